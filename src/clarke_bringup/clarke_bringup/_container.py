@@ -1,7 +1,6 @@
 """Runs several nodes of the graph in one process."""
 
 import dataclasses
-import importlib
 import json
 import os
 import sys
@@ -11,17 +10,17 @@ from rclpy.parameter import Parameter
 from clarke_bringup._graph import NodeSpec
 from clarke_core import ClarkeError
 from clarke_core._cli.shell import BAD_INPUT, INTERRUPTED, Parser, report_errors
+from clarke_nodes._executables import node_class
 from clarke_nodes._support.robot_node import RobotNode
 from clarke_nodes._support.ros_errors import refusals
 from clarke_nodes._support.running import ros_session, spin
 
 
 def create_node(spec: NodeSpec) -> RobotNode:
-    module = importlib.import_module(f"clarke_nodes._nodes.{spec.executable}")
+    kind = node_class(spec.executable)
     overrides = [Parameter(name, value=value) for name, value in spec.parameters.items()]
     with refusals():
-        node: RobotNode = module.NODE(name_override=spec.name, parameter_overrides=overrides)
-    return node
+        return kind(name_override=spec.name, parameter_overrides=overrides)
 
 
 def serialise(specs: list[NodeSpec]) -> str:

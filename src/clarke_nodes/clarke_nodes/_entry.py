@@ -12,4 +12,4 @@ def client() -> int:
 def __getattr__(name: str) -> Callable[[], int]:
     if not name.endswith("_node"):
         raise AttributeError(name)
-    return lambda: start(f"clarke_nodes._nodes.{name.removesuffix('_node')}")
+    return lambda: start("clarke_nodes._executables", name.removesuffix("_node"))

@@ -8,7 +8,7 @@ from types import FrameType
 INTERRUPTED = 130
 
 
-def start(module: str) -> int:
+def start(module: str, *arguments: str) -> int:
     """Import `module`, and return the exit code of its `main`."""
     # A background job ignores Ctrl-C, and Windows has neither timers nor masks.
     listens = signal.getsignal(signal.SIGINT) != signal.SIG_IGN and os.name == "posix"
@@ -20,7 +20,7 @@ def start(module: str) -> int:
         main = importlib.import_module(module).main
         if listens:
             signal.signal(signal.SIGINT, _interrupt)
-        code = int(main())
+        code = int(main(*arguments))
         postponed = listens and signal.setitimer(signal.ITIMER_REAL, 0)[0] > 0
         return INTERRUPTED if postponed else code
     except KeyboardInterrupt:

@@ -11,7 +11,6 @@ from clarke_core._model.robot import Array
 from clarke_nodes._support import topics
 from clarke_nodes._support.hardware import HardwareNode
 from clarke_nodes._support.messages import nanoseconds
-from clarke_nodes._support.running import entry_point
 
 
 class Bridge(HardwareNode):
@@ -55,7 +54,3 @@ class Bridge(HardwareNode):
                 self._problems[name] = "a frozen stamp"
             else:
                 self._fresh[name], self._driver_stamps[name] = position, stamp
-
-
-NODE = Bridge
-main = entry_point(NODE)

@@ -17,7 +17,6 @@ from clarke_nodes._support import topics
 from clarke_nodes._support.messages import nanoseconds, read_coordinates, slots
 from clarke_nodes._support.outlets import CoordinatesOutlet
 from clarke_nodes._support.robot_node import SegmentNode
-from clarke_nodes._support.running import entry_point
 
 _UNPAIRED = 32  # Ticks for which a measurement waits for its setpoint, or the other way round.
 _VELOCITY_LIFE = 0.2  # s after which an outside setpoint's velocity is no longer fed forward.
@@ -125,7 +124,3 @@ class ControllerNode(SegmentNode):
         self._answered = stamp
         command = self._law.step(position, velocity, read_coordinates(self.segment, measured))
         self._commands.publish(measured.header, command)
-
-
-NODE = ControllerNode
-main = entry_point(NODE)

@@ -22,7 +22,6 @@ from clarke_nodes._support.order_reader import OrderReader
 from clarke_nodes._support.orders import GoalOrder, Order
 from clarke_nodes._support.planner_poll import PlannerPoll
 from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.running import entry_point
 
 _TICK_RATE = 100  # Faster ticks are not all read: nothing is planned more often.
 _STATUS_RATE = 50
@@ -152,7 +151,3 @@ class Coordinator(RobotNode):
         else:
             warning = orders.refusal or orders.remark
             self._diagnostic.set(WARN if warning else OK, warning or "ready")
-
-
-NODE = Coordinator
-main = entry_point(NODE)

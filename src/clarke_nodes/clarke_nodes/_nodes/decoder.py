@@ -7,7 +7,6 @@ from clarke_nodes._support import topics
 from clarke_nodes._support.messages import read_coordinates
 from clarke_nodes._support.outlets import JointsOutlet
 from clarke_nodes._support.robot_node import SegmentNode
-from clarke_nodes._support.running import entry_point
 
 
 class Decoder(SegmentNode):
@@ -19,7 +18,3 @@ class Decoder(SegmentNode):
     def _on_command(self, message: Any) -> None:
         joints = decode_segment(self.segment, read_coordinates(self.segment, message))
         self._commands.publish(message.header, joints)
-
-
-NODE = Decoder
-main = entry_point(NODE)

@@ -11,7 +11,6 @@ from clarke_core._plant.guard import Guard, State
 from clarke_nodes._servos.bus import Bus
 from clarke_nodes._servos.servos import ServoFault, Servos
 from clarke_nodes._support.hardware import HardwareNode
-from clarke_nodes._support.running import entry_point
 
 
 class Dynamixel(HardwareNode):
@@ -76,7 +75,3 @@ class Dynamixel(HardwareNode):
         self.guard = Guard(self.robot, on_hardware=True, first_epoch=time.time_ns())
         if state == State.HOLD:
             self.guard.hold("the servos were zeroed")
-
-
-NODE = Dynamixel
-main = entry_point(NODE)

@@ -11,7 +11,6 @@ from clarke_nodes._support import topics
 from clarke_nodes._support.messages import coordinates_message, read_joints
 from clarke_nodes._support.outlets import CoordinatesOutlet, SetpointOutlet
 from clarke_nodes._support.robot_node import SegmentNode
-from clarke_nodes._support.running import entry_point
 
 
 class Encoder(SegmentNode):
@@ -46,7 +45,3 @@ class Encoder(SegmentNode):
     def _on_desired(self, message: Any) -> None:
         if (coordinates := self._encode("setpoint", message)) is not None:
             self._desired.publish(message.header, np.outer([1, 0, 0], coordinates))
-
-
-NODE = Encoder
-main = entry_point(NODE)

@@ -19,7 +19,6 @@ from clarke_nodes._support.frames import declare_frames, transforms_message
 from clarke_nodes._support.markers import RobotMarkers
 from clarke_nodes._support.messages import read_coordinates, write_pose
 from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.running import entry_point
 
 
 class FKPublisher(RobotNode):
@@ -100,7 +99,3 @@ def _fill(message: Any, stamp: Any, poses: list[Pose]) -> Any:
         link.header.stamp = stamp
         write_pose(link.transform.translation, link.transform.rotation, pose)
     return message
-
-
-NODE = FKPublisher
-main = entry_point(NODE)

@@ -12,7 +12,6 @@ from clarke_core._model.workspace import clamp
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._support import topics
 from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.running import entry_point
 
 
 class Follower(RobotNode):
@@ -59,7 +58,3 @@ class Follower(RobotNode):
                 and np.abs((goal - self._goal) / units).max() > self._deadband
             ):
                 self._goals.publish(Configuration(q=goal.tolist()))
-
-
-NODE = Follower
-main = entry_point(NODE)

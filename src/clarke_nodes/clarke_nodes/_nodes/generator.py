@@ -11,7 +11,6 @@ from clarke_nodes._support import topics
 from clarke_nodes._support.messages import read_path
 from clarke_nodes._support.outlets import SetpointOutlet
 from clarke_nodes._support.robot_node import SegmentNode
-from clarke_nodes._support.running import entry_point
 
 
 class Generator(SegmentNode):
@@ -55,7 +54,3 @@ class Generator(SegmentNode):
             self._desired.publish(tick.header, self._timeline.state(tick.index))
         else:
             self._unanswered = tick
-
-
-NODE = Generator
-main = entry_point(NODE)

@@ -33,7 +33,6 @@ from clarke_nodes._support.frames import declare_frames
 from clarke_nodes._support.joint_trajectories import read_trajectory
 from clarke_nodes._support.messages import path_message, pose_message, read_target
 from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.running import entry_point
 
 _MATCHES = {
     "pose": TipTarget.POSE,
@@ -170,7 +169,3 @@ class Kinematics(RobotNode):
     def _refuse(self, reason: str) -> None:
         self.complain(reason)
         self._diagnostic.set(WARN, reason)
-
-
-NODE = Kinematics
-main = entry_point(NODE)

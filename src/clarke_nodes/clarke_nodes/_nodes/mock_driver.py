@@ -11,7 +11,6 @@ from clarke_core._model.actuation import home_actuators
 from clarke_core._plant.actuator_map import actuator_map
 from clarke_nodes._support import topics
 from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.running import entry_point
 
 
 class MockDriver(RobotNode):
@@ -46,7 +45,3 @@ class MockDriver(RobotNode):
         message = JointState(name=self._names, position=self._position.tolist())
         message.header.stamp = self.get_clock().now().to_msg()
         self._states.publish(message)
-
-
-NODE = MockDriver
-main = entry_point(NODE)

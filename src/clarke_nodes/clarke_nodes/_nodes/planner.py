@@ -6,7 +6,6 @@ from clarke_core._model.sampling import random_goals
 from clarke_nodes._support import topics
 from clarke_nodes._support.messages import coordinates_message
 from clarke_nodes._support.robot_node import SegmentNode
-from clarke_nodes._support.running import entry_point
 
 
 class Planner(SegmentNode):
@@ -26,7 +25,3 @@ class Planner(SegmentNode):
             self._goal = next(self._goals)
         self._request = header.stamp
         self._publisher.publish(coordinates_message(self.segment, header, self._goal))
-
-
-NODE = Planner
-main = entry_point(NODE)

@@ -12,7 +12,6 @@ from clarke_interfaces.srv import InjectFault
 from clarke_nodes._support import topics
 from clarke_nodes._support.pacer import Pacer
 from clarke_nodes._support.plant import PlantNode
-from clarke_nodes._support.running import entry_point
 
 
 class Simulator(PlantNode):
@@ -80,7 +79,3 @@ class Simulator(PlantNode):
         self.tick(
             stamp, self._actuators.measure(), "the sensors are silent", self._actuators.position
         )
-
-
-NODE = Simulator
-main = entry_point(NODE)

@@ -16,7 +16,6 @@ from clarke_interfaces.srv import InverseKinematics
 from clarke_nodes._support import topics
 from clarke_nodes._support.messages import coordinates_message, target_message
 from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.running import entry_point
 from clarke_nodes._view.panel import Panel
 from clarke_nodes._view.scene import Scene
 from clarke_nodes._view.server import start_server
@@ -108,7 +107,3 @@ class Viewer(RobotNode):
                 then(future.result())
 
         self._askable[name].call_async(request).add_done_callback(answered)
-
-
-NODE = Viewer
-main = entry_point(NODE)

@@ -66,8 +66,8 @@ def spin(nodes: Iterable[RobotNode], done: Callable[[], object]) -> None:
             node.destroy_node()
 
 
-def entry_point(kind: Callable[[], RobotNode]) -> Callable[[], int]:
-    """Return the `main` of a node's executable."""
+def run_node(program: str, kind: Callable[[], RobotNode]) -> int:
+    """Run one node until a signal, and return the exit code."""
 
     def work() -> int:
         with ros_session() as signals:
@@ -78,4 +78,4 @@ def entry_point(kind: Callable[[], RobotNode]) -> Callable[[], int]:
             spin([node], lambda: signals)
         return 0
 
-    return lambda: report_errors(kind.__module__.rpartition(".")[2], work)
+    return report_errors(program, work)
