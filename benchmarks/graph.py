@@ -17,8 +17,8 @@ from relay import relay_graph
 
 from clarke_bringup._container import create_node
 from clarke_bringup._graph import Options, build_graph
-from clarke_nodes._nodes.fk_publisher import FKPublisher
-from clarke_nodes._support.running import ros_session, spin
+from clarke_nodes._display.fk_publisher import FKPublisher
+from clarke_nodes._ros.running import ros_session, spin
 
 WARM_UP = 3.0
 LABELS = {

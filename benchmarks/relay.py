@@ -7,10 +7,10 @@ from typing import Any
 
 from rclpy.parameter import Parameter
 
-from clarke_nodes._support import topics
-from clarke_nodes._support.frames import transforms_message
-from clarke_nodes._support.pacer import Pacer
-from clarke_nodes._support.robot_node import RobotNode
+from clarke_nodes._plants.pacer import Pacer
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.frames import transforms_message
+from clarke_nodes._ros.node import RobotNode
 
 
 def _ignore(_: Any) -> None:

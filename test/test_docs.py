@@ -13,7 +13,7 @@ from harness import until
 from clarke_core import __all__ as public
 from clarke_core import load_robot
 from clarke_core._files.schema import json_schema
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

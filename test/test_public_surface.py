@@ -6,7 +6,7 @@ from pathlib import Path
 
 import clarke_core
 import clarke_nodes
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 ROOT = Path(__file__).parents[1]
 

@@ -11,9 +11,9 @@ from clarke_bringup._graph import NodeSpec
 from clarke_core import ClarkeError
 from clarke_core._cli.shell import BAD_INPUT, INTERRUPTED, Parser, report_errors
 from clarke_nodes._executables import node_class
-from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.ros_errors import refusals
-from clarke_nodes._support.running import ros_session, spin
+from clarke_nodes._ros.errors import refusals
+from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.running import ros_session, spin
 
 
 def create_node(spec: NodeSpec) -> RobotNode:

@@ -13,7 +13,7 @@ from clarke_core import ClarkeError
 from clarke_core._cli.run_report import check_folder, report
 from clarke_core._cli.shell import Parser, Progress, report_errors
 from clarke_core._cli.simulate import add_run_options
-from clarke_nodes._support.running import spin
+from clarke_nodes._ros.running import spin
 
 
 def main() -> int:

@@ -26,7 +26,7 @@ from clarke_bringup._graph import (
 )
 from clarke_bringup._network import describe_network, network_warnings
 from clarke_core import ClarkeError
-from clarke_nodes._support.ros_errors import check_domain, refusals
+from clarke_nodes._ros.errors import check_domain, refusals
 
 _SHARED = {
     "robot": (None, "A robot file, or the name of a shipped one."),

@@ -8,7 +8,7 @@ from rclpy.node import Node
 
 from clarke_bringup._graph import NodeSpec, find_robot
 from clarke_core import ClarkeError
-from clarke_nodes._support.ros_errors import refusals
+from clarke_nodes._ros.errors import refusals
 
 # These decide which nodes there are, so a node cannot have another value than its graph.
 _SHAPING = {

@@ -7,9 +7,9 @@ import numpy as np
 
 from clarke_core._runs.record import Recording
 from clarke_interfaces.msg import PlantStatus
-from clarke_nodes._support import topics
-from clarke_nodes._support.messages import nanoseconds, slots
-from clarke_nodes._support.robot_node import RobotNode
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import nanoseconds, slots
+from clarke_nodes._ros.node import RobotNode
 
 _BACKLOG = 1000
 

@@ -6,7 +6,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
 from clarke_core import decode, load_robot
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 TRAVEL = 0.045
 HARDWARE = QUICK | {

@@ -21,7 +21,7 @@ from clarke_bringup._container import serialise
 from clarke_bringup._graph import Options, build_graph, find_robot, processes
 from clarke_core import load_robot
 from clarke_nodes import Client
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 # Before any node starts, here or in a child: no traffic leaves this machine, or meets a real robot.
 if not os.environ.get("CLARKE_TEST_DOMAIN"):

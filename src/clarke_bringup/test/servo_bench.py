@@ -10,7 +10,7 @@ from servo_emulator import (
 )
 
 from clarke_core import load_robot
-from clarke_nodes._servos import bus, servos
+from clarke_nodes._plants.dynamixel import bus, servos
 
 sdk = pytest.importorskip("dynamixel_sdk")
 RADIAN = 4096 / (2 * math.pi)  # ticks

@@ -173,7 +173,7 @@ def test_a_signal_handler_and_an_exit_handler_may_use_the_client(lab, client):
 
 def test_ctrl_c_in_the_shell_command(lab, client):
     command = ["--namespace", lab.namespace, "move", "--q", "0.015,0,0,0"]
-    process = lab.python("-m", "clarke_nodes._shell", *command, ros=False)
+    process = lab.python("-m", "clarke_nodes._client.command", *command, ros=False)
     assert interrupt(process, client)[0] == 130
     assert rests(client)
 

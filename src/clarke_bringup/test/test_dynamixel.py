@@ -25,7 +25,7 @@ from servo_emulator import (
 from clarke_bringup._graph import LAYOUTS, Options, build_graph, find_robot, processes
 from clarke_core import ClarkeError, decode
 from clarke_nodes import Client
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 pytest.importorskip("dynamixel_sdk")
 # Negative, many turns out, and one whose bytes hold the packet header.

@@ -8,7 +8,7 @@ import pytest
 from driver import HARDWARE
 from harness import QUICK, until
 
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 
 @pytest.mark.parametrize(

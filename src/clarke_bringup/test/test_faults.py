@@ -14,7 +14,7 @@ from clarke_core import ClarkeError
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import ClarkeCoordinates, PlantStatus
 from clarke_nodes import Client
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 STAGES = ["segment_1_generator", "segment_2_controller", "segment_1_encoder", "segment_2_decoder"]
 PAUSED = ["segment_1_controller", "coordinator", "bridge"]

@@ -15,7 +15,7 @@ from test_demo import SHIPPED
 from clarke_core import decode, encode, forward_kinematics, sample, to_representation
 from clarke_interfaces.msg import SegmentDisplacements
 from clarke_interfaces.srv import InjectFault
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 GOAL = np.array([0.006, -0.004, 0.0, 0.008])
 

@@ -9,7 +9,7 @@ from harness import QUICK, until, until_at
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, decode
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 
 def test_nothing_is_sent_before_a_measurement_and_then_exactly_that(lab):

@@ -10,7 +10,7 @@ from harness import QUICK, until
 from numpy.testing import assert_allclose
 
 from clarke_interfaces.srv import ForwardKinematics
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("ros2") and importlib.util.find_spec("launch_ros")),

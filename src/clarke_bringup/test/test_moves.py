@@ -14,8 +14,8 @@ from clarke_core import ClarkeError, decode, forward_kinematics
 from clarke_interfaces.msg import ClarkeCoordinates, SegmentDisplacements
 from clarke_interfaces.srv import ForwardKinematics, InverseKinematics
 from clarke_nodes import Client
-from clarke_nodes._support import topics
-from clarke_nodes._support.messages import nanoseconds, pose_message, target_message
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import nanoseconds, pose_message, target_message
 
 START = np.array([0.008, 0.0, -0.008, 0.002])
 GOAL = np.array([0.006, -0.004, 0.0, 0.008])
@@ -187,7 +187,13 @@ def test_joint_trajectories_are_taken_and_exported(client, probe, robot):
 
 def test_the_shell_command(running, client, lab):
     def shell(*arguments):
-        command = ["-m", "clarke_nodes._shell", "--namespace", running[0].namespace, *arguments]
+        command = [
+            "-m",
+            "clarke_nodes._client.command",
+            "--namespace",
+            running[0].namespace,
+            *arguments,
+        ]
         process = lab.python(*command, ros=False)
         return process.wait(120), process.output()
 

@@ -19,7 +19,7 @@ from servo_emulator import (
 
 from clarke_core import ClarkeError
 from clarke_core._plant import servo_bus
-from clarke_nodes._servos import bus, registers, servos
+from clarke_nodes._plants.dynamixel import bus, registers, servos
 
 
 @pytest.mark.parametrize("flaw", ["silence", "checksum", "late"])

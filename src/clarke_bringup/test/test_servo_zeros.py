@@ -16,7 +16,7 @@ from servo_emulator import (
 )
 
 from clarke_core import ClarkeError
-from clarke_nodes._servos import bus, servos
+from clarke_nodes._plants.dynamixel import bus, servos
 
 ZEROS_V1 = Path(__file__).parent / "formats/v1/robot.zeros.json"
 

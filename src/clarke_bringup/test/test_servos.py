@@ -21,7 +21,7 @@ from servo_emulator import (
 )
 
 from clarke_core import ClarkeError
-from clarke_nodes._servos import servos
+from clarke_nodes._plants.dynamixel import servos
 
 
 def test_a_servo_with_a_homing_offset_is_never_armed(bench):

@@ -14,7 +14,7 @@ from clarke_bringup._container import split_ros_arguments
 from clarke_bringup._graph import Options, build_graph, find_robot
 from clarke_bringup._parameters import with_given
 from clarke_core import ClarkeError
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 
 def start(lab, program, *arguments, robot=QUICK):

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from clarke_core import ClarkeError, forward_kinematics
 from clarke_core._kinematics.rotations import about
 from clarke_interfaces.srv import InverseKinematics
-from clarke_nodes._support import topics
-from clarke_nodes._support.messages import pose_message, target_message
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import pose_message, target_message
 
 SINGLE = QUICK | {"segments": [{"length": "100 mm", "joints": 3, "radius": "10 mm"}]}
 START, GOAL = [0.0045, 0], [0.005, 0]
@@ -60,7 +60,7 @@ def test_a_wide_tolerance_of_orientation_keeps_the_position(lab, client):
 )
 def test_the_shell_command(lab, client, arguments):
     command = ["--namespace", lab.namespace, "move", "--tip", *arguments.split()]
-    process = lab.python("-m", "clarke_nodes._shell", *command, ros=False)
+    process = lab.python("-m", "clarke_nodes._client.command", *command, ros=False)
     assert (process.wait(300), process.output()) == (0, "")
     assert is_headed_there(client)
 

@@ -13,8 +13,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from clarke_core import decode, load_robot
 from clarke_interfaces.action import Move
 from clarke_interfaces.srv import PlanPath
-from clarke_nodes._support import topics
-from clarke_nodes._support.messages import nanoseconds, read_path
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import nanoseconds, read_path
 
 FILE = {**QUICK, "segments": [{"length": 0.1, "joints": 3, "radius": 0.01}], "limits": {}}
 ROBOT = load_robot(FILE)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from harness import until
 
-from clarke_nodes._support import topics
+from clarke_nodes._ros import topics
 
 pytest.importorskip("viser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]

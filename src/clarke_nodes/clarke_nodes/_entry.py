@@ -6,7 +6,7 @@ from clarke_core._cli.entry import start
 
 
 def client() -> int:
-    return start("clarke_nodes._shell")
+    return start("clarke_nodes._client.command")
 
 
 def __getattr__(name: str) -> Callable[[], int]:

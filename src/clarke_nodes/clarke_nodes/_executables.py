@@ -3,24 +3,24 @@
 import pkgutil
 from collections.abc import Callable
 
-from clarke_nodes._support.robot_node import RobotNode
-from clarke_nodes._support.running import run_node
+from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.running import run_node
 
 _NODES = {
-    "bridge": "clarke_nodes._nodes.bridge:Bridge",
-    "controller": "clarke_nodes._nodes.controller:ControllerNode",
-    "coordinator": "clarke_nodes._nodes.coordinator:Coordinator",
-    "decoder": "clarke_nodes._nodes.decoder:Decoder",
-    "dynamixel": "clarke_nodes._nodes.dynamixel:Dynamixel",
-    "encoder": "clarke_nodes._nodes.encoder:Encoder",
-    "fk_publisher": "clarke_nodes._nodes.fk_publisher:FKPublisher",
-    "follower": "clarke_nodes._nodes.follower:Follower",
-    "generator": "clarke_nodes._nodes.generator:Generator",
-    "kinematics": "clarke_nodes._nodes.kinematics:Kinematics",
-    "mock_driver": "clarke_nodes._nodes.mock_driver:MockDriver",
-    "planner": "clarke_nodes._nodes.planner:Planner",
-    "simulator": "clarke_nodes._nodes.simulator:Simulator",
-    "viewer": "clarke_nodes._nodes.viewer:Viewer",
+    "bridge": "clarke_nodes._plants.bridge:Bridge",
+    "controller": "clarke_nodes._loop.controller:ControllerNode",
+    "coordinator": "clarke_nodes._coordination.coordinator:Coordinator",
+    "decoder": "clarke_nodes._loop.decoder:Decoder",
+    "dynamixel": "clarke_nodes._plants.dynamixel.node:Dynamixel",
+    "encoder": "clarke_nodes._loop.encoder:Encoder",
+    "fk_publisher": "clarke_nodes._display.fk_publisher:FKPublisher",
+    "follower": "clarke_nodes._coordination.follower:Follower",
+    "generator": "clarke_nodes._loop.generator:Generator",
+    "kinematics": "clarke_nodes._tasks.kinematics:Kinematics",
+    "mock_driver": "clarke_nodes._plants.mock_driver:MockDriver",
+    "planner": "clarke_nodes._coordination.planner:Planner",
+    "simulator": "clarke_nodes._plants.simulator:Simulator",
+    "viewer": "clarke_nodes._display.view.node:Viewer",
 }
 
 

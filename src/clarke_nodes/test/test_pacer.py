@@ -1,4 +1,4 @@
-from clarke_nodes._support.pacer import Pacer
+from clarke_nodes._plants.pacer import Pacer
 
 
 def run(answer_after, stall=range(0), milliseconds=1000):

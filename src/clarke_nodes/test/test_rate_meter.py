@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from clarke_nodes._support.rate_meter import RateMeter
+from clarke_nodes._plants.rate_meter import RateMeter
 
 
 def warnings(meter, times):

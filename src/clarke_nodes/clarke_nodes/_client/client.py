@@ -20,7 +20,7 @@ from clarke_nodes._client.link import connect
 from clarke_nodes._client.state import State, read_state, resume
 from clarke_nodes._client.tip_goals import read_setting, solved_goal
 from clarke_nodes._client.worker import Kind, SignalError, Worker
-from clarke_nodes._support.messages import target_message
+from clarke_nodes._ros.messages import target_message
 
 
 class Client:

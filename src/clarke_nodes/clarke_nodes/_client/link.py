@@ -17,8 +17,8 @@ from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
 from clarke_interfaces.action import Move
-from clarke_nodes._support import topics
-from clarke_nodes._support.ros_errors import check_domain
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.errors import check_domain
 
 Result = TypeVar("Result")
 # Work that yields whenever it waits, so that other work can go on meanwhile.

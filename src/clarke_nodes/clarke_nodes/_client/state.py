@@ -7,8 +7,8 @@ import numpy as np
 from clarke_core._model.robot import Array
 from clarke_interfaces.msg import PlantStatus, TipTarget
 from clarke_nodes._client.link import Link, Steps
-from clarke_nodes._support import topics
-from clarke_nodes._support.messages import read_target
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import read_target
 
 
 @dataclass(frozen=True, eq=False)

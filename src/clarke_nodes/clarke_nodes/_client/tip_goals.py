@@ -19,8 +19,8 @@ from clarke_core._motion.tip_goal import reach
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
 from clarke_nodes._client.link import KINEMATICS_PARAMETERS, Link, Steps
-from clarke_nodes._support import topics
-from clarke_nodes._support.messages import pose_message, read_target
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import pose_message, read_target
 
 
 @dataclass(frozen=True, eq=False)

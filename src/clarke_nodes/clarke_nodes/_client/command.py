@@ -1,0 +1,106 @@
+"""Drive a running robot from the shell. Values are in SI units."""
+
+import argparse
+import json
+import sys
+from functools import partial
+
+from clarke_core import ClarkeError
+from clarke_core._cli.shell import FAILED, Parser, numbers, report_errors
+from clarke_core._files.units import parse_quantity
+from clarke_nodes import Client
+from clarke_nodes._ros.messages import pose_matrix
+
+
+def main() -> int:
+    arguments = _parser().parse_args()
+    return report_errors("clarke-client", lambda: _run(arguments))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = Parser(prog="clarke-client", description=__doc__)
+    parser.add_argument("--namespace", default="", help="of the robot")
+    parser.add_argument("--timeout", type=float, default=120, help="for a move, in s; default: 120")
+    commands = parser.add_subparsers(dest="command", required=True)
+    move = commands.add_parser("move", help="move, and wait for the end")
+    goal = move.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--q", type=numbers, metavar="A,B,..", help="a configuration")
+    goal.add_argument("--joints", type=numbers, metavar="A,B,..", help="a joint vector")
+    goal.add_argument(
+        "--tip", type=numbers, metavar="X,Y,Z[,QX,QY,QZ,QW]", help="a position or a pose"
+    )
+    move.add_argument("--straight", action="store_true", help="move the tip on a line")
+    for name, kind, default in (
+        ("position", "length", "0.1mm"),
+        ("orientation", "angle", "0.1deg"),
+    ):
+        move.add_argument(
+            f"--{name}-tolerance",
+            type=partial(_quantity, kind),
+            metavar=kind.upper(),
+            help=f"by how much --tip may be out of reach; default: the robot's, or {default}",
+        )
+    move.add_argument("--no-wait", action="store_true", help="return once the move has begun")
+    for name, text in (
+        ("wait", "wait until the robot rests"),
+        ("state", "print the state as JSON"),
+        ("cancel", "brake within the limits"),
+        ("stop", "hold at once, until resume"),
+        ("resume", "leave a hold"),
+        ("pretension", "ease to the robot file's pretension"),
+        ("zero", "store the Dynamixel servos' present positions as straight"),
+    ):
+        commands.add_parser(name, help=text)
+    return parser
+
+
+def _quantity(kind: str, text: str) -> float:
+    try:
+        return parse_quantity(text, kind)
+    except ClarkeError as error:
+        raise argparse.ArgumentTypeError(f"it {error}") from None
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    with Client(arguments.namespace, timeout=min(arguments.timeout, 15)) as client:
+        try:
+            _command(client, arguments)
+        except ClarkeError as error:
+            print(f"clarke-client: {error}", file=sys.stderr)
+            return FAILED
+    return 0
+
+
+def _command(client: Client, arguments: argparse.Namespace) -> None:
+    if arguments.command == "move":
+        _move(client, arguments)
+    elif arguments.command == "state":
+        print(json.dumps(vars(client.state()), default=lambda array: array.tolist()))
+    elif arguments.command == "wait":
+        client.wait(arguments.timeout)
+    else:
+        getattr(client, arguments.command)()
+
+
+def _move(client: Client, arguments: argparse.Namespace) -> None:
+    options = {"wait": not arguments.no_wait, "timeout": arguments.timeout}
+    tolerances = {name: value for name, value in vars(arguments).items() if "tolerance" in name}
+    if arguments.tip is None:
+        if any(value is not None for value in tolerances.values()):
+            raise ClarkeError("a tolerance goes with --tip")
+        if arguments.straight:
+            raise ClarkeError("--straight goes with --tip")
+        (client.move_to if arguments.q else client.move_joints)(
+            arguments.q or arguments.joints, **options
+        )
+        return
+    if len(arguments.tip) not in (3, 7):
+        raise ClarkeError(f"--tip has {len(arguments.tip)} numbers, but needs 3 or 7")
+    target = arguments.tip
+    if len(target) == 7:
+        target = pose_matrix(target[:3], [target[6], *target[3:6]])
+    client.move_tip(target, straight=arguments.straight, **options, **tolerances)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

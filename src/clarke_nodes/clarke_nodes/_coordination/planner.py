@@ -1,0 +1,27 @@
+"""Answers each of the coordinator's requests with a random goal for one segment."""
+
+from typing import Any
+
+from clarke_core._model.sampling import random_goals
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import coordinates_message
+from clarke_nodes._ros.node import SegmentNode
+
+
+class Planner(SegmentNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("planner", **options)
+        self._goals = random_goals(
+            self.robot, self.index, self.setting("seed", 0, "Seed of the goals.")
+        )
+        self._goal = next(self._goals)
+        self._request: Any = None
+        self._publisher = topics.CLARKE_GOAL.publisher(self, self.segment.name)
+        topics.GOAL_REQUEST.subscribe(self, self._on_request)
+
+    def _on_request(self, header: Any) -> None:
+        # A request is repeated until every segment has answered.
+        if self._request is not None and header.stamp != self._request:
+            self._goal = next(self._goals)
+        self._request = header.stamp
+        self._publisher.publish(coordinates_message(self.segment, header, self._goal))

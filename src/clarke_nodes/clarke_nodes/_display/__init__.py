@@ -1,0 +1,1 @@
+"""Showing the robot, in rviz and in the browser."""

@@ -1,0 +1,109 @@
+"""Serves the live view. It uses only the graph's public topics and services."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from std_msgs.msg import Header
+from std_srvs.srv import Trigger
+
+from clarke_core import ClarkeError
+from clarke_core._model.robot import Array
+from clarke_interfaces.msg import Configuration
+from clarke_interfaces.srv import InverseKinematics
+from clarke_nodes._display.view.panel import Panel
+from clarke_nodes._display.view.scene import Scene
+from clarke_nodes._display.view.server import start_server
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import coordinates_message, target_message
+from clarke_nodes._ros.node import RobotNode
+
+_RATE = 20
+_SILENCE = 3.0  # s after which a node's diagnostic is stale.
+
+
+class Viewer(RobotNode):
+    """The page's threads leave their wishes, newest only, for the timer to carry out."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("viewer", **options)
+        host = self.setting("host", "127.0.0.1", "Address to serve on. The page has no password.")
+        port = self.setting("port", 8080, "Port to serve on.")
+        self._wishes: dict[object, Callable[[], None]] = {}
+        self._motion: Any = None
+        self._reports: dict[str, tuple[int, str, float]] = {}
+        self._answer = ""
+        self._goals = [topics.CLARKE_GOAL.publisher(self, s.name) for s in self.robot.segments]
+        self._whole_goals = topics.GOAL.publisher(self)
+        kinds = {"stop": Trigger, "resume": Trigger, "inverse_kinematics": InverseKinematics}
+        self._askable = {name: self.create_client(kind, name) for name, kind in kinds.items()}
+        topics.MOTION.subscribe(self, partial(setattr, self, "_motion"), depth=1)
+        topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
+        self._server = start_server(host, port)
+        self._scene = Scene(self._server, self.robot, lambda p: self._wish("tip", self._reach, p))
+        self._panel = Panel(
+            self._server.gui,
+            self.robot,
+            lambda name: self._wish("button", self._ask, name, Trigger.Request()),
+            lambda index, coordinates: self._wish(index, self._bend, index, coordinates),
+        )
+        self.every(1 / _RATE, self._step)
+        print(f"live view: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
+
+    def close(self) -> None:
+        self._server.stop()
+
+    def _wish(self, key: object, work: Callable[..., None], *arguments: object) -> None:
+        self._wishes[key] = partial(work, *arguments)
+
+    def _step(self) -> None:
+        for key in list(self._wishes):
+            try:
+                self._answer = ""
+                self._wishes.pop(key)()
+            except ClarkeError as error:
+                self._answer = str(error)
+        now, (motion, self._motion) = time.monotonic(), (self._motion, None)
+        notes = [
+            (level, f"{name}: {text}") if now - heard < _SILENCE else (2, f"{name}: silent")
+            for name, (level, text, heard) in sorted(self._reports.items())
+        ]
+        notes += [(1, self._answer)] if self._answer else []
+        self._panel.show_notes(notes or [(1, "waiting for the robot")])
+        if motion and len(motion.measured) == len(motion.goal) == self.robot.dof:
+            desired, measured, goal = np.array([motion.desired, motion.measured, motion.goal])
+            with self._server.atomic():
+                self._scene.show(measured, goal)
+                self._panel.show(motion.tick / self.robot.control.rate, desired, measured, goal)
+
+    def _on_diagnostics(self, message: Any) -> None:
+        for status in message.status:
+            if status.hardware_id == self.get_namespace():
+                name = status.name.rpartition("/")[2]
+                self._reports[name] = (ord(status.level), status.message, time.monotonic())
+
+    def _bend(self, index: int, coordinates: Array) -> None:
+        message = coordinates_message(self.robot.segments[index], Header(), coordinates)
+        self._goals[index].publish(message)
+
+    def _reach(self, position: Array) -> None:
+        """Out of reach, the tip goes as near as it can: a hand cannot drag along the boundary."""
+        request = InverseKinematics.Request(target=target_message(position, None))
+        self._ask("inverse_kinematics", request, self._on_solution)
+
+    def _on_solution(self, response: Any) -> None:
+        if response.q:
+            self._whole_goals.publish(Configuration(q=response.q))
+
+    def _ask(self, name: str, request: Any, then: Callable[[Any], None] | None = None) -> None:
+        if not self._askable[name].service_is_ready():
+            raise ClarkeError(f"no robot offers {name}")
+
+        def answered(future: Any) -> None:
+            self._answer = future.result().message
+            if then:
+                then(future.result())
+
+        self._askable[name].call_async(request).add_done_callback(answered)

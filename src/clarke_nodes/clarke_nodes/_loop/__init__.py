@@ -1,0 +1,1 @@
+"""The stages of one segment's control loop."""

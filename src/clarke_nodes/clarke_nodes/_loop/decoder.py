@@ -1,0 +1,20 @@
+"""Turns one segment's commanded Clarke coordinates into displacements."""
+
+from typing import Any
+
+from clarke_core._model.transform import decode_segment
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import read_coordinates
+from clarke_nodes._ros.node import SegmentNode
+from clarke_nodes._ros.segment_publishers import JointsOutlet
+
+
+class Decoder(SegmentNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("decoder", **options)
+        self._commands = JointsOutlet(self, topics.JOINTS_COMMAND, self.segment)
+        topics.CLARKE_COMMAND.subscribe(self, self._on_command, self.segment.name)
+
+    def _on_command(self, message: Any) -> None:
+        joints = decode_segment(self.segment, read_coordinates(self.segment, message))
+        self._commands.publish(message.header, joints)

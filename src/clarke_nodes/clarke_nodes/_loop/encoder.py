@@ -1,0 +1,47 @@
+"""Turns one segment's displacements into Clarke coordinates: measurements, goals and setpoints."""
+
+from typing import Any
+
+import numpy as np
+
+from clarke_core import ClarkeError
+from clarke_core._model.robot import Array
+from clarke_core._model.transform import encode_segment
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import coordinates_message, read_joints
+from clarke_nodes._ros.node import SegmentNode
+from clarke_nodes._ros.segment_publishers import CoordinatesOutlet, SetpointOutlet
+
+
+class Encoder(SegmentNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("encoder", **options)
+        name = self.segment.name
+        self._measured = CoordinatesOutlet(self, topics.CLARKE_MEASURED, self.segment)
+        self._goals = topics.CLARKE_GOAL.publisher(self, name)
+        self._desired = SetpointOutlet(self, topics.CLARKE_DESIRED, self.segment)
+        topics.JOINTS_MEASURED.subscribe(self, self._on_measured, name)
+        topics.JOINTS_GOAL.subscribe(self, self._on_goal, name)
+        topics.JOINTS_DESIRED.subscribe(self, self._on_desired, name)
+
+    def _encode(self, what: str, message: Any) -> Array | None:
+        try:
+            return encode_segment(self.segment, read_joints(self.segment, message))
+        except ClarkeError as error:
+            self.complain(f"{what} refused: {error}")
+            return None
+
+    def _on_measured(self, message: Any) -> None:
+        if (coordinates := self._encode("measurement", message)) is not None:
+            self._measured.publish(message.header, coordinates)
+
+    def _on_goal(self, message: Any) -> None:
+        if (coordinates := self._encode("goal", message)) is not None:
+            goal = coordinates_message(self.segment, message.header, coordinates)
+            # Also where the segment lacks them, so that the coordinator refuses the goal.
+            goal.extension, goal.twist = message.extension, message.twist
+            self._goals.publish(goal)
+
+    def _on_desired(self, message: Any) -> None:
+        if (coordinates := self._encode("setpoint", message)) is not None:
+            self._desired.publish(message.header, np.outer([1, 0, 0], coordinates))

@@ -1,1 +1,0 @@
-"""One node for each executable. Their interface is their topics, services and parameters."""

@@ -1,0 +1,1 @@
+"""What moves the joints: the simulator and the drivers."""

@@ -1,0 +1,176 @@
+"""The graph's side of every plant: ticks and measurements out, guarded commands in."""
+
+import time
+from array import array
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from clarke_core import ClarkeError
+from clarke_core._model.actuation import from_actuators
+from clarke_core._model.robot import Array
+from clarke_core._model.transform import unroute
+from clarke_core._plant.guard import Guard, State
+from clarke_interfaces.msg import PlantStatus, Tick
+from clarke_nodes._plants.command_tracker import Answers
+from clarke_nodes._plants.rate_meter import RateMeter
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
+from clarke_nodes._ros.messages import nanoseconds, read_joints
+from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.segment_publishers import JointsOutlet
+
+_LEVELS = {State.WAITING: WARN, State.READY: WARN, State.RUNNING: OK, State.HOLD: ERROR}
+
+
+class PlantNode(RobotNode):
+    """A plant calls `tick` once a period, and implements `send`."""
+
+    def __init__(self, name: str, on_hardware: bool, **options: Any) -> None:
+        super().__init__(name, **options)
+        # The time makes the epochs of a restarted plant differ from its earlier ones.
+        self.guard = Guard(self.robot, on_hardware, first_epoch=time.time_ns())
+        self.index = -1
+        self.completed = 0  # Ticks whose commands all arrived before the next one.
+        self.coordinated = -1  # The newest tick that the coordinator has dealt with.
+        self.commanded = -1  # The newest tick that every segment has answered.
+        # The time [s] that the ticks should keep up with. None where they have no rate to keep.
+        self.pace: Callable[[], float] | None = time.monotonic
+        self._meter = RateMeter(self.robot.control.rate)
+        segments = self.robot.segments
+        self._answers = Answers(len(segments), self.robot.control.rate, self.guard.limits.timeout)
+        self._joints = np.zeros(len(self.robot.joint_names))
+        self._tick = Tick()
+        self._ticks, self._statuses = topics.TICK.publisher(self), topics.STATUS.publisher(self)
+        self._measured = [JointsOutlet(self, topics.JOINTS_MEASURED, s) for s in segments]
+        for index, segment in enumerate(self.robot.segments):
+            topics.JOINTS_COMMAND.subscribe(self, partial(self._on_command, index), segment.name)
+        topics.MOTION.subscribe(self, self._on_motion)
+        self.trigger("stop", lambda: self.guard.hold("the stop service was called"))
+        self.trigger("resume", lambda: self.guard.resume())
+        self.trigger("pretension", lambda: self.guard.pretension())
+        self.every(0.25, self._check_alone)
+        self._diagnostic = Diagnostic(self, self._figures)
+        self._warning = ""
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether a hold or a resume has voided the present tick."""
+        return bool(self.guard.epoch != self._tick.status.epoch)
+
+    def send(self, actuators: Array) -> None:
+        """Pass a guarded actuator vector on."""
+        raise NotImplementedError
+
+    def on_commanded(self) -> None:
+        """Called when every segment has answered the present tick."""
+
+    def on_coordinated(self) -> None:
+        """Called when the coordinator has reported."""
+
+    def tick(
+        self, stamp: Any, measured: Array | None, problem: str, actual: Array | None = None
+    ) -> None:
+        self.guard.observe(measured, problem)
+        self._update_status()
+        self._pass_on(self.guard.keep())
+        if self.guard.waits:  # Moves run on the index. A repeat shows that the plant lives.
+            self.repeat()
+            return
+        self.index += 1
+        self._check_rate()
+        self._answers.expect(nanoseconds(stamp), self.index)
+        tick = self._tick
+        tick.header.stamp, tick.index = stamp, self.index
+        if self.guard.is_stale:
+            tick.measured = tick.actual = array("d")
+            self._ticks.publish(tick)
+            return
+        joints = from_actuators(self.robot, self.guard.measured)
+        tick.measured = array("d", joints.tobytes())
+        if actual is not None:
+            tick.actual = array("d", from_actuators(self.robot, actual).tobytes())
+        self._ticks.publish(tick)
+        alone = unroute(self.robot, joints)
+        for outlet, own in zip(self._measured, self.robot.joint_slices, strict=True):
+            outlet.publish(tick.header, alone[own])
+
+    def repeat(self) -> None:
+        self._ticks.publish(self._tick)
+        for outlet in self._measured if self._tick.measured else ():
+            outlet.repeat()
+
+    def close(self) -> None:
+        self.guard.hold("the plant has shut down")
+        self._pass_on(self.guard.keep())
+        self._update_status(quietly=True)
+
+    def _check_alone(self) -> None:
+        if self.count_publishers(self._ticks.topic_name) > 1:
+            self.guard.hold("another plant runs in this namespace", trusted=False)
+
+    def _update_status(self, quietly: bool = False) -> None:
+        guard, old = self.guard, self._tick.status
+        if (guard.epoch, guard.state, guard.reason) == (old.epoch, old.state, old.reason):
+            return
+        if guard.epoch != old.epoch:  # Answers to earlier ticks belong to goals that are void.
+            self._tick.plan = 0
+            self._answers.forget()
+        self._tick.status = PlantStatus(
+            state=int(guard.state),
+            reason=guard.reason,
+            epoch=guard.epoch,
+            anchor=guard.anchor.tolist(),
+        )
+        self._statuses.publish(self._tick.status)
+        self._report(quietly)
+
+    def _check_rate(self) -> None:
+        if self.pace is None:
+            return
+        self._meter.count(self.pace())
+        # Waiting for actuators that do not answer is slow too, but has a better explanation.
+        warning = "" if self.guard.is_stale else self._meter.warning
+        if warning != self._warning:
+            self._warning = warning
+            self._report()
+            if warning:
+                self.get_logger().warning(warning, throttle_duration_sec=60.0)
+
+    def _report(self, quietly: bool = False) -> None:
+        level = WARN if quietly else _LEVELS[self.guard.state]
+        text = "; ".join(filter(None, (self.guard.reason, self._warning)))
+        self._diagnostic.set(max(level, WARN if self._warning else OK), text or "running")
+
+    def _figures(self) -> dict[str, object]:
+        counts: dict[str, object] = {"ticks": self.index + 1, "completed": self.completed}
+        return counts | ({"rate": f"{self._meter.reached:.1f}"} if self._meter.reached > 0 else {})
+
+    def _on_command(self, index: int, message: Any) -> None:
+        segment = self.robot.segments[index]
+        if self.is_outdated or not self._answers.accept(index, nanoseconds(message.header.stamp)):
+            return
+        try:
+            self._joints[self.robot.joint_slices[index]] = read_joints(segment, message)
+        except ClarkeError as error:
+            self.guard.hold(f"bad command: {error}")
+            return
+        self.guard.hear(f"the encoder, generator, controller or decoder of {segment.name}")
+        if self._answers.complete > self.commanded:
+            self.commanded = self._answers.complete
+            self._pass_on(self.guard.command(self._joints))
+            if self.commanded == self.index:
+                self.completed += 1
+                self.on_commanded()
+
+    def _on_motion(self, message: Any) -> None:
+        if message.epoch == self.guard.epoch:
+            self.guard.hear("the coordinator")
+            self._tick.plan, self.coordinated = message.plan, message.tick
+            self.on_coordinated()
+
+    def _pass_on(self, actuators: Array | None) -> None:
+        if actuators is not None:
+            self.send(actuators)

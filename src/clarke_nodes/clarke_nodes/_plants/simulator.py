@@ -1,0 +1,81 @@
+"""The simulated plant."""
+
+import time
+from typing import Any
+
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
+
+from clarke_core._model.robot import Array
+from clarke_core._plant.simulator import SimulatedActuators
+from clarke_interfaces.srv import InjectFault
+from clarke_nodes._plants.pacer import Pacer
+from clarke_nodes._plants.plant import PlantNode
+from clarke_nodes._ros import topics
+
+
+class Simulator(PlantNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("simulator", on_hardware=False, **options)
+        seed = self.setting("seed", 0, "Seed of the measurement noise.")
+        self._lockstep = self.setting(
+            "lockstep", False, "Step when every command of the tick has arrived, not in real time."
+        )
+        publishes = self.setting(
+            "clock", True, "With use_sim_time, publish /clock and not follow it."
+        )
+        simulated = self.get_parameter("use_sim_time").value
+        self._clocks = topics.CLOCK.publisher(self) if simulated and publishes else None
+        self._actuators = SimulatedActuators(self.robot, seed)
+        self.guard.adopt(self._actuators.position)
+        self._repeated = -1
+        self.serve(
+            InjectFault, "inject_fault", lambda r, _: self._actuators.inject(r.kind, r.joint)
+        )
+        follows = simulated and not publishes
+        now = (lambda: self.get_clock().now().nanoseconds / 1e9) if follows else time.monotonic
+        self.pacer = Pacer(self.robot.control.rate, now, self._step)
+        self.pace = None if self._lockstep else now
+        if self._lockstep:
+            self.every(0.1, self._nudge)
+        else:
+            start_timer = self.create_timer if follows else self.every
+            start_timer(1 / self.robot.control.rate, self.pacer.on_timer)
+
+    def send(self, actuators: Array) -> None:
+        self._actuators.send(actuators)
+
+    def on_commanded(self) -> None:
+        if self._lockstep:
+            self.on_coordinated()
+        else:
+            self.pacer.on_answer()
+
+    def on_coordinated(self) -> None:
+        answered = self.commanded == self.index or self.guard.is_stale
+        if self._lockstep and answered and self.coordinated == self.index:
+            self._step()
+
+    def _nudge(self) -> None:
+        """Repeat a tick that is stuck, for nodes that had not been discovered yet."""
+        if self.index < 0 or self.is_outdated:
+            self._step()
+        elif self._repeated == self.index:
+            self.repeat()
+        self._repeated = self.index
+
+    def _step(self) -> None:
+        if self.index >= 0:
+            self._actuators.step()
+        if self._lockstep or self._clocks:
+            # From one period on, since a zero stamp means "unstamped".
+            stamp = Time(
+                nanoseconds=round((self.index + 2) * 1e9 / self.robot.control.rate)
+            ).to_msg()
+        else:
+            stamp = self.get_clock().now().to_msg()
+        if self._clocks:
+            self._clocks.publish(Clock(clock=stamp))
+        self.tick(
+            stamp, self._actuators.measure(), "the sensors are silent", self._actuators.position
+        )

@@ -1,0 +1,35 @@
+"""The robot's TF frames."""
+
+import re
+from itertools import pairwise
+from typing import Any
+
+from geometry_msgs.msg import TransformStamped
+from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
+
+from clarke_core import ClarkeError
+from clarke_nodes._ros.node import RobotNode
+
+
+def declare_frames(node: RobotNode) -> list[str]:
+    """Declare the prefix parameter, and return base_link and each segment's tip."""
+    prefix = node.setting("frame_prefix", "", "Goes before every frame's name, such as left/.")
+    check_prefix(prefix)
+    return [f"{prefix}base_link", *(f"{prefix}{s.name}_tip" for s in node.robot.segments)]
+
+
+def transforms_message(frames: list[str]) -> Any:
+    """Return the chain through `frames`, with its stamps and poses still to be filled in."""
+    links = [
+        TransformStamped(header=Header(frame_id=parent), child_frame_id=child)
+        for parent, child in pairwise(frames)
+    ]
+    return TFMessage(transforms=links)
+
+
+def check_prefix(prefix: str) -> None:
+    if not re.fullmatch(r"([A-Za-z][\w/]*)?", prefix, re.ASCII):
+        raise ClarkeError(
+            f"frame_prefix is {prefix!r}, but must be a letter, then letters, digits, _ and /"
+        )

@@ -1,0 +1,71 @@
+"""Moves from and to `JointTrajectory`, whose names and units are those of a joint vector."""
+
+import math
+from typing import Any
+
+import numpy as np
+from rclpy.duration import Duration
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+
+from clarke_core import ClarkeError, Move, Robot, decode, encode
+from clarke_core._errors import unknown
+from clarke_core._model.arrays import as_joints
+from clarke_core._model.robot import Array
+from clarke_core._motion.planning import check_points
+from clarke_core._motion.trajectory import AT_ONCE, MAX_POINTS, Trajectory
+from clarke_nodes._ros.messages import nanoseconds
+
+_EXPORT_RATE = 20  # Points a second.
+_MOST_EXPORTED = 200
+
+
+def export_trajectory(robot: Robot, header: Any, move: Move) -> Any:
+    count = min(math.ceil(move.duration * _EXPORT_RATE), _MOST_EXPORTED)
+    times = np.linspace(0, move.duration, count + 1)
+    rows = (
+        decode(robot, f(times)).tolist() for f in (move.position, move.velocity, move.acceleration)
+    )
+    points = [
+        JointTrajectoryPoint(
+            positions=p, velocities=v, accelerations=a, time_from_start=Duration(seconds=t).to_msg()
+        )
+        for t, p, v, a in zip(times.tolist(), *rows, strict=True)
+    ]
+    return JointTrajectory(header=header, joint_names=robot.joint_names, points=points)
+
+
+def read_times(message: JointTrajectory) -> Array:
+    if len(message.points) > MAX_POINTS:
+        raise ClarkeError(
+            f"the trajectory's {len(message.points)} points are more than the limit of {MAX_POINTS}"
+        )
+    times = np.array([nanoseconds(point.time_from_start) / 1e9 for point in message.points])
+    if times[0] < 0 or np.any(np.diff(times) < AT_ONCE):
+        raise ClarkeError("the trajectory's times must increase, from 0 or later")
+    return times
+
+
+def read_trajectory(robot: Robot, message: JointTrajectory) -> Trajectory:
+    names = list(message.joint_names)
+    for name in names:
+        if name not in robot.joint_names:
+            raise ClarkeError(unknown("joint", name, robot.joint_names))
+    for name in robot.joint_names:
+        if names.count(name) != 1:
+            raise ClarkeError(f"the trajectory names {name} {names.count(name)} times, not once")
+    if not message.points or any(len(p.positions) != len(names) for p in message.points):
+        raise ClarkeError(f"the trajectory needs points, each with {len(names)} positions")
+    times, order = read_times(message), [names.index(name) for name in robot.joint_names]
+    states, given = np.zeros((len(times), 3, robot.dof)), np.zeros((len(times), 3), dtype=bool)
+    for column, kind in enumerate(("positions", "velocities", "accelerations")):
+        rows = [getattr(point, kind) for point in message.points]
+        for index, row in enumerate(rows):
+            if len(row) not in (0, len(names)):
+                raise ClarkeError(
+                    f"points[{index}] has {len(row)} {kind}, but needs {len(names)} or none"
+                )
+        given[:, column] = [len(row) > 0 for row in rows]
+        joints = np.array([row or [0.0] * len(names) for row in rows])[:, order]
+        states[:, column] = encode(robot, as_joints(robot, joints, kind))
+    check_points(robot, states[:, 0], "points")
+    return Trajectory(times, states[:, 0], states[:, 1:], given[:, 1:])

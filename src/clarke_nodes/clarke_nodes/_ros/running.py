@@ -1,0 +1,81 @@
+"""Running nodes in this process, until a signal or until they are done."""
+
+import gc
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.task import Future
+
+from clarke_core._cli.shell import INTERRUPTED, report_errors
+from clarke_nodes._ros.errors import init_ros, refusals
+from clarke_nodes._ros.node import RobotNode
+
+
+def make_executor() -> Any:
+    """Return the events executor, which needs a third of the CPU, where ROS 2 has it."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+@contextmanager
+def ros_session(arguments: list[str] | None = None) -> Iterator[list[int]]:
+    """Start ROS, and yield the list that collects SIGINT and SIGTERM.
+
+    rclpy's own handler would end the context under a running callback, and before a last command.
+    """
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda caught, _: signals.append(caught))
+    init_ros(arguments)
+    try:
+        yield signals
+    finally:
+        rclpy.try_shutdown()
+
+
+def spin(nodes: Iterable[RobotNode], done: Callable[[], object]) -> None:
+    """Spin `nodes` until `done`, which is asked twenty times a second. Then close them."""
+    members, executor, finished = list(nodes), make_executor(), Future()
+
+    def check() -> None:
+        if not finished.done() and done():
+            finished.set_result(None)
+
+    members[0].every(0.05, check)
+    for node in members:
+        executor.add_node(node)
+    # A full collection of everything that was imported takes longer than a tick.
+    gc.collect()
+    gc.freeze()
+    try:
+        # Without a timeout, the events executor of the wheels overflows its deadline and hangs.
+        while not finished.done():
+            executor.spin_until_future_complete(finished, timeout_sec=86_400)
+    finally:
+        for node in members:
+            node.close()
+        executor.shutdown()
+        for node in members:
+            node.destroy_node()
+
+
+def run_node(program: str, kind: Callable[[], RobotNode]) -> int:
+    """Run one node until a signal, and return the exit code."""
+
+    def work() -> int:
+        with ros_session() as signals:
+            with refusals():
+                node = kind()
+            if signals:
+                return INTERRUPTED
+            spin([node], lambda: signals)
+        return 0
+
+    return report_errors(program, work)

@@ -1,0 +1,171 @@
+"""Everything that compiles or solves. It has a process of its own, away from the control loop."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from clarke_core import (
+    ClarkeError,
+    Move,
+    forward_kinematics,
+    plan_line,
+    plan_move,
+    solve_ik,
+    tip_jacobian,
+)
+from clarke_core._files.schema import MAX_BYTES
+from clarke_core._files.text import read_text
+from clarke_core._kinematics.inverse import TOLERANCE_RANGE, Tolerance
+from clarke_core._model.arrays import as_configuration
+from clarke_core._model.robot import Array
+from clarke_core._model.workspace import home
+from clarke_core._motion.planning import as_via
+from clarke_core._motion.smoothing import SMOOTHING
+from clarke_core._motion.tip_goal import GOAL_TOLERANCE, nearest_solution, out_of_reach, reach
+from clarke_core._motion.tip_motion import jog_velocity
+from clarke_core._motion.trajectory import plan_trajectory
+from clarke_interfaces.msg import Configuration, TipTarget
+from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, PlanPath
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
+from clarke_nodes._ros.frames import declare_frames
+from clarke_nodes._ros.joint_trajectories import read_trajectory
+from clarke_nodes._ros.messages import path_message, pose_message, read_target
+from clarke_nodes._ros.node import RobotNode
+
+_MATCHES = {
+    "pose": TipTarget.POSE,
+    "position": TipTarget.POSITION,
+    "direction": TipTarget.DIRECTION,
+}
+
+
+class Kinematics(RobotNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("kinematics", **options)
+        self._frames = declare_frames(self)
+        match = self.setting(
+            "match", "pose", "What of goal_pose counts: pose, position or direction."
+        )
+        if match not in _MATCHES:
+            raise ClarkeError(
+                f"the parameter match is {match!r}, but must be one of {list(_MATCHES)}"
+            )
+        self._match = _MATCHES[match]
+        self._tolerance = Tolerance(
+            self._declare_tolerance("position", "m"), self._declare_tolerance("orientation", "rad")
+        )
+        text = read_text(self.robot_file, MAX_BYTES)
+        self.tell("robot_text", text, "The robot file's content, for clients that solve goals.")
+        self._desired = self._goal = home(self.robot)
+        self._smoothing = self.number(
+            "smoothing", SMOOTHING, 0, 0.01, "How far, in m, a noisy trajectory's points may move."
+        )
+        os.nice(5)
+        self._compile()
+        self._diagnostic = Diagnostic(self)
+        self._goals, self._rates = topics.GOAL.publisher(self), topics.JOG_RATES.publisher(self)
+        topics.MOTION.subscribe(self, self._on_motion, depth=1)
+        topics.GOAL_POSE.subscribe(self, self._on_pose)
+        topics.JOG.subscribe(self, self._on_twist)
+        self.serve(ForwardKinematics, "forward_kinematics", self._forward)
+        self.serve(InverseKinematics, "inverse_kinematics", self._inverse)
+        self.serve(PlanPath, "plan_path", self._plan_path)
+
+    def _declare_tolerance(self, name: str, unit: str) -> float:
+        description = f"By how much, in {unit}, the {name} of a tip goal may be out of reach."
+        default = getattr(GOAL_TOLERANCE, name)
+        return self.number(f"{name}_tolerance", default, *TOLERANCE_RANGE, description)
+
+    def _compile(self) -> None:
+        """Compile before anything is offered, so that no request meets the wait."""
+        for _ in range(8):
+            tip_jacobian(self.robot, self._goal)
+            solve_ik(self.robot, forward_kinematics(self.robot, self._goal))
+
+    def _on_motion(self, message: Any) -> None:
+        if len(message.desired) == self.robot.dof:
+            self._desired, self._goal = np.array(message.desired), np.array(message.goal)
+
+    def _forward(self, request: Any, response: Any) -> None:
+        response.pose = pose_message(forward_kinematics(self.robot, request.q))
+
+    def _inverse(self, request: Any, response: Any) -> None:
+        target, direction = read_target(request.target)
+        start = as_configuration(self.robot, request.start or self._desired, "start")
+        result = nearest_solution(self.robot, target, start, direction, self._tolerance)
+        response.q = result.q.tolist()
+        response.position_error = float(result.position_error)
+        response.orientation_error = float(result.orientation_error)
+        if not result.success:
+            raise ClarkeError(out_of_reach(result, self._tolerance))
+
+    def _plan_path(self, request: Any, response: Any) -> None:
+        robot, start = self.robot, as_configuration(self.robot, request.start, "start")
+        if request.q or request.tip:
+            move = self._plan(start, request)
+        else:
+            trajectory = read_trajectory(robot, request.trajectory)
+            move, response.message = plan_trajectory(
+                robot, start, trajectory, request.profile or robot.profile, self._smoothing
+            )
+        response.path = path_message(move)
+
+    def _plan(self, start: Array, request: Any) -> Move:
+        robot, profile = self.robot, request.profile or self.robot.profile
+        via = as_via(
+            robot, [as_configuration(robot, p.q, f"via[{i}]") for i, p in enumerate(request.via)]
+        )
+        goal = request.q
+        if request.tip:
+            target, direction = read_target(request.tip[0])
+            if request.straight:
+                return plan_line(
+                    robot,
+                    start,
+                    target,
+                    direction=direction,
+                    duration=request.duration,
+                    position_tolerance=self._tolerance.position,
+                    orientation_tolerance=self._tolerance.orientation,
+                )
+            goal = reach(robot, target, via[-1] if len(via) else start, direction, self._tolerance)
+        return plan_move(robot, start, goal, via=via, profile=profile, duration=request.duration)
+
+    def _on_pose(self, message: Any) -> None:
+        try:
+            self._check_frame(message.header, self._frames[:1])
+            target, direction = read_target(TipTarget(match=self._match, pose=message.pose))
+            goal = reach(self.robot, target, self._goal, direction, self._tolerance)
+            self._accept(self._goals, goal)
+        except ClarkeError as error:
+            self._refuse(f"goal_pose refused: {error}")
+
+    def _on_twist(self, message: Any) -> None:
+        try:
+            self._check_frame(message.header, [self._frames[0], self._frames[-1]])
+            twist = np.array(
+                [[v.x, v.y, v.z] for v in (message.twist.linear, message.twist.angular)]
+            )
+            if message.header.frame_id == self._frames[-1]:
+                twist = twist @ forward_kinematics(self.robot, self._desired)[:3, :3].T
+            rates = jog_velocity(self.robot, self._desired, twist.ravel())
+            if twist.any() and not rates.any():
+                self._rates.publish(Configuration(q=rates.tolist()))  # Brakes at once.
+                raise ClarkeError("the tip cannot move that way from here")
+            self._accept(self._rates, rates)
+        except ClarkeError as error:
+            self._refuse(f"jog refused: {error}")
+
+    def _check_frame(self, header: Any, known: list[str]) -> None:
+        if header.frame_id not in ("", *known):
+            raise ClarkeError(f"its frame is {header.frame_id!r}, but must be {' or '.join(known)}")
+
+    def _accept(self, publisher: Any, values: Array) -> None:
+        publisher.publish(Configuration(q=values.tolist()))
+        self._diagnostic.set(OK, "ready")
+
+    def _refuse(self, reason: str) -> None:
+        self.complain(reason)
+        self._diagnostic.set(WARN, reason)
