@@ -53,5 +53,5 @@ def test_under_run_even_the_start_of_python_is_covered(tmp_path, command):
 
 def test_a_later_import_is_not_taken_for_a_missing_package(tmp_path):
     (tmp_path / "command.py").write_text("def main():\n    import late\n    return 0\n")
-    script = "from clarke_core._cli.entry import start; raise SystemExit(start('command'))"
+    script = "from clarke_core._entry import start; raise SystemExit(start('command'))"
     assert interrupted(tmp_path, "late", [sys.executable, "-c", script]) == (130, "")

@@ -20,5 +20,5 @@ setup(
         "optimal": ["ruckig>=0.12"],
         "test": ["pytest>=7", "scipy", "jsonschema"],
     },
-    entry_points={"console_scripts": ["clarke = clarke_core._cli.entry:clarke"]},
+    entry_points={"console_scripts": ["clarke = clarke_core._entry:clarke"]},
 )

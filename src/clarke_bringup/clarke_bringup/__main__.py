@@ -2,6 +2,6 @@
 
 import sys
 
-from clarke_core._cli.entry import start
+from clarke_core._entry import start
 
 sys.exit(start(f"clarke_bringup._{sys.argv.pop(1)}"))

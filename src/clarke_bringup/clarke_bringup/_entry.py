@@ -1,6 +1,6 @@
 """Where the executables begin."""
 
-from clarke_core._cli.entry import start
+from clarke_core._entry import start
 
 
 def container() -> int:

@@ -15,7 +15,7 @@ from clarke_bringup._container import create_node
 from clarke_bringup._graph import NodeSpec, check_view
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
-from clarke_core._cli.shell import INTERRUPTED, whole_number
+from clarke_core._shell import INTERRUPTED, whole_number
 from clarke_nodes._ros.errors import refusals
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.running import ros_session

@@ -8,7 +8,7 @@ from clarke_bringup._graph import Options, build_graph, find_robot
 from clarke_bringup._network import describe_network, network_warnings
 from clarke_bringup._runner import add_graph_options, start_graph, warn
 from clarke_core import load_robot
-from clarke_core._cli.shell import Parser, report_errors
+from clarke_core._shell import Parser, report_errors
 from clarke_nodes._ros.running import spin
 
 

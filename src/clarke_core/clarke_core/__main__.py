@@ -1,5 +1,5 @@
 import sys
 
-from clarke_core._cli.entry import clarke
+from clarke_core._entry import clarke
 
 sys.exit(clarke())

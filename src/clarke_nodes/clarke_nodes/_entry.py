@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from clarke_core._cli.entry import start
+from clarke_core._entry import start
 
 
 def client() -> int:

@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Sequence
 
-from clarke_core._cli.shell import Parser, report_errors
+from clarke_core._shell import Parser, report_errors
 
 # Each is a module here, with a docstring, `configure(parser)` and `run(arguments) -> int`.
 COMMANDS = ("init", "check", "simulate", "plot", "tune", "calibrate", "replay", "schema")

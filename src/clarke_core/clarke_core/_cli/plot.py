@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._cli.shell import numbers
 from clarke_core._files.csv_log import Column, read_csv
 from clarke_core._files.output import check_outputs
 from clarke_core._files.robot_file import load_robot
@@ -16,6 +15,7 @@ from clarke_core._model.workspace import home
 from clarke_core._plots.canvas import save
 from clarke_core._plots.robots import robot_figure, workspace_figure
 from clarke_core._plots.runs import joints_figure
+from clarke_core._shell import numbers
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from clarke_core._cli.shell import FAILED, INTERRUPTED
 from clarke_core._errors import ClarkeError
 from clarke_core._files.csv_log import write_csv
 from clarke_core._files.output import check_outputs, write_text
 from clarke_core._files.text import FilePath
 from clarke_core._plots import canvas, runs
 from clarke_core._runs.record import Run, summarise
+from clarke_core._shell import FAILED, INTERRUPTED
 
 _FIGURES = ("coordinates", "tracking", "limits", "shape")
 

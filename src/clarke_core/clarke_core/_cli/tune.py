@@ -2,11 +2,11 @@
 
 import argparse
 
-from clarke_core._cli.shell import whole_number
 from clarke_core._control.loop import control_loop
 from clarke_core._control.stability import MAX_DELAY, tolerated_delay
 from clarke_core._control.tuning import propose_gains
 from clarke_core._files.robot_file import load_robot
+from clarke_core._shell import whole_number
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,8 +6,8 @@ import sys
 from functools import partial
 
 from clarke_core import ClarkeError
-from clarke_core._cli.shell import FAILED, Parser, numbers, report_errors
 from clarke_core._files.units import parse_quantity
+from clarke_core._shell import FAILED, Parser, numbers, report_errors
 from clarke_nodes import Client
 from clarke_nodes._ros.messages import pose_matrix
 

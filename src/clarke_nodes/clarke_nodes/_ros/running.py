@@ -10,7 +10,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.task import Future
 
-from clarke_core._cli.shell import INTERRUPTED, report_errors
+from clarke_core._shell import INTERRUPTED, report_errors
 from clarke_nodes._ros.errors import init_ros, refusals
 from clarke_nodes._ros.node import RobotNode
 

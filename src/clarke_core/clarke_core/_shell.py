@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from clarke_core import __version__
-from clarke_core._cli.entry import INTERRUPTED as INTERRUPTED
+from clarke_core._entry import INTERRUPTED as INTERRUPTED
 from clarke_core._errors import ClarkeError
 
 FAILED = 1  # The input was fine, but the work did not succeed.
