@@ -4,9 +4,10 @@ from robots import paper_robot, random_robot
 
 from clarke_core import ClarkeError
 from clarke_core._control.controller import Controller
-from clarke_core._control.loop import control_loop, with_gains
+from clarke_core._control.loop import control_loop
 from clarke_core._control.stability import largest_pole, tolerated_delay
 from clarke_core._control.tuning import propose_gains
+from clarke_core._files.gains import with_gains
 from clarke_core._model.settings import Gains
 from clarke_core._runs.pipeline import random_moves, simulate
 from clarke_core._runs.record import summarise

@@ -7,7 +7,8 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 
 from clarke_core import ClarkeError
 from clarke_core._control.controller import Controller
-from clarke_core._control.loop import control_loop, with_gains
+from clarke_core._control.loop import control_loop
+from clarke_core._files.gains import with_gains
 from clarke_core._files.schema import GAINS
 from clarke_core._model.arrays import as_finite
 from clarke_core._model.robot import Array
