@@ -9,13 +9,21 @@ from measure import CONFIG, PAPER_ROBOT, duration, table
 from samplers import LIMIT, SAMPLERS
 
 from clarke_core import load_robot, plan_move, sample
-from clarke_core._plots import canvas, runs
-from clarke_core._runs.pipeline import random_moves, simulate
-from clarke_core._runs.record import Run, summarise
+from clarke_core._plots import (
+    coordinates_figure,
+    grid,
+    joints_figure,
+    limits_figure,
+    open_loop,
+    save,
+    shape_figure,
+    tracking_figure,
+)
+from clarke_core._runs import Run, random_moves, simulate, summarise
 
 
 def sampling(folder: Path, count: int) -> None:
-    page, axes = canvas.grid(list(SAMPLERS), ["joint 1", "joint 2", "joint 3"], "displacement [mm]")
+    page, axes = grid(list(SAMPLERS), ["joint 1", "joint 2", "joint 3"], "displacement [mm]")
     rows = []
     for panels, (name, sampler) in zip(axes, SAMPLERS.items(), strict=True):
         rng, times, results = np.random.default_rng(0), [], []
@@ -32,7 +40,7 @@ def sampling(folder: Path, count: int) -> None:
         ):
             axis.hist(values, bins=37, range=(-LIMIT, LIMIT))
     table(["Sampler", f"Time for {count:,}", "Tries", "Share accepted"], rows)
-    canvas.save(page, folder / "a_fig6.png")
+    save(page, folder / "a_fig6.png")
 
 
 def control_at_1khz(folder: Path) -> Run:
@@ -40,28 +48,28 @@ def control_at_1khz(folder: Path) -> Run:
     *via, goal = sample(robot, 4, seed=3, distribution="disk")
     run = simulate(robot, iter([plan_move(robot, [0, 0], goal, via=via)]), seed=0)
     columns = {
-        "open loop, desired dashed [mm]": runs.open_loop(run),
+        "open loop, desired dashed [mm]": open_loop(run),
         "measured, with noise [mm]": run.measured,
         "closed loop [mm]": run.actual,
     }
-    page = runs.joints_figure(robot, run.time, run.desired, columns, run.actual - run.desired)
-    canvas.save(page, folder / "a_fig9.png")
+    page = joints_figure(robot, run.time, run.desired, columns, run.actual - run.desired)
+    save(page, folder / "a_fig9.png")
     return run
 
 
 def four_segments(folder: Path) -> Run:
     robot = load_robot(PAPER_ROBOT)
     run = simulate(robot, random_moves(robot, 4, seed=0), seed=0)
-    canvas.save(runs.coordinates_figure(run), folder / "b_fig8.png")
-    canvas.save(runs.tracking_figure(run), folder / "b_fig9_tracking.png")
-    canvas.save(runs.limits_figure(run), folder / "b_fig9_limits.png")
-    canvas.save(runs.shape_figure(run), folder / "b_fig10.png")
+    save(coordinates_figure(run), folder / "b_fig8.png")
+    save(tracking_figure(run), folder / "b_fig9_tracking.png")
+    save(limits_figure(run), folder / "b_fig9_limits.png")
+    save(shape_figure(run), folder / "b_fig10.png")
     return run
 
 
 def control_row(name: str, run: Run) -> list[str]:
-    summary, open_loop = summarise(run), np.sqrt(np.mean((runs.open_loop(run) - run.desired) ** 2))
-    errors = [f"{error * 1e3:.3g} mm" for error in (open_loop, summary["rms_error"])]
+    summary, unaided = summarise(run), np.sqrt(np.mean((open_loop(run) - run.desired) ** 2))
+    errors = [f"{error * 1e3:.3g} mm" for error in (unaided, summary["rms_error"])]
     return [name, *errors, *(f"{summary[f'{k}_share']:.1%}" for k in ("velocity", "acceleration"))]
 
 

@@ -10,8 +10,7 @@ from clarke_bringup._graph import NodeSpec, Options, build_graph, find_robot
 from clarke_bringup._recorder import Recorder
 from clarke_bringup._runner import add_graph_options, start_graph
 from clarke_core import ClarkeError
-from clarke_core._cli.run_report import check_folder, report
-from clarke_core._cli.simulate import add_run_options
+from clarke_core._cli import add_run_options, check_folder, report
 from clarke_core._shell import Parser, Progress, report_errors
 from clarke_nodes._ros.running import spin
 

@@ -8,7 +8,7 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 
 from clarke_core import ClarkeError, load_robot
-from clarke_core._control.loop import control_loop
+from clarke_core._control import control_loop
 from clarke_core._errors import unknown
 from clarke_nodes._display.view.server import check_server
 from clarke_nodes._ros.frames import check_prefix

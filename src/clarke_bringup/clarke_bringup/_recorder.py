@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._runs.record import Recording
+from clarke_core._runs import Recording
 from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, slots

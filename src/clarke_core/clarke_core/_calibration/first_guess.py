@@ -11,9 +11,8 @@ import numpy as np
 
 from clarke_core._calibration.prediction import local_tips, logged_joints, place
 from clarke_core._errors import require
-from clarke_core._kinematics.rotations import base_pose, tilted, tilted_toward
-from clarke_core._model.robot import Array, Robot, Segment, total_length
-from clarke_core._model.transform import encode, layout
+from clarke_core._kinematics import base_pose, tilted, tilted_toward
+from clarke_core._model import Array, Robot, Segment, encode, layout, total_length
 
 _ROWS = 240
 _RANDOM_STARTS = 12

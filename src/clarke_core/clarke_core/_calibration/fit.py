@@ -10,10 +10,8 @@ import numpy as np
 from clarke_core._calibration.first_guess import Guess, first_guess
 from clarke_core._calibration.prediction import logged_joints, predict_tips
 from clarke_core._errors import ClarkeError, require
-from clarke_core._kinematics.rotations import base_pose, tilted, tilted_toward
-from clarke_core._model.robot import Array, Robot, Segment, total_length
-from clarke_core._model.settings import Base
-from clarke_core._model.transform import layout, manifold_residual
+from clarke_core._kinematics import base_pose, tilted, tilted_toward
+from clarke_core._model import Array, Base, Robot, Segment, layout, manifold_residual, total_length
 
 _MOST_ROWS = 4000
 _ROUNDS = 4

@@ -1,10 +1,7 @@
 """The tip positions that a robot file predicts for logged actuator values."""
 
-from clarke_core._kinematics.backend import NO_STATIONS, on_arrays
-from clarke_core._kinematics.rotations import base_pose
-from clarke_core._model.actuation import from_actuators, offsets
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.transform import encode
+from clarke_core._kinematics import NO_STATIONS, base_pose, on_arrays
+from clarke_core._model import Array, Robot, encode, from_actuators, offsets
 
 
 def logged_joints(robot: Robot, readings: Array) -> Array:

@@ -6,15 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from clarke_core._calibration.fit import Calibration, calibrate
-from clarke_core._calibration.prediction import predict_tips
+from clarke_core._calibration import Calibration, calibrate, predict_tips
 from clarke_core._cli.log_options import add_log_options, names, read_log
 from clarke_core._errors import ClarkeError
-from clarke_core._files.output import check_outputs
-from clarke_core._files.robot_file import load_robot
-from clarke_core._files.robot_writer import save_robot
-from clarke_core._plots.calibration import calibration_figure
-from clarke_core._plots.canvas import save
+from clarke_core._files import check_outputs, load_robot, save_robot
+from clarke_core._plots import calibration_figure, save
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

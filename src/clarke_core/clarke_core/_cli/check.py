@@ -3,14 +3,18 @@
 import argparse
 import math
 
-from clarke_core._control.loop import control_loop
-from clarke_core._control.stability import MAX_DELAY, tolerated_delay
-from clarke_core._files.robot_file import load_robot
-from clarke_core._model.actuation import actuated_joints
-from clarke_core._model.robot import Robot, Segment
-from clarke_core._model.settings import Hardware
-from clarke_core._plant import servo_bus
-from clarke_core._plant.thresholds import thresholds
+from clarke_core._control import MAX_DELAY, control_loop, tolerated_delay
+from clarke_core._files import load_robot
+from clarke_core._model import Hardware, Robot, Segment, actuated_joints
+from clarke_core._plant import (
+    FACTORY_RETURN_DELAY,
+    SERVO_BAUD_RATES,
+    carried_rate,
+    check_baud_rate,
+    delay_is_in_the_way,
+    speed_limits,
+    thresholds,
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +25,7 @@ def run(arguments: argparse.Namespace) -> int:
     robot = load_robot(arguments.robot)
     servos = robot.hardware if robot.hardware and robot.hardware.driver == "dynamixel" else None
     if servos:
-        servo_bus.check_baud_rate(servos.dynamixel.baud_rate)
+        check_baud_rate(servos.dynamixel.baud_rate)
     print(
         f"segments: {len(robot.segments)}, coordinates: {robot.dof}, "
         f"actuators: {len(actuated_joints(robot))} ({robot.actuation}), routing: {robot.routing}"
@@ -86,7 +90,7 @@ def _describe_loop(robot: Robot, title: str, on_hardware: bool) -> None:
 
 def _describe_servos(robot: Robot, hardware: Hardware) -> None:
     alike: dict[str, list[str]] = {}
-    for actuator, speed in zip(hardware.actuators, servo_bus.speed_limits(robot), strict=True):
+    for actuator, speed in zip(hardware.actuators, speed_limits(robot), strict=True):
         share = actuator.effort_limit
         effort = f"{100 * share:g} % effort" if share else "no effort_limit"
         limits = f"up to {speed * 30 / math.pi:.3g} rpm, with {effort}"
@@ -96,18 +100,18 @@ def _describe_servos(robot: Robot, hardware: Hardware) -> None:
 
 
 def _describe_bus(servos: int, baud_rate: int, rate: float) -> None:
-    delay = servo_bus.FACTORY_RETURN_DELAY
-    most, delayed = (servo_bus.carried_rate(servos, baud_rate, d) for d in (0, delay))
+    delay = FACTORY_RETURN_DELAY
+    most, delayed = (carried_rate(servos, baud_rate, d) for d in (0, delay))
     print(
         f"  the bus carries up to {math.floor(most)} Hz with {servos} servos at {baud_rate} baud, "
         f"or {math.floor(delayed)} Hz with the factory's Return Delay Time"
     )
-    if servo_bus.delay_is_in_the_way(servos, baud_rate, delay, rate):
+    if delay_is_in_the_way(servos, baud_rate, delay, rate):
         print("  the driver sets that delay to 0 in servos whose torque is off")
     if rate > most:
         print(
             f"  warning: control.rate is {rate:g} Hz, so moves will take at least "
             f"{rate / most:.3g} times as long: lower it, or raise baud_rate"
         )
-    if baud_rate not in servo_bus.SERVO_BAUD_RATES:
+    if baud_rate not in SERVO_BAUD_RATES:
         print(f"  warning: X-series servos cannot be set to {baud_rate} baud")

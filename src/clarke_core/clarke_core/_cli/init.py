@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from clarke_core._errors import ClarkeError
-from clarke_core._files.output import write_text
+from clarke_core._files import write_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -5,10 +5,8 @@ import argparse
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._files.csv_log import Column, read_csv
-from clarke_core._files.units import UNITS
-from clarke_core._model.actuation import actuated_joints
-from clarke_core._model.robot import Array, Robot
+from clarke_core._files import UNITS, Column, read_csv
+from clarke_core._model import Array, Robot, actuated_joints
 
 
 def names(text: str) -> list[str]:

@@ -6,15 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._files.csv_log import Column, read_csv
-from clarke_core._files.output import check_outputs
-from clarke_core._files.robot_file import load_robot
-from clarke_core._model.arrays import as_configuration
-from clarke_core._model.robot import Robot
-from clarke_core._model.workspace import home
-from clarke_core._plots.canvas import save
-from clarke_core._plots.robots import robot_figure, workspace_figure
-from clarke_core._plots.runs import joints_figure
+from clarke_core._files import Column, check_outputs, load_robot, read_csv
+from clarke_core._model import Robot, as_configuration, home
+from clarke_core._plots import joints_figure, robot_figure, save, workspace_figure
 from clarke_core._shell import numbers
 
 

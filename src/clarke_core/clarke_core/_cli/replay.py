@@ -5,11 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from clarke_core._calibration.prediction import predict_tips
+from clarke_core._calibration import predict_tips
 from clarke_core._cli.log_options import add_log_options, read_log
-from clarke_core._files.csv_log import write_csv
-from clarke_core._files.output import check_outputs
-from clarke_core._files.robot_file import load_robot
+from clarke_core._files import check_outputs, load_robot, write_csv
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -6,14 +6,23 @@ from pathlib import Path
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._files.csv_log import write_csv
-from clarke_core._files.output import check_outputs, write_text
-from clarke_core._files.text import FilePath
-from clarke_core._plots import canvas, runs
-from clarke_core._runs.record import Run, summarise
+from clarke_core._files import FilePath, check_outputs, write_csv, write_text
+from clarke_core._plots import (
+    coordinates_figure,
+    limits_figure,
+    save,
+    shape_figure,
+    tracking_figure,
+)
+from clarke_core._runs import Run, summarise
 from clarke_core._shell import FAILED, INTERRUPTED
 
-_FIGURES = ("coordinates", "tracking", "limits", "shape")
+_FIGURES = {
+    "coordinates": coordinates_figure,
+    "tracking": tracking_figure,
+    "limits": limits_figure,
+    "shape": shape_figure,
+}
 
 
 def check_folder(folder: Path, robot_file: FilePath) -> None:
@@ -53,7 +62,7 @@ def _write(run: Run, folder: Path) -> None:
         )
     try:
         for name in _FIGURES:
-            canvas.save(getattr(runs, f"{name}_figure")(run), folder / f"{name}.png")
+            save(_FIGURES[name](run), folder / f"{name}.png")
     except ClarkeError as error:
         print(f"figures skipped: {error}")
     print(f"results are in {folder}")

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from clarke_core._files.schema import json_schema
+from clarke_core._files import json_schema
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

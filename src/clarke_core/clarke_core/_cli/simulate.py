@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from clarke_core._cli.run_report import check_folder, report
-from clarke_core._files.robot_file import load_robot
-from clarke_core._runs.pipeline import random_moves, simulate
+from clarke_core._files import load_robot
+from clarke_core._runs import random_moves, simulate
 from clarke_core._shell import Progress, whole_number
 
 

@@ -2,10 +2,8 @@
 
 import argparse
 
-from clarke_core._control.loop import control_loop
-from clarke_core._control.stability import MAX_DELAY, tolerated_delay
-from clarke_core._control.tuning import propose_gains
-from clarke_core._files.robot_file import load_robot
+from clarke_core._control import MAX_DELAY, control_loop, propose_gains, tolerated_delay
+from clarke_core._files import load_robot
 from clarke_core._shell import whole_number
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from clarke_core._control.stability import decay, gain_matrix
-from clarke_core._model.robot import Array, Segment
-from clarke_core._model.settings import Gains
+from clarke_core._model import Array, Gains, Segment
 
 
 class Controller:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from clarke_core._errors import ClarkeError
-from clarke_core._model.robot import Robot
-from clarke_core._model.settings import Gains
+from clarke_core._model import Gains, Robot
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._model.robot import Array
-from clarke_core._model.settings import Gain, Gains
+from clarke_core._model import Array, Gain, Gains
 
 MAX_DELAY = 100
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from clarke_core._control.loop import Loop
 from clarke_core._control.stability import decay, largest_pole
-from clarke_core._model.robot import Robot
-from clarke_core._model.settings import Gains
+from clarke_core._model import Gains, Robot
 
 # Feedforward removes the lag that is known. Feedback is there for this share that is not.
 _LAG_UNCERTAINTY = 0.05

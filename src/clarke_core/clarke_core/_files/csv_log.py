@@ -13,7 +13,7 @@ from clarke_core._errors import ClarkeError, unknown
 from clarke_core._files.output import replacing
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.units import UNITS, parse_quantity
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 
 MAX_BYTES = 256 << 20
 _TITLE_LINES = 100

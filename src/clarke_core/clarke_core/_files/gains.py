@@ -3,8 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 
-from clarke_core._control.loop import Loop
-from clarke_core._control.stability import check_gains
+from clarke_core._control import Loop, check_gains
 from clarke_core._files.schema import GAINS
 from clarke_core._files.yaml_tree import from_data
 

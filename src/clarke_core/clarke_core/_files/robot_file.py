@@ -9,23 +9,36 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._control.stability import check_gains
+from clarke_core._control import check_gains
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._files.fields import Values
 from clarke_core._files.schema import MAX_BYTES, ROBOT, VERSION
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.yaml_tree import Entry, Problem, from_data, parse_yaml
-from clarke_core._model import settings
-from clarke_core._model.actuation import actuated_joints
-from clarke_core._model.robot import Robot, Segment
-from clarke_core._model.sampling import check_sampling
+from clarke_core._model import (
+    Actuator,
+    Base,
+    Control,
+    Dynamixel,
+    Fault,
+    Gains,
+    Hardware,
+    Limits,
+    Robot,
+    Safety,
+    Sampling,
+    Segment,
+    Simulation,
+    actuated_joints,
+    check_sampling,
+)
 
 _PLAIN_SECTIONS = {
-    "base": settings.Base,
-    "limits": settings.Limits,
-    "sampling": settings.Sampling,
-    "control": settings.Control,
-    "safety": settings.Safety,
+    "base": Base,
+    "limits": Limits,
+    "sampling": Sampling,
+    "control": Control,
+    "safety": Safety,
 }
 
 
@@ -149,15 +162,15 @@ def _check_joint(values: Values, joints: tuple[str, ...]) -> None:
         raise values.problem("joint", "is an " + unknown("actuated joint", values["joint"], joints))
 
 
-def _simulation(robot: Robot, values: Values) -> settings.Simulation:
+def _simulation(robot: Robot, values: Values) -> Simulation:
     for fault in values.get("faults", ()):
         if fault["kind"] != "silent":
             _check_joint(fault, actuated_joints(robot))
-    faults = tuple(settings.Fault(**fault) for fault in values.pop("faults", ()))
-    return settings.Simulation(**values, faults=faults)
+    faults = tuple(Fault(**fault) for fault in values.pop("faults", ()))
+    return Simulation(**values, faults=faults)
 
 
-def _hardware(robot: Robot, values: Values) -> settings.Hardware:
+def _hardware(robot: Robot, values: Values) -> Hardware:
     joints = actuated_joints(robot)
     defaults = values.pop("defaults", Values("", 0))
     _check_range(defaults, "travel")
@@ -184,18 +197,16 @@ def _hardware(robot: Robot, values: Values) -> settings.Hardware:
             raise values.problem(
                 "driver", f"is {values['driver']}, but only dynamixel applies an effort_limit"
             )
-    return settings.Hardware(
-        control=settings.Gains(**values.pop("control", {})),
-        dynamixel=settings.Dynamixel(**values.pop("dynamixel", {})),
+    return Hardware(
+        control=Gains(**values.pop("control", {})),
+        dynamixel=Dynamixel(**values.pop("dynamixel", {})),
         actuators=actuators,
         **values,
     )
 
 
-def _actuator(
-    given: dict[str, Any], defaults: dict[str, Any], servo_id: int | None
-) -> settings.Actuator:
+def _actuator(given: dict[str, Any], defaults: dict[str, Any], servo_id: int | None) -> Actuator:
     inherited = {} if given["joint"].endswith("_twist") else dict(defaults)
     if given["joint"].endswith("_extension"):
         inherited.pop("pretension", None)
-    return settings.Actuator(**({"name": given["joint"], "id": servo_id} | inherited | given))
+    return Actuator(**({"name": given["joint"], "id": servo_id} | inherited | given))

@@ -8,7 +8,7 @@ import yaml
 from clarke_core._files.output import write_text
 from clarke_core._files.schema import VERSION
 from clarke_core._files.text import FilePath
-from clarke_core._model.robot import Robot
+from clarke_core._model import Robot
 
 
 def save_robot(robot: Robot, path: FilePath, comment: str = "") -> None:

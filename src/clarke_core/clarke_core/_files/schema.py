@@ -13,7 +13,7 @@ from clarke_core._files.fields import (
     Section,
     Text,
 )
-from clarke_core._model.settings import DISTRIBUTIONS, FAULTS, PROFILES
+from clarke_core._model import DISTRIBUTIONS, FAULTS, PROFILES
 
 VERSION = 1
 MAX_BYTES = 1 << 20

@@ -1,1 +1,82 @@
 """Forward and inverse kinematics."""
+
+from clarke_core._kinematics.backend import NO_STATIONS, on_arrays
+from clarke_core._kinematics.chain import exponential
+from clarke_core._kinematics.closed_form import ik_from_ends, segment_ik
+from clarke_core._kinematics.drawing import (
+    DISKS,
+    Drawing,
+    colour,
+    disk_size,
+    draw,
+    segment_ends,
+    stroke_widths,
+)
+from clarke_core._kinematics.forward import backbone, forward_kinematics, tip_jacobian
+from clarke_core._kinematics.inverse import (
+    TOLERANCE_RANGE,
+    IKResult,
+    Tolerance,
+    as_targets,
+    search_space,
+    solve_ik,
+    solve_locally,
+)
+from clarke_core._kinematics.rigid import Pose, compose
+from clarke_core._kinematics.rotations import (
+    base_pose,
+    tilted,
+    tilted_toward,
+    to_matrices,
+    to_poses,
+    to_quaternions,
+    to_rotation_vectors,
+)
+from clarke_core._kinematics.solver import (
+    DIRECTION,
+    POSE,
+    POSITION,
+    TOLERANCE,
+    block_limits,
+    damped_step,
+)
+
+__all__ = [
+    "DIRECTION",
+    "DISKS",
+    "NO_STATIONS",
+    "POSE",
+    "POSITION",
+    "TOLERANCE",
+    "TOLERANCE_RANGE",
+    "Drawing",
+    "IKResult",
+    "Pose",
+    "Tolerance",
+    "as_targets",
+    "backbone",
+    "base_pose",
+    "block_limits",
+    "colour",
+    "compose",
+    "damped_step",
+    "disk_size",
+    "draw",
+    "exponential",
+    "forward_kinematics",
+    "ik_from_ends",
+    "on_arrays",
+    "search_space",
+    "segment_ends",
+    "segment_ik",
+    "solve_ik",
+    "solve_locally",
+    "stroke_widths",
+    "tilted",
+    "tilted_toward",
+    "tip_jacobian",
+    "to_matrices",
+    "to_poses",
+    "to_quaternions",
+    "to_rotation_vectors",
+]

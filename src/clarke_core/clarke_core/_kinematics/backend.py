@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core._kinematics import chain
-from clarke_core._model.arrays import as_configurations
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot, as_configurations
 
 NO_STATIONS = np.zeros((0, 2))
 # Loading numba takes half a second, which a program that wants a few poses should not pay.

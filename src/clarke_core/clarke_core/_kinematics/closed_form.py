@@ -8,9 +8,7 @@ from clarke_core._kinematics.forward import backbone, forward_kinematics
 from clarke_core._kinematics.inverse import IKResult, common_batch
 from clarke_core._kinematics.rotations import as_rotations, to_rotation_vectors
 from clarke_core._kinematics.solver import TOLERANCE
-from clarke_core._model.arrays import as_finite
-from clarke_core._model.robot import Array, Robot, Segment
-from clarke_core._model.workspace import clamp
+from clarke_core._model import Array, Robot, Segment, as_finite, clamp
 
 _FRAMES = ("material", "bending_plane")
 

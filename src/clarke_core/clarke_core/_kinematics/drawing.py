@@ -7,7 +7,7 @@ import numpy as np
 from clarke_core._kinematics import chain
 from clarke_core._kinematics.rigid import Pose
 from clarke_core._kinematics.rotations import to_matrices
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 
 STEPS = 8
 DISKS = slice(2, None, 2)  # Of a segment's frames.

@@ -9,8 +9,7 @@ from clarke_core._errors import ClarkeError, unknown
 from clarke_core._kinematics import chain
 from clarke_core._kinematics.backend import NO_STATIONS, evaluate
 from clarke_core._kinematics.rotations import about
-from clarke_core._model.arrays import as_finite
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot, as_finite
 
 FRAMES = ("material", "torsion_free", "bending_plane", "frenet")
 

@@ -11,9 +11,7 @@ from clarke_core._errors import ClarkeError
 from clarke_core._kinematics import solver
 from clarke_core._kinematics.backend import compiled, in_threads
 from clarke_core._kinematics.rotations import as_rotations, to_quaternions
-from clarke_core._model.arrays import as_configurations, as_finite
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.sampling import sample
+from clarke_core._model import Array, Robot, as_configurations, as_finite, sample
 
 TOLERANCE_RANGE = (1e-9, 10.0)
 _RESTARTS = 1000

@@ -6,9 +6,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError
 from clarke_core._kinematics.chain import exponential
 from clarke_core._kinematics.rigid import Pose, write_matrix
-from clarke_core._model.arrays import as_finite
-from clarke_core._model.robot import Array
-from clarke_core._model.settings import Base
+from clarke_core._model import Array, Base, as_finite
 
 
 def as_rotations(values: ArrayLike, what: str) -> Array:

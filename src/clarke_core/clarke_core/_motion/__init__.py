@@ -1,1 +1,65 @@
 """Trajectories, all of them piecewise polynomials."""
+
+from clarke_core._motion.braking import brake
+from clarke_core._motion.envelope import envelope
+from clarke_core._motion.jogging import jog
+from clarke_core._motion.move import TERMS, Move, columns, join, rest
+from clarke_core._motion.planning import (
+    as_goal,
+    as_via,
+    check_points,
+    plan_joint_move,
+    plan_move,
+    retarget,
+)
+from clarke_core._motion.retarget import redirect
+from clarke_core._motion.smoothing import SMOOTHING
+from clarke_core._motion.takeover import arrive, just_passed, merge
+from clarke_core._motion.timeline import Timeline
+from clarke_core._motion.tip_goal import GOAL_TOLERANCE, nearest_solution, out_of_reach, reach
+from clarke_core._motion.tip_motion import jog_velocity, plan_line
+from clarke_core._motion.trajectory import (
+    AT_ONCE,
+    MAX_POINTS,
+    Trajectory,
+    check_rest,
+    lateness,
+    plan_trajectory,
+    significant_rates,
+)
+
+__all__ = [
+    "AT_ONCE",
+    "GOAL_TOLERANCE",
+    "MAX_POINTS",
+    "SMOOTHING",
+    "TERMS",
+    "Move",
+    "Timeline",
+    "Trajectory",
+    "arrive",
+    "as_goal",
+    "as_via",
+    "brake",
+    "check_points",
+    "check_rest",
+    "columns",
+    "envelope",
+    "jog",
+    "jog_velocity",
+    "join",
+    "just_passed",
+    "lateness",
+    "merge",
+    "nearest_solution",
+    "out_of_reach",
+    "plan_joint_move",
+    "plan_line",
+    "plan_move",
+    "plan_trajectory",
+    "reach",
+    "redirect",
+    "rest",
+    "retarget",
+    "significant_rates",
+]

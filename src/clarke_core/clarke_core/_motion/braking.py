@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.candidates import SPANS, first_feasible, ramps, stopping_time
 from clarke_core._motion.corridor import leaves, metric, outline
 from clarke_core._motion.envelope import Envelope, envelope

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 from clarke_core._motion.envelope import (
     ROUNDING,
     Envelope,

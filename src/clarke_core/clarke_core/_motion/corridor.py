@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.move import TERMS, Move
 
 STRAY = 0.25  # The most that a move may leave a leg, as a share of the leg's length.

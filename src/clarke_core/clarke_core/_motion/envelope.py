@@ -6,10 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._model.actuation import actuation
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.settings import PROFILES
-from clarke_core._model.workspace import ranges
+from clarke_core._model import PROFILES, Array, Robot, actuation, ranges
 from clarke_core._motion.move import TERMS, Move, derivatives
 
 ROUNDING = 1e-11  # A load may pass 1 by this much: a move that begins at a limit is not beyond it.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.braking import brake, brake_straight
 from clarke_core._motion.candidates import SPANS, first_feasible, inside, ramps, stopping_time
 from clarke_core._motion.corridor import hull, metric

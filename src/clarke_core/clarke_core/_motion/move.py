@@ -7,8 +7,7 @@ from math import comb
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._model.arrays import as_finite
-from clarke_core._model.robot import Array
+from clarke_core._model import Array, as_finite
 
 TERMS = 8
 _POWERS = np.arange(TERMS)

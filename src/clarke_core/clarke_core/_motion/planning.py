@@ -4,11 +4,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._model.actuation import actuation, to_actuators
-from clarke_core._model.arrays import as_configuration, as_configurations, as_duration, as_joints
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.transform import encode
-from clarke_core._model.workspace import check_limits
+from clarke_core._model import (
+    Array,
+    Robot,
+    actuation,
+    as_configuration,
+    as_configurations,
+    as_duration,
+    as_joints,
+    check_limits,
+    encode,
+    to_actuators,
+)
 from clarke_core._motion.braking import brake
 from clarke_core._motion.envelope import jerk_time
 from clarke_core._motion.move import Move, cut

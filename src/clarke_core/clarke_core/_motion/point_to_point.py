@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from clarke_core._errors import ClarkeError, require
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.envelope import envelope
 from clarke_core._motion.move import Move, from_pieces, stretch
 

@@ -7,7 +7,7 @@ brakes and then moves straight.
 
 import numpy as np
 
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.braking import brake
 from clarke_core._motion.candidates import SPANS, first_feasible, stopping_time
 from clarke_core._motion.corridor import STRAY, departures, hull, metric, outline

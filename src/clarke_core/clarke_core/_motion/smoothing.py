@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.workspace import clamp
+from clarke_core._model import Array, Robot, clamp
 from clarke_core._motion.corridor import metric
 from clarke_core._motion.envelope import Envelope
 

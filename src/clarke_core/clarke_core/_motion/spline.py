@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.corridor import STRAY, departures, hull, leaves, metric
 from clarke_core._motion.envelope import Envelope, allowed_loads, position_loads
 from clarke_core._motion.move import quintics

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 from clarke_core._motion.move import Move, cut, rest, state_at
 
 _LEAD = 0.03  # s for a new move to reach every generator before it starts.

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._kinematics import solver
-from clarke_core._kinematics.inverse import (
+from clarke_core._kinematics import (
+    TOLERANCE,
     IKResult,
     Tolerance,
     as_targets,
@@ -15,10 +15,10 @@ from clarke_core._kinematics.inverse import (
     solve_ik,
     solve_locally,
 )
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 
 GOAL_TOLERANCE = Tolerance(1e-4, math.radians(0.1))
-EXACT = Tolerance(solver.TOLERANCE, solver.TOLERANCE)
+EXACT = Tolerance(TOLERANCE, TOLERANCE)
 _NEAR = 0.05  # rad. So short a way is not worth shortening.
 _SCATTER = 12
 _ROUNDS = 10

@@ -5,17 +5,20 @@ import math
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._kinematics import solver
-from clarke_core._kinematics.chain import exponential
-from clarke_core._kinematics.inverse import (
+from clarke_core._kinematics import (
+    DIRECTION,
+    POSE,
+    POSITION,
     Tolerance,
     as_targets,
+    exponential,
     search_space,
     solve_ik,
     solve_locally,
+    to_matrices,
+    to_rotation_vectors,
 )
-from clarke_core._kinematics.rotations import to_matrices, to_rotation_vectors
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.tip_goal import is_exact, scatter
 
 LINE_TOLERANCE = Tolerance(1e-4, math.radians(0.1))
@@ -30,9 +33,9 @@ class Line:
     def __init__(self, begin: Array, end: Array, mode: int) -> None:
         self.mode, self._begin = mode, begin
         self._shift = end[:3, 3] - begin[:3, 3]
-        self._turn = to_rotation_vectors(end[:3, :3] @ begin[:3, :3].T) * (mode != solver.POSITION)
+        self._turn = to_rotation_vectors(end[:3, :3] @ begin[:3, :3].T) * (mode != POSITION)
         # Between opposed directions every way is as short, and the robot's own is kept.
-        if mode == solver.DIRECTION and begin[:3, 2] @ end[:3, 2] > 1e-12 - 1:
+        if mode == DIRECTION and begin[:3, 2] @ end[:3, 2] > 1e-12 - 1:
             self._turn = self._turns(end[None], np.zeros(3))[0]
 
     def target(self, share: float) -> tuple[Array, Array | None]:
@@ -40,9 +43,9 @@ class Line:
         x, y, z = share * self._turn
         pose = to_matrices(exponential((x, y, z), 0.0, True)[0]) @ self._begin
         pose[:3, 3] = self._begin[:3, 3] + share * self._shift
-        if self.mode == solver.POSE:
+        if self.mode == POSE:
             return pose, None
-        return pose[:3, 3], pose[:3, 2] if self.mode == solver.DIRECTION else None
+        return pose[:3, 3], pose[:3, 2] if self.mode == DIRECTION else None
 
     def fault(self, poses: Array) -> str:
         """Return how the tip's `poses` (n, 4, 4), in order, fail to follow the line, or nothing."""
@@ -61,9 +64,9 @@ class Line:
 
     def _turns(self, poses: Array, like: Array) -> Array:
         """Return the rotation vectors (n, 3) from the beginning. Beyond π they go on `like` one."""
-        if self.mode == solver.POSITION:
+        if self.mode == POSITION:
             return np.zeros((len(poses), 3))
-        if self.mode == solver.POSE:
+        if self.mode == POSE:
             turns = to_rotation_vectors(poses[:, :3, :3] @ self._begin[:3, :3].T)
         else:
             axes = np.cross(self._begin[:3, 2], poses[:, :3, 2])

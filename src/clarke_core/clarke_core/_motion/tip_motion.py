@@ -6,12 +6,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._kinematics import solver
-from clarke_core._kinematics.forward import forward_kinematics, tip_jacobian
-from clarke_core._kinematics.inverse import Tolerance, as_targets, search_space
-from clarke_core._model.actuation import actuation
-from clarke_core._model.arrays import as_configuration, as_duration, as_finite
-from clarke_core._model.robot import Array, Robot, total_length
+from clarke_core._kinematics import (
+    Tolerance,
+    as_targets,
+    block_limits,
+    damped_step,
+    forward_kinematics,
+    search_space,
+    tip_jacobian,
+)
+from clarke_core._model import (
+    Array,
+    Robot,
+    actuation,
+    as_configuration,
+    as_duration,
+    as_finite,
+    total_length,
+)
 from clarke_core._motion.move import Move
 from clarke_core._motion.tip_goal import (
     EXACT,
@@ -92,9 +104,9 @@ def jog_velocity(robot: Robot, q: Array, twist: ArrayLike) -> Array:
     wanted = wanted * weights / max(1.0, np.abs(wanted).max() / 100)
     units = search_space(robot)[0]
     jacobian = tip_jacobian(robot, q) * weights[:, None] * units
-    solver.block_limits(robot._table, q, wanted, jacobian, 0.05)
+    block_limits(robot._table, q, wanted, jacobian, 0.05)
     step = np.empty(robot.dof)
-    solver.damped_step(jacobian, wanted, 1e-4, step)
+    damped_step(jacobian, wanted, 1e-4, step)
 
     actuators = actuation(robot)
     speeds = np.abs(actuators.matrix @ (step * units))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._motion.corridor import STRAY, departures, hull, leaves, metric
 from clarke_core._motion.envelope import ROUNDING, Envelope, envelope, piece_slowdown, rate_loads
 from clarke_core._motion.move import Move, from_pieces, join, stretch

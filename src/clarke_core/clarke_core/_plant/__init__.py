@@ -1,1 +1,31 @@
 """What every plant shares, and the simulated one."""
+
+from clarke_core._plant.actuator_map import actuator_map
+from clarke_core._plant.guard import Guard, State
+from clarke_core._plant.servo_bus import (
+    FACTORY_RETURN_DELAY,
+    SERVO_BAUD_RATES,
+    TICKS_PER_SPOT_CHECK,
+    carried_rate,
+    check_baud_rate,
+    delay_is_in_the_way,
+    speed_limits,
+)
+from clarke_core._plant.simulator import SimulatedActuators
+from clarke_core._plant.thresholds import check_travel, thresholds
+
+__all__ = [
+    "FACTORY_RETURN_DELAY",
+    "SERVO_BAUD_RATES",
+    "TICKS_PER_SPOT_CHECK",
+    "Guard",
+    "SimulatedActuators",
+    "State",
+    "actuator_map",
+    "carried_rate",
+    "check_baud_rate",
+    "check_travel",
+    "delay_is_in_the_way",
+    "speed_limits",
+    "thresholds",
+]

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._model.actuation import actuation, offsets
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot, actuation, offsets
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from clarke_core._control.loop import control_loop
+from clarke_core._control import control_loop
 from clarke_core._errors import ClarkeError
-from clarke_core._model.actuation import actuation, from_actuators, to_actuators
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.transform import encode, route
+from clarke_core._model import Array, Robot, actuation, encode, from_actuators, route, to_actuators
 from clarke_core._plant.delivery import Delivery
 from clarke_core._plant.monitor import Monitor
 from clarke_core._plant.thresholds import amount, thresholds

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from clarke_core._control.loop import Loop
-from clarke_core._control.stability import decay
-from clarke_core._model.actuation import actuation
-from clarke_core._model.robot import Array, Robot, Segment
+from clarke_core._control import Loop, decay
+from clarke_core._model import Array, Robot, Segment, actuation
 from clarke_core._plant.thresholds import Thresholds, amount
 
 _SMOOTHING = 0.1  # Weight of the newest sample in the residual.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._model.robot import Array, Robot
+from clarke_core._model import Array, Robot
 from clarke_core._plant.actuator_map import actuator_map
 from clarke_core._plant.thresholds import thresholds
 

@@ -4,12 +4,9 @@ from collections import deque
 
 import numpy as np
 
-from clarke_core._control.stability import decay
+from clarke_core._control import decay
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._model.actuation import actuation, home_actuators
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.sampling import generator
-from clarke_core._model.settings import FAULTS
+from clarke_core._model import FAULTS, Array, Robot, actuation, generator, home_actuators
 
 _SLACK = 0.003  # m that a slack joint falls short of its actuator.
 

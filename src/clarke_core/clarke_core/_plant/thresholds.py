@@ -5,13 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._control.loop import Loop, control_loop
-from clarke_core._control.stability import decay, gain_matrix
+from clarke_core._control import Loop, control_loop, decay, gain_matrix
 from clarke_core._errors import ClarkeError
-from clarke_core._model.actuation import actuation
-from clarke_core._model.robot import Array, Robot
-from clarke_core._motion.envelope import envelope
-from clarke_core._motion.move import Move
+from clarke_core._model import Array, Robot, actuation
+from clarke_core._motion import Move, envelope
 from clarke_core._plant.actuator_map import actuator_map
 
 _STALENESS = 0.15  # s

@@ -1,1 +1,27 @@
 """Figures. matplotlib is loaded when the first one is made."""
+
+from clarke_core._plots.calibration import calibration_figure
+from clarke_core._plots.canvas import grid, save
+from clarke_core._plots.robots import robot_figure, workspace_figure
+from clarke_core._plots.runs import (
+    coordinates_figure,
+    joints_figure,
+    limits_figure,
+    open_loop,
+    shape_figure,
+    tracking_figure,
+)
+
+__all__ = [
+    "calibration_figure",
+    "coordinates_figure",
+    "grid",
+    "joints_figure",
+    "limits_figure",
+    "open_loop",
+    "robot_figure",
+    "save",
+    "shape_figure",
+    "tracking_figure",
+    "workspace_figure",
+]

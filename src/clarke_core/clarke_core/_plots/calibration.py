@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 from clarke_core._plots.canvas import figure
 
 

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from clarke_core._errors import ClarkeError, require
-from clarke_core._files.output import replacing
-from clarke_core._files.text import FilePath
-from clarke_core._model.robot import Array
+from clarke_core._files import FilePath, replacing
+from clarke_core._model import Array
 
 
 def figure(width: float, height: float) -> Any:

@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._kinematics.drawing import colour, disk_size, draw
-from clarke_core._kinematics.forward import forward_kinematics
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.sampling import sample
+from clarke_core._kinematics import colour, disk_size, draw, forward_kinematics
+from clarke_core._model import Array, Robot, sample
 from clarke_core._plots.canvas import figure, fit_space
 
 

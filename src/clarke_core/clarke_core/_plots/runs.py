@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._control.stability import decay
-from clarke_core._kinematics.backend import NO_STATIONS, on_arrays
-from clarke_core._model.actuation import actuation
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.transform import encode
+from clarke_core._control import decay
+from clarke_core._kinematics import NO_STATIONS, on_arrays
+from clarke_core._model import Array, Robot, actuation, encode
 from clarke_core._plots.canvas import figure, fit_space, grid
 from clarke_core._plots.robots import draw_robot
-from clarke_core._runs.record import Run
+from clarke_core._runs import Run
 
 _MOST_ROWS = 8
 

@@ -5,17 +5,19 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from clarke_core._control.controller import Controller
-from clarke_core._model.actuation import from_actuators
-from clarke_core._model.robot import Robot
-from clarke_core._model.sampling import random_goals
-from clarke_core._model.transform import decode_segment, encode_segment, layout, unroute
-from clarke_core._model.workspace import home
-from clarke_core._motion.move import Move, rest
-from clarke_core._motion.retarget import redirect
-from clarke_core._motion.timeline import Timeline
-from clarke_core._plant.guard import Guard, State
-from clarke_core._plant.simulator import SimulatedActuators
+from clarke_core._control import Controller
+from clarke_core._model import (
+    Robot,
+    decode_segment,
+    encode_segment,
+    from_actuators,
+    home,
+    layout,
+    random_goals,
+    unroute,
+)
+from clarke_core._motion import Move, Timeline, redirect, rest
+from clarke_core._plant import Guard, SimulatedActuators, State
 from clarke_core._runs.record import Recording, Run
 
 

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._model.actuation import actuation
-from clarke_core._model.robot import Array, Robot
-from clarke_core._model.transform import decode
+from clarke_core._model import Array, Robot, actuation, decode
 
 
 @dataclass(frozen=True, eq=False)

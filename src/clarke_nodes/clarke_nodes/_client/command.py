@@ -6,9 +6,9 @@ import sys
 from functools import partial
 
 from clarke_core import ClarkeError
-from clarke_core._files.units import parse_quantity
+from clarke_core._files import parse_quantity
 from clarke_core._shell import FAILED, Parser, numbers, report_errors
-from clarke_nodes import Client
+from clarke_nodes._client.client import Client
 from clarke_nodes._ros.messages import pose_matrix
 
 

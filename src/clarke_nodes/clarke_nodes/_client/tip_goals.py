@@ -13,9 +13,9 @@ import numpy as np
 from rcl_interfaces.srv import GetParameters
 
 from clarke_core import ClarkeError, Robot, forward_kinematics, load_robot
-from clarke_core._kinematics.inverse import Tolerance
-from clarke_core._model.robot import Array
-from clarke_core._motion.tip_goal import reach
+from clarke_core._kinematics import Tolerance
+from clarke_core._model import Array
+from clarke_core._motion import reach
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
 from clarke_nodes._client.link import KINEMATICS_PARAMETERS, Link, Steps

@@ -10,8 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.serialization import deserialize_message
 
 from clarke_core import ClarkeError
-from clarke_core._model.arrays import as_finite
-from clarke_core._model.workspace import check_segment
+from clarke_core._model import as_finite, check_segment
 from clarke_interfaces.msg import MotionStatus, PlantStatus
 from clarke_nodes._coordination.dispatcher import Dispatcher
 from clarke_nodes._coordination.move_server import serve_moves

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError, Move, encode
-from clarke_core._control.loop import control_loop
-from clarke_core._model.actuation import actuation
-from clarke_core._model.robot import Array
-from clarke_core._motion.braking import brake
-from clarke_core._motion.timeline import Timeline
-from clarke_core._plant.thresholds import check_travel, thresholds
+from clarke_core._control import control_loop
+from clarke_core._model import Array, actuation
+from clarke_core._motion import Timeline, brake
+from clarke_core._plant import check_travel, thresholds
 from clarke_interfaces import action
 from clarke_interfaces.msg import PlantStatus
 from clarke_interfaces.srv import PlanPath

@@ -5,10 +5,8 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError, encode, load_robot, transfer
-from clarke_core._kinematics.inverse import search_space
-from clarke_core._model.arrays import as_joints
-from clarke_core._model.robot import Array
-from clarke_core._model.workspace import clamp
+from clarke_core._kinematics import search_space
+from clarke_core._model import Array, as_joints, clamp
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode

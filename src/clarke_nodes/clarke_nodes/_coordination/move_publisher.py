@@ -5,8 +5,7 @@ from typing import Any
 from rclpy.time import Time
 from std_msgs.msg import Header
 
-from clarke_core._motion.move import columns
-from clarke_core._motion.timeline import Timeline
+from clarke_core._motion import Timeline, columns
 from clarke_interfaces.msg import SegmentTrajectory
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.joint_trajectories import export_trajectory

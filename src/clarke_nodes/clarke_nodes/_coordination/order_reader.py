@@ -7,10 +7,8 @@ from rclpy.duration import Duration
 from trajectory_msgs.msg import JointTrajectory
 
 from clarke_core import ClarkeError, encode
-from clarke_core._model.arrays import as_configuration, as_duration, as_joints
-from clarke_core._motion.envelope import envelope
-from clarke_core._motion.planning import as_goal
-from clarke_core._motion.trajectory import AT_ONCE, check_rest, significant_rates
+from clarke_core._model import as_configuration, as_duration, as_joints
+from clarke_core._motion import AT_ONCE, as_goal, check_rest, envelope, significant_rates
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_interfaces.srv import PlanPath

@@ -11,13 +11,8 @@ from rclpy.client import Client
 from rclpy.task import Future
 
 from clarke_core import ClarkeError, Move, Robot
-from clarke_core._model.robot import Array
-from clarke_core._motion.braking import brake
-from clarke_core._motion.jogging import jog
-from clarke_core._motion.move import join
-from clarke_core._motion.retarget import redirect
-from clarke_core._motion.takeover import arrive, just_passed, merge
-from clarke_core._motion.trajectory import lateness
+from clarke_core._model import Array
+from clarke_core._motion import arrive, brake, jog, join, just_passed, lateness, merge, redirect
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._ros.messages import read_path
 

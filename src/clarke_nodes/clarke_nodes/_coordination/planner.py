@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from clarke_core._model.sampling import random_goals
+from clarke_core._model import random_goals
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import coordinates_message
 from clarke_nodes._ros.node import SegmentNode

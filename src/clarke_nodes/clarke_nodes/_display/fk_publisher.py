@@ -9,11 +9,8 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
-from clarke_core._kinematics.drawing import draw, segment_ends
-from clarke_core._kinematics.rigid import Pose, compose
-from clarke_core._kinematics.rotations import base_pose, to_poses
-from clarke_core._model.robot import Array
-from clarke_core._model.settings import Base
+from clarke_core._kinematics import Pose, base_pose, compose, draw, segment_ends, to_poses
+from clarke_core._model import Array, Base
 from clarke_nodes._display.markers import RobotMarkers
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import declare_frames, transforms_message

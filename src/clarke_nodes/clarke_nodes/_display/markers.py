@@ -6,10 +6,8 @@ from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import Robot
-from clarke_core._kinematics.drawing import DISKS, Drawing, colour, disk_size, draw, stroke_widths
-from clarke_core._kinematics.rotations import to_poses
-from clarke_core._model.robot import Array
-from clarke_core._model.workspace import home
+from clarke_core._kinematics import DISKS, Drawing, colour, disk_size, draw, stroke_widths, to_poses
+from clarke_core._model import Array, home
 from clarke_nodes._ros.messages import write_pose
 
 

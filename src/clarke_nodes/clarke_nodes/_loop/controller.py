@@ -6,13 +6,9 @@ import numpy as np
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 
 from clarke_core import ClarkeError
-from clarke_core._control.controller import Controller
-from clarke_core._control.loop import control_loop
-from clarke_core._files.gains import with_gains
-from clarke_core._files.schema import GAINS
-from clarke_core._model.arrays import as_finite
-from clarke_core._model.robot import Array
-from clarke_core._model.workspace import check_segment
+from clarke_core._control import Controller, control_loop
+from clarke_core._files import GAINS, with_gains
+from clarke_core._model import Array, as_finite, check_segment
 from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, read_coordinates, slots

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from clarke_core._model.transform import decode_segment
+from clarke_core._model import decode_segment
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_coordinates
 from clarke_nodes._ros.node import SegmentNode

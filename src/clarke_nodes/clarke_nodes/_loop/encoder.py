@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._model.robot import Array
-from clarke_core._model.transform import encode_segment
+from clarke_core._model import Array, encode_segment
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import coordinates_message, read_joints
 from clarke_nodes._ros.node import SegmentNode

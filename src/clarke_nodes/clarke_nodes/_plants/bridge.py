@@ -7,7 +7,7 @@ import numpy as np
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 from clarke_nodes._plants.hardware import HardwareNode
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds

@@ -5,9 +5,8 @@ from typing import Any
 
 from rclpy.time import Time
 
-from clarke_core._model.robot import Array
-from clarke_core._plant.actuator_map import actuator_map
-from clarke_core._plant.guard import State
+from clarke_core._model import Array
+from clarke_core._plant import State, actuator_map
 from clarke_nodes._plants.plant import PlantNode
 
 

@@ -6,9 +6,9 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError
-from clarke_core._control.stability import decay
-from clarke_core._model.actuation import home_actuators
-from clarke_core._plant.actuator_map import actuator_map
+from clarke_core._control import decay
+from clarke_core._model import home_actuators
+from clarke_core._plant import actuator_map
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 

@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._model.actuation import from_actuators
-from clarke_core._model.robot import Array
-from clarke_core._model.transform import unroute
-from clarke_core._plant.guard import Guard, State
+from clarke_core._model import Array, from_actuators, unroute
+from clarke_core._plant import Guard, State
 from clarke_interfaces.msg import PlantStatus, Tick
 from clarke_nodes._plants.command_tracker import Answers
 from clarke_nodes._plants.rate_meter import RateMeter

@@ -6,8 +6,8 @@ from typing import Any
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
-from clarke_core._model.robot import Array
-from clarke_core._plant.simulator import SimulatedActuators
+from clarke_core._model import Array
+from clarke_core._plant import SimulatedActuators
 from clarke_interfaces.srv import InjectFault
 from clarke_nodes._plants.pacer import Pacer
 from clarke_nodes._plants.plant import PlantNode

@@ -9,10 +9,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from clarke_core import ClarkeError, Move, Robot, decode, encode
 from clarke_core._errors import unknown
-from clarke_core._model.arrays import as_joints
-from clarke_core._model.robot import Array
-from clarke_core._motion.planning import check_points
-from clarke_core._motion.trajectory import AT_ONCE, MAX_POINTS, Trajectory
+from clarke_core._model import Array, as_joints
+from clarke_core._motion import AT_ONCE, MAX_POINTS, Trajectory, check_points
 from clarke_nodes._ros.messages import nanoseconds
 
 _EXPORT_RATE = 20  # Points a second.

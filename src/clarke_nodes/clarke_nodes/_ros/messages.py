@@ -8,12 +8,10 @@ from geometry_msgs.msg import Pose
 from numpy.typing import ArrayLike
 
 from clarke_core import ClarkeError, Move, Segment
-from clarke_core._kinematics import rigid, solver
-from clarke_core._kinematics.inverse import as_targets
-from clarke_core._kinematics.rotations import tilted_toward, to_matrices, to_poses
-from clarke_core._model.arrays import as_finite
-from clarke_core._model.robot import Array
-from clarke_core._motion.move import TERMS
+from clarke_core._kinematics import POSE, as_targets, tilted_toward, to_matrices, to_poses
+from clarke_core._kinematics import Pose as RigidPose
+from clarke_core._model import Array, as_finite
+from clarke_core._motion import TERMS
 from clarke_interfaces.msg import (
     ClarkeCoordinates,
     PiecewisePolynomial,
@@ -90,7 +88,7 @@ def read_path(message: Any, coordinates: int) -> Move:
     return Move(times, coefficients.reshape(shape))
 
 
-def write_pose(position: Any, orientation: Any, pose: rigid.Pose) -> None:
+def write_pose(position: Any, orientation: Any, pose: RigidPose) -> None:
     orientation.w, orientation.x, orientation.y, orientation.z = map(float, pose[0])
     position.x, position.y, position.z = map(float, pose[1])
 
@@ -126,7 +124,7 @@ def target_message(target: ArrayLike, direction: ArrayLike | None) -> Any:
     mode, values = as_targets(target, direction)
     if values.ndim != 1:
         raise ClarkeError("target holds a batch, but a move has one target")
-    if mode == solver.POSE:
+    if mode == POSE:
         return TipTarget(match=TipTarget.POSE, pose=pose_message(np.asarray(target, dtype=float)))
     pose = tilted_toward(np.eye(4), values[3:6])
     pose[:3, 3] = values[:3]

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError, load_robot
-from clarke_core._model.robot import segment_index
+from clarke_core._model import segment_index
 
 Value = TypeVar("Value", bool, int, str)
 

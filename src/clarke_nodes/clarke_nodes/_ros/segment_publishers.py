@@ -4,7 +4,7 @@ from array import array
 from typing import Any
 
 from clarke_core import Segment
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 from clarke_nodes._ros.messages import slots, write_coordinates
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.topics import Topic

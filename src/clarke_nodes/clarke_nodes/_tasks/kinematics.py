@@ -14,17 +14,19 @@ from clarke_core import (
     solve_ik,
     tip_jacobian,
 )
-from clarke_core._files.schema import MAX_BYTES
-from clarke_core._files.text import read_text
-from clarke_core._kinematics.inverse import TOLERANCE_RANGE, Tolerance
-from clarke_core._model.arrays import as_configuration
-from clarke_core._model.robot import Array
-from clarke_core._model.workspace import home
-from clarke_core._motion.planning import as_via
-from clarke_core._motion.smoothing import SMOOTHING
-from clarke_core._motion.tip_goal import GOAL_TOLERANCE, nearest_solution, out_of_reach, reach
-from clarke_core._motion.tip_motion import jog_velocity
-from clarke_core._motion.trajectory import plan_trajectory
+from clarke_core._files import MAX_BYTES, read_text
+from clarke_core._kinematics import TOLERANCE_RANGE, Tolerance
+from clarke_core._model import Array, as_configuration, home
+from clarke_core._motion import (
+    GOAL_TOLERANCE,
+    SMOOTHING,
+    as_via,
+    jog_velocity,
+    nearest_solution,
+    out_of_reach,
+    plan_trajectory,
+    reach,
+)
 from clarke_interfaces.msg import Configuration, TipTarget
 from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, PlanPath
 from clarke_nodes._ros import topics

@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 from clarke_interfaces.msg import Configuration
 from clarke_interfaces.srv import InverseKinematics
 from clarke_nodes._display.view.panel import Panel

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._model.robot import Array
+from clarke_core._model import Array
 from clarke_nodes._display.view.sliders import Sliders
 
 _SAMPLES = 200

@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._kinematics.drawing import DISKS, colour, disk_size, draw, stroke_widths
-from clarke_core._kinematics.rotations import to_quaternions
-from clarke_core._model.robot import Array, total_length
-from clarke_core._model.workspace import home
+from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths, to_quaternions
+from clarke_core._model import Array, home, total_length
 
 _RIM = 32
 _LET_GO = 1.0  # s after a drag at which the handle returns to the goal.

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core import Segment
-from clarke_core._model.robot import Array
-from clarke_core._model.workspace import ranges
+from clarke_core._model import Array, ranges
 
 _DEGREES = math.degrees(1)
 _UNITS = {"extension": ("mm", 1e3), "twist": ("°", _DEGREES)}

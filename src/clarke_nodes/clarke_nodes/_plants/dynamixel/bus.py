@@ -10,7 +10,7 @@ from typing import Any
 
 from clarke_core import ClarkeError
 from clarke_core._errors import require
-from clarke_core._plant.servo_bus import check_baud_rate
+from clarke_core._plant import check_baud_rate
 from clarke_nodes._plants.dynamixel.registers import BLOCKS, Block, Register
 
 _ALERT = 0x80

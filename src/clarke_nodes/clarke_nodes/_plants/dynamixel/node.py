@@ -4,10 +4,9 @@ import time
 from typing import Any
 
 from clarke_core import ClarkeError
-from clarke_core._files.robot_file import zero_file
-from clarke_core._model.actuation import actuation
-from clarke_core._model.robot import Array
-from clarke_core._plant.guard import Guard, State
+from clarke_core._files import zero_file
+from clarke_core._model import Array, actuation
+from clarke_core._plant import Guard, State
 from clarke_nodes._plants.dynamixel.bus import Bus
 from clarke_nodes._plants.dynamixel.servos import ServoFault, Servos
 from clarke_nodes._plants.hardware import HardwareNode

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from clarke_core import ClarkeError
-from clarke_core._files.output import write_text
-from clarke_core._files.text import read_text
+from clarke_core._files import read_text, write_text
 
 _VERSION = 1
 
