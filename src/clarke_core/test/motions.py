@@ -4,7 +4,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from clarke_core import decode
-from clarke_core._model.actuation import actuation
+from clarke_core._model.actuators import actuation
 from clarke_core._model.workspace import clamp
 from clarke_core._motion.trajectory import Trajectory
 

@@ -6,11 +6,11 @@ from robots import one_segment, paper_robot, random_robot
 from clarke_core import ClarkeError, decode, load_robot, sample
 from clarke_core._control.loop import control_loop
 from clarke_core._model.transform import unroute
-from clarke_core._plant.actuator_map import actuator_map
+from clarke_core._plant.gearing import actuator_map
 from clarke_core._plant.guard import Guard, State
+from clarke_core._plant.guard_limits import thresholds
 from clarke_core._plant.monitor import Monitor
 from clarke_core._plant.simulator import SimulatedActuators
-from clarke_core._plant.thresholds import thresholds
 from clarke_core._runs.pipeline import random_moves, simulate
 
 HARDWARE = {"driver": "ros2_control", "defaults": {"travel": [-0.02, 0.02]}}

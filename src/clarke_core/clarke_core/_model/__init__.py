@@ -1,6 +1,6 @@
 """The robot, its limits and the Clarke transform."""
 
-from clarke_core._model.actuation import (
+from clarke_core._model.actuators import (
     actuated_joints,
     actuation,
     from_actuators,
@@ -41,7 +41,7 @@ from clarke_core._model.settings import (
     Sampling,
     Simulation,
 )
-from clarke_core._model.transfer import transfer
+from clarke_core._model.transferring import transfer
 from clarke_core._model.transform import (
     decode,
     decode_segment,

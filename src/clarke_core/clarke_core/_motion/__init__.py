@@ -1,7 +1,7 @@
 """Trajectories, all of them piecewise polynomials."""
 
+from clarke_core._motion.bounds import envelope
 from clarke_core._motion.braking import brake
-from clarke_core._motion.envelope import envelope
 from clarke_core._motion.jogging import jog
 from clarke_core._motion.move import TERMS, Move, columns, join, rest
 from clarke_core._motion.planning import (
@@ -12,7 +12,7 @@ from clarke_core._motion.planning import (
     plan_move,
     retarget,
 )
-from clarke_core._motion.retarget import redirect
+from clarke_core._motion.retargeting import redirect
 from clarke_core._motion.smoothing import SMOOTHING
 from clarke_core._motion.takeover import arrive, just_passed, merge
 from clarke_core._motion.timeline import Timeline

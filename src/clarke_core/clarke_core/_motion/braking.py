@@ -3,9 +3,9 @@
 import numpy as np
 
 from clarke_core._model import Array, Robot
+from clarke_core._motion.bounds import Envelope, envelope
 from clarke_core._motion.candidates import SPANS, first_feasible, ramps, stopping_time
 from clarke_core._motion.corridor import leaves, metric, outline
-from clarke_core._motion.envelope import Envelope, envelope
 from clarke_core._motion.move import Move, cut, join, quintics, state_at, states_at
 
 # How long the move may run on first, in stopping times. At a limit it may have no room to brake.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._model import Array
-from clarke_core._motion.envelope import (
+from clarke_core._motion.bounds import (
     ROUNDING,
     Envelope,
     allowed_loads,

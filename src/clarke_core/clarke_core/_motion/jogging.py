@@ -3,10 +3,10 @@
 import numpy as np
 
 from clarke_core._model import Array, Robot
+from clarke_core._motion.bounds import envelope
 from clarke_core._motion.braking import brake, brake_straight
 from clarke_core._motion.candidates import SPANS, first_feasible, inside, ramps, stopping_time
 from clarke_core._motion.corridor import hull, metric
-from clarke_core._motion.envelope import envelope
 from clarke_core._motion.move import Move, cut, from_pieces, join, state_at
 
 

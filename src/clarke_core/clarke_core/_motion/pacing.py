@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from clarke_core._model import Array
-from clarke_core._motion.envelope import Envelope, piece_slowdown
+from clarke_core._motion.bounds import Envelope, piece_slowdown
 from clarke_core._motion.spline import Knots, spline
 
 _ROUNDS = 80

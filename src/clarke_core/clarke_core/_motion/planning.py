@@ -16,11 +16,11 @@ from clarke_core._model import (
     encode,
     to_actuators,
 )
+from clarke_core._motion.bounds import jerk_time
 from clarke_core._motion.braking import brake
-from clarke_core._motion.envelope import jerk_time
 from clarke_core._motion.move import Move, cut
 from clarke_core._motion.point_to_point import polynomial, shortest_duration, straight_move
-from clarke_core._motion.retarget import redirect
+from clarke_core._motion.retargeting import redirect
 from clarke_core._motion.via import MAX_VIA_POINTS, spline_move
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError, require
 from clarke_core._model import Array, Robot
-from clarke_core._motion.envelope import envelope
+from clarke_core._motion.bounds import envelope
 from clarke_core._motion.move import Move, from_pieces, stretch
 
 # The C3 path primitive s(τ) of paper B, and the peaks of its first three derivatives.

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from clarke_core._model import Array, Robot, clamp
+from clarke_core._motion.bounds import Envelope
 from clarke_core._motion.corridor import metric
-from clarke_core._motion.envelope import Envelope
 
 SMOOTHING = 2.5e-4  # m by which a point of a segment may be moved, by default.
 _FEWEST = 20  # Points in a row make a recording, if none is more than

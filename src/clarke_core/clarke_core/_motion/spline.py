@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from clarke_core._model import Array, Robot
+from clarke_core._motion.bounds import Envelope, allowed_loads, position_loads
 from clarke_core._motion.corridor import STRAY, departures, hull, leaves, metric
-from clarke_core._motion.envelope import Envelope, allowed_loads, position_loads
 from clarke_core._motion.move import quintics
 
 SLACK = 1e-5  # m by which a part of the robot may pass a point, where it turns between two.

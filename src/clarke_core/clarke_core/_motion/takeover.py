@@ -3,9 +3,9 @@
 import numpy as np
 
 from clarke_core._model import Array, Robot
+from clarke_core._motion.bounds import envelope, slowdown
 from clarke_core._motion.candidates import SPANS, first_feasible, ramps, stopping_time
 from clarke_core._motion.corridor import departures, hull, metric
-from clarke_core._motion.envelope import envelope, slowdown
 from clarke_core._motion.move import (
     Move,
     cut,
@@ -17,7 +17,7 @@ from clarke_core._motion.move import (
     stretch,
 )
 from clarke_core._motion.point_to_point import straight_move
-from clarke_core._motion.retarget import braking_drift, is_direct, redirect
+from clarke_core._motion.retargeting import braking_drift, is_direct, redirect
 from clarke_core._motion.trajectory import AT_ONCE
 
 PASSING = 2.5e-4  # m. Early points that lie this near the way to a later one are passed in one go.

@@ -6,8 +6,8 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._model import Array, Robot
+from clarke_core._motion.bounds import ROUNDING, Envelope, envelope, piece_slowdown, rate_loads
 from clarke_core._motion.corridor import STRAY, departures, hull, leaves, metric
-from clarke_core._motion.envelope import ROUNDING, Envelope, envelope, piece_slowdown, rate_loads
 from clarke_core._motion.move import Move, from_pieces, join, stretch
 from clarke_core._motion.pacing import attempts
 from clarke_core._motion.point_to_point import straight_move

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._model import Array, Robot
-from clarke_core._motion.envelope import envelope
+from clarke_core._motion.bounds import envelope
 from clarke_core._motion.move import Move, from_pieces, stretch
 from clarke_core._motion.pacing import attempts
 from clarke_core._motion.point_to_point import straight_move

@@ -1,7 +1,8 @@
 """What every plant shares, and the simulated one."""
 
-from clarke_core._plant.actuator_map import actuator_map
+from clarke_core._plant.gearing import actuator_map
 from clarke_core._plant.guard import Guard, State
+from clarke_core._plant.guard_limits import check_travel, thresholds
 from clarke_core._plant.servo_bus import (
     FACTORY_RETURN_DELAY,
     SERVO_BAUD_RATES,
@@ -12,7 +13,6 @@ from clarke_core._plant.servo_bus import (
     speed_limits,
 )
 from clarke_core._plant.simulator import SimulatedActuators
-from clarke_core._plant.thresholds import check_travel, thresholds
 
 __all__ = [
     "FACTORY_RETURN_DELAY",

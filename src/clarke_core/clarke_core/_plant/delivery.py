@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from clarke_core._model import Array
-from clarke_core._plant.thresholds import Thresholds
+from clarke_core._plant.guard_limits import Thresholds
 
 _INTERVALS = 25  # How many of them tell the driver's usual one.
 

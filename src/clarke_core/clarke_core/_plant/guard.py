@@ -8,8 +8,8 @@ from clarke_core._control import control_loop
 from clarke_core._errors import ClarkeError
 from clarke_core._model import Array, Robot, actuation, encode, from_actuators, route, to_actuators
 from clarke_core._plant.delivery import Delivery
+from clarke_core._plant.guard_limits import amount, thresholds
 from clarke_core._plant.monitor import Monitor
-from clarke_core._plant.thresholds import amount, thresholds
 
 _PRETENSION_SPEED = 0.1  # As a share of the velocity limit.
 _SECONDS_AT_TRAVEL = 1.0  # A high gain may touch the end of travel briefly.

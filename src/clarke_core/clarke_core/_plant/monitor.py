@@ -4,7 +4,7 @@ import numpy as np
 
 from clarke_core._control import Loop, decay
 from clarke_core._model import Array, Robot, Segment, actuation
-from clarke_core._plant.thresholds import Thresholds, amount
+from clarke_core._plant.guard_limits import Thresholds, amount
 
 _SMOOTHING = 0.1  # Weight of the newest sample in the residual.
 _FROZEN = "no actuator moves: the hardware is frozen or blocked, or the commands do not reach it"

@@ -4,8 +4,8 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._model import Array, Robot
-from clarke_core._plant.actuator_map import actuator_map
-from clarke_core._plant.thresholds import thresholds
+from clarke_core._plant.gearing import actuator_map
+from clarke_core._plant.guard_limits import thresholds
 
 # The SDK sets only these, and X-series servos offer only the first seven of them.
 SERVO_BAUD_RATES = (9600, 57_600, 115_200, 1_000_000, 2_000_000, 3_000_000, 4_000_000)

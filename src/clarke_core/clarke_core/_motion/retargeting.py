@@ -8,10 +8,10 @@ brakes and then moves straight.
 import numpy as np
 
 from clarke_core._model import Array, Robot
+from clarke_core._motion.bounds import envelope
 from clarke_core._motion.braking import brake
 from clarke_core._motion.candidates import SPANS, first_feasible, stopping_time
 from clarke_core._motion.corridor import STRAY, departures, hull, metric, outline
-from clarke_core._motion.envelope import envelope
 from clarke_core._motion.move import Move, cut, join, quintics, state_at
 from clarke_core._motion.point_to_point import straight_move
 

@@ -9,7 +9,7 @@ from clarke_core._control import Loop, control_loop, decay, gain_matrix
 from clarke_core._errors import ClarkeError
 from clarke_core._model import Array, Robot, actuation
 from clarke_core._motion import Move, envelope
-from clarke_core._plant.actuator_map import actuator_map
+from clarke_core._plant.gearing import actuator_map
 
 _STALENESS = 0.15  # s
 # Fast DDS can block a healthy process for 333 ms when another one joins (its issue 6535).
