@@ -2,13 +2,13 @@
 
 import contextlib
 import itertools
-import os
 import signal
 import subprocess
 import sys
 import threading
 import time
 
+import environment  # noqa: F401
 import numpy as np
 import pytest
 import rclpy
@@ -22,19 +22,6 @@ from clarke_bringup._graph import Options, build_graph, find_robot, processes
 from clarke_core import load_robot
 from clarke_nodes import Client
 from clarke_nodes._ros import topics
-
-# Before any node starts, here or in a child: no traffic leaves this machine, or meets a real robot.
-if not os.environ.get("CLARKE_TEST_DOMAIN"):
-    os.environ["CLARKE_TEST_DOMAIN"] = os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 80)
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ.pop("ROS_STATIC_PEERS", None)
-    os.environ.pop("CLARKE_DISCOVERY_RANGE", None)
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
-
-# A background job ignores Ctrl-C, and would hand that on to the processes that the tests interrupt.
-if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
-    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 # Fast DDS blocks a healthy process for up to 1 s when a peer has died or is frozen, and the drivers
 # run in pytest's process, whose garbage collection takes 0.2 s. Neither may end in a hold.
