@@ -6,7 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
+from clarke_interfaces.msg import Tick
 from clarke_nodes._plants.pacer import Pacer
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import transforms_message
@@ -60,7 +62,8 @@ class RelayPlant(RobotNode):
             self._answers += 1
             if self._answers == len(self.robot.segments):
                 self.completed += 1
-                self.pacer.on_answer()
+                if self.pacer.on_answer():
+                    self.pacer.catch_up()
 
 
 def relay_graph(path: str) -> list[RobotNode]:
@@ -87,12 +90,16 @@ def relay_graph(path: str) -> list[RobotNode]:
             source.subscribe(node, _forward(node, target, name, **fields), own)
             if stage == "controller":
                 topics.CLARKE_DESIRED.subscribe(node, _ignore, name)
-        topics.CLARKE_MEASURED.subscribe(display, _ignore, name, raw=True)
-    topics.TICK.subscribe(display, _ignore, raw=True)
+        topics.CLARKE_MEASURED.newest(display, name)
+    topics.TICK.newest(display)
     report, period = _forward(coordinator, topics.MOTION), round(robot.control.rate / 50)
     calls, tick = itertools.count(), topics.TICK.type()
-    topics.TICK.subscribe(
-        coordinator, lambda _: None if next(calls) % period else report(tick), depth=1, raw=True
+    coordinator.create_subscription(
+        Tick,
+        topics.TICK.name,
+        lambda _: None if next(calls) % period else report(tick),
+        QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT),
+        raw=True,
     )
     _display(display)
     return nodes

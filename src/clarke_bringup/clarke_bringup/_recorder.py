@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from clarke_core._model import Array
 from clarke_core._runs import Recording
-from clarke_interfaces.msg import PlantStatus
+from clarke_interfaces.msg import ClarkeSetpoint, MotionStatus, PlantStatus, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, slots
 from clarke_nodes._ros.node import RobotNode
@@ -25,13 +26,13 @@ class Recorder(RobotNode):
         self.tick = -1
         self.hold = ""
         self._last: int | None = None
-        self._parts: dict[int, dict[int, Any]] = {}
+        self._parts: dict[int, dict[int, Tick | Array]] = {}
         self._slots = [slots(segment) for segment in self.robot.segments]
-        topics.TICK.subscribe(self, partial(self._collect, -1), depth=_BACKLOG, lossless=True)
+        topics.TICK.subscribe(self, self._on_tick, depth=_BACKLOG, lossless=True)
         topics.MOTION.subscribe(self, self._on_motion, depth=_BACKLOG, lossless=True)
         topics.STATUS.subscribe(self, self._on_status)
         for index, segment in enumerate(self.robot.segments):
-            callback = partial(self._collect, index)
+            callback = partial(self._on_desired, index)
             topics.CLARKE_DESIRED.subscribe(
                 self, callback, segment.name, depth=_BACKLOG, lossless=True
             )
@@ -40,29 +41,32 @@ class Recorder(RobotNode):
     def is_done(self) -> bool:
         return bool(self.hold) or (self._last is not None and self.tick >= self._last)
 
-    def _on_status(self, status: Any) -> None:
+    def _on_status(self, status: PlantStatus) -> None:
         if status.state == PlantStatus.HOLD and not self.is_done:
             self.hold = status.reason
 
-    def _on_motion(self, message: Any) -> None:
+    def _on_motion(self, message: MotionStatus) -> None:
         self.move = min(message.plan, self._moves)
         if message.plan >= self._moves and not message.moving and self._last is None:
             self._last = message.tick
 
-    def _collect(self, source: int, message: Any) -> None:
-        stamp = nanoseconds(message.header.stamp)
+    def _on_tick(self, tick: Tick) -> None:
+        self._collect(nanoseconds(tick.header.stamp), -1, tick)
+
+    def _on_desired(self, index: int, message: ClarkeSetpoint) -> None:
+        setpoint = np.array([message.position, message.velocity, message.acceleration])
+        self._collect(nanoseconds(message.header.stamp), index, setpoint[:, self._slots[index]])
+
+    def _collect(self, stamp: int, source: int, part: Tick | Array) -> None:
         parts = self._parts.setdefault(stamp, {})
-        parts[source] = message
+        parts[source] = part
         if len(parts) <= len(self._slots):
             if len(self._parts) > _BACKLOG:
                 del self._parts[next(iter(self._parts))]
             return
-        tick = self._parts.pop(stamp)[-1]
+        tick: Tick = self._parts.pop(stamp)[-1]
         if self.is_done or tick.index <= self.tick or tick.status.state == PlantStatus.HOLD:
             return
         self.tick = tick.index
-        setpoints = [
-            np.array([parts[i].position, parts[i].velocity, parts[i].acceleration])[:, places]
-            for i, places in enumerate(self._slots)
-        ]
+        setpoints = [parts[index] for index in range(len(self._slots))]
         self.recording.add(tick.index, np.hstack(setpoints), tick.measured, tick.actual)

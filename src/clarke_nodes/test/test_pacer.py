@@ -9,7 +9,8 @@ def run(answer_after, stall=range(0), milliseconds=1000):
     for now in (t for t in range(milliseconds) if t not in stall):
         if answer_after and len(ticks) > answered and now >= ticks[-1] + answer_after:
             answered = len(ticks)
-            pacer.on_answer()
+            if pacer.on_answer():
+                pacer.catch_up()
         if now % 10 == 0:
             pacer.on_timer()
     return ticks, pacer.punctual

@@ -1,13 +1,11 @@
 """Takes goals from the action and the topics, and gives all segments one move."""
 
-import itertools
 import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.serialization import deserialize_message
 
 from clarke_core import ClarkeError
 from clarke_core._model import as_finite, check_segment
@@ -41,7 +39,7 @@ class Coordinator(RobotNode):
         self._unknown_epoch = -1
         self._reported: tuple[int, int, bool] = (0, 0, False)
         self._report_due = 0
-        self._motion = topics.MOTION.publisher(self)
+        self._motion = topics.MOTION.intra_process_publisher(self)
         self._diagnostic = Diagnostic(self)
         read = OrderReader(self)
         serve_moves(self, lambda handle: self._take(read.action, handle.request, handle))
@@ -51,8 +49,7 @@ class Coordinator(RobotNode):
         topics.JOG_RATES.subscribe(self, partial(self._take, read.jog))
         topics.JOINT_TRAJECTORY.subscribe(self, partial(self._take, read.trajectory))
         stride = 1 if self._lockstep else math.ceil(self.robot.control.rate / _TICK_RATE)
-        self._is_read = itertools.cycle([True] + [False] * (stride - 1))
-        topics.TICK.subscribe(self, self._on_raw_tick, depth=1, raw=True)
+        topics.TICK.subscribe(self, self._on_tick, depth=1, every=stride)
         self.trigger("cancel", self._orders.brake)
         self.every(_WATCH_PERIOD, self._watch)
 
@@ -92,10 +89,6 @@ class Coordinator(RobotNode):
             self._orders.submit(GoalOrder(profile=self.robot.profile, goal=goal))
             self._orders.advance()
             self._report()
-
-    def _on_raw_tick(self, data: bytes) -> None:
-        if next(self._is_read):
-            self._on_tick(deserialize_message(data, topics.TICK.type))
 
     def _on_tick(self, tick: Any) -> None:
         orders = self._orders

@@ -1,11 +1,10 @@
 """Publishes the measured robot: TF, the tip pose, joint states and markers."""
 
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
@@ -27,8 +26,8 @@ class FKPublisher(RobotNode):
         rate = self.number("rate", 25, 0.1, 1000, "Rate of TF, tip_pose and joint_states, in Hz.")
         marker_rate = self.number("marker_rate", 12.5, 0.1, 1000, "Rate of the markers, in Hz.")
         world = self.setting("world_frame", "world", "Parent of base_link, if the file has a base.")
-        self._measured: dict[int, bytes] = {}
-        self._tick: bytes | None = None
+        self._measured = [topics.CLARKE_MEASURED.newest(self, s.name) for s in self.robot.segments]
+        self._tick = topics.TICK.newest(self)
         self._shown: Any = None
         self._undrawn: Array | None = None
         self._markers = RobotMarkers(self.robot, self._frames[0])
@@ -36,11 +35,6 @@ class FKPublisher(RobotNode):
             topic.publisher(self)
             for topic in (topics.TF, topics.TIP_POSE, topics.JOINT_STATES, topics.MARKERS)
         )
-        for index, segment in enumerate(self.robot.segments):
-            topics.CLARKE_MEASURED.subscribe(
-                self, partial(self._measured.__setitem__, index), segment.name, raw=True
-            )
-        topics.TICK.subscribe(self, partial(setattr, self, "_tick"), raw=True)
         self._chain = transforms_message(self._frames)
         self._tip_pose = PoseStamped(header=Header(frame_id=self._frames[0]))
         if self.robot.base != Base():
@@ -49,8 +43,8 @@ class FKPublisher(RobotNode):
         self.every(1 / marker_rate, self._publish_markers)
 
     def _publish(self) -> None:
-        if self._tick is not None:
-            tick, self._tick = deserialize_message(self._tick, topics.TICK.type), None
+        if (tick := self._tick.get()) is not None:
+            self._tick.received = None
             if tick.measured:
                 self._joints.publish(
                     JointState(
@@ -58,12 +52,9 @@ class FKPublisher(RobotNode):
                     )
                 )
         segments = self.robot.segments
-        if len(self._measured) < len(segments):
+        messages = [m for newest in self._measured if (m := newest.get()) is not None]
+        if len(messages) < len(segments):
             return
-        messages = [
-            deserialize_message(self._measured[i], topics.CLARKE_MEASURED.type)
-            for i in range(len(segments))
-        ]
         stamp = messages[0].header.stamp
         q = np.concatenate(
             [read_coordinates(*pair) for pair in zip(segments, messages, strict=True)]

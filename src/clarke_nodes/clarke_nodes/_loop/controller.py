@@ -13,7 +13,7 @@ from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, read_coordinates, slots
 from clarke_nodes._ros.node import SegmentNode
-from clarke_nodes._ros.segment_publishers import CoordinatesOutlet
+from clarke_nodes._ros.segment_publishers import CoordinatesPublisher
 
 _UNPAIRED = 32  # Ticks for which a measurement waits for its setpoint, or the other way round.
 _VELOCITY_LIFE = 0.2  # s after which an outside setpoint's velocity is no longer fed forward.
@@ -39,7 +39,7 @@ class ControllerNode(SegmentNode):
         self._outside: tuple[Array, Array] | None = None
         self._outside_age = 0
         name = self.segment.name
-        self._commands = CoordinatesOutlet(self, topics.CLARKE_COMMAND, self.segment)
+        self._commands = CoordinatesPublisher(self, topics.CLARKE_COMMAND, self.segment)
         topics.CLARKE_MEASURED.subscribe(self, self._on_measured, name)
         if paired:
             topics.CLARKE_DESIRED.subscribe(self, self._on_desired, name)
@@ -80,7 +80,8 @@ class ControllerNode(SegmentNode):
         self._epoch = status.epoch
 
     def _on_measured(self, message: Any) -> None:
-        self._pair(self._measured, nanoseconds(message.header.stamp), message)
+        measured = (message.header, read_coordinates(self.segment, message))
+        self._pair(self._measured, nanoseconds(message.header.stamp), measured)
 
     def _on_desired(self, message: Any) -> None:
         setpoint = (message.position[self._slots], message.velocity[self._slots])
@@ -112,12 +113,13 @@ class ControllerNode(SegmentNode):
             del waiting[next(iter(waiting))]
         if stamp not in self._measured or stamp not in self._desired:
             return
-        measured, (position, velocity) = self._measured.pop(stamp), self._desired.pop(stamp)
+        header, measured = self._measured.pop(stamp)
+        position, velocity = self._desired.pop(stamp)
         if stamp == self._answered:  # A repeated tick must not advance the integral.
             self._commands.repeat()
             return
         if self._holding:
             self._law.reset()
         self._answered = stamp
-        command = self._law.step(position, velocity, read_coordinates(self.segment, measured))
-        self._commands.publish(measured.header, command)
+        command = self._law.step(position, velocity, measured)
+        self._commands.publish(header, command)

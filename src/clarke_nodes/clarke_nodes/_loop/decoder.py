@@ -6,13 +6,13 @@ from clarke_core._model import decode_segment
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_coordinates
 from clarke_nodes._ros.node import SegmentNode
-from clarke_nodes._ros.segment_publishers import JointsOutlet
+from clarke_nodes._ros.segment_publishers import JointsPublisher
 
 
 class Decoder(SegmentNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("decoder", **options)
-        self._commands = JointsOutlet(self, topics.JOINTS_COMMAND, self.segment)
+        self._commands = JointsPublisher(self, topics.JOINTS_COMMAND, self.segment)
         topics.CLARKE_COMMAND.subscribe(self, self._on_command, self.segment.name)
 
     def _on_command(self, message: Any) -> None:

@@ -9,16 +9,16 @@ from clarke_core._model import Array, encode_segment
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import coordinates_message, read_joints
 from clarke_nodes._ros.node import SegmentNode
-from clarke_nodes._ros.segment_publishers import CoordinatesOutlet, SetpointOutlet
+from clarke_nodes._ros.segment_publishers import CoordinatesPublisher, SetpointPublisher
 
 
 class Encoder(SegmentNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("encoder", **options)
         name = self.segment.name
-        self._measured = CoordinatesOutlet(self, topics.CLARKE_MEASURED, self.segment)
+        self._measured = CoordinatesPublisher(self, topics.CLARKE_MEASURED, self.segment)
         self._goals = topics.CLARKE_GOAL.publisher(self, name)
-        self._desired = SetpointOutlet(self, topics.CLARKE_DESIRED, self.segment)
+        self._desired = SetpointPublisher(self, topics.CLARKE_DESIRED, self.segment)
         topics.JOINTS_MEASURED.subscribe(self, self._on_measured, name)
         topics.JOINTS_GOAL.subscribe(self, self._on_goal, name)
         topics.JOINTS_DESIRED.subscribe(self, self._on_desired, name)

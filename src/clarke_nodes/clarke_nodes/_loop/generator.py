@@ -10,7 +10,7 @@ from clarke_core._motion import Timeline
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_path
 from clarke_nodes._ros.node import SegmentNode
-from clarke_nodes._ros.segment_publishers import SetpointOutlet
+from clarke_nodes._ros.segment_publishers import SetpointPublisher
 
 
 class Generator(SegmentNode):
@@ -22,7 +22,7 @@ class Generator(SegmentNode):
         self._timeline = Timeline(np.zeros(self.segment.dof), self.robot.control.rate)
         self._early: deque[Any] = deque(maxlen=16)  # Trajectories of an epoch not yet seen.
         self._unanswered: Any = None
-        self._desired = SetpointOutlet(self, topics.CLARKE_DESIRED, self.segment)
+        self._desired = SetpointPublisher(self, topics.CLARKE_DESIRED, self.segment)
         topics.CLARKE_TRAJECTORY.subscribe(self, self._on_trajectory, self.segment.name)
         topics.TICK.subscribe(self, self._on_tick)
 

@@ -20,7 +20,8 @@ class Bridge(HardwareNode):
         self._fresh: dict[str, float] = {}
         self._driver_stamps: dict[str, int] = {}
         self._problems: dict[str, str] = {}
-        self._commands = topics.DRIVER_COMMANDS[self.hardware.command_type].publisher(self)
+        commands = topics.DRIVER_COMMANDS[self.hardware.command_type]
+        self._commands = commands.intra_process_publisher(self)
         topics.DRIVER_STATES.subscribe(self, self._on_states)
 
     def read(self) -> Array | str:

@@ -3,7 +3,7 @@
 from collections import deque
 
 
-class Answers:
+class CommandTracker:
     def __init__(self, segments: int, rate: float, timeout: int) -> None:
         self._issued: deque[tuple[int, int]] = deque(maxlen=timeout)  # Stamp [ns] and tick.
         self._life = timeout * 1e9 / rate

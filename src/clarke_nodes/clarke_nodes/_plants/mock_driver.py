@@ -25,7 +25,7 @@ class MockDriver(RobotNode):
         self._position = mapping.to_driver(home_actuators(self.robot))
         self._command = self._position
         self._decay = decay(hardware.time_constant, rate)
-        self._states = topics.DRIVER_STATES.publisher(self)
+        self._states = topics.DRIVER_STATES.intra_process_publisher(self)
         topics.DRIVER_COMMANDS[hardware.command_type].subscribe(self, self._on_command)
         self.every(1 / rate, self._step)
 

@@ -23,12 +23,16 @@ class Pacer:
         elif self._lag():
             self._begin()
 
-    def on_answer(self) -> None:
+    def on_answer(self) -> bool:
+        """Note that the commands have come, and tell whether to `catch_up`."""
         self._awaits_answer, self._is_answered = False, True
-        if self._lag():
+        is_late = self._lag() != 0
+        self.punctual += not is_late
+        return is_late
+
+    def catch_up(self) -> None:
+        if self._is_answered and self._lag():
             self._begin()
-        else:
-            self.punctual += 1
 
     def _lag(self) -> int:
         """Return by how many periods the clock is ahead of the present tick."""

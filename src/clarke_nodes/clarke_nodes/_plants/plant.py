@@ -1,5 +1,6 @@
 """The graph's side of every plant: ticks and measurements out, guarded commands in."""
 
+import copy
 import time
 from array import array
 from collections.abc import Callable
@@ -12,13 +13,13 @@ from clarke_core import ClarkeError
 from clarke_core._model import Array, from_actuators, unroute
 from clarke_core._plant import Guard, State
 from clarke_interfaces.msg import PlantStatus, Tick
-from clarke_nodes._plants.command_tracker import Answers
+from clarke_nodes._plants.command_tracker import CommandTracker
 from clarke_nodes._plants.rate_meter import RateMeter
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
 from clarke_nodes._ros.messages import nanoseconds, read_joints
 from clarke_nodes._ros.node import RobotNode
-from clarke_nodes._ros.segment_publishers import JointsOutlet
+from clarke_nodes._ros.segment_publishers import JointsPublisher
 
 _LEVELS = {State.WAITING: WARN, State.READY: WARN, State.RUNNING: OK, State.HOLD: ERROR}
 
@@ -38,11 +39,16 @@ class PlantNode(RobotNode):
         self.pace: Callable[[], float] | None = time.monotonic
         self._meter = RateMeter(self.robot.control.rate)
         segments = self.robot.segments
-        self._answers = Answers(len(segments), self.robot.control.rate, self.guard.limits.timeout)
+        self._tracker = CommandTracker(
+            len(segments), self.robot.control.rate, self.guard.limits.timeout
+        )
         self._joints = np.zeros(len(self.robot.joint_names))
         self._tick = Tick()
-        self._ticks, self._statuses = topics.TICK.publisher(self), topics.STATUS.publisher(self)
-        self._measured = [JointsOutlet(self, topics.JOINTS_MEASURED, s) for s in segments]
+        self._status = PlantStatus()
+        self._plan = 0
+        self._ticks = topics.TICK.intra_process_publisher(self)
+        self._statuses = topics.STATUS.intra_process_publisher(self)
+        self._measured = [JointsPublisher(self, topics.JOINTS_MEASURED, s) for s in segments]
         for index, segment in enumerate(self.robot.segments):
             topics.JOINTS_COMMAND.subscribe(self, partial(self._on_command, index), segment.name)
         topics.MOTION.subscribe(self, self._on_motion)
@@ -56,7 +62,7 @@ class PlantNode(RobotNode):
     @property
     def is_outdated(self) -> bool:
         """Whether a hold or a resume has voided the present tick."""
-        return bool(self.guard.epoch != self._tick.status.epoch)
+        return bool(self.guard.epoch != self._status.epoch)
 
     def send(self, actuators: Array) -> None:
         """Pass a guarded actuator vector on."""
@@ -79,26 +85,26 @@ class PlantNode(RobotNode):
             return
         self.index += 1
         self._check_rate()
-        self._answers.expect(nanoseconds(stamp), self.index)
-        tick = self._tick
-        tick.header.stamp, tick.index = stamp, self.index
-        if self.guard.is_stale:
-            tick.measured = tick.actual = array("d")
-            self._ticks.publish(tick)
-            return
-        joints = from_actuators(self.robot, self.guard.measured)
-        tick.measured = array("d", joints.tobytes())
-        if actual is not None:
-            tick.actual = array("d", from_actuators(self.robot, actual).tobytes())
+        self._tracker.expect(nanoseconds(stamp), self.index)
+        self._tick = tick = Tick(index=self.index, plan=self._plan, status=self._status)
+        tick.header.stamp = stamp
+        if not self.guard.is_stale:
+            joints = from_actuators(self.robot, self.guard.measured)
+            tick.measured = array("d", joints.tobytes())
+            if actual is not None:
+                tick.actual = array("d", from_actuators(self.robot, actual).tobytes())
+            alone = unroute(self.robot, joints)
+            # Before the tick, so that the commands are through before the coordinator reads it.
+            for publisher, own in zip(self._measured, self.robot.joint_slices, strict=True):
+                publisher.publish(tick.header, alone[own])
         self._ticks.publish(tick)
-        alone = unroute(self.robot, joints)
-        for outlet, own in zip(self._measured, self.robot.joint_slices, strict=True):
-            outlet.publish(tick.header, alone[own])
 
     def repeat(self) -> None:
-        self._ticks.publish(self._tick)
-        for outlet in self._measured if self._tick.measured else ():
-            outlet.repeat()
+        for publisher in self._measured if self._tick.measured else ():
+            publisher.repeat()
+        tick = copy.copy(self._tick)  # Subscribers may have kept it.
+        tick.plan, tick.status = self._plan, self._status
+        self._ticks.publish(tick)
 
     def close(self) -> None:
         self.guard.hold("the plant has shut down")
@@ -106,23 +112,23 @@ class PlantNode(RobotNode):
         self._update_status(quietly=True)
 
     def _check_alone(self) -> None:
-        if self.count_publishers(self._ticks.topic_name) > 1:
+        if self.count_publishers(self._ticks.publisher.topic_name) > 1:
             self.guard.hold("another plant runs in this namespace", trusted=False)
 
     def _update_status(self, quietly: bool = False) -> None:
-        guard, old = self.guard, self._tick.status
+        guard, old = self.guard, self._status
         if (guard.epoch, guard.state, guard.reason) == (old.epoch, old.state, old.reason):
             return
         if guard.epoch != old.epoch:  # Answers to earlier ticks belong to goals that are void.
-            self._tick.plan = 0
-            self._answers.forget()
-        self._tick.status = PlantStatus(
+            self._plan = 0
+            self._tracker.forget()
+        self._status = PlantStatus(
             state=int(guard.state),
             reason=guard.reason,
             epoch=guard.epoch,
             anchor=guard.anchor.tolist(),
         )
-        self._statuses.publish(self._tick.status)
+        self._statuses.publish(self._status)
         self._report(quietly)
 
     def _check_rate(self) -> None:
@@ -148,7 +154,7 @@ class PlantNode(RobotNode):
 
     def _on_command(self, index: int, message: Any) -> None:
         segment = self.robot.segments[index]
-        if self.is_outdated or not self._answers.accept(index, nanoseconds(message.header.stamp)):
+        if self.is_outdated or not self._tracker.accept(index, nanoseconds(message.header.stamp)):
             return
         try:
             self._joints[self.robot.joint_slices[index]] = read_joints(segment, message)
@@ -156,8 +162,8 @@ class PlantNode(RobotNode):
             self.guard.hold(f"bad command: {error}")
             return
         self.guard.hear(f"the encoder, generator, controller or decoder of {segment.name}")
-        if self._answers.complete > self.commanded:
-            self.commanded = self._answers.complete
+        if self._tracker.complete > self.commanded:
+            self.commanded = self._tracker.complete
             self._pass_on(self.guard.command(self._joints))
             if self.commanded == self.index:
                 self.completed += 1
@@ -166,7 +172,7 @@ class PlantNode(RobotNode):
     def _on_motion(self, message: Any) -> None:
         if message.epoch == self.guard.epoch:
             self.guard.hear("the coordinator")
-            self._tick.plan, self.coordinated = message.plan, message.tick
+            self._plan, self.coordinated = message.plan, message.tick
             self.on_coordinated()
 
     def _pass_on(self, actuators: Array | None) -> None:

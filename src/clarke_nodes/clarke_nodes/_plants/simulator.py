@@ -29,6 +29,7 @@ class Simulator(PlantNode):
         self._actuators = SimulatedActuators(self.robot, seed)
         self.guard.adopt(self._actuators.position)
         self._repeated = -1
+        self._goes_on = False
         self.serve(
             InjectFault, "inject_fault", lambda r, _: self._actuators.inject(r.kind, r.joint)
         )
@@ -48,12 +49,28 @@ class Simulator(PlantNode):
     def on_commanded(self) -> None:
         if self._lockstep:
             self.on_coordinated()
-        else:
-            self.pacer.on_answer()
+        elif self.pacer.on_answer():
+            self._go_on_soon()
 
     def on_coordinated(self) -> None:
+        if self._lockstep and self._is_tick_over():
+            self._go_on_soon()
+
+    def _is_tick_over(self) -> bool:
         answered = self.commanded == self.index or self.guard.is_stale
-        if self._lockstep and answered and self.coordinated == self.index:
+        return answered and self.coordinated == self.index
+
+    def _go_on_soon(self) -> None:
+        """Answers may come from within `_step`. Going on there would starve all other work."""
+        if not self._goes_on:
+            self._goes_on = True
+            self.executor.create_task(self._go_on)
+
+    def _go_on(self) -> None:
+        self._goes_on = False
+        if not self._lockstep:
+            self.pacer.catch_up()
+        elif self._is_tick_over():
             self._step()
 
     def _nudge(self) -> None:

@@ -2,18 +2,28 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.exceptions import InvalidParameterTypeException
 from rclpy.node import Node
+from rclpy.timer import Timer
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError, load_robot
 from clarke_core._model import segment_index
+from clarke_nodes._ros.intra_process import Endpoints
+
+
+class _Outcome(Protocol):
+    success: bool
+    message: str
+
 
 Value = TypeVar("Value", bool, int, str)
+Request = TypeVar("Request")
+Response = TypeVar("Response", bound=_Outcome)
 
 _load_once = lru_cache(maxsize=None)(load_robot)
 
@@ -21,6 +31,7 @@ _load_once = lru_cache(maxsize=None)(load_robot)
 class RobotNode(Node):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(options.pop("name_override", name), **options)
+        self.endpoints = Endpoints()
         self.robot_file = self.setting("robot", "", "Path of the robot file.")
         if not self.robot_file:
             raise ClarkeError("the parameter robot is missing: add --ros-args -p robot:=FILE")
@@ -59,14 +70,14 @@ class RobotNode(Node):
         descriptor = ParameterDescriptor(description=description, read_only=True)
         self.declare_parameter(name, value, descriptor, ignore_override=True)
 
-    def every(self, period: float, callback: Callable[[], None]) -> Any:
+    def every(self, period: float, callback: Callable[[], None]) -> Timer:
         """Start a timer that no jump or pause of the ROS clock disturbs."""
         return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
-    def serve(self, kind: Any, name: str, work: Callable[[Any, Any], None]) -> None:
+    def serve(self, kind: type, name: str, work: Callable[[Request, Response], None]) -> None:
         """Offer a service whose response has `success` and `message`. A ClarkeError fails it."""
 
-        def answer(request: Any, response: Any) -> Any:
+        def answer(request: Request, response: Response) -> Response:
             response.success = True
             try:
                 work(request, response)

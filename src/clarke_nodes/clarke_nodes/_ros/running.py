@@ -12,6 +12,7 @@ from rclpy.task import Future
 
 from clarke_core._shell import INTERRUPTED, report_errors
 from clarke_nodes._ros.errors import init_ros, refusals
+from clarke_nodes._ros.intra_process import connect
 from clarke_nodes._ros.node import RobotNode
 
 
@@ -49,6 +50,7 @@ def spin(nodes: Iterable[RobotNode], done: Callable[[], object]) -> None:
             finished.set_result(None)
 
     members[0].every(0.05, check)
+    connect(node.endpoints for node in members)
     for node in members:
         executor.add_node(node)
     # A full collection of everything that was imported takes longer than a tick.

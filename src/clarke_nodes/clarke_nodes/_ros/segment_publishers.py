@@ -7,13 +7,14 @@ from clarke_core import Segment
 from clarke_core._model import Array
 from clarke_nodes._ros.messages import slots, write_coordinates
 from clarke_nodes._ros.node import RobotNode
-from clarke_nodes._ros.topics import Topic
+from clarke_nodes._ros.topic import Topic
 
 
-class Outlet:
+class SegmentPublisher:
     def __init__(self, node: RobotNode, topic: Topic, segment: Segment) -> None:
         self._segment, self._slots = segment, slots(segment)
-        self._publisher, self._message = topic.publisher(node, segment.name), topic.type()
+        self._publisher = topic.intra_process_publisher(node, segment.name)
+        self._message = topic.type()
 
     def publish(self, header: Any, values: Array) -> None:
         self._message.header = header
@@ -27,12 +28,12 @@ class Outlet:
         raise NotImplementedError
 
 
-class CoordinatesOutlet(Outlet):
+class CoordinatesPublisher(SegmentPublisher):
     def _fill(self, values: Array) -> None:
         write_coordinates(self._segment, self._message, values)
 
 
-class JointsOutlet(Outlet):
+class JointsPublisher(SegmentPublisher):
     def _fill(self, values: Array) -> None:
         joints, count = values.tolist(), self._segment.joints
         self._message.displacements = array("d", joints[:count])
@@ -40,7 +41,7 @@ class JointsOutlet(Outlet):
             setattr(self._message, name, value)
 
 
-class SetpointOutlet(Outlet):
+class SetpointPublisher(SegmentPublisher):
     """Takes position, velocity and acceleration (3, dof)."""
 
     def _fill(self, values: Array) -> None:

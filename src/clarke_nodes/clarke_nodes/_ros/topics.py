@@ -1,13 +1,7 @@
 """Every topic of the graph, with its type and its quality of service."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
-
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, TwistStamped
-from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Header
@@ -16,49 +10,7 @@ from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import MarkerArray
 
 from clarke_interfaces import msg
-
-
-@dataclass(frozen=True)
-class Topic:
-    """Publishers are always reliable, so that any subscriber can listen.
-
-    A `stream` is read at best effort: waiting for a lost sample would hold up the newer ones.
-    """
-
-    name: str
-    type: Any
-    depth: int = 10
-    stream: bool = False
-    latched: bool = False
-
-    def publisher(self, node: Node, segment: str = "") -> Any:
-        return node.create_publisher(self.type, self._name(segment), self._qos(self.depth, True))
-
-    def subscribe(
-        self,
-        node: Node,
-        callback: Callable[[Any], None],
-        segment: str = "",
-        *,
-        depth: int = 0,
-        lossless: bool = False,
-        raw: bool = False,
-    ) -> Any:
-        qos = self._qos(depth or self.depth, lossless or not self.stream)
-        return node.create_subscription(self.type, self._name(segment), callback, qos, raw=raw)
-
-    def _name(self, segment: str) -> str:
-        return f"{segment.rstrip('/')}/{self.name}" if segment else self.name
-
-    def _qos(self, depth: int, reliable: bool) -> QoSProfile:
-        return QoSProfile(
-            depth=depth,
-            reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
-            durability=DurabilityPolicy.TRANSIENT_LOCAL
-            if self.latched
-            else DurabilityPolicy.VOLATILE,
-        )
-
+from clarke_nodes._ros.topic import Topic as Topic
 
 # Of each segment.
 CLARKE_GOAL = Topic("clarke/goal", msg.ClarkeCoordinates)
