@@ -1,8 +1,10 @@
 """Draw a robot, its workspace or a recorded run."""
 
+from __future__ import annotations
+
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from clarke_core._files import Column, check_outputs, load_robot, read_csv
 from clarke_core._model import Robot, as_configuration, home
 from clarke_core._plots import joints_figure, robot_figure, save, workspace_figure
 from clarke_core._shell import numbers
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +44,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _run_figure(robot: Robot, path: str) -> Any:
+def _run_figure(robot: Robot, path: str) -> Figure:
     columns = [
         Column(f"{j}/{kind}", "position")
         for kind in ("desired", "measured")

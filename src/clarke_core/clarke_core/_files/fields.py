@@ -12,9 +12,9 @@ from clarke_core._files.yaml_tree import Entry, Problem
 
 
 class Field(Protocol):
-    def read(self, entry: Entry, path: str) -> Any: ...
+    def read(self, entry: Entry, path: str) -> object: ...
 
-    def schema(self) -> dict[str, Any]: ...
+    def schema(self) -> dict[str, object]: ...
 
 
 def _text(entry: Entry, path: str) -> str:
@@ -41,7 +41,7 @@ class Quantity:
             raise Problem(entry.line, f"{path} is {text}, but must be {rule}")
         return value
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> dict[str, object]:
         bare = 2 * math.pi + 1e-4 if self.kind == "angle" else math.inf
         return {
             "type": ["number", "string"],
@@ -62,7 +62,7 @@ class Integer:
             raise Problem(entry.line, f"{path} is {entry.value}, but must be a whole number")
         return int(value)
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> dict[str, object]:
         return {"type": "integer", "minimum": self.low, "maximum": self.high}
 
 
@@ -77,7 +77,7 @@ class Choice:
                 return option
         raise Problem(entry.line, f"{path}: " + unknown("value", text, map(str, self.options)))
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> dict[str, object]:
         return {"enum": list(self.options)}
 
 
@@ -92,7 +92,7 @@ class Text:
             raise Problem(entry.line, f"{path} is {text[:100]!r}, but must be {self.rule}")
         return text
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> dict[str, object]:
         return {"type": "string", "pattern": f"^{self.pattern}$"}
 
 
@@ -102,7 +102,7 @@ class ListOf:
     fewest: int
     most: int
 
-    def read(self, entry: Entry, path: str) -> tuple[Any, ...]:
+    def read(self, entry: Entry, path: str) -> tuple[object, ...]:
         if not isinstance(entry.value, list):
             raise Problem(entry.line, f"{path} must be a list")
         if not self.fewest <= len(entry.value) <= self.most:
@@ -110,7 +110,7 @@ class ListOf:
             raise Problem(entry.line, f"{path} has {len(entry.value)} entries, but needs {rule}")
         return tuple(self.item.read(item, f"{path}[{i}]") for i, item in enumerate(entry.value))
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> dict[str, object]:
         sizes = {"minItems": self.fewest, "maxItems": self.most}
         return {"type": "array", "items": self.item.schema(), **sizes}
 
@@ -120,15 +120,18 @@ class OneOrList:
     one: Field
     many: Field
 
-    def read(self, entry: Entry, path: str) -> Any:
+    def read(self, entry: Entry, path: str) -> object:
         return (self.many if isinstance(entry.value, list) else self.one).read(entry, path)
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> dict[str, object]:
         return {"anyOf": [self.one.schema(), self.many.schema()]}
 
 
 class Values(dict[str, Any]):
-    """A mapping that has been read, and can say where each of its keys stood."""
+    """A mapping that has been read, and can say where each of its keys stood.
+
+    The type of a value depends on its key: its field has checked it.
+    """
 
     def __init__(self, path: str, line: int) -> None:
         super().__init__()
@@ -169,7 +172,7 @@ class Section:
                 raise values.problem(key, "is missing")
         return values
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> dict[str, object]:
         return {
             "type": "object",
             "properties": {

@@ -4,13 +4,14 @@ import dataclasses
 from collections.abc import Mapping
 
 from clarke_core._control import Loop, check_gains
+from clarke_core._files.fields import Section
 from clarke_core._files.schema import GAINS
 from clarke_core._files.yaml_tree import from_data
 
 
 def with_gains(loop: Loop, changes: Mapping[str, object]) -> Loop:
     """Return `loop` with other gains, after the checks that a robot file gets."""
-    values = {name: GAINS[name][0].read(from_data(value), name) for name, value in changes.items()}
+    values = Section(GAINS).read(from_data(changes), "")
     gains = dataclasses.replace(loop.gains, **values)
     check_gains(gains, loop.rate, loop.time_constant)
     return dataclasses.replace(loop, gains=gains)

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -42,7 +42,7 @@ _PLAIN_SECTIONS = {
 }
 
 
-def load_robot(source: FilePath | Mapping[str, Any]) -> Robot:
+def load_robot(source: FilePath | Mapping[str, object]) -> Robot:
     """Return the robot of a robot file, or of a mapping with the same keys."""
     is_data = isinstance(source, Mapping)
     try:
@@ -77,7 +77,7 @@ def _robot(tree: Entry) -> Robot:
         **{key: cls(**values[key]) for key, cls in _PLAIN_SECTIONS.items() if key in values},
     )
     for names in ([s.name for s in robot.segments], robot.joint_names):
-        if repeated := _repeated(list(names)):
+        if repeated := _repeated(names):
             raise values.problem("segments", f"use the name {repeated} twice")
     for segment in robot.segments:
         if robot.actuation == "lengths" and segment.twist:
@@ -110,7 +110,7 @@ def _apply(values: Values, key: str, check: Callable[[], None]) -> None:
         raise values.problem(key, f"is refused: {error}") from None
 
 
-def _repeated(names: list[Any]) -> Any:
+def _repeated(names: Iterable[str | int]) -> str | None:
     return next((repr(name) for name, count in Counter(names).items() if count > 1), None)
 
 
@@ -205,7 +205,7 @@ def _hardware(robot: Robot, values: Values) -> Hardware:
     )
 
 
-def _actuator(given: dict[str, Any], defaults: dict[str, Any], servo_id: int | None) -> Actuator:
+def _actuator(given: dict[str, Any], defaults: Values, servo_id: int | None) -> Actuator:
     inherited = {} if given["joint"].endswith("_twist") else dict(defaults)
     if given["joint"].endswith("_extension"):
         inherited.pop("pretension", None)

@@ -1,7 +1,6 @@
 """Writing a robot as a complete robot file."""
 
 import dataclasses
-from typing import Any
 
 import yaml
 
@@ -13,25 +12,26 @@ from clarke_core._model import Robot
 
 def save_robot(robot: Robot, path: FilePath, comment: str = "") -> None:
     """Write `robot` in SI units, so that `load_robot` returns an equal one."""
-    data = {"version": VERSION, **_plain(dataclasses.asdict(robot))}
+    data = {"version": VERSION, **dataclasses.asdict(robot)}
     for segment in data["segments"]:
         radii = segment.pop("radii")
         segment["radius"] = radii if len(set(radii)) > 1 else radii[0]
         if not any(segment["offsets"]):
             del segment["offsets"]
-        for key in {"angles", "twist"} & set(segment):
-            segment[key] = [_angle(value) for value in segment[key]]
+        for key in ("angles", "twist"):
+            segment[key] = [_angle(value) for value in segment[key] or ()]
     data["base"]["rotation"] = [_angle(value) for value in data["base"]["rotation"]]
+    text = yaml.safe_dump(_plain(data), sort_keys=False, default_flow_style=None)
     header = "".join(f"# {line}\n" for line in comment.splitlines())
-    write_text(path, header + yaml.safe_dump(data, sort_keys=False, default_flow_style=None))
+    write_text(path, header + text)
 
 
 def _angle(radians: float) -> float | str:
     """A bare angle beyond 2π would be refused as a forgotten `deg`."""
-    return radians if abs(radians) < 6.28 else f"{radians!r} rad"
+    return radians if abs(radians) < 6.28 else f"{_plain(radians)!r} rad"
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """Return YAML's own types, without the values that are unset."""
     if isinstance(value, dict):
         items = {key: _plain(item) for key, item in value.items()}

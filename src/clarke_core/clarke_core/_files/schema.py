@@ -1,7 +1,6 @@
 """Every key of the robot file: its type, its range and its meaning."""
 
 import math
-from typing import Any
 
 from clarke_core._files.fields import (
     Choice,
@@ -165,7 +164,7 @@ ROBOT = Section(
 )
 
 
-def json_schema() -> dict[str, Any]:
+def json_schema() -> dict[str, object]:
     """Return the JSON Schema of the robot file, for editors."""
     dialect = "http://json-schema.org/draft-07/schema#"
     return {"$schema": dialect, "title": "Clarke robot file", **ROBOT.schema()}

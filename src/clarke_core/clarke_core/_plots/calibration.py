@@ -1,14 +1,19 @@
 """The figure of a calibration."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from clarke_core._model import Array
 from clarke_core._plots.canvas import figure
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-def calibration_figure(tips: Array, before: Array, after: Array) -> Any:
+
+def calibration_figure(tips: Array, before: Array, after: Array) -> Figure:
     """Compare measured tip positions (n, 3) with those of the old and the new model."""
     page = figure(13, 4.6)
     *views, shares = page.subplots(1, 3)

@@ -1,7 +1,9 @@
 """Making and saving figures, without a display."""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,13 +11,21 @@ from clarke_core._errors import ClarkeError, require
 from clarke_core._files import FilePath, replacing
 from clarke_core._model import Array
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from mpl_toolkits.mplot3d import Axes3D  # type: ignore[import-untyped]
+    from numpy.typing import NDArray
 
-def figure(width: float, height: float) -> Any:
+
+def figure(width: float, height: float) -> Figure:
     module = require("matplotlib.figure", "drawing")
-    return module.Figure(figsize=(width, height), dpi=110, constrained_layout=True)
+    page: Figure = module.Figure(figsize=(width, height), dpi=110, constrained_layout=True)
+    return page
 
 
-def grid(rows: list[str], columns: list[str], x_label: str = "time [s]") -> tuple[Any, Any]:
+def grid(
+    rows: list[str], columns: list[str], x_label: str = "time [s]"
+) -> tuple[Figure, NDArray[np.object_]]:
     """Return a figure and its axes (rows, columns), labelled on the left and on top."""
     page = figure(max(4.4 * len(columns), 8), 1.9 * len(rows) + 0.9)
     axes = page.subplots(len(rows), len(columns), sharex=True, squeeze=False)
@@ -29,7 +39,7 @@ def grid(rows: list[str], columns: list[str], x_label: str = "time [s]") -> tupl
     return page, axes
 
 
-def fit_space(axis: Any, points: Array) -> None:
+def fit_space(axis: Axes3D, points: Array) -> None:
     """Give 3D axes equal scales around `points` (n, 3) [mm]."""
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
     half = 0.55 * np.ptp(points, axis=0).max()
@@ -39,7 +49,7 @@ def fit_space(axis: Any, points: Array) -> None:
     axis.locator_params(nbins=4)
 
 
-def save(page: Any, path: FilePath) -> None:
+def save(page: Figure, path: FilePath) -> None:
     if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
         raise ClarkeError(f"{path}: a figure's name must end in .png, .svg or .pdf")
     with replacing(path) as scratch:

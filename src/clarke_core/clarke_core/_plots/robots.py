@@ -1,6 +1,8 @@
 """Figures of a robot and its workspace."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,8 +10,12 @@ from clarke_core._kinematics import colour, disk_size, draw, forward_kinematics
 from clarke_core._model import Array, Robot, sample
 from clarke_core._plots.canvas import figure, fit_space
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from mpl_toolkits.mplot3d import Axes3D  # type: ignore[import-untyped]
 
-def draw_robot(axis: Any, robot: Robot, q: Array) -> Array:
+
+def draw_robot(axis: Axes3D, robot: Robot, q: Array) -> Array:
     """Draw on 3D axes in mm, and return the backbone's points."""
     drawing = draw(robot, q)
     angles = np.linspace(0, 2 * np.pi, 25)
@@ -23,7 +29,7 @@ def draw_robot(axis: Any, robot: Robot, q: Array) -> Array:
     return 1e3 * drawing.line
 
 
-def robot_figure(robot: Robot, q: Array) -> Any:
+def robot_figure(robot: Robot, q: Array) -> Figure:
     page = figure(11, 5.5)
     space = page.add_subplot(1, 2, 1, projection="3d")
     fit_space(space, draw_robot(space, robot, q))
@@ -35,7 +41,7 @@ def robot_figure(robot: Robot, q: Array) -> Any:
         size = 16 - 3 * (index % 4)
         section.plot(*holes.T, "o", color=colour(index), ms=size, label=segment.name)
         for number, hole in enumerate(holes, start=1):
-            section.annotate(number, hole, xytext=(9, 9), textcoords="offset points")
+            section.annotate(str(number), hole, xytext=(9, 9), textcoords="offset points")
     section.plot(0, 0, "k+")
     section.set_aspect("equal", adjustable="datalim")
     section.margins(0.2)
@@ -44,7 +50,7 @@ def robot_figure(robot: Robot, q: Array) -> Any:
     return page
 
 
-def workspace_figure(robot: Robot) -> Any:
+def workspace_figure(robot: Robot) -> Figure:
     q = sample(robot, 8000, seed=0, distribution="disk", min_bend=0, max_plane=np.pi)
     x, y, z = 1e3 * forward_kinematics(robot, q)[:, :3, 3].T
     page = figure(11, 5.5)

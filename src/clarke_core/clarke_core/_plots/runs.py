@@ -1,6 +1,8 @@
 """Figures of a run, after paper B's Fig. 8 to 10."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,10 +13,13 @@ from clarke_core._plots.canvas import figure, fit_space, grid
 from clarke_core._plots.robots import draw_robot
 from clarke_core._runs import Run
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _MOST_ROWS = 8
 
 
-def coordinates_figure(run: Run) -> Any:
+def coordinates_figure(run: Run) -> Figure:
     columns = ["Clarke coordinates [mm]", "velocity [mm/s]", "acceleration [mm/s²]"]
     page, axes = grid(_rows(run.robot), columns)
     for row, own in zip(axes, run.robot.coordinate_slices, strict=False):
@@ -24,7 +29,7 @@ def coordinates_figure(run: Run) -> Any:
     return page
 
 
-def tracking_figure(run: Run) -> Any:
+def tracking_figure(run: Run) -> Figure:
     desired = run.desired
     columns = {
         "open loop: measured, desired dashed [mm]": open_loop(run) + run.measured - run.actual,
@@ -35,7 +40,7 @@ def tracking_figure(run: Run) -> Any:
 
 def joints_figure(
     robot: Robot, time: Array, desired: Array, columns: dict[str, Array], errors: Array
-) -> Any:
+) -> Figure:
     """Draw each of `columns` over the desired displacements, and then the errors."""
     page, axes = grid(_rows(robot), [*columns, "error [mm]"])
     for row, segment, own in zip(axes, robot.segments, robot.joint_slices, strict=False):
@@ -47,7 +52,7 @@ def joints_figure(
     return page
 
 
-def limits_figure(run: Run) -> Any:
+def limits_figure(run: Run) -> Figure:
     robot, rates = run.robot, run.actuator_rates
     page, axes = grid(_rows(robot), ["actuator velocity [mm/s]", "actuator acceleration [mm/s²]"])
     for row, own in zip(axes, actuation(robot).displacements, strict=False):
@@ -58,7 +63,7 @@ def limits_figure(run: Run) -> Any:
     return page
 
 
-def shape_figure(run: Run) -> Any:
+def shape_figure(run: Run) -> Figure:
     q = encode(run.robot, run.actual)
     tips = 1e3 * on_arrays("tip", run.robot, q, (4, 4), NO_STATIONS)[:, :3, 3]
     page = figure(12, 8)
