@@ -50,7 +50,7 @@ class Goal:
         yield from link.until(link.action.server_is_ready, "no robot has answered")
         denied = None
         while True:
-            answer = yield from link.ask(
+            answer: CancelGoal.Response = yield from link.ask(
                 self._handle(link).cancel_goal_async, "no answer to cancel"
             )
             if answer.return_code != CancelGoal.Response.ERROR_UNKNOWN_GOAL_ID:

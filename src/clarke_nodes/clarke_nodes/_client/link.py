@@ -4,10 +4,12 @@ import os
 import time
 from collections.abc import Callable, Generator
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
 import rclpy
+from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rclpy.executors import SingleThreadedExecutor
@@ -17,6 +19,7 @@ from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
 from clarke_interfaces.action import Move
+from clarke_interfaces.msg import MotionStatus, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.errors import check_domain
 
@@ -24,13 +27,22 @@ Result = TypeVar("Result")
 # Work that yields whenever it waits, so that other work can go on meanwhile.
 Steps = Generator[None, None, Result]
 
-KINEMATICS_PARAMETERS = "kinematics/get_parameters"
+_KINEMATICS_PARAMETERS = "kinematics/get_parameters"
 _SERVICES = {
     **dict.fromkeys(("stop", "resume", "cancel", "pretension", "zero"), Trigger),
-    KINEMATICS_PARAMETERS: GetParameters,
+    _KINEMATICS_PARAMETERS: GetParameters,
 }
 _STREAMS = (topics.MOTION, topics.TICK, topics.TIP_POSE)
 _ASK_AGAIN = 1.0  # s
+
+
+@dataclass
+class Latest:
+    """The newest message of each stream, under its topic's name. Empty until one arrives."""
+
+    motion: MotionStatus = field(default_factory=MotionStatus)
+    tick: Tick = field(default_factory=Tick)
+    tip_pose: PoseStamped = field(default_factory=PoseStamped)
 
 
 class Link:
@@ -50,7 +62,7 @@ class Link:
         self._executor.add_node(self._node)
         self.action = ActionClient(self._node, Move, "move")
         self._services = {n: self._node.create_client(kind, n) for n, kind in _SERVICES.items()}
-        self.latest: dict[topics.Topic, Any] = {}
+        self.latest = Latest()
         self._counts = dict.fromkeys(_STREAMS, 0)
         for topic in _STREAMS:
             topic.subscribe(self._node, partial(self._on_message, topic), depth=1)
@@ -94,15 +106,12 @@ class Link:
         return self.trigger(name)
 
     def trigger(self, name: str) -> Steps[None]:
-        response = yield from self.call(name, Trigger.Request())
+        response: Trigger.Response = yield from self._call(name, Trigger.Request())
         if not response.success:
             raise ClarkeError(response.message)
 
-    def call(self, name: str, request: object) -> Steps[Any]:
-        """Return the response of a service that may be asked twice."""
-        service = self._services[name]
-        yield from self.until(service.service_is_ready, f"no robot offers {name}")
-        return (yield from self.ask(partial(service.call_async, request), f"no answer to {name}"))
+    def kinematics_parameters(self, names: list[str]) -> Steps[GetParameters.Response]:
+        return self._call(_KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
 
     def ask(self, send: Callable[[], Future], problem: str) -> Steps[Any]:
         """Return the first answer to `send`. One can be lost while discovery is under way."""
@@ -135,17 +144,23 @@ class Link:
                 heard, count = now, self._counts[topics.MOTION]
             is_late = timeout is not None and not now - begun <= timeout
             if is_late or not now - heard <= self._timeout:
-                tick = self.latest.get(topics.TICK)
-                status = f" ({tick.status.reason})" if tick and tick.status.reason else ""
+                reason = self.latest.tick.status.reason
+                status = f" ({reason})" if reason else ""
                 where = f"in {self._node.get_namespace()} after {now - begun:.3g} s"
                 raise ClarkeError(f"timeout: {problem} {where}{status}")
             yield
 
+    def _call(self, name: str, request: Trigger.Request | GetParameters.Request) -> Steps[Any]:
+        """Return the response of a service that may be asked twice."""
+        service = self._services[name]
+        yield from self.until(service.service_is_ready, f"no robot offers {name}")
+        return (yield from self.ask(partial(service.call_async, request), f"no answer to {name}"))
+
     def _finds(self, *names: str) -> bool:
         return all(self._services[name].service_is_ready() for name in names)
 
-    def _on_message(self, topic: topics.Topic, message: object) -> None:
-        self.latest[topic] = message
+    def _on_message(self, topic: topics.Topic, message: MotionStatus | Tick | PoseStamped) -> None:
+        setattr(self.latest, topic.name, message)
         self._counts[topic] += 1
 
 

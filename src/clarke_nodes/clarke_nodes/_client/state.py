@@ -23,11 +23,11 @@ class State:
 
 def read_state(link: Link) -> Steps[State]:
     yield from link.refresh("no measurement from the robot", topics.TIP_POSE)
-    motion, tick = link.latest[topics.MOTION], link.latest[topics.TICK]
+    motion, tick = link.latest.motion, link.latest.tick
     return State(
         q=np.array(motion.measured),
         joints=np.array(tick.measured),
-        tip=read_target(TipTarget(pose=link.latest[topics.TIP_POSE].pose))[0],
+        tip=read_target(TipTarget(pose=link.latest.tip_pose.pose))[0],
         goal=np.array(motion.goal),
         moving=motion.moving,
         hold=tick.status.reason if tick.status.state == PlantStatus.HOLD else "",
@@ -36,15 +36,13 @@ def read_state(link: Link) -> Steps[State]:
 
 def until_resting(link: Link, timeout: float) -> Steps[None]:
     yield from link.refresh("no robot has answered")
-    yield from link.until(
-        lambda: not link.latest[topics.MOTION].moving, "the move has not ended", timeout
-    )
+    yield from link.until(lambda: not link.latest.motion.moving, "the move has not ended", timeout)
 
 
 def resume(link: Link) -> Steps[None]:
     def is_running() -> bool:
-        status = link.latest[topics.TICK].status
-        is_known = link.latest[topics.MOTION].epoch == status.epoch
+        status = link.latest.tick.status
+        is_known = link.latest.motion.epoch == status.epoch
         return bool(status.state == PlantStatus.RUNNING and is_known)
 
     yield from link.trigger("resume")

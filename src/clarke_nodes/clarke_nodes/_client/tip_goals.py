@@ -10,7 +10,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from rcl_interfaces.srv import GetParameters
 
 from clarke_core import ClarkeError, Robot, forward_kinematics, load_robot
 from clarke_core._kinematics import Tolerance
@@ -18,8 +17,7 @@ from clarke_core._model import Array
 from clarke_core._motion import reach
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
-from clarke_nodes._client.link import KINEMATICS_PARAMETERS, Link, Steps
-from clarke_nodes._ros import topics
+from clarke_nodes._client.link import Link, Steps
 from clarke_nodes._ros.messages import pose_message, read_target
 
 
@@ -35,13 +33,13 @@ class Setting:
 def read_setting(link: Link) -> Steps[Setting]:
     names = ["robot_text", "position_tolerance", "orientation_tolerance"]
     yield from link.refresh("no robot has answered")
-    yield from link.until(lambda: link.latest[topics.MOTION].desired, "the robot is not running")
-    answer = yield from link.call(KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
+    yield from link.until(lambda: link.latest.motion.desired, "the robot is not running")
+    answer = yield from link.kinematics_parameters(names)
     if len(answer.values) != len(names) or not all(value.type for value in answer.values):
         raise ClarkeError("the robot's kinematics node is too old for tolerances")
     text, *numbers = answer.values
     tolerance = Tolerance(*(value.double_value or value.integer_value for value in numbers))
-    return Setting(text.string_value, tolerance, np.array(link.latest[topics.MOTION].desired))
+    return Setting(text.string_value, tolerance, np.array(link.latest.motion.desired))
 
 
 def solved_goal(

@@ -13,7 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import cast
 
 from clarke_core import ClarkeError
 from clarke_nodes._client.link import Link, Result, Steps
@@ -37,11 +37,11 @@ class SignalError(ClarkeError):
 
 @dataclass(eq=False)
 class _Job:
-    work: Callable[[Link], Steps[Any]]
+    work: Callable[[Link], Steps[object]]
     kind: Kind
-    steps: Steps[Any] | None = None
+    steps: Steps[object] | None = None
     is_abandoned: bool = False
-    outcome: SimpleQueue[tuple[Any, Exception | None]] = field(default_factory=SimpleQueue)
+    outcome: SimpleQueue[tuple[object, Exception | None]] = field(default_factory=SimpleQueue)
 
 
 class Worker:
@@ -70,7 +70,7 @@ class Worker:
                     continue
                 if error is not None:
                     raise error
-                return result  # type: ignore[no-any-return]
+                return cast(Result, result)
             raise ClarkeError(_CLOSED)
         finally:
             job.is_abandoned = True
