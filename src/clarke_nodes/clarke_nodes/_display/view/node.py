@@ -6,12 +6,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.task import Future
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
 from clarke_core._model import Array
-from clarke_interfaces.msg import Configuration
+from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_interfaces.srv import InverseKinematics
 from clarke_nodes._display.view.panel import Panel
 from clarke_nodes._display.view.scene import Scene
@@ -32,7 +34,7 @@ class Viewer(RobotNode):
         host = self.setting("host", "127.0.0.1", "Address to serve on. The page has no password.")
         port = self.setting("port", 8080, "Port to serve on.")
         self._wishes: dict[object, Callable[[], None]] = {}
-        self._motion: Any = None
+        self._motion: MotionStatus | None = None
         self._reports: dict[str, tuple[int, str, float]] = {}
         self._answer = ""
         self._goals = [topics.CLARKE_GOAL.publisher(self, s.name) for s in self.robot.segments]
@@ -78,7 +80,7 @@ class Viewer(RobotNode):
                 self._scene.show(measured, goal)
                 self._panel.show(motion.tick / self.robot.control.rate, desired, measured, goal)
 
-    def _on_diagnostics(self, message: Any) -> None:
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:
             if status.hardware_id == self.get_namespace():
                 name = status.name.rpartition("/")[2]
@@ -93,15 +95,20 @@ class Viewer(RobotNode):
         request = InverseKinematics.Request(target=target_message(position, None))
         self._ask("inverse_kinematics", request, self._on_solution)
 
-    def _on_solution(self, response: Any) -> None:
+    def _on_solution(self, response: InverseKinematics.Response) -> None:
         if response.q:
             self._whole_goals.publish(Configuration(q=response.q))
 
-    def _ask(self, name: str, request: Any, then: Callable[[Any], None] | None = None) -> None:
+    def _ask(
+        self,
+        name: str,
+        request: Trigger.Request | InverseKinematics.Request,
+        then: Callable[[InverseKinematics.Response], None] | None = None,
+    ) -> None:
         if not self._askable[name].service_is_ready():
             raise ClarkeError(f"no robot offers {name}")
 
-        def answered(future: Any) -> None:
+        def answered(future: Future) -> None:
             self._answer = future.result().message
             if then:
                 then(future.result())

@@ -1,16 +1,22 @@
 """The side panel: buttons, diagnostics, sliders and plots."""
 
+from __future__ import annotations
+
 import html
 from collections import deque
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from clarke_core import Robot
 from clarke_core._model import Array
 from clarke_nodes._display.view.sliders import Sliders
+
+if TYPE_CHECKING:
+    from viser import GuiApi
+    from viser.uplot import Series
 
 _SAMPLES = 200
 _COLOURS = ("#2b8a3e", "#b35c00", "#c92a2a")  # By diagnostic level.
@@ -20,18 +26,17 @@ _CURVES = (("re", "#0072b2"), ("im", "#e69f00"))
 class Panel:
     def __init__(
         self,
-        gui: Any,
+        gui: GuiApi,
         robot: Robot,
         on_button: Callable[[str], None],
         on_slider: Callable[[int, Array], None],
     ) -> None:
         self._robot = robot
-        for service, colour in (("stop", "red"), ("resume", "gray")):
-            button = gui.add_button(service.capitalize(), color=colour)
-            button.on_click(lambda _, name=service: on_button(name))
+        gui.add_button("Stop", color="red").on_click(lambda _: on_button("stop"))
+        gui.add_button("Resume", color="gray").on_click(lambda _: on_button("resume"))
         self._notes = gui.add_html("")
         self._plotted = gui.add_dropdown("plot", [segment.name for segment in robot.segments])
-        series: list[dict[str, Any]] = [{"label": "s"}]
+        series: list[Series] = [{"label": "s"}]
         for name, colour in _CURVES:
             series.append({"label": f"{name} measured", "stroke": colour, "width": 2})
             series.append({"label": f"{name} desired", "stroke": "#222", "dash": (4, 4)})

@@ -1,9 +1,11 @@
 """The 3D part of the page: the robot, the ghost of its goal, and the tip handle."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,13 +13,16 @@ from clarke_core import Robot
 from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths, to_quaternions
 from clarke_core._model import Array, home, total_length
 
+if TYPE_CHECKING:
+    from viser import SceneApi, TransformControlsEvent, ViserServer
+
 _RIM = 32
 _LET_GO = 1.0  # s after a drag at which the handle returns to the goal.
 _ABANDONED = 10.0  # The same for a drag that never ends, as when its page is closed.
 
 
 class Scene:
-    def __init__(self, server: Any, robot: Robot, on_drag: Callable[[Array], None]) -> None:
+    def __init__(self, server: ViserServer, robot: Robot, on_drag: Callable[[Array], None]) -> None:
         length = total_length(robot)
         cell = 10 ** round(math.log10(length / 10)) * 2
         server.scene.add_grid(
@@ -54,18 +59,18 @@ class Scene:
         if time.monotonic() > self._held_until:
             self._handle.position = tip
 
-    async def _dragged(self, event: Any) -> None:
+    async def _dragged(self, event: TransformControlsEvent) -> None:
         self._held_until = time.monotonic() + (_LET_GO if event.phase == "end" else _ABANDONED)
         if event.phase == "update":
             self._on_drag(np.array(event.target.position))
 
 
 class _Shape:
-    def __init__(self, scene: Any, name: str, robot: Robot, is_ghost: bool) -> None:
+    def __init__(self, scene: SceneApi, name: str, robot: Robot, is_ghost: bool) -> None:
         self._robot = robot
         drawing = draw(robot, home(robot))
         per_segment = drawing.frames[:, DISKS].shape[1]
-        colours = [[round(255 * c) for c in colour(i)] for i in range(len(robot.segments))]
+        colours = [_rgb(i) for i in range(len(robot.segments))]
         sizes = np.array([disk_size(robot, i) for i in range(len(colours))])[:, [0, 0, 1]]
         count = per_segment * len(sizes)
         self._disks = scene.add_batched_meshes_simple(
@@ -81,7 +86,7 @@ class _Shape:
             cast_shadow=False,
         )
         widths = stroke_widths(robot)
-        styles: list[Any] = list(zip([(50, 50, 50), *map(tuple, colours)], widths, strict=True))
+        styles = list(zip([(50, 50, 50), *colours], widths, strict=True))
         if is_ghost:
             styles = [((190, 190, 190), widths[0] / 2)]
         self._lines = [
@@ -98,6 +103,11 @@ class _Shape:
         for line, pairs in zip(self._lines, drawing.strokes, strict=False):
             line.points = pairs
         return drawing.frames[:, -1]
+
+
+def _rgb(index: int) -> tuple[int, int, int]:
+    red, green, blue = (round(255 * share) for share in colour(index))
+    return red, green, blue
 
 
 def _disk() -> tuple[Array, Array]:

@@ -1,16 +1,25 @@
 """viser's web server, closed to other origins and to the internet."""
 
+from __future__ import annotations
+
 import contextlib
 import importlib.util
 import io
 import ipaddress
 import socket
+from collections.abc import Awaitable, Callable
 from http import HTTPStatus
-from typing import Any
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from clarke_core import ClarkeError
 from clarke_core._errors import require
+
+if TYPE_CHECKING:
+    from viser import ViserServer
+    from websockets.asyncio.server import ServerConnection
+    from websockets.datastructures import Headers
+    from websockets.http11 import Request, Response
 
 # No other page may frame this one, and this one may reach no other server: viser's client would
 # otherwise run the scripts of any server that a link names.
@@ -24,15 +33,20 @@ def check_server(host: str, port: int) -> None:
     _listen(host, port).close()
 
 
-def start_server(host: str, port: int) -> Any:
-    """Return a ViserServer on exactly this address."""
+def start_server(host: str, port: int) -> ViserServer:
+    """Return a server on exactly this address."""
     viser = require("viser", "the live view")
     sockets = require("websockets.asyncio.server", "the live view")
     listener = _listen(host, port)
     original = sockets.serve
 
-    def serve(handler: Any, *_: object, process_request: Any, **options: Any) -> Any:
-        def screen(connection: Any, request: Any) -> Any:
+    def serve(
+        handler: Callable[[ServerConnection], Awaitable[None]],
+        *_: object,
+        process_request: Callable[[ServerConnection, Request], Response | None],
+        **options: object,
+    ) -> object:
+        def screen(connection: ServerConnection, request: Request) -> Response | None:
             if not _is_own(request.headers, host):
                 return connection.respond(HTTPStatus.FORBIDDEN, "refused: another origin\n")
             if (response := process_request(connection, request)) is not None:
@@ -46,7 +60,7 @@ def start_server(host: str, port: int) -> Any:
     viser.ViserServer.request_share_url = lambda *_, **__: None
     try:
         with contextlib.redirect_stdout(io.StringIO()):
-            server = viser.ViserServer(host, port, label="Clarke", verbose=False)
+            server: ViserServer = viser.ViserServer(host, port, label="Clarke", verbose=False)
     finally:
         sockets.serve = original  # type: ignore[attr-defined]
     server.gui.configure_theme(control_layout="fixed", show_logo=False, show_share_button=False)
@@ -64,7 +78,7 @@ def _listen(host: str, port: int) -> socket.socket:
         raise ClarkeError(f"cannot serve the live view on {host}:{port}: {reason}") from None
 
 
-def _is_own(headers: Any, host: str) -> bool:
+def _is_own(headers: Headers, host: str) -> bool:
     """Tell whether a request is for this machine, from its own page or from no page at all."""
     try:
         (authority,) = headers.get_all("Host")

@@ -1,14 +1,19 @@
 """One segment's sliders. They follow its goal, until someone moves them."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from clarke_core import Segment
 from clarke_core._model import Array, ranges
+
+if TYPE_CHECKING:
+    from viser import GuiApi, GuiEvent, GuiSliderHandle
 
 _DEGREES = math.degrees(1)
 _UNITS = {"extension": ("mm", 1e3), "twist": ("°", _DEGREES)}
@@ -16,7 +21,7 @@ _LET_GO = 1.0  # s
 
 
 class Sliders:
-    def __init__(self, gui: Any, segment: Segment, on_move: Callable[[Array], None]) -> None:
+    def __init__(self, gui: GuiApi, segment: Segment, on_move: Callable[[Array], None]) -> None:
         self._segment, self._on_move = segment, on_move
         self._touched = -math.inf
         rows = [
@@ -26,7 +31,7 @@ class Sliders:
         ]
         self._scales = np.array([row[2] for row in rows])
         self._low, self._high = np.array([row[3] for row in rows]).T
-        self._sliders = []
+        self._sliders: list[GuiSliderHandle[float]] = []
         with gui.add_folder(segment.name):
             for name, unit, scale, limits in rows:
                 low, high = (round(limit * scale, 3) for limit in limits)
@@ -45,9 +50,9 @@ class Sliders:
         values = np.array([bend, plane, *coordinates[2:]]) * self._scales
         for slider, value in zip(self._sliders, values.round(3).tolist(), strict=True):
             if slider.value != value:
-                slider.value = value
+                slider.value = value  # type: ignore[misc]  # mypy misses viser's setter.
 
-    async def _moved(self, event: Any) -> None:
+    async def _moved(self, event: GuiEvent[GuiSliderHandle[float]]) -> None:
         if event.client is None:  # It was `show`.
             return
         self._touched = time.monotonic()
