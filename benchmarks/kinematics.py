@@ -6,14 +6,14 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import jax
 import numpy as np
 import soromox_robot as peer
 from measure import PAPER_ROBOT, gain_row, side_by_side, table
 
-from clarke_core import backbone, forward_kinematics, load_robot, sample, tip_jacobian
+from clarke_core import Robot, backbone, forward_kinematics, load_robot, sample, tip_jacobian
+from clarke_core._model import Array
 
 ROBOT = load_robot(PAPER_ROBOT)
 BATCH = 100_000
@@ -21,11 +21,15 @@ FIRST_POSE = (
     f"import clarke_core as c; c.forward_kinematics(c.load_robot('{PAPER_ROBOT}'), [0.001] * 8)",
     "import jax, soromox_robot as p; jax.jit(p.tip)(jax.numpy.ones(8)).block_until_ready()",
 )
-Function = Callable[..., Any]
 
 
 def compare(
-    work: str, ours: Function, theirs: Function, convert: Function, count: int, target: float
+    work: str,
+    ours: Callable[[Robot, Array], Array],
+    theirs: Callable[[jax.Array], jax.Array],
+    convert: Callable[[jax.Array], Array],
+    count: int,
+    target: float,
 ) -> list[str]:
     q = sample(ROBOT, count, seed=0) if count > 1 else sample(ROBOT, 1, seed=0)[0]
     x, compiled = peer.strains(q), jax.jit(jax.vmap(theirs) if count > 1 else theirs)

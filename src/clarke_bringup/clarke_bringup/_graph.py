@@ -64,7 +64,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
     nodes: list[NodeSpec] = []
 
     def add(
-        executable: str, *shared: str, segment: str = "", alone: bool = False, **own: Any
+        executable: str, *shared: str, segment: str = "", alone: bool = False, **own: int | str
     ) -> None:
         parameters = {name: getattr(options, name) for name in ("robot", "use_sim_time", *shared)}
         parameters |= own | ({"segment": segment} if segment else {})

@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-from typing import Any
 
 from rclpy.node import Node
 
@@ -20,9 +19,9 @@ _SHAPING = {
 }
 
 
-def read_given(specs: list[NodeSpec], ros_arguments: list[str]) -> dict[str, dict[str, Any]]:
+def read_given(specs: list[NodeSpec], ros_arguments: list[str]) -> dict[str, dict[str, object]]:
     """Return the user's parameters for each node. rcl matches them only to a node that exists."""
-    given: dict[str, dict[str, Any]] = {spec.name: {} for spec in specs}
+    given: dict[str, dict[str, object]] = {spec.name: {} for spec in specs}
     for name in given if {"-p", "--param", "--params-file"} & set(ros_arguments) else ():
         with refusals():
             probe = Node(name, enable_rosout=False, start_parameter_services=False)
@@ -31,7 +30,7 @@ def read_given(specs: list[NodeSpec], ros_arguments: list[str]) -> dict[str, dic
     return given
 
 
-def with_given(specs: list[NodeSpec], given: dict[str, dict[str, Any]]) -> list[NodeSpec]:
+def with_given(specs: list[NodeSpec], given: dict[str, dict[str, object]]) -> list[NodeSpec]:
     """Replace the graph's values. The user's other parameters reach their nodes through rcl."""
     merged = []
     for spec in specs:

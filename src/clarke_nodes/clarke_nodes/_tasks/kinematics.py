@@ -4,6 +4,9 @@ import os
 from typing import Any
 
 import numpy as np
+from geometry_msgs.msg import PoseStamped, TwistStamped
+from rclpy.publisher import Publisher
+from std_msgs.msg import Header
 
 from clarke_core import (
     ClarkeError,
@@ -27,7 +30,7 @@ from clarke_core._motion import (
     plan_trajectory,
     reach,
 )
-from clarke_interfaces.msg import Configuration, TipTarget
+from clarke_interfaces.msg import Configuration, MotionStatus, TipTarget
 from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, PlanPath
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
@@ -86,14 +89,18 @@ class Kinematics(RobotNode):
             tip_jacobian(self.robot, self._goal)
             solve_ik(self.robot, forward_kinematics(self.robot, self._goal))
 
-    def _on_motion(self, message: Any) -> None:
+    def _on_motion(self, message: MotionStatus) -> None:
         if len(message.desired) == self.robot.dof:
             self._desired, self._goal = np.array(message.desired), np.array(message.goal)
 
-    def _forward(self, request: Any, response: Any) -> None:
+    def _forward(
+        self, request: ForwardKinematics.Request, response: ForwardKinematics.Response
+    ) -> None:
         response.pose = pose_message(forward_kinematics(self.robot, request.q))
 
-    def _inverse(self, request: Any, response: Any) -> None:
+    def _inverse(
+        self, request: InverseKinematics.Request, response: InverseKinematics.Response
+    ) -> None:
         target, direction = read_target(request.target)
         start = as_configuration(self.robot, request.start or self._desired, "start")
         result = nearest_solution(self.robot, target, start, direction, self._tolerance)
@@ -103,7 +110,7 @@ class Kinematics(RobotNode):
         if not result.success:
             raise ClarkeError(out_of_reach(result, self._tolerance))
 
-    def _plan_path(self, request: Any, response: Any) -> None:
+    def _plan_path(self, request: PlanPath.Request, response: PlanPath.Response) -> None:
         robot, start = self.robot, as_configuration(self.robot, request.start, "start")
         if request.q or request.tip:
             move = self._plan(start, request)
@@ -114,7 +121,7 @@ class Kinematics(RobotNode):
             )
         response.path = path_message(move)
 
-    def _plan(self, start: Array, request: Any) -> Move:
+    def _plan(self, start: Array, request: PlanPath.Request) -> Move:
         robot, profile = self.robot, request.profile or self.robot.profile
         via = as_via(
             robot, [as_configuration(robot, p.q, f"via[{i}]") for i, p in enumerate(request.via)]
@@ -135,7 +142,7 @@ class Kinematics(RobotNode):
             goal = reach(robot, target, via[-1] if len(via) else start, direction, self._tolerance)
         return plan_move(robot, start, goal, via=via, profile=profile, duration=request.duration)
 
-    def _on_pose(self, message: Any) -> None:
+    def _on_pose(self, message: PoseStamped) -> None:
         try:
             self._check_frame(message.header, self._frames[:1])
             target, direction = read_target(TipTarget(match=self._match, pose=message.pose))
@@ -144,7 +151,7 @@ class Kinematics(RobotNode):
         except ClarkeError as error:
             self._refuse(f"goal_pose refused: {error}")
 
-    def _on_twist(self, message: Any) -> None:
+    def _on_twist(self, message: TwistStamped) -> None:
         try:
             self._check_frame(message.header, [self._frames[0], self._frames[-1]])
             twist = np.array(
@@ -160,11 +167,11 @@ class Kinematics(RobotNode):
         except ClarkeError as error:
             self._refuse(f"jog refused: {error}")
 
-    def _check_frame(self, header: Any, known: list[str]) -> None:
+    def _check_frame(self, header: Header, known: list[str]) -> None:
         if header.frame_id not in ("", *known):
             raise ClarkeError(f"its frame is {header.frame_id!r}, but must be {' or '.join(known)}")
 
-    def _accept(self, publisher: Any, values: Array) -> None:
+    def _accept(self, publisher: Publisher, values: Array) -> None:
         publisher.publish(Configuration(q=values.tolist()))
         self._diagnostic.set(OK, "ready")
 

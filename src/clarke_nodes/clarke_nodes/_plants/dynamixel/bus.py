@@ -1,17 +1,22 @@
 """Sync reads and writes on a Dynamixel bus, through the SDK. The port is opened when needed."""
 
+from __future__ import annotations
+
 import inspect
 import struct
 import termios
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 from clarke_core import ClarkeError
 from clarke_core._errors import require
 from clarke_core._plant import check_baud_rate
 from clarke_nodes._plants.dynamixel.registers import BLOCKS, Block, Register
+
+if TYPE_CHECKING:
+    from dynamixel_sdk import PortHandler
 
 _ALERT = 0x80
 _STATUS_HEAD = struct.Struct("<4xBHxB")  # Id, length and error. The data follow.
@@ -49,7 +54,7 @@ class Bus:
         if "fast_option" not in inspect.signature(self._packets.rxPacket).parameters:
             raise ClarkeError("the Dynamixel driver needs dynamixel_sdk 3.8.2 or later")
         self._name = port
-        self._port: Any = None
+        self._port: PortHandler | None = None
 
     def read(self, block: Block, ids: Sequence[int] = ()) -> Replies:
         """Read from the servos `ids`, or from all."""
@@ -108,7 +113,7 @@ class Bus:
             with suppress(OSError):
                 port.closePort()
 
-    def _receive(self, port: Any, servo: int, size: int) -> tuple[list[int], int]:
+    def _receive(self, port: PortHandler, servo: int, size: int) -> tuple[list[int], int]:
         """Return a reply's data and error. The SDK's readRx would cut a longer one to `size`."""
         packet, result = self._packets.rxPacket(port, False)
         if result == self._sdk.COMM_RX_TIMEOUT:
@@ -132,7 +137,7 @@ class Bus:
         )
 
     @contextmanager
-    def _open(self) -> Iterator[Any]:
+    def _open(self) -> Iterator[PortHandler]:
         try:
             if self._port is None:
                 self._port = self._sdk.PortHandler(self._name)
