@@ -32,7 +32,8 @@ _SERVICES = {
     **dict.fromkeys(("stop", "resume", "cancel", "pretension", "zero"), Trigger),
     _KINEMATICS_PARAMETERS: GetParameters,
 }
-_STREAMS = (topics.MOTION, topics.TICK, topics.TIP_POSE)
+_Stream = topics.Topic[MotionStatus] | topics.Topic[Tick] | topics.Topic[PoseStamped]
+_STREAMS: tuple[_Stream, ...] = (topics.MOTION, topics.TICK, topics.TIP_POSE)
 _ASK_AGAIN = 1.0  # s
 
 
@@ -126,7 +127,7 @@ class Link:
         yield from self.until(answered, problem)
         return next(answer.result() for answer in answers if answer.done())
 
-    def refresh(self, problem: str, *also: topics.Topic) -> Steps[None]:
+    def refresh(self, problem: str, *also: _Stream) -> Steps[None]:
         """Wait until `latest` holds a motion, a tick and `also` that are newer than this call."""
         # The first of each may have waited in the queue.
         due = {topic: self._counts[topic] + 2 for topic in (topics.MOTION, topics.TICK, *also)}
@@ -159,7 +160,7 @@ class Link:
     def _finds(self, *names: str) -> bool:
         return all(self._services[name].service_is_ready() for name in names)
 
-    def _on_message(self, topic: topics.Topic, message: MotionStatus | Tick | PoseStamped) -> None:
+    def _on_message(self, topic: _Stream, message: MotionStatus | Tick | PoseStamped) -> None:
         setattr(self.latest, topic.name, message)
         self._counts[topic] += 1
 
