@@ -1,4 +1,5 @@
 import dataclasses
+import os
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,6 @@ from clarke_core._calibration.fit import calibrate
 from clarke_core._calibration.prediction import predict_tips
 from clarke_core._cli.main import main
 
-REAL_LOG = (Path(__file__).parent / "../../../../shared/data/ftdcr_v4").resolve()
 
 
 def make_log(seed, joints, routing, rows=400, **sampling):
@@ -97,20 +97,27 @@ def test_the_commands_keep_settings_and_count_dropouts(tmp_path, monkeypatch, ca
     assert_allclose(np.genfromtxt("tips.csv", delimiter=",", skip_header=1), tips, atol=1e-6)
 
 
-@pytest.mark.skipif(not REAL_LOG.exists(), reason="needs the ftdcr_v4 log; see docs/calibration.md")
-def test_a_real_robot_is_predicted_within_13_5_mm(tmp_path, monkeypatch):
+@pytest.fixture
+def real_log():
+    data = os.environ.get("CLARKE_DATA")
+    if not (data and Path(data, "ftdcr_v4").is_dir()):
+        pytest.skip("needs the log ftdcr_v4 in the folder CLARKE_DATA: see docs/calibration.md")
+    return Path(data, "ftdcr_v4").resolve()
+
+
+def test_a_real_robot_is_predicted_within_13_5_mm(real_log, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     segments = [
         {"length": length, "joints": 3, "radius": 0.0045} for length in (0.06, 0.0625, 0.064)
     ]
     save_robot(load_robot({"routing": "coupled", "segments": segments}), "robot.yaml")
-    held_out = np.genfromtxt(REAL_LOG / "val.csv", delimiter=",", names=True)
+    held_out = np.genfromtxt(real_log / "val.csv", delimiter=",", names=True)
     joints = ",".join(
         n for n in held_out.dtype.names if n.startswith("servo_") and n.endswith("_mm")
     )
     options = ["--joints", joints, "--unit", "mm", "--out"]
-    assert main(["calibrate", "robot.yaml", str(REAL_LOG / "train.csv"), *options, "fit.yaml"]) == 0
-    assert main(["replay", "fit.yaml", str(REAL_LOG / "val.csv"), *options, "tips.csv"]) == 0
+    assert main(["calibrate", "robot.yaml", str(real_log / "train.csv"), *options, "fit.yaml"]) == 0
+    assert main(["replay", "fit.yaml", str(real_log / "val.csv"), *options, "tips.csv"]) == 0
     measured = np.column_stack([held_out[f"tip_{axis}"] for axis in "xyz"])
     misses = 1e3 * np.loadtxt("tips.csv", delimiter=",", skiprows=1) - measured
     assert np.sqrt(np.mean(np.sum(misses**2, axis=1))) <= 13.5
