@@ -1,136 +1,141 @@
-"""The graph in real time and in one process, beside one that only relays messages."""
+"""The graph in real time and in one process, beside one that only relays messages through DDS."""
 
 import argparse
 import contextlib
 import json
-import resource
 import statistics
 import subprocess
 import sys
-import time
+import tempfile
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from pathlib import Path
 
-import numpy as np
-from measure import CONFIG, table, verdict
-from relay import relay_graph
+import yaml
+from measure import CONFIG, duration, table, verdict
 
-from clarke_bringup._container import create_node
-from clarke_bringup._graph import Options, build_graph
-from clarke_nodes._display.fk_publisher import FKPublisher
-from clarke_nodes._ros.running import ros_session, spin
-
-WARM_UP = 3.0
-LABELS = {
-    "completed": "ticks completed",
-    "punctual": "ticks completed within their own period",
-    "cpu": "share of a core",
-    "memory": "peak memory [MB]",
-    "markers": "markers' share of the CPU",
-    "stolen": "share of a core withheld by the host",
-}
-NAMESPACE = ["--ros-args", "-r", "__ns:=/benchmark"]
-LISTENER = (
-    "import rclpy; from visualization_msgs.msg import MarkerArray as M; rclpy.init(); "
-    "n = rclpy.create_node('listener'); n.create_subscription(M, 'markers', id, 1, raw=True); "
-    "rclpy.spin(n)"
-)
+HERE = Path(__file__).parent
+MEMORY = 125  # MB that four segments at 100 Hz may take.
+Figures = dict[str, float]
 
 
-def stolen_time() -> float:
-    """Return the time [s] for which a virtual machine's host has withheld its cores."""
-    with open("/proc/stat") as file:
-        return int(file.readline().split()[8]) / 100
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+    seconds: float
+    rounds: int
 
+    def robot(self, segments: int, rate: int) -> str:
+        """Return a shipped robot's file at `rate`, with a hardware section for the mock driver."""
+        name = "four_segment" if segments == 4 else "single_segment_1khz"
+        robot = yaml.safe_load((CONFIG / f"{name}.yaml").read_text())
+        robot["control"] = robot.get("control", {}) | {"rate": rate}
+        robot["hardware"] = {"driver": "ros2_control"}
+        path = self.folder / f"{name}_{rate}.yaml"
+        path.write_text(yaml.safe_dump(robot))
+        return str(path)
 
-def measure(kind: str, path: str, seconds: float) -> dict[str, float]:
-    """Ticks are counted against the periods of the wall clock, so a skipped one is a miss."""
-    marker_time, publish = [0.0], FKPublisher._publish_markers
+    def in_turns(self, robot: str, *runs: str, peer: str = "") -> list[Figures]:
+        """Return the median figures of each run, which is given as arguments of graph_run.py."""
 
-    def timed(node: FKPublisher) -> None:
-        begun = time.thread_time()
-        publish(node)
-        marker_time[0] += time.thread_time() - begun
+        def run(arguments: str) -> Figures:
+            script = [sys.executable, str(HERE / "graph_run.py"), f"--seconds={self.seconds}"]
+            output = subprocess.check_output([*script, *arguments.split(), robot])
+            return dict(json.loads(output))
 
-    FKPublisher._publish_markers = timed  # type: ignore[method-assign, assignment]
-    with ros_session(["benchmark", *NAMESPACE]) as signals:
-        specs = build_graph(Options(path, planner=True, kinematics=False))
-        nodes = relay_graph(path) if kind == "relay" else [create_node(spec) for spec in specs]
-        plant: Any = next(node for node in nodes if hasattr(node, "completed"))
-        begun, samples = time.monotonic(), []
-
-        def done() -> bool:
-            if (now := time.monotonic()) > begun + WARM_UP:
-                counts = (plant.completed, plant.pacer.punctual, marker_time[0], stolen_time())
-                samples.append((now, time.process_time(), *counts))
-            return bool(signals) or now > begun + WARM_UP + seconds
-
-        spin(nodes, done)
-    wall, cpu, completed, punctual, markers, stolen = np.subtract(samples[-1], samples[0])
-    periods = max(round(wall * plant.robot.control.rate), completed)
-    return {
-        "completed": completed / periods,
-        "punctual": punctual / periods,
-        "stolen": stolen / wall,
-        "cpu": cpu / wall,
-        "markers": markers / cpu,
-        "memory": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6,
-    }
-
-
-def in_turns(robot: str, seconds: float, *kinds: str) -> list[dict[str, float]]:
-    """Return the median figures of three runs of each kind."""
-
-    def run(kind: str) -> Any:
-        command = [sys.executable, __file__, "--seconds", str(seconds), "--run", kind, robot]
-        return json.loads(subprocess.check_output(command))
-
-    rounds = [[run(kind) for kind in kinds] for _ in range(3)]
-    return [
-        {key: statistics.median(result[key] for result in results) for key in results[0]}
-        for results in zip(*rounds, strict=True)
-    ]
+        with _peer(peer, robot) if peer else contextlib.nullcontext():
+            rounds = [[run(arguments) for arguments in runs] for _ in range(self.rounds)]
+        return [
+            {key: statistics.median(result[key] for result in results) for key in results[0]}
+            for results in zip(*rounds, strict=True)
+        ]
 
 
 @contextlib.contextmanager
-def marker_listener() -> Iterator[None]:
-    with subprocess.Popen([sys.executable, "-c", LISTENER, *NAMESPACE]) as process:
+def _peer(role: str, robot: str) -> Iterator[None]:
+    with subprocess.Popen([sys.executable, str(HERE / "graph_peers.py"), role, robot]) as process:
         try:
             yield
+            if process.poll() is not None:
+                raise SystemExit(f"the {role} process has ended early")
         finally:
             process.kill()
 
 
-def rows(seconds: float) -> Iterator[list[str]]:
-    def row(key: str, form: str, target: str = "", is_met: bool = True) -> list[str]:
-        figures = (format(result[key], form) for result in (ours, relay))
-        return [f"{setup}, {LABELS[key]}", *figures, target and f"{target}: {verdict(is_met)}"]
+def row(graph: str, figures: Figures, *targets: tuple[str, bool]) -> list[str]:
+    return [
+        graph,
+        f"{figures['completed']:.2%}",
+        f"{figures['cpu']:.3f}",
+        f"{duration(figures['median'])}, {duration(figures['tail'])}",
+        f"{figures['memory']:.0f}",
+        f"{figures['stolen']:.1%}",
+        "; ".join(f"{text}: {verdict(is_met)}" for text, is_met in targets),
+    ]
 
-    setup, (ours, relay) = "4 × 100 Hz", in_turns("four_segment", seconds, "clarke", "relay")
-    yield row("completed", ".2%", "99.9%", ours["completed"] >= 0.999)
+
+def cpu_target(ours: Figures, relay: Figures, most: float) -> tuple[str, bool]:
     ratio = ours["cpu"] / relay["cpu"]
-    yield row("cpu", ".2f", f"{ratio:.2f}× of at most 2×", ratio <= 2)
-    yield row("memory", ".0f", "200", ours["memory"] < 200)
-    yield from (row(key, ".1%") for key in ("punctual", "stolen"))
-    with marker_listener():
-        share = in_turns("four_segment", seconds / 3, "clarke")[0]["markers"]
-    yield [f"{setup}, {LABELS['markers']}", f"{share:.1%}", "", f"10%: {verdict(share < 0.1)}"]
-    setup, (ours, relay) = "1 × 1 kHz", in_turns("single_segment_1khz", seconds, "clarke", "relay")
-    ratio = ours["completed"] / relay["completed"]
-    yield row("completed", ".2%", f"{ratio:.1%} of at least 95%", ratio >= 0.95)
-    yield row("cpu", ".2f")
-    yield from (row(key, ".1%") for key in ("punctual", "stolen"))
+    return f"CPU {ratio:.2f}× of at most {most}×", ratio <= most
+
+
+def ticks_target(share: float, least: float) -> tuple[str, bool]:
+    return f"ticks {share:.2%} of at least {least:.1%}", share >= least
+
+
+def speed_rows(bench: Bench, peer: str) -> Iterator[list[str]]:
+    ours, relay = bench.in_turns(bench.robot(4, 100), "simulator", "relay", peer=peer)
+    memory = (f"at most {MEMORY} MB", ours["memory"] <= MEMORY)
+    yield row("4 × 100 Hz", ours, cpu_target(ours, relay, 0.6), memory)
+    yield row("its relay", relay)
+    ours, relay = bench.in_turns(bench.robot(1, 1000), "simulator", "relay", peer=peer)
+    share = ours["completed"] / relay["completed"]
+    yield row("1 × 1 kHz", ours, ticks_target(share, 0.999), cpu_target(ours, relay, 0.7))
+    yield row("its relay", relay)
+    kinds = ("simulator", "mock")
+    for kind, ours in zip(
+        kinds, bench.in_turns(bench.robot(4, 1000), *kinds, peer=peer), strict=True
+    ):
+        yield row(f"4 × 1 kHz, {kind}", ours, ticks_target(ours["completed"], 0.99))
+
+
+def humble_rows(bench: Bench) -> Iterator[list[str]]:
+    (ours,) = bench.in_turns(bench.robot(4, 100), "simulator --humble")
+    yield row("4 × 100 Hz", ours, ticks_target(ours["completed"], 0.999))
+
+
+def goal_rows(bench: Bench) -> Iterator[list[str]]:
+    """The same graph at rest tells how many late ticks the machine causes by itself."""
+    for segments in (1, 4):
+        for peer in ("goals", ""):
+            robot = bench.robot(segments, 1000)
+            (ours,) = bench.in_turns(robot, "simulator --no-planner", peer=peer)
+            yield [
+                f"{segments} × 1 kHz, {'new goals in mid-move' if peer else 'at rest'}",
+                *(f"{ours[key]:.0f}" for key in ("moves", "late")),
+                f"{ours['latest']:.2f}",
+                peer and f"none late: {verdict(ours['late'] == 0 < ours['moves'])}",
+            ]
 
 
 if __name__ == "__main__":
+    parts = ("alone", "listener", "humble", "goals")
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=30, help="of each run; default: 30")
-    parser.add_argument(
-        "--run", nargs=2, metavar=("clarke|relay", "ROBOT"), help="one run, as JSON"
-    )
-    arguments = parser.parse_args()
-    if arguments.run:
-        kind, robot = arguments.run
-        print(json.dumps(measure(kind, str(CONFIG / f"{robot}.yaml"), arguments.seconds)))
-    else:
-        table(["Work", "Clarke", "Relay", "Target"], rows(arguments.seconds))
+    parser.add_argument("--seconds", type=float, default=15, help="of each run; default: 15")
+    parser.add_argument("--rounds", type=int, default=3, help="default: 3")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="these tables")
+    given = parser.parse_args()
+    columns = ["Ticks", "Share of a core", "Median, 99.9%", "MB", "Withheld", "Target"]
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), given.seconds, given.rounds)
+        tables = {
+            "alone": (["Alone", *columns], speed_rows(bench, "")),
+            "listener": (["With a listener", *columns], speed_rows(bench, "listener")),
+            "humble": (["Without the events executor", *columns], humble_rows(bench)),
+            "goals": (
+                ["Goals", "Moves", "Ticks late by over a period", "Latest [periods]", "Target"],
+                goal_rows(bench),
+            ),
+        }
+        for name in given.only:
+            table(*tables[name])

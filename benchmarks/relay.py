@@ -8,14 +8,14 @@ from typing import Any
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from clarke_interfaces.msg import Tick
+from clarke_interfaces.msg import SegmentDisplacements, Tick
 from clarke_nodes._plants.pacer import Pacer
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import transforms_message
 from clarke_nodes._ros.node import RobotNode
 
 
-def _ignore(_: Any) -> None:
+def _ignore(_: object) -> None:
     pass
 
 
@@ -35,7 +35,7 @@ def _forward(
 class RelayPlant(RobotNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("plant", **options)
-        self.completed = 0
+        self.plan = 0
         self._answers = 0
         joints = [0.0] * len(self.robot.joint_names)
         self._tick = topics.TICK.type(measured=joints, actual=joints)
@@ -54,16 +54,21 @@ class RelayPlant(RobotNode):
         self._answers = 0
         self._tick.index += 1
         self._tick.header.stamp = self.get_clock().now().to_msg()
+        self.tick()
+
+    def tick(self) -> None:
         for output in self._outputs:
             output(self._tick)
 
-    def _on_command(self, message: Any) -> None:
+    def on_commanded(self) -> None:
+        if self.pacer.on_answer():
+            self.pacer.catch_up()
+
+    def _on_command(self, message: SegmentDisplacements) -> None:
         if message.header.stamp == self._tick.header.stamp:
             self._answers += 1
             if self._answers == len(self.robot.segments):
-                self.completed += 1
-                if self.pacer.on_answer():
-                    self.pacer.catch_up()
+                self.on_commanded()
 
 
 def relay_graph(path: str) -> list[RobotNode]:

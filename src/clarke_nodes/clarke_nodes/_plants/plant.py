@@ -45,7 +45,7 @@ class PlantNode(RobotNode):
         self._joints = np.zeros(len(self.robot.joint_names))
         self._tick = Tick()
         self._status = PlantStatus()
-        self._plan = 0
+        self.plan = 0  # The newest move that the coordinator has announced.
         self._ticks = topics.TICK.intra_process_publisher(self)
         self._statuses = topics.STATUS.intra_process_publisher(self)
         self._measured = [JointsPublisher(self, topics.JOINTS_MEASURED, s) for s in segments]
@@ -86,7 +86,7 @@ class PlantNode(RobotNode):
         self.index += 1
         self._check_rate()
         self._tracker.expect(nanoseconds(stamp), self.index)
-        self._tick = tick = Tick(index=self.index, plan=self._plan, status=self._status)
+        self._tick = tick = Tick(index=self.index, plan=self.plan, status=self._status)
         tick.header.stamp = stamp
         if not self.guard.is_stale:
             joints = from_actuators(self.robot, self.guard.measured)
@@ -103,7 +103,7 @@ class PlantNode(RobotNode):
         for publisher in self._measured if self._tick.measured else ():
             publisher.repeat()
         tick = copy.copy(self._tick)  # Subscribers may have kept it.
-        tick.plan, tick.status = self._plan, self._status
+        tick.plan, tick.status = self.plan, self._status
         self._ticks.publish(tick)
 
     def close(self) -> None:
@@ -120,7 +120,7 @@ class PlantNode(RobotNode):
         if (guard.epoch, guard.state, guard.reason) == (old.epoch, old.state, old.reason):
             return
         if guard.epoch != old.epoch:  # Answers to earlier ticks belong to goals that are void.
-            self._plan = 0
+            self.plan = 0
             self._tracker.forget()
         self._status = PlantStatus(
             state=int(guard.state),
@@ -172,7 +172,7 @@ class PlantNode(RobotNode):
     def _on_motion(self, message: Any) -> None:
         if message.epoch == self.guard.epoch:
             self.guard.hear("the coordinator")
-            self._plan, self.coordinated = message.plan, message.tick
+            self.plan, self.coordinated = message.plan, message.tick
             self.on_coordinated()
 
     def _pass_on(self, actuators: Array | None) -> None:

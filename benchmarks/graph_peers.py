@@ -1,0 +1,51 @@
+"""What talks to a benchmark's graph from another process, until it is killed."""
+
+import argparse
+import itertools
+
+import rclpy
+from graph_run import NAMESPACE
+from rclpy.action import ActionClient
+from rclpy.node import Node
+
+from clarke_core import load_robot, sample
+from clarke_interfaces.action import Move
+from clarke_interfaces.msg import Configuration
+from clarke_nodes._ros import topics
+
+GOAL_PERIOD = 0.25  # s, far less than a move takes.
+
+
+def listen(node: Node) -> None:
+    """Subscribe as rviz2 does: reliably."""
+    for topic in (topics.TF, topics.JOINT_STATES, topics.MARKERS):
+        node.create_subscription(topic.type, topic.name, lambda _: None, topic.depth, raw=True)
+
+
+def send_goals(node: Node, path: str) -> None:
+    """Send random goals, by the action and by the topic in turns."""
+    goals = itertools.cycle(enumerate(sample(load_robot(path), 1000, 0).tolist()))
+    action, publisher = ActionClient(node, Move, "move"), topics.GOAL.publisher(node)
+
+    def send() -> None:
+        number, q = next(goals)
+        if number % 2:
+            publisher.publish(Configuration(q=q))
+        else:
+            action.send_goal_async(Move.Goal(q=q))
+
+    node.create_timer(GOAL_PERIOD, send)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("role", choices=("listener", "goals"))
+    parser.add_argument("robot", help="a robot file")
+    given = parser.parse_args()
+    rclpy.init(args=["peer", *NAMESPACE])
+    peer = Node(given.role)
+    if given.role == "listener":
+        listen(peer)
+    else:
+        send_goals(peer, given.robot)
+    rclpy.spin(peer)
