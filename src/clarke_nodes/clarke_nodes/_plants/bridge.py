@@ -40,7 +40,7 @@ class Bridge(HardwareNode):
             message = Float64MultiArray(data=positions.tolist())
         self._commands.publish(message)
 
-    def _on_states(self, message: Any) -> None:
+    def _on_states(self, message: JointState) -> None:
         """Freshness goes by arrival, as the driver's clock may be off. A frozen stamp is stale."""
         stamp = nanoseconds(message.header.stamp)
         if len(message.name) != len(message.position):

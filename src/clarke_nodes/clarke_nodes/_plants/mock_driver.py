@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
 
 from clarke_core import ClarkeError
 from clarke_core._control import decay
@@ -29,7 +30,7 @@ class MockDriver(RobotNode):
         topics.DRIVER_COMMANDS[hardware.command_type].subscribe(self, self._on_command)
         self.every(1 / rate, self._step)
 
-    def _on_command(self, message: Any) -> None:
+    def _on_command(self, message: JointState | Float64MultiArray) -> None:
         if isinstance(message, JointState):
             given = dict(zip(message.name, message.position, strict=False))
             values = [given[name] for name in self._names if name in given]

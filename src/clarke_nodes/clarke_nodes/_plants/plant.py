@@ -8,11 +8,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from builtin_interfaces.msg import Time
 
 from clarke_core import ClarkeError
 from clarke_core._model import Array, from_actuators, unroute
 from clarke_core._plant import Guard, State
-from clarke_interfaces.msg import PlantStatus, Tick
+from clarke_interfaces.msg import MotionStatus, PlantStatus, SegmentDisplacements, Tick
 from clarke_nodes._plants.command_tracker import CommandTracker
 from clarke_nodes._plants.rate_meter import RateMeter
 from clarke_nodes._ros import topics
@@ -75,7 +76,7 @@ class PlantNode(RobotNode):
         """Called when the coordinator has reported."""
 
     def tick(
-        self, stamp: Any, measured: Array | None, problem: str, actual: Array | None = None
+        self, stamp: Time, measured: Array | None, problem: str, actual: Array | None = None
     ) -> None:
         self.guard.observe(measured, problem)
         self._update_status()
@@ -152,7 +153,7 @@ class PlantNode(RobotNode):
         counts: dict[str, object] = {"ticks": self.index + 1, "completed": self.completed}
         return counts | ({"rate": f"{self._meter.reached:.1f}"} if self._meter.reached > 0 else {})
 
-    def _on_command(self, index: int, message: Any) -> None:
+    def _on_command(self, index: int, message: SegmentDisplacements) -> None:
         segment = self.robot.segments[index]
         if self.is_outdated or not self._tracker.accept(index, nanoseconds(message.header.stamp)):
             return
@@ -169,7 +170,7 @@ class PlantNode(RobotNode):
                 self.completed += 1
                 self.on_commanded()
 
-    def _on_motion(self, message: Any) -> None:
+    def _on_motion(self, message: MotionStatus) -> None:
         if message.epoch == self.guard.epoch:
             self.guard.hear("the coordinator")
             self.plan, self.coordinated = message.plan, message.tick

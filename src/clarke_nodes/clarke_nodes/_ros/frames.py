@@ -2,7 +2,6 @@
 
 import re
 from itertools import pairwise
-from typing import Any
 
 from geometry_msgs.msg import TransformStamped
 from std_msgs.msg import Header
@@ -19,7 +18,7 @@ def declare_frames(node: RobotNode) -> list[str]:
     return [f"{prefix}base_link", *(f"{prefix}{s.name}_tip" for s in node.robot.segments)]
 
 
-def transforms_message(frames: list[str]) -> Any:
+def transforms_message(frames: list[str]) -> TFMessage:
     """Return the chain through `frames`, with its stamps and poses still to be filled in."""
     links = [
         TransformStamped(header=Header(frame_id=parent), child_frame_id=child)

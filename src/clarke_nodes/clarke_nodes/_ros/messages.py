@@ -1,11 +1,12 @@
 """Between messages and the core's arrays."""
 
 import math
-from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Pose
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
 from numpy.typing import ArrayLike
+from std_msgs.msg import Header
 
 from clarke_core import ClarkeError, Move, Segment
 from clarke_core._kinematics import POSE, as_targets, tilted_toward, to_matrices, to_poses
@@ -15,23 +16,24 @@ from clarke_core._motion import TERMS
 from clarke_interfaces.msg import (
     ClarkeCoordinates,
     PiecewisePolynomial,
+    SegmentDisplacements,
     TipTarget,
 )
 
 _SLOTS = {"extension": 2, "twist": 3}
 
 
-def nanoseconds(stamp: Any) -> int:
+def nanoseconds(stamp: Time) -> int:
     return int(stamp.sec * 1_000_000_000 + stamp.nanosec)
 
 
-def read_coordinates(segment: Segment, message: Any) -> Array:
+def read_coordinates(segment: Segment, message: ClarkeCoordinates) -> Array:
     return np.array(
         [message.rho_re, message.rho_im, *(getattr(message, e) for e in segment.extras)]
     )
 
 
-def read_joints(segment: Segment, message: Any) -> Array:
+def read_joints(segment: Segment, message: SegmentDisplacements) -> Array:
     if len(message.displacements) != segment.joints:
         raise ClarkeError(
             f"got {len(message.displacements)} displacements, "
@@ -40,20 +42,20 @@ def read_joints(segment: Segment, message: Any) -> Array:
     return np.array([*message.displacements, *(getattr(message, e) for e in segment.extras)])
 
 
-def check_extras(segment: Segment, message: Any) -> None:
+def check_extras(segment: Segment, message: ClarkeCoordinates) -> None:
     """Raise if a goal asks for a coordinate that the segment lacks."""
     for name in _SLOTS:
         if name not in segment.extras and getattr(message, name) != 0:
             raise ClarkeError(f"{name} is {getattr(message, name)}, but {segment.name} has none")
 
 
-def write_coordinates(segment: Segment, message: Any, coordinates: Array) -> None:
+def write_coordinates(segment: Segment, message: ClarkeCoordinates, coordinates: Array) -> None:
     message.rho_re, message.rho_im, *extras = coordinates.tolist()
     for name, value in zip(segment.extras, extras, strict=True):
         setattr(message, name, value)
 
 
-def coordinates_message(segment: Segment, header: Any, coordinates: Array) -> Any:
+def coordinates_message(segment: Segment, header: Header, coordinates: Array) -> ClarkeCoordinates:
     message = ClarkeCoordinates(header=header)
     write_coordinates(segment, message, coordinates)
     return message
@@ -64,7 +66,7 @@ def slots(segment: Segment) -> Array:
     return np.array([0, 1, *(_SLOTS[name] for name in segment.extras)])
 
 
-def path_message(move: Move) -> Any:
+def path_message(move: Move) -> PiecewisePolynomial:
     return PiecewisePolynomial(
         times=move._times.tolist(),
         coordinates=move._coefficients.shape[2],
@@ -72,7 +74,7 @@ def path_message(move: Move) -> Any:
     )
 
 
-def read_path(message: Any, coordinates: int) -> Move:
+def read_path(message: PiecewisePolynomial, coordinates: int) -> Move:
     times, coefficients = (
         as_finite(message.times, "times"),
         as_finite(message.coefficients, "coefficients"),
@@ -88,18 +90,18 @@ def read_path(message: Any, coordinates: int) -> Move:
     return Move(times, coefficients.reshape(shape))
 
 
-def write_pose(position: Any, orientation: Any, pose: RigidPose) -> None:
+def write_pose(position: Point | Vector3, orientation: Quaternion, pose: RigidPose) -> None:
     orientation.w, orientation.x, orientation.y, orientation.z = map(float, pose[0])
     position.x, position.y, position.z = map(float, pose[1])
 
 
-def pose_message(matrix: Array) -> Any:
+def pose_message(matrix: Array) -> Pose:
     pose = Pose()
     write_pose(pose.position, pose.orientation, to_poses(matrix[None])[0])
     return pose
 
 
-def read_target(target: Any) -> tuple[Array, Array | None]:
+def read_target(target: TipTarget) -> tuple[Array, Array | None]:
     """Return the `target` and `direction` of `solve_ik` for a TipTarget."""
     p, r = target.pose.position, target.pose.orientation
     position = as_finite([p.x, p.y, p.z], "position", "xyz")
@@ -119,7 +121,7 @@ def pose_matrix(point: list[float], quaternion: list[float]) -> Array:
     return to_matrices(((w, x, y, z), (point[0], point[1], point[2])))
 
 
-def target_message(target: ArrayLike, direction: ArrayLike | None) -> Any:
+def target_message(target: ArrayLike, direction: ArrayLike | None) -> TipTarget:
     """Return the TipTarget for the `target` and `direction` of `solve_ik`."""
     mode, values = as_targets(target, direction)
     if values.ndim != 1:
