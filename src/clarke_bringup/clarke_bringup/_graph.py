@@ -86,7 +86,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
         add("simulator", "seed", "lockstep", "clock")
     elif robot.hardware.driver == "dynamixel" and not options.mock:
         add("dynamixel", alone=True)
-    else:
+    elif robot.hardware.driver == "ros2_control" or options.mock:
         add("bridge")
         if options.mock:
             add("mock_driver")
@@ -95,6 +95,11 @@ def build_graph(options: Options) -> list[NodeSpec]:
     if options.view:
         add("viewer", alone=True, host=options.view_host, port=options.view_port)
     return nodes
+
+
+def plant_of(nodes: list[NodeSpec]) -> str:
+    """Return the plant's name, or nothing where a driver of the user's own is the plant."""
+    return next((n.name for n in nodes if n.executable in ("simulator", "bridge", "dynamixel")), "")
 
 
 def check_view(nodes: list[NodeSpec]) -> None:

@@ -12,7 +12,7 @@ from rclpy.node import Node
 
 from clarke_bringup._children import Child
 from clarke_bringup._container import create_node
-from clarke_bringup._graph import NodeSpec, check_view
+from clarke_bringup._graph import NodeSpec, check_view, plant_of
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
 from clarke_core._shell import INTERRUPTED, whole_number
@@ -67,7 +67,7 @@ def start_graph(
         specs = with_given(specs, given)
         check(specs)
         check_view(specs)
-        _refuse_company()
+        _refuse_company(has_plant=bool(plant_of(specs)))
         graph = Graph(specs, [create_node(s) for s in specs if not s.alone], [], signals)
         stack.callback(_end, graph.children)
         taken = {name for node in graph.nodes for name in node.get_parameters_by_prefix("")}
@@ -101,7 +101,7 @@ def _end(children: list[Child]) -> None:
         child.join()
 
 
-def _refuse_company() -> None:
+def _refuse_company(has_plant: bool) -> None:
     """Two graphs on the same names would command each other's plants, perhaps a real one."""
     with refusals():
         probe = Node("clarke_probe", start_parameter_services=False)
@@ -112,7 +112,7 @@ def _refuse_company() -> None:
                 "use -r __ns:=/name"
             )
         time.sleep(_DISCOVERY_TIME)
-        if probe.count_publishers("tick"):
+        if probe.count_publishers("motion") or (has_plant and probe.count_publishers("tick")):
             raise ClarkeError(
                 f"a robot is already running in {probe.get_namespace()}: end it, "
                 "or add --ros-args -r __ns:=/other"

@@ -4,7 +4,7 @@ import argparse
 import os
 
 from clarke_bringup._container import split_ros_arguments
-from clarke_bringup._graph import Options, build_graph, find_robot
+from clarke_bringup._graph import Options, build_graph, find_robot, plant_of
 from clarke_bringup._network import describe_network, network_warnings
 from clarke_bringup._runner import add_graph_options, start_graph, warn
 from clarke_core import load_robot
@@ -49,9 +49,7 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
     )
     specs = build_graph(options)
     with start_graph("up", specs, ros_arguments) as graph:
-        (plant,) = (
-            spec.name for spec in specs if spec.name in ("simulator", "bridge", "dynamixel")
-        )
+        plant = plant_of(specs) or "your own driver"
         print(f"up: {len(specs)} nodes, with {plant} as the plant; Ctrl-C ends them", flush=True)
         print(f"up: {describe_network(os.environ)}", flush=True)
         for text in network_warnings(os.environ, graph.specs):

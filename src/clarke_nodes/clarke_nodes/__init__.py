@@ -1,4 +1,4 @@
-"""ROS 2 nodes for continuum robots. `Client` and its `State` are the public Python interface."""
+"""ROS 2 nodes for continuum robots. The public Python names are those of `_public`."""
 
 from clarke_core._lazy import TYPE_CHECKING, on_first_use
 

@@ -85,7 +85,7 @@ _ACTUATOR = Section(
 
 _HARDWARE = Section(
     {
-        "driver": (Choice(("ros2_control", "dynamixel")), "What moves the actuators."),
+        "driver": (Choice(("ros2_control", "dynamixel", "custom")), "What moves the actuators."),
         "command_type": (Choice(("Float64MultiArray", "JointState")), "Type of driver/commands."),
         "time_constant": (_SECONDS, "Lag of the actuators."),
         "noise": (_AMPLITUDE, "Amplitude of the measurement noise."),
