@@ -1,6 +1,7 @@
 """The control law, its stability and its tuning."""
 
 from clarke_core._control.controller import Controller
+from clarke_core._control.law import ControlLaw
 from clarke_core._control.loop import Loop, control_loop
 from clarke_core._control.stability import (
     MAX_DELAY,
@@ -13,6 +14,7 @@ from clarke_core._control.tuning import propose_gains
 
 __all__ = [
     "MAX_DELAY",
+    "ControlLaw",
     "Controller",
     "Loop",
     "check_gains",

@@ -43,6 +43,7 @@ from clarke_core._model.settings import (
 )
 from clarke_core._model.transferring import transfer
 from clarke_core._model.transform import (
+    SegmentTransform,
     decode,
     decode_segment,
     encode,
@@ -53,6 +54,8 @@ from clarke_core._model.transform import (
     route,
     unroute,
 )
+from clarke_core._model.transmission import Transmission
+from clarke_core._model.vectors import all_finite, any_true, largest
 from clarke_core._model.workspace import check_limits, check_segment, clamp, home, ranges
 
 __all__ = [
@@ -73,9 +76,13 @@ __all__ = [
     "Safety",
     "Sampling",
     "Segment",
+    "SegmentTransform",
     "Simulation",
+    "Transmission",
     "actuated_joints",
     "actuation",
+    "all_finite",
+    "any_true",
     "as_configuration",
     "as_configurations",
     "as_duration",
@@ -98,6 +105,7 @@ __all__ = [
     "home_actuators",
     "inverse_clarke_matrix",
     "joint_lengths",
+    "largest",
     "layout",
     "manifold_residual",
     "offsets",

@@ -22,6 +22,7 @@ from clarke_core._model.settings import (
 )
 
 Array = NDArray[Any]
+Flags = NDArray[np.bool_]
 
 
 def read_only(array: Array) -> Array:

@@ -1,6 +1,6 @@
 """The Clarke transform of a whole robot, and of one segment."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,6 +79,32 @@ def decode_segment(segment: Segment, coordinates: Array) -> Array:
     if not segment.extras:
         return displacements
     return np.concatenate([displacements, coordinates[..., 2:]], axis=-1)
+
+
+class SegmentTransform:
+    """`encode_segment` and `decode_segment` for the floats of one tick, where NumPy is slower."""
+
+    def __init__(self, segment: Segment) -> None:
+        self._joints, self._has_extras = segment.joints, bool(segment.extras)
+        self._encoder = [(i, *column) for i, column in enumerate(segment._fit[:2].T.tolist())]
+        self._decoder = [tuple(row) for row in segment._decoder.tolist()]
+
+    def encode(self, joints: Sequence[float]) -> list[float]:
+        """Return the coordinates for the segment's displacements and extras."""
+        re = im = 0.0
+        for i, to_re, to_im in self._encoder:
+            displacement = joints[i]
+            re += to_re * displacement
+            im += to_im * displacement
+        return [re, im, *joints[self._joints :]] if self._has_extras else [re, im]
+
+    def decode(self, coordinates: Sequence[float]) -> list[float]:
+        """Return the displacements and extras for the segment's coordinates."""
+        re, im = coordinates[0], coordinates[1]
+        joints = []
+        for of_re, of_im in self._decoder:
+            joints.append(of_re * re + of_im * im)
+        return [*joints, *coordinates[2:]] if self._has_extras else joints
 
 
 def route(robot: Robot, alone: Array) -> Array:

@@ -1,5 +1,6 @@
 """A move: a piecewise polynomial of time, which ends at rest."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
@@ -51,6 +52,21 @@ class Move:
         """(pieces, 4, TERMS, coordinates): the polynomials of position, velocity and so on."""
         return derivatives(self._coefficients, np.diff(self._times))
 
+    @cached_property
+    def _edges(self) -> list[float]:
+        return list(self._times.tolist())
+
+    @cached_property
+    def _state_rows(self) -> Array:
+        """(pieces, 3 · coordinates, TERMS): times the powers of u, this gives a state."""
+        return self._orders[:, :3].swapaxes(2, 3).reshape(len(self._coefficients), -1, TERMS)
+
+    @cached_property
+    def _final_state(self) -> Array:
+        state = np.zeros((3, self._coefficients.shape[2]))
+        state[0] = self.goal
+        return state
+
     def _locate(self, t: Array | float) -> tuple[Array, Array]:
         clipped = np.clip(t, 0, self.duration)
         piece = np.searchsorted(self._times[1:-1], clipped, side="right")
@@ -77,14 +93,15 @@ def derivatives(coefficients: Array, spans: Array) -> Array:
 
 def state_at(move: Move, t: float) -> Array:
     """Return position, velocity and acceleration (3, coordinates) at one time from 0, quickly."""
-    times = move._times
-    if t >= times[-1]:
-        state = np.zeros((3, move._coefficients.shape[2]))
-        state[0] = move.goal
-        return state
-    piece = times.searchsorted(t, side="right") - 1
-    u = (t - times[piece]) / (times[piece + 1] - times[piece])
-    return np.asarray(u**_POWERS @ move._orders[piece, :3])
+    edges = move._edges
+    if t >= edges[-1]:
+        return move._final_state.copy()
+    piece = bisect_right(edges, t) - 1
+    u = (t - edges[piece]) / (edges[piece + 1] - edges[piece])
+    u2 = u * u
+    u3, u4 = u2 * u, u2 * u2
+    state: Array = move._state_rows[piece].dot((1.0, u, u2, u3, u4, u4 * u, u4 * u2, u4 * u3))
+    return state.reshape(3, -1)
 
 
 def states_at(move: Move, times: Array) -> Array:

@@ -3,6 +3,7 @@
 from clarke_core._plant.gearing import actuator_map
 from clarke_core._plant.guard import Guard, State
 from clarke_core._plant.guard_limits import check_travel, thresholds
+from clarke_core._plant.lag import Lag
 from clarke_core._plant.servo_bus import (
     FACTORY_RETURN_DELAY,
     SERVO_BAUD_RATES,
@@ -19,6 +20,7 @@ __all__ = [
     "SERVO_BAUD_RATES",
     "TICKS_PER_SPOT_CHECK",
     "Guard",
+    "Lag",
     "SimulatedActuators",
     "State",
     "actuator_map",

@@ -1,11 +1,10 @@
 """Keeps the commands that may have been lost within one step of one that arrived."""
 
-import statistics
 from collections import deque
 
 import numpy as np
 
-from clarke_core._model import Array
+from clarke_core._model import Array, any_true
 from clarke_core._plant.guard_limits import Thresholds
 
 _INTERVALS = 25  # How many of them tell the driver's usual one.
@@ -50,12 +49,12 @@ class Delivery:
         interval = self._interval()
         if self._silence >= interval:
             # One late tick is jitter. In an outage, half is left for commands that were under way.
-            self._reach = self._limits.step * interval / (1 if self._silence == interval else 2)
-            self.waits |= self._is_too_far(2 * last - previous)
+            self._reach = self._limits.step * (interval / (1 if self._silence == interval else 2))
+            self.waits = self.waits or self._is_too_far(last + last - previous)
 
     def admit(self, command: Array) -> Array:
         """Return `command`, or the last one again if it has to wait."""
-        self.waits |= self._is_too_far(command)
+        self.waits = self.waits or self._is_too_far(command)
         if self.waits:
             command = self._sent[-1]
         else:
@@ -75,9 +74,10 @@ class Delivery:
 
     def _interval(self) -> int:
         """Return the usual number of ticks from one measurement to the next."""
-        return statistics.median_low(self._intervals or [1])
+        intervals = sorted(self._intervals) or [1]
+        return intervals[(len(intervals) - 1) // 2]
 
     def _is_too_far(self, command: Array) -> bool:
         if self._reach is None:
             return False
-        return bool((np.abs(command - np.array(self._possible)) > self._reach).any())
+        return any_true(abs(command - np.array(self._possible)) > self._reach)

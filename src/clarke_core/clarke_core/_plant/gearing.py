@@ -1,6 +1,7 @@
 """Between actuator vectors and a driver's positions: order, direction, gearing and zero."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,12 +20,22 @@ class ActuatorMap:
     shift: Array  # Offset and pretension, as the actuator counts them.
 
     def to_driver(self, actuators: Array) -> Array:
-        return np.asarray(self.zero + self.gain * (actuators[self.order] + self.shift))
+        positions: Array = self._origin + self.gain * actuators[self.order]
+        return positions
 
     def from_driver(self, positions: Array) -> Array:
-        actuators = np.empty(len(self.order))
-        actuators[self.order] = (positions - self.zero) / self.gain - self.shift
+        actuators: Array = ((positions - self._origin) / self.gain)[self._places]
         return actuators
+
+    @cached_property
+    def _origin(self) -> Array:
+        """The driver's positions for an actuator vector of zeros."""
+        return np.asarray(self.zero + self.gain * self.shift)
+
+    @cached_property
+    def _places(self) -> Array:
+        """The inverse of `order`."""
+        return np.argsort(self.order)
 
 
 def actuator_map(robot: Robot) -> ActuatorMap:

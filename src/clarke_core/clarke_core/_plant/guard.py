@@ -1,18 +1,29 @@
 """The guard between the graph and every plant: the only source of what actuators are sent."""
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
 
 from clarke_core._control import control_loop
 from clarke_core._errors import ClarkeError
-from clarke_core._model import Array, Robot, actuation, encode, from_actuators, route, to_actuators
+from clarke_core._model import (
+    Array,
+    Robot,
+    Transmission,
+    actuation,
+    all_finite,
+    any_true,
+    encode,
+    largest,
+)
 from clarke_core._plant.delivery import Delivery
 from clarke_core._plant.guard_limits import amount, thresholds
 from clarke_core._plant.monitor import Monitor
 
 _PRETENSION_SPEED = 0.1  # As a share of the velocity limit.
 _SECONDS_AT_TRAVEL = 1.0  # A high gain may touch the end of travel briefly.
+_ABSURD = 1e6  # Commands are clipped to this, lest they overflow on their way to the rate limit.
 
 
 class State(IntEnum):
@@ -20,6 +31,9 @@ class State(IntEnum):
     READY = 1
     RUNNING = 2
     HOLD = 3
+
+
+_WAITING, _READY, _RUNNING, _HOLD = State  # An enum is slow to look its members up.
 
 
 class Guard:
@@ -31,7 +45,7 @@ class Guard:
     """
 
     def __init__(self, robot: Robot, on_hardware: bool, first_epoch: int = 0) -> None:
-        self.state = State.WAITING
+        self.state = _WAITING
         self.reason = "waiting for the first measurement"
         self.epoch = first_epoch
         self.anchor: Array = np.zeros(0)
@@ -39,6 +53,7 @@ class Guard:
         self._robot = robot
         self._loop = control_loop(robot, on_hardware)
         self._actuators = actuation(robot)
+        self._transmission = Transmission(robot)
         self._tick = 0
         self._heard: dict[str, int] = {}
         self._paused, self._paused_until = "", -1  # Who was last silent, and until when it counts.
@@ -53,13 +68,13 @@ class Guard:
     def observe(self, measured: Array | None, problem: str = "no measurement") -> None:
         """Begin a tick. Without a new measurement, `problem` says why."""
         self._tick += 1
-        if measured is not None and not np.isfinite(measured).all():
+        if measured is not None and not all_finite(measured):
             name = self._actuators.names[int(np.argmin(np.isfinite(measured)))]
             measured, problem = None, f"{name} is not finite"
         self._problem = problem
         if measured is not None:
             self.measured, self._measured_at = measured, self._tick
-        if self.state == State.WAITING:
+        if self.state == _WAITING:
             self.reason = f"waiting for the first measurement: {problem}"
             if measured is not None:
                 self.adopt(measured)
@@ -87,27 +102,25 @@ class Guard:
         self._take_as_sent(position)
         self.measured, self._measured_at, self._trusted = position, self._tick, True
         self._monitor = Monitor(self._robot, self._loop, self.limits, position)
-        self._begin(State.READY, "waiting for the controllers", position)
+        self._begin(_READY, "waiting for the controllers", position)
         if problem := self._beyond_travel(position):
             self.hold(problem, trusted=False)
 
-    def command(self, joints: Array) -> Array | None:
+    def command(self, joints: Array | Sequence[float]) -> Array | None:
         """Return what to send for the segments' joints, before routing. None sends nothing."""
-        if self.state not in (State.READY, State.RUNNING):
+        if self.state not in (_READY, _RUNNING):
             return None
-        if not np.isfinite(joints).all():
-            name = self._robot.joint_names[int(np.argmin(np.isfinite(joints)))]
-            self.hold(f"the command for {name} is not finite")
-            return None
-        self.state, self.reason = State.RUNNING, ""
+        alone = np.asarray(joints)
+        if not largest(abs(alone)) <= _ABSURD:
+            if not all_finite(alone):
+                name = self._robot.joint_names[int(np.argmin(np.isfinite(alone)))]
+                self.hold(f"the command for {name} is not finite")
+                return None
+            alone = np.clip(alone, -_ABSURD, _ABSURD)
+        self.state, self.reason = _RUNNING, ""
         if self._tensioning and not self.waits:
-            reach = _PRETENSION_SPEED * self._actuators.velocity / self._loop.rate
-            self._tension = self._tension * (
-                1 - 1 / max(1.0, (np.abs(self._tension) / reach).max())
-            )
-        # The clip keeps absurd values from overflowing on their way to the rate limit.
-        bounded = np.minimum(np.maximum(joints, -1e6), 1e6)
-        target = to_actuators(self._robot, route(self._robot, bounded)) + self._tension
+            self._ease_tension()
+        target = self._transmission.to_actuators(alone) + self._tension
         if self._tick <= self._paused_until and (abs(target - self._sent) > self.limits.step).any():
             # The move went on without the robot, which would race to catch up.
             self.hold(f"paused node: {self._paused} fell silent in mid-move")
@@ -118,17 +131,17 @@ class Guard:
         """Return what to send while ready, holding or waiting. None sends nothing."""
         if self.waits:
             return self._approach(self._sent)
-        if self.state in (State.READY, State.HOLD) and self._trusted:
+        if self.state in (_READY, _HOLD) and self._trusted:
             return self._approach(self._held)
         return None
 
     def hold(self, reason: str, *, trusted: bool = True) -> None:
         """Latch a hold with its first reason. Unless `trusted`, send nothing until `resume`."""
-        if self.state == State.WAITING:
-            self.state, self.reason = State.HOLD, reason
-        elif self.state != State.HOLD:
+        if self.state == _WAITING:
+            self.state, self.reason = _HOLD, reason
+        elif self.state != _HOLD:
             # Neither the last command, which feedback makes noisy, nor the measurement, which lags.
-            self._begin(State.HOLD, reason, self._monitor.expected)
+            self._begin(_HOLD, reason, self._monitor.expected)
         self._trusted &= trusted
 
     def discard_measurements(self, reason: str) -> None:
@@ -138,7 +151,7 @@ class Guard:
 
     def resume(self) -> None:
         """Leave a hold, from where the robot is. The old goal is gone."""
-        if self.state != State.HOLD:
+        if self.state != _HOLD:
             return
         if self.is_stale:
             raise ClarkeError(f"cannot resume without fresh measurements: {self._problem}")
@@ -155,9 +168,14 @@ class Guard:
 
     def pretension(self) -> None:
         """Ease from the adopted tension to that of the robot file."""
-        if self.state != State.RUNNING:
+        if self.state != _RUNNING:
             raise ClarkeError(f"cannot change the tension: {self.reason}")
         self._tensioning = True
+
+    def _ease_tension(self) -> None:
+        reach = _PRETENSION_SPEED * self._actuators.velocity / self._loop.rate
+        ticks_left = max(1.0, largest(abs(self._tension) / reach))
+        self._tension, self._tensioning = self._tension * (1 - 1 / ticks_left), ticks_left > 1
 
     def _take_as_sent(self, command: Array) -> None:
         self._sent = command
@@ -166,12 +184,12 @@ class Guard:
 
     def _hold_astray(self, reason: str) -> None:
         """Hold, because the actuators are not where they should be."""
-        if self.state != State.HOLD and self._delivery and self._monitor.is_frozen:
+        if self.state != _HOLD and self._delivery and self._monitor.is_frozen:
             # Take back what was not followed, or the hardware would jump to it when it wakes.
             lead = self._coordinates(self._sent) - self._coordinates(self.measured)
-            self._begin(State.HOLD, reason, self._sent - self._actuators.matrix @ lead)
+            self._begin(_HOLD, reason, self._sent - self._actuators.matrix @ lead)
         else:
-            self.hold(reason, trusted=self.state != State.HOLD or self._is_near(self.measured, 2))
+            self.hold(reason, trusted=self.state != _HOLD or self._is_near(self.measured, 2))
 
     def _begin(self, state: State, reason: str, position: Array) -> None:
         self.state, self.reason, self._held = state, reason, position
@@ -182,7 +200,7 @@ class Guard:
         self._heard = dict.fromkeys(self._heard, self._tick)
 
     def _coordinates(self, position: Array) -> Array:
-        return encode(self._robot, from_actuators(self._robot, position))
+        return encode(self._robot, self._transmission.to_joints(position))
 
     def _note_silence(self, source: str) -> None:
         self._paused, self._paused_until = source, self._tick + self.limits.staleness
@@ -194,11 +212,11 @@ class Guard:
         """Step toward `target`. All actuators are slowed alike, so that none fights the others."""
         step = target - self._sent
         limits = self.limits
-        excess = (np.abs(step) / limits.step).max()
+        excess = largest(abs(step) / limits.step)
         if excess > 1:
             step = step / excess
             target = self._sent + step
-        if (target > limits.high).any() or (target < limits.low).any():
+        if any_true(target > limits.high) or any_true(target < limits.low):
             self._at_travel += 1
             if self._at_travel > _SECONDS_AT_TRAVEL * self._loop.rate:
                 self.hold(f"a command was stopped: {self._beyond_travel(target)}")
@@ -214,7 +232,7 @@ class Guard:
     @property
     def waits(self) -> bool:
         """Whether the move must not advance in this tick, since a measurement is overdue."""
-        return self.state == State.RUNNING and self._delivery is not None and self._delivery.waits
+        return self.state == _RUNNING and self._delivery is not None and self._delivery.waits
 
     @property
     def is_stale(self) -> bool:

@@ -3,8 +3,9 @@
 import numpy as np
 
 from clarke_core._control import Loop, decay
-from clarke_core._model import Array, Robot, Segment, actuation
+from clarke_core._model import Array, Robot, Segment, actuation, any_true, largest
 from clarke_core._plant.guard_limits import Thresholds, amount
+from clarke_core._plant.lag import Lag
 
 _SMOOTHING = 0.1  # Weight of the newest sample in the residual.
 _FROZEN = "no actuator moves: the hardware is frozen or blocked, or the commands do not reach it"
@@ -17,10 +18,11 @@ class Monitor:
         self.expected = position
         self._limits = limits
         self._actuators = actuation(robot)
-        self._decay = decay(loop.time_constant, loop.rate)
+        self._model = Lag(decay(loop.time_constant, loop.rate), position)
         pairs = zip(robot.segments, self._actuators.displacements, strict=True)
         self._watched = [(segment, own) for segment, own in pairs if segment.joints > 3]
-        self._smoothed: Array = np.zeros(len(position))
+        self._smoothed = Lag(1 - _SMOOTHING, np.zeros(len(position)))
+        self._least_motion = 2 * limits.noise
         self._still = self._expected_then = position  # When an actuator was last seen to move.
 
     @property
@@ -31,18 +33,17 @@ class Monitor:
 
     def advance(self, command: Array) -> None:
         """Let one tick pass."""
-        self.expected = self._decay * self.expected + (1 - self._decay) * command
+        self.expected = self._model.step(command)
 
     def check(self, measured: Array) -> str:
-        """Return what is wrong with `measured`, or nothing."""
-        if (np.abs(measured - self._still) > 2 * self._limits.noise).any():
+        """Return what is wrong with `measured`, which must be finite, or nothing."""
+        if any_true(abs(measured - self._still) > self._least_motion):
             self._still, self._expected_then = measured, self.expected
         error = measured - self.expected
-        self._smoothed += _SMOOTHING * (error - self._smoothed)
-        shares = np.abs(error) / self._limits.tracking
-        if shares.max() <= 1:
-            return self._off_manifold(self._smoothed)
-        worst = int(shares.argmax())
+        smoothed = self._smoothed.step(error)
+        if not any_true(abs(error) > self._limits.tracking):
+            return self._off_manifold(smoothed)
+        worst = int((abs(error) / self._limits.tracking).argmax())
         name = self._actuators.names[worst]
         cause = _FROZEN if self.is_frozen else self._off_manifold(error)
         return (
@@ -52,10 +53,10 @@ class Monitor:
 
     def _off_manifold(self, error: Array) -> str:
         # A projection cannot lengthen a vector, so most ticks end at this one product.
-        if error @ error > self._limits.residual**2:
+        if error.dot(error) > self._limits.residual**2:
             for segment, own in self._watched:
-                residual = segment._residual @ error[own]
-                if np.abs(residual).max() > self._limits.residual:
+                residual = segment._residual.dot(error[own])
+                if largest(abs(residual)) > self._limits.residual:
                     return _blame(segment, residual)
         return ""
 

@@ -1,14 +1,17 @@
 """Simulated actuators: a first-order lag with measurement noise, and the faults of real ones."""
 
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
 from clarke_core._control import decay
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._model import FAULTS, Array, Robot, actuation, generator, home_actuators
+from clarke_core._plant.lag import Lag
 
 _SLACK = 0.003  # m that a slack joint falls short of its actuator.
+_DRAWS = 2000  # Random numbers drawn at once: enough to pay, and too few to delay a tick.
 
 
 class SimulatedActuators:
@@ -18,11 +21,12 @@ class SimulatedActuators:
         self._actuators = actuation(robot)
         self._settings = robot.simulation
         self._rate = robot.control.rate
-        self._decay = decay(self._settings.time_constant, self._rate)
-        self._noise, self._losses = generator(seed, 2), generator(seed, 3)
-        self._amplitude = self._settings.noise * self._actuators.scale
+        self._noise = _noise(generator(seed, 2), self._settings.noise * self._actuators.scale)
+        self._losses = generator(seed, 3)
+        self._play = self._settings.backlash / 2 * self._actuators.scale
         self.position = home_actuators(robot)
-        self._motor = self._command = self._played = self.position
+        self._motor = Lag(decay(self._settings.time_constant, self._rate), self.position)
+        self._command = self._played = self.position
         self._in_transit = deque([self.position] * self._settings.delay)
         self._tick = 0
         self._due = deque(sorted(self._settings.faults, key=lambda fault: fault.time))
@@ -43,7 +47,7 @@ class SimulatedActuators:
             raise ClarkeError(unknown("joint", joint, self._actuators.names))
 
     def measure(self) -> Array | None:
-        noise = self._noise.uniform(-1, 1, len(self.position)) * self._amplitude
+        noise = next(self._noise)
         return None if self._silent else self.position + noise
 
     def send(self, command: Array) -> None:
@@ -56,12 +60,13 @@ class SimulatedActuators:
             fault = self._due.popleft()
             self.inject(fault.kind, fault.joint)
         self._in_transit.append(self._command)
-        self._motor = self._decay * self._motor + (1 - self._decay) * self._in_transit.popleft()
+        motor = self._motor.step(self._in_transit.popleft())
         if self._settings.backlash:
-            play = self._settings.backlash / 2 * self._actuators.scale
-            self._played = np.clip(self._played, self._motor - play, self._motor + play)
+            self._played = np.minimum(
+                np.maximum(self._played, motor - self._play), motor + self._play
+            )
         else:
-            self._played = self._motor
+            self._played = motor
         self.position = self._with_faults(self._played) if self._faults else self._played
 
     def _with_faults(self, healthy: Array) -> Array:
@@ -74,3 +79,9 @@ class SimulatedActuators:
                 "broken": self._actuators.straight[i],
             }[kind]
         return position
+
+
+def _noise(rng: np.random.Generator, amplitude: Array) -> Iterator[Array]:
+    """Yield the noise of one tick after another."""
+    while True:
+        yield from rng.uniform(-1, 1, (1 + _DRAWS // len(amplitude), len(amplitude))) * amplitude

@@ -5,16 +5,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from clarke_core._control import Controller
+from clarke_core._control import ControlLaw
 from clarke_core._model import (
     Robot,
-    decode_segment,
-    encode_segment,
-    from_actuators,
+    SegmentTransform,
+    Transmission,
     home,
     layout,
     random_goals,
-    unroute,
 )
 from clarke_core._motion import Move, Timeline, redirect, rest
 from clarke_core._plant import Guard, SimulatedActuators, State
@@ -47,21 +45,27 @@ def simulate(
     plant, guard = SimulatedActuators(robot, seed), Guard(robot, on_hardware=False)
     guard.adopt(plant.position)
     timeline, recording = Timeline(guard.anchor, rate), Recording(robot)
-    controllers = [Controller(segment, robot.control, rate) for segment in robot.segments]
-    command = np.empty(len(robot.joint_names))
+    transmission = Transmission(robot)
+    stages = [
+        (SegmentTransform(segment), ControlLaw(segment, robot.control, rate), own, part)
+        for segment, own, part in layout(robot)
+    ]
     try:
         for tick in itertools.count():
             guard.observe(plant.measure())
             if guard.state == State.HOLD:
                 break
             idle = guard.state == State.RUNNING and tick >= timeline.end
-            joints, setpoint = from_actuators(robot, guard.measured), timeline.state(tick)
-            recording.add(tick, setpoint, joints, from_actuators(robot, plant.position))
-            alone = unroute(robot, joints)
-            for controller, (segment, own, part) in zip(controllers, layout(robot), strict=True):
-                seen = encode_segment(segment, alone[own])
-                output = controller.step(setpoint[0, part], setpoint[1, part], seen)
-                command[own] = decode_segment(segment, output)
+            joints, setpoint = transmission.to_joints(guard.measured), timeline.state(tick)
+            recording.add(tick, setpoint, joints, transmission.to_joints(plant.position))
+            alone, (position, velocity, _) = (
+                transmission.unroute(joints).tolist(),
+                setpoint.tolist(),
+            )
+            command = []
+            for transform, law, own, part in stages:
+                output = law.step(position[part], velocity[part], transform.encode(alone[own]))
+                command += transform.decode(output)
             if (safe := guard.command(command)) is not None:
                 plant.send(safe)
             if idle:

@@ -2,11 +2,14 @@
 
 from array import array
 from dataclasses import dataclass
+from struct import Struct
 from typing import Any
 
 import numpy as np
 
 from clarke_core._model import Array, Robot, actuation, decode
+
+_FLOAT = Struct("d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +41,10 @@ class Recording:
         self._rows = array("d")
 
     def add(self, tick: int, setpoint: Array, measured: Array, actual: Array) -> None:
-        time = tick / self._robot.control.rate
-        self._rows.frombytes(np.concatenate([[time], setpoint.ravel(), measured, actual]).tobytes())
+        """Add a row. The arrays hold float64, and `setpoint` is (3, dof)."""
+        time = _FLOAT.pack(tick / self._robot.control.rate)
+        # In one call, so that Ctrl-C leaves no half row.
+        self._rows.frombytes(time + setpoint.tobytes() + measured.tobytes() + actual.tobytes())
 
     def finish(self, stopped: str = "") -> Run:
         dof, joints = self._robot.dof, len(self._robot.joint_names)
