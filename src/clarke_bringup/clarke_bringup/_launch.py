@@ -27,6 +27,7 @@ from clarke_bringup._graph import (
 from clarke_bringup._network import describe_network, network_warnings
 from clarke_core import ClarkeError
 from clarke_nodes._ros.errors import check_domain, refusals
+from clarke_nodes._ros.transport import static_peers
 
 _SHARED = {
     "robot": (None, "A robot file, or the name of a shipped one."),
@@ -130,6 +131,7 @@ def _actions(values: dict[str, Any]) -> list[Any]:
 def _check(values: dict[str, Any], graph: list[NodeSpec]) -> None:
     """Refuse now what would otherwise end one process, after others have started."""
     check_domain()
+    static_peers()
     with refusals():
         validate_namespace("/" + values["namespace"].removeprefix("/").removesuffix("/"))
         for name in ("driver_states", "driver_commands") if values["hardware"] else ():

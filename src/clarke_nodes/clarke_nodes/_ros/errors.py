@@ -12,6 +12,7 @@ from rclpy.exceptions import InvalidParameterTypeException, NameValidationExcept
 from rclpy.signals import SignalHandlerOptions
 
 from clarke_core import ClarkeError
+from clarke_nodes._ros.transport import udp_only
 
 _LAST_DOMAIN = 232  # Beyond it DDS runs out of port numbers, and ends the process.
 _NAME = "letters, digits and _, with no digit first"
@@ -28,7 +29,7 @@ def check_domain() -> None:
 def init_ros(arguments: list[str] | None) -> None:
     check_domain()
     try:
-        with _stderr_unless_failed():
+        with _stderr_unless_failed(), udp_only():
             rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     except (RuntimeError, UnicodeError) as error:
         raise ClarkeError(_explain(error)) from None
