@@ -20,7 +20,7 @@ def _ignore(_: object) -> None:
 
 
 def _forward(
-    node: RobotNode, topic: topics.Topic, segment: str = "", **fields: Any
+    node: RobotNode, topic: topics.Topic[Any], segment: str = "", **fields: Any
 ) -> Callable[[Any], None]:
     """Return a callback that sends one ready-made message on, under the header that it gets."""
     publisher, message = topic.publisher(node, segment), topic.type(**fields)

@@ -13,7 +13,6 @@ from clarke_core._calibration.prediction import predict_tips
 from clarke_core._cli.main import main
 
 
-
 def make_log(seed, joints, routing, rows=400, **sampling):
     """Return the nominal robot, a true one that is numbered either way round, and its log."""
     rng = np.random.default_rng(seed)

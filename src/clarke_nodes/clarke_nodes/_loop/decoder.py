@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from clarke_core._model import decode_segment
+from clarke_core._model import SegmentTransform
+from clarke_interfaces.msg import ClarkeCoordinates
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_coordinates
 from clarke_nodes._ros.node import SegmentNode
@@ -12,9 +13,10 @@ from clarke_nodes._ros.segment_publishers import JointsPublisher
 class Decoder(SegmentNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("decoder", **options)
+        self._transform = SegmentTransform(self.segment)
         self._commands = JointsPublisher(self, topics.JOINTS_COMMAND, self.segment)
         topics.CLARKE_COMMAND.subscribe(self, self._on_command, self.segment.name)
 
-    def _on_command(self, message: Any) -> None:
-        joints = decode_segment(self.segment, read_coordinates(self.segment, message))
+    def _on_command(self, message: ClarkeCoordinates) -> None:
+        joints = self._transform.decode(read_coordinates(self.segment, message))
         self._commands.publish(message.header, joints)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array, encode_segment
+from clarke_core._model import SegmentTransform
+from clarke_interfaces.msg import SegmentDisplacements
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import coordinates_message, read_joints
 from clarke_nodes._ros.node import SegmentNode
@@ -16,6 +17,7 @@ class Encoder(SegmentNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("encoder", **options)
         name = self.segment.name
+        self._transform = SegmentTransform(self.segment)
         self._measured = CoordinatesPublisher(self, topics.CLARKE_MEASURED, self.segment)
         self._goals = topics.CLARKE_GOAL.publisher(self, name)
         self._desired = SetpointPublisher(self, topics.CLARKE_DESIRED, self.segment)
@@ -23,24 +25,24 @@ class Encoder(SegmentNode):
         topics.JOINTS_GOAL.subscribe(self, self._on_goal, name)
         topics.JOINTS_DESIRED.subscribe(self, self._on_desired, name)
 
-    def _encode(self, what: str, message: Any) -> Array | None:
+    def _encode(self, what: str, message: SegmentDisplacements) -> list[float] | None:
         try:
-            return encode_segment(self.segment, read_joints(self.segment, message))
+            return self._transform.encode(read_joints(self.segment, message))
         except ClarkeError as error:
             self.complain(f"{what} refused: {error}")
             return None
 
-    def _on_measured(self, message: Any) -> None:
+    def _on_measured(self, message: SegmentDisplacements) -> None:
         if (coordinates := self._encode("measurement", message)) is not None:
             self._measured.publish(message.header, coordinates)
 
-    def _on_goal(self, message: Any) -> None:
+    def _on_goal(self, message: SegmentDisplacements) -> None:
         if (coordinates := self._encode("goal", message)) is not None:
             goal = coordinates_message(self.segment, message.header, coordinates)
             # Also where the segment lacks them, so that the coordinator refuses the goal.
             goal.extension, goal.twist = message.extension, message.twist
             self._goals.publish(goal)
 
-    def _on_desired(self, message: Any) -> None:
+    def _on_desired(self, message: SegmentDisplacements) -> None:
         if (coordinates := self._encode("setpoint", message)) is not None:
             self._desired.publish(message.header, np.outer([1, 0, 0], coordinates))

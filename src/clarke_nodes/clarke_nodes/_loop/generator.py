@@ -7,6 +7,7 @@ import numpy as np
 
 from clarke_core import ClarkeError
 from clarke_core._motion import Timeline
+from clarke_interfaces.msg import SegmentTrajectory, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_path
 from clarke_nodes._ros.node import SegmentNode
@@ -20,13 +21,15 @@ class Generator(SegmentNode):
         super().__init__("generator", **options)
         self._epoch = -1
         self._timeline = Timeline(np.zeros(self.segment.dof), self.robot.control.rate)
-        self._early: deque[Any] = deque(maxlen=16)  # Trajectories of an epoch not yet seen.
-        self._unanswered: Any = None
+        self._early: deque[SegmentTrajectory] = deque(
+            maxlen=16
+        )  # Trajectories of an epoch not yet seen.
+        self._unanswered: Tick | None = None
         self._desired = SetpointPublisher(self, topics.CLARKE_DESIRED, self.segment)
         topics.CLARKE_TRAJECTORY.subscribe(self, self._on_trajectory, self.segment.name)
         topics.TICK.subscribe(self, self._on_tick)
 
-    def _on_trajectory(self, message: Any) -> None:
+    def _on_trajectory(self, message: SegmentTrajectory) -> None:
         if message.epoch != self._epoch:
             self._early.append(message)
             return
@@ -39,18 +42,17 @@ class Generator(SegmentNode):
         if self._unanswered is not None:
             self._on_tick(self._unanswered)
 
-    def _on_tick(self, tick: Any) -> None:
+    def _on_tick(self, tick: Tick) -> None:
         self._unanswered = None
-        if len(tick.status.anchor) != self.robot.dof:
+        status, index = tick.status, tick.index
+        if len(status.anchor) != self.robot.dof:
             return
-        if tick.status.epoch != self._epoch:
-            self._epoch = tick.status.epoch
-            self._timeline = Timeline(
-                np.array(tick.status.anchor)[self.own], self.robot.control.rate
-            )
+        if status.epoch != self._epoch:
+            self._epoch = status.epoch
+            self._timeline = Timeline(np.array(status.anchor)[self.own], self.robot.control.rate)
             for message in [self._early.popleft() for _ in range(len(self._early))]:
                 self._on_trajectory(message)
-        if self._timeline.knows(tick.index, tick.plan):
-            self._desired.publish(tick.header, self._timeline.state(tick.index))
+        if self._timeline.knows(index, tick.plan):
+            self._desired.publish(tick.header, self._timeline.state(index))
         else:
             self._unanswered = tick

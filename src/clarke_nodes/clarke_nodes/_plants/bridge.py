@@ -1,11 +1,11 @@
 """The plant that talks to ros2_control, or to any driver with its topics."""
 
 import math
+from array import array
 from typing import Any
 
 import numpy as np
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray
 
 from clarke_core._model import Array
 from clarke_nodes._plants.hardware import HardwareNode
@@ -21,7 +21,7 @@ class Bridge(HardwareNode):
         self._driver_stamps: dict[str, int] = {}
         self._problems: dict[str, str] = {}
         commands = topics.DRIVER_COMMANDS[self.hardware.command_type]
-        self._commands = commands.intra_process_publisher(self)
+        self._commands, self._command = commands.intra_process_publisher(self), commands.type()
         topics.DRIVER_STATES.subscribe(self, self._on_states)
 
     def read(self) -> Array | str:
@@ -33,11 +33,12 @@ class Bridge(HardwareNode):
         return positions
 
     def write(self, positions: Array) -> None:
-        if self.hardware.command_type == "JointState":
-            message = JointState(name=self.map.names, position=positions.tolist())
+        message, values = self._command, array("d", positions.tobytes())
+        if isinstance(message, JointState):
+            message.name, message.position = self.map.names, values
             message.header.stamp = self.get_clock().now().to_msg()
         else:
-            message = Float64MultiArray(data=positions.tolist())
+            message.data = values
         self._commands.publish(message)
 
     def _on_states(self, message: JointState) -> None:

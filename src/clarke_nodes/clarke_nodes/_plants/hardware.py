@@ -3,11 +3,10 @@
 import time
 from typing import Any
 
-from rclpy.time import Time
-
 from clarke_core._model import Array
 from clarke_core._plant import State, actuator_map
 from clarke_nodes._plants.plant import PlantNode
+from clarke_nodes._ros.messages import stamp_message
 
 
 class HardwareNode(PlantNode):
@@ -49,7 +48,7 @@ class HardwareNode(PlantNode):
         positions, now = self.read(), self.get_clock().now().nanoseconds
         # Stamps tell ticks apart, so they must differ even where a simulated clock stands still.
         self._stamp = self._stamp + 1 if 0 <= self._stamp - now < 1_000_000 else now
-        stamp = Time(nanoseconds=self._stamp).to_msg()
+        stamp = stamp_message(self._stamp)
         if isinstance(positions, str):
             self.tick(stamp, None, positions)
         else:

@@ -1,5 +1,6 @@
 """Stands in for ros2_control, so that the hardware path runs with no hardware."""
 
+from array import array
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from std_msgs.msg import Float64MultiArray
 from clarke_core import ClarkeError
 from clarke_core._control import decay
 from clarke_core._model import home_actuators
-from clarke_core._plant import actuator_map
+from clarke_core._plant import Lag, actuator_map
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 
@@ -23,9 +24,9 @@ class MockDriver(RobotNode):
         rate = self.number("rate", self.robot.control.rate, 1, 10_000, "States a second.")
         mapping = actuator_map(self.robot)
         self._names = list(mapping.names)
-        self._position = mapping.to_driver(home_actuators(self.robot))
-        self._command = self._position
-        self._decay = decay(hardware.time_constant, rate)
+        self._command = mapping.to_driver(home_actuators(self.robot))
+        self._position = Lag(decay(hardware.time_constant, rate), self._command)
+        self._state = JointState(name=self._names)
         self._states = topics.DRIVER_STATES.intra_process_publisher(self)
         topics.DRIVER_COMMANDS[hardware.command_type].subscribe(self, self._on_command)
         self.every(1 / rate, self._step)
@@ -35,14 +36,14 @@ class MockDriver(RobotNode):
             given = dict(zip(message.name, message.position, strict=False))
             values = [given[name] for name in self._names if name in given]
         else:
-            values = list(message.data)
+            values = message.data
         if len(values) == len(self._names):
             self._command = np.array(values)
         else:
             self.complain(f"got {len(values)} commands for {len(self._names)} actuators")
 
     def _step(self) -> None:
-        self._position = self._decay * self._position + (1 - self._decay) * self._command
-        message = JointState(name=self._names, position=self._position.tolist())
+        message = self._state
+        message.position = array("d", self._position.step(self._command).tobytes())
         message.header.stamp = self.get_clock().now().to_msg()
         self._states.publish(message)

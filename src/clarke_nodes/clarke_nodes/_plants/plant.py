@@ -7,11 +7,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 from builtin_interfaces.msg import Time
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array, from_actuators, unroute
+from clarke_core._model import Array, Transmission
 from clarke_core._plant import Guard, State
 from clarke_interfaces.msg import MotionStatus, PlantStatus, SegmentDisplacements, Tick
 from clarke_nodes._plants.command_tracker import CommandTracker
@@ -43,13 +42,20 @@ class PlantNode(RobotNode):
         self._tracker = CommandTracker(
             len(segments), self.robot.control.rate, self.guard.limits.timeout
         )
-        self._joints = np.zeros(len(self.robot.joint_names))
+        self._joints = [0.0] * len(self.robot.joint_names)
+        self._transmission = Transmission(self.robot)
         self._tick = Tick()
         self._status = PlantStatus()
         self.plan = 0  # The newest move that the coordinator has announced.
         self._ticks = topics.TICK.intra_process_publisher(self)
         self._statuses = topics.STATUS.intra_process_publisher(self)
-        self._measured = [JointsPublisher(self, topics.JOINTS_MEASURED, s) for s in segments]
+        self._measured = [
+            (JointsPublisher(self, topics.JOINTS_MEASURED, segment), own)
+            for segment, own in zip(segments, self.robot.joint_slices, strict=True)
+        ]
+        self._sources = [
+            f"the encoder, generator, controller or decoder of {s.name}" for s in segments
+        ]
         for index, segment in enumerate(self.robot.segments):
             topics.JOINTS_COMMAND.subscribe(self, partial(self._on_command, index), segment.name)
         topics.MOTION.subscribe(self, self._on_motion)
@@ -90,18 +96,18 @@ class PlantNode(RobotNode):
         self._tick = tick = Tick(index=self.index, plan=self.plan, status=self._status)
         tick.header.stamp = stamp
         if not self.guard.is_stale:
-            joints = from_actuators(self.robot, self.guard.measured)
+            joints = self._transmission.to_joints(self.guard.measured)
             tick.measured = array("d", joints.tobytes())
             if actual is not None:
-                tick.actual = array("d", from_actuators(self.robot, actual).tobytes())
-            alone = unroute(self.robot, joints)
+                tick.actual = array("d", self._transmission.to_joints(actual).tobytes())
+            alone = self._transmission.unroute(joints).tolist()
             # Before the tick, so that the commands are through before the coordinator reads it.
-            for publisher, own in zip(self._measured, self.robot.joint_slices, strict=True):
+            for publisher, own in self._measured:
                 publisher.publish(tick.header, alone[own])
         self._ticks.publish(tick)
 
     def repeat(self) -> None:
-        for publisher in self._measured if self._tick.measured else ():
+        for publisher, _ in self._measured if self._tick.measured else ():
             publisher.repeat()
         tick = copy.copy(self._tick)  # Subscribers may have kept it.
         tick.plan, tick.status = self.plan, self._status
@@ -162,7 +168,7 @@ class PlantNode(RobotNode):
         except ClarkeError as error:
             self.guard.hold(f"bad command: {error}")
             return
-        self.guard.hear(f"the encoder, generator, controller or decoder of {segment.name}")
+        self.guard.hear(self._sources[index])
         if self._tracker.complete > self.commanded:
             self.commanded = self._tracker.complete
             self._pass_on(self.guard.command(self._joints))

@@ -3,7 +3,6 @@
 import time
 from typing import Any
 
-from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
 from clarke_core._model import Array
@@ -12,6 +11,7 @@ from clarke_interfaces.srv import InjectFault
 from clarke_nodes._plants.pacer import Pacer
 from clarke_nodes._plants.plant import PlantNode
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import stamp_message
 
 
 class Simulator(PlantNode):
@@ -30,9 +30,7 @@ class Simulator(PlantNode):
         self.guard.adopt(self._actuators.position)
         self._repeated = -1
         self._goes_on = False
-        self.serve(
-            InjectFault, "inject_fault", lambda r, _: self._actuators.inject(r.kind, r.joint)
-        )
+        self.serve(InjectFault, "inject_fault", self._inject)
         follows = simulated and not publishes
         now = (lambda: self.get_clock().now().nanoseconds / 1e9) if follows else time.monotonic
         self.pacer = Pacer(self.robot.control.rate, now, self._step)
@@ -55,6 +53,9 @@ class Simulator(PlantNode):
     def on_coordinated(self) -> None:
         if self._lockstep and self._is_tick_over():
             self._go_on_soon()
+
+    def _inject(self, request: InjectFault.Request, _: InjectFault.Response) -> None:
+        self._actuators.inject(request.kind, request.joint)
 
     def _is_tick_over(self) -> bool:
         answered = self.commanded == self.index or self.guard.is_stale
@@ -86,9 +87,7 @@ class Simulator(PlantNode):
             self._actuators.step()
         if self._lockstep or self._clocks:
             # From one period on, since a zero stamp means "unstamped".
-            stamp = Time(
-                nanoseconds=round((self.index + 2) * 1e9 / self.robot.control.rate)
-            ).to_msg()
+            stamp = stamp_message(round((self.index + 2) * 1e9 / self.robot.control.rate))
         else:
             stamp = self.get_clock().now().to_msg()
         if self._clocks:

@@ -24,22 +24,31 @@ _SLOTS = {"extension": 2, "twist": 3}
 
 
 def nanoseconds(stamp: Time) -> int:
-    return int(stamp.sec * 1_000_000_000 + stamp.nanosec)
+    total: int = stamp.sec * 1_000_000_000 + stamp.nanosec
+    return total
 
 
-def read_coordinates(segment: Segment, message: ClarkeCoordinates) -> Array:
-    return np.array(
-        [message.rho_re, message.rho_im, *(getattr(message, e) for e in segment.extras)]
-    )
+def stamp_message(total: int) -> Time:
+    """Undo `nanoseconds`."""
+    return Time(sec=total // 1_000_000_000, nanosec=total % 1_000_000_000)
 
 
-def read_joints(segment: Segment, message: SegmentDisplacements) -> Array:
-    if len(message.displacements) != segment.joints:
+def read_coordinates(segment: Segment, message: ClarkeCoordinates) -> list[float]:
+    coordinates = [message.rho_re, message.rho_im]
+    for name in segment.extras:
+        coordinates.append(getattr(message, name))
+    return coordinates
+
+
+def read_joints(segment: Segment, message: SegmentDisplacements) -> list[float]:
+    joints: list[float] = message.displacements.tolist()
+    if len(joints) != segment.joints:
         raise ClarkeError(
-            f"got {len(message.displacements)} displacements, "
-            f"but {segment.name} has {segment.joints} joints"
+            f"got {len(joints)} displacements, but {segment.name} has {segment.joints} joints"
         )
-    return np.array([*message.displacements, *(getattr(message, e) for e in segment.extras)])
+    for name in segment.extras:
+        joints.append(getattr(message, name))
+    return joints
 
 
 def check_extras(segment: Segment, message: ClarkeCoordinates) -> None:
@@ -49,21 +58,23 @@ def check_extras(segment: Segment, message: ClarkeCoordinates) -> None:
             raise ClarkeError(f"{name} is {getattr(message, name)}, but {segment.name} has none")
 
 
-def write_coordinates(segment: Segment, message: ClarkeCoordinates, coordinates: Array) -> None:
-    message.rho_re, message.rho_im, *extras = coordinates.tolist()
-    for name, value in zip(segment.extras, extras, strict=True):
-        setattr(message, name, value)
+def write_coordinates(segment: Segment, message: ClarkeCoordinates, values: list[float]) -> None:
+    message.rho_re, message.rho_im = values[0], values[1]
+    if segment.extras:
+        for name, value in zip(segment.extras, values[2:], strict=True):
+            setattr(message, name, value)
 
 
-def coordinates_message(segment: Segment, header: Header, coordinates: Array) -> ClarkeCoordinates:
+def coordinates_message(segment: Segment, header: Header, values: ArrayLike) -> ClarkeCoordinates:
     message = ClarkeCoordinates(header=header)
-    write_coordinates(segment, message, coordinates)
+    write_coordinates(segment, message, np.asarray(values).tolist())
     return message
 
 
-def slots(segment: Segment) -> Array:
+def slots(segment: Segment) -> slice | Array:
     """Return where a segment's coordinates stand in the arrays of a setpoint."""
-    return np.array([0, 1, *(_SLOTS[name] for name in segment.extras)])
+    places = [0, 1, *(_SLOTS[name] for name in segment.extras)]
+    return slice(segment.dof) if places[-1] < segment.dof else np.array(places)
 
 
 def path_message(move: Move) -> PiecewisePolynomial:

@@ -1,49 +1,57 @@
 """Publishers of one segment's streams. Each refills one message, as making one takes far longer."""
 
 from array import array
-from typing import Any
+from typing import Generic
+
+from std_msgs.msg import Header
 
 from clarke_core import Segment
 from clarke_core._model import Array
+from clarke_interfaces.msg import ClarkeCoordinates, ClarkeSetpoint, SegmentDisplacements
+from clarke_nodes._ros.intra_process import Message
 from clarke_nodes._ros.messages import slots, write_coordinates
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.topic import Topic
 
 
-class SegmentPublisher:
-    def __init__(self, node: RobotNode, topic: Topic, segment: Segment) -> None:
-        self._segment, self._slots = segment, slots(segment)
-        self._publisher = topic.intra_process_publisher(node, segment.name)
-        self._message = topic.type()
-
-    def publish(self, header: Any, values: Array) -> None:
-        self._message.header = header
-        self._fill(values)
-        self.repeat()
+class _SegmentPublisher(Generic[Message]):
+    def __init__(self, node: RobotNode, topic: Topic[Message], segment: Segment) -> None:
+        self._segment, self._message = segment, topic.type()
+        self._send = topic.intra_process_publisher(node, segment.name).publish
 
     def repeat(self) -> None:
-        self._publisher.publish(self._message)
-
-    def _fill(self, values: Array) -> None:
-        raise NotImplementedError
+        self._send(self._message)
 
 
-class CoordinatesPublisher(SegmentPublisher):
-    def _fill(self, values: Array) -> None:
-        write_coordinates(self._segment, self._message, values)
+class CoordinatesPublisher(_SegmentPublisher[ClarkeCoordinates]):
+    def publish(self, header: Header, coordinates: list[float]) -> None:
+        message = self._message
+        message.header = header
+        write_coordinates(self._segment, message, coordinates)
+        self._send(message)
 
 
-class JointsPublisher(SegmentPublisher):
-    def _fill(self, values: Array) -> None:
-        joints, count = values.tolist(), self._segment.joints
-        self._message.displacements = array("d", joints[:count])
-        for name, value in zip(self._segment.extras, joints[count:], strict=True):
-            setattr(self._message, name, value)
+class JointsPublisher(_SegmentPublisher[SegmentDisplacements]):
+    def publish(self, header: Header, joints: list[float]) -> None:
+        message, segment = self._message, self._segment
+        message.header = header
+        if segment.extras:
+            for name, value in zip(segment.extras, joints[segment.joints :], strict=True):
+                setattr(message, name, value)
+            joints = joints[: segment.joints]
+        message.displacements = array("d", joints)
+        self._send(message)
 
 
-class SetpointPublisher(SegmentPublisher):
-    """Takes position, velocity and acceleration (3, dof)."""
+class SetpointPublisher(_SegmentPublisher[ClarkeSetpoint]):
+    def __init__(self, node: RobotNode, topic: Topic[ClarkeSetpoint], segment: Segment) -> None:
+        super().__init__(node, topic, segment)
+        message, self._slots = self._message, slots(segment)
+        self._fields = message.position, message.velocity, message.acceleration
 
-    def _fill(self, values: Array) -> None:
-        message, places = self._message, self._slots
-        message.position[places], message.velocity[places], message.acceleration[places] = values
+    def publish(self, header: Header, state: Array) -> None:
+        """`state` is position, velocity and acceleration (3, dof)."""
+        (position, velocity, acceleration), places = self._fields, self._slots
+        position[places], velocity[places], acceleration[places] = state[0], state[1], state[2]
+        self._message.header = header
+        self._send(self._message)

@@ -38,7 +38,7 @@ TIP_POSE = Topic("tip_pose", PoseStamped)
 JOINT_STATES = Topic("joint_states", JointState, stream=True)
 MARKERS = Topic("markers", MarkerArray, depth=1)
 DRIVER_STATES = Topic("driver/joint_states", JointState, stream=True)
-DRIVER_COMMANDS = {
+DRIVER_COMMANDS: dict[str, Topic[Float64MultiArray | JointState]] = {
     "Float64MultiArray": Topic("driver/commands", Float64MultiArray, depth=1, stream=True),
     "JointState": Topic("driver/commands", JointState, depth=1, stream=True),
 }

@@ -1,1 +1,1 @@
-"""The page of the live view, without ROS."""
+"""The live view in a browser."""
