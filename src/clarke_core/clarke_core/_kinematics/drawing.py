@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._kinematics import chain
-from clarke_core._kinematics.rigid import Pose
-from clarke_core._kinematics.rotations import to_matrices
+from clarke_core._kinematics.rigid import Pose, Vector
+from clarke_core._kinematics.rotations import to_matrices, to_quaternions
 from clarke_core._model import Array, Robot
 
 STEPS = 8
 DISKS = slice(2, None, 2)  # Of a segment's frames.
+_FRACTIONS = np.arange(STEPS + 1) / STEPS
 COLOURS = ((0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65))
 
 
@@ -30,33 +31,43 @@ class Drawing:
         return self.frames[:, DISKS].reshape(-1, 4, 4)
 
     @property
+    def disk_poses(self) -> Array:
+        """The same as (disks, 7): the quaternion (w, x, y, z), then the position."""
+        disks = self.disks
+        return np.concatenate([to_quaternions(disks), disks[:, :3, 3]], axis=1)
+
+    @property
     def strokes(self) -> list[Array]:
         """Pairs of points (n, 2, 3): the backbone, then each segment's tendons, disk to disk."""
         paths = [self.line[None], *(tendons[:, :: DISKS.step] for tendons in self.tendons)]
-        return [np.stack([p[:, :-1], p[:, 1:]], axis=2).reshape(-1, 2, 3) for p in paths]
+        return [path.repeat(2, axis=1)[:, 1:-1].reshape(-1, 2, 3) for path in paths]
 
 
 def draw(robot: Robot, q: Array) -> Drawing:
     """Return the drawing of one configuration, in base_link."""
-    strains = [chain.strain(row, q) for row in robot._table]
-    x, y, z, length = np.array([(*w, length) for w, length in strains]).T[..., None] * (
-        np.arange(STEPS + 1) / STEPS
-    )
-    local = to_matrices(chain.exponential((x, y, z), length, True)[0])
-    frames = local.copy()
-    tendons = []
+    strains = np.array([(*w, length) for w, length in _strains(robot, q)])
+    # As flat rows, which NumPy is quickest with.
+    x, y, z, length = (strains.T[..., None] * _FRACTIONS).reshape(4, -1)
+    local = to_matrices(chain.exponential((x, y, z), length, bool(z.any()))[0])
+    frames = np.ascontiguousarray(local).reshape(-1, STEPS + 1, 4, 4)
+    for index in range(1, len(frames)):
+        frames[index] = frames[index - 1, -1] @ frames[index]
+    joined, tendons = _joined(frames), []
     for index, segment in enumerate(robot.segments):
-        if index:
-            frames[index] = frames[index - 1, -1] @ local[index]
-        passed = _joined(frames[0 if robot.routing == "coupled" else index : index + 1])
+        first = 0 if robot.routing == "coupled" else index * STEPS
+        passed = joined[first : (index + 1) * STEPS + 1]
         holes = passed[:, :3, :2] @ (segment._decoder.T * segment.radius) + passed[:, :3, 3:]
         tendons.append(holes.transpose(2, 0, 1))
     return Drawing(frames, tendons)
 
 
 def segment_ends(robot: Robot, q: Array) -> list[Pose]:
-    """Return each segment's end in the frame of the one before."""
-    return [chain.exponential(*chain.strain(row, q), True)[0] for row in robot._table]
+    """Return each segment's end in the frame of the one before, as floats."""
+    ends: list[Pose] = []
+    for turn, length in _strains(robot, q):
+        (w, i, j, k), (x, y, z) = chain.exponential(turn, length, turn[2] != 0)[0]
+        ends.append(((float(w), float(i), float(j), float(k)), (float(x), float(y), float(z))))
+    return ends
 
 
 def disk_size(robot: Robot, index: int) -> tuple[float, float]:
@@ -75,5 +86,10 @@ def colour(index: int) -> tuple[float, float, float]:
     return COLOURS[index % len(COLOURS)]
 
 
+def _strains(robot: Robot, q: Array) -> list[tuple[Vector, float]]:
+    values = np.asarray(q).tolist()
+    return [chain.strain(row, values) for row in robot._table.tolist()]
+
+
 def _joined(frames: Array) -> Array:
-    return np.concatenate([frames[0, :1], *frames[:, 1:]])
+    return np.concatenate([frames[0, :1], frames[:, 1:].reshape(-1, 4, 4)])

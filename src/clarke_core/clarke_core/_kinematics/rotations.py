@@ -20,21 +20,26 @@ def as_rotations(values: ArrayLike, what: str) -> Array:
     return matrices
 
 
+def _outer_product(r: Array) -> Array:
+    """Return 4·q·qᵀ − I (4, 4) for the quaternion q of the rotation `r`, in which it is linear."""
+    outer = np.empty((4, 4))
+    outer[0, 0] = r.trace()
+    outer[0, 1:] = outer[1:, 0] = (r - r.T)[[2, 0, 1], [1, 2, 0]]
+    outer[1:, 1:] = r + r.T - r.trace() * np.eye(3)
+    return outer
+
+
+_OUTER_PRODUCT = np.array([_outer_product(r).ravel() for r in np.eye(9).reshape(9, 3, 3)])
+_IDENTITY = np.eye(4).ravel()
+
+
 def to_quaternions(rotations: Array) -> Array:
     """Return unit quaternions (..., 4) with w ≥ 0, accurate for every angle."""
-    r = rotations[..., :3, :3]
-    trace = r[..., 0, 0] + r[..., 1, 1] + r[..., 2, 2]
-    # This is 4·q·qᵀ, and its largest row is the best conditioned.
-    outer = np.empty((*r.shape[:-2], 4, 4))
-    outer[..., 0, 0] = 1 + trace
-    outer[..., 0, 1:] = outer[..., 1:, 0] = (
-        r[..., [2, 0, 1], [1, 2, 0]] - r[..., [1, 2, 0], [2, 0, 1]]
-    )
-    outer[..., 1:, 1:] = r + np.swapaxes(r, -1, -2) + (1 - trace)[..., None, None] * np.eye(3)
-    largest = np.argmax(np.diagonal(outer, axis1=-2, axis2=-1), axis=-1)
-    row = np.take_along_axis(outer, largest[..., None, None], axis=-2)[..., 0, :]
-    unit: Array = row / np.copysign(np.linalg.norm(row, axis=-1, keepdims=True), row[..., :1])
-    return unit
+    outer = rotations[..., :3, :3].reshape(-1, 9) @ _OUTER_PRODUCT + _IDENTITY
+    # Each row is a multiple of q, and the one with the largest diagonal is the best conditioned.
+    row = outer.reshape(-1, 4, 4)[np.arange(len(outer)), outer[:, ::5].argmax(axis=1)]
+    unit: Array = row / np.copysign(np.sqrt((row * row).sum(axis=1, keepdims=True)), row[:, :1])
+    return unit.reshape(*rotations.shape[:-2], 4)
 
 
 def to_rotation_vectors(rotations: Array) -> Array:
@@ -50,7 +55,7 @@ def to_matrices(pose: Pose) -> Array:
     """Return homogeneous matrices (..., 4, 4) for a pose of components."""
     out = np.empty((4, 4, *np.shape(pose[0][0])))
     write_matrix(pose, out)
-    return np.moveaxis(out, (0, 1), (-2, -1))
+    return out.transpose(*range(2, out.ndim), 0, 1)
 
 
 def to_poses(matrices: Array) -> list[Pose]:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from clarke_core._model.arrays import as_configurations, as_joints, as_rows
 from clarke_core._model.robot import Array, Robot, Segment
+from clarke_core._model.vectors import all_finite
 
 # Rows of a batch that are transformed together, so that the columns of a segment stay in the cache.
 _BLOCK = 500
@@ -22,9 +23,9 @@ def encode(robot: Robot, joints: ArrayLike) -> Array:
     for source, target in _blocks(values, q, lambda: as_joints(robot, values)):
         proximal: Array | float = 0.0
         for segment, own, coordinates in layout(robot):
-            target[:, coordinates] = encode_segment(segment, source[:, own])
+            target[..., coordinates] = encode_segment(segment, source[..., own])
             if robot.routing == "coupled":
-                clarke = target[:, coordinates][:, :2]
+                clarke = target[..., coordinates][..., :2]
                 total = clarke / segment.radius
                 clarke -= proximal * segment.radius
                 proximal = total
@@ -38,12 +39,12 @@ def decode(robot: Robot, q: ArrayLike) -> Array:
     for source, target in _blocks(values, joints, lambda: as_configurations(robot, values)):
         proximal: Array | float = 0.0
         for segment, own, coordinates in layout(robot):
-            felt = source[:, coordinates]
+            felt = source[..., coordinates]
             if robot.routing == "coupled":
                 felt = felt.copy(order="K")
-                felt[:, :2] += proximal * segment.radius
-                proximal = felt[:, :2] / segment.radius
-            target[:, own] = decode_segment(segment, felt)
+                felt[..., :2] += proximal * segment.radius
+                proximal = felt[..., :2] / segment.radius
+            target[..., own] = decode_segment(segment, felt)
     return joints
 
 
@@ -143,6 +144,11 @@ def _blocks(
 
     `refuse` is called at a value that is not finite, which spares a pass through all the memory.
     """
+    if source.ndim == 1:
+        if not all_finite(source):
+            refuse()
+        yield source, target
+        return
     sources = source.reshape(-1, source.shape[-1])
     targets = target.reshape(-1, target.shape[-1])
     for start in range(0, len(sources), _BLOCK):
