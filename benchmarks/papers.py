@@ -70,7 +70,8 @@ def four_segments(folder: Path) -> Run:
 def control_row(name: str, run: Run) -> list[str]:
     summary, unaided = summarise(run), np.sqrt(np.mean((open_loop(run) - run.desired) ** 2))
     errors = [f"{error * 1e3:.3g} mm" for error in (unaided, summary["rms_error"])]
-    return [name, *errors, *(f"{summary[f'{k}_share']:.1%}" for k in ("velocity", "acceleration"))]
+    shares = (summary["velocity_share"], summary["acceleration_share"])
+    return [name, *errors, *(f"{share:.1%}" for share in shares)]
 
 
 if __name__ == "__main__":

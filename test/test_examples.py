@@ -27,6 +27,7 @@ def up(lab, robot, *arguments):
         ("1_transform", "slack joint: segment_1_joint_3"),
         ("2_kinematics", "poses solved: 100 of 100"),
         ("3_own_robot", "wrist_twist: at most"),
+        ("8_simulate", "your own: 9 µm RMS"),
     ],
 )
 def test_examples_without_ros(lab, name, words):

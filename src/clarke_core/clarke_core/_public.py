@@ -1,5 +1,6 @@
 """The public names, which `clarke_core` hands out."""
 
+from clarke_core._control import Controller
 from clarke_core._errors import ClarkeError
 from clarke_core._files import load_robot, save_robot
 from clarke_core._kinematics import (
@@ -29,12 +30,18 @@ from clarke_core._model import (
     virtual_displacement,
 )
 from clarke_core._motion import Move, plan_joint_move, plan_line, plan_move, retarget
+from clarke_core._plant import Guard, GuardState
+from clarke_core._runs import Run, simulate
 
 __all__ = [
     "ClarkeError",
+    "Controller",
+    "Guard",
+    "GuardState",
     "IKResult",
     "Move",
     "Robot",
+    "Run",
     "Segment",
     "backbone",
     "clarke_matrix",
@@ -56,6 +63,7 @@ __all__ = [
     "sample",
     "save_robot",
     "segment_ik",
+    "simulate",
     "solve_ik",
     "tip_jacobian",
     "to_representation",

@@ -3,7 +3,7 @@ import pytest
 from robots import paper_robot, random_robot
 
 from clarke_core import ClarkeError
-from clarke_core._control.controller import Controller
+from clarke_core._control.law import ControlLaw
 from clarke_core._control.loop import control_loop
 from clarke_core._control.stability import largest_pole, tolerated_delay
 from clarke_core._control.tuning import propose_gains
@@ -18,10 +18,10 @@ REST = np.zeros(2)
 
 def errors(gains, delay=0, load=0.0, ticks=1500):
     """Regulate a PT1 plant to zero, from 1 mm off."""
-    law, a = Controller(SEGMENT, gains, 100), np.exp(-0.01 / 0.2)
+    law, a = ControlLaw(SEGMENT, gains, 100), np.exp(-0.01 / 0.2)
     x, queue, history = np.array([1e-3, -1e-3]), [REST] * delay, []
     for _ in range(ticks):
-        queue.append(law.step(REST, REST, x))
+        queue.append(np.array(law.step(REST, REST, x)))
         x = a * x + (1 - a) * (queue.pop(0) + load)
         history.append(np.abs(x).max())
     return np.array(history)
@@ -32,8 +32,8 @@ def run(robot, moves=2):
 
 
 def test_kp_alone_is_the_papers_law():
-    law = Controller(SEGMENT, Gains(kp=((1, 2), (3, 4))), 100)
-    assert law.step(np.array([1.0, 2]), np.ones(2), np.array([0.0, 1])).tolist() == [4, 9]
+    law = ControlLaw(SEGMENT, Gains(kp=((1, 2), (3, 4))), 100)
+    assert law.step(np.array([1.0, 2]), np.ones(2), np.array([0.0, 1])) == [4, 9]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_the_integral_removes_a_load_and_does_not_wind_up():
 
 
 def test_the_derivative_is_filtered():
-    law = Controller(SEGMENT, Gains(kd=1, derivative_filter=0.1), 100)
+    law = ControlLaw(SEGMENT, Gains(kd=1, derivative_filter=0.1), 100)
     law.step(REST, REST, REST)
     assert law.step(REST, REST, -np.ones(2))[0] == pytest.approx(100 * (1 - np.exp(-0.1)))
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from robots import paper_robot
 
 from clarke_core import decode
-from clarke_core._plant.guard import Guard, State
+from clarke_core._plant.guard import GuardState, PlantGuard
 
 ROBOT = paper_robot(1, hardware={"driver": "ros2_control", "defaults": {"travel": [-0.05, 0.05]}})
 STEP = 2e-4  # The default rate limit: two ticks at the velocity limit.
@@ -17,7 +17,7 @@ class Link:
     """A move at a share of the velocity limit, and an ideal servo that keeps what it receives."""
 
     def __init__(self, speed):
-        self.guard, self.index = Guard(ROBOT, on_hardware=True), 0
+        self.guard, self.index = PlantGuard(ROBOT, on_hardware=True), 0
         self.stride = decode(ROBOT, [speed * STEP / 2, 0])
         self.seen = [np.full(5, TENSION)]
         self.newest = self.seen[0]
@@ -57,7 +57,7 @@ def test_no_outage_shows_the_driver_a_step_beyond_the_rate_limit(speed, under_wa
         link.seen += [link.newest] * (reliable or length < 2)  # Two periods take two commands.
         link.run(20)
         assert link.largest_step <= 1
-        assert (link.guard.state == State.HOLD) == (length > 15)
+        assert (link.guard.state == GuardState.HOLD) == (length > 15)
         if length > 15:
             link.guard.resume()
             assert np.array_equal(link.guard.keep(), link.seen[-1])
@@ -68,7 +68,7 @@ def test_no_outage_shows_the_driver_a_step_beyond_the_rate_limit(speed, under_wa
 def test_a_stop_in_an_outage_shows_no_step_either():
     hardware = {"driver": "ros2_control", "time_constant": 0.1}
     link = Link(1)
-    link.guard = Guard(paper_robot(1, hardware=hardware), on_hardware=True)
+    link.guard = PlantGuard(paper_robot(1, hardware=hardware), on_hardware=True)
     link.run(40)
     link.guard.hold("stop")  # This goes back to where the lagging actuators should be.
     link.run(10, reports=False, delivers=False)
@@ -83,7 +83,7 @@ def test_a_driver_that_reports_less_often_slows_no_move(interval):
         if tick == 100:
             link.index, link.stride = 0, Link(1).stride
         link.tick(reports=tick % interval == 0)
-    assert (link.index, link.guard.state) == (200, State.RUNNING)
+    assert (link.index, link.guard.state) == (200, GuardState.RUNNING)
 
 
 @pytest.mark.parametrize(("speed", "missing"), [(0, 15), (0.1, 7), (0.6, 1)])
@@ -134,6 +134,6 @@ def test_commands_that_nothing_follows_are_taken_back(speed, delivers):
 
 def test_one_stuck_actuator_is_not_frozen_hardware():
     link = Link(1)
-    while link.guard.state != State.HOLD:
+    while link.guard.state != GuardState.HOLD:
         link.tick(measured=np.r_[TENSION, link.seen[-1][1:]])
     assert "segment_1_joint_1 is slack, stuck or broken" in link.guard.reason

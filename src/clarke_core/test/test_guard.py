@@ -7,7 +7,7 @@ from clarke_core import ClarkeError, decode, load_robot, sample
 from clarke_core._control.loop import control_loop
 from clarke_core._model.transform import unroute
 from clarke_core._plant.gearing import actuator_map
-from clarke_core._plant.guard import Guard, State
+from clarke_core._plant.guard import GuardState, PlantGuard
 from clarke_core._plant.guard_limits import thresholds
 from clarke_core._plant.monitor import Monitor
 from clarke_core._plant.simulator import SimulatedActuators
@@ -20,14 +20,14 @@ TENSE = JOINTS + 0.002
 
 
 def running():
-    guard = Guard(ROBOT, on_hardware=True)
+    guard = PlantGuard(ROBOT, on_hardware=True)
     guard.observe(TENSE)
     assert_allclose(guard.command(JOINTS), TENSE, atol=1e-16)
     return guard
 
 
 def test_nothing_is_sent_before_the_first_measurement():
-    guard = Guard(ROBOT, on_hardware=True)
+    guard = PlantGuard(ROBOT, on_hardware=True)
     for measured in (None, np.full(5, np.nan)):
         guard.observe(measured)
         assert guard.keep() is None
@@ -39,7 +39,7 @@ def test_the_measured_position_is_adopted_with_its_tension(seed):
     robot = random_robot(seed, hardware={"driver": "ros2_control"})
     found = decode(robot, sample(robot, 1, seed)[0] / 2)
     found += np.random.default_rng(seed).uniform(0, 0.002, len(found))
-    guard = Guard(robot, on_hardware=True)
+    guard = PlantGuard(robot, on_hardware=True)
     guard.observe(found)
     assert np.array_equal(guard.keep(), found)
     assert_allclose(guard.command(unroute(robot, decode(robot, guard.anchor))), found, atol=1e-15)
@@ -52,7 +52,7 @@ def test_no_command_is_beyond_travel_or_the_rate_limit():
         guard.observe(last)
         if tick % 150 == 0:
             wanted = rng.normal(size=5) * 10.0 ** rng.integers(-3, 308)
-        sent = guard.command(wanted) if guard.state != State.HOLD else guard.keep()
+        sent = guard.command(wanted) if guard.state != GuardState.HOLD else guard.keep()
         if sent is not None:
             assert np.abs(sent).max() <= 0.02
             assert np.abs(sent - last).max() <= 0.0002 + 1e-15
@@ -73,7 +73,7 @@ def test_a_fault_latches_until_resume_which_does_not_jump(fault, words):
     guard = running()
     fault(guard)
     guard.observe(TENSE)
-    assert guard.state == State.HOLD
+    assert guard.state == GuardState.HOLD
     with pytest.raises(ClarkeError, match=words):
         guard.pretension()
     assert guard.command(0 * JOINTS) is None
@@ -81,7 +81,9 @@ def test_a_fault_latches_until_resume_which_does_not_jump(fault, words):
     assert_allclose(guard.command(decode(ROBOT, guard.anchor)), TENSE, atol=1e-15)
 
 
-@pytest.mark.parametrize(("step", "state"), [(0.0001, State.RUNNING), (0.0003, State.HOLD)])
+@pytest.mark.parametrize(
+    ("step", "state"), [(0.0001, GuardState.RUNNING), (0.0003, GuardState.HOLD)]
+)
 def test_a_third_of_a_second_of_silence_passes_unless_the_move_ran_ahead(step, state):
     guard = running()
     guard.hear("a node")
@@ -92,7 +94,7 @@ def test_a_third_of_a_second_of_silence_passes_unless_the_move_ran_ahead(step, s
     guard.observe(TENSE)
     sent = guard.command(JOINTS + decode(ROBOT, [step, 0]))
     assert guard.state == state
-    assert (sent is None) == ("paused node: a node" in guard.reason) == (state == State.HOLD)
+    assert (sent is None) == ("paused node: a node" in guard.reason) == (state == GuardState.HOLD)
 
 
 def test_a_robot_that_was_moved_in_a_blackout_resumes_where_it_is():
@@ -110,7 +112,7 @@ def test_a_robot_that_was_moved_in_a_blackout_resumes_where_it_is():
 @pytest.mark.parametrize("delivered", [0, 6, -1])
 def test_a_blackout_resumes_from_the_last_command_that_was_delivered(delivered):
     guard, sent = running(), [TENSE]
-    while guard.state == State.RUNNING:
+    while guard.state == GuardState.RUNNING:
         sent.append(guard.command(JOINTS + decode(ROBOT, [1e-4 * len(sent), 0])))
         guard.observe(None)
     guard.observe(sent[delivered] - 2e-4)  # The servos yield to the tension.

@@ -54,15 +54,27 @@ def _write(run: Run, folder: Path) -> None:
         f"tracking error     {summary['rms_error'] * 1e3:.4f} mm RMS, "
         f"{summary['max_error'] * 1e3:.4f} mm at most"
     )
-    for name, unit in (("velocity", "mm/s"), ("acceleration", "mm/s²")):
-        peak, limit = summary[f"peak_{name}"] * 1e3, summary[f"{name}_limit"] * 1e3
-        print(
-            f"peak {name:<13} {peak:.3f} of {limit:.3f} {unit} "
-            f"(the busiest actuator at {summary[f'{name}_share']:.1%})"
-        )
+    limits = run.robot.limits
+    _print_peak(
+        "velocity", "mm/s", summary["peak_velocity"], limits.velocity, summary["velocity_share"]
+    )
+    _print_peak(
+        "acceleration",
+        "mm/s²",
+        summary["peak_acceleration"],
+        limits.acceleration,
+        summary["acceleration_share"],
+    )
     try:
         for name in _FIGURES:
             save(_FIGURES[name](run), folder / f"{name}.png")
     except ClarkeError as error:
         print(f"figures skipped: {error}")
     print(f"results are in {folder}")
+
+
+def _print_peak(name: str, unit: str, peak: float, limit: float, share: float) -> None:
+    print(
+        f"peak {name:<13} {peak * 1e3:.3f} of {limit * 1e3:.3f} {unit} "
+        f"(the busiest actuator at {share:.1%})"
+    )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from clarke_core._cli.run_report import check_folder, report
 from clarke_core._files import load_robot
-from clarke_core._runs import random_moves, simulate
+from clarke_core._runs import random_moves, simulate_until_interrupted
 from clarke_core._shell import Progress, whole_number
 
 
@@ -37,7 +37,7 @@ def add_run_options(parser: argparse.ArgumentParser, folder: str) -> None:
 def run(arguments: argparse.Namespace) -> int:
     robot, progress = load_robot(arguments.robot), Progress()
     check_folder(arguments.out, arguments.robot)
-    result = simulate(
+    result = simulate_until_interrupted(
         robot,
         random_moves(robot, arguments.moves, arguments.seed),
         arguments.seed,

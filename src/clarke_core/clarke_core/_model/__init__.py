@@ -14,6 +14,8 @@ from clarke_core._model.arrays import (
     as_duration,
     as_finite,
     as_joints,
+    as_vector,
+    check_robot,
 )
 from clarke_core._model.lengths import from_joint_lengths, joint_lengths
 from clarke_core._model.matrices import clarke_matrix, inverse_clarke_matrix
@@ -88,7 +90,9 @@ __all__ = [
     "as_duration",
     "as_finite",
     "as_joints",
+    "as_vector",
     "check_limits",
+    "check_robot",
     "check_sampling",
     "check_segment",
     "clamp",

@@ -65,10 +65,10 @@ def actuation(robot: Robot) -> Actuation:
     )
 
 
-def home_actuators(robot: Robot) -> Array:
-    """Return the actuator vector at which a simulated or mock robot starts."""
+def home_actuators(robot: Robot, q: Array | None = None) -> Array:
+    """Return the actuator vector at which a simulated or mock robot starts: at `q`, or at home."""
     actuators = actuation(robot)
-    return np.asarray(actuators.straight + actuators.matrix @ home(robot))
+    return np.asarray(actuators.straight + actuators.matrix @ (home(robot) if q is None else q))
 
 
 def to_actuators(robot: Robot, joints: Array, *, relative: bool = False) -> Array:

@@ -10,6 +10,13 @@ from clarke_core._errors import ClarkeError
 from clarke_core._model.robot import Array, Robot
 
 
+def check_robot(robot: object) -> None:
+    if not isinstance(robot, Robot):
+        raise ClarkeError(
+            f"robot is a {type(robot).__name__}, but it must be a Robot, as from load_robot"
+        )
+
+
 def as_floats(values: ArrayLike, what: str) -> Array:
     """Return `values` as float64, without a copy where they already are."""
     try:
@@ -32,8 +39,16 @@ def as_rows(values: ArrayLike, what: str, names: Sequence[str]) -> Array:
     return array
 
 
+def as_vector(values: ArrayLike, what: str, names: Sequence[str]) -> Array:
+    """The same for exactly one row."""
+    array = as_rows(values, what, names)
+    if array.ndim != 1:
+        raise ClarkeError(f"{what} has shape {array.shape}, but must have shape ({len(names)},)")
+    return array
+
+
 def as_finite(values: ArrayLike, what: str, names: Sequence[str] = ()) -> Array:
-    """The same for values that must be finite."""
+    """The same for any number of rows, whose values must be finite."""
     array = as_rows(values, what, names)
     finite = np.isfinite(array)
     if not finite.all():
@@ -52,10 +67,7 @@ def as_configurations(robot: Robot, q: ArrayLike, what: str = "q") -> Array:
 
 def as_configuration(robot: Robot, q: ArrayLike, what: str = "q") -> Array:
     """Return exactly one finite configuration (dof,)."""
-    array = as_configurations(robot, q, what)
-    if array.ndim != 1:
-        raise ClarkeError(f"{what} has shape {array.shape}, but must have shape ({robot.dof},)")
-    return array
+    return as_vector(as_configurations(robot, q, what), what, robot.coordinate_names)
 
 
 def as_joints(robot: Robot, joints: ArrayLike, what: str = "joints") -> Array:

@@ -15,4 +15,5 @@ def all_finite(values: Array) -> bool:
 
 def largest(values: Array) -> float:
     """Return the largest entry, which is NaN if any is."""
-    return values.item(values.argmax())
+    value: float = values.item(values.argmax())
+    return value

@@ -1,9 +1,10 @@
 """What every plant shares, and the simulated one."""
 
 from clarke_core._plant.gearing import actuator_map
-from clarke_core._plant.guard import Guard, State
+from clarke_core._plant.guard import GuardState, PlantGuard
 from clarke_core._plant.guard_limits import check_travel, thresholds
 from clarke_core._plant.lag import Lag
+from clarke_core._plant.public_guard import Guard
 from clarke_core._plant.servo_bus import (
     FACTORY_RETURN_DELAY,
     SERVO_BAUD_RATES,
@@ -20,9 +21,10 @@ __all__ = [
     "SERVO_BAUD_RATES",
     "TICKS_PER_SPOT_CHECK",
     "Guard",
+    "GuardState",
     "Lag",
+    "PlantGuard",
     "SimulatedActuators",
-    "State",
     "actuator_map",
     "carried_rate",
     "check_baud_rate",

@@ -26,17 +26,19 @@ _SECONDS_AT_TRAVEL = 1.0  # A high gain may touch the end of travel briefly.
 _ABSURD = 1e6  # Commands are clipped to this, lest they overflow on their way to the rate limit.
 
 
-class State(IntEnum):
+class GuardState(IntEnum):
+    """`WAITING` for a first measurement, `READY` for a command, `RUNNING`, or in a `HOLD`."""
+
     WAITING = 0
     READY = 1
     RUNNING = 2
     HOLD = 3
 
 
-_WAITING, _READY, _RUNNING, _HOLD = State  # An enum is slow to look its members up.
+_WAITING, _READY, _RUNNING, _HOLD = GuardState  # An enum is slow to look its members up.
 
 
-class Guard:
+class PlantGuard:
     """Each tick, call `observe`; then `command` while running, and `keep` otherwise.
 
     In a tick in which it `waits`, call `keep`, and let no time pass for the move.
@@ -191,7 +193,7 @@ class Guard:
         else:
             self.hold(reason, trusted=self.state != _HOLD or self._is_near(self.measured, 2))
 
-    def _begin(self, state: State, reason: str, position: Array) -> None:
+    def _begin(self, state: GuardState, reason: str, position: Array) -> None:
         self.state, self.reason, self._held = state, reason, position
         self.epoch += 1
         self.anchor = self._coordinates(position)

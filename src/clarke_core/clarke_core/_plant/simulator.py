@@ -15,16 +15,19 @@ _DRAWS = 2000  # Random numbers drawn at once: enough to pay, and too few to del
 
 
 class SimulatedActuators:
-    """Each tick: `measure`, `send` if there is a command, then `step`."""
+    """Each tick: `measure`, `send` if there is a command, then `step`.
 
-    def __init__(self, robot: Robot, seed: int) -> None:
+    The robot begins in the configuration `start`, or at home.
+    """
+
+    def __init__(self, robot: Robot, seed: int, start: Array | None = None) -> None:
         self._actuators = actuation(robot)
         self._settings = robot.simulation
         self._rate = robot.control.rate
         self._noise = _noise(generator(seed, 2), self._settings.noise * self._actuators.scale)
         self._losses = generator(seed, 3)
         self._play = self._settings.backlash / 2 * self._actuators.scale
-        self.position = home_actuators(robot)
+        self.position = home_actuators(robot, start)
         self._motor = Lag(decay(self._settings.time_constant, self._rate), self.position)
         self._command = self._played = self.position
         self._in_transit = deque([self.position] * self._settings.delay)

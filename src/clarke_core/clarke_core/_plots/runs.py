@@ -11,7 +11,7 @@ from clarke_core._kinematics import NO_STATIONS, on_arrays
 from clarke_core._model import Array, Robot, actuation, encode
 from clarke_core._plots.canvas import figure, fit_space, grid
 from clarke_core._plots.robots import draw_robot
-from clarke_core._runs import Run
+from clarke_core._runs import Run, actuator_rates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +53,7 @@ def joints_figure(
 
 
 def limits_figure(run: Run) -> Figure:
-    robot, rates = run.robot, run.actuator_rates
+    robot, rates = run.robot, actuator_rates(run)
     page, axes = grid(_rows(robot), ["actuator velocity [mm/s]", "actuator acceleration [mm/s²]"])
     for row, own in zip(axes, actuation(robot).displacements, strict=False):
         for order, limit in enumerate((robot.limits.velocity, robot.limits.acceleration)):

@@ -1,6 +1,14 @@
 """The pipeline without ROS, and the record of a run."""
 
-from clarke_core._runs.pipeline import random_moves, simulate
-from clarke_core._runs.record import Recording, Run, summarise
+from clarke_core._runs.pipeline import random_moves, simulate, simulate_until_interrupted
+from clarke_core._runs.record import Recording, Run, actuator_rates, summarise
 
-__all__ = ["Recording", "Run", "random_moves", "simulate", "summarise"]
+__all__ = [
+    "Recording",
+    "Run",
+    "actuator_rates",
+    "random_moves",
+    "simulate",
+    "simulate_until_interrupted",
+    "summarise",
+]

@@ -3,7 +3,7 @@
 from array import array
 from dataclasses import dataclass
 from struct import Struct
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -14,23 +14,29 @@ _FLOAT = Struct("d")
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One row for each control tick."""
+    """What happened in a run, with one row for each control tick. Units are m, rad and s.
+
+    At each `time` (ticks,), `setpoints` (ticks, 3, dof) holds the desired configuration, velocity
+    and acceleration. `desired`, `measured` and the noise-free `actual` are joint vectors (ticks,
+    joints). `stopped` says why the run ended early, and is empty if it did not.
+    """
 
     robot: Robot
     time: Array
-    setpoints: Array  # (ticks, 3, dof): position, velocity and acceleration.
-    measured: Array  # (ticks, joints)
+    setpoints: Array
+    measured: Array
     actual: Array
-    stopped: str  # Why the run ended early. Empty if it did not.
+    stopped: str
 
     @property
     def desired(self) -> Array:
+        """The joint vectors (ticks, joints) of the setpoints' positions."""
         return decode(self.robot, self.setpoints[:, 0])
 
-    @property
-    def actuator_rates(self) -> Array:
-        """(ticks, 2, actuators): the desired velocity and acceleration."""
-        return np.asarray(self.setpoints[:, 1:] @ actuation(self.robot).matrix.T)
+
+def actuator_rates(run: Run) -> Array:
+    """Return the desired velocity and acceleration (ticks, 2, actuators)."""
+    return np.asarray(run.setpoints[:, 1:] @ actuation(run.robot).matrix.T)
 
 
 class Recording:
@@ -57,12 +63,27 @@ class Recording:
         )
 
 
-def summarise(run: Run) -> dict[str, Any]:
+class Summary(TypedDict):
+    version: int
+    ticks: int
+    duration: float
+    stopped: str
+    rms_error: float
+    max_error: float
+    peak_velocity: float
+    velocity_limit: float
+    velocity_share: float
+    peak_acceleration: float
+    acceleration_limit: float
+    acceleration_share: float
+
+
+def summarise(run: Run) -> Summary:
     """Return the figures of summary.json. Those in metres leave out twist; the shares count it."""
     robot, actuators = run.robot, actuation(run.robot)
     linear = [not name.endswith("_twist") for name in robot.joint_names]
     errors = (run.actual - run.desired)[:, linear]
-    peaks = np.abs(run.actuator_rates).max(axis=0, initial=0)
+    peaks = np.abs(actuator_rates(run)).max(axis=0, initial=0)
     in_metres = peaks[:, [not name.endswith("_twist") for name in actuators.names]].max(axis=1)
     return {
         "version": 1,

@@ -4,7 +4,7 @@ import time
 from typing import Any
 
 from clarke_core._model import Array
-from clarke_core._plant import State, actuator_map
+from clarke_core._plant import GuardState, actuator_map
 from clarke_nodes._plants.plant import PlantNode
 from clarke_nodes._ros.messages import stamp_message
 
@@ -36,7 +36,7 @@ class HardwareNode(PlantNode):
         """The guard counts ticks, so it cannot see a pause of this process."""
         pause = time.monotonic() - self._last_tick
         stalled = pause * self.robot.control.rate > self.guard.limits.timeout
-        if stalled and self.guard.state == State.RUNNING:
+        if stalled and self.guard.state == GuardState.RUNNING:
             self.guard.hold(
                 f"stale measurements: the plant stalled for {pause:.3g} s", trusted=False
             )

@@ -11,7 +11,7 @@ from builtin_interfaces.msg import Time
 
 from clarke_core import ClarkeError
 from clarke_core._model import Array, Transmission
-from clarke_core._plant import Guard, State
+from clarke_core._plant import GuardState, PlantGuard
 from clarke_interfaces.msg import MotionStatus, PlantStatus, SegmentDisplacements, Tick
 from clarke_nodes._plants.command_tracker import CommandTracker
 from clarke_nodes._plants.rate_meter import RateMeter
@@ -21,7 +21,12 @@ from clarke_nodes._ros.messages import nanoseconds, read_joints
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.segment_publishers import JointsPublisher
 
-_LEVELS = {State.WAITING: WARN, State.READY: WARN, State.RUNNING: OK, State.HOLD: ERROR}
+_LEVELS = {
+    GuardState.WAITING: WARN,
+    GuardState.READY: WARN,
+    GuardState.RUNNING: OK,
+    GuardState.HOLD: ERROR,
+}
 
 
 class PlantNode(RobotNode):
@@ -30,7 +35,7 @@ class PlantNode(RobotNode):
     def __init__(self, name: str, on_hardware: bool, **options: Any) -> None:
         super().__init__(name, **options)
         # The time makes the epochs of a restarted plant differ from its earlier ones.
-        self.guard = Guard(self.robot, on_hardware, first_epoch=time.time_ns())
+        self.guard = PlantGuard(self.robot, on_hardware, first_epoch=time.time_ns())
         self.index = -1
         self.completed = 0  # Ticks whose commands all arrived before the next one.
         self.coordinated = -1  # The newest tick that the coordinator has dealt with.

@@ -6,7 +6,7 @@ from typing import Any
 from clarke_core import ClarkeError
 from clarke_core._files import zero_file
 from clarke_core._model import Array, actuation
-from clarke_core._plant import Guard, State
+from clarke_core._plant import GuardState, PlantGuard
 from clarke_nodes._plants.dynamixel.bus import Bus
 from clarke_nodes._plants.dynamixel.servos import ServoFault, Servos
 from clarke_nodes._plants.hardware import HardwareNode
@@ -61,16 +61,16 @@ class Dynamixel(HardwareNode):
         if str(error) != self._noted:
             self._noted = str(error)
             self.complain(self._noted)
-        if isinstance(error, ServoFault) and self.guard.state != State.WAITING:
+        if isinstance(error, ServoFault) and self.guard.state != GuardState.WAITING:
             self.guard.discard_measurements(str(error))
 
     def _zero(self) -> None:
         state = self.guard.state
-        if state not in (State.WAITING, State.HOLD):
+        if state not in (GuardState.WAITING, GuardState.HOLD):
             raise ClarkeError("cannot zero a running robot: call stop first")
         straight = actuation(self.robot).straight[self.map.order]
         self._servos.zero(self.map.zero + self.map.gain * straight)
         # Every position that the old guard remembers counts from the old zeros.
-        self.guard = Guard(self.robot, on_hardware=True, first_epoch=time.time_ns())
-        if state == State.HOLD:
+        self.guard = PlantGuard(self.robot, on_hardware=True, first_epoch=time.time_ns())
+        if state == GuardState.HOLD:
             self.guard.hold("the servos were zeroed")
