@@ -35,7 +35,7 @@ class Stopwatch:
             self.latencies.append(time.perf_counter() - self.starts[-1])
             on_commanded()
 
-        vars(plant).update(tick=timed_tick, on_commanded=timed_command)
+        plant.tick, plant.on_commanded = timed_tick, timed_command  # type: ignore[method-assign, assignment]
 
 
 def stolen_time() -> float:

@@ -7,7 +7,6 @@
 
 import signal
 import threading
-from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -21,15 +20,15 @@ KP, TIME_CONSTANT = 1.0, 0.2
 
 class SegmentController:
     def __init__(self, node: Node, segment: str) -> None:
-        self.desired: Any = None
+        self.desired: ClarkeSetpoint | None = None
         self.commands = node.create_publisher(ClarkeCoordinates, f"{segment}/clarke/command", 1)
         node.create_subscription(ClarkeSetpoint, f"{segment}/clarke/desired", self.on_desired, 1)
         node.create_subscription(ClarkeCoordinates, f"{segment}/clarke/measured", self.step, 1)
 
-    def on_desired(self, message: Any) -> None:
+    def on_desired(self, message: ClarkeSetpoint) -> None:
         self.desired = message
 
-    def step(self, measured: Any) -> None:
+    def step(self, measured: ClarkeCoordinates) -> None:
         if self.desired is None:
             return
         position, velocity = self.desired.position[:2], self.desired.velocity[:2]
