@@ -4,9 +4,9 @@ import os
 import warnings
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from clarke_core._kinematics import chain
 from clarke_core._model import Array, Robot, as_configurations
@@ -18,12 +18,12 @@ _LARGE_BATCH = 10_000
 _BLOCK = 4096  # Rows for which the temporary arrays stay in the cache.
 _FLOAT = np.dtype(np.float64)
 
-_loaded: dict[str, Callable[..., Any]] = {}
+_loaded: dict[str, Callable[..., bool]] = {}
 _calls: dict[str, int] = {}
 
 
 @cache
-def compiled(name: str) -> Callable[..., Any] | None:
+def compiled(name: str) -> Callable[..., bool] | None:
     """Return a compiled kernel, or None without numba or with CLARKE_NUMBA=0."""
     if os.environ.get("CLARKE_NUMBA") == "0":
         return None
@@ -32,7 +32,7 @@ def compiled(name: str) -> Callable[..., Any] | None:
 
 
 @cache
-def _load_numba() -> Callable[[str], Callable[..., Any]] | None:
+def _load_numba() -> Callable[[str], Callable[..., bool]] | None:
     """Return the maker of kernels. A numba that is installed, and fails, gets one warning."""
     try:
         from clarke_core._kinematics.compiled import kernel
@@ -48,7 +48,9 @@ def _load_numba() -> Callable[[str], Callable[..., Any]] | None:
     return kernel
 
 
-def evaluate(name: str, robot: Robot, q: Any, shape: tuple[int, ...], stations: Array) -> Array:
+def evaluate(
+    name: str, robot: Robot, q: ArrayLike, shape: tuple[int, ...], stations: Array
+) -> Array:
     """Return the kernel's result (..., *shape) for the user's configurations (..., dof)."""
     kernel = _loaded.get(name)
     # The kernel itself notices a value that is not finite; the check below then names it.
@@ -106,7 +108,7 @@ def in_threads(work: Callable[[slice], bool], count: int, grain: int) -> bool:
 
 
 def _on_batch(
-    kernel: Callable[..., Any], robot: Robot, q: Array, out: Array, stations: Array
+    kernel: Callable[..., bool], robot: Robot, q: Array, out: Array, stations: Array
 ) -> bool:
     if q.size == 0:
         return True

@@ -4,11 +4,10 @@
 in `out`. The code branches on the robot's structure, never on a value.
 """
 
-from typing import Any
-
 import numpy as np
 
 from clarke_core._kinematics.rigid import (
+    Component,
     Pose,
     Vector,
     compose,
@@ -17,13 +16,14 @@ from clarke_core._kinematics.rigid import (
     rotate,
     write_matrix,
 )
+from clarke_core._model import Array
 
 # Columns of the table. EXTENSION and TWIST index the configuration, and are -1 where absent.
 LENGTH, RADIUS, BEND, EXTENSION, TWIST, MAX_BEND = range(6)
 EXTENSION_RANGE, TWIST_RANGE = 6, 8
 
 
-def strain(row: Any, q: Any) -> tuple[Vector, Any]:
+def strain(row: Array | list[float], q: Array | list[float]) -> tuple[Vector, Component]:
     """Return a segment's rotation vector (−b_y, b_x, twist) and its length."""
     bend, extension, twist = int(row[BEND]), int(row[EXTENSION]), int(row[TWIST])
     scale = 1 / row[RADIUS]
@@ -31,13 +31,15 @@ def strain(row: Any, q: Any) -> tuple[Vector, Any]:
     return (q[bend + 1] * -scale, q[bend] * scale, q[twist] if twist >= 0 else 0.0), length
 
 
-def half_angle(squared: Any) -> tuple[Any, Any]:
+def half_angle(squared: Component) -> tuple[Component, Component]:
     """Return cos(θ/2) and sin(θ/2) / θ for θ². `compiled.py` has series in place of libm."""
     angle = np.sqrt(squared)
     return np.cos(0.5 * angle), np.sin(0.5 * angle) / angle
 
 
-def exponential(w: Vector, length: Any, twists: bool) -> tuple[Pose, tuple[Any, Any, Any]]:
+def exponential(
+    w: Vector, length: Component, twists: bool
+) -> tuple[Pose, tuple[Component, Component, Component]]:
     """Return the SE(3) exponential of rotation `w` and translation (0, 0, `length`).
 
     With θ = |w|, also returns θ², sin θ / θ and (1 − cos θ) / θ².
@@ -54,7 +56,7 @@ def exponential(w: Vector, length: Any, twists: bool) -> tuple[Pose, tuple[Any, 
     return (rotation, (length * x, length * y, length * z)), (squared, a, b)
 
 
-def tip(table: Any, stations: Any, q: Any, out: Any) -> None:
+def tip(table: Array, stations: Array, q: Array, out: Array) -> None:
     """Fill `out` (4, 4) with the tip pose."""
     pose = identity()
     for row in table:
@@ -63,7 +65,7 @@ def tip(table: Any, stations: Any, q: Any, out: Any) -> None:
     write_matrix(pose, out)
 
 
-def shape(table: Any, stations: Any, q: Any, out: Any) -> None:
+def shape(table: Array, stations: Array, q: Array, out: Array) -> None:
     """Fill `out` (frames, 4, 4) with the poses at ascending `stations`.
 
     A station is the index of its segment and the fraction of that segment.
@@ -81,7 +83,7 @@ def shape(table: Any, stations: Any, q: Any, out: Any) -> None:
         base = compose(base, exponential(w, length, twists)[0])
 
 
-def jacobian(table: Any, stations: Any, q: Any, out: Any) -> Pose:
+def jacobian(table: Array, stations: Array, q: Array, out: Array) -> Pose:
     """Fill `out` (6, dof) with the tip's linear and angular rates, and return the tip pose."""
     base = identity()
     for row in table:
@@ -104,7 +106,9 @@ def jacobian(table: Any, stations: Any, q: Any, out: Any) -> Pose:
     return base
 
 
-def rates(w: Vector, length: Any, terms: tuple[Any, Any, Any], dw: Vector) -> tuple[Vector, Vector]:
+def rates(
+    w: Vector, length: Component, terms: tuple[Component, Component, Component], dw: Vector
+) -> tuple[Vector, Vector]:
     """Return the linear and angular rate of a segment's end, in its base frame, for a rate `dw`.
 
     The position is length · (a·e + b·w×e + c·w_z·w) with e = (0, 0, 1), and c = (θ − sin θ) / θ³.
@@ -131,7 +135,7 @@ def rates(w: Vector, length: Any, terms: tuple[Any, Any, Any], dw: Vector) -> tu
     return linear, angular
 
 
-def _write_column(base: Pose, end: Pose, rate: tuple[Vector, Vector], out: Any, i: int) -> None:
+def _write_column(base: Pose, end: Pose, rate: tuple[Vector, Vector], out: Array, i: int) -> None:
     """Store a rate as the motion of the point at the robot's base."""
     linear, angular = rotate(base[0], rate[0]), rotate(base[0], rate[1])
     lever = cross(angular, end[1])

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numba
 import numpy as np
@@ -14,6 +13,7 @@ from numba.extending import overload, register_jitable
 
 from clarke_core._kinematics import chain, rigid, solver
 from clarke_core._kinematics.kernel_cache import cache_on_disk
+from clarke_core._model import Array
 
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 _MODULES = (rigid, chain, solver)
@@ -71,7 +71,7 @@ overload(solver.damped_step, jit_options=_OPTIONS, strict=False)(lambda *_: _cho
 
 
 @cache
-def kernel(name: str) -> Callable[..., Any]:
+def kernel(name: str) -> Callable[..., bool]:
     """Return the compiled loop of `tip`, `jacobian`, `shape` or `solve`.
 
     The first three take flat arrays, and return False at a configuration that is not finite.
@@ -81,39 +81,46 @@ def kernel(name: str) -> Callable[..., Any]:
         b"".join(Path(inspect.getfile(m)).read_bytes() for m in _MODULES)
     ).hexdigest()
 
-    def tip(table: Any, stations: Any, q: Any, out: Any, count: int) -> bool:
+    def tip(table: Array, stations: Array, q: Array, out: Array, count: int) -> bool:
         rows, poses = q.reshape(count, -1), out.reshape(count, 4, 4)
         for i in range(count):
             chain.tip(table, stations, rows[i], poses[i])
         return _finite(q) and len(sources) > 0
 
-    def jacobian(table: Any, stations: Any, q: Any, out: Any, count: int) -> bool:
+    def jacobian(table: Array, stations: Array, q: Array, out: Array, count: int) -> bool:
         rows, matrices = q.reshape(count, -1), out.reshape(count, 6, -1)
         for i in range(count):
             chain.jacobian(table, stations, rows[i], matrices[i])
         return _finite(q) and len(sources) > 0
 
-    def shape(table: Any, stations: Any, q: Any, out: Any, count: int) -> bool:
+    def shape(table: Array, stations: Array, q: Array, out: Array, count: int) -> bool:
         rows, poses = q.reshape(count, -1), out.reshape(count, -1, 4, 4)
         for i in range(count):
             chain.shape(table, stations, rows[i], poses[i])
         return _finite(q) and len(sources) > 0
 
     def solve(
-        table: Any, units: Any, seeds: Any, mode: int, rivals: bool, targets: Any, q: Any, out: Any
+        table: Array,
+        units: Array,
+        seeds: Array,
+        mode: int,
+        rivals: bool,
+        targets: Array,
+        q: Array,
+        out: Array,
     ) -> bool:
         for i in range(len(q)):
             solver.solve(table, units, seeds, mode, rivals, targets[i], q[i], out[i])
         return len(sources) > 0
 
     function = {"tip": tip, "jacobian": jacobian, "shape": shape, "solve": solve}[name]
-    dispatcher: Callable[..., Any] = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher: Callable[..., bool] = numba.njit(nogil=True, **_OPTIONS)(function)
     cache_on_disk(dispatcher)
     return dispatcher
 
 
 @register_jitable  # type: ignore[untyped-decorator]
-def _finite(values: Any) -> bool:
+def _finite(values: Array) -> bool:
     finite = True
     for value in values:
         finite &= math.isfinite(value)

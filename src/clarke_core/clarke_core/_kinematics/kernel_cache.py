@@ -1,9 +1,9 @@
 """numba's cache on disk, made to survive a power cut and a full disk."""
 
 import contextlib
-from typing import Any
 
 from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
 
 
 class _ForgivingCache(FunctionCache):  # type: ignore[misc]
@@ -22,7 +22,7 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, result)
 
 
-def cache_on_disk(dispatcher: Any) -> None:
+def cache_on_disk(dispatcher: Dispatcher) -> None:
     """Do as `cache=True` does, but compile again where the cache cannot be read or written."""
     with contextlib.suppress(RuntimeError):  # No folder for the cache can be written.
         dispatcher._cache = _ForgivingCache(dispatcher.py_func)

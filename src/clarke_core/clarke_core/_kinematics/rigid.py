@@ -6,8 +6,12 @@ is (w, x, y, z), and a pose is (quaternion, position).
 
 from typing import Any
 
-Vector = tuple[Any, Any, Any]
-Quaternion = tuple[Any, Any, Any, Any]
+from clarke_core._model import Array
+
+# A float or an array. A union of the two would need casts, in code that numba has to compile.
+Component = Any
+Vector = tuple[Component, Component, Component]
+Quaternion = tuple[Component, Component, Component, Component]
 Pose = tuple[Quaternion, Vector]
 
 
@@ -44,7 +48,7 @@ def identity() -> Pose:
     return (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
 
 
-def write_matrix(pose: Pose, out: Any) -> None:
+def write_matrix(pose: Pose, out: Array) -> None:
     """Fill `out` (4, 4, ...) with the homogeneous matrix."""
     w, x, y, z = pose[0]
     x2, y2, z2 = 2 * x, 2 * y, 2 * z

@@ -5,7 +5,6 @@ tolerances of position and orientation follow.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -21,18 +20,22 @@ from clarke_core._kinematics.chain import (
     jacobian,
 )
 from clarke_core._kinematics.rigid import cross, multiply, rotate
+from clarke_core._model import Array
 
 POSITION, DIRECTION, POSE = 0, 1, 2
 TOLERANCE = 1e-6  # m and rad
 _RIVALS = 6  # Solutions compared for their distance from the start, once the start itself fails.
 
+# The table, the target, the mode, each coordinate's unit, and the length that weighs as a radian.
+Problem = tuple[Array, Array, int, Array, float]
 
-def damped_step(jac: Any, error: Any, damping: float, step: Any) -> None:
+
+def damped_step(jac: Array, error: Array, damping: float, step: Array) -> None:
     """Fill `step` with Jᵀ(JJᵀ + λI)⁻¹e. `compiled.py` has loops in place of LAPACK."""
     step[:] = jac.T @ np.linalg.solve(jac @ jac.T + damping * np.eye(6), error)
 
 
-def evaluate(problem: Any, q: Any, error: Any, jac: Any) -> float:
+def evaluate(problem: Problem, q: Array, error: Array, jac: Array) -> float:
     """Fill the error and the Jacobian, in robot lengths and radians. Return the squared error."""
     table, target, mode, units, reach = problem
     rotation, position = jacobian(table, table, q, jac)
@@ -64,7 +67,7 @@ def evaluate(problem: Any, q: Any, error: Any, jac: Any) -> float:
     return angle * angle + float(error[0] ** 2 + error[1] ** 2 + error[2] ** 2)
 
 
-def confine(table: Any, q: Any) -> None:
+def confine(table: Array, q: Array) -> None:
     """Move `q` to the nearest configuration within the limits."""
     for row in table:
         i, limit = int(row[BEND]), row[MAX_BEND] * row[RADIUS]
@@ -76,14 +79,14 @@ def confine(table: Any, q: Any) -> None:
                 q[k] = min(max(q[k], row[bounds]), row[bounds + 1])
 
 
-def pull(jac: Any, error: Any, k: int) -> float:
+def pull(jac: Array, error: Array, k: int) -> float:
     total = 0.0
     for i in range(6):
         total += jac[i, k] * error[i]
     return total
 
 
-def block_limits(table: Any, q: Any, error: Any, jac: Any, margin: float) -> None:
+def block_limits(table: Array, q: Array, error: Array, jac: Array, margin: float) -> None:
     """Remove from `jac` the directions in which `error` pushes `q` against a limit.
 
     A limit counts as reached within `margin`, a fraction of its range.
@@ -107,7 +110,7 @@ def block_limits(table: Any, q: Any, error: Any, jac: Any, margin: float) -> Non
                         jac[i, k] = 0.0
 
 
-def descend(problem: Any, q: Any, error: Any, steps: int, progress: float) -> float:
+def descend(problem: Problem, q: Array, error: Array, steps: int, progress: float) -> float:
     """Improve `q`, until five steps no longer shrink the squared error by the share `progress`."""
     table, _, _, units, _ = problem
     jac, trial_jac = np.empty((6, len(q))), np.empty((6, len(q)))
@@ -140,7 +143,7 @@ def descend(problem: Any, q: Any, error: Any, steps: int, progress: float) -> fl
     return cost
 
 
-def misses(error: Any, reach: float) -> tuple[float, float]:
+def misses(error: Array, reach: float) -> tuple[float, float]:
     """Return the position error [m] and the orientation error [rad]."""
     return (
         reach * math.sqrt(error[0] ** 2 + error[1] ** 2 + error[2] ** 2),
@@ -148,7 +151,7 @@ def misses(error: Any, reach: float) -> tuple[float, float]:
     )
 
 
-def settle(problem: Any, q: Any, error: Any) -> tuple[float, bool]:
+def settle(problem: Problem, q: Array, error: Array) -> tuple[float, bool]:
     """Descend to the end. Return the least cost, and whether `q` is now within the tolerances.
 
     Where only one of the two errors is too large, other weights may trade it for the other one.
@@ -179,7 +182,14 @@ def settle(problem: Any, q: Any, error: Any) -> tuple[float, bool]:
 
 
 def solve(
-    table: Any, units: Any, seeds: Any, mode: int, rivals: bool, target: Any, q: Any, out: Any
+    table: Array,
+    units: Array,
+    seeds: Array,
+    mode: int,
+    rivals: bool,
+    target: Array,
+    q: Array,
+    out: Array,
 ) -> None:
     """Turn the start `q` into the best solution, and fill `out` with its two errors."""
     reach = 0.0
