@@ -35,7 +35,7 @@ class Stopwatch:
             self.latencies.append(time.perf_counter() - self.starts[-1])
             on_commanded()
 
-        plant.tick, plant.on_commanded = timed_tick, timed_command  # type: ignore[method-assign, assignment]
+        plant.tick, plant.on_commanded = timed_tick, timed_command  # type: ignore[method-assign]
 
 
 def stolen_time() -> float:

@@ -13,7 +13,6 @@ from clarke_core._kinematics import (
     disk_size,
     draw,
     stroke_widths,
-    to_quaternions,
 )
 from clarke_core._model import Array, home
 from clarke_nodes._display.template import MessageTemplate
@@ -64,6 +63,4 @@ def _line_points(drawing: Drawing) -> list[Array]:
 
 def _numbers(drawing: Drawing) -> Array:
     """Return every line's points, then each disk's quaternion and position."""
-    disks = drawing.disks
-    poses = np.hstack([to_quaternions(disks), disks[:, :3, 3]])
-    return np.concatenate([*_line_points(drawing), poses], axis=None)
+    return np.concatenate([*_line_points(drawing), drawing.disk_poses], axis=None)
