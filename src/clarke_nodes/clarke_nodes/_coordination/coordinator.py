@@ -11,10 +11,10 @@ from clarke_core import ClarkeError
 from clarke_core._model import as_finite, check_segment
 from clarke_interfaces.msg import MotionStatus, PlantStatus
 from clarke_nodes._coordination.dispatcher import Dispatcher
+from clarke_nodes._coordination.move_requests import GoalOrder, Order
 from clarke_nodes._coordination.move_server import serve_moves
-from clarke_nodes._coordination.order_reader import OrderReader
-from clarke_nodes._coordination.orders import GoalOrder, Order
 from clarke_nodes._coordination.planner_poll import PlannerPoll
+from clarke_nodes._coordination.request_reader import OrderReader
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
 from clarke_nodes._ros.messages import check_extras, read_coordinates

@@ -15,8 +15,8 @@ from clarke_interfaces import action
 from clarke_interfaces.msg import PlantStatus
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.move_publisher import MovePublisher
+from clarke_nodes._coordination.move_requests import BrakeOrder, GoalOrder, Order
 from clarke_nodes._coordination.move_server import finish
-from clarke_nodes._coordination.orders import BrakeOrder, GoalOrder, Order
 from clarke_nodes._ros.node import RobotNode
 
 _MOST_QUEUED = 1000

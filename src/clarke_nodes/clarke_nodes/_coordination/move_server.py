@@ -7,7 +7,7 @@ from rclpy.action import ActionServer, CancelResponse
 from rclpy.qos import QoSProfile
 
 from clarke_interfaces.action import Move
-from clarke_nodes._coordination.rationing import ration
+from clarke_nodes._coordination.action_poller import ration
 from clarke_nodes._ros.node import RobotNode
 
 _RESULT_LIFE = 10  # s. So long each goal is kept, and listed in every status message.

@@ -12,7 +12,7 @@ from clarke_core._motion import AT_ONCE, as_goal, check_rest, envelope, signific
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_interfaces.srv import PlanPath
-from clarke_nodes._coordination.orders import (
+from clarke_nodes._coordination.move_requests import (
     BrakeOrder,
     GoalOrder,
     JogOrder,
