@@ -13,22 +13,24 @@ class Timeline:
     def __init__(self, anchor: Array, rate: float) -> None:
         self.plan = 0
         self.start = 0
+        self.end = 0  # The first tick at which the newest move is over.
         self.move = rest(anchor)
+        self.goal = self.move.goal
         self._rate = rate
-        self._lead = max(3, math.ceil(_LEAD * rate))
+        self.lead = max(3, math.ceil(_LEAD * rate))  # In ticks.
         self._entries = deque([(self.start, self.move)])
 
-    @property
-    def end(self) -> int:
-        """The first tick at which the newest move is over."""
-        return self.start + math.ceil(self.move.duration * self._rate)
+    def remainder(self, start: int) -> Move:
+        """Return what is left of the newest move for one that takes over at the tick `start`."""
+        return cut(self.move, (start - self.start) / self._rate, math.inf)
 
-    def remainder(self, tick: int) -> Move:
-        """Return what will be left of the newest move, when one scheduled at `tick` takes over."""
-        return cut(self.move, (tick + self._lead - self.start) / self._rate, math.inf)
+    def position(self, start: int) -> Array:
+        """Return where that remainder begins."""
+        position: Array = state_at(self.move, (start - self.start) / self._rate)[0]
+        return position
 
     def schedule(self, tick: int, move: Move) -> None:
-        self.add(self.plan + 1, tick + self._lead, move)
+        self.add(self.plan + 1, tick + self.lead, move)
 
     def add(self, plan: int, start: int, move: Move) -> None:
         if plan <= self.plan:
@@ -36,6 +38,7 @@ class Timeline:
         if plan > self.plan + 1:  # With a move missed, the older ones would be stale.
             self._entries.clear()
         self.plan, self.start, self.move = plan, start, move
+        self.end, self.goal = start + math.ceil(move.duration * self._rate), move.goal
         self._entries.append((start, move))
 
     def knows(self, tick: int, plan: int) -> bool:

@@ -1,28 +1,35 @@
 """Takes goals from the action and the topics, and gives all segments one move."""
 
 import math
+from array import array
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
+from rclpy.action.server import ServerGoalHandle
 from rclpy.executors import SingleThreadedExecutor
 
 from clarke_core import ClarkeError
 from clarke_core._model import as_finite, check_segment
-from clarke_interfaces.msg import MotionStatus, PlantStatus
+from clarke_interfaces.msg import ClarkeCoordinates, MotionStatus, PlantStatus, Tick
 from clarke_nodes._coordination.dispatcher import Dispatcher
-from clarke_nodes._coordination.move_requests import GoalOrder, Order
+from clarke_nodes._coordination.move_requests import GoalRequest, MoveRequest
 from clarke_nodes._coordination.move_server import serve_moves
 from clarke_nodes._coordination.planner_poll import PlannerPoll
-from clarke_nodes._coordination.request_reader import OrderReader
+from clarke_nodes._coordination.request_reader import RequestReader
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.background import BackgroundQueue
 from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
 from clarke_nodes._ros.messages import check_extras, read_coordinates
 from clarke_nodes._ros.node import RobotNode
 
+Message = TypeVar("Message")
+
 _TICK_RATE = 100  # Faster ticks are not all read: nothing is planned more often.
 _STATUS_RATE = 50
 _WATCH_PERIOD = 0.05
+_TIME_SLICE = 0.25  # Periods for which planning may keep a tick waiting.
+_MOST_GOALS = 3  # That can be open at once: one waits, one is being planned, one is under way.
 
 
 class Coordinator(RobotNode):
@@ -32,47 +39,60 @@ class Coordinator(RobotNode):
         self._lockstep = self.setting("lockstep", False, "Answer every tick, for the simulator.")
         polls = self.setting("planner", False, "Ask the planners for a goal whenever at rest.")
         self._moves = self.setting("moves", 0, "How many goals to ask for. 0 never stops.")
-        self._orders = Dispatcher(self, on_hardware)
+        rate = self.robot.control.rate
+        self._background = BackgroundQueue(_TIME_SLICE / rate)
+        # For `spin`. In lockstep a plan is made within its tick, so that every run is the same.
+        self.background = None if self._lockstep else self._background
+        self._dispatcher = Dispatcher(self, on_hardware, self._background, self._on_published)
         self._poll = PlannerPoll(self) if polls else None
         self._polled = 0
         self._silence = 0.0
         self._unknown_epoch = -1
         self._reported: tuple[int, int, bool] = (0, 0, False)
         self._report_due = 0
-        self._motion = topics.MOTION.intra_process_publisher(self)
+        self._report_period = int(min(rate / _STATUS_RATE, self._dispatcher.limits.staleness / 3))
+        self._motion, self._status = topics.MOTION.intra_process_publisher(self), MotionStatus()
         self._diagnostic = Diagnostic(self)
-        read = OrderReader(self)
-        serve_moves(self, lambda handle: self._take(read.action, handle.request, handle))
+        read = RequestReader(self)
+        self._action = serve_moves(self, lambda goal: self._take(read.action, goal.request, goal))
         for index, segment in enumerate(self.robot.segments):
             topics.CLARKE_GOAL.subscribe(self, partial(self._on_segment_goal, index), segment.name)
         topics.GOAL.subscribe(self, partial(self._take, read.goal))
         topics.JOG_RATES.subscribe(self, partial(self._take, read.jog))
         topics.JOINT_TRAJECTORY.subscribe(self, partial(self._take, read.trajectory))
-        stride = 1 if self._lockstep else math.ceil(self.robot.control.rate / _TICK_RATE)
+        stride = 1 if self._lockstep else math.ceil(rate / _TICK_RATE)
         topics.TICK.subscribe(self, self._on_tick, depth=1, every=stride)
-        self.trigger("cancel", self._orders.brake)
+        self.trigger("cancel", self._dispatcher.brake)
         self.every(_WATCH_PERIOD, self._watch)
 
     def close(self) -> None:
         # Tasks send the results, and the executor that ran the graph has stopped.
         executor = SingleThreadedExecutor()
         executor.add_node(self)
-        self._orders.abort("the coordinator has shut down")
-        for _ in ("waiting goal", "active goal"):
+        self._dispatcher.abort("the coordinator has shut down")
+        most_tasks = len(self._background.items) + _MOST_GOALS
+        self._background.detach()
+        for _ in range(most_tasks):
             executor.spin_once(timeout_sec=0)
         executor.shutdown()
 
-    def _take(self, read: Callable[[Any], Order], message: Any, handle: Any = None) -> None:
+    def _take(
+        self,
+        read: Callable[[Message], MoveRequest],
+        message: Message,
+        handle: ServerGoalHandle | None = None,
+    ) -> None:
         try:
-            order = read(message)
+            request = read(message)
         except ClarkeError as error:
-            self._orders.refuse(handle, str(error))
+            self._dispatcher.refuse(handle, str(error))
             return
-        order.handle = handle
-        self._orders.submit(order)
+        request.handle = handle
+        self._dispatcher.submit(request)
 
-    def _on_segment_goal(self, index: int, message: Any) -> None:
+    def _on_segment_goal(self, index: int, message: ClarkeCoordinates) -> None:
         segment, own = self.robot.segments[index], self.robot.coordinate_slices[index]
+        dispatcher = self._dispatcher
         try:
             coordinates = as_finite(
                 read_coordinates(segment, message), "goal", self.robot.coordinate_names[own]
@@ -80,66 +100,74 @@ class Coordinator(RobotNode):
             check_extras(segment, message)
             check_segment(segment, coordinates)
         except ClarkeError as error:
-            self._orders.refuse(None, str(error))
+            dispatcher.refuse(None, str(error))
             return
         if self._poll is None or not self._poll.claims(message.header):
-            self._orders.submit_part(own, coordinates)
+            dispatcher.submit_part(own, coordinates)
         elif (goal := self._poll.collect(index, coordinates)) is not None:
+            assert dispatcher.tick is not None  # The planners were asked at a tick.
             self._polled += 1
-            self._orders.submit(GoalOrder(profile=self.robot.profile, goal=goal))
-            self._orders.advance()
-            self._report()
+            dispatcher.submit(GoalRequest(profile=self.robot.profile, goal=goal))
+            dispatcher.advance(dispatcher.tick)
+            self._report(dispatcher.tick)
 
-    def _on_tick(self, tick: Any) -> None:
-        orders = self._orders
+    def _on_tick(self, tick: Tick) -> None:
         self._silence = 0.0
-        if orders.tick is None and tick.plan:
+        if self._dispatcher.tick is None and tick.plan:
             self._unknown_epoch = tick.status.epoch
         # In an earlier coordinator's move, the setpoint is unknown. Silence ends in a hold.
-        if tick.status.epoch == self._unknown_epoch:
-            return
-        orders.on_tick(tick)
+        if tick.status.epoch != self._unknown_epoch:
+            self._coordinate(tick)
+        self._action.serve()
+
+    def _coordinate(self, tick: Tick) -> None:
+        self._dispatcher.on_tick(tick)
+        summary = _, _, is_moving = self._summary(tick)
         if self._poll is not None:
             wanted = not self._moves or self._polled < self._moves
-            if wanted and tick.status.state == PlantStatus.RUNNING and not orders.is_moving:
+            if wanted and not is_moving and tick.status.state == PlantStatus.RUNNING:
                 self._poll.ask(tick.header)
                 if self._lockstep:
                     return
             else:
                 self._poll.abandon()
-        summary = (tick.status.epoch, orders.timeline.plan, orders.is_moving)
         if self._lockstep or tick.index >= self._report_due or summary != self._reported:
-            self._report()
+            self._report(tick)
 
-    def _report(self) -> None:
-        orders, tick = self._orders, self._orders.tick
-        self._reported = (tick.status.epoch, orders.timeline.plan, orders.is_moving)
-        period = min(self.robot.control.rate / _STATUS_RATE, orders.limits.staleness / 3)
-        self._report_due = tick.index + math.floor(period)
-        status = MotionStatus(
-            header=tick.header,
-            epoch=tick.status.epoch,
-            tick=tick.index,
-            plan=orders.timeline.plan,
-            moving=orders.is_moving,
-            measured=orders.measured(),
-            refusal=orders.refusal,
-        )
+    def _on_published(self) -> None:
+        """In lockstep, a report ends the tick, so it is left to the end of the tick's work."""
+        if not self._lockstep and self._dispatcher.tick is not None:
+            self._report(self._dispatcher.tick)
+
+    def _summary(self, tick: Tick) -> tuple[int, int, bool]:
+        dispatcher = self._dispatcher
+        return tick.status.epoch, dispatcher.scheduler.published, dispatcher.is_moving(tick.index)
+
+    def _report(self, tick: Tick) -> None:
+        dispatcher, status = self._dispatcher, self._status
+        self._reported = status.epoch, status.plan, status.moving = self._summary(tick)
+        self._report_due = tick.index + self._report_period
+        status.header, status.tick, status.refusal = tick.header, tick.index, dispatcher.refusal
+        status.measured = array("d", dispatcher.monitor.measured(tick))
         if len(tick.status.anchor):
-            status.desired = orders.timeline.state(tick.index)[0].tolist()
-            status.goal = orders.goal.tolist()
+            desired = dispatcher.scheduler.timeline.state(tick.index)[0]
+            status.desired = array("d", desired.tobytes())
+            status.goal = array("d", dispatcher.goal.tobytes())
+        else:
+            status.desired = status.goal = array("d")
         self._motion.publish(status)
 
     def _watch(self) -> None:
         """Silence is counted in calls, so a stall of this process is not blamed on the plant."""
-        orders = self._orders
-        orders.expire()
-        self._silence += 0 if self._lockstep or orders.tick is None else _WATCH_PERIOD
-        if self._silence > orders.limits.timeout / self.robot.control.rate + _WATCH_PERIOD:
+        dispatcher = self._dispatcher
+        self._action.serve()
+        dispatcher.expire()
+        self._silence += 0 if self._lockstep or dispatcher.tick is None else _WATCH_PERIOD
+        if self._silence > dispatcher.limits.timeout / self.robot.control.rate + _WATCH_PERIOD:
             reason = "dead node: no tick from the plant"
-            orders.abort(reason)
-            orders.brake()  # In case it was only paused.
+            dispatcher.abort(reason)
+            dispatcher.brake()  # In case it was only paused.
             self._diagnostic.set(ERROR, reason)
         else:
-            warning = orders.refusal or orders.remark
+            warning = dispatcher.refusal or dispatcher.remark
             self._diagnostic.set(WARN if warning else OK, warning or "ready")

@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
+from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError, encode, load_robot, transfer
 from clarke_core._kinematics import search_space
 from clarke_core._model import Array, as_joints, clamp
-from clarke_interfaces.msg import Configuration
+from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 
@@ -36,10 +37,10 @@ class Follower(RobotNode):
             self.robot, encode(self.robot, transfer(self._leader, self.robot, joints, self._keep))
         )
 
-    def _on_motion(self, message: Any) -> None:
+    def _on_motion(self, message: MotionStatus) -> None:
         self._goal = np.array(message.goal) if len(message.goal) == self.robot.dof else None
 
-    def _on_leader(self, message: Any) -> None:
+    def _on_leader(self, message: JointState) -> None:
         given = dict(zip(message.name, message.position, strict=False))
         try:
             goal = self._follow(

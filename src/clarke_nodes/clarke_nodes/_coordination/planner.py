@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from builtin_interfaces.msg import Time
+from std_msgs.msg import Header
+
 from clarke_core._model import random_goals
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import coordinates_message
@@ -15,11 +18,11 @@ class Planner(SegmentNode):
             self.robot, self.index, self.setting("seed", 0, "Seed of the goals.")
         )
         self._goal = next(self._goals)
-        self._request: Any = None
+        self._request: Time | None = None
         self._publisher = topics.CLARKE_GOAL.publisher(self, self.segment.name)
         topics.GOAL_REQUEST.subscribe(self, self._on_request)
 
-    def _on_request(self, header: Any) -> None:
+    def _on_request(self, header: Header) -> None:
         # A request is repeated until every segment has answered.
         if self._request is not None and header.stamp != self._request:
             self._goal = next(self._goals)

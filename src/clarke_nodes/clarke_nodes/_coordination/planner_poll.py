@@ -1,8 +1,7 @@
 """The coordinator's side of the random planners: one request, and one goal from each segment."""
 
-from typing import Any
-
 import numpy as np
+from std_msgs.msg import Header
 
 from clarke_core._model import Array
 from clarke_nodes._ros import topics
@@ -13,12 +12,12 @@ class PlannerPoll:
     def __init__(self, node: RobotNode) -> None:
         self._segments = len(node.robot.segments)
         self._publisher = topics.GOAL_REQUEST.publisher(node)
-        self._request: Any = None
+        self._request: Header | None = None
         self._answers: dict[int, Array] = {}
         self._open = False
         node.every(0.2, self._publish)
 
-    def ask(self, header: Any) -> None:
+    def ask(self, header: Header) -> None:
         if not self._open:
             self._request, self._answers, self._open = header, {}, True
             self._publish()
@@ -26,7 +25,7 @@ class PlannerPoll:
     def abandon(self) -> None:
         self._open = False
 
-    def claims(self, header: Any) -> bool:
+    def claims(self, header: Header) -> bool:
         """Tell whether a goal answers the last request. It must not move a segment alone."""
         return self._request is not None and header.stamp == self._request.stamp
 

@@ -1,4 +1,4 @@
-"""Turns goals and trajectories into orders, after the checks that are quick."""
+"""Turns goals and trajectories into requests, after the checks that are quick."""
 
 import time
 
@@ -13,14 +13,13 @@ from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.move_requests import (
-    BrakeOrder,
-    GoalOrder,
-    JogOrder,
-    Order,
-    PathOrder,
-    PointOrder,
-    TrajectoryOrder,
+    BrakeRequest,
+    GoalRequest,
+    JogRequest,
+    MoveRequest,
+    PointRequest,
 )
+from clarke_nodes._coordination.path_requests import PathRequest, TrajectoryRequest
 from clarke_nodes._ros.joint_trajectories import read_times, read_trajectory
 from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.node import RobotNode
@@ -28,7 +27,7 @@ from clarke_nodes._ros.node import RobotNode
 _NOW = 0.25  # s by which a stamp may be old, or one point of a stream later than the last.
 
 
-class OrderReader:
+class RequestReader:
     def __init__(self, node: RobotNode) -> None:
         self._robot, self._clock = node.robot, node.get_clock()
         self._use_stamps = node.setting(
@@ -36,17 +35,17 @@ class OrderReader:
         )
         self._last_point, self._last_point_time = np.empty(0), -np.inf
 
-    def goal(self, message: Configuration) -> Order:
-        return GoalOrder(profile=self._robot.profile, goal=as_goal(self._robot, message.q))
+    def goal(self, message: Configuration) -> MoveRequest:
+        return GoalRequest(profile=self._robot.profile, goal=as_goal(self._robot, message.q))
 
-    def jog(self, message: Configuration) -> Order:
+    def jog(self, message: Configuration) -> MoveRequest:
         rates = np.clip(as_configuration(self._robot, message.q, "rates"), -1e6, 1e6)
-        return JogOrder(profile=self._robot.profile, rates=rates)
+        return JogRequest(profile=self._robot.profile, rates=rates)
 
-    def trajectory(self, message: JointTrajectory) -> Order:
+    def trajectory(self, message: JointTrajectory) -> MoveRequest:
         return self._trajectory(message, self._robot.profile, from_topic=True)
 
-    def action(self, goal: Move.Goal) -> Order:
+    def action(self, goal: Move.Goal) -> MoveRequest:
         robot = self._robot
         timed = bool(goal.trajectory.joint_names or goal.trajectory.points)
         if sum(map(bool, (goal.q, goal.joints, goal.tip, timed))) != 1:
@@ -62,17 +61,19 @@ class OrderReader:
         q = encode(robot, as_joints(robot, goal.joints)) if goal.joints else goal.q
         target = as_goal(robot, as_configuration(robot, q)) if len(q) else None
         if target is not None and not goal.via:
-            return GoalOrder(profile=profile, goal=target, duration=duration)
-        request = PlanPath.Request(
+            return GoalRequest(profile=profile, goal=target, duration=duration)
+        query = PlanPath.Request(
             q=[] if target is None else target.tolist(),
             profile=profile,
             **{name: getattr(goal, name) for name in ("tip", "via", "straight", "duration")},
         )
-        return PathOrder(profile=profile, request=request)
+        return PathRequest(profile=profile, query=query)
 
-    def _trajectory(self, message: JointTrajectory, profile: str, *, from_topic: bool) -> Order:
+    def _trajectory(
+        self, message: JointTrajectory, profile: str, *, from_topic: bool
+    ) -> MoveRequest:
         if not message.points:
-            return BrakeOrder(profile=profile)
+            return BrakeRequest(profile=profile)
         stamp = nanoseconds(message.header.stamp)
         ahead = (stamp - self._clock.now().nanoseconds) / 1e9 if stamp else 0.0
         remark = ""
@@ -83,19 +84,21 @@ class OrderReader:
                 f"the trajectory's stamp is {abs(ahead):.3g} s {'ahead' if ahead > 0 else 'old'}, "
                 "but it starts at once: the parameter use_stamps makes stamps count"
             )
-        order = self._point(message, profile, from_topic) or TrajectoryOrder(
+        request = self._point(message, profile, from_topic) or TrajectoryRequest(
             profile=profile,
-            request=PlanPath.Request(trajectory=message, profile=profile),
+            query=PlanPath.Request(trajectory=message, profile=profile),
             times=read_times(message),
             has_rates=any(point.velocities or point.accelerations for point in message.points),
         )
-        order.due = stamp if self._use_stamps and ahead > 0 else 0
-        order.queues = from_topic
-        order.remarks.append(remark)
-        return order
+        request.due = stamp if self._use_stamps and ahead > 0 else 0
+        request.queues = from_topic
+        request.remark = remark
+        return request
 
-    def _point(self, message: JointTrajectory, profile: str, from_topic: bool) -> Order | None:
-        """Return the order of a single point. Only in a stream do its rates tell of later ones."""
+    def _point(
+        self, message: JointTrajectory, profile: str, from_topic: bool
+    ) -> MoveRequest | None:
+        """Return a single point's request. Only in a stream do its rates tell of later ones."""
         if len(message.points) != 1:
             return None
         trajectory, streamed = read_trajectory(self._robot, message), False
@@ -109,7 +112,7 @@ class OrderReader:
             check_rest(self._robot, rates, 0, "ends")
             if rates.any():
                 return None
-        return PointOrder(profile=profile, goal=point, duration=float(trajectory.times[0]))
+        return PointRequest(profile=profile, goal=point, duration=float(trajectory.times[0]))
 
 
 def _drop_past_points(message: JointTrajectory, age: float) -> str:

@@ -1,10 +1,10 @@
 """Moves from and to `JointTrajectory`, whose names and units are those of a joint vector."""
 
 import math
-from typing import Any
 
 import numpy as np
 from rclpy.duration import Duration
+from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from clarke_core import ClarkeError, Move, Robot, decode, encode
@@ -17,7 +17,7 @@ _EXPORT_RATE = 20  # Points a second.
 _MOST_EXPORTED = 200
 
 
-def export_trajectory(robot: Robot, header: Any, move: Move) -> Any:
+def export_trajectory(robot: Robot, header: Header, move: Move) -> JointTrajectory:
     count = min(math.ceil(move.duration * _EXPORT_RATE), _MOST_EXPORTED)
     times = np.linspace(0, move.duration, count + 1)
     rows = (

@@ -4,19 +4,20 @@ import gc
 import signal
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import rclpy
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.task import Future
 
 from clarke_core._shell import INTERRUPTED, report_errors
+from clarke_nodes._ros.background import BackgroundQueue
 from clarke_nodes._ros.errors import init_ros, refusals
 from clarke_nodes._ros.intra_process import connect
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.preemption import can_preempt, run_next
 
 
-def make_executor() -> Any:
+def make_executor() -> Executor:
     """Return the events executor, which needs a third of the CPU, where ROS 2 has it."""
     try:
         from rclpy.experimental import EventsExecutor
@@ -42,24 +43,44 @@ def ros_session(arguments: list[str] | None = None) -> Iterator[list[int]]:
 
 
 def spin(nodes: Iterable[RobotNode], done: Callable[[], object]) -> None:
-    """Spin `nodes` until `done`, which is asked twenty times a second. Then close them."""
-    members, executor, finished = list(nodes), make_executor(), Future()
+    """Spin `nodes` until `done`, which is asked twenty times a second. Then close them.
+
+    A node's `background`, if it has one, is worked off between the callbacks.
+    """
+    members, executor = list(nodes), make_executor()
+    queues: list[BackgroundQueue] = [
+        queue for node in members if (queue := getattr(node, "background", None)) and can_preempt()
+    ]
+    woken, is_done = Future(), False
+
+    def wake() -> None:
+        if not woken.done():
+            woken.set_result(None)
 
     def check() -> None:
-        if not finished.done() and done():
-            finished.set_result(None)
+        nonlocal is_done
+        if not is_done and done():
+            is_done = True
+            wake()
 
     members[0].every(0.05, check)
     connect(node.endpoints for node in members)
     for node in members:
         executor.add_node(node)
+    for queue in queues:
+        queue.attach(wake)
     # A full collection of everything that was imported takes longer than a tick.
     gc.collect()
     gc.freeze()
     try:
-        # Without a timeout, the events executor of the wheels overflows its deadline and hangs.
-        while not finished.done():
-            executor.spin_until_future_complete(finished, timeout_sec=86_400)
+        while not is_done:
+            if busy := [queue for queue in queues if queue.items]:
+                for queue in busy:
+                    run_next(queue, executor)
+            else:
+                woken = Future()
+                # Without a timeout, the wheels' events executor overflows its deadline and hangs.
+                executor.spin_until_future_complete(woken, timeout_sec=86_400)
     finally:
         for node in members:
             node.close()

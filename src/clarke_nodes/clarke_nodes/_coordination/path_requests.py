@@ -1,0 +1,100 @@
+"""The requests whose path the kinematics node plans, from rest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+from rclpy.client import Client
+from rclpy.task import Future
+from trajectory_msgs.msg import JointTrajectory
+
+from clarke_core import ClarkeError, Move, Robot
+from clarke_core._model import Array
+from clarke_core._motion import Timeline, brake, join, just_passed, merge, redirect
+from clarke_interfaces.srv import PlanPath
+from clarke_nodes._coordination.move_requests import MoveRequest, Plan, join_remarks
+from clarke_nodes._ros.messages import read_path
+
+
+@dataclass(kw_only=True, eq=False)
+class PathRequest(MoveRequest):
+    """A tip goal, a line or via points."""
+
+    patience: ClassVar[float] = 60.0  # s for that node, which compiles on its first start.
+
+    query: PlanPath.Request
+    has_braked: bool = False
+    _call: Future | None = field(default=None, init=False)
+    _response: PlanPath.Response = field(init=False, repr=False)
+
+    def prepare(self, planner: Client, timeline: Timeline, start: int) -> bool:
+        if self._call is None and planner.service_is_ready():
+            origin = timeline.goal if self.has_braked else timeline.position(start)
+            self.query.start = origin.tolist()
+            self._call = planner.call_async(self.query)
+        if self._call is None or not self._call.done():
+            return False
+        self._response = self._call.result()
+        if not self._response.success:
+            raise ClarkeError(self._response.message)
+        return True
+
+    def plan(self, robot: Robot, remainder: Move) -> Plan:
+        path, left = read_path(self._response.path, robot.dof), self
+        ends_there = np.allclose(remainder.goal, self.query.start, rtol=0, atol=1e-12)
+        if ends_there and (self.has_braked or remainder.duration == 0):
+            move: Move | None = join(remainder, path)
+        else:
+            left = self._still_ahead(robot, remainder, path)
+            move = left._taking_over(robot, remainder, path)
+        if move is not None:
+            return Plan(move, join_remarks(self._response.message, self._difference(move, path)))
+        # The path is known to be good, so brake and have it planned from there.
+        sequel = replace(left, has_braked=True)
+        return Plan(brake(robot, remainder, self.profile), sequel=sequel)
+
+    @property
+    def has_asked(self) -> bool:
+        return self._call is not None
+
+    def withdraw(self, planner: Client) -> None:
+        if self._call is not None and not self._call.done():
+            planner.remove_pending_request(self._call)
+
+    def _still_ahead(self, robot: Robot, remainder: Move, path: Move) -> PathRequest:
+        """Return the request without what the robot has passed already."""
+        return self
+
+    def _taking_over(self, robot: Robot, remainder: Move, path: Move) -> Move | None:
+        if self.query.via or self.query.straight:
+            return None
+        return redirect(robot, remainder, path.goal, self.profile, self.query.duration)
+
+    def _difference(self, move: Move, path: Move) -> str:
+        return ""
+
+
+@dataclass(kw_only=True, eq=False)
+class TrajectoryRequest(PathRequest):
+    times: Array
+    has_rates: bool
+
+    def _still_ahead(self, robot: Robot, remainder: Move, path: Move) -> PathRequest:
+        if remainder.duration == 0:
+            return self
+        passed, whole = just_passed(robot, remainder, path, self.times), self.query.trajectory
+        ahead = JointTrajectory(joint_names=whole.joint_names, points=whole.points[passed:])
+        query = PlanPath.Request(trajectory=ahead, profile=self.profile)
+        return replace(self, query=query, times=self.times[passed:])
+
+    def _taking_over(self, robot: Robot, remainder: Move, path: Move) -> Move | None:
+        if remainder.duration == 0:
+            return None
+        return merge(robot, remainder, path, self.times, self.has_rates)
+
+    def _difference(self, move: Move, path: Move) -> str:
+        if abs(move.duration - path.duration) < 1e-3:
+            return ""
+        return f"after the motion that it takes over, it lasts {move.duration:.4g} s"
