@@ -94,7 +94,7 @@ def _peaks(polynomials: Array, exact: bool) -> Array:
     terms = polynomials.shape[-2]
     values = np.abs(_vandermonde(terms) @ polynomials)
     peaks: Array = values.max(axis=-2)
-    if not exact:
+    if not exact or not peaks.any():
         return peaks
     summit = values > 0.8 * peaks[..., None, :]
     summit[..., 1:, :] &= values[..., 1:, :] >= values[..., :-1, :]
@@ -106,11 +106,13 @@ def _peaks(polynomials: Array, exact: bool) -> Array:
     curve = slope[:, 1:] * powers[1:-1]
     # Starting on both sides finds the top even where the grid point itself is flat.
     u = np.clip(_GRID[sample] + _GRID[1] * np.array([[-0.6], [0.0], [0.6]]), 0, 1)
+    tops = np.zeros_like(u)
     for _ in range(7):
         basis = np.vander(u.ravel(), terms, increasing=True).reshape(*u.shape, terms)
-        np.maximum.at(peaks, (*leading, column), np.abs((basis * p).sum(axis=-1)).max(axis=0))
+        np.maximum(tops, np.abs((basis * p).sum(axis=-1)), out=tops)
         first, second = (basis[..., :-1] * slope).sum(-1), (basis[..., :-2] * curve).sum(-1)
-        u = np.clip(u - first * second / (second**2 + 1e-300), 0, 1)
+        u = np.minimum(np.maximum(u - first * second / (second**2 + 1e-300), 0), 1)
+    np.maximum.at(peaks, (*leading, column), tops.max(axis=0))
     return peaks
 
 

@@ -140,13 +140,15 @@ def cut(move: Move, start: float, stop: float) -> Move:
     edges = np.clip(move._times, start, stop)
     (inside,) = np.nonzero(np.diff(edges) > 0)
     spans, lengths = np.diff(move._times)[inside], np.diff(edges)[inside]
-    offset = ((edges[inside] - move._times[inside]) / spans)[:, None, None]
-    scale = (lengths / spans)[:, None, None]
+    coefficients, ends = move._coefficients[inside], [0, -1]  # Only the end pieces are shortened.
+    offset = ((edges[inside] - move._times[inside]) / spans)[ends, None, None]
+    scale = (lengths / spans)[ends, None, None]
     # Substitutes offset + scale·u for u.
     shift = (
         _BINOMIALS * offset ** np.maximum(_POWERS - _POWERS[:, None], 0) * scale ** _POWERS[:, None]
     )
-    return from_pieces(lengths, shift @ move._coefficients[inside])
+    coefficients[ends] = shift @ coefficients[ends]
+    return from_pieces(lengths, coefficients)
 
 
 def stretch(move: Move, factor: float) -> Move:
