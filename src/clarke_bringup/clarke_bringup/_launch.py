@@ -2,10 +2,11 @@
 
 import dataclasses
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
-from launch import LaunchDescription
+from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.logging import get_logger
 from launch_ros.actions import Node
@@ -59,7 +60,7 @@ _HARDWARE = _SHARED | {
 _UNSET = {"use_sim_time": False, "frame_prefix": "", "seed": 0, "clock": True}
 
 
-def describe(hardware: bool) -> Any:
+def describe(hardware: bool) -> LaunchDescription:
     arguments = _HARDWARE if hardware else _SIMULATION
     declarations = [
         DeclareLaunchArgument(
@@ -71,17 +72,17 @@ def describe(hardware: bool) -> Any:
         for name, (default, description) in arguments.items()
     ]
 
-    def actions(context: Any) -> list[Any]:
+    def actions(context: LaunchContext) -> list[Node]:
         given = context.launch_configurations
         values = {
             name: _convert(name, given[name], default) for name, (default, _) in arguments.items()
         }
-        return _actions(values | {"hardware": hardware, "robot": find_robot(values["robot"])})
+        return _actions(values | {"hardware": hardware, "robot": find_robot(given["robot"])})
 
     return LaunchDescription([*declarations, OpaqueFunction(function=actions)])
 
 
-def _convert(name: str, text: str, default: object) -> Any:
+def _convert(name: str, text: str, default: object) -> bool | int | str:
     if isinstance(default, bool):
         if text.lower() not in ("true", "false", "1", "0"):
             raise ClarkeError(f"{name} is {text!r}, but must be true or false")
@@ -93,7 +94,7 @@ def _convert(name: str, text: str, default: object) -> Any:
     return text
 
 
-def _actions(values: dict[str, Any]) -> list[Any]:
+def _actions(values: dict[str, Any]) -> list[Node]:
     known = {field.name for field in dataclasses.fields(Options)}
     graph = build_graph(Options(**{name: values[name] for name in known & set(values)}))
     _check(values, graph)
@@ -144,11 +145,11 @@ def _check(values: dict[str, Any], graph: list[NodeSpec]) -> None:
             raise ClarkeError("rviz2 is not installed: install it, or use view:=true") from None
 
 
-def _chosen(parameters: dict[str, Any]) -> dict[str, Any]:
+def _chosen(parameters: Mapping[str, object]) -> dict[str, Any]:
     return {name: value for name, value in parameters.items() if value != _UNSET.get(name)}
 
 
-def _process(group: list[NodeSpec], common: dict[str, Any]) -> Any:
+def _process(group: list[NodeSpec], common: Mapping[str, object]) -> Node:
     if len(group) > 1:
         return Node(
             package="clarke_bringup", executable="container", arguments=[serialise(group)], **common
