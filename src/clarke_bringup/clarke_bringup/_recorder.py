@@ -25,6 +25,7 @@ class Recorder(RobotNode):
         self.move = 0
         self.tick = -1
         self.hold = ""
+        self._is_closed = False
         self._last: int | None = None
         self._parts: dict[int, dict[int, Tick | Array]] = {}
         self._slots = [slots(segment) for segment in self.robot.segments]
@@ -41,8 +42,11 @@ class Recorder(RobotNode):
     def is_done(self) -> bool:
         return bool(self.hold) or (self._last is not None and self.tick >= self._last)
 
+    def close(self) -> None:
+        self._is_closed = True  # The plant's hold as it shuts down is no part of the run.
+
     def _on_status(self, status: PlantStatus) -> None:
-        if status.state == PlantStatus.HOLD and not self.is_done:
+        if status.state == PlantStatus.HOLD and not (self.is_done or self._is_closed):
             self.hold = status.reason
 
     def _on_motion(self, message: MotionStatus) -> None:
