@@ -52,8 +52,7 @@ def test_up_warns_of_open_hardware(lab):
     if not shutil.which("unshare") or subprocess.run([*alone, "true"]).returncode:
         pytest.skip("cannot make a network namespace")
     robot = lab.write_robot(QUICK | {"hardware": {"driver": "ros2_control"}})
-    # Shared memory would reach out of the namespace.
-    settings = [f"{RANGE}=SUBNET", "ROS_LOCALHOST_ONLY=", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4"]
+    settings = [f"{RANGE}=SUBNET", "ROS_LOCALHOST_ONLY="]
     command = [sys.executable, "-m", "clarke_bringup", "up", "--robot", robot]
     up = lab.spawn(*alone, "env", *settings, *command)
     until(lambda: "up: warning: the hardware is open to the network" in up.output())

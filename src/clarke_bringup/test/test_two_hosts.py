@@ -14,8 +14,6 @@ from harness import TIMEOUT, Lab, until, until_at
 from clarke_core import ClarkeError
 
 ADDRESSES = ("10.213.0.1", "10.213.0.2")
-# Shared memory would pass the link by.
-ENVIRONMENT = {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4", "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 
 
 def run(command):
@@ -43,8 +41,7 @@ def hosts(lab):
 
 
 def on_host(hosts, side):
-    settings = ENVIRONMENT | {"ROS_STATIC_PEERS": ADDRESSES[1 - side]}
-    return ["ip", "netns", "exec", hosts[side], "env", *(f"{k}={v}" for k, v in settings.items())]
+    return ["ip", "netns", "exec", hosts[side], "env", f"ROS_STATIC_PEERS={ADDRESSES[1 - side]}"]
 
 
 def lose(hosts, percent):
