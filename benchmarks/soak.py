@@ -1,10 +1,18 @@
-"""Memory of the hardware path on the mock driver, under a stream of goals and cancels."""
+"""Memory and holds of the hardware path on the mock driver, at the default thresholds.
+
+Goals and cancels stream in, while listeners start, freeze and are killed.
+"""
 
 import argparse
+import itertools
 import signal
 import subprocess
 import sys
+import threading
 import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +22,8 @@ from clarke_core import ClarkeError, forward_kinematics, load_robot, sample
 from clarke_nodes import Client
 
 ROBOT = CONFIG / "ros2_control_robot.yaml"
+RELIABILITIES = ("reliable", "best_effort")
+EVENTS = ("Started", "Heard the robot", "Frozen", "Woken", "Killed")
 
 
 def megabytes(pid: int) -> float:
@@ -21,6 +31,55 @@ def megabytes(pid: int) -> float:
     children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
     own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 1e6
     return own + sum(megabytes(int(child)) for child in children)
+
+
+def disturb(reliability: str, seed: int, over: threading.Event) -> Counter[str]:
+    """Run one listener after another, and return how often each of EVENTS happened."""
+    segments = [segment.name for segment in load_robot(ROBOT).segments]
+    command = [sys.executable, str(Path(__file__).with_name("listener.py")), "/soak", reliability]
+    rng, counts = np.random.default_rng(seed), Counter[str]()
+    for number in itertools.count():
+        if over.is_set():
+            break
+        arguments = [*command, *segments, "--idle", str(rng.uniform(0, 3))]
+        with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True) as listener:
+            assert listener.stdout is not None
+            try:
+                if "subscribed\n" not in listener.stdout:  # Fast DDS logs here too.
+                    raise RuntimeError("a listener has failed")
+                counts["Started"] += 1
+                over.wait(rng.choice([0, 0.05, 0.2, 1, 3]))  # Some do not outlast their discovery.
+                if number % 3:
+                    listener.send_signal(signal.SIGSTOP)
+                    counts["Frozen"] += 1
+                    # DDS gives a silent process up after 20 s.
+                    over.wait(25 if number % 10 == 8 else rng.uniform(0.5, 4))
+                if number % 3 == 2:
+                    listener.send_signal(signal.SIGCONT)
+                    counts["Woken"] += 1
+                    over.wait(1)
+            finally:
+                listener.kill()
+            counts["Killed"] += 1
+            counts["Heard the robot"] += "hearing" in listener.stdout.read()
+    return counts
+
+
+def soak_with_listeners(client: Client, pid: int, minutes: float) -> None:
+    over = threading.Event()
+    with ThreadPoolExecutor() as pool:
+        jobs = {
+            name: pool.submit(disturb, name, seed, over) for seed, name in enumerate(RELIABILITIES)
+        }
+        try:
+            soak(client, pid, minutes)
+        finally:
+            over.set()
+    print()
+    table(
+        ["Listeners", *EVENTS],
+        [[name, *(str(job.result()[event]) for event in EVENTS)] for name, job in jobs.items()],
+    )
 
 
 def soak(client: Client, pid: int, minutes: float) -> None:
@@ -38,8 +97,11 @@ def soak(client: Client, pid: int, minutes: float) -> None:
                 client.cancel()
         except ClarkeError as error:
             print(f"minute {minute:.1f}: {error}", file=sys.stderr)
-            holds += bool(client.state().hold)
-            client.resume()
+        while hold := client.state().hold:
+            print(f"minute {minute:.1f}: hold: {hold}", file=sys.stderr)
+            holds += 1
+            with suppress(ClarkeError):  # The next hold may come first.
+                client.resume()
         goals += 1
         samples.append((minute, megabytes(pid)))
     times, memory = np.array(samples).T
@@ -60,6 +122,6 @@ if __name__ == "__main__":
     with subprocess.Popen([sys.executable, *command, "--ros-args", "-r", "__ns:=/soak"]) as up:
         try:
             with Client("/soak") as client:
-                soak(client, up.pid, minutes)
+                soak_with_listeners(client, up.pid, minutes)
         finally:
             up.send_signal(signal.SIGINT)
