@@ -1,9 +1,21 @@
 """How the tests are spread over the workers of pytest-xdist."""
 
 import os
+import subprocess
+import sys
 
 import environment  # noqa: F401
 import pytest
+
+COMPILE = """
+from clarke_core import forward_kinematics, load_robot, solve_ik, tip_jacobian
+robot = load_robot({"segments": [{"length": 0.1, "joints": 3, "radius": 0.01}] * 2})
+for _ in range(8):
+    tip_jacobian(robot, [0] * 4)
+    solve_ik(robot, forward_kinematics(robot, [0] * 4))
+"""
+LONG = ("test_docs", "test_examples", "test_two_hosts", "test_view")
+_compiling = []
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -11,4 +23,30 @@ def pytest_xdist_auto_num_workers(config):
     """Node tests mostly wait, so a core serves several. One file is not worth their start."""
     if len(config.args) == 1 and not os.path.isdir(config.args[0]):
         return 0
-    return min(3 * len(os.sched_getaffinity(0)), 12)
+    return min(2 * len(os.sched_getaffinity(0)) + 1, 12)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Fill numba's cache while the workers start. Otherwise each would compile the same."""
+    _compiling.append(subprocess.Popen([sys.executable, "-c", COMPILE]))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_node_collection_finished():
+    while _compiling:
+        _compiling.pop().wait()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Keep the tests of a shared graph on one worker. The short tests come last, to fill gaps."""
+    if not hasattr(config, "workerinput"):
+        return
+    items.sort(key=lambda item: (item.path.stem not in LONG, "lab" not in item.fixturenames))
+    for item in items:
+        fixtures = {name: last for name, (*_, last) in item._fixtureinfo.name2fixturedefs.items()}
+        shared = {name for name, fixture in fixtures.items() if fixture.scope == "module"}
+        for name in sorted(shared):
+            if shared.isdisjoint(fixtures[name].argnames):
+                item.add_marker(pytest.mark.xdist_group(f"{item.path.stem}.{name}"))

@@ -14,7 +14,10 @@ HARDWARE = QUICK | {
     "safety": {"timeout": TIMEOUT, "tracking_tolerance": 0.015, "residual_tolerance": 0.005},
     "hardware": {"driver": "ros2_control", "defaults": {"travel": [-TRAVEL, TRAVEL]}},
 }
-STEP = 2 * 0.01 / 100  # The default rate limit: twice the velocity limit.
+# For tests that mostly wait for a timeout or a restart. A graph's CPU goes with its ticks.
+HALF_RATE = HARDWARE | {"control": HARDWARE["control"] | {"rate": 50}}
+SPEED_LIMIT = 2 * 0.01  # The guard's default: twice the velocity limit.
+STEP = SPEED_LIMIT / 100
 FOUND = np.array([0.004, 0.003, -0.002, 0.001])
 FAR = np.array([-0.012, -0.008, 0.01, 0.0])
 TENSION = np.repeat([0.002, 0.0012], [5, 3])
@@ -52,13 +55,13 @@ class Driver:
         self._states = topics.DRIVER_STATES.publisher(probe.node)
         topic = topics.DRIVER_COMMANDS["Float64MultiArray"]
         topic.subscribe(probe.node, self._on_command, depth=10_000, lossless=lossless)
-        probe.node.create_timer(0.01, self._publish)
+        probe.node.create_timer(1 / self.robot.control.rate, self._publish)
 
     @property
     def position(self):
         return self.commands[-1] if self.commands else self.found
 
-    def begin_move(self, client, duration=4 * TIMEOUT):
+    def begin_move(self, client, duration=3 * TIMEOUT):
         """Return in the middle of a move, which goes on for well over the timeout."""
         client.resume()
         before = self.position
@@ -70,7 +73,8 @@ class Driver:
         commands = np.array([self.found, *self.commands])
         assert np.isfinite(commands).all()
         assert np.abs(commands).max() <= TRAVEL
-        steps = np.abs(np.diff(commands, axis=0)).max(axis=1) / STEP
+        step = SPEED_LIMIT / self.robot.control.rate
+        steps = np.abs(np.diff(commands, axis=0)).max(axis=1) / step
         assert steps.max() <= 1 + lost + 1e-9, f"{steps.max()} steps at command {steps.argmax()}"
         np.testing.assert_allclose(commands[:, :5].mean(axis=1), TENSION[0], atol=1e-12)
         np.testing.assert_allclose(commands[:, 5:].mean(axis=1), TENSION[5], atol=1e-12)

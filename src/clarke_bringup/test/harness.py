@@ -3,18 +3,17 @@
 import contextlib
 import itertools
 import signal
-import subprocess
 import sys
 import threading
 import time
 
 import environment  # noqa: F401
+import fork_server
 import numpy as np
 import pytest
 import rclpy
 import yaml
 from ament_index_python.packages import get_package_prefix
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from clarke_bringup._container import serialise
@@ -22,6 +21,11 @@ from clarke_bringup._graph import Options, build_graph, find_robot, processes
 from clarke_core import load_robot
 from clarke_nodes import Client
 from clarke_nodes._ros import topics
+
+try:  # It needs a third of the CPU.
+    from rclpy.experimental import EventsExecutor as Executor
+except ImportError:
+    from rclpy.executors import SingleThreadedExecutor as Executor
 
 # Fast DDS blocks a healthy process for up to 1 s when a peer has died or is frozen, and the drivers
 # run in pytest's process, whose garbage collection takes 0.2 s. Neither may end in a hold.
@@ -45,13 +49,20 @@ def until(condition, timeout=60):
     deadline = time.monotonic() + timeout
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.005)
+        time.sleep(0.02)
     return value
 
 
 def until_at(client, q, atol):
     """A move ends with its setpoints, and the measurement of another process may come later."""
     until(lambda: np.allclose(client.state().q, q, rtol=0, atol=atol))
+
+
+def without_figures(*arguments):
+    """Return Python's arguments to run a module as if matplotlib were missing: it takes seconds."""
+    hide = "import runpy, sys; sys.modules['matplotlib'] = None"
+    run = "runpy.run_module(sys.argv.pop(1), run_name='__main__', alter_sys=True)"
+    return "-c", f"{hide}; {run}", *arguments
 
 
 def executable(package, name):
@@ -79,9 +90,7 @@ class Lab(contextlib.ExitStack):
         log = self.folder / f"process{next(_numbers)}.log"
         remap = ["--ros-args", "-r", f"__ns:={self.namespace}"] if ros else []
         with log.open("w") as file:
-            process = subprocess.Popen(
-                [*command, *remap], stdout=file, stderr=file, cwd=self.folder
-            )
+            process = fork_server.start([*command, *remap], self.folder, file)
         process.output = log.read_text
         self.callback(_end, process)
         return process
@@ -121,8 +130,8 @@ class Lab(contextlib.ExitStack):
         client.resume()
         return client
 
-    def probe(self):
-        return self.enter_context(contextlib.closing(Probe(self.namespace)))
+    def probe(self, spins=True):
+        return self.enter_context(contextlib.closing(Probe(self.namespace, spins)))
 
 
 @pytest.fixture
@@ -144,21 +153,22 @@ def _end(process):
 
 
 class Probe:
-    """A node that spins in a thread."""
+    """A node that spins in a thread, unless it only sends."""
 
-    def __init__(self, namespace):
+    def __init__(self, namespace, spins=True):
         self._context = rclpy.Context()
         rclpy.init(context=self._context, args=[])
         self.node = Node("probe", namespace=namespace, context=self._context)
-        self._executor = SingleThreadedExecutor(context=self._context)
-        self._executor.add_node(self.node)
+        self._executor = Executor(context=self._context)
+        if spins:
+            self._executor.add_node(self.node)
         self._closed = False
         self._thread = threading.Thread(target=self._spin, daemon=True)
         self._thread.start()
 
     def _spin(self):
         while not self._closed:
-            self._executor.spin_once(timeout_sec=0.02)
+            self._executor.spin_once(timeout_sec=0.1)
 
     def close(self):
         self._closed = True

@@ -187,13 +187,17 @@ class Emulator(Chain):
             os.close(self._slave)
 
     def _serve(self):
-        buffer = b""
+        """Silence is time in which the port was seen empty: this thread may be the late one."""
+        buffer, empty_at = b"", time.monotonic()
         while self._plugged:
+            asked = time.monotonic()
             if select.select([self._master], [], [], 0.02)[0]:
                 buffer += os.read(self._master, 4096)
+            else:
+                empty_at = asked + 0.02
             while len(buffer) >= 7 and len(buffer) >= (size := 7 + buffer[5] + 256 * buffer[6]):
                 packet, buffer = buffer[:size], buffer[size:]
                 with self.lock:
-                    silence, self._heard = time.monotonic() - self._heard, time.monotonic()
+                    silence, self._heard = max(empty_at - self._heard, 0), time.monotonic()
                     self.wait(silence)
                     os.write(self._master, self.answer(packet))

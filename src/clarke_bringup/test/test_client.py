@@ -14,7 +14,11 @@ from clarke_nodes import Client
 
 FAR = [0.015, 0, 0, 0]
 # Some tests freeze the coordinator, and the moves cannot end by themselves while a test lasts.
-SLOW = QUICK | {"limits": {"velocity": 1e-5, "acceleration": 0.2}, "safety": {"timeout": 60}}
+SLOW = QUICK | {
+    "limits": {"velocity": 1e-5, "acceleration": 0.2},
+    "control": QUICK["control"] | {"rate": 50},
+    "safety": {"timeout": 60},
+}
 RCLPY = "import rclpy; rclpy.init()"
 # Prints once the program is inside its next call of the client.
 ANNOUNCE_WAIT = (
@@ -42,12 +46,13 @@ def program(lab, body, first=""):
     """Start a user's program. A runner in the background would leave it deaf to Ctrl-C."""
     head = [
         "import signal, sys, threading, time",
+        "sys.stdout.reconfigure(line_buffering=True)",
         "signal.signal(signal.SIGINT, signal.default_int_handler)",
         "from clarke_nodes import Client",
         first,
         f"client, FAR = Client({lab.namespace!r}, timeout=60), {FAR}",
     ]
-    return lab.python("-u", "-c", "\n".join([*head, textwrap.dedent(body)]), ros=False)
+    return lab.python("-c", "\n".join([*head, textwrap.dedent(body)]), ros=False)
 
 
 def catching(call, then="print('interrupted', client.state().moving)"):

@@ -3,7 +3,7 @@ import signal
 
 import numpy as np
 import pytest
-from harness import QUICK, until
+from harness import QUICK, until, without_figures
 
 from clarke_bringup._graph import find_robot
 
@@ -22,7 +22,7 @@ def test_the_graph_in_lockstep_equals_the_simulation_without_ros(lab, robot):
         "-m", "clarke_bringup", "demo", "--lockstep", "--robot", robot, *options, "ros"
     )
     plain = lab.python(
-        "-m", "clarke_core", "simulate", find_robot(robot), *options, "core", ros=False
+        *without_figures("clarke_core", "simulate", find_robot(robot), *options, "core"), ros=False
     )
     assert demo.wait(300) == plain.wait(300) == 0
     (header, log), (expected_header, expected) = (read_log(lab.folder / n) for n in ("ros", "core"))

@@ -32,6 +32,9 @@ pytest.importorskip("dynamixel_sdk")
 STARTS = {1: -5000, 2: 70_000, 7: -131_073}
 TICKS_PER_METRE = 4096 / (2 * np.pi * 0.01) * np.array([1, 1, -1])
 GOAL = np.array([0.006, -0.004])
+RATE = 50  # Hz. The SDK spins while it waits for a reply, so ticks are dear.
+PATIENT = 100  # s. A busy machine can make the emulator miss the SDK's deadline for long.
+LATE = r"^servo \d (does not answer|answered out of turn|sent a)|Write timeout$"
 LONGEST_WATCHDOG = 127 * 0.02  # s
 
 
@@ -41,12 +44,13 @@ def bus(lab):
     return lab.enter_context(contextlib.closing(emulator))
 
 
-def robot_file(bus, timeout=TIMEOUT):
+def robot_file(bus, timeout=PATIENT):
     actuators = [{"joint": f"segment_1_joint_{j}", "id": i} for j, i in enumerate(STARTS, start=1)]
     actuators[2]["direction"] = -1
     return {
         "segments": [{"length": 0.1, "joints": 3, "radius": 0.01}],
         "limits": {"velocity": 0.01, "acceleration": 0.05},
+        "control": {"rate": RATE},
         "safety": {"timeout": timeout, "tracking_tolerance": 0.01},
         "hardware": {
             "driver": "dynamixel",
@@ -57,7 +61,7 @@ def robot_file(bus, timeout=TIMEOUT):
     }
 
 
-def start(lab, bus, timeout=TIMEOUT):
+def start(lab, bus, timeout=PATIENT):
     statuses = lab.probe().record(topics.STATUS)
     lab.graph(robot_file(bus, timeout), hardware=True)
     return lambda words: until(lambda: statuses and words in statuses[-1].reason)
@@ -69,20 +73,25 @@ def retry(action, *arguments):
         try:
             return action(*arguments)
         except ClarkeError as error:
-            if not re.match(r"servo \d (does not answer|answered out of turn|sent a)", str(error)):
+            if not re.search(LATE, str(error)):
                 raise
     return action(*arguments)
 
 
 @pytest.fixture
-def client(lab, bus):
-    start(lab, bus)("servo 1 has no zero")
+def timeout():
+    return PATIENT
+
+
+@pytest.fixture
+def client(lab, bus, timeout):
+    start(lab, bus, timeout)("servo 1 has no zero")
     assert not any(servo[TORQUE] for servo in bus.servos.values())
     with Client(lab.namespace, timeout=60) as first:
         retry(first.zero)
     yield lab.client()
     for servo in bus.servos.values():
-        assert np.abs(np.diff(servo.path)).max(initial=0) <= 0.0002 * TICKS_PER_METRE[0] + 1
+        assert np.abs(np.diff(servo.path)).max(initial=0) <= 0.02 / RATE * TICKS_PER_METRE[0] + 1
         assert not servo.torque_was_cut
 
 
@@ -141,6 +150,7 @@ def test_the_watchdog_is_twice_the_timeout(lab, bus):
     until(lambda: all(servo[WATCHDOG] == 120 for servo in bus.servos.values()))
 
 
+@pytest.mark.parametrize("timeout", [TIMEOUT])
 @pytest.mark.parametrize("flaw", ["silence", "checksum"])
 def test_a_few_bad_packets_pass_and_many_end_in_a_hold(lab, bus, client, flaw):
     bus.flaws = [flaw, "", "", "", flaw, flaw, *[""] * 20] * 3
@@ -189,6 +199,7 @@ def test_every_layout_runs_the_driver_as_a_process_of_its_own(layout):
     assert ["dynamixel"] in [[spec.name for spec in group] for group in processes(graph, layout)]
 
 
+@pytest.mark.parametrize("timeout", [TIMEOUT])
 def test_an_unplugged_port_is_reopened(lab, bus, client):
     begin_move(bus, client)
     bus.close()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import FAR, FOUND, HARDWARE, Driver, assert_no_step, listen
+from driver import FAR, FOUND, HALF_RATE, HARDWARE, Driver, assert_no_step, listen
 from harness import TIMEOUT, until, until_at
 from rclpy.action import ActionClient
 
@@ -25,8 +25,8 @@ PATIENT = HARDWARE | {"safety": HARDWARE["safety"] | {"timeout": 100}}
 @pytest.mark.parametrize("victim", [*STAGES, "coordinator", "bridge"])
 def test_a_node_of_the_loop_is_killed_and_restarted_in_mid_move(lab, victim):
     probe = lab.probe()
-    driver, errors = Driver(probe), probe.errors()
-    client = lab.graph(HARDWARE, hardware=True, apart=[victim]).client()
+    driver, errors = Driver(probe, HALF_RATE), probe.errors()
+    client = lab.graph(HALF_RATE, hardware=True, apart=[victim]).client()
     driver.begin_move(client)
     lab.processes[victim].kill()
     assert "dead node" in until(errors)[0]
@@ -41,14 +41,14 @@ def test_a_node_of_the_loop_is_killed_and_restarted_in_mid_move(lab, victim):
 
 @pytest.mark.parametrize("victim", ["fk_publisher", "kinematics", "segment_1_planner", "viewer"])
 def test_a_node_outside_the_loop_is_killed_and_restarted_in_mid_move(lab, victim):
-    driver = Driver(lab.probe())
+    driver = Driver(lab.probe(), HALF_RATE)
     options = {"planner": "planner" in victim, "moves": 1, "kinematics": victim == "kinematics"}
     if victim == "viewer":
         pytest.importorskip("viser")
         options |= {"view": True, "view_port": 0}
-    client = lab.graph(HARDWARE, hardware=True, apart=[victim], **options).client()
+    client = lab.graph(HALF_RATE, hardware=True, apart=[victim], **options).client()
     until(lambda: not options["planner"] or not np.allclose(client.state().goal, FOUND))
-    driver.begin_move(client)
+    driver.begin_move(client, duration=2 * TIMEOUT)
     lab.processes[victim].kill()
     lab.start(victim)
     client.wait()
@@ -60,7 +60,7 @@ def test_a_node_outside_the_loop_is_killed_and_restarted_in_mid_move(lab, victim
 def test_a_move_waits_out_a_pause_of_200_ms(lab, victim):
     driver = Driver(lab.probe())
     client = lab.graph(HARDWARE, hardware=True, apart=[victim]).client()
-    driver.begin_move(client)
+    driver.begin_move(client, duration=2 * TIMEOUT)
     # Fast enough that catching up with the move would take a step beyond the rate limit.
     until(lambda: np.abs(driver.position - driver.found).max() > 0.003)
     lab.processes[victim].send_signal(signal.SIGSTOP)
@@ -104,8 +104,8 @@ def test_a_driver_that_pauses_sees_no_step_however_it_subscribes(lab):
 @pytest.mark.parametrize("victim", PAUSED)
 def test_a_pause_beyond_the_timeout_ends_in_a_hold(lab, victim):
     probe = lab.probe()
-    driver, statuses = Driver(probe), probe.record(topics.STATUS)
-    client = lab.graph(HARDWARE, hardware=True, apart=[victim]).client()
+    driver, statuses = Driver(probe, HALF_RATE), probe.record(topics.STATUS)
+    client = lab.graph(HALF_RATE, hardware=True, apart=[victim]).client()
     driver.begin_move(client)
     lab.processes[victim].send_signal(signal.SIGSTOP)
     if victim == "bridge":
@@ -152,12 +152,11 @@ def megabytes(process):
 
 @pytest.mark.parametrize("way", ["topic", "action"])
 def test_a_burst_of_10_000_goals_takes_bounded_memory(lab, way):
-    probe = lab.probe()
-    # The probe is the driver too, and is silent while it publishes the burst.
+    probe, sender = lab.probe(), lab.probe(spins=False)  # Reading the answers would take long.
     robot = HARDWARE | {"safety": HARDWARE["safety"] | {"timeout": 10}}
     driver, client = Driver(probe), lab.graph(robot, hardware=True).client(timeout=300)
-    publisher = probe.publisher(topics.CLARKE_GOAL, "segment_1")
-    action = ActionClient(probe.node, Move, "move")
+    publisher = sender.publisher(topics.CLARKE_GOAL, "segment_1")
+    action = ActionClient(sender.node, Move, "move")
     until(action.server_is_ready)
     driver.begin_move(client)
     before = megabytes(lab.processes["coordinator"])
@@ -166,8 +165,7 @@ def test_a_burst_of_10_000_goals_takes_bounded_memory(lab, way):
         burst = map(publisher.publish, [ClarkeCoordinates(rho_re=q[0], rho_im=q[1]) for q in goals])
     else:
         burst = map(action.send_goal_async, [Move.Goal(q=q) for q in goals])
-    # In the probe's own thread: nothing comes between them, and ActionClient is not thread-safe.
-    until(probe.node.executor.create_task(list, burst).result)
+    assert len(list(burst)) == 10_000
 
     def obeys():
         """Goals of the burst may still be on their way, and take over."""

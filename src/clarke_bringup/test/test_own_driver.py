@@ -73,8 +73,10 @@ def test_the_example_drives_a_board_through_the_guard(lab):
     steps = np.abs(np.diff(list(board.commands), axis=0)) * PULLEY
     assert steps.max() < 2.01 * lab.robot.limits.velocity / lab.robot.control.rate
 
+    statuses = lab.probe().record(topics.STATUS)  # A client has no state without measurements.
     board.report = lambda _: "P 0.1 0.2"
-    assert "stale measurements: the driver" in until(lambda: client.state().hold)
+    until(lambda: statuses and statuses[-1].state == PlantStatus.HOLD)
+    assert "stale measurements: the driver" in statuses[-1].reason
     driver.send_signal(signal.SIGINT)
     assert driver.wait(60) == 0
 

@@ -6,7 +6,7 @@ import socket
 import numpy as np
 import pytest
 import yaml
-from harness import QUICK, executable, until
+from harness import QUICK, executable, until, without_figures
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 
@@ -64,7 +64,7 @@ def test_the_demo_takes_parameters_as_it_takes_options(lab):
     given = "--out ros --ros-args -p lockstep:=true -p seed:=5 -p moves:=1"
     assert start(lab, "demo", *given.split()).wait(300) == 0
     options = "simulate robot.yaml --seed 5 --moves 1 --out core"
-    assert lab.python("-m", "clarke_core", *options.split(), ros=False).wait(300) == 0
+    assert lab.python(*without_figures("clarke_core", *options.split()), ros=False).wait(300) == 0
     ours, expected = (
         np.loadtxt(lab.folder / n / "run.csv", delimiter=",", skiprows=1) for n in ("ros", "core")
     )

@@ -7,42 +7,66 @@ import socket
 
 import numpy as np
 import pytest
-from harness import until
+from harness import QUICK, Lab, until
 
 from clarke_nodes._ros import topics
 
 pytest.importorskip("viser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+PATIENT = QUICK | {"safety": {"timeout": 100}}  # Chromium takes all the cores for a while.
+# The page draws without a pause, and Chromium does so in software, on every core that it gets.
+FEW_FRAMES = """
+    window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 500);
+    window.cancelAnimationFrame = (id) => clearTimeout(id);
+"""
 
 
-@pytest.fixture
-def port(lab):
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
     with socket.create_server(("127.0.0.1", 0)) as free:
         number = free.getsockname()[1]
-    lab.graph(view=True, view_port=number, kinematics=True)
-    until(lambda: f"http://127.0.0.1:{number}" in lab.processes["viewer"].output())
-    return number
+    with Lab(tmp_path_factory.mktemp("view")) as lab:
+        lab.graph(PATIENT, view=True, view_port=number, kinematics=True)
+        until(lambda: f"http://127.0.0.1:{number}" in lab.processes["viewer"].output())
+        yield lab, number
 
 
 @pytest.fixture
-def page():
+def port(running, lab):
+    lab.namespace, lab.file = running[0].namespace, running[0].file
+    return running[1]
+
+
+@pytest.fixture(scope="module")
+def browser(running):
+    """Yield the page, which takes many seconds to load, and all that it has asked for."""
     api = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
         pytest.skip("needs Chromium")
     with api.sync_playwright() as playwright:
         arguments = [*QUIET, "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
         browser = playwright.chromium.launch(executable_path=chromium, args=arguments)
-        page = browser.new_page(viewport={"width": 1000, "height": 900})
+        page, requests = browser.new_page(viewport={"width": 1000, "height": 900}), []
+        page.on("request", lambda request: requests.append(request.url))
+        page.add_init_script(FEW_FRAMES)
         page.set_default_timeout(120_000)
-        yield page
+        page.goto(f"http://127.0.0.1:{running[1]}/?fixedDpr=0.25")
+        yield page, requests
         browser.close()
 
 
-def test_a_slider_moves_the_tip_in_tf_and_the_button_stops(lab, port, page):
-    client, probe = lab.client(), lab.probe()
-    transforms, requests = probe.record(topics.TF), []
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(f"http://127.0.0.1:{port}")
+@pytest.fixture
+def client(lab, port, browser):
+    """A client of the straight robot."""
+    client = lab.client()
+    client.move_to([0, 0, 0, 0])
+    browser[0].get_by_text("simulator: running").wait_for()
+    return client
+
+
+def test_a_slider_moves_the_tip_in_tf_and_the_button_stops(lab, port, browser, client):
+    (page, requests), probe = browser, lab.probe()
+    transforms = probe.record(topics.TF)
     page.get_by_role("slider").first.press("End")
     until(lambda: transforms and transforms[-1].transforms[0].transform.translation.x > 0.057)
     assert np.allclose(client.state().goal, [0.01 * np.radians(120), 0, 0, 0], atol=1e-6)
@@ -58,14 +82,14 @@ def test_a_slider_moves_the_tip_in_tf_and_the_button_stops(lab, port, page):
     page.get_by_text("<b>bold").wait_for()
 
 
-def test_dragging_the_handle_moves_the_tip(lab, port, page):
-    client, image = lab.client(), pytest.importorskip("matplotlib.image")
-    page.goto(f"http://127.0.0.1:{port}")
+def test_dragging_the_handle_moves_the_tip(browser, client):
+    page, image = browser[0], pytest.importorskip("matplotlib.image")
     page.get_by_text("kinematics: ready").wait_for()
 
     def arrow():
-        """The head of the z arrow is the topmost blue thing above the robot."""
-        pixels = image.imread(io.BytesIO(page.screenshot()))[:300, 310:370]
+        """The head of the z arrow is the only blue thing above the straight robot."""
+        top = page.screenshot(clip={"x": 310, "y": 0, "width": 60, "height": 80})
+        pixels = image.imread(io.BytesIO(top))
         return np.argwhere(pixels[..., 2] - pixels[..., 0] > 0.5)[:1].tolist()
 
     ((y, x),) = until(arrow)

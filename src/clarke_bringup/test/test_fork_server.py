@@ -1,0 +1,42 @@
+"""A forked program must not be told from one that Python has started anew."""
+
+import signal
+import subprocess
+import sys
+
+import pytest
+from fork_server import Fork
+from harness import until
+
+PROGRAM = """
+import atexit, os, sys
+atexit.register(print, "left")
+print(__name__, sys.argv[1:], os.getcwd(), os.environ["WORD"])
+sys.exit(7)
+"""
+
+
+@pytest.mark.parametrize("way", [["-c", PROGRAM], ["-m", "program"], ["program.py"]])
+def test_arguments_environment_and_exit(lab, monkeypatch, way):
+    (lab.folder / "program.py").write_text(PROGRAM)
+    monkeypatch.setenv("WORD", "late")
+    fork = lab.python(*way, "-a", "b", ros=False)
+    plain = subprocess.run(
+        [sys.executable, *way, "-a", "b"], cwd=lab.folder, capture_output=True, text=True
+    )
+    assert isinstance(fork, Fork)
+    assert fork.wait(60) == plain.returncode == 7
+    assert fork.output() == plain.stdout
+
+
+def test_a_signal_is_told_in_the_exit_code(lab):
+    fork = lab.python("-c", "import time; print(1, flush=True); time.sleep(600)", ros=False)
+    until(fork.output)
+    assert fork.poll() is None
+    fork.terminate()
+    assert fork.wait(60) == -signal.SIGTERM
+
+
+def test_a_setting_that_python_reads_at_its_start_is_obeyed(lab, monkeypatch):
+    monkeypatch.setenv("PYTHONUTF8", "1")
+    assert lab.python("-c", "import sys; sys.exit(sys.flags.utf8_mode + 4)").wait(60) == 5
