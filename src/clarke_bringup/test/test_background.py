@@ -6,9 +6,11 @@ import environment  # noqa: F401
 import pytest
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.task import Future
 
 from clarke_nodes._ros.background import BackgroundLog, BackgroundQueue, Job
 from clarke_nodes._ros.preemption import run_next
+from clarke_nodes._ros.running import spin_until
 
 
 class Desk:
@@ -44,6 +46,19 @@ def compute_until(condition):
     while not condition():
         assert time.monotonic() < deadline, "the job was never interrupted"
     return "result"
+
+
+def test_waiting_for_work_keeps_nothing_of_each_turn(desk):
+    woken, kept = Future(), []
+
+    def turn():
+        kept.append(len(woken._callbacks))
+        if len(kept) == 20:
+            woken.set_result(None)
+
+    desk.node.create_timer(0.001, turn)
+    spin_until(woken, desk.executor)
+    assert kept[19] == kept[0]
 
 
 def test_timers_go_on_during_a_job_and_later_items_wait(desk):

@@ -79,14 +79,23 @@ def spin(nodes: Iterable[RobotNode], done: Callable[[], object]) -> None:
                     run_next(queue, executor)
             else:
                 woken = Future()
-                # Without a timeout, the wheels' events executor overflows its deadline and hangs.
-                executor.spin_until_future_complete(woken, timeout_sec=86_400)
+                spin_until(woken, executor)
     finally:
         for node in members:
             node.close()
         executor.shutdown()
         for node in members:
             node.destroy_node()
+
+
+def spin_until(future: Future, executor: Executor) -> None:
+    if isinstance(executor, SingleThreadedExecutor):
+        # Its own loop would add a callback to the future in each turn, and keep them all.
+        while not future.done():
+            executor.spin_once()
+    else:
+        # Without a timeout, the wheels' events executor overflows its deadline and hangs.
+        executor.spin_until_future_complete(future, timeout_sec=86_400)
 
 
 def run_node(program: str, kind: Callable[[], RobotNode]) -> int:

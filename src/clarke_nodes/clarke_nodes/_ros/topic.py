@@ -17,6 +17,11 @@ from rclpy.subscription import Subscription
 from clarke_nodes._ros.intra_process import IntraProcessPublisher, IntraProcessSubscription, Message
 from clarke_nodes._ros.node import RobotNode
 
+try:
+    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+except ImportError:  # Humble
+    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+
 
 class Newest(Generic[Message]):
     """A topic's newest message. Most are never looked at, so they stay serialised until one is."""
@@ -36,6 +41,7 @@ class Topic(Generic[Message]):
     """Publishers are always reliable, so that any subscriber can listen.
 
     A `stream` is read at best effort: waiting for a lost sample would hold up the newer ones.
+    Our ends of it do not watch for a mismatch, which slows a wait set. The other end reports it.
     """
 
     name: str
@@ -46,7 +52,9 @@ class Topic(Generic[Message]):
 
     def publisher(self, node: Node, segment: str = "") -> Publisher:
         """Return a publisher that always goes through DDS."""
-        return node.create_publisher(self.type, self._name(segment), self._qos(self.depth, True))
+        name, qos = self._name(segment), self._qos(self.depth, True)
+        events = PublisherEventCallbacks(use_default_callbacks=not self.stream)
+        return node.create_publisher(self.type, name, qos, event_callbacks=events)
 
     def intra_process_publisher(
         self, node: RobotNode, segment: str = ""
@@ -94,7 +102,10 @@ class Topic(Generic[Message]):
     ) -> Subscription:
         """A `raw` callback gets bytes from DDS, and messages from its own process."""
         name = self._name(segment)
-        subscription = node.create_subscription(self.type, name, callback, qos, raw=raw)
+        events = SubscriptionEventCallbacks(use_default_callbacks=not self.stream)
+        subscription = node.create_subscription(
+            self.type, name, callback, qos, event_callbacks=events, raw=raw
+        )
         if isinstance(node, RobotNode):
             node.endpoints.subscriptions.append(IntraProcessSubscription(subscription, callback))
         return subscription
