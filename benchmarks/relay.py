@@ -48,7 +48,7 @@ class RelayPlant(RobotNode):
             topics.JOINTS_COMMAND.subscribe(self, self._on_command, s.name)
         topics.MOTION.subscribe(self, _ignore)
         self.pacer = Pacer(self.robot.control.rate, time.monotonic, self._step)
-        self.every(1 / self.robot.control.rate, self.pacer.on_timer)
+        self.pacer.start(self.every)
 
     def _step(self) -> None:
         self._answers = 0

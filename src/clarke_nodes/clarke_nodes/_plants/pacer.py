@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from rclpy.timer import Timer
+
 _MOST_BEHIND = 0.1  # s that are made up for. A longer stall is lost.
 
 
@@ -12,10 +14,15 @@ class Pacer:
     """
 
     def __init__(self, rate: float, now: Callable[[], float], step: Callable[[], None]) -> None:
-        self.punctual = 0  # Ticks that were answered within their own period.
         self._rate, self._now, self._step = rate, now, step
         self._origin, self._period = now(), -1
         self._awaits_answer = self._is_answered = False
+
+    def start(self, create_timer: Callable[[float, Callable[[], None]], Timer]) -> None:
+        """Let periods begin when the timer fires, or a punctual tick would pass for a late one."""
+        timer = create_timer(1 / self._rate, self.on_timer)
+        self._rate = 1e9 / timer.timer_period_ns
+        self._origin = self._now() + (timer.time_until_next_call() - timer.timer_period_ns) / 1e9
 
     def on_timer(self) -> None:
         if self._awaits_answer:
@@ -26,9 +33,7 @@ class Pacer:
     def on_answer(self) -> bool:
         """Note that the commands have come, and tell whether to `catch_up`."""
         self._awaits_answer, self._is_answered = False, True
-        is_late = self._lag() != 0
-        self.punctual += not is_late
-        return is_late
+        return self._lag() != 0
 
     def catch_up(self) -> None:
         if self._is_answered and self._lag():

@@ -38,8 +38,7 @@ class Simulator(PlantNode):
         if self._lockstep:
             self.every(0.1, self._nudge)
         else:
-            start_timer = self.create_timer if follows else self.every
-            start_timer(1 / self.robot.control.rate, self.pacer.on_timer)
+            self.pacer.start(self.create_timer if follows else self.every)
 
     def send(self, actuators: Array) -> None:
         self._actuators.send(actuators)
