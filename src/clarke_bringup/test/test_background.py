@@ -70,6 +70,20 @@ def test_timers_go_on_during_a_job_and_later_items_wait(desk):
     assert ticks[:20] == [0] * 20
 
 
+def test_a_timer_that_is_due_is_called_before_the_next_step(desk):
+    calls = []
+    timer = desk.node.create_timer(0.01, lambda: calls.append("timer"))
+    desk.work_off(lambda: None)  # The executor takes note of the new timer.
+    calls.clear()
+
+    def overrun():
+        compute_until(timer.is_ready)
+        time.sleep(0.5)  # For the events executor's timer thread.
+
+    desk.work_off(overrun, lambda: calls.append("step"))
+    assert calls[0] == "timer"
+
+
 def test_a_job_goes_on_while_the_executor_always_has_work(desk):
     rounds, done = [], []
 

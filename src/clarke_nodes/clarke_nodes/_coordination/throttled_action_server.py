@@ -2,7 +2,8 @@
 
 import time
 import types
-from collections.abc import Coroutine, Generator
+from collections.abc import Callable, Coroutine, Generator
+from functools import partial
 
 from rclpy.action import ActionServer
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -49,7 +50,7 @@ class ThrottledActionServer(ActionServer):
         """Have one request of each kind answered, if it is time for that."""
         if self._backlog.exists and not self._is_serving and time.monotonic() >= self._next_turn:
             self._is_serving = True
-            self._owner.executor.create_task(lambda: self._resume(self._take_turn()))
+            self._defer(lambda: self._resume(self._take_turn()))
 
     def add_future(self, future: Future) -> None:
         """The events executor would visit every goal's future for each request of a flood."""
@@ -64,7 +65,12 @@ class ThrottledActionServer(ActionServer):
         except StopIteration:
             self._is_serving = False
         else:
-            self._owner.executor.create_task(self._resume, turn)
+            self._defer(partial(self._resume, turn))
+
+    def _defer(self, step: Callable[[], None]) -> None:
+        """Wait for two rounds, since the events executor needs as many to call a timer."""
+        create_task = self._owner.executor.create_task
+        create_task(lambda: create_task(step))
 
     async def _take_turn(self) -> None:
         # rclpy takes only what its last wait found, and has no public way to ask for all.

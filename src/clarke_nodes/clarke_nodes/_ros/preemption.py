@@ -30,7 +30,7 @@ def can_preempt() -> bool:
 
 def run_next(queue: BackgroundQueue, executor: Executor) -> None:
     """Run the queue's next job or steps, and what comes due in `executor`, which must not spin."""
-    poll, items = partial(run_ready_callbacks, executor), queue.items
+    poll, items = partial(_poll, executor, queue.time_slice), queue.items
     end = time.monotonic() + queue.time_slice / 2
     item = items.popleft()
     if isinstance(item, Job):
@@ -41,6 +41,18 @@ def run_next(queue: BackgroundQueue, executor: Executor) -> None:
     while items and not isinstance(items[0], Job) and time.monotonic() < end:
         items.popleft()()
     poll()
+
+
+def _poll(executor: Executor, time_slice: float) -> None:
+    """The events executor notices a timer in one round, and calls it in the next.
+
+    A tick that ran long may have made the next one due, which must not wait for a slice more.
+    """
+    end = time.monotonic() + time_slice
+    run_ready_callbacks(executor)
+    run_ready_callbacks(executor)
+    if time.monotonic() > end:
+        run_ready_callbacks(executor)
 
 
 def run_ready_callbacks(executor: Executor) -> None:
