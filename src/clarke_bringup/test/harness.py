@@ -27,8 +27,8 @@ try:  # It needs a third of the CPU.
 except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
 
-# Fast DDS blocks a healthy process for up to 1 s when a peer has died or is frozen, and the drivers
-# run in pytest's process, whose garbage collection takes 0.2 s. Neither may end in a hold.
+# Other tests keep the cores busy, and the drivers run in pytest's process, whose garbage collection
+# takes 0.2 s. Neither may end in a hold. test_default_thresholds.py tests what users get.
 TIMEOUT = 3  # s
 QUICK = {
     "routing": "coupled",

@@ -12,6 +12,7 @@ import pytest
 import rclpy
 from harness import Lab, until
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.signals import SignalHandlerOptions
 from std_msgs.msg import String
 
 from clarke_core import ClarkeError
@@ -148,7 +149,8 @@ def hear(ours, theirs, has_second_context=False):
     if not (speaker := os.fork()):
         speak(ours, has_second_context, ready)
     os.environ[RANGE] = theirs
-    rclpy.init(args=[])
+    # rclpy's handler would swallow the SIGTERM that ends a pool.
+    rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
     node, words = rclpy.create_node("theirs"), []
     node.create_subscription(String, "word", words.append, LATCHED)
     ready.set()
