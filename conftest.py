@@ -1,5 +1,6 @@
 """How the tests are spread over the workers of pytest-xdist."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -36,6 +37,11 @@ def pytest_xdist_setupnodes():
 def pytest_xdist_node_collection_finished():
     while _compiling:
         _compiling.pop().wait()
+
+
+def pytest_collection_finish():
+    """Spare each full collection all that was imported. It would stall a test's own driver."""
+    gc.freeze()
 
 
 @pytest.hookimpl(tryfirst=True)
