@@ -92,6 +92,10 @@ def speed_rows(bench: Bench, peer: str) -> Iterator[list[str]]:
     share = ours["completed"] / relay["completed"]
     yield row("1 × 1 kHz", ours, ticks_target(share, 0.999), cpu_target(ours, relay, 0.7))
     yield row("its relay", relay)
+    yield from fastest_rows(bench, peer)
+
+
+def fastest_rows(bench: Bench, peer: str) -> Iterator[list[str]]:
     kinds = ("simulator", "mock")
     for kind, ours in zip(
         kinds, bench.in_turns(bench.robot(4, 1000), *kinds, peer=peer), strict=True
@@ -119,7 +123,7 @@ def goal_rows(bench: Bench) -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    parts = ("alone", "listener", "humble", "goals")
+    parts = ("alone", "listener", "client", "humble", "goals")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=15, help="of each run; default: 15")
     parser.add_argument("--rounds", type=int, default=3, help="default: 3")
@@ -131,6 +135,7 @@ if __name__ == "__main__":
         tables = {
             "alone": (["Alone", *columns], speed_rows(bench, "")),
             "listener": (["With a listener", *columns], speed_rows(bench, "listener")),
+            "client": (["With a Client", *columns], fastest_rows(bench, "client")),
             "humble": (["Without the events executor", *columns], humble_rows(bench)),
             "goals": (
                 ["Goals", "Moves", "Ticks late by over a period", "Latest [periods]", "Target"],

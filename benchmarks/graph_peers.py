@@ -2,6 +2,7 @@
 
 import argparse
 import itertools
+import time
 
 import rclpy
 from graph_run import NAMESPACE
@@ -11,6 +12,7 @@ from rclpy.node import Node
 from clarke_core import load_robot, sample
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
+from clarke_nodes import Client
 from clarke_nodes._ros import topics
 
 GOAL_PERIOD = 0.25  # s, far less than a move takes.
@@ -20,6 +22,13 @@ def listen(node: Node) -> None:
     """Subscribe as rviz2 does: reliably."""
     for topic in (topics.TF, topics.JOINT_STATES, topics.MARKERS):
         node.create_subscription(topic.type, topic.name, lambda _: None, topic.depth, raw=True)
+
+
+def ask_for_states() -> None:
+    with Client("/benchmark", timeout=600) as client:
+        while True:
+            client.state()
+            time.sleep(0.1)
 
 
 def send_goals(node: Node, path: str) -> None:
@@ -39,9 +48,11 @@ def send_goals(node: Node, path: str) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("role", choices=("listener", "goals"))
+    parser.add_argument("role", choices=("listener", "goals", "client"))
     parser.add_argument("robot", help="a robot file")
     given = parser.parse_args()
+    if given.role == "client":
+        ask_for_states()
     rclpy.init(args=["peer", *NAMESPACE])
     peer = Node(given.role)
     if given.role == "listener":

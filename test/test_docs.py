@@ -68,6 +68,7 @@ def test_every_key_function_and_topic_is_documented():
             yield from (key, *keys(inner))
 
     names = [t.name for t in vars(topics).values() if isinstance(t, topics.Topic)]
+    names = [name for name in names if not name.startswith("_")]
     for page, words in (("robot_file", keys(json_schema())), ("python", public), ("ros", names)):
         text = (ROOT / f"docs/{page}.md").read_text()
         assert [word for word in words if not re.search(rf"[`/.]{word}\b", text)] == []

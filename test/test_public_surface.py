@@ -30,7 +30,7 @@ def surface():
         for name in package.__all__:
             yield from describe(f"{package.__name__}.{name}", getattr(package, name))
     for topic in [*vars(topics).values(), *topics.DRIVER_COMMANDS.values()]:
-        if isinstance(topic, topics.Topic):
+        if isinstance(topic, topics.Topic) and not topic.name.startswith("_"):
             yield f"topic {topic.name} {topic.type.__name__}"
     for path in sorted((ROOT / "src/clarke_interfaces").glob("[msa]*/*")):
         fields = (line.partition("#")[0].strip() for line in path.read_text().splitlines())

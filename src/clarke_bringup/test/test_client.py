@@ -4,13 +4,16 @@ import os
 import signal
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 from harness import QUICK, Lab, until
 
 from clarke_core import ClarkeError
+from clarke_interfaces.msg import PlantStatus, Tick
 from clarke_nodes import Client
+from clarke_nodes._ros import topics
 
 FAR = [0.015, 0, 0, 0]
 # Some tests freeze the coordinator, and the moves cannot end by themselves while a test lasts.
@@ -210,3 +213,26 @@ def test_any_use_after_close_is_refused():
 def test_a_bad_namespace_is_named():
     with pytest.raises(ClarkeError, match="not a valid namespace"):
         Client("no good")
+
+
+def test_a_client_does_not_draw_every_tick_through_dds(lab, client):
+    node = lab.probe().node
+
+    def readers(topic):
+        found = node.get_subscriptions_info_by_topic(f"{lab.namespace}/{topic.name}")
+        return [info for info in found if info.node_name.startswith("clarke_client")]
+
+    client.state()
+    until(lambda: readers(topics.SAMPLED_TICK))
+    assert not readers(topics.TICK)
+
+
+def test_a_client_works_with_a_plant_that_publishes_only_the_documented_topics(lab):
+    probe = lab.probe()
+    tick = Tick(measured=[1.0, -1.0], status=PlantStatus(state=PlantStatus.HOLD, reason="its own"))
+    for topic in (topics.TICK, topics.MOTION, topics.TIP_POSE):
+        message = tick if topic is topics.TICK else topic.type()
+        probe.node.create_timer(0.02, partial(topic.publisher(probe.node).publish, message))
+    with Client(lab.namespace, timeout=60) as client:
+        state = client.state()
+    assert (state.joints.tolist(), state.hold) == ([1, -1], "its own")

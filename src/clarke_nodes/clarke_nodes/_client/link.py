@@ -65,8 +65,9 @@ class Link:
         self._services = {n: self._node.create_client(kind, n) for n, kind in _SERVICES.items()}
         self.latest = Latest()
         self._counts = dict.fromkeys(_STREAMS, 0)
+        self._reads_every_tick = False
         for topic in _STREAMS:
-            topic.subscribe(self._node, partial(self._on_message, topic), depth=1)
+            self._read(topics.SAMPLED_TICK if topic is topics.TICK else topic, topic)
 
     @property
     def is_alive(self) -> bool:
@@ -74,6 +75,9 @@ class Link:
 
     def spin_once(self) -> None:
         self._executor.spin_once(timeout_sec=0.02)
+        if not self._reads_every_tick and self._has_foreign_plant():
+            self._reads_every_tick = True
+            self._read(topics.TICK, topics.TICK)
         if self._former and self.action.server_is_ready() and self._finds("stop", "cancel"):
             self._former.close()
             self._former = None
@@ -159,6 +163,16 @@ class Link:
 
     def _finds(self, *names: str) -> bool:
         return all(self._services[name].service_is_ready() for name in names)
+
+    def _has_foreign_plant(self) -> bool:
+        """A plant that is not one of ours publishes no samples."""
+        if self._counts[topics.TICK]:
+            return False
+        count = self._node.count_publishers
+        return bool(count(topics.TICK.name) and not count(topics.SAMPLED_TICK.name))
+
+    def _read(self, source: _Stream, topic: _Stream) -> None:
+        source.subscribe(self._node, partial(self._on_message, topic), depth=1)
 
     def _on_message(self, topic: _Stream, message: MotionStatus | Tick | PoseStamped) -> None:
         setattr(self.latest, topic.name, message)

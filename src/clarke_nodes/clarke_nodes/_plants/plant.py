@@ -1,6 +1,7 @@
 """The graph's side of every plant: ticks and measurements out, guarded commands in."""
 
 import copy
+import itertools
 import time
 from array import array
 from collections.abc import Callable
@@ -21,6 +22,7 @@ from clarke_nodes._ros.messages import nanoseconds, read_joints
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.segment_publishers import JointsPublisher
 
+_SAMPLE_RATE = 50
 _LEVELS = {
     GuardState.WAITING: WARN,
     GuardState.READY: WARN,
@@ -52,6 +54,9 @@ class PlantNode(RobotNode):
         self._tick = Tick()
         self._status = PlantStatus()
         self.plan = 0  # The newest move that the coordinator has announced.
+        # Before `tick`, so that a client that has found one has found both.
+        self._samples = topics.SAMPLED_TICK.publisher(self)
+        self._to_skip = itertools.cycle(range(max(int(self.robot.control.rate / _SAMPLE_RATE), 1)))
         self._ticks = topics.TICK.intra_process_publisher(self)
         self._statuses = topics.STATUS.intra_process_publisher(self)
         self._measured = [
@@ -109,19 +114,24 @@ class PlantNode(RobotNode):
             # Before the tick, so that the commands are through before the coordinator reads it.
             for publisher, own in self._measured:
                 publisher.publish(tick.header, alone[own])
-        self._ticks.publish(tick)
+        self._publish(tick)
 
     def repeat(self) -> None:
         for publisher, _ in self._measured if self._tick.measured else ():
             publisher.repeat()
         tick = copy.copy(self._tick)  # Subscribers may have kept it.
         tick.plan, tick.status = self.plan, self._status
-        self._ticks.publish(tick)
+        self._publish(tick)
 
     def close(self) -> None:
         self.guard.hold("the plant has shut down")
         self._pass_on(self.guard.keep())
         self._update_status(quietly=True)
+
+    def _publish(self, tick: Tick) -> None:
+        self._ticks.publish(tick)
+        if not next(self._to_skip) and self._samples.get_subscription_count():
+            self._samples.publish(tick)
 
     def _check_alone(self) -> None:
         if self.count_publishers(self._ticks.publisher.topic_name) > 1:

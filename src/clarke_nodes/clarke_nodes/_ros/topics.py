@@ -25,6 +25,8 @@ JOINTS_COMMAND = Topic("displacements/command", msg.SegmentDisplacements, stream
 
 # Of the robot.
 TICK = Topic("tick", msg.Tick, stream=True)
+# Some ticks, for clients. To read them all would cost a fast loop much of its period.
+SAMPLED_TICK = Topic("_sampled_tick", msg.Tick, stream=True)
 STATUS = Topic("status", msg.PlantStatus, depth=1, latched=True)
 MOTION = Topic("motion", msg.MotionStatus, stream=True)
 GOAL = Topic("goal", msg.Configuration)
