@@ -1,6 +1,7 @@
 """Real nodes in real processes, and a probe that talks to them."""
 
 import contextlib
+import functools
 import itertools
 import signal
 import sys
@@ -21,6 +22,7 @@ from clarke_bringup._graph import Options, build_graph, find_robot, processes
 from clarke_core import load_robot
 from clarke_nodes import Client
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.transport import udp_only
 
 try:  # It needs a third of the CPU.
     from rclpy.experimental import EventsExecutor as Executor
@@ -69,11 +71,19 @@ def executable(package, name):
     return f"{get_package_prefix(package)}/lib/{package}/{name}"
 
 
+@functools.cache
+def _announce_often():
+    """Take the nodes' profile, or a new graph may need 3 s to find a probe. Shared memory stays."""
+    with udp_only():
+        pass
+
+
 class Lab(contextlib.ExitStack):
     """Owns what a test starts, in a namespace of its own, and ends it."""
 
     def __init__(self, folder):
         super().__init__()
+        _announce_often()
         self.folder = folder
         self.namespace = f"/lab{next(_numbers)}"
         self.processes = {}

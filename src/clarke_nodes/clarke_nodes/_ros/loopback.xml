@@ -26,6 +26,10 @@ Use it with ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT, since LOCALHOST adds s
         <transport_id>clarke_udp</transport_id>
       </userTransports>
       <builtin>
+        <!-- A new process often finds ours only at their next announcement, by default in 3 s. -->
+        <discovery_config>
+          <leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement>
+        </discovery_config>
         <!-- With a unicast locator, Fast DDS adds no multicast. -->
         <metatrafficUnicastLocatorList>
           <locator><udpv4/></locator>
