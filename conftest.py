@@ -24,7 +24,7 @@ def pytest_xdist_auto_num_workers(config):
     """Node tests mostly wait, so a core serves several. One file is not worth their start."""
     if len(config.args) == 1 and not os.path.isdir(config.args[0]):
         return 0
-    return min(2 * len(os.sched_getaffinity(0)) + 1, 12)
+    return min(2 * len(os.sched_getaffinity(0)), 12)
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -89,7 +89,7 @@ def speed_rows(bench: Bench, peer: str) -> Iterator[list[str]]:
     yield row("4 × 100 Hz", ours, cpu_target(ours, relay, 0.6), memory)
     yield row("its relay", relay)
     ours, relay = bench.in_turns(bench.robot(1, 1000), "simulator", "relay", peer=peer)
-    share = ours["completed"] / relay["completed"]
+    share = ours["completed"] / max(relay["completed"], ours["completed"])
     yield row("1 × 1 kHz", ours, ticks_target(share, 0.999), cpu_target(ours, relay, 0.7))
     yield row("its relay", relay)
     yield from fastest_rows(bench, peer)
