@@ -118,6 +118,7 @@ def goal_rows(bench: Bench) -> Iterator[list[str]]:
                 f"{segments} × 1 kHz, {'new goals in mid-move' if peer else 'at rest'}",
                 *(f"{ours[key]:.0f}" for key in ("moves", "late")),
                 f"{ours['latest']:.2f}",
+                f"{ours['stolen']:.1%}",
                 peer and f"none late: {verdict(ours['late'] == 0 < ours['moves'])}",
             ]
 
@@ -138,7 +139,7 @@ if __name__ == "__main__":
             "client": (["With a Client", *columns], fastest_rows(bench, "client")),
             "humble": (["Without the events executor", *columns], humble_rows(bench)),
             "goals": (
-                ["Goals", "Moves", "Ticks late by over a period", "Latest [periods]", "Target"],
+                ["Goals", "Moves", "Late by over a period", "Latest [periods]", *columns[-2:]],
                 goal_rows(bench),
             ),
         }
