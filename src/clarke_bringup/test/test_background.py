@@ -1,6 +1,7 @@
 """Background jobs on real executors. A job that is not interrupted would never end here."""
 
 import time
+from types import SimpleNamespace
 
 import environment  # noqa: F401
 import pytest
@@ -82,6 +83,25 @@ def test_a_timer_that_is_due_is_called_before_the_next_step(desk):
 
     desk.work_off(overrun, lambda: calls.append("step"))
     assert calls[0] == "timer"
+
+
+def test_the_core_is_given_up_only_while_a_timer_is_overdue(desk, monkeypatch):
+    naps, calls = [], []
+    own_time = SimpleNamespace(**vars(time) | {"sleep": naps.append})
+    monkeypatch.setattr("clarke_nodes._ros.preemption.time", own_time)
+    desk.node.create_timer(1000, print)
+    desk.work_off(lambda: None)
+    assert not naps
+
+    def overrun():
+        calls.append(None)
+        compute_until(timer.is_ready)
+        if naps:
+            timer.cancel()
+
+    timer = desk.node.create_timer(0.001, overrun)
+    desk.work_off(Job(lambda: compute_until(lambda: naps or len(calls) > 100), print))
+    assert naps
 
 
 def test_a_job_goes_on_while_the_executor_always_has_work(desk):

@@ -17,6 +17,7 @@ from rclpy.executors import Executor
 from clarke_nodes._ros.background import BackgroundQueue, Job, Result
 
 _LEAST_SHARE = 0.25  # Of the callbacks' CPU time, so that overload cannot starve a brake.
+_NAP = 1e-5  # s. Any sleep frees the core.
 
 
 class _Abandoned(BaseException):
@@ -44,6 +45,14 @@ def run_next(queue: BackgroundQueue, executor: Executor) -> None:
 
 
 def _poll(executor: Executor, time_slice: float) -> None:
+    """The events executor learns of a timer from a thread, which may be waiting for this core."""
+    _run_due_timers(executor, time_slice)
+    if any(timer.is_ready() for node in executor.get_nodes() for timer in node.timers):
+        time.sleep(_NAP)
+        _run_due_timers(executor, time_slice)
+
+
+def _run_due_timers(executor: Executor, time_slice: float) -> None:
     """The events executor notices a timer in one round, and calls it in the next.
 
     A tick that ran long may have made the next one due, which must not wait for a slice more.
