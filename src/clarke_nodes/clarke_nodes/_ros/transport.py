@@ -12,8 +12,10 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from xml.etree import ElementTree
 
 import rclpy
+from ament_index_python import get_package_share_path
 from rclpy.node import Node
 from rclpy.utilities import get_rmw_implementation_identifier
 from std_msgs.msg import Empty
@@ -27,6 +29,7 @@ _RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 _PROFILE_VARIABLES = ("FASTRTPS_DEFAULT_PROFILES_FILE", "FASTDDS_DEFAULT_PROFILES_FILE")
 _PROFILE_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
 _OWN_SETTINGS = (*_PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS", "FASTDDS_ENVIRONMENT_FILE")
+_FIRST_WITH_FAST_DDS_3 = (9, 3)  # Of rmw_fastrtps, in Kilted.
 _PEER = "<locator><udpv4><address>{}</address></udpv4></locator>"
 _MARK = 7  # s of lifespan, which no publisher has by default.
 
@@ -115,8 +118,15 @@ def _load(profile: str) -> bool:
         file.write(profile.replace("</profiles>", f"{mark}</profiles>"))
         file.flush()
         alone = {_RANGE: "OFF", "ROS_LOCALHOST_ONLY": None, "ROS_DISCOVERY_SERVER": None}
-        with _environment(alone | dict.fromkeys(_PROFILE_VARIABLES, file.name)):
+        with _environment(alone | {_profile_variable(): file.name}):
             return _is_marked(topic)
+
+
+def _profile_variable() -> str:
+    """With Fast DDS 3, the old variable would load the mark again, but not the default profile."""
+    package = ElementTree.parse(get_package_share_path("rmw_fastrtps_shared_cpp") / "package.xml")
+    version = tuple(map(int, package.findtext("version", "").split(".")))
+    return _PROFILE_VARIABLES[version >= _FIRST_WITH_FAST_DDS_3]
 
 
 def _is_marked(topic: str) -> bool:
