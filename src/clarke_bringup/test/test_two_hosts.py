@@ -37,6 +37,8 @@ def hosts(lab):
         run(f"ip netns exec {name} nft add table ip wire")
         hook = "{ type filter hook input priority 0 ; }"
         run(f"ip netns exec {name} nft add chain ip wire in {hook}")
+    # A new link takes up to a second to count as running, and until then Fast DDS overlooks it.
+    until(lambda: all("state UP" in run(f"ip -n {name} link show wire") for name in names))
     return names
 
 
