@@ -146,6 +146,7 @@ def test_cancel_and_stop_do_not_wait_until_the_robot_is_found_anew(lab, client):
     """With discovery off it never is, and each call lasts until the next Ctrl-C."""
     body = """
         import contextlib, os
+        client.resume()  # The first link must have found the plant, and not the coordinator alone.
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "OFF"
         with contextlib.suppress(KeyboardInterrupt):
             client.move_to(FAR)
