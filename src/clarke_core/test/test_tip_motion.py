@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import ClarkeError, forward_kinematics, plan_line, sample, solve_ik, tip_jacobian
+from clarke_core._arcs import about, to_rotation_vectors
 from clarke_core._kinematics.inverse import search_space
-from clarke_core._kinematics.rotations import about, to_rotation_vectors
 from clarke_core._model.robot import total_length
 from clarke_core._model.workspace import clamp
 from clarke_core._motion.tip_goal import reach

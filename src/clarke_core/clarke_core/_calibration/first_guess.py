@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clarke_core._arcs import base_pose, tilted, tilted_toward
 from clarke_core._calibration.prediction import local_tips, logged_joints, place
 from clarke_core._errors import require
-from clarke_core._kinematics import base_pose, tilted, tilted_toward
 from clarke_core._model import Array, Robot, Segment, encode, layout, total_length
 
 _ROWS = 240

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clarke_core._arcs import base_pose, tilted, tilted_toward
 from clarke_core._calibration.first_guess import Guess, first_guess
 from clarke_core._calibration.prediction import logged_joints, predict_tips
 from clarke_core._errors import ClarkeError, require
-from clarke_core._kinematics import base_pose, tilted, tilted_toward
 from clarke_core._model import Array, Base, Robot, Segment, layout, manifold_residual, total_length
 
 _MOST_ROWS = 4000

@@ -1,6 +1,7 @@
 """The tip positions that a robot file predicts for logged actuator values."""
 
-from clarke_core._kinematics import NO_STATIONS, base_pose, on_arrays
+from clarke_core._arcs import base_pose
+from clarke_core._kinematics import NO_STATIONS, on_arrays
 from clarke_core._model import Array, Robot, encode, from_actuators, offsets
 
 

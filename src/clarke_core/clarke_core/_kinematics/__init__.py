@@ -1,7 +1,6 @@
 """Forward and inverse kinematics."""
 
 from clarke_core._kinematics.backend import NO_STATIONS, on_arrays
-from clarke_core._kinematics.chain import exponential
 from clarke_core._kinematics.closed_form import ik_from_ends, segment_ik
 from clarke_core._kinematics.drawing import (
     DISKS,
@@ -22,16 +21,6 @@ from clarke_core._kinematics.inverse import (
     solve_ik,
     solve_locally,
 )
-from clarke_core._kinematics.rigid import Pose, compose
-from clarke_core._kinematics.rotations import (
-    base_pose,
-    tilted,
-    tilted_toward,
-    to_matrices,
-    to_poses,
-    to_quaternions,
-    to_rotation_vectors,
-)
 from clarke_core._kinematics.solver import (
     DIRECTION,
     POSE,
@@ -51,18 +40,14 @@ __all__ = [
     "TOLERANCE_RANGE",
     "Drawing",
     "IKResult",
-    "Pose",
     "Tolerance",
     "as_targets",
     "backbone",
-    "base_pose",
     "block_limits",
     "colour",
-    "compose",
     "damped_step",
     "disk_size",
     "draw",
-    "exponential",
     "forward_kinematics",
     "ik_from_ends",
     "on_arrays",
@@ -72,11 +57,5 @@ __all__ = [
     "solve_ik",
     "solve_locally",
     "stroke_widths",
-    "tilted",
-    "tilted_toward",
     "tip_jacobian",
-    "to_matrices",
-    "to_poses",
-    "to_quaternions",
-    "to_rotation_vectors",
 ]

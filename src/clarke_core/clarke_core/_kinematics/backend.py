@@ -1,14 +1,12 @@
 """Runs a kernel of `chain.py` on a batch: under numba where that pays, and otherwise on arrays."""
 
-import os
-import warnings
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._kinematics import chain
+from clarke_core._arcs import KERNELS, in_threads, load_kernel
 from clarke_core._model import Array, Robot, as_configurations
 
 NO_STATIONS = np.zeros((0, 2))
@@ -25,27 +23,7 @@ _calls: dict[str, int] = {}
 @cache
 def compiled(name: str) -> Callable[..., bool] | None:
     """Return a compiled kernel, or None without numba or with CLARKE_NUMBA=0."""
-    if os.environ.get("CLARKE_NUMBA") == "0":
-        return None
-    kernel = _load_numba()
-    return kernel(name) if kernel else None
-
-
-@cache
-def _load_numba() -> Callable[[str], Callable[..., bool]] | None:
-    """Return the maker of kernels. A numba that is installed, and fails, gets one warning."""
-    try:
-        from clarke_core._kinematics.compiled import kernel
-    except Exception as error:  # A mismatch with NumPy, LLVM or coverage may raise anything.
-        if not (isinstance(error, ModuleNotFoundError) and error.name == "numba"):
-            warnings.warn(
-                f"numba cannot load ({type(error).__name__}: {error}), so the kinematics are far "
-                f"slower: install a numba that suits NumPy {np.__version__}, or set CLARKE_NUMBA=0",
-                RuntimeWarning,
-                stacklevel=1,
-            )
-        return None
-    return kernel
+    return load_kernel("clarke_core._kinematics.compiled", name)
 
 
 def evaluate(
@@ -77,7 +55,7 @@ def evaluate(
 
 def on_arrays(name: str, robot: Robot, q: Array, shape: tuple[int, ...], stations: Array) -> Array:
     """Run a kernel with NumPy alone, unchecked. This never compiles."""
-    formula = getattr(chain, name)
+    formula = KERNELS[name]
     out = np.empty(q.shape[:-1] + shape)
     if q.ndim == 1:
         formula(robot._table, stations, q, out)
@@ -89,22 +67,6 @@ def on_arrays(name: str, robot: Robot, q: Array, shape: tuple[int, ...], station
         formula(robot._table, stations, components, block)
         results[start : start + _BLOCK] = np.moveaxis(block, -1, 0)
     return out
-
-
-def in_threads(work: Callable[[slice], bool], count: int, grain: int) -> bool:
-    """Run `work` on parts of `range(count)`, on all cores if there are `grain` rows for each.
-
-    Threads of our own leave nothing behind, so a program may still fork.
-    """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    threads = min(cores or 1, count // grain)
-    if threads < 2:
-        return work(slice(0, count))
-    from concurrent.futures import ThreadPoolExecutor
-
-    size = -(-count // min(4 * threads, count // grain))
-    with ThreadPoolExecutor(threads) as pool:
-        return all(list(pool.map(work, (slice(i, i + size) for i in range(0, count, size)))))
 
 
 def _on_batch(

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clarke_core._arcs import as_rotations, to_rotation_vectors
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._kinematics.forward import backbone, forward_kinematics
 from clarke_core._kinematics.inverse import IKResult, common_batch
-from clarke_core._kinematics.rotations import as_rotations, to_rotation_vectors
 from clarke_core._kinematics.solver import TOLERANCE
 from clarke_core._model import Array, Robot, Segment, as_finite, clamp
 

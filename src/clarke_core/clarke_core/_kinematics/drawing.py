@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._kinematics import chain
-from clarke_core._kinematics.rigid import Pose, Vector
-from clarke_core._kinematics.rotations import to_matrices, to_quaternions
+from clarke_core._arcs import Pose, Vector, exponential, strain, to_matrices, to_quaternions
 from clarke_core._model import Array, Robot
 
 STEPS = 8
@@ -48,7 +46,7 @@ def draw(robot: Robot, q: Array) -> Drawing:
     strains = np.array([(*w, length) for w, length in _strains(robot, q)])
     # As flat rows, which NumPy is quickest with.
     x, y, z, length = (strains.T[..., None] * _FRACTIONS).reshape(4, -1)
-    local = to_matrices(chain.exponential((x, y, z), length, bool(z.any()))[0])
+    local = to_matrices(exponential((x, y, z), length, bool(z.any()))[0])
     frames = np.ascontiguousarray(local).reshape(-1, STEPS + 1, 4, 4)
     for index in range(1, len(frames)):
         frames[index] = frames[index - 1, -1] @ frames[index]
@@ -65,7 +63,7 @@ def segment_ends(robot: Robot, q: Array) -> list[Pose]:
     """Return each segment's end in the frame of the one before, as floats."""
     ends: list[Pose] = []
     for turn, length in _strains(robot, q):
-        (w, i, j, k), (x, y, z) = chain.exponential(turn, length, turn[2] != 0)[0]
+        (w, i, j, k), (x, y, z) = exponential(turn, length, turn[2] != 0)[0]
         ends.append(((float(w), float(i), float(j), float(k)), (float(x), float(y), float(z))))
     return ends
 
@@ -88,7 +86,7 @@ def colour(index: int) -> tuple[float, float, float]:
 
 def _strains(robot: Robot, q: Array) -> list[tuple[Vector, float]]:
     values = np.asarray(q).tolist()
-    return [chain.strain(row, values) for row in robot._table.tolist()]
+    return [strain(row, values) for row in robot._table.tolist()]
 
 
 def _joined(frames: Array) -> Array:

@@ -5,10 +5,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clarke_core._arcs import BEND, LENGTH, TWIST, about
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._kinematics import chain
 from clarke_core._kinematics.backend import NO_STATIONS, evaluate
-from clarke_core._kinematics.rotations import about
 from clarke_core._model import Array, Robot, as_finite
 
 FRAMES = ("material", "torsion_free", "bending_plane", "frenet")
@@ -59,7 +58,7 @@ def _even_stations(segments: int) -> Array:
 
 def _stations(robot: Robot, arc_lengths: ArrayLike) -> Array:
     values = np.atleast_1d(as_finite(arc_lengths, "arc_lengths"))
-    lengths = robot._table[:, chain.LENGTH]
+    lengths = robot._table[:, LENGTH]
     ends = np.cumsum(lengths)
     if values.ndim != 1 or values.size == 0:
         raise ClarkeError(f"arc_lengths has shape {values.shape}, but must be a list of lengths")
@@ -75,7 +74,7 @@ def _roll(robot: Robot, q: Array, stations: Array, frame: str) -> Array:
     if frame not in FRAMES:
         raise ClarkeError(unknown("frame", frame, FRAMES))
     index, part = stations[:, 0].astype(int), stations[:, 1]
-    bend, twist = (robot._table[:, column].astype(int) for column in (chain.BEND, chain.TWIST))
+    bend, twist = (robot._table[:, column].astype(int) for column in (BEND, TWIST))
     twists = q[..., twist] * (twist >= 0)
     plane = np.arctan2(q[..., bend + 1] + 0.0, q[..., bend] + 0.0)[..., index]
     within = twists[..., index] * part

@@ -7,10 +7,10 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clarke_core._arcs import as_rotations, in_threads, to_quaternions
 from clarke_core._errors import ClarkeError
 from clarke_core._kinematics import solver
-from clarke_core._kinematics.backend import compiled, in_threads
-from clarke_core._kinematics.rotations import as_rotations, to_quaternions
+from clarke_core._kinematics.backend import compiled
 from clarke_core._model import Array, Robot, as_configurations, as_finite, sample
 
 TOLERANCE_RANGE = (1e-9, 10.0)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from clarke_core._kinematics.chain import (
+from clarke_core._arcs import (
     BEND,
     EXTENSION,
     EXTENSION_RANGE,
@@ -17,9 +17,11 @@ from clarke_core._kinematics.chain import (
     RADIUS,
     TWIST,
     TWIST_RANGE,
+    cross,
     jacobian,
+    multiply,
+    rotate,
 )
-from clarke_core._kinematics.rigid import cross, multiply, rotate
 from clarke_core._model import Array
 
 POSITION, DIRECTION, POSE = 0, 1, 2

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from clarke_core._arcs import exponential, to_matrices, to_rotation_vectors
 from clarke_core._errors import ClarkeError
 from clarke_core._kinematics import (
     DIRECTION,
@@ -11,12 +12,9 @@ from clarke_core._kinematics import (
     POSITION,
     Tolerance,
     as_targets,
-    exponential,
     search_space,
     solve_ik,
     solve_locally,
-    to_matrices,
-    to_rotation_vectors,
 )
 from clarke_core._model import Array, Robot
 from clarke_core._motion.tip_goal import is_exact, scatter

@@ -11,7 +11,8 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from clarke_core._kinematics import Pose, base_pose, compose, draw, segment_ends, to_poses
+from clarke_core._arcs import Pose, base_pose, compose, to_poses
+from clarke_core._kinematics import draw, segment_ends
 from clarke_core._model import Array, Base
 from clarke_nodes._display.markers import RobotMarkers
 from clarke_nodes._ros import topics

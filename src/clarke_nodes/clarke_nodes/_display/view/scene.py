@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths, to_quaternions
+from clarke_core._arcs import to_quaternions
+from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths
 from clarke_core._model import Array, home, total_length
 
 if TYPE_CHECKING:

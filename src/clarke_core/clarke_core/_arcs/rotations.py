@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clarke_core._arcs.chain import exponential
+from clarke_core._arcs.rigid import Pose, write_matrix
 from clarke_core._errors import ClarkeError
-from clarke_core._kinematics.chain import exponential
-from clarke_core._kinematics.rigid import Pose, write_matrix
 from clarke_core._model import Array, Base, as_finite
 
 

@@ -6,7 +6,7 @@ in `out`. The code branches on the robot's structure, never on a value.
 
 import numpy as np
 
-from clarke_core._kinematics.rigid import (
+from clarke_core._arcs.rigid import (
     Component,
     Pose,
     Vector,
@@ -32,7 +32,7 @@ def strain(row: Array | list[float], q: Array | list[float]) -> tuple[Vector, Co
 
 
 def half_angle(squared: Component) -> tuple[Component, Component]:
-    """Return cos(θ/2) and sin(θ/2) / θ for θ². `compiled.py` has series in place of libm."""
+    """Return cos(θ/2) and sin(θ/2) / θ for θ². `_jit` has series in place of libm."""
     angle = np.sqrt(squared)
     return np.cos(0.5 * angle), np.sin(0.5 * angle) / angle
 
@@ -145,3 +145,6 @@ def _write_column(base: Pose, end: Pose, rate: tuple[Vector, Vector], out: Array
         linear[2] - lever[2],
     )
     out[3, i], out[4, i], out[5, i] = angular
+
+
+KERNELS = {"tip": tip, "shape": shape, "jacobian": jacobian}

@@ -1,0 +1,5 @@
+"""Compiling with numba. Importing this loads numba, so only the `compiled.py` files do."""
+
+from clarke_core._jit.compiling import cached_kernel, fingerprint, register, replace
+
+__all__ = ["cached_kernel", "fingerprint", "register", "replace"]
