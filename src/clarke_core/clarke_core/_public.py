@@ -12,6 +12,7 @@ from clarke_core._kinematics import (
     solve_ik,
     tip_jacobian,
 )
+from clarke_core._mechanics import Equilibrium, Load, equilibrium
 from clarke_core._model import (
     Robot,
     Segment,
@@ -36,9 +37,11 @@ from clarke_core._runs import Run, simulate
 __all__ = [
     "ClarkeError",
     "Controller",
+    "Equilibrium",
     "Guard",
     "GuardState",
     "IKResult",
+    "Load",
     "Move",
     "Robot",
     "Run",
@@ -47,6 +50,7 @@ __all__ = [
     "clarke_matrix",
     "decode",
     "encode",
+    "equilibrium",
     "forward_kinematics",
     "from_joint_lengths",
     "from_representation",

@@ -32,6 +32,7 @@ from clarke_core._arcs.rotations import (
     to_rotation_vectors,
 )
 from clarke_core._arcs.running import in_threads, load_kernel
+from clarke_core._arcs.stations import as_stations
 
 FORMULAS = (rigid, chain)  # The modules that numba can compile.
 
@@ -51,6 +52,7 @@ __all__ = [
     "Vector",
     "about",
     "as_rotations",
+    "as_stations",
     "base_pose",
     "compose",
     "cross",

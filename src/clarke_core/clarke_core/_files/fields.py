@@ -81,6 +81,14 @@ class Choice:
         return {"enum": list(self.options)}
 
 
+class Flag:
+    def read(self, entry: Entry, path: str) -> bool:
+        return Choice(("true", "yes", "false", "no")).read(entry, path) in ("true", "yes")
+
+    def schema(self) -> dict[str, object]:
+        return {"type": "boolean"}
+
+
 @dataclass(frozen=True)
 class Text:
     pattern: str

@@ -12,6 +12,7 @@ import numpy as np
 from clarke_core._control import check_gains
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._files.fields import Values
+from clarke_core._files.mechanics_keys import check_mechanics, segment_mechanics
 from clarke_core._files.schema import MAX_BYTES, ROBOT, VERSION
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.yaml_tree import Entry, Problem, from_data, parse_yaml
@@ -71,7 +72,7 @@ def _robot(tree: Entry) -> Robot:
         segments=tuple(_segment(item, i) for i, item in enumerate(values["segments"])),
         **{
             key: values[key]
-            for key in ("routing", "actuation", "profile", "marker")
+            for key in ("routing", "actuation", "profile", "marker", "gravity", "payload")
             if key in values
         },
         **{key: cls(**values[key]) for key, cls in _PLAIN_SECTIONS.items() if key in values},
@@ -82,6 +83,7 @@ def _robot(tree: Entry) -> Robot:
     for segment in robot.segments:
         if robot.actuation == "lengths" and segment.twist:
             raise values.problem("actuation", f"is lengths, which cannot twist {segment.name}")
+    check_mechanics(robot, values)
     if "simulation" in values:
         robot = dataclasses.replace(robot, simulation=_simulation(robot, values["simulation"]))
     if "hardware" in values:
@@ -133,6 +135,7 @@ def _segment(values: Values, index: int) -> Segment:
         radii=radius if isinstance(radius, tuple) else (radius,) * count,
         offsets=values.get("offsets", (0.0,) * count),
         **{key: values[key] for key in ("max_bend", "extension", "twist") if key in values},
+        **segment_mechanics(values, count),
     )
     if segment.extension and segment.length + segment.extension[0] <= 0:
         raise values.problem(

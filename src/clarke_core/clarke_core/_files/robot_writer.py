@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import numpy as np
 import yaml
 
 from clarke_core._files.output import write_text
@@ -16,10 +17,12 @@ def save_robot(robot: Robot, path: FilePath, comment: str = "") -> None:
     for segment in data["segments"]:
         radii = segment.pop("radii")
         segment["radius"] = radii if len(set(radii)) > 1 else radii[0]
-        if not any(segment["offsets"]):
-            del segment["offsets"]
+        for key in ("offsets", "rest_bend", "push", "pretension"):
+            if not np.any(segment[key]):
+                del segment[key]
         for key in ("angles", "twist"):
             segment[key] = [_angle(value) for value in segment[key] or ()]
+    data["payload"] = robot.payload or None
     data["base"]["rotation"] = [_angle(value) for value in data["base"]["rotation"]]
     text = yaml.safe_dump(_plain(data), sort_keys=False, default_flow_style=None)
     header = "".join(f"# {line}\n" for line in comment.splitlines())

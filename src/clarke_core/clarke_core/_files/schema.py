@@ -5,6 +5,7 @@ import math
 from clarke_core._files.fields import (
     Choice,
     Field,
+    Flag,
     Integer,
     ListOf,
     OneOrList,
@@ -33,6 +34,23 @@ _NAME = Text(
 _DRIVER_NAME = Text("[A-Za-z][A-Za-z0-9_./-]{0,99}", "a letter, then letters, digits and _ . / -")
 _PATH = Text(".{1,1000}", "a path")
 
+_MASS = Quantity("mass", 0, 1e4)
+_RIGIDITY = Quantity("rigidity", 1e-12, 1e12)
+_SPRING = Quantity("spring", 1e-6, 1e15)
+
+_STIFFNESS = Section(
+    {
+        "bending": (_RIGIDITY, "EI of the backbone, in N m²."),
+        "torsion": (_RIGIDITY, "GJ of the backbone, in N m²."),
+        "axial": (Quantity("force", 1e-6, 1e15), "EA in N. Without it, the length is kept."),
+        "joints": (
+            OneOrList(_SPRING, ListOf(_SPRING, 1, MAX_JOINTS)),
+            "Of a joint from its motor to its end, in N/m: one for all joints, or one each.",
+        ),
+    },
+    required=("bending", "torsion", "joints"),
+)
+
 _SEGMENT = Section(
     {
         "name": (_NAME, "Names its topics, frames and joints."),
@@ -47,6 +65,15 @@ _SEGMENT = Section(
         "max_bend": (Quantity("angle", 1e-6, 2 * math.pi + 1e-4), "Largest bend angle."),
         "extension": (ListOf(_SHIFT, 2, 2), "Least and greatest change of length."),
         "twist": (ListOf(_ANGLE, 2, 2), "Least and greatest twist."),
+        "stiffness": (_STIFFNESS, "Makes the robot elastic. Every segment then needs one."),
+        "mass": (_MASS, "Spread evenly along the segment."),
+        "push": (Flag(), "True for rods. Tendons only pull."),
+        "pretension": (_SHIFT, "Displacement that is added to each of its joints."),
+        "rest_bend": (ListOf(_ANGLE, 2, 2), "The bend toward x and y under no force."),
+        "correction": (
+            ListOf(ListOf(Quantity("number", -10, 10), 1, 1000), 3, 3),
+            "Weights that clarke calibrate has fitted: of the bend toward x and y, and the twist.",
+        ),
     },
     required=("length", "radius"),
 )
@@ -156,6 +183,8 @@ ROBOT = Section(
         "actuation": (Choice(("displacements", "lengths")), "What the actuators set and report."),
         "profile": (Choice(PROFILES), "How moves are timed."),
         "marker": (ListOf(_SHIFT, 3, 3), "The point that logs track, in the tip's frame."),
+        "gravity": (ListOf(Quantity("acceleration", -100, 100), 3, 3), "In the world, in m/s²."),
+        "payload": (_MASS, "A mass at the tip."),
         "segments": (ListOf(_SEGMENT, 1, MAX_SEGMENTS), "From the base to the tip."),
         **{name: (Section(keys), f"The {name} section.") for name, keys in _SECTIONS.items()},
         "hardware": (_HARDWARE, "The real plant."),

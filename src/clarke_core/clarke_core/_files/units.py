@@ -25,9 +25,14 @@ UNITS: dict[str, dict[str, float]] = {
     "velocity": _per_second(_LENGTH),
     "acceleration": _per_second(_LENGTH, "2"),
     "jerk": _per_second(_LENGTH, "3"),
+    "mass": {"kg": 1.0, "g": 1e-3},
+    "force": {"n": 1.0, "kn": 1e3},
+    "spring": {"n/m": 1.0, "n/mm": 1e3, "kn/m": 1e3},
+    "rigidity": {"nm2": 1.0, "ncm2": 1e-4, "nmm2": 1e-6},
     "angular velocity": _per_second(_ANGLE),
     "angular acceleration": _per_second(_ANGLE, "2"),
 }
+_SPELLED = {"force": "N, kN", "spring": "N/m, N/mm, kN/m", "rigidity": "N m^2, N cm^2, N mm^2"}
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
 
@@ -38,7 +43,7 @@ def parse_quantity(text: str, kind: str) -> float:
     match = _QUANTITY.fullmatch(plain.strip().lower())
     if match is None or len(text) > 100 or not math.isfinite(float(match[1])):
         raise ClarkeError(f"is {text[:100]!r}, but must be a finite number")
-    number, unit = float(match[1]), re.sub(r"[\s^]", "", match[2])
+    number, unit = float(match[1]), re.sub(r"[\s^·⋅*]", "", match[2])
     if not unit:
         # Seven digits of 2π are still meant as 2π.
         if kind == "angle" and abs(number) > 2 * math.pi + 1e-4:
@@ -47,7 +52,8 @@ def parse_quantity(text: str, kind: str) -> float:
     if unit.startswith(","):
         raise ClarkeError(f"is {text!r}: write a decimal point, not a comma")
     if unit not in UNITS[kind]:
-        hint = f"takes the units {', '.join(UNITS[kind])}" if UNITS[kind] else "takes no unit"
+        names = _SPELLED.get(kind) or ", ".join(UNITS[kind])
+        hint = f"takes the units {names}" if names else "takes no unit"
         raise ClarkeError(f"is {text!r}, but {hint}")
     return scale(number, UNITS[kind][unit])
 

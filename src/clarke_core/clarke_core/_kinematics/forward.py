@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._arcs import BEND, LENGTH, TWIST, about
+from clarke_core._arcs import BEND, LENGTH, TWIST, about, as_stations
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._kinematics.backend import NO_STATIONS, evaluate
-from clarke_core._model import Array, Robot, as_finite
+from clarke_core._model import Array, Robot
 
 FRAMES = ("material", "torsion_free", "bending_plane", "frenet")
 
@@ -40,7 +40,7 @@ def backbone(
         stations = _even_stations(len(robot.segments))
         poses = evaluate("shape", robot, q, (len(stations), 4, 4), stations)
     else:
-        stations = _stations(robot, arc_lengths)
+        stations = as_stations(robot._table[:, LENGTH], arc_lengths)
         order = np.lexsort(stations.T[::-1])
         poses = evaluate("shape", robot, q, (len(stations), 4, 4), stations[order])
         if np.any(np.diff(order) < 0):
@@ -54,19 +54,6 @@ def backbone(
 @lru_cache(maxsize=128)
 def _even_stations(segments: int) -> Array:
     return np.array([(index, step / 10) for index in range(segments) for step in range(1, 11)])
-
-
-def _stations(robot: Robot, arc_lengths: ArrayLike) -> Array:
-    values = np.atleast_1d(as_finite(arc_lengths, "arc_lengths"))
-    lengths = robot._table[:, LENGTH]
-    ends = np.cumsum(lengths)
-    if values.ndim != 1 or values.size == 0:
-        raise ClarkeError(f"arc_lengths has shape {values.shape}, but must be a list of lengths")
-    if (outside := values[(values < 0) | (values > ends[-1] * (1 + 1e-12))]).size:
-        raise ClarkeError(f"arc length {outside[0]} m must be from 0 to {ends[-1]:.6g} m")
-    # A segment owns its end, whichever way the sum of the lengths was rounded.
-    index = np.minimum(np.searchsorted(ends * (1 + 1e-14), values), len(ends) - 1)
-    return np.column_stack([index, 1 - (ends[index] - values) / lengths[index]])
 
 
 def _roll(robot: Robot, q: Array, stations: Array, frame: str) -> Array:

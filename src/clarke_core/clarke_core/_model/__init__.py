@@ -6,6 +6,7 @@ from clarke_core._model.actuators import (
     from_actuators,
     home_actuators,
     offsets,
+    pretensions,
     to_actuators,
 )
 from clarke_core._model.arrays import (
@@ -24,7 +25,15 @@ from clarke_core._model.representations import (
     to_representation,
     virtual_displacement,
 )
-from clarke_core._model.robot import Array, Robot, Segment, segment_index, total_length
+from clarke_core._model.robot import (
+    Array,
+    Robot,
+    Segment,
+    correction_terms,
+    heaviest,
+    segment_index,
+    total_length,
+)
 from clarke_core._model.sampling import check_sampling, generator, random_goals, sample
 from clarke_core._model.settings import (
     DISTRIBUTIONS,
@@ -42,6 +51,7 @@ from clarke_core._model.settings import (
     Safety,
     Sampling,
     Simulation,
+    Stiffness,
 )
 from clarke_core._model.transferring import transfer
 from clarke_core._model.transform import (
@@ -80,6 +90,7 @@ __all__ = [
     "Segment",
     "SegmentTransform",
     "Simulation",
+    "Stiffness",
     "Transmission",
     "actuated_joints",
     "actuation",
@@ -97,6 +108,7 @@ __all__ = [
     "check_segment",
     "clamp",
     "clarke_matrix",
+    "correction_terms",
     "decode",
     "decode_segment",
     "encode",
@@ -105,6 +117,7 @@ __all__ = [
     "from_joint_lengths",
     "from_representation",
     "generator",
+    "heaviest",
     "home",
     "home_actuators",
     "inverse_clarke_matrix",
@@ -113,6 +126,7 @@ __all__ = [
     "layout",
     "manifold_residual",
     "offsets",
+    "pretensions",
     "project",
     "random_goals",
     "ranges",

@@ -108,3 +108,11 @@ def offsets(robot: Robot) -> Array:
     """Return what the segments' `offsets` add to an actuator vector."""
     values = [v for s in robot.segments for v in (*s.offsets, *[0.0] * len(s.extras))]
     return to_actuators(robot, np.array(values), relative=True)
+
+
+def pretensions(robot: Robot) -> Array:
+    """Return the joint vector that is added to every command: each segment's and actuator's."""
+    values = [v for s in robot.segments for v in [s.pretension] * s.joints + [0.0] * len(s.extras)]
+    for actuator in robot.hardware.actuators if robot.hardware else ():
+        values[robot.joint_names.index(actuator.joint)] += actuator.pretension
+    return np.array(values)

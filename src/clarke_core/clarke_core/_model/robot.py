@@ -1,7 +1,7 @@
 """A robot as immutable data. `load_robot` is the one place that builds and validates it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
@@ -19,6 +19,7 @@ from clarke_core._model.settings import (
     Safety,
     Sampling,
     Simulation,
+    Stiffness,
 )
 
 Array = NDArray[Any]
@@ -46,6 +47,12 @@ class Segment:
     max_bend: float = math.radians(120)
     extension: Range | None = None
     twist: Range | None = None
+    stiffness: Stiffness | None = None
+    mass: float | None = None
+    push: bool = False
+    pretension: float = 0.0
+    rest_bend: tuple[float, ...] = (0.0, 0.0)
+    correction: tuple[tuple[float, ...], ...] = ()
 
     @cached_property
     def joints(self) -> int:
@@ -99,6 +106,22 @@ class Robot:
     simulation: Simulation = Simulation()
     safety: Safety = Safety()
     hardware: Hardware | None = None
+    gravity: tuple[float, ...] | None = None
+    payload: float = 0.0
+
+    @cached_property
+    def is_elastic(self) -> bool:
+        """Whether the segments have a `stiffness`. Either all have one, or none."""
+        return self.segments[0].stiffness is not None
+
+    @cached_property
+    def ideal(self) -> "Robot":
+        """The same robot without mechanics."""
+        segments = tuple(
+            replace(s, stiffness=None, mass=None, rest_bend=(0.0, 0.0), correction=())
+            for s in self.segments
+        )
+        return replace(self, segments=segments, gravity=None, payload=0.0)
 
     @cached_property
     def dof(self) -> int:
@@ -132,6 +155,11 @@ class Robot:
         return _slices([s.joints + len(s.extras) for s in self.segments])
 
     @cached_property
+    def _memo(self) -> dict[object, Any]:
+        """What other folders have derived from this robot. A hash of it would take longer."""
+        return {}
+
+    @cached_property
     def _table(self) -> Array:
         """The segments as numbers, for the kinematics. `chain.py` names the columns."""
         rows = []
@@ -160,3 +188,14 @@ def segment_index(robot: Robot, name: str) -> int:
     if name not in names:
         raise ClarkeError(unknown("segment", name, names))
     return names.index(name)
+
+
+def heaviest(segment: Segment) -> float:
+    """Return the mass [kg] of a cylinder of the densest metal, generously around the segment."""
+    radius = max(3 * max(segment.radii), segment.length / 10)
+    return 23_000 * math.pi * radius**2 * segment.length
+
+
+def correction_terms(segments: int) -> int:
+    """Return how many terms a `correction` weighs: each bend component, and each product of two."""
+    return 2 * segments + segments * (2 * segments + 1)

@@ -20,6 +20,16 @@ class Base:
 
 
 @dataclass(frozen=True)
+class Stiffness:
+    """Of a segment's backbone, and of each of its joints from the motor to the joint's end."""
+
+    bending: float  # EI, in N m²
+    torsion: float  # GJ, in N m²
+    joints: tuple[float, ...]  # N/m
+    axial: float | None = None  # EA, in N. Without it the backbone keeps its length.
+
+
+@dataclass(frozen=True)
 class Limits:
     """Limits of each actuator. Twist defaults to the same limits at the segment's mean radius."""
 

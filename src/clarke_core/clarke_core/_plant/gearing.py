@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._model import Array, Robot, actuation, offsets
+from clarke_core._model import Array, Robot, actuation, offsets, pretensions
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +44,11 @@ def actuator_map(robot: Robot) -> ActuatorMap:
     actuators, joints = robot.hardware.actuators, actuation(robot)
     order = np.array([joints.names.index(actuator.joint) for actuator in actuators])
     pull = -1 if robot.actuation == "lengths" else 1
+    tension = pretensions(robot)[[robot.joint_names.index(a.joint) for a in actuators]]
     return ActuatorMap(
         names=tuple(actuator.name for actuator in actuators),
         order=order,
         gain=np.array([a.direction * a.gear_ratio / (a.pulley_radius or 1.0) for a in actuators]),
         zero=np.array([actuator.zero for actuator in actuators]),
-        shift=offsets(robot)[order] + [pull * actuator.pretension for actuator in actuators],
+        shift=offsets(robot)[order] + pull * tension,
     )
