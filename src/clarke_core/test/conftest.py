@@ -1,6 +1,7 @@
 import pytest
 
 from clarke_core._kinematics import backend
+from clarke_core._mechanics.backend import kernel
 
 
 @pytest.fixture(params=["numpy", "numba"])
@@ -12,6 +13,8 @@ def either_backend(request, monkeypatch):
     monkeypatch.setattr(backend, "_loaded", {})
     monkeypatch.setattr(backend, "_CALLS_BEFORE_COMPILING", 0)
     backend.compiled.cache_clear()
+    kernel.cache_clear()
     assert (backend.compiled("tip") is not None) == (request.param == "numba")
     yield request.param
     backend.compiled.cache_clear()
+    kernel.cache_clear()

@@ -30,8 +30,16 @@ def register(module: ModuleType, but: tuple[object, ...] = (), inline: bool = Fa
 
 def replace(function: object, stand_in: object, inline: bool = False) -> None:
     """Let compiled code call `stand_in` wherever it names `function`."""
-    options = _OPTIONS | {"forceinline": inline}
-    overload(function, jit_options=options, strict=False)(lambda *_: stand_in)
+    choose(function, lambda *_: stand_in, inline)
+
+
+def choose(function: object, by_types: Callable[..., object], inline: bool = False) -> None:
+    """Do the same with the stand-in that `by_types` returns for the arguments' numba types."""
+    overload(function, jit_options=_OPTIONS | {"forceinline": inline}, strict=False)(by_types)
+
+
+def is_array(kind: object) -> bool:
+    return isinstance(kind, numba.types.Array)
 
 
 def fingerprint(*modules: ModuleType) -> str:

@@ -8,6 +8,7 @@ from clarke_core._kinematics.drawing import (
     colour,
     disk_size,
     draw,
+    draw_state,
     segment_ends,
     stroke_widths,
 )
@@ -48,6 +49,7 @@ __all__ = [
     "damped_step",
     "disk_size",
     "draw",
+    "draw_state",
     "forward_kinematics",
     "ik_from_ends",
     "on_arrays",

@@ -27,6 +27,7 @@ def segment_ik(
     extension a position; otherwise they are zero. A material frame alone is the same for bends of π
     either way, so it gives the smaller bend, or one of the two.
     """
+    _check_ideal(segment, "segment_ik")
     if frame not in _FRAMES:
         raise ClarkeError(unknown("frame", frame, _FRAMES))
     point = None if position is None else as_finite(position, "position", "xyz")
@@ -59,6 +60,7 @@ def ik_from_ends(robot: Robot, ends: ArrayLike) -> IKResult:
 
     The position error is that of the end which is missed most. Twists are zero.
     """
+    _check_ideal(robot.segments[0], "ik_from_ends")
     points = as_finite(ends, "ends", "xyz")
     if points.shape[-2:-1] != (len(robot.segments),):
         raise ClarkeError(
@@ -74,6 +76,14 @@ def ik_from_ends(robot: Robot, ends: ArrayLike) -> IKResult:
         errors.append(result.position_error)
     worst = np.max(errors, axis=0)
     return _result(robot, np.concatenate(parts, axis=-1), worst, 0 * worst)
+
+
+def _check_ideal(segment: Segment, name: str) -> None:
+    if segment.stiffness is not None:
+        raise ClarkeError(
+            f"{name} is for ideal segments, but {segment.name} has a stiffness: "
+            "use solve_ik, or robot.ideal"
+        )
 
 
 def _result(robot: Robot, q: Array, position_error: Array, orientation_error: Array) -> IKResult:

@@ -8,11 +8,23 @@ import numpy as np
 from numba.extending import register_jitable
 
 from clarke_core import _arcs as arcs
-from clarke_core._jit import cached_kernel, fingerprint, register, replace
+from clarke_core._jit import cached_kernel, choose, fingerprint, is_array, register, replace
 from clarke_core._kinematics import solver
+from clarke_core._mechanics import pose_and_rates, register_formulas
 from clarke_core._model import Array
 
-register(solver, but=(solver.damped_step,))
+register(solver, but=(solver.damped_step, solver.tip_rates))
+
+
+def _ideal_rates(model, q, jac):  # type: ignore[no-untyped-def]
+    return arcs.jacobian(model, model, q, jac)
+
+
+def _elastic_rates(model, q, jac):  # type: ignore[no-untyped-def]
+    return pose_and_rates(model, q, jac)
+
+
+choose(solver.tip_rates, lambda model, *_: _ideal_rates if is_array(model) else _elastic_rates)
 
 
 def _cholesky_step(jac, error, damping, step):  # type: ignore[no-untyped-def]
@@ -46,7 +58,7 @@ def kernel(name: str) -> Callable[..., bool]:
 
     The first three take flat arrays, and return False at a configuration that is not finite.
     """
-    sources = fingerprint(solver)
+    sources = fingerprint(solver) + register_formulas()
 
     def tip(table: Array, stations: Array, q: Array, out: Array, count: int) -> bool:
         rows, poses = q.reshape(count, -1), out.reshape(count, 4, 4)
@@ -67,6 +79,7 @@ def kernel(name: str) -> Callable[..., bool]:
         return _finite(q) and len(sources) > 0
 
     def solve(
+        model: solver.Model,
         table: Array,
         units: Array,
         seeds: Array,
@@ -77,7 +90,7 @@ def kernel(name: str) -> Callable[..., bool]:
         out: Array,
     ) -> bool:
         for i in range(len(q)):
-            solver.solve(table, units, seeds, mode, rivals, targets[i], q[i], out[i])
+            solver.solve(model, table, units, seeds, mode, rivals, targets[i], q[i], out[i])
         return len(sources) > 0
 
     loops: list[Callable[..., bool]] = [tip, jacobian, shape, solve]

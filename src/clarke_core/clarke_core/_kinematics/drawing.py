@@ -1,10 +1,12 @@
-"""The geometry that markers, the live view and figures draw. It never compiles."""
+"""The geometry that markers, the live view and figures draw. An ideal robot's never compiles."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from clarke_core._arcs import Pose, Vector, exponential, strain, to_matrices, to_quaternions
+from clarke_core._kinematics.forward import even_arc_lengths
+from clarke_core._mechanics import Equilibrium, check_settled, commanded
 from clarke_core._model import Array, Robot
 
 STEPS = 8
@@ -43,6 +45,8 @@ class Drawing:
 
 def draw(robot: Robot, q: Array) -> Drawing:
     """Return the drawing of one configuration, in base_link."""
+    if robot.is_elastic:
+        return draw_state(robot, commanded(robot, q))
     strains = np.array([(*w, length) for w, length in _strains(robot, q)])
     # As flat rows, which NumPy is quickest with.
     x, y, z, length = (strains.T[..., None] * _FRACTIONS).reshape(4, -1)
@@ -50,6 +54,16 @@ def draw(robot: Robot, q: Array) -> Drawing:
     frames = np.ascontiguousarray(local).reshape(-1, STEPS + 1, 4, 4)
     for index in range(1, len(frames)):
         frames[index] = frames[index - 1, -1] @ frames[index]
+    return _with_tendons(robot, frames)
+
+
+def draw_state(robot: Robot, state: Equilibrium) -> Drawing:
+    """Return the drawing of one elastic shape, or raise if it has failed."""
+    frames = check_settled(state, "these joints").frames(even_arc_lengths(robot, STEPS).ravel())
+    return _with_tendons(robot, frames.reshape(-1, STEPS + 1, 4, 4))
+
+
+def _with_tendons(robot: Robot, frames: Array) -> Drawing:
     joined, tendons = _joined(frames), []
     for index, segment in enumerate(robot.segments):
         first = 0 if robot.routing == "coupled" else index * STEPS
@@ -60,7 +74,7 @@ def draw(robot: Robot, q: Array) -> Drawing:
 
 
 def segment_ends(robot: Robot, q: Array) -> list[Pose]:
-    """Return each segment's end in the frame of the one before, as floats."""
+    """Return each ideal segment's end in the frame of the one before, as floats."""
     ends: list[Pose] = []
     for turn, length in _strains(robot, q):
         (w, i, j, k), (x, y, z) = exponential(turn, length, turn[2] != 0)[0]

@@ -11,11 +11,12 @@ from clarke_core._arcs import as_rotations, in_threads, to_quaternions
 from clarke_core._errors import ClarkeError
 from clarke_core._kinematics import solver
 from clarke_core._kinematics.backend import compiled
+from clarke_core._mechanics import tip_model
 from clarke_core._model import Array, Robot, as_configurations, as_finite, sample
 
 TOLERANCE_RANGE = (1e-9, 10.0)
 _RESTARTS = 1000
-_RESTARTS_WITHOUT_NUMBA = 100  # Each takes milliseconds there.
+_SLOW_RESTARTS = 100  # Without numba, or for an elastic robot, each can take milliseconds.
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,20 +99,20 @@ def _search(
     )
     errors = np.empty((len(q), 2))
     units, seeds = search_space(robot)
-    seeds = seeds[:attempts]
-    if kernel := compiled("solve"):
-        in_threads(
-            lambda part: bool(
-                kernel(
-                    robot._table, units, seeds, mode, rivals, targets[part], q[part], errors[part]
-                )
-            ),
-            len(q),
-            grain=16,
-        )
-    else:
-        for row in zip(targets, q, errors, strict=True):
-            solver.solve(robot._table, units, seeds[:_RESTARTS_WITHOUT_NUMBA], mode, rivals, *row)
+    kernel = compiled("solve")
+    seeds = seeds[: attempts if kernel and not robot.is_elastic else min(attempts, _SLOW_RESTARTS)]
+
+    def work(part: slice) -> bool:
+        model = tip_model(robot) if robot.is_elastic else robot._table
+        problem = (model, robot._table, units, seeds, mode, rivals)
+        if kernel:
+            return kernel(*problem, targets[part], q[part], errors[part])
+        with np.errstate(all="ignore"):
+            for row in zip(targets[part], q[part], errors[part], strict=True):
+                solver.solve(*problem, *row)
+        return True
+
+    in_threads(work, len(q), grain=16 if kernel else len(q) + 1)
     errors = errors.reshape(*batch, 2)
     success = (errors[..., 0] < bounds[0]) & (errors[..., 1] < bounds[1])
     return IKResult(q.reshape(*batch, robot.dof), success, errors[..., 0][()], errors[..., 1][()])

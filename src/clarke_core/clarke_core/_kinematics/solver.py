@@ -17,19 +17,29 @@ from clarke_core._arcs import (
     RADIUS,
     TWIST,
     TWIST_RANGE,
+    Pose,
     cross,
     jacobian,
     multiply,
     rotate,
 )
+from clarke_core._mechanics import TipModel, pose_and_rates
 from clarke_core._model import Array
 
 POSITION, DIRECTION, POSE = 0, 1, 2
 TOLERANCE = 1e-6  # m and rad
 _RIVALS = 6  # Solutions compared for their distance from the start, once the start itself fails.
 
+Model = Array | TipModel  # An ideal robot's is its table.
 # The table, the target, the mode, each coordinate's unit, and the length that weighs as a radian.
-Problem = tuple[Array, Array, int, Array, float]
+Problem = tuple[Array, Array, int, Array, float, Model]
+
+
+def tip_rates(model: Model, q: Array, jac: Array) -> Pose:
+    """Fill the tip's Jacobian, and return its pose. `compiled.py` chooses as it compiles."""
+    if isinstance(model, tuple):
+        return pose_and_rates(model, q, jac)
+    return jacobian(model, model, q, jac)
 
 
 def damped_step(jac: Array, error: Array, damping: float, step: Array) -> None:
@@ -39,8 +49,8 @@ def damped_step(jac: Array, error: Array, damping: float, step: Array) -> None:
 
 def evaluate(problem: Problem, q: Array, error: Array, jac: Array) -> float:
     """Fill the error and the Jacobian, in robot lengths and radians. Return the squared error."""
-    table, target, mode, units, reach = problem
-    rotation, position = jacobian(table, table, q, jac)
+    _, target, mode, units, reach, model = problem
+    rotation, position = tip_rates(model, q, jac)
     axis, angle = (0.0, 0.0, 0.0), 0.0
     pointing = rotate(rotation, (0.0, 0.0, 1.0))
     if mode == POSE:
@@ -114,7 +124,7 @@ def block_limits(table: Array, q: Array, error: Array, jac: Array, margin: float
 
 def descend(problem: Problem, q: Array, error: Array, steps: int, progress: float) -> float:
     """Improve `q`, until five steps no longer shrink the squared error by the share `progress`."""
-    table, _, _, units, _ = problem
+    table, _, _, units, _, _ = problem
     jac, trial_jac = np.empty((6, len(q))), np.empty((6, len(q)))
     trial, trial_error = np.empty(len(q)), np.empty(6)
     cost = evaluate(problem, q, error, jac)
@@ -158,7 +168,7 @@ def settle(problem: Problem, q: Array, error: Array) -> tuple[float, bool]:
 
     Where only one of the two errors is too large, other weights may trade it for the other one.
     """
-    table, target, mode, units, reach = problem
+    table, target, mode, units, reach, model = problem
     cost = descend(problem, q, error, 2000, 1e-6)
     position, orientation = misses(error, reach)
     if position < target[7] and orientation < target[8]:
@@ -173,7 +183,7 @@ def settle(problem: Problem, q: Array, error: Array) -> tuple[float, bool]:
             break
         low, high = (low, scale) if position >= target[7] else (scale, high)
         scale = math.sqrt(low * high)
-        descend((table, target, mode, units, scale), trial, trial_error, 2000, 1e-6)
+        descend((table, target, mode, units, scale, model), trial, trial_error, 2000, 1e-6)
         position, orientation = misses(trial_error, scale)
         if position < target[7] and orientation < target[8]:
             for k in range(len(q)):
@@ -184,6 +194,7 @@ def settle(problem: Problem, q: Array, error: Array) -> tuple[float, bool]:
 
 
 def solve(
+    model: Model,
     table: Array,
     units: Array,
     seeds: Array,
@@ -197,7 +208,7 @@ def solve(
     reach = 0.0
     for row in table:
         reach += row[LENGTH] + row[EXTENSION_RANGE + 1]
-    problem = (table, target, mode, units, reach)
+    problem = (table, target, mode, units, reach, model)
     confine(table, q)
     start, guess, error = q.copy(), q.copy(), np.empty(6)
     too_far = target[0] ** 2 + target[1] ** 2 + target[2] ** 2 > (reach + TOLERANCE) ** 2

@@ -21,6 +21,13 @@ def kernel() -> Callable[..., bool]:
     return load_kernel("clarke_core._mechanics.compiled", "solve_rows") or _uncompiled
 
 
+def register_formulas() -> str:
+    """Let another folder's kernel call the mechanics, and return their `fingerprint`."""
+    from clarke_core._mechanics.compiled import SOURCES
+
+    return SOURCES
+
+
 def _uncompiled(*arguments: object) -> bool:
     plain: Callable[..., bool] = solve_rows
     with np.errstate(all="ignore"):

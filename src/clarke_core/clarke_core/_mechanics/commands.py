@@ -3,11 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._mechanics.backend import COLD, NO_DETAILS, NO_RATES, NO_WRENCHES, run
+from clarke_core._mechanics.backend import COLD, NO_DETAILS, NO_RATES, NO_WRENCHES, kernel, run
+from clarke_core._mechanics.outputs import TipModel
 from clarke_core._mechanics.rod import own_gravity, own_rod
 from clarke_core._mechanics.state import Equilibrium, check_settled
-from clarke_core._mechanics.statics import own_load, settle_batch
-from clarke_core._model import Array, Robot, as_configurations
+from clarke_core._mechanics.statics import equilibrium, own_load, settle_batch
+from clarke_core._mechanics.work import new_work
+from clarke_core._model import Array, Robot, as_configurations, as_joints, pretensions
+
+_FLOAT = np.dtype(np.float64)
 
 
 def commanded(robot: Robot, q: ArrayLike) -> Equilibrium:
@@ -16,15 +20,30 @@ def commanded(robot: Robot, q: ArrayLike) -> Equilibrium:
     return settle_batch(own_rod(robot), values, True, own_load(robot), NO_WRENCHES, COLD)
 
 
-def commanded_tips(robot: Robot, q: ArrayLike, *, strict: bool = True) -> Array:
-    """Return the tip poses (..., 4, 4). A shape that fails raises if `strict`, and is else NaN."""
+def driven(robot: Robot, joints: ArrayLike, start: Equilibrium | None = None) -> Equilibrium:
+    """Do the same for joint vectors as the graph has them, which leave the pretension out."""
+    return equilibrium(robot, as_joints(robot, joints) + pretensions(robot), start=start)
+
+
+def commanded_tips(robot: Robot, q: ArrayLike) -> Array:
+    """Return the tip poses (..., 4, 4), or raise if a shape fails."""
+    rod, load = own_rod(robot), own_load(robot)
+    # One configuration skips the checks. If it is not finite, it fails, and they then name it.
+    if type(q) is np.ndarray and q.dtype is _FLOAT and q.shape == (robot.dof,):
+        tips = np.empty((1, 4, 4))
+        if kernel()(rod, q[None].copy(), True, load, NO_WRENCHES, COLD, tips, NO_RATES, NO_DETAILS):
+            return tips[0]  # type: ignore[no-any-return]
     values = as_configurations(robot, q)
     rows = np.array(values, order="C").reshape(-1, robot.dof)
     tips = np.empty((len(rows), 4, 4))
-    arrays = (own_load(robot), NO_WRENCHES, COLD, tips, NO_RATES, NO_DETAILS)
-    if not run(own_rod(robot), rows, True, *arrays) and strict:
+    if not run(rod, rows, True, load, NO_WRENCHES, COLD, tips, NO_RATES, NO_DETAILS):
         check_settled(commanded(robot, values), "q")
     return tips.reshape(*values.shape[:-1], 4, 4)
+
+
+def tip_model(robot: Robot) -> TipModel:
+    """Return the first argument of `pose_and_rates`."""
+    return own_rod(robot), own_gravity(robot)[0], new_work(own_rod(robot))
 
 
 def commanded_jacobians(robot: Robot, q: ArrayLike) -> Array:

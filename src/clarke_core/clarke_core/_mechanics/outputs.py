@@ -11,6 +11,8 @@ from clarke_core._mechanics.tendons import exert, substitute, take_up
 from clarke_core._mechanics.work import Output, Work, new_work
 from clarke_core._model import Array
 
+TipModel = tuple[Rod, Array, Work]  # With the gravity. Each thread needs its own.
+
 
 def solve_rows(
     rod: Rod,
@@ -118,8 +120,9 @@ def _project(output: Output, rates: Array, k: int) -> None:
         rates[i, k] = total
 
 
-def pose_and_rates(rod: Rod, gravity: Array, work: Work, q: Array, rates: Array) -> Pose:
+def pose_and_rates(model: TipModel, q: Array, rates: Array) -> Pose:
     """Do as `jacobian` does for an ideal robot. A shape that fails is put far out of reach."""
+    rod, gravity, work = model
     shape, pull, output = work
     command(rod, q, output.joints)
     if settle(rod, output.joints, gravity, rod.pieces[:0], rod.pieces[:0], shape, pull):

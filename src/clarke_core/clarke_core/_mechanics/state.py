@@ -39,7 +39,7 @@ class Equilibrium:
 
     def frames(self, arc_lengths: ArrayLike) -> Array:
         """Return the material frames (..., n, 4, 4) at arc lengths [m] of the unextended robot."""
-        stations = as_stations(self._rod.pieces[:, REST + 3], arc_lengths)
+        stations = self._stations(arc_lengths)
         index, arcs = stations[:, 0].astype(int), self._arcs
         nodes = _poses(arcs)
         for p in range(1, index.max()):
@@ -47,6 +47,19 @@ class Equilibrium:
         before = np.where(index[:, None, None] > 0, nodes[..., index - 1, :, :], np.eye(4))
         frames: Array = before @ _poses(arcs[..., index, :] * stations[:, 1:])
         return frames
+
+    def _stations(self, arc_lengths: ArrayLike) -> Array:
+        return as_stations(self._rod.pieces[:, REST + 3], arc_lengths)
+
+    @property
+    def _owners(self) -> Array:
+        """The segment of each piece."""
+        return np.asarray(self._rod.pieces[:, SEGMENT])
+
+    @property
+    def _coordinates(self) -> Array:
+        """The arcs as a configuration of the rod's `table`."""
+        return self._arcs.reshape(*self.tip.shape[:-2], 4 * len(self._owners))
 
     @property
     def _arcs(self) -> Array:

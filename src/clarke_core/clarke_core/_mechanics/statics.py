@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._mechanics.backend import COLD, NO_RATES, NO_WRENCHES, UNLOADED, run
+from clarke_core._mechanics.backend import COLD, NO_RATES, NO_WRENCHES, UNLOADED, kernel, run
 from clarke_core._mechanics.rod import Rod, default_pieces, make_rod, own_gravity, own_rod
 from clarke_core._mechanics.state import Equilibrium, strains_on
 from clarke_core._model import Array, Robot, as_finite, as_joints, check_robot, total_length
@@ -75,15 +75,22 @@ def equilibrium(
 
 def own_load(robot: Robot) -> Array:
     """Return the gravity with which `own_rod` is solved."""
-    return own_gravity(robot) if len(own_rod(robot).pieces) > len(robot.segments) else UNLOADED
+    load: Array | None = robot._memo.get("load")
+    if load is None:
+        load = robot._memo["load"] = own_gravity(robot) if own_gravity(robot).any() else UNLOADED
+    return load
 
 
 def settle_batch(
     rod: Rod, inputs: Array, are_commands: bool, gravity: Array, wrenches: Array, starts: Array
 ) -> Equilibrium:
     """Solve for finite `inputs` (..., n). The other arguments are those of `solve_rows`."""
-    batch, rows = inputs.shape[:-1], np.array(inputs, order="C").reshape(-1, inputs.shape[-1])
     width = 1 + len(rod.command) + 8 * len(rod.pieces)
+    if inputs.ndim == 1:
+        tips, details, rows = np.empty((1, 4, 4)), np.empty((1, width)), inputs[None].copy()
+        kernel()(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
+        return Equilibrium(tips[0], details[0], rod)
+    batch, rows = inputs.shape[:-1], np.array(inputs, order="C").reshape(-1, inputs.shape[-1])
     tips, details = np.empty((len(rows), 4, 4)), np.empty((len(rows), width))
     run(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
     return Equilibrium(tips.reshape(*batch, 4, 4), details.reshape(*batch, width), rod)

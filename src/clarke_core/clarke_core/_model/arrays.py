@@ -50,6 +50,8 @@ def as_vector(values: ArrayLike, what: str, names: Sequence[str]) -> Array:
 def as_finite(values: ArrayLike, what: str, names: Sequence[str] = ()) -> Array:
     """The same for any number of rows, whose values must be finite."""
     array = as_rows(values, what, names)
+    if array.ndim == 1 and len(array) < 64 and math.isfinite(sum(array.tolist())):  # Quicker.
+        return array
     finite = np.isfinite(array)
     if not finite.all():
         index = tuple(int(i) for i in np.argwhere(~finite)[0])
