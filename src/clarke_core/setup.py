@@ -16,7 +16,7 @@ setup(
     extras_require={
         "fast": ["numba!=0.58.0"],  # That one installs beside NumPy 1.21, and cannot load.
         "plot": ["matplotlib"],
-        "calibrate": ["scipy", "matplotlib"],
+        "calibrate": ["scipy", "matplotlib", "numba!=0.58.0"],
         "optimal": ["ruckig>=0.12"],
         "test": ["pytest>=7", "scipy", "jsonschema"],
     },

@@ -1,5 +1,6 @@
 """The public names, which `clarke_core` hands out."""
 
+from clarke_core._calibration import Calibration, calibrate
 from clarke_core._control import Controller
 from clarke_core._errors import ClarkeError
 from clarke_core._files import load_robot, save_robot
@@ -35,6 +36,7 @@ from clarke_core._plant import Guard, GuardState
 from clarke_core._runs import Run, simulate
 
 __all__ = [
+    "Calibration",
     "ClarkeError",
     "Controller",
     "Equilibrium",
@@ -47,6 +49,7 @@ __all__ = [
     "Run",
     "Segment",
     "backbone",
+    "calibrate",
     "clarke_matrix",
     "decode",
     "encode",

@@ -7,8 +7,15 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from clarke_core import ClarkeError, decode, forward_kinematics, load_robot, sample, save_robot
-from clarke_core._calibration.fit import calibrate
+from clarke_core import (
+    ClarkeError,
+    calibrate,
+    decode,
+    forward_kinematics,
+    load_robot,
+    sample,
+    save_robot,
+)
 from clarke_core._calibration.prediction import predict_tips
 from clarke_core._cli.main import main
 
@@ -53,7 +60,7 @@ def test_the_true_parameters_are_recovered_despite_outliers(seed, joints, routin
     rng = np.random.default_rng(seed)
     tips += rng.normal(0, 1e-5, tips.shape)
     tips[::20] += rng.normal(0, 0.1, tips[::20].shape)
-    result = calibrate(nominal, readings, tips, fit_lengths=bool(seed % 2))
+    result = calibrate(nominal, readings, tips, "ideal", fit_lengths=bool(seed % 2))
     assert result.outliers == 20
     assert_allclose(result.robot.base.position, true.base.position, atol=3e-4)
     for found, real in zip(result.robot.segments, true.segments, strict=True):
@@ -66,18 +73,19 @@ def test_the_true_parameters_are_recovered_despite_outliers(seed, joints, routin
 def test_a_segment_that_never_moves_is_reported():
     nominal, true, readings, _ = make_log(4, [3, 3], "independent")
     readings[:, 3:] = true.segments[1].offsets
-    result = calibrate(nominal, readings, predict_tips(true, readings), fit_lengths=False)
-    assert "segment_2_joint_1 radius" in result.undetermined
-    assert "segment_1_joint_1 angle" not in result.undetermined
+    result = calibrate(nominal, readings, predict_tips(true, readings), "ideal")
+    (undetermined,) = (n for n in result.notes if n.startswith("this log cannot determine: "))
+    assert "segment_2_joint_1 radius" in undetermined
+    assert "segment_1_joint_1 angle" not in undetermined
     assert all(0.002 <= r <= 0.018 for s in result.robot.segments for r in s.radii)
 
 
 def test_a_log_in_the_wrong_unit_or_too_short_is_refused():
     nominal, _, readings, tips = make_log(0, [3], "independent")
     with pytest.raises(ClarkeError, match="--unit"):
-        calibrate(nominal, 1e3 * readings, 1e3 * tips, fit_lengths=False)
+        calibrate(nominal, 1e3 * readings, 1e3 * tips)
     with pytest.raises(ClarkeError, match="3 complete rows"):
-        calibrate(nominal, readings[:3], tips[:3], fit_lengths=False)
+        calibrate(nominal, readings[:3], tips[:3])
 
 
 def test_the_commands_keep_settings_and_count_dropouts(tmp_path, monkeypatch, capsys):

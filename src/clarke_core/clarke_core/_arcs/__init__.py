@@ -22,6 +22,7 @@ from clarke_core._arcs.chain import (
 from clarke_core._arcs.rigid import Pose, Quaternion, Vector, compose, cross, multiply, rotate
 from clarke_core._arcs.rotations import (
     about,
+    as_base,
     as_rotations,
     base_pose,
     tilted,
@@ -51,6 +52,7 @@ __all__ = [
     "Quaternion",
     "Vector",
     "about",
+    "as_base",
     "as_rotations",
     "as_stations",
     "base_pose",

@@ -1,5 +1,7 @@
 """Conversions of batched rotations. Quaternions are (w, x, y, z)."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -76,6 +78,15 @@ def base_pose(base: Base) -> Array:
     pose: Array = about(2, yaw) @ about(1, pitch) @ about(0, roll)
     pose[:3, 3] = base.position
     return pose
+
+
+def as_base(pose: Array) -> Base:
+    """Return the robot file's form of a pose (4, 4)."""
+    yaw = math.atan2(pose[1, 0], pose[0, 0])
+    # Taking the yaw off first keeps the other two angles right at a pitch of 90°.
+    level = base_pose(Base(rotation=(0.0, 0.0, -yaw))) @ pose
+    roll, pitch = math.atan2(-level[1, 2], level[1, 1]), math.atan2(-level[2, 0], level[0, 0])
+    return Base(tuple(pose[:3, 3].tolist()), (roll, pitch, yaw))
 
 
 def tilted(pose: Array, change: Array) -> Array:

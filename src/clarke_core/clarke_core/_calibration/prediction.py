@@ -2,6 +2,7 @@
 
 from clarke_core._arcs import base_pose
 from clarke_core._kinematics import NO_STATIONS, on_arrays
+from clarke_core._mechanics import equilibrium
 from clarke_core._model import Array, Robot, encode, from_actuators, offsets
 
 
@@ -11,15 +12,19 @@ def logged_joints(robot: Robot, readings: Array) -> Array:
 
 
 def predict_tips(robot: Robot, readings: Array) -> Array:
-    """Return tip positions (rows, 3) in the world."""
-    return place(
-        base_pose(robot.base), local_tips(robot, encode(robot, logged_joints(robot, readings)))
-    )
+    """Return tip positions (rows, 3) in the world. They are NaN where a shape fails."""
+    joints, base = logged_joints(robot, readings), base_pose(robot.base)
+    if robot.is_elastic:
+        return place(base, marked(robot, equilibrium(robot, joints).tip))
+    return place(base, local_tips(robot, encode(robot, joints)))
 
 
 def local_tips(robot: Robot, q: Array) -> Array:
-    """Return where the marker on the tip is, in base_link."""
-    poses = on_arrays("tip", robot, q, (4, 4), NO_STATIONS)
+    """Return where the marker on the tip of an ideal robot is, in base_link."""
+    return marked(robot, on_arrays("tip", robot, q, (4, 4), NO_STATIONS))
+
+
+def marked(robot: Robot, poses: Array) -> Array:
     points: Array = poses[:, :3, 3] + poses[:, :3, :3] @ robot.marker
     return points
 

@@ -1,13 +1,12 @@
-"""Fit a robot's geometry to a log of joint values and tip positions."""
+"""Fit a robot to a log of joint values and tip positions."""
 
 import argparse
 import sys
 from pathlib import Path
 
-import numpy as np
-
-from clarke_core._calibration import Calibration, calibrate, predict_tips
-from clarke_core._cli.log_options import add_log_options, names, read_log
+from clarke_core._calibration import MODELS, Calibration, calibrate, predict_tips
+from clarke_core._cli.log_options import add_log_options
+from clarke_core._cli.tracker_options import add_tracker_options, read_tracked
 from clarke_core._errors import ClarkeError
 from clarke_core._files import check_outputs, load_robot, save_robot
 from clarke_core._plots import calibration_figure, save
@@ -15,12 +14,12 @@ from clarke_core._plots import calibration_figure, save
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_log_options(parser)
+    add_tracker_options(parser)
     parser.add_argument(
-        "--tip",
-        type=names,
-        default="tip_x,tip_y,tip_z",
-        metavar="X,Y,Z",
-        help="default: tip_x,tip_y,tip_z",
+        "--model",
+        choices=list(MODELS),
+        default="ideal",
+        help="elastic has tendons that stretch and go slack, and predicts better; default: ideal",
     )
     parser.add_argument(
         "--fit-lengths",
@@ -37,44 +36,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    robot = load_robot(arguments.robot)
-    if len(arguments.tip) != 3:
-        raise ClarkeError(f"--tip names {len(arguments.tip)} columns, but needs 3")
+    robot, is_elastic = load_robot(arguments.robot), arguments.model == "elastic"
     check_outputs([arguments.out], [arguments.robot, arguments.log])
     plot = arguments.out.with_suffix(".png")
     check_outputs([plot], [arguments.robot, arguments.log])
     if plot == arguments.out:
         raise ClarkeError("--out is the fitted robot file, so it cannot end in .png")
-    values, complete = read_log(robot, arguments, arguments.tip)
-    readings, tips = values[complete, :-3], values[complete, -3:]
+    if not is_elastic and (arguments.orientation or arguments.marker):
+        raise ClarkeError("--orientation and --marker need --model elastic")
+    log = read_tracked(robot, arguments, looks_for_more=is_elastic)
 
     result = calibrate(
-        robot, readings, tips, arguments.fit_lengths, lambda text: print(text, file=sys.stderr)
+        robot,
+        log.readings,
+        log.points if log.poses is None else log.poses,
+        arguments.model,
+        markers=log.markers,
+        fit_lengths=arguments.fit_lengths,
+        progress=lambda text: print(text, file=sys.stderr),
     )
-    before, after = predict_tips(robot, readings), predict_tips(result.robot, readings)
-    old, new = (1e3 * np.sqrt(np.mean(np.sum((p - tips) ** 2, axis=1))) for p in (before, after))
-    notes = [
-        f"tip error: {old:.3f} mm RMS before, {new:.3f} mm after, with {result.outliers} outliers",
-        *_caveats(result),
-    ]
-    save_robot(result.robot, arguments.out, "\n".join(["Fitted by clarke calibrate.", *notes]))
-    print(*notes, f"wrote {arguments.out}", sep="\n")
+    lines = [*_errors(result), *result.notes]
+    save_robot(result.robot, arguments.out, "\n".join(["Fitted by clarke calibrate.", *lines]))
+    print(*lines, f"wrote {arguments.out}", sep="\n")
+    before, after = (predict_tips(r, log.readings) for r in (robot, result.robot))
     try:
-        save(calibration_figure(tips, before, after), plot)
+        save(calibration_figure(log.points, before, after), plot)
         print(f"wrote {plot}")
     except ClarkeError as error:
         print(f"plot skipped: {error}")
     return 0
 
 
-def _caveats(result: Calibration) -> list[str]:
-    lists = {
-        "this log cannot determine": result.undetermined,
-        "this log cannot determine a shift of all holes alike (kept) in": result.off_centre,
-        "at the edge of what is plausible, so check the columns and units": result.at_bounds,
-    }
-    return [
-        "no log of tip positions can determine a turn of the base about its own axis, or an offset "
-        "common to a segment's joints (kept as they were)",
-        *(f"{title}: {', '.join(items)}" for title, items in lists.items() if items),
+def _errors(result: Calibration) -> list[str]:
+    lines = [
+        f"tip error: {result.error_before * 1e3:.3f} mm RMS before, "
+        f"{result.error_after * 1e3:.3f} mm after, with {result.outliers} outliers"
     ]
+    if result.held_out_error is not None:
+        lines.append(
+            f"held-out tip error: {result.held_out_error * 1e3:.3f} mm RMS, "
+            "on stretches of the log that the fit did not see"
+        )
+    return lines

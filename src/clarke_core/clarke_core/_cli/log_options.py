@@ -1,6 +1,7 @@
 """What `calibrate` and `replay` share: naming a log's columns, and reading them."""
 
 import argparse
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -30,8 +31,13 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_log(robot: Robot, arguments: argparse.Namespace, more: list[str]) -> tuple[Array, Array]:
-    """Return the joints' columns and `more`, in SI units, and which rows are complete."""
+def read_log(
+    robot: Robot, arguments: argparse.Namespace, more: list[str], optional: Sequence[Column] = ()
+) -> tuple[Array, Array]:
+    """Return the joints' columns, `more` and `optional` in SI units, and which rows are complete.
+
+    A complete row may lack `optional` values, which are then NaN.
+    """
     joints, scale = actuated_joints(robot), UNITS["length"][arguments.unit]
     given = arguments.joints or joints
     if len(given) != len(joints):
@@ -43,9 +49,9 @@ def read_log(robot: Robot, arguments: argparse.Namespace, more: list[str]) -> tu
         Column(name, "angle") if joint.endswith("_twist") else Column(name, "length", scale)
         for name, joint in zip([*given, *more], [*joints, *more], strict=True)
     ]
-    values = read_csv(arguments.log, columns)
-    # Some trackers mark a lost marker with a huge number.
-    complete = np.asarray((np.abs(values) < 1e6).all(axis=1))
+    values = read_csv(arguments.log, [*columns, *optional])
+    values[np.abs(values) >= 1e6] = np.nan  # Some trackers mark a lost marker with a huge number.
+    complete = np.asarray(np.isfinite(values[:, : len(columns)]).all(axis=1))
     print(f"{complete.sum()} rows read, {(~complete).sum()} skipped for missing values")
     if not complete.any():
         raise ClarkeError(f"{arguments.log}: no row has all of its values")

@@ -27,6 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
     readings, complete = read_log(robot, arguments, [])
     tips = np.full((len(readings), 3), np.nan)
     tips[complete] = predict_tips(robot, readings[complete])
+    if failed := int(np.isnan(tips[complete, 0]).sum()):
+        print(f"{failed} rows are left empty, since the robot has no stable shape in them")
     write_csv(arguments.out, ["tip_x", "tip_y", "tip_z"], tips)
     print(f"wrote {arguments.out}")
     return 0

@@ -1,6 +1,6 @@
 """Reading and writing what users store."""
 
-from clarke_core._files.csv_log import Column, read_csv, write_csv
+from clarke_core._files.csv_log import Column, find_columns, read_csv, write_csv
 from clarke_core._files.gains import with_gains
 from clarke_core._files.output import check_outputs, replacing, write_text
 from clarke_core._files.robot_file import load_robot, zero_file
@@ -16,6 +16,7 @@ __all__ = [
     "Column",
     "FilePath",
     "check_outputs",
+    "find_columns",
     "json_schema",
     "load_robot",
     "parse_quantity",

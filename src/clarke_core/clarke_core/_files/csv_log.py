@@ -52,6 +52,16 @@ def read_csv(path: FilePath, columns: Sequence[Column]) -> Array:
     return np.array(values)
 
 
+def find_columns(path: FilePath, beside: Sequence[str], names: Sequence[str]) -> set[str]:
+    """Return those of `names` that are in the header, which also names the columns `beside`."""
+    text = read_text(path, MAX_BYTES)
+    try:
+        header = _find_header(text, [_key(name) for name in beside])[2]
+    except (csv.Error, ClarkeError):
+        return set()  # read_csv says what is wrong.
+    return {name for name in names if _key(name) in map(_key, header)}
+
+
 def write_csv(path: FilePath, header: Sequence[str], values: Array) -> None:
     """Write rows of numbers. NaN becomes an empty cell."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:

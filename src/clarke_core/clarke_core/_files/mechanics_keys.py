@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from clarke_core._files.fields import Values
+from clarke_core._mechanics import MOST_JOINTS
 from clarke_core._model import Robot, Stiffness, correction_terms, heaviest
 
-_MOST_JOINTS = 256  # The time of a solve grows with their cube.
 _NEED_STIFFNESS = ("mass", "rest_bend", "correction")
 
 
@@ -46,9 +46,9 @@ def check_mechanics(robot: Robot, values: Values) -> None:
                 f"needs {terms} weights in a row for {len(parts)} segments: calibrate again",
             )
     _check_mass(values, "payload", math.fsum(map(heaviest, robot.segments)))
-    if (count := sum(segment.joints for segment in robot.segments)) > _MOST_JOINTS:
+    if (count := sum(segment.joints for segment in robot.segments)) > MOST_JOINTS:
         raise values.problem(
-            "segments", f"have {count} joints, but with a stiffness the limit is {_MOST_JOINTS}"
+            "segments", f"have {count} joints, but with a stiffness the limit is {MOST_JOINTS}"
         )
 
 

@@ -1,6 +1,6 @@
 """Statics of an elastic robot that is driven by displacements."""
 
-from clarke_core._mechanics.backend import register_formulas
+from clarke_core._mechanics.backend import is_compiled, register_formulas
 from clarke_core._mechanics.commands import (
     commanded,
     commanded_jacobians,
@@ -8,11 +8,14 @@ from clarke_core._mechanics.commands import (
     driven,
     tip_model,
 )
+from clarke_core._mechanics.learning import correction_inputs, nudged
 from clarke_core._mechanics.outputs import TipModel, pose_and_rates
+from clarke_core._mechanics.rod import MOST_JOINTS, stiffness
 from clarke_core._mechanics.state import Equilibrium, check_settled
 from clarke_core._mechanics.statics import Load, equilibrium
 
 __all__ = [
+    "MOST_JOINTS",
     "Equilibrium",
     "Load",
     "TipModel",
@@ -20,9 +23,13 @@ __all__ = [
     "commanded",
     "commanded_jacobians",
     "commanded_tips",
+    "correction_inputs",
     "driven",
     "equilibrium",
+    "is_compiled",
+    "nudged",
     "pose_and_rates",
     "register_formulas",
+    "stiffness",
     "tip_model",
 ]

@@ -21,6 +21,10 @@ def kernel() -> Callable[..., bool]:
     return load_kernel("clarke_core._mechanics.compiled", "solve_rows") or _uncompiled
 
 
+def is_compiled() -> bool:
+    return kernel() is not _uncompiled
+
+
 def register_formulas() -> str:
     """Let another folder's kernel call the mechanics, and return their `fingerprint`."""
     from clarke_core._mechanics.compiled import SOURCES

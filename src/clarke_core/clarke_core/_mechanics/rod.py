@@ -18,6 +18,7 @@ SEGMENT, SHARE, MIDDLE_MASS, END_MASS, COMPLIANCE, REST = 0, 1, 2, 3, 4, 8
 # Columns of `joints`. PLACE is in a joint vector.
 GIVE, PULLS_ONLY, PLACE = range(3)
 
+MOST_JOINTS = 256  # The time of a solve grows with their cube.
 _PIECES, _FEWEST_PIECES = 24, 8  # By default: of the robot, and of a segment.
 
 

@@ -96,7 +96,7 @@ def strains_on(state: Equilibrium, rod: Rod) -> Array:
     index = np.minimum(np.searchsorted(old, new), len(old) - 1)
     beyond = ((old[index] - new) / state._rod.pieces[index, SHARE])[:, None]
     totals = np.cumsum(strains, axis=-2)[..., index, :] - beyond * strains[..., index, :]
-    return np.diff(totals, axis=-2, prepend=0.0)
+    return np.asarray(np.diff(totals, axis=-2, prepend=0.0))
 
 
 def _poses(arcs: Array) -> Array:

@@ -12,25 +12,30 @@ from clarke_core._plots.canvas import figure
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_POINTS = 3000
+
 
 def calibration_figure(tips: Array, before: Array, after: Array) -> Figure:
-    """Compare measured tip positions (n, 3) with those of the old and the new model."""
-    page = figure(13, 4.6)
-    *views, shares = page.subplots(1, 3)
-    views[1].sharex(views[0])
-    views[1].sharey(views[0])
-    every = max(1, len(tips) // 2000)
-    for axis, name, model, colour in zip(
-        views, ("before", "after"), (before, after), ("C1", "C0"), strict=True
+    """Show where the old and the new model miss the measured tips (n, 3): in space, and by row."""
+    page = figure(14, 8.5)
+    axes = page.subplots(2, 3)
+    rows = np.arange(0, len(tips), 1 + len(tips) // _MOST_POINTS)
+    for (*views, by_row), name, model in zip(
+        axes, ("before", "after"), (before, after), strict=True
     ):
-        errors = np.sort(1e3 * np.linalg.norm(model - tips, axis=1))
-        axis.plot(*1e3 * tips[::every, :2].T, ".", color="0.6", ms=3, label="measured")
-        axis.plot(*1e3 * model[::every, :2].T, ".", color=colour, ms=2, label="model")
-        title = f"{name}: {np.sqrt(np.mean(errors**2)):.2f} mm RMS"
-        axis.set(title=title, xlabel="x [mm]", ylabel="y [mm]", aspect="equal")
-        axis.legend(loc="upper right")
-        shares.plot(errors, np.linspace(0, 100, len(errors)), color=colour, label=name)
-    shares.set(xlabel="tip error [mm]", ylabel="rows within it [%]")
-    shares.grid(alpha=0.3)
-    shares.legend()
+        errors = 1e3 * np.linalg.norm(model - tips, axis=1)
+        known = errors[np.isfinite(errors)] if np.isfinite(errors).any() else np.zeros(1)
+        top = max(float(np.quantile(known, 0.99)), 1e-3)
+        worst_last = rows[np.argsort(errors[rows])]
+        for axis, upward in zip(views, (1, 2), strict=True):
+            x, y = 1e3 * tips[worst_last][:, [0, upward]].T
+            dots = axis.scatter(x, y, c=errors[worst_last], s=9, cmap="plasma_r", vmin=0, vmax=top)
+            axis.set(xlabel="measured x [mm]", ylabel=f"measured {'xyz'[upward]} [mm]")
+            axis.set_aspect("equal", adjustable="datalim")
+        page.colorbar(dots, ax=views[1], label="tip error [mm]", extend="max")
+        views[0].set_title(f"{name}: {np.sqrt(np.mean(known**2)):.2f} mm RMS", loc="left")
+        by_row.plot(rows, errors[rows], ".", ms=2.5)
+        by_row.set(xlabel="row of the log", ylabel="tip error [mm]")
+        by_row.set_ylim(bottom=0)
+        by_row.grid(alpha=0.3)
     return page

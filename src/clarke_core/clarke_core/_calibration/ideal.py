@@ -1,51 +1,33 @@
-"""The robust fit of a robot's geometry, and what the log leaves open."""
+"""The robust fit of an ideal robot's geometry, and what the log leaves open."""
 
 import dataclasses
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
-from clarke_core._arcs import base_pose, tilted, tilted_toward
+from clarke_core._arcs import as_base, base_pose, tilted, tilted_toward
 from clarke_core._calibration.first_guess import Guess, first_guess
+from clarke_core._calibration.log import OUTLIER, Fit, Log
 from clarke_core._calibration.prediction import logged_joints, predict_tips
 from clarke_core._errors import ClarkeError, require
-from clarke_core._model import Array, Base, Robot, Segment, layout, manifold_residual, total_length
+from clarke_core._model import Array, Robot, Segment, layout, manifold_residual, total_length
 
 _MOST_ROWS = 4000
 _ROUNDS = 4
-_OUTLIER = 4.0  # Times the median miss, at which a row's weight is halved.
 _RADIUS_RANGE, _LENGTH_RANGE = math.log(3), math.log(1.5)
 
 
-@dataclass(frozen=True, eq=False)
-class Calibration:
-    robot: Robot
-    outliers: int
-    undetermined: list[str]
-    at_bounds: list[str]
-    off_centre: list[str]  # Segments whose holes might all be shifted alike.
-
-
-def calibrate(
-    robot: Robot,
-    readings: Array,
-    tips: Array,
-    fit_lengths: bool,
-    report: Callable[[str], None] = lambda _: None,
-) -> Calibration:
-    """Fit `robot` to finite readings (rows, actuators) and tip positions (rows, 3)."""
-    needed = 3 + sum(segment.joints for segment in robot.segments)
-    if len(tips) < needed:
-        raise ClarkeError(f"the log has {len(tips)} complete rows, but this robot needs {needed}")
-    _check_scale(robot, readings, tips)
+def fit_ideal(robot: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]) -> Fit:
+    if log.places or log.rotations is not None:
+        raise ClarkeError("only the elastic model uses the tip's orientation and further markers")
+    notes = ["an ideal fit leaves out the file's mechanics"] * robot.is_elastic
+    robot, few = robot.ideal if robot.is_elastic else robot, log.thinned(_MOST_ROWS)
     least_squares = require("scipy.optimize", "calibration").least_squares
     report("searching for the layout")
-    rows = np.sort(np.random.default_rng(0).permutation(len(tips))[:_MOST_ROWS])
-    problem = _Problem(
-        robot, first_guess(robot, readings, tips), readings[rows], tips[rows], fit_lengths
-    )
+    guess = first_guess(robot, log.readings, log.tips)
+    problem = _Problem(robot, guess, few.readings, few.tips, fit_lengths)
     x = np.clip(np.zeros(len(problem.names)), problem.low + 1e-6, problem.high - 1e-6)
     for number in range(1, _ROUNDS + 1):
         report(f"refining, round {number} of {_ROUNDS}")
@@ -62,29 +44,21 @@ def calibrate(
     # Parameters are in units of their prior spread, so 1 means that the log has told nothing.
     spread = np.sqrt(np.sum((np.linalg.pinv(fit.jac, rcond=1e-14)) ** 2, axis=1))
     bounded = np.minimum(x - problem.low, problem.high - x) < 1e-4
-    fitted = _without_yaw(robot, problem.robot(x))
-    misses = np.linalg.norm(predict_tips(fitted, readings) - tips, axis=1)
-    return Calibration(
-        fitted,
-        outliers=int(np.sum(misses > max(_OUTLIER * float(np.median(misses)), 1e-6))),
-        undetermined=[name for name, left in zip(problem.names, spread, strict=True) if left > 0.3],
-        at_bounds=[name for name, hit in zip(problem.names, bounded, strict=True) if hit],
-        off_centre=[
+    lists = {
+        "this log cannot determine": list(compress(problem.names, spread > 0.3)),
+        "this log cannot determine a shift of all holes alike (kept) in": [
             s.name for s, known in zip(robot.segments, problem.centred, strict=True) if not known
         ],
+        "at the edge of what is plausible, so check the columns and units": list(
+            compress(problem.names, bounded)
+        ),
+    }
+    notes.append(
+        "no log of tip positions can determine a turn of the base about its own axis, or an offset "
+        "common to a segment's joints (kept as they were)"
     )
-
-
-def _check_scale(robot: Robot, readings: Array, tips: Array) -> None:
-    length = total_length(robot)
-    spread = float(np.median(np.linalg.norm(tips - np.median(tips, axis=0), axis=1)))
-    if spread > 3 * length:
-        raise ClarkeError(
-            f"the tips spread over {spread:.3g} m, but the robot is {length:.3g} m long: "
-            "check --unit"
-        )
-    if not np.ptp(tips, axis=0).any() or not np.ptp(readings, axis=0).any():
-        raise ClarkeError("the robot never moves in this log")
+    notes += [f"{title}: {', '.join(items)}" for title, items in lists.items() if items]
+    return Fit(_without_yaw(robot, problem.robot(x)), notes)
 
 
 class _Problem:
@@ -140,7 +114,7 @@ class _Problem:
                 )
             )
         return dataclasses.replace(
-            self._nominal, segments=tuple(segments), base=_as_base(base), marker=marker
+            self._nominal, segments=tuple(segments), base=as_base(base), marker=marker
         )
 
     def reweigh(self, x: Array) -> None:
@@ -149,7 +123,7 @@ class _Problem:
         for block in self._misses(self.robot(x)):
             sizes = np.linalg.norm(block, axis=1, keepdims=True)
             typical = max(float(np.median(sizes)), 1e-6 * self._length)
-            self._weights.append(1.5 / typical / np.sqrt(1 + (sizes / (_OUTLIER * typical)) ** 2))
+            self._weights.append(1.5 / typical / np.sqrt(1 + (sizes / (OUTLIER * typical)) ** 2))
 
     def residuals(self, x: Array) -> Array:
         robot = self.robot(x)
@@ -214,12 +188,4 @@ def _without_yaw(nominal: Robot, robot: Robot) -> Robot:
         dataclasses.replace(s, angles=tuple((a + yaw) % (2 * math.pi) for a in s.angles))
         for s in robot.segments
     )
-    return dataclasses.replace(robot, segments=segments, base=_as_base(upright))
-
-
-def _as_base(pose: Array) -> Base:
-    yaw = math.atan2(pose[1, 0], pose[0, 0])
-    # Taking the yaw off first keeps the other two angles right at a pitch of 90°.
-    level = base_pose(Base(rotation=(0.0, 0.0, -yaw))) @ pose
-    roll, pitch = math.atan2(-level[1, 2], level[1, 1]), math.atan2(-level[2, 0], level[0, 0])
-    return Base(tuple(pose[:3, 3].tolist()), (roll, pitch, yaw))
+    return dataclasses.replace(robot, segments=segments, base=as_base(upright))

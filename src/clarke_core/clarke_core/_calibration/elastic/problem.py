@@ -1,0 +1,90 @@
+"""How far a robot misses a log, and how that changes with the parameters."""
+
+import numpy as np
+
+from clarke_core._arcs import base_pose, exponential, to_matrices, to_rotation_vectors
+from clarke_core._calibration.elastic.parameters import Parameters
+from clarke_core._calibration.log import OUTLIER, Log
+from clarke_core._calibration.prediction import logged_joints, marked, place
+from clarke_core._mechanics import Equilibrium, correction_inputs, equilibrium, nudged
+from clarke_core._model import Array, Robot, total_length
+
+_STEP = 1e-6  # Of a finite difference, in spreads.
+_COARSE = 2  # Pieces of a segment under gravity, where only a slope is needed.
+
+
+class Problem:
+    """Misses are (rows, things, 3): the tip, each marker, and last the tip's orientation."""
+
+    def __init__(self, parameters: Parameters, log: Log, is_coarse: bool = False) -> None:
+        self.parameters, self.log = parameters, log
+        self._pieces = _COARSE if is_coarse else None
+        self._length = total_length(parameters.nominal)
+        self.rounding = 1e-5 * self._length  # No tracker tells a smaller miss.
+        seen = [np.ones((len(log), 1), bool), np.isfinite(log.markers[..., 0])]
+        if log.rotations is not None:
+            seen.append(np.isfinite(log.rotations[:, 0, :1]))
+        self.seen = np.hstack(seen)
+
+    def misses(self, values: Array) -> Array:
+        """Where the robot has no shape, it misses by its length."""
+        robot, state = self._settle(values, self._pieces)
+        return np.nan_to_num(self._compare(values, robot, state), nan=self._length)
+
+    def weights(self, misses: Array) -> Array:
+        """Return a factor (rows, things, 1): Cauchy's weight, over the thing's typical miss."""
+        sizes = np.linalg.norm(misses, axis=2)
+        medians = [
+            np.median(s[seen]) if seen.any() else 1
+            for s, seen in zip(sizes.T, self.seen.T, strict=True)
+        ]
+        typical = np.maximum(medians, self.rounding)
+        factors: Array = 1.5 / typical / np.sqrt(1 + (sizes / (OUTLIER * typical)) ** 2)
+        return factors[..., None]
+
+    def slopes(self, values: Array, spread: Array) -> Array:
+        """Return the misses' change (rows, things, 3, parameters) by a spread of each free one."""
+        robot, state = self._settle(values, _COARSE)
+        here, part = self._compare(values, robot, state), self.parameters.at["correction"]
+        columns = []
+        for i in np.flatnonzero(spread[: part.start]):
+            moved = values.copy()
+            moved[i] += _STEP * spread[i]
+            columns.append(self._compare(moved, *self._settle(moved, _COARSE, state)) - here)
+        slopes = [np.stack(columns, axis=-1)]
+        if spread[part].any():
+            inputs = correction_inputs(state)[:, None, None]
+            for row, spreads in enumerate(spread[part].reshape(3 * len(robot.segments), -1)):
+                change = self._compare(values, robot, nudged(state, row, _STEP)) - here
+                slopes.append((change[..., None] * inputs * spreads)[..., spreads > 0])
+        return np.asarray(np.nan_to_num(np.concatenate(slopes, axis=-1) / _STEP, copy=False))
+
+    def _settle(
+        self, values: Array, pieces: int | None, start: Equilibrium | None = None
+    ) -> tuple[Robot, Equilibrium]:
+        robot = self.parameters.robot(values)
+        joints = logged_joints(robot, self.log.readings)
+        if not robot.gravity:
+            return robot, equilibrium(robot, joints)
+        return robot, equilibrium(robot, joints, start=start, pieces=pieces)
+
+    def _compare(self, values: Array, robot: Robot, state: Equilibrium) -> Array:
+        log, at, base = self.log, self.parameters.at, base_pose(robot.base)
+        misses = [(place(base, marked(robot, state.tip)) - log.tips)[:, None]]
+        if log.places:
+            frames = state.frames(_stretched(self.parameters.nominal, robot, log.places))
+            arms = values[at["markers"]].reshape(-1, 3, 1)
+            points = frames[..., :3, 3] + (frames[..., :3, :3] @ arms)[..., 0]
+            misses.append(place(base, points) - log.markers)
+        if log.rotations is not None:
+            x, y, z = values[at["mount"]]
+            mount = to_matrices(exponential((x, y, z), 0.0, True)[0])[:3, :3]
+            gaps = base[:3, :3] @ state.tip[:, :3, :3] @ mount @ np.swapaxes(log.rotations, 1, 2)
+            misses.append(self._length * to_rotation_vectors(gaps)[:, None])
+        return np.where(self.seen[..., None], np.concatenate(misses, axis=1), 0.0)
+
+
+def _stretched(nominal: Robot, robot: Robot, places: tuple[float, ...]) -> Array:
+    """A marker stays on its disk as the lengths change."""
+    old, new = (np.cumsum([0, *(s.length for s in r.segments)]) for r in (nominal, robot))
+    return np.asarray(np.interp(places, old, new))

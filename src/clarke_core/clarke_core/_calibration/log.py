@@ -1,0 +1,97 @@
+"""What a fit takes, and what it gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._arcs import as_rotations
+from clarke_core._errors import ClarkeError
+from clarke_core._model import Array, Robot, actuated_joints, as_floats, as_rows, total_length
+
+OUTLIER = 4.0  # Times the median miss, at which a row's weight is halved.
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """Rows in the order of recording. Only `rotations` and `markers` may hold NaN."""
+
+    readings: Array  # (rows, actuators)
+    tips: Array  # (rows, 3)
+    rotations: Array | None  # (rows, 3, 3), of the tracked body at the tip.
+    markers: Array  # (rows, markers, 3)
+    places: tuple[float, ...]  # The markers' arc lengths.
+
+    def __len__(self) -> int:
+        return len(self.tips)
+
+    def part(self, rows: Array) -> "Log":
+        rotations = None if self.rotations is None else self.rotations[rows]
+        return Log(self.readings[rows], self.tips[rows], rotations, self.markers[rows], self.places)
+
+    def thinned(self, most: int) -> "Log":
+        """Return up to `most` rows, still in order."""
+        return self.part(np.sort(np.random.default_rng(0).permutation(len(self))[:most]))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    robot: Robot
+    notes: list[str]
+    held_out: float | None = None  # m RMS
+
+
+def as_log(
+    robot: Robot, joints: ArrayLike, tips: ArrayLike, markers: Mapping[float, ArrayLike]
+) -> Log:
+    """Check the arguments of `calibrate`, and return the rows that have their joints and tip."""
+    readings, ends = as_rows(joints, "joints", actuated_joints(robot)), as_floats(tips, "tips")
+    if readings.ndim != 2:
+        raise ClarkeError(f"joints has shape {readings.shape}, but must have one row for each tip")
+    rows, rotations = len(readings), None
+    if ends.shape not in ((rows, 3), (rows, 4, 4)):
+        raise ClarkeError(
+            f"tips has shape {ends.shape}, but must have ({rows}, 3) or ({rows}, 4, 4)"
+        )
+    if ends.ndim == 3:
+        rotations, ends = ends[:, :3, :3], ends[:, :3, 3]
+        seen = np.isfinite(rotations).all(axis=(1, 2), keepdims=True)
+        as_rotations(np.where(seen, rotations, np.eye(3)), "tips")
+        rotations = np.where(seen, rotations, np.nan)
+    log = Log(readings, ends, rotations, _points(robot, markers, rows), tuple(markers))
+    log = log.part(np.isfinite(np.hstack([readings, ends])).all(axis=1))
+    _check(robot, log)
+    return log
+
+
+def _points(robot: Robot, markers: Mapping[float, ArrayLike], rows: int) -> Array:
+    if not isinstance(markers, Mapping):
+        raise ClarkeError("markers must be a dict from arc lengths to positions")
+    points, length = np.empty((rows, len(markers), 3)), total_length(robot)
+    for i, (place, values) in enumerate(markers.items()):
+        if not (isinstance(place, int | float | np.number) and 0 < place <= length * (1 + 1e-9)):
+            raise ClarkeError(
+                f"a marker's arc length is {place!r}, but must be above 0 and up to {length:.6g} m"
+            )
+        own = as_rows(values, f"markers[{place:g}]", "xyz")
+        if own.shape != (rows, 3):
+            raise ClarkeError(f"markers[{place:g}] has shape {own.shape}, but needs {rows} rows")
+        if not np.isfinite(own).all(axis=1).any():
+            raise ClarkeError(f"the marker at {place:g} m is missing in every row")
+        points[:, i] = np.where(np.isfinite(own).all(axis=1, keepdims=True), own, np.nan)
+    return points
+
+
+def _check(robot: Robot, log: Log) -> None:
+    needed, length = 3 + sum(segment.joints for segment in robot.segments), total_length(robot)
+    if len(log) < needed:
+        raise ClarkeError(f"the log has {len(log)} complete rows, but this robot needs {needed}")
+    spread = float(np.median(np.linalg.norm(log.tips - np.median(log.tips, axis=0), axis=1)))
+    if spread > 3 * length:
+        raise ClarkeError(
+            f"the tips spread over {spread:.3g} m, but the robot is {length:.3g} m long: "
+            "check --unit"
+        )
+    if not np.ptp(log.tips, axis=0).any() or not np.ptp(log.readings, axis=0).any():
+        raise ClarkeError("the robot never moves in this log")
