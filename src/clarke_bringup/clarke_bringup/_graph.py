@@ -81,7 +81,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
         add("encoder", segment=segment.name)
         add("decoder", segment=segment.name)
     add("coordinator", "hardware", "lockstep", "planner", "moves")
-    add("fk_publisher", "frame_prefix")
+    add("fk_publisher", "frame_prefix", alone=robot.is_elastic)
     if not (options.hardware and robot.hardware):
         add("simulator", "seed", "lockstep", "clock")
     elif robot.hardware.driver == "dynamixel" and not options.mock:

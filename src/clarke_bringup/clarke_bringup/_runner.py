@@ -15,7 +15,7 @@ from clarke_bringup._container import create_node
 from clarke_bringup._graph import NodeSpec, check_view, plant_of
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
-from clarke_core._shell import INTERRUPTED, whole_number
+from clarke_core._shell import INTERRUPTED, compile_notice, whole_number
 from clarke_nodes._ros.errors import refusals
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.running import ros_session
@@ -72,14 +72,18 @@ def start_graph(
         stack.callback(_end, graph.children)
         taken = {name for node in graph.nodes for name in node.get_parameters_by_prefix("")}
 
-        # Only a node can judge its own parameters, or its port. The others need no waiting for.
+        # Only a node can judge its own parameters, or its port. And an fk_publisher that is alone
+        # compiles the mechanics for all, before the loop runs. The others need no waiting for.
+        solvers = [s for s in specs if s.alone and s.executable == "fk_publisher"]
         unjudged = [s for s in specs if s.alone and given[s.name].keys() - s.parameters.keys()]
         plants = [spec for spec in specs if spec.executable == "dynamixel"]
-        awaited = [spec for spec in unjudged if spec not in plants] + plants
+        awaited = solvers + [spec for spec in unjudged if spec not in solvers + plants] + plants
         for spec in awaited + [s for s in specs if s.alone and s not in awaited]:
             if not signals:
                 graph.children.append(child := Child(spec, ros_arguments))
-                taken.update(child.wait(lambda: signals) if spec in awaited else spec.parameters)
+                with compile_notice(spec in solvers):
+                    names = child.wait(lambda: signals) if spec in awaited else spec.parameters
+                taken.update(names)
         if signals:
             raise SystemExit(INTERRUPTED)
         for name in sorted({name for values in given.values() for name in values} - taken):

@@ -5,8 +5,10 @@ import io
 import os
 import re
 import sys
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from clarke_core import __version__
@@ -59,6 +61,20 @@ def report_errors(program: str, work: Callable[[], int]) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
+
+
+@contextmanager
+def compile_notice(is_elastic: bool = True) -> Iterator[None]:
+    """Explain the wait on stderr, if work on an elastic robot takes more than a few seconds."""
+    text = "solving the mechanics, whose first use compiles them for about half a minute\n"
+    timer = threading.Timer(5.0, sys.stderr.write, [text])
+    timer.daemon = True
+    if is_elastic:
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 class Progress:

@@ -3,6 +3,7 @@
 import argparse
 import math
 
+from clarke_core._cli.check_mechanics import describe_mechanics
 from clarke_core._control import MAX_DELAY, control_loop, tolerated_delay
 from clarke_core._files import load_robot
 from clarke_core._model import Hardware, Robot, Segment, actuated_joints
@@ -15,6 +16,7 @@ from clarke_core._plant import (
     speed_limits,
     thresholds,
 )
+from clarke_core._shell import compile_notice
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +45,11 @@ def run(arguments: argparse.Namespace) -> int:
     if servos:
         _describe_servos(robot, servos)
         _describe_bus(len(servos.actuators), servos.dynamixel.baud_rate, robot.control.rate)
+    if robot.is_elastic:
+        with compile_notice():
+            describe_mechanics(robot)
+    elif any(robot.gravity or ()):
+        print("warning: gravity has no effect, since the segments have no stiffness")
     return 0
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from clarke_core._files import Column, check_outputs, load_robot, read_csv
 from clarke_core._model import Robot, as_configuration, home
 from clarke_core._plots import joints_figure, robot_figure, save, workspace_figure
-from clarke_core._shell import numbers
+from clarke_core._shell import compile_notice, numbers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,10 +35,10 @@ def run(arguments: argparse.Namespace) -> int:
     check_outputs([arguments.out], filter(None, [arguments.robot, arguments.log]))
     if arguments.log:
         page = _run_figure(robot, arguments.log)
-    elif arguments.workspace:
-        page = workspace_figure(robot)
     else:
-        page = robot_figure(robot, as_configuration(robot, arguments.q or home(robot), "--q"))
+        q = as_configuration(robot, arguments.q or home(robot), "--q")
+        with compile_notice(robot.is_elastic):
+            page = workspace_figure(robot) if arguments.workspace else robot_figure(robot, q)
     save(page, arguments.out)
     print(f"wrote {arguments.out}")
     return 0

@@ -8,6 +8,7 @@ import numpy as np
 from clarke_core._calibration import predict_tips
 from clarke_core._cli.log_options import add_log_options, read_log
 from clarke_core._files import check_outputs, load_robot, write_csv
+from clarke_core._shell import compile_notice
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
     check_outputs([arguments.out], [arguments.robot, arguments.log])
     readings, complete = read_log(robot, arguments, [])
     tips = np.full((len(readings), 3), np.nan)
-    tips[complete] = predict_tips(robot, readings[complete])
+    with compile_notice(robot.is_elastic):
+        tips[complete] = predict_tips(robot, readings[complete])
     if failed := int(np.isnan(tips[complete, 0]).sum()):
         print(f"{failed} rows are left empty, since the robot has no stable shape in them")
     write_csv(arguments.out, ["tip_x", "tip_y", "tip_z"], tips)

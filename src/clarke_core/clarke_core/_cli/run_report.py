@@ -14,8 +14,8 @@ from clarke_core._plots import (
     shape_figure,
     tracking_figure,
 )
-from clarke_core._runs import Run, summarise
-from clarke_core._shell import FAILED, INTERRUPTED
+from clarke_core._runs import Run, run_statics, summarise
+from clarke_core._shell import FAILED, INTERRUPTED, compile_notice
 
 _FIGURES = {
     "coordinates": coordinates_figure,
@@ -65,12 +65,24 @@ def _write(run: Run, folder: Path) -> None:
         limits.acceleration,
         summary["acceleration_share"],
     )
+    if run.robot.is_elastic:
+        _print_tension(run)
     try:
         for name in _FIGURES:
             save(_FIGURES[name](run), folder / f"{name}.png")
     except ClarkeError as error:
         print(f"figures skipped: {error}")
     print(f"results are in {folder}")
+
+
+def _print_tension(run: Run) -> None:
+    with compile_notice():
+        state = run_statics(run)[1]
+    if state.success.any():
+        print(f"peak tension       {np.abs(state.tensions[state.success]).max():.3f} N")
+    if not state.success.all():
+        reason = state.reason[~state.success][0]
+        print(f"warning: no shape in {1 - state.success.mean():.1%} of the run: {reason}")
 
 
 def _print_peak(name: str, unit: str, peak: float, limit: float, share: float) -> None:

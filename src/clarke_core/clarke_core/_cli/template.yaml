@@ -10,6 +10,9 @@ segments:                   # from the base; named segment_1, segment_2, ... unl
     max_bend: 120 deg
     # extension: [-10 mm, 20 mm]    # if it can change its length
     # twist: [-45 deg, 45 deg]      # if it can twist
+    # With a stiffness in each segment, tendons stretch and go slack. `clarke calibrate` can fit it.
+    # stiffness: {bending: 0.005 N m^2, torsion: 0.004 N m^2, joints: 3 N/mm}
+    # mass: 15 g                    # with gravity: [0, 0, -9.81] at the top of the file
   - length: 80 mm
     joints: 4
     radius: 6 mm

@@ -13,6 +13,7 @@ from clarke_core._mechanics.outputs import TipModel, pose_and_rates
 from clarke_core._mechanics.rod import MOST_JOINTS, stiffness
 from clarke_core._mechanics.state import Equilibrium, check_settled
 from clarke_core._mechanics.statics import Load, equilibrium
+from clarke_core._mechanics.workspace import survey, taut_pretension, with_pretension
 
 __all__ = [
     "MOST_JOINTS",
@@ -31,5 +32,8 @@ __all__ = [
     "pose_and_rates",
     "register_formulas",
     "stiffness",
+    "survey",
+    "taut_pretension",
     "tip_model",
+    "with_pretension",
 ]

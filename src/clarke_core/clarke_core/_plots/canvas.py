@@ -42,7 +42,7 @@ def grid(
 def fit_space(axis: Axes3D, points: Array) -> None:
     """Give 3D axes equal scales around `points` (n, 3) [mm]."""
     middle = (points.min(axis=0) + points.max(axis=0)) / 2
-    half = 0.55 * np.ptp(points, axis=0).max()
+    half = 0.55 * np.ptp(points, axis=0).max() or 1.0
     for name, centre in zip("xyz", middle, strict=True):
         axis.set(**{f"{name}lim": (centre - half, centre + half), f"{name}label": f"{name} [mm]"})
     axis.set_box_aspect((1, 1, 1), zoom=0.85)

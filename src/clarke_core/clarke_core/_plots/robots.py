@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core._kinematics import colour, disk_size, draw, forward_kinematics
+from clarke_core._kinematics import Drawing, colour, disk_size, draw, forward_kinematics
+from clarke_core._mechanics import commanded
 from clarke_core._model import Array, Robot, sample
 from clarke_core._plots.canvas import figure, fit_space
 
@@ -15,9 +16,8 @@ if TYPE_CHECKING:
     from mpl_toolkits.mplot3d import Axes3D  # type: ignore[import-untyped]
 
 
-def draw_robot(axis: Axes3D, robot: Robot, q: Array) -> Array:
+def draw_robot(axis: Axes3D, robot: Robot, drawing: Drawing) -> Array:
     """Draw on 3D axes in mm, and return the backbone's points."""
-    drawing = draw(robot, q)
     angles = np.linspace(0, 2 * np.pi, 25)
     for index, (frames, tendons) in enumerate(zip(drawing.frames, drawing.tendons, strict=True)):
         rim = disk_size(robot, index)[0] * np.stack([np.cos(angles), np.sin(angles)])
@@ -32,7 +32,7 @@ def draw_robot(axis: Axes3D, robot: Robot, q: Array) -> Array:
 def robot_figure(robot: Robot, q: Array) -> Figure:
     page = figure(11, 5.5)
     space = page.add_subplot(1, 2, 1, projection="3d")
-    fit_space(space, draw_robot(space, robot, q))
+    fit_space(space, draw_robot(space, robot, draw(robot, q)))
     section = page.add_subplot(
         1, 2, 2, title="joints, seen from the tip", xlabel="x [mm]", ylabel="y [mm]"
     )
@@ -52,9 +52,10 @@ def robot_figure(robot: Robot, q: Array) -> Figure:
 
 def workspace_figure(robot: Robot) -> Figure:
     q = sample(robot, 8000, seed=0, distribution="disk", min_bend=0, max_plane=np.pi)
-    x, y, z = 1e3 * forward_kinematics(robot, q)[:, :3, 3].T
+    tips = commanded(robot, q).tip if robot.is_elastic else forward_kinematics(robot, q)
+    x, y, z = 1e3 * tips[np.isfinite(tips[:, 0, 3]), :3, 3].T
     page = figure(11, 5.5)
-    space = page.add_subplot(1, 2, 1, projection="3d", title=f"{len(q)} random tip positions")
+    space = page.add_subplot(1, 2, 1, projection="3d", title=f"{len(x)} random tip positions")
     space.scatter(x, y, z, c=z, s=1)
     fit_space(space, np.vstack([np.column_stack([x, y, z]), np.zeros(3)]))
     side = page.add_subplot(1, 2, 2, xlabel="distance from the z axis [mm]", ylabel="z [mm]")

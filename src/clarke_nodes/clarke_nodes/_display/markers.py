@@ -22,7 +22,7 @@ from clarke_nodes._ros.messages import write_pose
 class RobotMarkers:
     def __init__(self, robot: Robot, frame: str) -> None:
         self._robot, self._frame = robot, frame
-        self._straight = draw(robot, home(robot))
+        self._straight = draw(robot.ideal, home(robot))
         self._template = MessageTemplate(self._build, len(_numbers(self._straight)))
 
     def serialise(self, stamp: Time, drawing: Drawing) -> bytes:

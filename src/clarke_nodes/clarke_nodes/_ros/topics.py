@@ -25,7 +25,7 @@ JOINTS_COMMAND = Topic("displacements/command", msg.SegmentDisplacements, stream
 
 # Of the robot.
 TICK = Topic("tick", msg.Tick, stream=True)
-# Some ticks, for clients. To read them all would cost a fast loop much of its period.
+# Some ticks, for other processes. To read them all would cost a fast loop much of its period.
 SAMPLED_TICK = Topic("_sampled_tick", msg.Tick, stream=True)
 STATUS = Topic("status", msg.PlantStatus, depth=1, latched=True)
 MOTION = Topic("motion", msg.MotionStatus, stream=True)
@@ -38,6 +38,7 @@ JOINT_TRAJECTORY = Topic("joint_trajectory", JointTrajectory)
 PLANNED_TRAJECTORY = Topic("planned_trajectory", JointTrajectory)
 TIP_POSE = Topic("tip_pose", PoseStamped)
 JOINT_STATES = Topic("joint_states", JointState, stream=True)
+TENSIONS = Topic("tensions", JointState, stream=True)
 MARKERS = Topic("markers", MarkerArray, depth=1)
 DRIVER_STATES = Topic("driver/joint_states", JointState, stream=True)
 DRIVER_COMMANDS: dict[str, Topic[Float64MultiArray | JointState]] = {

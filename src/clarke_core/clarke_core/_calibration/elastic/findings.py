@@ -9,8 +9,8 @@ from clarke_core._calibration.elastic.selection import Candidate
 from clarke_core._model import Array
 
 _KINDS = {  # What users call it, and the parameter that is added to each of the kind.
-    "angle": ("holes", "turn", 1),
-    "radius": ("holes", "scale", 1),
+    "angle": ("hole angles", "turn", 1),
+    "radius": ("hole radii", "scale", 1),
     "offset": ("offsets", "pretension", -1),
     "bending": ("bending stiffness", "all bending", 1),
     "axial": ("axial stiffness", "all axial", 1),

@@ -164,5 +164,5 @@ def _within_3(logarithms: Array) -> Array:
     return np.asarray(np.exp(math.log(3) * np.tanh(logarithms / math.log(3))))
 
 
-def _floats(values: Array) -> tuple[float, ...]:
-    return tuple(values.tolist())
+def _floats(values: ArrayLike) -> tuple[float, ...]:
+    return tuple(np.asarray(values).tolist())

@@ -36,7 +36,7 @@ class Viewer(RobotNode):
         self._wishes: dict[object, Callable[[], None]] = {}
         self._motion: MotionStatus | None = None
         self._reports: dict[str, tuple[int, str, float]] = {}
-        self._answer = ""
+        self._answer = self._fault = ""
         self._goals = [topics.CLARKE_GOAL.publisher(self, s.name) for s in self.robot.segments]
         self._whole_goals = topics.GOAL.publisher(self)
         kinds = {"stop": Trigger, "resume": Trigger, "inverse_kinematics": InverseKinematics}
@@ -72,13 +72,17 @@ class Viewer(RobotNode):
             (level, f"{name}: {text}") if now - heard < _SILENCE else (2, f"{name}: silent")
             for name, (level, text, heard) in sorted(self._reports.items())
         ]
-        notes += [(1, self._answer)] if self._answer else []
-        self._panel.show_notes(notes or [(1, "waiting for the robot")])
         if motion and len(motion.measured) == len(motion.goal) == self.robot.dof:
             desired, measured, goal = np.array([motion.desired, motion.measured, motion.goal])
             with self._server.atomic():
-                self._scene.show(measured, goal)
                 self._panel.show(motion.tick / self.robot.control.rate, desired, measured, goal)
+                self._fault = ""
+                try:
+                    self._scene.show(measured, goal)
+                except ClarkeError as error:
+                    self._fault = str(error)
+        notes += [(1, text) for text in (self._answer, self._fault) if text]
+        self._panel.show_notes(notes or [(1, "waiting for the robot")])
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core import Robot
+from clarke_core import ClarkeError, Robot
 from clarke_core._arcs import to_quaternions
 from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths
 from clarke_core._model import Array, home, total_length
@@ -50,9 +51,11 @@ class Scene:
         )
         self._on_drag, self._held_until = on_drag, -math.inf
         self._handle.on_update(self._dragged)
-        self.show(home(robot), home(robot))
+        with suppress(ClarkeError):
+            self.show(home(robot), home(robot))
 
     def show(self, measured: Array, goal: Array) -> None:
+        """Raise if an elastic robot has no shape, and leave the last one in view."""
         ends = np.concatenate([np.eye(4)[None], self._robot.show(measured)])
         self._frames.batched_wxyzs = to_quaternions(ends)
         self._frames.batched_positions = ends[:, :3, 3]
@@ -69,7 +72,7 @@ class Scene:
 class _Shape:
     def __init__(self, scene: SceneApi, name: str, robot: Robot, is_ghost: bool) -> None:
         self._robot = robot
-        drawing = draw(robot, home(robot))
+        drawing = draw(robot.ideal, home(robot))
         per_segment = drawing.frames[:, DISKS].shape[1]
         colours = [_rgb(i) for i in range(len(robot.segments))]
         sizes = np.array([disk_size(robot, i) for i in range(len(colours))])[:, [0, 0, 1]]

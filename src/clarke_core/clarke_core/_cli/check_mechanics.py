@@ -1,0 +1,51 @@
+"""What `clarke check` says of an elastic robot."""
+
+import math
+
+import numpy as np
+
+from clarke_core._mechanics import commanded, survey, taut_pretension, with_pretension
+from clarke_core._model import Robot, home, total_length
+
+
+def describe_mechanics(robot: Robot) -> None:
+    mass = sum(segment.mass or 0.0 for segment in robot.segments) + robot.payload
+    weighs = mass and any(robot.gravity or ())
+    print(f"mechanics: elastic, {f'{mass * 1e3:.4g} g under gravity' if weighs else 'no gravity'}")
+    _describe_home(robot)
+    now = survey(robot)
+    if now.failed_share:
+        print(f"  warning: no stable shape is found in {now.failed_share:.1%} of the workspace")
+    if math.isnan(now.largest):
+        return
+    print(f"  the largest tension over the workspace is {now.largest:.3g} N")
+    if all(segment.push for segment in robot.segments):
+        return
+    if now.slack_share:
+        print(f"  a tendon is slack in {now.slack_share:.1%} of the workspace")
+    if (needed := taut_pretension(robot)) is None:
+        print("  no pretension was found that keeps every tendon taut")
+        return
+    rounded = np.ceil(needed * 1e5 - 1e-6) / 1e5 + 0.0
+    amounts = ", ".join(
+        f"{value * 1e3:.2f} mm in {segment.name}"
+        for segment, value in zip(robot.segments, rounded, strict=True)
+        if not segment.push
+    )
+    print(f"  every tendon stays taut with a pretension of {amounts}")
+    print(f"  the largest tension is then {survey(with_pretension(robot, rounded)).largest:.3g} N")
+
+
+def _describe_home(robot: Robot) -> None:
+    state = commanded(robot, home(robot))
+    if not state.success:
+        print(f"  warning: at home, {state.reason}: check stiffness, mass and their units")
+        return
+    straight = [0, 0, total_length(robot) + _home_extension(robot)]
+    gap = float(np.linalg.norm(state.tip[:3, 3] - straight))
+    print(f"  at home, the tip rests {gap * 1e3:.2f} mm from where an ideal robot's would")
+
+
+def _home_extension(robot: Robot) -> float:
+    names = robot.coordinate_names
+    return float(home(robot) @ [name.endswith("_extension") for name in names])
