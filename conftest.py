@@ -10,8 +10,10 @@ import pytest
 
 COMPILE = """
 from clarke_core import forward_kinematics, load_robot, solve_ik, tip_jacobian
-robot = load_robot({"segments": [{"length": 0.1, "joints": 3, "radius": 0.01}] * 2})
-for _ in range(8):
+stiffness = {"bending": 0.01, "torsion": 0.01, "joints": 3000}
+segment = {"length": 0.1, "joints": 3, "radius": 0.01, "stiffness": stiffness}
+elastic = load_robot({"segments": [segment] * 2})
+for robot in [elastic.ideal] * 8 + [elastic]:
     tip_jacobian(robot, [0] * 4)
     solve_ik(robot, forward_kinematics(robot, [0] * 4))
 """

@@ -15,7 +15,7 @@ def read_log(folder):
     return header, np.loadtxt(rows, delimiter=",")
 
 
-@pytest.mark.parametrize("robot", SHIPPED)
+@pytest.mark.parametrize("robot", [*SHIPPED, "heavy_arm"])
 def test_the_graph_in_lockstep_equals_the_simulation_without_ros(lab, robot):
     options = ["--moves", "2", "--seed", "5", "--out"]
     demo = lab.python(

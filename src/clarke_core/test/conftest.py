@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 
 from clarke_core._kinematics import backend
@@ -18,3 +21,16 @@ def either_backend(request, monkeypatch):
     yield request.param
     backend.compiled.cache_clear()
     kernel.cache_clear()
+
+
+@pytest.fixture
+def recorded():
+    """Return a function that finds a folder of recorded data, or skips the test."""
+
+    def find(name):
+        folder = Path(os.environ.get("CLARKE_DATA", ""), name)
+        if not (os.environ.get("CLARKE_DATA") and folder.is_dir()):
+            pytest.skip(f"needs {name} in the folder CLARKE_DATA: see docs/architecture.md")
+        return folder.resolve()
+
+    return find

@@ -1,8 +1,11 @@
 """Robots for tests."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from clarke_core import load_robot
+from clarke_core._model import Stiffness
 
 PAPER_SEGMENT = {"length": 0.07, "joints": 5, "radius": 0.01, "max_bend": "120 deg"}
 
@@ -34,3 +37,19 @@ def random_robot(seed, **sections):
         segments.append(segment)
     routing = ("independent", "coupled")[seed % 2]
     return load_robot({"segments": segments, "routing": routing, **sections})
+
+
+def elastic_robot(segments=2, stiffness=(), keys=(), **sections):
+    """Segments of 0.1 m with three tendons at 8 mm. `keys` go to each."""
+    own = {"bending": 0.004, "torsion": 0.003, "joints": 3000, **dict(stiffness)}
+    segment = {"length": 0.1, "joints": 3, "radius": 0.008, "stiffness": own, **dict(keys)}
+    return load_robot({"segments": [segment] * segments, "routing": "coupled", **sections})
+
+
+def with_mechanics(robot, joints=3000.0, axial=None, **keys):
+    """Return any robot with a stiffness. `keys` go to each segment."""
+    segments = [
+        replace(s, stiffness=Stiffness(0.004, 0.003, (joints,) * s.joints, axial), **keys)
+        for s in robot.segments
+    ]
+    return replace(robot, segments=tuple(segments))

@@ -1,6 +1,4 @@
 import dataclasses
-import os
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -104,15 +102,11 @@ def test_the_commands_keep_settings_and_count_dropouts(tmp_path, monkeypatch, ca
     assert_allclose(np.genfromtxt("tips.csv", delimiter=",", skip_header=1), tips, atol=1e-6)
 
 
-@pytest.fixture
-def real_log():
-    data = os.environ.get("CLARKE_DATA")
-    if not (data and Path(data, "ftdcr_v4").is_dir()):
-        pytest.skip("needs the log ftdcr_v4 in the folder CLARKE_DATA: see docs/calibration.md")
-    return Path(data, "ftdcr_v4").resolve()
-
-
-def test_a_real_robot_is_predicted_within_13_5_mm(real_log, tmp_path, monkeypatch):
+@pytest.mark.parametrize(("model", "target"), [("ideal", 13.5), ("elastic", 7.0)])
+def test_a_real_robot_is_predicted(model, target, recorded, tmp_path, monkeypatch):
+    real_log = recorded("ftdcr_v4")
+    if model == "elastic":
+        pytest.importorskip("numba")
     monkeypatch.chdir(tmp_path)
     segments = [
         {"length": length, "joints": 3, "radius": 0.0045} for length in (0.06, 0.0625, 0.064)
@@ -123,8 +117,9 @@ def test_a_real_robot_is_predicted_within_13_5_mm(real_log, tmp_path, monkeypatc
         n for n in held_out.dtype.names if n.startswith("servo_") and n.endswith("_mm")
     )
     options = ["--joints", joints, "--unit", "mm", "--out"]
-    assert main(["calibrate", "robot.yaml", str(real_log / "train.csv"), *options, "fit.yaml"]) == 0
+    fit = ["calibrate", "robot.yaml", str(real_log / "train.csv"), "--model", model]
+    assert main([*fit, *options, "fit.yaml"]) == 0
     assert main(["replay", "fit.yaml", str(real_log / "val.csv"), *options, "tips.csv"]) == 0
     measured = np.column_stack([held_out[f"tip_{axis}"] for axis in "xyz"])
     misses = 1e3 * np.loadtxt("tips.csv", delimiter=",", skiprows=1) - measured
-    assert np.sqrt(np.mean(np.sum(misses**2, axis=1))) <= 13.5
+    assert np.sqrt(np.mean(np.sum(misses**2, axis=1))) <= target

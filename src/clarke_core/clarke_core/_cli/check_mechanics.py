@@ -4,7 +4,13 @@ import math
 
 import numpy as np
 
-from clarke_core._mechanics import commanded, survey, taut_pretension, with_pretension
+from clarke_core._mechanics import (
+    attained_share,
+    commanded,
+    survey,
+    taut_pretension,
+    with_pretension,
+)
 from clarke_core._model import Robot, home, total_length
 
 
@@ -12,6 +18,12 @@ def describe_mechanics(robot: Robot) -> None:
     mass = sum(segment.mass or 0.0 for segment in robot.segments) + robot.payload
     weighs = mass and any(robot.gravity or ())
     print(f"mechanics: elastic, {f'{mass * 1e3:.4g} g under gravity' if weighs else 'no gravity'}")
+    for index, segment in enumerate(robot.segments):
+        if (share := attained_share(segment)) < 0.05:
+            print(
+                f"  warning: {segment.name} attains about {share:.2%} of a commanded bend: check "
+                f"the units of segments[{index}].stiffness.joints (N/m) and .bending (N m²)"
+            )
     _describe_home(robot)
     now = survey(robot)
     if now.failed_share:

@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 from clarke_core._files.fields import Values
-from clarke_core._mechanics import MOST_JOINTS
-from clarke_core._model import Robot, Stiffness, correction_terms, heaviest
+from clarke_core._mechanics import MOST_JOINTS, attained_share
+from clarke_core._model import Robot, Segment, Stiffness, correction_terms, heaviest
 
 _NEED_STIFFNESS = ("mass", "rest_bend", "correction")
+_STEEL = 210e9  # Pa
 
 
 def segment_mechanics(values: Values, joints: int) -> dict[str, Any]:
@@ -39,6 +40,7 @@ def check_mechanics(robot: Robot, values: Values) -> None:
         if segment.mass is None and any(robot.gravity or ()):
             raise part.problem("mass", "is missing, but gravity needs one in each segment, or 0")
         _check_mass(part, "mass", heaviest(segment))
+        _check_bending(part["stiffness"], segment, segment.stiffness)
         terms = correction_terms(len(parts))
         if any(len(row) != terms for row in segment.correction):
             raise part.problem(
@@ -49,6 +51,17 @@ def check_mechanics(robot: Robot, values: Values) -> None:
     if (count := sum(segment.joints for segment in robot.segments)) > MOST_JOINTS:
         raise values.problem(
             "segments", f"have {count} joints, but with a stiffness the limit is {MOST_JOINTS}"
+        )
+
+
+def _check_bending(values: Values, segment: Segment, stiffness: Stiffness) -> None:
+    """Refuse a backbone stiffer than solid steel, unless the joints are stiff enough to bend it."""
+    solid = _STEEL * math.pi / 4 * max(1.5 * max(segment.radii), segment.length / 20) ** 4
+    if stiffness.bending > solid and attained_share(segment) < 0.01:
+        raise values.problem(
+            "bending",
+            f"is {stiffness.bending:g} N m², more than a solid steel robot of this size: "
+            f"for N mm², write '{stiffness.bending:g} N mm^2'",
         )
 
 

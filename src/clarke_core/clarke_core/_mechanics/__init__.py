@@ -10,7 +10,7 @@ from clarke_core._mechanics.commands import (
 )
 from clarke_core._mechanics.learning import correction_inputs, nudged
 from clarke_core._mechanics.outputs import TipModel, pose_and_rates
-from clarke_core._mechanics.rod import MOST_JOINTS, stiffness
+from clarke_core._mechanics.rod import MOST_JOINTS, attained_share, stiffness
 from clarke_core._mechanics.state import Equilibrium, check_settled
 from clarke_core._mechanics.statics import Load, equilibrium
 from clarke_core._mechanics.workspace import survey, taut_pretension, with_pretension
@@ -20,6 +20,7 @@ __all__ = [
     "Equilibrium",
     "Load",
     "TipModel",
+    "attained_share",
     "check_settled",
     "commanded",
     "commanded_jacobians",

@@ -100,6 +100,13 @@ def stiffness(segment: Segment) -> Stiffness:
     return segment.stiffness
 
 
+def attained_share(segment: Segment) -> float:
+    """Return about how much of a commanded bend is attained. The rest stretches the joints."""
+    own = stiffness(segment)
+    springs = float(np.dot(own.joints, np.square(segment.radii))) / 2
+    return springs / (springs + own.bending / segment.length)
+
+
 def _pieces(segment: Segment, index: int, shares: Array) -> Array:
     own, length, third = stiffness(segment), segment.length, (segment.mass or 0.0) / 3
     compliance = length / np.array([own.bending, own.bending, own.torsion, own.axial or np.inf])

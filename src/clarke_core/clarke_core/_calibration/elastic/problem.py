@@ -10,7 +10,7 @@ from clarke_core._mechanics import Equilibrium, correction_inputs, equilibrium, 
 from clarke_core._model import Array, Robot, total_length
 
 _STEP = 1e-6  # Of a finite difference, in spreads.
-_COARSE = 2  # Pieces of a segment under gravity, where only a slope is needed.
+_COARSE = 6  # Pieces of the robot under gravity, where only a slope or a choice is needed.
 
 
 class Problem:
@@ -18,7 +18,8 @@ class Problem:
 
     def __init__(self, parameters: Parameters, log: Log, is_coarse: bool = False) -> None:
         self.parameters, self.log = parameters, log
-        self._pieces = _COARSE if is_coarse else None
+        self._coarse = max(2, _COARSE // len(parameters.nominal.segments))
+        self._pieces = self._coarse if is_coarse else None
         self._length = total_length(parameters.nominal)
         self.rounding = 1e-5 * self._length  # No tracker tells a smaller miss.
         seen = [np.ones((len(log), 1), bool), np.isfinite(log.markers[..., 0])]
@@ -44,13 +45,13 @@ class Problem:
 
     def slopes(self, values: Array, spread: Array) -> Array:
         """Return the misses' change (rows, things, 3, parameters) by a spread of each free one."""
-        robot, state = self._settle(values, _COARSE)
+        robot, state = self._settle(values, self._coarse)
         here, part = self._compare(values, robot, state), self.parameters.at["correction"]
         columns = []
         for i in np.flatnonzero(spread[: part.start]):
             moved = values.copy()
             moved[i] += _STEP * spread[i]
-            columns.append(self._compare(moved, *self._settle(moved, _COARSE, state)) - here)
+            columns.append(self._compare(moved, *self._settle(moved, self._coarse, state)) - here)
         slopes = [np.stack(columns, axis=-1)]
         if spread[part].any():
             inputs = correction_inputs(state)[:, None, None]
