@@ -39,7 +39,13 @@ def verdict(is_met: bool) -> str:
 def gain_row(work: str, ours: float, theirs: float, target: float) -> list[str]:
     ratio = theirs / ours
     met = f"{target:g}×: {verdict(ratio >= target)}"
-    return [work, duration(ours), duration(theirs), f"{ratio:.3g}×", met]
+    return [
+        work,
+        duration(ours),
+        duration(theirs),
+        f"{ratio:,.0f}×" if ratio >= 100 else f"{ratio:.3g}×",
+        met,
+    ]
 
 
 def table(header: list[str], rows: Iterable[list[str]]) -> None:

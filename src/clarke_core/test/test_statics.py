@@ -42,9 +42,9 @@ def test_stiff_tendons_tend_to_the_ideal_robot(seed):
     q = sample(ideal, 10, seed)
     gaps = [
         np.abs(forward_kinematics(elastic, q) - forward_kinematics(ideal, q)).max()
-        for elastic in (with_mechanics(ideal, k, push=seed > 3) for k in (1e7, 1e9))
+        for elastic in (with_mechanics(ideal, k, push=seed > 3) for k in (1e11, 1e13))
     ]
-    assert gaps[1] < 1e-4 and gaps[1] < gaps[0] / 50
+    assert gaps[1] < 1e-5 and gaps[1] < gaps[0] / 50
 
 
 def test_a_small_load_bends_and_twists_a_beam_as_in_the_textbook(either_backend):
@@ -72,7 +72,6 @@ def test_tendons_under_gravity_and_a_tip_load_agree_with_shooting(seed):
     state = equilibrium(robot, joints, [Load(2 * L, force, moment)], gravity)
     tip, tensions = shoot(robot, joints, gravity, force, moment, unloaded.tensions)
     assert np.linalg.norm(unloaded.tip[:3, 3] - tip[:3, 3]) > 0.03 * 2 * L
-    print("GAP", np.linalg.norm(state.tip[:3, 3] - tip[:3, 3]) / (2 * L))
     assert np.linalg.norm(state.tip[:3, 3] - tip[:3, 3]) < 0.002 * 2 * L
     assert_allclose(state.tensions, tensions, atol=0.01 * np.abs(tensions).max())
 
@@ -97,7 +96,6 @@ def test_published_shapes_of_rods(name, length, radius, modulus, poisson, densit
     loads = [Load(length * i / 2, table[:, 1, :, i], table[:, 0, :, i]) for i in (1, 2)]
     state = equilibrium(robot, SLACK, loads, table[:, 1, :, 0])
     errors = np.linalg.norm(state.tip[:, :3, 3] - table[:, 1, :, -1], axis=1) / length
-    print("GAP", errors.mean(), errors.max())
     assert errors.mean() < 0.002 and np.mean(errors < 0.01) >= 0.99
 
 
