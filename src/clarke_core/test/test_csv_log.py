@@ -58,3 +58,9 @@ def test_numbers_are_written_at_full_precision(tmp_path):
     values = np.random.default_rng(0).normal(size=(5, 2))
     write_csv(tmp_path / "log.csv", ["a", "b"], values)
     assert np.array_equal(read_csv(tmp_path / "log.csv", [Column("a"), Column("b")]), values)
+
+
+def test_full_width_numbers_are_in_the_columns_unit(tmp_path):
+    path = tmp_path / "log.csv"
+    path.write_text("a\n\uff0d\uff12\uff0e\uff15\n", encoding="utf-8")
+    assert read_csv(path, [Column("a", scale=1e-3)]).tolist() == [[-0.0025]]

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -136,7 +137,9 @@ def _check_commas(rows: list[tuple[int, list[str]]]) -> None:
 
 
 def _number(cell: str, column: Column, line: int) -> float:
-    text = cell.lstrip("'").replace(",", ".").replace("−", "-")
+    # Any bare number must be read here, since parse_quantity would take it for SI.
+    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
+    text = text.lstrip("'").replace(",", ".")
     try:
         value = float(text.replace("_", "x")) * column.scale
     except ValueError:
