@@ -42,6 +42,19 @@ def test_the_elastic_tip_reaches_its_goal_and_is_shown_there(lab, name):
     assert expected.max() > 0.1
 
 
+def test_on_hardware_both_pretensions_reach_the_motors_and_the_estimate(lab):
+    stiffness = {"bending": 0.004, "torsion": 0.003, "joints": 3000}
+    segment = {"length": 0.1, "joints": 3, "radius": 0.008, "stiffness": stiffness}
+    hardware = {"driver": "ros2_control", "noise": 0, "defaults": {"pretension": 0.0005}}
+    robot = QUICK | {"segments": [segment | {"pretension": 0.001}], "hardware": hardware}
+    client = lab.graph(robot, hardware=True, mock=True).client(timeout=300)
+    probe = lab.probe()
+    tensions, motors = probe.record(topics.TENSIONS), probe.record(topics.DRIVER_STATES)
+    client.pretension()
+    assert_allclose(until(lambda: tensions)[-1].effort, 3000 * 0.0015, atol=1e-3)
+    assert_allclose(until(lambda: motors)[-1].position, 0.0015, atol=1e-6)
+
+
 def test_the_statics_stay_out_of_the_loops_process(lab):
     groups = processes(build_graph(Options(lab.write_robot("heavy_arm"))), "all")
     assert ["fk_publisher"] in [[spec.name for spec in group] for group in groups]

@@ -120,6 +120,20 @@ def test_the_command_finds_the_orientation_and_a_marker(tmp_path, monkeypatch, c
         assert message in capsys.readouterr().err
 
 
+def test_empty_columns_count_only_if_they_are_asked_for(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    nominal, true = robots([0.1], 0.005, THIN)
+    readings, frames = make_log(true, 30, 1, 0.001)
+    table = np.hstack([readings, frames[:, 0, :3, 3], np.full((30, 4), np.nan)])
+    turn = "tip_qx,tip_qy,tip_qz,tip_qw"
+    np.savetxt("log.csv", table, delimiter=",", header=f"a,b,c,tip_x,tip_y,tip_z,{turn}")
+    save_robot(nominal, "robot.yaml")
+    command = ["calibrate", "robot.yaml", "log.csv", "--joints", "a,b,c", "--model", "elastic"]
+    assert main([*command, "--out", "fit.yaml"]) == 0
+    assert main([*command, "--out", "fit.yaml", "--orientation", turn]) == 2
+    assert "do not hold unit quaternions" in capsys.readouterr().err
+
+
 def test_bad_arguments_are_named():
     nominal, true = robots([0.1], 0.005, THIN)
     readings, frames = make_log(true, 20, 1, 0.001)

@@ -65,8 +65,19 @@ def read_tracked(robot: Robot, arguments: argparse.Namespace, looks_for_more: bo
     values, complete = read_log(robot, arguments, arguments.tip, optional)
     edges = len(actuated_joints(robot)) + 3 * np.arange(len(markers) + 2)
     readings, points, *others, quaternions = np.hsplit(values[complete], edges)
-    poses = _poses(quaternions, points, orientation) if orientation else None
-    return Tracked(readings, points, poses, dict(zip(markers, others, strict=True)))
+    # Columns that nobody has asked for may be empty.
+    has_poses = arguments.orientation or (orientation and _is_filled(quaternions))
+    found = {
+        place: own
+        for place, own in zip(markers, others, strict=True)
+        if arguments.marker or _is_filled(own)
+    }
+    poses = _poses(quaternions, points, orientation) if has_poses else None
+    return Tracked(readings, points, poses, found)
+
+
+def _is_filled(values: Array) -> bool:
+    return bool(values[np.isfinite(values).all(axis=1)].any())
 
 
 def _marker(text: str) -> tuple[float, list[str]]:
