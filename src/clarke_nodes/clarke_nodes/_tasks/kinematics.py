@@ -1,7 +1,6 @@
 """Everything that compiles or solves. It has a process of its own, away from the control loop."""
 
 import os
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -86,11 +85,12 @@ class Kinematics(RobotNode):
 
     def _compile(self) -> None:
         """Compile before anything is offered, so that no request meets the wait."""
-        for _ in range(8):
-            solve_ik(self.robot, forward_kinematics(self.robot.ideal, self._goal))
-            with suppress(ClarkeError):  # An elastic robot may have no shape at home.
+        try:
+            for _ in range(8):
                 tip_jacobian(self.robot, self._goal)
-                forward_kinematics(self.robot, self._goal)
+                solve_ik(self.robot, forward_kinematics(self.robot, self._goal))
+        except ClarkeError:  # An elastic robot may have no shape at home.
+            solve_ik(self.robot, forward_kinematics(self.robot.ideal, self._goal))
 
     def _on_motion(self, message: MotionStatus) -> None:
         if len(message.desired) == self.robot.dof:
