@@ -82,9 +82,7 @@ class _LinearBends:
         """Return the base that best lays the model's tips on the measured ones (Kabsch)."""
         local = self.tips(weights, slice(None))
         pose = np.eye(4)
-        pose[:3, :3] = _nearest_rotation(
-            (tips - tips.mean(axis=0)).T @ (local - local.mean(axis=0))
-        )
+        pose[:3, :3] = nearest_rotation((tips - tips.mean(axis=0)).T @ (local - local.mean(axis=0)))
         pose[:3, 3] = np.median(tips - local @ pose[:3, :3].T, axis=0)
         return pose
 
@@ -124,7 +122,7 @@ def _starts(model: _LinearBends, tips: Array) -> list[tuple[Array, Array]]:
     return starts
 
 
-def _nearest_rotation(matrix: Array) -> Array:
+def nearest_rotation(matrix: Array) -> Array:
     left, _, right = np.linalg.svd(matrix)
     left[:, -1] *= np.sign(np.linalg.det(left @ right))
     return np.asarray(left @ right)
@@ -136,7 +134,7 @@ def _holes(segment: Segment, encoder: Array) -> Array:
     centre = nominal.mean(axis=0)
     strengths = np.linalg.svd(encoder, compute_uv=False)
     if strengths[1] <= 0.05 * strengths[0]:  # Bent in one plane at most: only turn the layout.
-        return np.asarray(nominal @ _nearest_rotation(nominal.T @ encoder + 1e-12 * np.eye(2)))
+        return np.asarray(nominal @ nearest_rotation(nominal.T @ encoder + 1e-12 * np.eye(2)))
     holes = np.linalg.pinv(encoder).T * segment.radius
     left, _, right = np.linalg.svd((nominal - centre).T @ holes)
     return np.asarray(holes + centre @ left @ right)

@@ -9,7 +9,7 @@ import numpy as np
 
 from clarke_core._arcs import as_base, base_pose, tilted, tilted_toward
 from clarke_core._calibration.first_guess import Guess, first_guess
-from clarke_core._calibration.log import OUTLIER, Fit, Log
+from clarke_core._calibration.log import Fit, Log, cauchy_weights
 from clarke_core._calibration.prediction import logged_joints, predict_tips
 from clarke_core._errors import ClarkeError, require
 from clarke_core._model import Array, Robot, Segment, layout, manifold_residual, total_length
@@ -123,7 +123,7 @@ class _Problem:
         for block in self._misses(self.robot(x)):
             sizes = np.linalg.norm(block, axis=1, keepdims=True)
             typical = max(float(np.median(sizes)), 1e-6 * self._length)
-            self._weights.append(1.5 / typical / np.sqrt(1 + (sizes / (OUTLIER * typical)) ** 2))
+            self._weights.append(cauchy_weights(sizes, typical))
 
     def residuals(self, x: Array) -> Array:
         robot = self.robot(x)

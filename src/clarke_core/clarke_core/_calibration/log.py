@@ -13,6 +13,11 @@ from clarke_core._model import Array, Robot, actuated_joints, as_floats, as_rows
 OUTLIER = 4.0  # Times the median miss, at which a row's weight is halved.
 
 
+def cauchy_weights(sizes: Array, typical: Array | float) -> Array:
+    """Return the factors for misses of these sizes, which also put them in units of the typical."""
+    return np.asarray(1.5 / typical / np.sqrt(1 + (sizes / (OUTLIER * typical)) ** 2))
+
+
 @dataclass(frozen=True, eq=False)
 class Log:
     """Rows in the order of recording. Only `rotations` and `markers` may hold NaN."""

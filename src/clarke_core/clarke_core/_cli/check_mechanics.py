@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from clarke_core._kinematics import forward_kinematics
 from clarke_core._mechanics import (
     attained_share,
     commanded,
@@ -11,13 +12,12 @@ from clarke_core._mechanics import (
     taut_pretension,
     with_pretension,
 )
-from clarke_core._model import Robot, home, total_length
+from clarke_core._model import Robot, home, weighing_mass
 
 
 def describe_mechanics(robot: Robot) -> None:
-    mass = sum(segment.mass or 0.0 for segment in robot.segments) + robot.payload
-    weighs = mass and any(robot.gravity or ())
-    print(f"mechanics: elastic, {f'{mass * 1e3:.4g} g under gravity' if weighs else 'no gravity'}")
+    mass = weighing_mass(robot)
+    print(f"mechanics: elastic, {f'{mass * 1e3:.4g} g under gravity' if mass else 'no gravity'}")
     for index, segment in enumerate(robot.segments):
         if (share := attained_share(segment)) < 0.05:
             print(
@@ -53,11 +53,6 @@ def _describe_home(robot: Robot) -> None:
     if not state.success:
         print(f"  warning: at home, {state.reason}: check stiffness, mass and their units")
         return
-    straight = [0, 0, total_length(robot) + _home_extension(robot)]
+    straight = forward_kinematics(robot.ideal, home(robot))[:3, 3]
     gap = float(np.linalg.norm(state.tip[:3, 3] - straight))
     print(f"  at home, the tip rests {gap * 1e3:.2f} mm from where an ideal robot's would")
-
-
-def _home_extension(robot: Robot) -> float:
-    names = robot.coordinate_names
-    return float(home(robot) @ [name.endswith("_extension") for name in names])

@@ -9,7 +9,7 @@ from clarke_core._arcs import to_matrices
 from clarke_core._cli.log_options import names, read_log
 from clarke_core._errors import ClarkeError
 from clarke_core._files import UNITS, Column, find_columns, parse_quantity
-from clarke_core._model import Array, Robot, actuated_joints
+from clarke_core._model import Array, Robot, actuated_joints, segment_edges
 
 _ORIENTATION = ["tip_qx", "tip_qy", "tip_qz", "tip_qw"]
 
@@ -98,7 +98,7 @@ def _check_count(option: str, columns: list[str], count: int) -> None:
 def _usual_columns(
     robot: Robot, arguments: argparse.Namespace
 ) -> tuple[list[str], dict[float, list[str]]]:
-    ends = np.cumsum([segment.length for segment in robot.segments]).tolist()
+    ends = segment_edges(robot)[1:].tolist()
     groups = [_ORIENTATION, *([f"{s.name}_{axis}" for axis in "xyz"] for s in robot.segments)]
     taken = [*arguments.tip, *(arguments.joints or actuated_joints(robot))]
     wanted = [name for group in groups for name in group if name not in taken]

@@ -9,7 +9,7 @@ from clarke_core._arcs import BEND, LENGTH, TWIST, about, as_stations
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._kinematics.backend import NO_STATIONS, evaluate
 from clarke_core._mechanics import check_settled, commanded, commanded_jacobians, commanded_tips
-from clarke_core._model import Array, Robot
+from clarke_core._model import Array, Robot, segment_edges
 
 FRAMES = ("material", "torsion_free", "bending_plane", "frenet")
 
@@ -69,7 +69,7 @@ def backbone(
 
 def even_arc_lengths(robot: Robot, steps: int) -> Array:
     """Return (segments, steps + 1) arc lengths, from each segment's base to its end."""
-    edges = np.append(0, np.cumsum(robot._table[:, LENGTH]))
+    edges = segment_edges(robot)
     return np.linspace(edges[:-1], edges[1:], steps + 1, axis=1)
 
 

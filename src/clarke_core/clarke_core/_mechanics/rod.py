@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clarke_core._arcs import base_pose
-from clarke_core._model import Array, Robot, Segment, Stiffness, decode, pretensions
+from clarke_core._model import Array, Robot, Segment, Stiffness, decode, pretensions, weighing_mass
 
 # Columns of `pieces`. COMPLIANCE and REST have one for each strain.
 SEGMENT, SHARE, MIDDLE_MASS, END_MASS, COMPLIANCE, REST = 0, 1, 2, 3, 4, 8
@@ -42,8 +42,7 @@ def default_pieces(robot: Robot) -> int:
 def own_gravity(robot: Robot) -> Array:
     """Return the robot file's gravity (1, 3) in the base frame, or zero if nothing has a mass."""
     if "gravity" not in robot._memo:
-        weighs = robot.gravity and (robot.payload or any(s.mass for s in robot.segments))
-        world = np.array([robot.gravity if weighs else (0.0, 0.0, 0.0)])
+        world = np.array([robot.gravity if weighing_mass(robot) else (0.0, 0.0, 0.0)])
         robot._memo["gravity"] = world @ base_pose(robot.base)[:3, :3]
     gravity: Array = robot._memo["gravity"]
     return gravity

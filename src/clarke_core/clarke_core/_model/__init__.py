@@ -33,8 +33,10 @@ from clarke_core._model.robot import (
     Segment,
     correction_terms,
     heaviest,
+    segment_edges,
     segment_index,
     total_length,
+    weighing_mass,
 )
 from clarke_core._model.sampling import check_sampling, generator, random_goals, sample
 from clarke_core._model.settings import (
@@ -136,6 +138,7 @@ __all__ = [
     "ranges",
     "route",
     "sample",
+    "segment_edges",
     "segment_index",
     "to_actuators",
     "to_representation",
@@ -143,4 +146,5 @@ __all__ = [
     "transfer",
     "unroute",
     "virtual_displacement",
+    "weighing_mass",
 ]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
 from clarke_core._model.robot import Array, Robot
+from clarke_core._model.vectors import all_finite
 
 
 def check_robot(robot: object) -> None:
@@ -50,11 +51,8 @@ def as_vector(values: ArrayLike, what: str, names: Sequence[str]) -> Array:
 def as_finite(values: ArrayLike, what: str, names: Sequence[str] = ()) -> Array:
     """The same for any number of rows, whose values must be finite."""
     array = as_rows(values, what, names)
-    if array.ndim == 1 and len(array) < 64 and math.isfinite(sum(array.tolist())):  # Quicker.
-        return array
-    finite = np.isfinite(array)
-    if not finite.all():
-        index = tuple(int(i) for i in np.argwhere(~finite)[0])
+    if not all_finite(array):
+        index = tuple(int(i) for i in np.argwhere(~np.isfinite(array))[0])
         place = f"{what}{list(index) if index else ''}" + (
             f" ({names[index[-1]]})" if names else ""
         )

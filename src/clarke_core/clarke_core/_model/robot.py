@@ -183,6 +183,17 @@ def total_length(robot: Robot) -> float:
     return sum(segment.length for segment in robot.segments)
 
 
+def segment_edges(robot: Robot) -> Array:
+    """Return the arc lengths (segments + 1,) of the base and of each segment's end."""
+    return np.cumsum([0.0, *(segment.length for segment in robot.segments)])
+
+
+def weighing_mass(robot: Robot) -> float:
+    """Return the mass [kg] of the segments and the payload, or 0 if the file has no gravity."""
+    mass = sum(segment.mass or 0.0 for segment in robot.segments) + robot.payload
+    return mass if any(robot.gravity or ()) else 0.0
+
+
 def segment_index(robot: Robot, name: str) -> int:
     names = [segment.name for segment in robot.segments]
     if name not in names:

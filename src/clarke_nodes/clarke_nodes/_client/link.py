@@ -165,11 +165,7 @@ class Link:
         return all(self._services[name].service_is_ready() for name in names)
 
     def _has_foreign_plant(self) -> bool:
-        """A plant that is not one of ours publishes no samples."""
-        if self._counts[topics.TICK]:
-            return False
-        count = self._node.count_publishers
-        return bool(count(topics.TICK.name) and not count(topics.SAMPLED_TICK.name))
+        return not self._counts[topics.TICK] and topics.has_foreign_plant(self._node)
 
     def _read(self, source: _Stream, topic: _Stream) -> None:
         source.subscribe(self._node, partial(self._on_message, topic), depth=1)

@@ -8,6 +8,7 @@ from std_msgs.msg import Header
 from clarke_core._arcs import Pose, to_poses
 from clarke_core._kinematics import Drawing, draw_state
 from clarke_core._mechanics import driven
+from clarke_core._model import segment_edges
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.node import RobotNode
@@ -19,7 +20,6 @@ class ElasticShape:
     def __init__(self, node: RobotNode) -> None:
         self._node, self._robot = node, node.robot
         self._state = driven(self._robot, np.zeros(len(self._robot.joint_names)))  # Compiles.
-        self._lengths = np.cumsum([0, *(s.length for s in self._robot.segments)])
         self._tensions = topics.TENSIONS.publisher(node)
         self._diagnostic = Diagnostic(node)
         self._watch = node.every(1.0, self._look_for_foreign_plant)
@@ -32,7 +32,7 @@ class ElasticShape:
             return False
         if len(tick.measured) != len(robot.joint_names) or not np.isfinite(tick.measured).all():
             return False
-        state = driven(robot, tick.measured, self._state if self._state.success else None)
+        state = driven(robot, tick.measured, self._state)
         if not state.success:  # Its branch has ended, so the robot snaps to another.
             state = driven(robot, tick.measured)
         if not state.success:
@@ -45,15 +45,13 @@ class ElasticShape:
         return True
 
     def ends(self) -> list[Pose]:
-        frames = self._state.frames(self._lengths)
+        frames = self._state.frames(segment_edges(self._robot))
         return to_poses(np.linalg.inv(frames[:-1]) @ frames[1:])
 
     def drawing(self) -> Drawing:
         return draw_state(self._robot, self._state)
 
     def _look_for_foreign_plant(self) -> None:
-        """A plant that is not one of ours publishes no samples."""
-        count = self._node.count_publishers
-        if count(topics.TICK.name) and not count(topics.SAMPLED_TICK.name):
+        if topics.has_foreign_plant(self._node):
             self.ticks = topics.TICK.newest(self._node)
             self._watch.cancel()

@@ -2,6 +2,7 @@
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, TwistStamped
+from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, Header
@@ -49,3 +50,8 @@ TF = Topic("/tf", TFMessage, depth=100)
 TF_STATIC = Topic("/tf_static", TFMessage, depth=1, latched=True)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray)
 CLOCK = Topic("/clock", Clock)
+
+
+def has_foreign_plant(node: Node) -> bool:
+    """A plant that is not one of ours publishes no samples."""
+    return bool(node.count_publishers(TICK.name) and not node.count_publishers(SAMPLED_TICK.name))

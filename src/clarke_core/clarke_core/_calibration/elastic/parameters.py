@@ -15,7 +15,15 @@ from numpy.typing import ArrayLike
 from clarke_core._arcs import as_base, base_pose, tilted
 from clarke_core._calibration.log import Log
 from clarke_core._mechanics import stiffness
-from clarke_core._model import Array, Robot, Segment, Stiffness, correction_terms, total_length
+from clarke_core._model import (
+    Array,
+    Robot,
+    Segment,
+    Stiffness,
+    correction_terms,
+    total_length,
+    weighing_mass,
+)
 
 # What cross-validation may hold nearer to the file.
 DETAILS = ("marker side", "angle", "radius", "offset", "spring", "bending", "axial", "rest bend")
@@ -51,7 +59,7 @@ class Parameters:
         self._edges = np.cumsum([0, *(s.joints for s in nominal.segments)]).tolist()
         self._typical = [s.stiffness or _typical(nominal, s) for s in nominal.segments]
         masses = [s.mass or 0.0 for s in nominal.segments]
-        self.file_mass = sum(masses) + nominal.payload if any(nominal.gravity or ()) else 0.0
+        self.file_mass = weighing_mass(nominal)
         self._shares = np.array([*masses, nominal.payload])
         if not self.file_mass:
             self._shares = np.array([*(s.length for s in nominal.segments), 0.0])

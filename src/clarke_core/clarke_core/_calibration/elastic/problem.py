@@ -4,10 +4,10 @@ import numpy as np
 
 from clarke_core._arcs import base_pose, exponential, to_matrices, to_rotation_vectors
 from clarke_core._calibration.elastic.parameters import Parameters
-from clarke_core._calibration.log import OUTLIER, Log
+from clarke_core._calibration.log import Log, cauchy_weights
 from clarke_core._calibration.prediction import logged_joints, marked, place
 from clarke_core._mechanics import Equilibrium, correction_inputs, equilibrium, nudged
-from clarke_core._model import Array, Robot, total_length
+from clarke_core._model import Array, Robot, segment_edges, total_length
 
 _STEP = 1e-6  # Of a finite difference, in spreads.
 _COARSE = 6  # Pieces of the robot under gravity, where only a slope or a choice is needed.
@@ -39,9 +39,7 @@ class Problem:
             np.median(s[seen]) if seen.any() else 1
             for s, seen in zip(sizes.T, self.seen.T, strict=True)
         ]
-        typical = np.maximum(medians, self.rounding)
-        factors: Array = 1.5 / typical / np.sqrt(1 + (sizes / (OUTLIER * typical)) ** 2)
-        return factors[..., None]
+        return cauchy_weights(sizes, np.maximum(medians, self.rounding))[..., None]
 
     def slopes(self, values: Array, spread: Array) -> Array:
         """Return the misses' change (rows, things, 3, parameters) by a spread of each free one."""
@@ -87,5 +85,4 @@ class Problem:
 
 def _stretched(nominal: Robot, robot: Robot, places: tuple[float, ...]) -> Array:
     """A marker stays on its disk as the lengths change."""
-    old, new = (np.cumsum([0, *(s.length for s in r.segments)]) for r in (nominal, robot))
-    return np.asarray(np.interp(places, old, new))
+    return np.asarray(np.interp(places, segment_edges(nominal), segment_edges(robot)))

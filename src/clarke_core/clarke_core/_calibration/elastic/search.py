@@ -9,7 +9,7 @@ from clarke_core._arcs import base_pose, tilted_toward, to_rotation_vectors
 from clarke_core._calibration.elastic.descent import Solution, descend
 from clarke_core._calibration.elastic.parameters import DETAILS, Belief, Parameters
 from clarke_core._calibration.elastic.problem import Problem
-from clarke_core._calibration.first_guess import first_guess
+from clarke_core._calibration.first_guess import first_guess, nearest_rotation
 from clarke_core._calibration.log import Log
 from clarke_core._calibration.prediction import logged_joints
 from clarke_core._mechanics import equilibrium
@@ -91,9 +91,8 @@ def _aim_mount(problem: Problem, values: Array) -> None:
     if log.rotations is not None:
         tips = base_pose(robot.base) @ equilibrium(robot, logged_joints(robot, log.readings)).tip
         mounts = np.swapaxes(tips[:, :3, :3], 1, 2) @ log.rotations
-        left, _, right = np.linalg.svd(np.nansum(mounts, axis=0))
-        left[:, -1] *= np.linalg.det(left @ right)
-        values[problem.parameters.at["mount"]] = to_rotation_vectors(left @ right)
+        mount = nearest_rotation(np.nansum(mounts, axis=0))
+        values[problem.parameters.at["mount"]] = to_rotation_vectors(mount)
 
 
 def _other_layouts(fit: Solution, index: int) -> list[Solution]:
