@@ -18,6 +18,8 @@ setup(
         "plot": ["matplotlib"],
         "calibrate": ["scipy", "matplotlib", "numba!=0.58.0"],
         "optimal": ["ruckig>=0.12"],
+        "logs": ["rosbags", "openpyxl"],
+        "mujoco": ["mujoco>=3.2"],
         "test": ["pytest>=7", "scipy", "jsonschema"],
     },
     entry_points={"console_scripts": ["clarke = clarke_core._entry:clarke"]},
