@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from clarke_core._shell import Parser, report_errors
 
 # Each is a module here, with a docstring, `configure(parser)` and `run(arguments) -> int`.
-COMMANDS = ("init", "check", "simulate", "plot", "tune", "calibrate", "replay", "schema")
+COMMANDS = ("init", "check", "simulate", "plot", "tune", "calibrate", "replay", "export", "schema")
 _MODULES = {name: importlib.import_module(f"clarke_core._cli.{name}") for name in COMMANDS}
 
 
