@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clarke_core._arcs import base_pose
 from clarke_core._model import Array, Robot, segment_edges
-from clarke_core._physics.links import passed, segment_mass, springs
+from clarke_core._physics.links import Link, passed, segment_mass, springs
 
 RELAXATION = 0.04  # s: each spring of the backbone has a damper of its stiffness times this.
 _DECAY = 12.0  # 1/s, at which the slowest swing should die away.
 _DAMPING_RATIO = 0.8  # The most that the drag gives that swing. With more it would creep.
-_LONGEST_STEP = 0.002  # s
+_TICK = 0.01  # s. The time step divides this, so that a tick at 100 Hz leaves no remainder.
 _STATIONS = 16  # Of a segment, for the estimate of the swing.
 
 
@@ -21,13 +22,14 @@ class Stepping:
     armature: float  # s²: each spring of the backbone has an inertia of its stiffness times this.
 
 
-def stepping(robot: Robot) -> Stepping:
+def stepping(robot: Robot, links: list[Link]) -> Stepping:
     """Return the time step h, and the inertia that keeps stiff tendons stable at it.
 
     MuJoCo integrates the dampers implicitly, and the springs explicitly. If tendons make the
     backbone r times as stiff, that is stable while h²·r < 4·armature + 2·h·RELAXATION. We keep to
-    a quarter of it, since tendons go slack and taut. More armature than RELAXATION²/2 would ring
-    for longer than the backbone relaxes, so beyond that the step shrinks.
+    half of it, since tendons go slack and taut. More armature than RELAXATION²/2 would ring for
+    longer than the backbone relaxes, so beyond that the step shrinks. A long chain, whose steps
+    cost more, takes longer ones.
     """
     compliances = [
         s.length / np.array([own.bending, own.bending, own.axial or math.inf])
@@ -35,8 +37,13 @@ def stepping(robot: Robot) -> Stepping:
     ]
     levers = _levers(robot) * np.sqrt(compliances)
     ratio = 1 + float(np.linalg.norm(levers.reshape(len(levers), -1), 2)) ** 2
-    step = min(_LONGEST_STEP, RELAXATION / math.sqrt(2 * ratio))
-    return Stepping(step, max(step**2 * ratio - step * RELAXATION / 2, step**2 / 4))
+    dofs = sum(
+        len(link.axes) + 1 + bool(link.axial) + len(robot.segments[link.segment].extras)
+        for link in links
+    )
+    fewest = 5 if dofs <= 100 else 3 if dofs <= 150 else 2
+    step = _TICK / max(fewest, math.ceil(_TICK * math.sqrt(ratio) / RELAXATION))
+    return Stepping(step, max(step * (step * ratio - RELAXATION) / 2, step**2 / 4))
 
 
 def tip_drag(robot: Robot, extra: float = 0.0) -> float:
@@ -61,7 +68,12 @@ def tip_drag(robot: Robot, extra: float = 0.0) -> float:
     own = np.diag([s.length / springs(s).bending for s in segments])
     taut_give = give - bends @ np.linalg.solve(np.eye(len(own)) + held @ own, held @ bends)
 
-    wanted = 2 * min(_DECAY * mass, _DAMPING_RATIO * math.sqrt(mass / taut_give))
+    # A robot that hangs down is also a pendulum.
+    down = max(float(base_pose(robot.base)[:3, 2] @ (robot.gravity or (0, 0, 0))), 0.0)
+    weights = down * (np.cumsum(masses[::-1])[::-1] + robot.payload + extra)
+    stiffness = 1 / taut_give + float((weights * lengths) @ (np.cumsum(turns) / give) ** 2)
+
+    wanted = 2 * min(_DECAY * mass, _DAMPING_RATIO * math.sqrt(mass * stiffness))
     return max(wanted - RELAXATION / give, 0.0)
 
 

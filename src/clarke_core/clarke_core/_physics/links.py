@@ -8,10 +8,10 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._model import Robot, Segment, Stiffness, check_robot, total_length
 
-ASSUMED_DENSITY = 500.0  # kg/m³, of the cylinder that the joints enclose.
+ASSUMED_DENSITY = 250.0  # kg/m³, of the cylinder that the joints enclose.
 _GAUSS = 0.5 - math.sqrt(3) / 6  # A piece bends this far from either of its ends.
 _TOLERANCE = 0.006  # Of the robot's length: the estimated error of the tip at `max_bend`.
-_PIECES, _FEWEST_PIECES, _MOST_PIECES = 8, 2, 16  # At least of the robot; of a segment.
+_PIECES, _FEWEST_PIECES, _MOST_PIECES = 8, 2, 32  # At least of the robot; of a segment.
 
 
 @dataclass(frozen=True)
@@ -70,16 +70,21 @@ def _pieces(robot: Robot) -> list[int]:
     """Return the fewest pieces of each segment that keep the tip within the tolerance.
 
     Across a hinge a tendon takes up the sine of the angle. So a bend φ in n hinges is off by up to
-    φ³ / 6n², which moves the tip by that times its distance.
+    φ³ / 6n², which moves the tip by that times its distance. It is worse where the inner tendon
+    has little length left.
     """
     beyond = length = total_length(robot)
-    errors = []
-    for segment in robot.segments:
-        own_lever = segment.length * min(0.5, 1 / segment.max_bend)
+    gravity, errors = math.hypot(*(robot.gravity or ())), []
+    for index, segment in enumerate(robot.segments):
+        # The weight may curve it more than the tendons do: as a beam, or as one that hangs down.
+        weight = gravity * (robot.payload + sum(map(segment_mass, robot.segments[index:])))
+        load = weight / springs(segment).bending
+        bend = max(segment.max_bend, segment.length * min(load * beyond, math.sqrt(2 * load)))
+        tightness = min(max(segment.radii) * bend / segment.length, 1.0)
         beyond -= segment.length
         # A robot that is bent this far curls up, which brings its tip nearer.
-        lever = (own_lever + 0.6 * beyond) / length
-        errors.append(lever * segment.max_bend**3 / 24)
+        lever = (segment.length / 2 + 0.6 * beyond) / length
+        errors.append(lever * (1 + tightness**2) * bend**3 / 24)
     roots = np.cbrt(errors)
     needed = roots * math.sqrt(roots.sum() / _TOLERANCE)
     for_loads = [_PIECES * segment.length / length for segment in robot.segments]

@@ -4,6 +4,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
 
+from clarke_core._arcs import base_pose
 from clarke_core._errors import ClarkeError
 from clarke_core._model import Robot, decode, home, pretensions, total_length
 from clarke_core._physics.actuators import add_actuators
@@ -19,7 +20,8 @@ _MOST_BODIES = 480  # MuJoCo reads no XML that is nested 500 deep.
 def to_mjcf(robot: Robot) -> str:
     """Return the text of the model, which docs/mujoco.md describes."""
     check_elastic(robot)
-    links, steps = cut(robot), stepping(robot)
+    links = cut(robot)
+    steps = stepping(robot, links)
     bodies = sum(2 if robot.segments[link.segment].extras else 1 for link in links)
     if bodies > _MOST_BODIES:
         raise ClarkeError(
@@ -74,7 +76,8 @@ def left_out(robot: Robot) -> list[str]:
 
 def _add_scene(robot: Robot, model: Element) -> None:
     length = total_length(robot)
-    add(model, "statistic", center=robot.base.position, extent=1.6 * length, meansize=length / 20)
+    middle = base_pose(robot.base)[:3] @ (0, 0, length / 2, 1)
+    add(model, "statistic", center=middle, extent=1.2 * length, meansize=length / 20)
     add(add(model, "visual"), "headlight", ambient=(0.45, 0.45, 0.45), diffuse=(0.55, 0.55, 0.55))
     default = add(model, "default")
     add(default, "geom", contype=0, conaffinity=0, rgba=(0.55, 0.55, 0.58, 1))
