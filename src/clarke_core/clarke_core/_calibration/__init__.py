@@ -2,5 +2,7 @@
 
 from clarke_core._calibration.calibrating import MODELS, Calibration, calibrate
 from clarke_core._calibration.prediction import predict_tips
+from clarke_core._calibration.sizes import check_replay
+from clarke_core._calibration.wrong_size import WrongSize
 
-__all__ = ["MODELS", "Calibration", "calibrate", "predict_tips"]
+__all__ = ["MODELS", "Calibration", "WrongSize", "calibrate", "check_replay", "predict_tips"]

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from clarke_core._calibration.elastic import fit_elastic
 from clarke_core._calibration.ideal import fit_ideal
-from clarke_core._calibration.log import OUTLIER, as_log
+from clarke_core._calibration.log import OUTLIER, as_log, without_lost
 from clarke_core._calibration.prediction import predict_tips
+from clarke_core._calibration.sizes import check_calibration
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._model import Array, Robot, check_robot
 
@@ -42,17 +43,21 @@ def calibrate(
 
     `joints` (rows, actuators) are readings, and `tips` are positions (rows, 3) or poses
     (rows, 4, 4) in the tracker's frame. `markers` holds more positions (rows, 3) by their arc
-    length. What is NaN is skipped. `fit_lengths` fits the lengths in place of the marker's height.
+    length. What is NaN is skipped, and so is a lost marker: zeros, a sentinel or a frozen value.
+    `fit_lengths` fits the lengths in place of the marker's height.
     """
     check_robot(robot)
     if model not in list(MODELS):
         raise ClarkeError(unknown("model", model, MODELS))
-    log = as_log(robot, joints, tips, {} if markers is None else markers)
+    log, notes = without_lost(
+        robot, as_log(robot, joints, tips, {} if markers is None else markers)
+    )
+    notes += check_calibration(robot, log.readings, log.tips, is_elastic=model == "elastic")
     fit = MODELS[model](robot, log, fit_lengths, progress or (lambda _: None))
     before, after = (
         np.linalg.norm(predict_tips(r, log.readings) - log.tips, axis=1) for r in (robot, fit.robot)
     )
-    notes = list(fit.notes)
+    notes += fit.notes
     if failed := int(np.isnan(after).sum()):
         notes.append(f"the fitted robot has no stable shape in {failed} rows")
     outliers = int(np.sum(after > max(OUTLIER * float(np.nanmedian(after)), 1e-6)))

@@ -22,6 +22,7 @@ _RANDOM_STARTS = 12
 class Guess:
     holes: list[Array]  # For each segment (joints, 2).
     base: Array  # (4, 4)
+    miss: float  # m: the median distance from the tips.
 
 
 def first_guess(robot: Robot, readings: Array, tips: Array) -> Guess:
@@ -41,9 +42,9 @@ def first_guess(robot: Robot, readings: Array, tips: Array) -> Guess:
             break
         weights = rng.normal(0, 0.5, model.size)
         fits.append(model.fit((weights, model.aligned(weights, tips)), tips, gentle, everything))
-    weights, base = min(fits, key=lambda fit: fit[0])[1]
+    miss, (weights, base) = min(fits, key=lambda fit: fit[0])
     pairs = zip(robot.segments, model.bases, model.split(weights), strict=True)
-    return Guess([_holes(segment, basis @ matrix) for segment, basis, matrix in pairs], base)
+    return Guess([_holes(segment, basis @ matrix) for segment, basis, matrix in pairs], base, miss)
 
 
 class _LinearBends:

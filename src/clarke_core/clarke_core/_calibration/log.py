@@ -1,13 +1,14 @@
 """What a fit takes, and what it gives."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._arcs import as_rotations
 from clarke_core._errors import ClarkeError
+from clarke_core._logs import lost_points, lost_turns
 from clarke_core._model import Array, Robot, actuated_joints, as_floats, as_rows, total_length
 
 OUTLIER = 4.0  # Times the median miss, at which a row's weight is halved.
@@ -66,8 +67,33 @@ def as_log(
         rotations = np.where(seen, rotations, np.nan)
     log = Log(readings, ends, rotations, _points(robot, markers, rows), tuple(markers))
     log = log.part(np.isfinite(np.hstack([readings, ends])).all(axis=1))
-    _check(robot, log)
+    _check_count(robot, log)
+    if not np.ptp(log.tips, axis=0).any() or not np.ptp(log.readings, axis=0).any():
+        raise ClarkeError("the robot never moves in this log")
     return log
+
+
+def without_lost(robot: Robot, log: Log) -> tuple[Log, list[str]]:
+    """Return the log without what a tracker wrote for a lost marker, and notes that count it."""
+    is_lost = lost_points(robot, log.readings, log.tips)
+    log = log.part(~is_lost)
+    notes = [f"{is_lost.sum()} rows skipped for a lost marker"] if is_lost.any() else []
+    _check_count(robot, log, "".join(f", with {note}" for note in notes))
+    markers, rotations = log.markers.copy(), log.rotations
+    for i, place in enumerate(log.places):
+        is_lost = lost_points(robot, log.readings, markers[:, i], place)
+        markers[is_lost, i] = np.nan
+        if np.isnan(markers[:, i]).all():
+            raise ClarkeError(f"the marker at {place:g} m is lost in every row")
+        if is_lost.any():
+            notes.append(f"the marker at {place * 1e3:g} mm is lost in {is_lost.sum()} rows")
+    if rotations is not None:
+        is_lost = lost_turns(robot, log.readings, rotations.reshape(-1, 9))
+        rotations = np.where(is_lost[:, None, None], np.nan, rotations)
+        if is_lost.any():
+            notes.append(f"the orientation is lost in {is_lost.sum()} rows")
+            rotations = rotations if np.isfinite(rotations[:, 0, 0]).sum() > 2 else None
+    return replace(log, markers=markers, rotations=rotations), notes
 
 
 def _points(robot: Robot, markers: Mapping[float, ArrayLike], rows: int) -> Array:
@@ -88,15 +114,9 @@ def _points(robot: Robot, markers: Mapping[float, ArrayLike], rows: int) -> Arra
     return points
 
 
-def _check(robot: Robot, log: Log) -> None:
-    needed, length = 3 + sum(segment.joints for segment in robot.segments), total_length(robot)
+def _check_count(robot: Robot, log: Log, remark: str = "") -> None:
+    needed = 3 + sum(segment.joints for segment in robot.segments)
     if len(log) < needed:
-        raise ClarkeError(f"the log has {len(log)} complete rows, but this robot needs {needed}")
-    spread = float(np.median(np.linalg.norm(log.tips - np.median(log.tips, axis=0), axis=1)))
-    if spread > 3 * length:
         raise ClarkeError(
-            f"the tips spread over {spread:.3g} m, but the robot is {length:.3g} m long: "
-            "check --unit"
+            f"the log has {len(log)} complete rows{remark}, but this robot needs {needed}"
         )
-    if not np.ptp(log.tips, axis=0).any() or not np.ptp(log.readings, axis=0).any():
-        raise ClarkeError("the robot never moves in this log")

@@ -5,10 +5,11 @@ import sys
 from pathlib import Path
 
 from clarke_core._calibration import MODELS, Calibration, calibrate, predict_tips
-from clarke_core._cli.log_options import add_log_options
-from clarke_core._cli.tracker_options import add_tracker_options, read_tracked
+from clarke_core._cli.log_options import add_log_options, inputs, read_in
+from clarke_core._cli.tracker_options import add_tracker_options, tips_or_poses, tracker_request
 from clarke_core._errors import ClarkeError
 from clarke_core._files import check_outputs, load_robot, save_robot
+from clarke_core._logs import read_tracked
 from clarke_core._plots import calibration_figure, save
 
 
@@ -37,30 +38,31 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     robot, is_elastic = load_robot(arguments.robot), arguments.model == "elastic"
-    check_outputs([arguments.out], [arguments.robot, arguments.log])
+    check_outputs([arguments.out], inputs(arguments))
     plot = arguments.out.with_suffix(".png")
-    check_outputs([plot], [arguments.robot, arguments.log])
+    check_outputs([plot], inputs(arguments))
     if plot == arguments.out:
         raise ClarkeError("--out is the fitted robot file, so it cannot end in .png")
     if not is_elastic and (arguments.orientation or arguments.marker):
         raise ClarkeError("--orientation and --marker need --model elastic")
-    log = read_tracked(robot, arguments, looks_for_more=is_elastic)
+    log = read_tracked(robot, tracker_request(arguments), is_elastic, print)
 
-    result = calibrate(
-        robot,
-        log.readings,
-        log.points if log.poses is None else log.poses,
-        arguments.model,
-        markers=log.markers,
-        fit_lengths=arguments.fit_lengths,
-        progress=lambda text: print(text, file=sys.stderr),
-    )
+    with read_in(*log.units):
+        result = calibrate(
+            robot,
+            log.readings,
+            tips_or_poses(log),
+            arguments.model,
+            markers=log.markers,
+            fit_lengths=arguments.fit_lengths,
+            progress=lambda text: print(text, file=sys.stderr),
+        )
     lines = [*_errors(result), *result.notes]
     save_robot(result.robot, arguments.out, "\n".join(["Fitted by clarke calibrate.", *lines]))
     print(*lines, f"wrote {arguments.out}", sep="\n")
     before, after = (predict_tips(r, log.readings) for r in (robot, result.robot))
     try:
-        save(calibration_figure(log.points, before, after), plot)
+        save(calibration_figure(log.tips, before, after), plot)
         print(f"wrote {plot}")
     except ClarkeError as error:
         print(f"plot skipped: {error}")

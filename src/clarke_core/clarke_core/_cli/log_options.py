@@ -1,13 +1,16 @@
-"""What `calibrate` and `replay` share: naming a log's columns, and reading them."""
+"""What `calibrate` and `replay` share: naming logs, their joints' columns and their time."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-import numpy as np
-
+from clarke_core._calibration import WrongSize
 from clarke_core._errors import ClarkeError
-from clarke_core._files import UNITS, Column, read_csv
-from clarke_core._model import Array, Robot, actuated_joints
+from clarke_core._files import load_robot
+from clarke_core._logs import TIME_UNITS, Request
+
+LENGTH_UNITS = ("m", "cm", "mm", "um", "in")
 
 
 def names(text: str) -> list[str]:
@@ -16,43 +19,71 @@ def names(text: str) -> list[str]:
 
 def add_log_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("robot", help="the robot file")
-    parser.add_argument("log", help="a CSV file with a header")
+    parser.add_argument(
+        "logs",
+        nargs="+",
+        metavar="log",
+        help="a text file, an xlsx workbook or a ROS 2 bag; or two, of joints and of tips",
+    )
     parser.add_argument(
         "--joints",
         type=names,
         metavar="A,B,..",
-        help="a column for each actuated joint; default: the joints' names",
+        help="a column for each actuated joint, by name or by number from 1; "
+        "default: the joints' names",
     )
     parser.add_argument(
         "--unit",
-        choices=("m", "cm", "mm", "in"),
-        default="m",
-        help="of lengths in the log (twist is in rad); default: m",
+        choices=LENGTH_UNITS,
+        help="of lengths for which the log states none (twist is in rad); default: m",
+    )
+    parser.add_argument(
+        "--time",
+        type=names,
+        metavar="A[,B]",
+        help="the column by which rows are joined, or each log's; default: found by its name",
+    )
+    parser.add_argument(
+        "--time-unit",
+        type=_time_units,
+        metavar="U[,U]",
+        help=f"{', '.join(TIME_UNITS)}, or each log's; default: as the log states, or s",
+    )
+    parser.add_argument(
+        "--recorded-with",
+        metavar="ROBOT.yaml",
+        help="the robot file of the graph whose joint_states a bag holds; default: robot",
     )
 
 
-def read_log(
-    robot: Robot, arguments: argparse.Namespace, more: list[str], optional: Sequence[Column] = ()
-) -> tuple[Array, Array]:
-    """Return the joints' columns, `more` and `optional` in SI units, and which rows are complete.
+def log_request(arguments: argparse.Namespace) -> Request:
+    return Request(
+        arguments.logs,
+        arguments.joints or (),
+        unit=arguments.unit,
+        time=arguments.time or (),
+        time_unit=arguments.time_unit or (),
+        recorded_with=load_robot(arguments.recorded_with) if arguments.recorded_with else None,
+    )
 
-    A complete row may lack `optional` values, which are then NaN.
-    """
-    joints, scale = actuated_joints(robot), UNITS["length"][arguments.unit]
-    given = arguments.joints or joints
-    if len(given) != len(joints):
-        raise ClarkeError(
-            f"--joints names {len(given)} columns, but the robot has {len(joints)} "
-            f"actuated joints, {joints[0]} to {joints[-1]}"
-        )
-    columns = [
-        Column(name, "angle") if joint.endswith("_twist") else Column(name, "length", scale)
-        for name, joint in zip([*given, *more], [*joints, *more], strict=True)
-    ]
-    values = read_csv(arguments.log, [*columns, *optional])
-    values[np.abs(values) >= 1e6] = np.nan  # Some trackers mark a lost marker with a huge number.
-    complete = np.asarray(np.isfinite(values[:, : len(columns)]).all(axis=1))
-    print(f"{complete.sum()} rows read, {(~complete).sum()} skipped for missing values")
-    if not complete.any():
-        raise ClarkeError(f"{arguments.log}: no row has all of its values")
-    return values, complete
+
+def inputs(arguments: argparse.Namespace) -> list[Path]:
+    """Return the files that must not be overwritten, with those of a bag's folder."""
+    paths = [Path(p) for p in (arguments.robot, arguments.recorded_with, *arguments.logs) if p]
+    parts = ("metadata.yaml", "*.mcap", "*.db3")
+    return [*paths, *(f for path in paths if path.is_dir() for p in parts for f in path.glob(p))]
+
+
+@contextmanager
+def read_in(joints: str, tips: str | None = None) -> Iterator[None]:
+    """Word a refusal of sizes for the units in which the log was read."""
+    try:
+        yield
+    except WrongSize as error:
+        raise ClarkeError(error.for_units(joints, tips)) from None
+
+
+def _time_units(text: str) -> list[str]:
+    if not set(names(text)) <= set(TIME_UNITS):
+        raise argparse.ArgumentTypeError(f"{text} is not one of {', '.join(TIME_UNITS)}")
+    return names(text)

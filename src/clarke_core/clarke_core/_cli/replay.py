@@ -1,13 +1,14 @@
-"""Predict the tip position for each row of a log."""
+"""Predict the tip position for each row of joints in a log."""
 
 import argparse
 from pathlib import Path
 
 import numpy as np
 
-from clarke_core._calibration import predict_tips
-from clarke_core._cli.log_options import add_log_options, read_log
+from clarke_core._calibration import check_replay, predict_tips
+from clarke_core._cli.log_options import add_log_options, inputs, log_request, read_in
 from clarke_core._files import check_outputs, load_robot, write_csv
+from clarke_core._logs import read_joints
 from clarke_core._shell import compile_notice
 
 
@@ -24,8 +25,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     robot = load_robot(arguments.robot)
-    check_outputs([arguments.out], [arguments.robot, arguments.log])
-    readings, complete = read_log(robot, arguments, [])
+    check_outputs([arguments.out], inputs(arguments))
+    readings, unit = read_joints(robot, log_request(arguments), print)
+    complete = np.isfinite(readings).all(axis=1)
+    with read_in(unit):
+        check_replay(robot, readings[complete], unit)
     tips = np.full((len(readings), 3), np.nan)
     with compile_notice(robot.is_elastic):
         tips[complete] = predict_tips(robot, readings[complete])

@@ -1,6 +1,16 @@
 """Reading and writing what users store."""
 
-from clarke_core._files.csv_log import Column, find_columns, read_csv, write_csv
+from clarke_core._files.csv_log import (
+    CLOCK,
+    DROPOUTS,
+    MAX_LOG_BYTES,
+    Body,
+    Column,
+    column_key,
+    read_csv,
+    split_rows,
+    write_csv,
+)
 from clarke_core._files.gains import with_gains
 from clarke_core._files.output import check_outputs, replacing, write_text
 from clarke_core._files.robot_file import load_robot, zero_file
@@ -10,13 +20,17 @@ from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.units import UNITS, parse_quantity
 
 __all__ = [
+    "CLOCK",
+    "DROPOUTS",
     "GAINS",
     "MAX_BYTES",
+    "MAX_LOG_BYTES",
     "UNITS",
+    "Body",
     "Column",
     "FilePath",
     "check_outputs",
-    "find_columns",
+    "column_key",
     "json_schema",
     "load_robot",
     "parse_quantity",
@@ -24,6 +38,7 @@ __all__ = [
     "read_text",
     "replacing",
     "save_robot",
+    "split_rows",
     "with_gains",
     "write_csv",
     "write_text",

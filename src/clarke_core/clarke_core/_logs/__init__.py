@@ -1,0 +1,21 @@
+"""Reading logs of joints and trackers as labs have them."""
+
+from clarke_core._logs.headings import TIME_UNITS
+from clarke_core._logs.lost import lost_points, lost_turns
+from clarke_core._logs.motion import bends, joint_changes, reach
+from clarke_core._logs.reading import Tracked, read_joints, read_tracked
+from clarke_core._logs.selection import ORIENTATION, Request
+
+__all__ = [
+    "ORIENTATION",
+    "TIME_UNITS",
+    "Request",
+    "Tracked",
+    "bends",
+    "joint_changes",
+    "lost_points",
+    "lost_turns",
+    "reach",
+    "read_joints",
+    "read_tracked",
+]

@@ -1,0 +1,30 @@
+"""How far readings move a robot, whichever way its joints are numbered and wherever their zero."""
+
+import numpy as np
+
+from clarke_core._model import Array, Robot, from_actuators, layout
+
+
+def reach(robot: Robot) -> float:
+    """Return the farthest [m] that the tip's marker can be from the base."""
+    lengths = (s.length + max(0.0, *(s.extension or (0.0, 0.0))) for s in robot.segments)
+    return sum(lengths) + float(np.linalg.norm(robot.marker))
+
+
+def joint_changes(robot: Robot, changes: Array) -> Array:
+    """Return the changes of joint vectors for those of readings (rows, actuators)."""
+    zero = np.zeros((1, changes.shape[1]))
+    return np.asarray(from_actuators(robot, changes) - from_actuators(robot, zero))
+
+
+def bends(robot: Robot, joints: Array) -> Array:
+    """Return the angles (rows, segments) that each segment's joints stand for.
+
+    With coupled routing, they include the bends of the segments before.
+    """
+    return np.column_stack(
+        [
+            np.sqrt(2) * np.std(joints[:, own][:, : segment.joints], axis=1) / segment.radius
+            for segment, own, _ in layout(robot)
+        ]
+    )

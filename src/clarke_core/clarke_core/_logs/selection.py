@@ -1,0 +1,193 @@
+"""What is asked of one or two logs, and which of their columns answer it."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import permutations
+
+from clarke_core._errors import ClarkeError
+from clarke_core._logs.bag import Bag, is_bag
+from clarke_core._logs.columns import (
+    NotFound,
+    Source,
+    find,
+    find_exactly,
+    find_tip,
+    find_vector,
+    is_joint_state,
+    listed,
+)
+from clarke_core._logs.table import open_tables
+from clarke_core._model import Robot, actuated_joints, segment_edges
+
+TIP = ("tip_x", "tip_y", "tip_z")
+ORIENTATION = ("tip_qx", "tip_qy", "tip_qz", "tip_qw")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Columns by name or by number from 1. A single name is that of a topic or a body."""
+
+    paths: Sequence[str]
+    joints: Sequence[str] = ()
+    tip: Sequence[str] = ()
+    orientation: Sequence[str] = ()
+    markers: Mapping[float, Sequence[str]] = field(default_factory=dict)
+    unit: str | None = None
+    tip_unit: str | None = None
+    time: Sequence[str] = ()  # One for all logs, or one for each. So is `time_unit`.
+    time_unit: Sequence[str] = ()
+    time_offset: float = 0.0  # s, added to the tracker's times.
+    recorded_with: Robot | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Columns that are measured together."""
+
+    source: Source
+    places: list[int]
+    is_asked_for: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    joints: Group
+    tip: Group | None = None
+    orientation: Group | None = None
+    markers: dict[float, Group] = field(default_factory=dict)
+
+    @property
+    def groups(self) -> list[Group]:
+        every = [self.joints, self.tip, *self.markers.values(), self.orientation]
+        return [group for group in every if group]
+
+
+def open_logs(robot: Robot, request: Request, with_tip: bool) -> list[list[Source]]:
+    """Return the tables of each log. Only a workbook may have several."""
+    if len(request.paths) > 2:
+        raise ClarkeError(f"there are {len(request.paths)} logs, but joints and tips need only two")
+    wanted = [
+        *(request.joints or actuated_joints(robot)),
+        *((request.tip or TIP) if with_tip else ()),
+    ]
+    return [[Bag(p)] if is_bag(p) else [*open_tables(p, wanted)] for p in request.paths]
+
+
+def select_joints(robot: Robot, request: Request, logs: list[list[Source]]) -> Selection:
+    errors = []
+    for source in (source for log in logs for source in log):
+        try:
+            return _checked(Selection(_joints(robot, request, source)))
+        except NotFound as error:
+            errors.append(error)
+    raise _all_of(errors)
+
+
+def select_tracked(
+    robot: Robot, request: Request, logs: list[list[Source]], looks_for_more: bool
+) -> Selection:
+    """Where the columns fit two logs either way round, the first has the joints."""
+    if len(logs) == 2:
+        pairs = [(a, b) for first, second in permutations(logs) for a in first for b in second]
+    else:
+        pairs = [*((source, source) for source in logs[0]), *permutations(logs[0], 2)]
+    errors: dict[bool, list[NotFound]] = {False: [], True: []}
+    for motors, tracker in pairs:
+        joints = None
+        try:
+            joints = _joints(robot, request, motors)
+            tip = _tip(request, tracker)
+        except NotFound as error:
+            errors[joints is not None].append(error)
+            continue
+        found = _with_more(Selection(joints, tip), request, [tracker, motors])
+        return _checked(_with_usual(robot, found, tracker) if looks_for_more else found)
+    raise _all_of(errors[True] or errors[False])
+
+
+def is_graph_state(robot: Robot, source: Source, places: Sequence[int]) -> bool:
+    """Tell whether columns are a bag's `joint_states`, under the names that our graph gives."""
+    names = [source.headings[place].name for place in places]
+    pairs = zip(names, actuated_joints(robot), strict=True)
+    return isinstance(source, Bag) and all(
+        is_joint_state(name) and name.endswith(f"/{joint}/position") for name, joint in pairs
+    )
+
+
+def _joints(robot: Robot, request: Request, source: Source) -> Group:
+    joints = actuated_joints(robot)
+    given = request.joints or joints
+    if len(given) == 1:
+        with suppress(NotFound):
+            return Group(source, find(source, [f"{given[0]}/{joint}" for joint in joints]))
+    if len(given) != len(joints):
+        raise NotFound(
+            f"--joints names {len(given)} columns, but the robot has {len(joints)} "
+            f"actuated joints, {joints[0]} to {joints[-1]}"
+        )
+    try:
+        return Group(source, find(source, given))
+    except NotFound as error:
+        hint = "" if request.joints else " Name the joints' columns with --joints"
+        raise NotFound(f"{error}{hint}") from None
+
+
+def _tip(request: Request, source: Source) -> Group:
+    if request.tip:
+        return _vector([source], request.tip, "xyz")
+    return Group(source, find_tip(source), False)
+
+
+def _vector(sources: Sequence[Source], names: Sequence[str], axes: str) -> Group:
+    errors = []
+    for source in sources:
+        try:
+            places = find_vector(source, names[0], axes) if len(names) == 1 else find(source, names)
+            return Group(source, places)
+        except NotFound as error:
+            errors.append(error)
+    raise _all_of(errors)
+
+
+def _with_more(found: Selection, request: Request, sources: list[Source]) -> Selection:
+    turn = _vector(sources, request.orientation, "xyzw") if request.orientation else None
+    markers = {place: _vector(sources, names, "xyz") for place, names in request.markers.items()}
+    return replace(found, orientation=turn, markers=markers)
+
+
+def _with_usual(robot: Robot, found: Selection, tracker: Source) -> Selection:
+    """Add the orientation and the markers that stand under their usual names."""
+    taken = {place for group in found.groups if group.source is tracker for place in group.places}
+
+    def usual(places: list[int]) -> Group | None:
+        return Group(tracker, places, False) if places and taken.isdisjoint(places) else None
+
+    turn = find_exactly(tracker, ORIENTATION)
+    if isinstance(tracker, Bag) and found.tip:
+        field = tracker.headings[found.tip.places[0]].name.rsplit("/", 2)[0]
+        for name in ("orientation", "rotation"):
+            turn = turn or find_exactly(tracker, [f"{field}/{name}/{axis}" for axis in "xyzw"])
+    markers = {
+        end: group
+        for end, segment in zip(segment_edges(robot)[1:].tolist(), robot.segments, strict=True)
+        if (group := usual(find_exactly(tracker, [f"{segment.name}_{axis}" for axis in "xyz"])))
+    }
+    return replace(
+        found, orientation=found.orientation or usual(turn), markers=found.markers or markers
+    )
+
+
+def _checked(found: Selection) -> Selection:
+    seen = set()
+    for source, place in ((g.source, place) for g in found.groups for place in g.places):
+        if (source, place) in seen:
+            raise ClarkeError(
+                f"{source.where}: column {listed(source, [place])} is asked for twice"
+            )
+        seen.add((source, place))
+    return found
+
+
+def _all_of(errors: Sequence[NotFound]) -> NotFound:
+    return NotFound(" ".join(dict.fromkeys(map(str, errors))))
