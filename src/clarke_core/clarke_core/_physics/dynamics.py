@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._arcs import base_pose
 from clarke_core._model import Array, Robot, segment_edges
 from clarke_core._physics.links import Link, passed, segment_mass, springs
 
 RELAXATION = 0.04  # s: each spring of the backbone has a damper of its stiffness times this.
-_DECAY = 12.0  # 1/s, at which the slowest swing should die away.
-_DAMPING_RATIO = 0.8  # The most that the drag gives that swing. With more it would creep.
+_DECAY = 9.0  # 1/s, at which the slowest swing should die away.
+_DAMPING_RATIO = 0.75  # The most that the drag gives that swing. With more it would creep.
 _TICK = 0.01  # s. The time step divides this, so that a tick at 100 Hz leaves no remainder.
+_RATTLING = 250  # Tendons that stiffen the backbone more than this bounce, and need a wider margin.
 _STATIONS = 16  # Of a segment, for the estimate of the swing.
 
 
@@ -37,6 +37,7 @@ def stepping(robot: Robot, links: list[Link]) -> Stepping:
     ]
     levers = _levers(robot) * np.sqrt(compliances)
     ratio = 1 + float(np.linalg.norm(levers.reshape(len(levers), -1), 2)) ** 2
+    ratio *= math.sqrt(max(ratio / _RATTLING, 1.0))
     dofs = sum(
         len(link.axes) + 1 + bool(link.axial) + len(robot.segments[link.segment].extras)
         for link in links
@@ -44,6 +45,23 @@ def stepping(robot: Robot, links: list[Link]) -> Stepping:
     fewest = 5 if dofs <= 100 else 3 if dofs <= 150 else 2
     step = _TICK / max(fewest, math.ceil(_TICK * math.sqrt(ratio) / RELAXATION))
     return Stepping(step, max(step * (step * ratio - RELAXATION) / 2, step**2 / 4))
+
+
+def splits_per_newton(robot: Robot, links: list[Link], step: float) -> Array:
+    """Return into how many parts a newton on each actuator should split the time `step` [s].
+
+    Tension stiffens the hinges too, as it does a string. That counts only at forces far beyond
+    those that bend the robot, such as when the actuators jump.
+    """
+    weights = []
+    for index, segment in enumerate(robot.segments):
+        radius, stiffening = max(segment.radii), 0.0
+        for link in links:
+            if link.segment in passed(robot, index):
+                own = springs(robot.segments[link.segment])
+                stiffening = max(stiffening, link.length**2 / own.bending, radius**2 / own.torsion)
+        weights += [stiffening] * segment.joints + [0.0] * len(segment.extras)
+    return np.array([2 * weight * step / RELAXATION for weight in weights])
 
 
 def tip_drag(robot: Robot, extra: float = 0.0) -> float:
@@ -68,12 +86,7 @@ def tip_drag(robot: Robot, extra: float = 0.0) -> float:
     own = np.diag([s.length / springs(s).bending for s in segments])
     taut_give = give - bends @ np.linalg.solve(np.eye(len(own)) + held @ own, held @ bends)
 
-    # A robot that hangs down is also a pendulum.
-    down = max(float(base_pose(robot.base)[:3, 2] @ (robot.gravity or (0, 0, 0))), 0.0)
-    weights = down * (np.cumsum(masses[::-1])[::-1] + robot.payload + extra)
-    stiffness = 1 / taut_give + float((weights * lengths) @ (np.cumsum(turns) / give) ** 2)
-
-    wanted = 2 * min(_DECAY * mass, _DAMPING_RATIO * math.sqrt(mass * stiffness))
+    wanted = 2 * min(_DECAY * mass, _DAMPING_RATIO * math.sqrt(mass / taut_give))
     return max(wanted - RELAXATION / give, 0.0)
 
 

@@ -7,14 +7,16 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError, require
 from clarke_core._model import Array, Robot, as_duration, as_joints, as_vector, total_length
-from clarke_core._physics.dynamics import tip_drag
-from clarke_core._physics.links import check_elastic
+from clarke_core._physics.dynamics import splits_per_newton, tip_drag
+from clarke_core._physics.links import check_elastic, cut
 from clarke_core._physics.mjcf import DRAGS, to_mjcf
 
 _EARTH = (0.0, 0.0, -9.81)  # m/s²
 _GENTLE, _RAMP_STEPS = 0.5, 25  # The time [s] of the move in `settle`, and its straight pieces.
 _GLANCE, _PATIENCE = 0.1, 120.0  # s: between two looks at a settling robot, and for all of them.
 _STILL = 1e-6  # Of the length: a robot is at rest if no link moves further between two looks.
+_MOST_SPLITS = 32  # Of a time step.
+_MOST_TURN = 0.15  # rad in one part of it, summed over the joints.
 _FOLDED = 1.2  # rad. Toward a right angle, a tendon loses its lever on a hinge.
 
 
@@ -43,6 +45,7 @@ class MujocoRobot:
             raise ClarkeError(f"MuJoCo cannot load the robot's model: {error}") from None
         self._data = self._mujoco.MjData(model)
         self._time_step = float(model.opt.timestep)
+        self._splits = splits_per_newton(robot, cut(robot), self._time_step)
         self._own_mass = float(model.body("tip").mass[0])
         self._marker, self._warnings = self._data.site("marker"), self._data.warning.number
         self._hinges = np.flatnonzero(model.jnt_axis[:, 2] == 0)
@@ -65,7 +68,7 @@ class MujocoRobot:
         for i in range(1, count + 1):
             share = (i * self._time_step - self._ahead) / seconds if seconds else 1.0
             controls[:] = self._targets + share * change
-            self._mujoco.mj_step(self._model, self._data)
+            self._advance()
         self._targets = targets
         self._ahead += seconds - count * self._time_step
         if count:
@@ -101,6 +104,14 @@ class MujocoRobot:
 
     def _read(self, joints: Array) -> Array:
         return as_vector(as_joints(self._robot, joints), "joints", self._robot.joint_names).copy()
+
+    def _advance(self) -> None:
+        """Take one time step, in parts if the tensions are high or the robot whips about."""
+        turn = np.abs(self._data.qvel).sum() * self._time_step
+        needed = self._splits @ np.abs(self._data.actuator_force) + turn / _MOST_TURN
+        parts = 1 + int(needed) if needed < _MOST_SPLITS else _MOST_SPLITS
+        self._model.opt.timestep = self._time_step / parts
+        self._mujoco.mj_step(self._model, self._data, parts)
 
     def _rest(self) -> None:
         """Two still looks in a row are needed, since one may straddle the turn of a swing."""
