@@ -112,6 +112,13 @@ def test_clocks_that_cannot_be_joined_are_refused(name, times, words, tmp_path):
         read(joints, write(tmp_path / "tips.csv", f"{name},x,y,z", times, motion(FAST)[1]))
 
 
+def test_joints_and_tips_side_by_side_may_each_have_a_time(tmp_path):
+    tips = np.full((len(FAST), 4), np.nan)
+    tips[: len(SLOW)] = np.column_stack([SLOW, motion(SLOW)[1]])
+    path = write(tmp_path / "log.csv", "t1,a,b,c,t2,x,y,z", FAST, motion(FAST)[0], tips)
+    assert_allclose(read(path, time=["t1", "t2"])[0].readings, motion(SLOW)[0], atol=1e-7)
+
+
 def test_each_joint_may_have_rows_of_its_own(tmp_path):
     joints, tips = motion(SLOW)
     rows = np.full((100, 4, 7), np.nan)

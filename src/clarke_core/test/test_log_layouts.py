@@ -35,6 +35,8 @@ LAYOUTS = {
         "a [mm],b (mm),c/mm,x [m],y [m],z [m]\n" + text([MM[0], TIPS]),
         {"tip": ["x", "y", "z"]},
     ),
+    "wrapped names": ('a,b,c,"x\n[m]","y\n[m]","z\n[m]"\n' + text([MM[0], TIPS]), XYZ),
+    "a rule above the units": ("a,b,c,x,y,z\n-,-,-,-,-,-\n,,,m,m,m\n" + text([MM[0], TIPS]), XYZ),
     "two units by option": ("a,b,c,x,y,z\n" + text([MM[0], TIPS]), XYZ | {"tip_unit": "m"}),
     "no header": (text(MM), NUMBERS),
     "a title and no header": ("Trial 3\nrate,100\n" + text(MM), NUMBERS),
@@ -138,6 +140,12 @@ def test_between_spaces_a_short_row_is_skipped(tmp_path):
     log, said = read(tmp_path / "log.txt", **XYZ)
     assert_allclose(log.tips, TIPS)
     assert said == "12 rows read, 1 skipped for missing values"
+
+
+@pytest.mark.parametrize(("header", "options"), [("", NUMBERS), ("a,b,c,x,y,z\n", XYZ)])
+def test_a_spreadsheets_error_is_a_missing_value(header, options, tmp_path):
+    (tmp_path / "log.csv").write_text(f"{header}#DIV/0!,0.1,0.2,1.5,2.5,3.5\n{text(MM)}")
+    assert read(tmp_path / "log.csv", **options)[1] == "12 rows read, 1 skipped for missing values"
 
 
 def test_a_recording_of_the_client_needs_no_option(tmp_path):

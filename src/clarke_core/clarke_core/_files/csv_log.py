@@ -20,6 +20,7 @@ from clarke_core._model import Array
 
 MAX_LOG_BYTES = 256 << 20
 DROPOUTS = {"", "-", "--", "?", "na", "n/a", "#n/a", "null", "none", "missing", "lost", "occluded"}
+DROPOUTS |= {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}  # Of spreadsheets.
 CLOCK = re.compile(
     r"(?:(\d{4})[-/](\d\d)[-/](\d\d)[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d*)?) ?(Z|[-+]\d\d:?\d\d)?"
 )

@@ -54,7 +54,7 @@ def read_headings(layout: Layout) -> list[Heading]:
     parts: list[list[str]] = [[] for _ in range(width)]
     units: list[str | None] = [None] * width
     unit_rows = [row for row in layout.head if row is not layout.names and _holds_units(row)]
-    rows = [row for row in layout.head if row not in unit_rows]
+    rows = [row for row in layout.head if row not in unit_rows and "".join(row[1:]).strip(" -")]
     for row in rows:
         is_last = row is rows[-1]
         if not (row is layout.names or is_last or _holds_groups(row)):
@@ -88,9 +88,8 @@ def _holds_units(row: list[str]) -> bool:
 
 
 def _holds_groups(row: list[str]) -> bool:
-    """Titles and settings, such as the frame rate, are no part of a column's name."""
-    is_title = not "".join(row[1:]).strip()
-    return not (is_title or any(map(is_number, row)) or "length_units" in _keys(row))
+    """Settings, such as the frame rate, are no part of a column's name."""
+    return not (any(map(is_number, row)) or "length_units" in _keys(row))
 
 
 def _without_unit(cell: str) -> tuple[str, str | None]:

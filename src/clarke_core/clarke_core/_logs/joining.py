@@ -14,15 +14,21 @@ from clarke_core._logs.streams import Stream, as_stream, check_clocks
 from clarke_core._model import Array
 
 FindLost = Callable[[Array, Array], Array]  # From readings and a tracker's values, to flags.
+_JOINTS, _TRACKER = 0, 1
 
 
 class Joiner:
     def __init__(self, request: Request, logs: list[list[Source]]) -> None:
         self._request = request
-        names = _for_each(request.time, len(logs), "--time")
-        units = _for_each(request.time_unit, len(logs), "--time-unit")
-        self._clocks = {s: Clock(names[i], units[i]) for i, log in enumerate(logs) for s in log}
-        self._times: dict[Source, tuple[Array, bool]] = {}
+        names, units = _two(request.time, "--time"), _two(request.time_unit, "--time-unit")
+        # Two entries are those of two logs, or else of one log's joints and its tracker.
+        self._clocks = {
+            (source, role): Clock(names[i], units[i])
+            for index, log in enumerate(logs)
+            for source in log
+            for role, i in enumerate((index, index) if len(logs) == 2 else (0, 1))
+        }
+        self._times: dict[tuple[Source, Clock], tuple[Array, bool]] = {}
 
     def joint_rows(self, joints: Measured) -> Array:
         """Return the readings without the rows that belong to another instrument."""
@@ -32,57 +38,63 @@ class Joiner:
         return joints.values if is_all else np.asarray(joints.values[joints.is_present])
 
     def rows(self, joints: Measured, tip: Measured) -> "SameRows | TimedRows":
-        source = joints.group.source
-        if tip.group.source is source and not self._request.time_offset:
+        source, tracker = joints.group.source, tip.group.source
+        has_one_clock = (source, self._clocks[source, _JOINTS]) == (
+            tracker,
+            self._clocks[tracker, _TRACKER],
+        )
+        if has_one_clock and not self._request.time_offset:
             present = np.column_stack([~np.isnan(joints.values), tip.is_present])
             if not _are_apart(present):
                 return SameRows(joints)
             if present.all(axis=1).any() and not self._has_time(source):
                 return SameRows(joints)
-        readings, tips = self._joint_stream(joints), self.stream(tip, "the tips")
-        is_known = all(self._times[own.group.source][1] for own in (joints, tip))
-        check_clocks(readings, tips, is_known or tip.group.source is source)
+        readings, tips = self._joint_stream(joints), self.stream(tip, _TRACKER)
+        is_known = self._read_times(source, _JOINTS)[1] and self._read_times(tracker, _TRACKER)[1]
+        check_clocks(readings, tips, is_known or has_one_clock)
         # Interpolating the faster of the two errs least.
         slower = tips if tips.period > 1.1 * readings.period else readings
         return TimedRows(self, readings, slower)
 
-    def stream(self, own: Measured, name: str, offset: float | None = None) -> Stream:
-        source, rows = own.group.source, own.is_present
-        if not rows.all() and not source.takes_turns(own.group.places):
-            rows = np.ones_like(rows)
-        shift = self._request.time_offset if offset is None else offset
-        times = self._read_times(source)[rows] + shift
+    def stream(self, own: Measured, role: int, rows: Array | None = None) -> Stream:
+        """Return `rows`, or all that are not another instrument's, with their times."""
+        source = own.group.source
+        if rows is None:
+            rows = own.is_present
+            rows |= not rows.all() and not source.takes_turns(own.group.places)
+        times = self._read_times(source, role)[0][rows]
         try:
-            return as_stream(name, times, own.values[rows])
+            if role == _TRACKER:
+                return as_stream("the tips", times + self._request.time_offset, own.values[rows])
+            values = own.values[rows]
+            return as_stream("the joints", times, np.where(np.isinf(values), np.nan, values))
         except ClarkeError as error:
             raise ClarkeError(f"{source.path}: {error}") from None
 
     def _joint_stream(self, joints: Measured) -> Stream:
         """Joints that are in different rows are joined at the times of the slowest."""
         if not _are_apart(~np.isnan(joints.values)):
-            return _without_inf(self.stream(joints, "the joints", 0.0))
-        streams = []
-        for column in joints.values.T:
-            own = replace(joints, values=column[:, None])
-            times = self._read_times(joints.group.source)[own.is_present]
-            streams.append(_without_inf(as_stream("the joints", times, own.values[own.is_present])))
+            return self.stream(joints, _JOINTS)
+        singles = [replace(joints, values=column[:, None]) for column in joints.values.T]
+        streams = [self.stream(own, _JOINTS, own.is_present) for own in singles]
         longest = max(stream.period for stream in streams)
-        times = next(s.times for s in streams if 1.1 * s.period >= longest)
-        return Stream("the joints", times, np.hstack([s.at(times)[0] for s in streams]))
+        base = next(stream for stream in streams if 1.1 * stream.period >= longest)
+        return replace(base, values=np.hstack([stream.at(base.times)[0] for stream in streams]))
 
     def _has_time(self, source: Source) -> bool:
         try:
-            self._read_times(source)
+            self._read_times(source, _JOINTS)
         except NotFound:
             if self._request.time:
                 raise
             return False
         return True
 
-    def _read_times(self, source: Source) -> Array:
-        if source not in self._times:
-            self._times[source] = read_times(source, self._clocks[source])
-        return self._times[source][0]
+    def _read_times(self, source: Source, role: int) -> tuple[Array, bool]:
+        key = source, self._clocks[source, role]
+        if key not in self._times:
+            self._times[key] = read_times(*key)
+        return self._times[key]
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +131,7 @@ class TimedRows:
         self, own: Measured, find_lost: FindLost, is_quaternion: bool = False
     ) -> tuple[Array, Array, Array]:
         # A sentinel must go before anything is interpolated from it.
-        stream, times = self.joiner.stream(own, "the tracker"), self.base.times
+        stream, times = self.joiner.stream(own, _TRACKER), self.base.times
         lost = find_lost(self.joints.roughly_at(stream.times), stream.values)[:, None]
         seen = replace(stream, values=np.where(lost, np.nan, stream.values))
         values, is_covered = seen.at(times, is_quaternion)
@@ -131,11 +143,7 @@ def _are_apart(present: Array) -> bool:
     return bool(2 * present.all(axis=1).sum() < present.sum(axis=0).min())
 
 
-def _without_inf(stream: Stream) -> Stream:
-    return replace(stream, values=np.where(np.isinf(stream.values), np.nan, stream.values))
-
-
-def _for_each(given: Sequence[str], logs: int, option: str) -> list[str | None]:
-    if len(given) > logs:
-        raise ClarkeError(f"{option} has {len(given)} entries, but takes one, or one for each log")
-    return [*given] if len(given) == logs else [given[0] if given else None] * logs
+def _two(given: Sequence[str], option: str) -> Sequence[str | None]:
+    if len(given) > 2:
+        raise ClarkeError(f"{option} has {len(given)} entries, but takes one or two")
+    return [given[0], given[-1]] if given else [None, None]

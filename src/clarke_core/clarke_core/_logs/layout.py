@@ -13,6 +13,7 @@ _SAMPLE_LINES = 300
 _DELIMITERS = ",;\t| "
 _NUMBER = re.compile(r"'?[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?( ?([cmuμ]?m|in|deg|°|rad|m?s))?")
 _UNSPLIT = re.compile(r"\d\s*[,;|\s]\s*[-+.]?\d")
+_OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 _NOT_WORDS = DROPOUTS | {"nan", "-nan", "inf", "-inf", "+inf"}
 
 
@@ -41,6 +42,9 @@ def is_number(cell: str) -> bool:
 def find_layout(text: str, wanted: Collection[str]) -> Layout:
     """Return the layout of a log, from its first lines. An error begins with a line's number."""
     lines = text[:4_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
+    for i in range(len(lines) - 1):  # A spreadsheet quotes a name that it has wrapped.
+        if _OPEN_QUOTE.search(lines[i]) and lines[i].count('"') % 2 and '"' in lines[i + 1]:
+            lines[i : i + 2] = "", f"{lines[i]} {lines[i + 1]}"
     samples = [_Sample(lines, delimiter, wanted) for delimiter in _DELIMITERS]
     sample = max(samples, key=_Sample.merit)
     if not sample.rows:
@@ -92,9 +96,9 @@ class _Sample:
         labels = [self._is_label(row) for row in self.rows]
         if self.named:
             size = end = self.rows.index(self.named) + 1
-            while end < len(labels) and labels[end]:
+            while end < len(labels) and (labels[end] or not self.rows[end].numbers):
                 end += 1
-                if not self.rows[end - 1].numbers:
+                if labels[end - 1] and not self.rows[end - 1].numbers:
                     size = end
             return size
         if self._is_numbering(self.rows[0]):
@@ -137,7 +141,7 @@ class _Sample:
 
 
 def _is_comment(line: str) -> bool:
-    return line.startswith(("#", "% ")) and not line.lower().startswith("#n/a")
+    return line.startswith(("#", "% ")) and re.split(r"[,;|\s]", line)[0].lower() not in DROPOUTS
 
 
 def _row(number: int, line: str, delimiter: str) -> _Row:

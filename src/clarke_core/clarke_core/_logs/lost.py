@@ -81,6 +81,6 @@ def _is_frozen(robot: Robot, readings: Array, values: Array, place: float, is_po
     # A coarse tracker repeats itself until the marker has moved by its last digit.
     steps = np.abs(np.diff(values, axis=0))
     digit = steps[steps > 0].min() / (place if is_point else 1) if len(firsts) > 10 else 0.0
-    clear = max(min(_CLEAR_MOVE, 0.1 * extent), 10 * digit, 1e-9)
+    clear = max(min(_CLEAR_MOVE, 0.1 * extent), min(10 * digit, 10 * _CLEAR_MOVE), 1e-9)
     is_frozen = np.maximum.reduceat(moved, firsts)[run] > clear
     return np.asarray(is_frozen & (moved > 0.01 * clear))

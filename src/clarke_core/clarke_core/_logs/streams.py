@@ -75,7 +75,7 @@ def as_stream(name: str, times: Array, values: Array) -> Stream:
         )
     order = np.argsort(times, kind="stable")
     times, values = times[order], values[order]
-    shared = (np.diff(times) == 0) & (np.abs(np.diff(values, axis=0)) > 0).any(axis=1)
+    shared = (np.diff(times) == 0) & np.diff(np.nan_to_num(values, posinf=0), axis=0).any(axis=1)
     if shared.sum() > len(times) / 3:
         raise ClarkeError(
             f"the time of {name} is too coarse to join by: {shared.sum()} of {len(times)} rows "
