@@ -70,6 +70,16 @@ def test_a_lost_orientation_or_body_marker_keeps_its_row(tmp_path):
     assert "100 rows read" in said and "50 mm is lost in 3" in said and "tion is lost in 6" in said
 
 
+def test_an_orientation_that_never_changes_is_left_out_or_refused(tmp_path):
+    turns = np.tile([0, 0, 0, 1.0], (100, 1))
+    path = write(
+        tmp_path / "log.csv", f"{HEADER},tip_qx,tip_qy,tip_qz,tip_qw", *motion(TIMES), turns
+    )
+    assert read(path)[0].quaternions is None
+    with pytest.raises(ClarkeError, match="frozen throughout"):
+        read(path, orientation=["7", "8", "9", "10"])
+
+
 @pytest.mark.parametrize("name", ["train.csv", "val.csv"])
 def test_no_row_of_a_real_log_is_lost(name, recorded):
     values = np.genfromtxt(recorded("ftdcr_v4") / name, delimiter=",", skip_header=1) / 1e3

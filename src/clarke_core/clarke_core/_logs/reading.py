@@ -77,8 +77,11 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
         name = "the orientation" if place is None else f"the marker at {place * 1e3:g} mm"
         if count := int(lost[complete].sum()):
             counts.append(f"{name} is lost in {count} of those read")
-        is_used = own.group.is_asked_for or _is_complete(values[complete]).sum() > 2
-        return values[complete] if is_used else None
+        is_seen = _is_complete(values[complete]).sum() > 2
+        if count and own.group.is_asked_for and not is_seen:
+            columns = listed(own.group.source, own.group.places)
+            raise ClarkeError(f"{name} is lost or frozen throughout the log, in column {columns}")
+        return values[complete] if is_seen or own.group.is_asked_for else None
 
     pairs = zip(found.markers, others, strict=False)
     markers = {place: seen for place, own in pairs if (seen := optional(own, place)) is not None}
