@@ -30,16 +30,20 @@ from clarke_core._model import (
     Sampling,
     Segment,
     Simulation,
+    Tracker,
+    TrackerSimulation,
     actuated_joints,
     check_sampling,
 )
 
+_MOST_NOISE = 2  # Tolerances. A second's measurements must average out to less than one.
 _PLAIN_SECTIONS = {
     "base": Base,
     "limits": Limits,
     "sampling": Sampling,
     "control": Control,
     "safety": Safety,
+    "tracker": Tracker,
 }
 
 
@@ -99,6 +103,12 @@ def _robot(tree: Entry) -> Robot:
             values["hardware"],
             "control",
             lambda: check_gains(hardware.control, rate, hardware.time_constant),
+        )
+    if robot.tracker and robot.tracker.noise > robot.tracker.tolerance * _MOST_NOISE:
+        raise values["tracker"].problem(
+            "noise" if "noise" in values["tracker"] else "tolerance",
+            f"leaves no goal that can be confirmed: the noise is {robot.tracker.noise * 1e3:g} mm, "
+            f"and the tolerance only {robot.tracker.tolerance * 1e3:g} mm",
         )
     if (limit := robot.safety.rate_limit) is not None and limit < robot.limits.velocity:
         raise values["safety"].problem("rate_limit", f"is {limit} m/s, below limits.velocity")
@@ -170,7 +180,8 @@ def _simulation(robot: Robot, values: Values) -> Simulation:
         if fault["kind"] != "silent":
             _check_joint(fault, actuated_joints(robot))
     faults = tuple(Fault(**fault) for fault in values.pop("faults", ()))
-    return Simulation(**values, faults=faults)
+    tracker = TrackerSimulation(**values.pop("tracker")) if "tracker" in values else None
+    return Simulation(**values, faults=faults, tracker=tracker)
 
 
 def _hardware(robot: Robot, values: Values) -> Hardware:

@@ -142,6 +142,15 @@ _FAULT = Section(
     required=("kind",),
 )
 
+_SIMULATED_TRACKER = Section(
+    {
+        "rate": (Quantity("frequency", 1, 1000), "Measurements a second."),
+        "noise": (_AMPLITUDE, "Standard deviation along each axis."),
+        "delay": (_SECONDS, "Time from a measurement to its message."),
+        "dropout": (Quantity("number", 0, 0.99), "Share of the measurements that are lost."),
+    }
+)
+
 _SECTIONS: dict[str, dict[str, tuple[Field, str]]] = {
     "base": {
         "position": (ListOf(_SHIFT, 3, 3), "x, y and z of base_link in the world."),
@@ -167,6 +176,13 @@ _SECTIONS: dict[str, dict[str, tuple[Field, str]]] = {
         "dropout": (Quantity("number", 0, 0.99), "Share of the commands that are lost."),
         "backlash": (_AMPLITUDE, "Play between each actuator and its joint."),
         "faults": (ListOf(_FAULT, 0, 1000), "Faults to inject."),
+        "tracker": (_SIMULATED_TRACKER, "The simulated tracker."),
+    },
+    "tracker": {
+        "noise": (_AMPLITUDE, "Standard deviation of a measured position, along each axis."),
+        "tolerance": (_SIZE, "How near the marker must come to its goal."),
+        "timeout": (Quantity("time", 0.02, 100), "Longest time without a good measurement."),
+        "max_correction": (_SIZE, "Largest error of the model that is corrected, at the marker."),
     },
     "safety": {
         "rate_limit": (Quantity("velocity", 1e-9), "Fastest change of a command."),
@@ -182,7 +198,7 @@ ROBOT = Section(
         "routing": (Choice(("independent", "coupled")), "Coupled joints run through the base."),
         "actuation": (Choice(("displacements", "lengths")), "What the actuators set and report."),
         "profile": (Choice(PROFILES), "How moves are timed."),
-        "marker": (ListOf(_SHIFT, 3, 3), "The point that logs track, in the tip's frame."),
+        "marker": (ListOf(_SHIFT, 3, 3), "The point that a tracker sees, in the tip's frame."),
         "gravity": (ListOf(Quantity("acceleration", -100, 100), 3, 3), "In the world, in m/s²."),
         "payload": (_MASS, "A mass at the tip."),
         "segments": (ListOf(_SEGMENT, 1, MAX_SEGMENTS), "From the base to the tip."),

@@ -56,6 +56,8 @@ from clarke_core._model.settings import (
     Sampling,
     Simulation,
     Stiffness,
+    Tracker,
+    TrackerSimulation,
 )
 from clarke_core._model.transferring import transfer
 from clarke_core._model.transform import (
@@ -95,6 +97,8 @@ __all__ = [
     "SegmentTransform",
     "Simulation",
     "Stiffness",
+    "Tracker",
+    "TrackerSimulation",
     "Transmission",
     "actuated_joints",
     "actuation",

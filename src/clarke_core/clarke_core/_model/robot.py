@@ -20,6 +20,7 @@ from clarke_core._model.settings import (
     Sampling,
     Simulation,
     Stiffness,
+    Tracker,
 )
 
 Array = NDArray[Any]
@@ -108,6 +109,7 @@ class Robot:
     hardware: Hardware | None = None
     gravity: tuple[float, ...] | None = None
     payload: float = 0.0
+    tracker: Tracker | None = None
 
     @cached_property
     def is_elastic(self) -> bool:

@@ -75,6 +75,24 @@ class Fault:
 
 
 @dataclass(frozen=True)
+class Tracker:
+    """The tracker that closes the loop on the marker."""
+
+    noise: float = 0.0002  # Standard deviation along each axis.
+    tolerance: float = 0.0005
+    timeout: float = 0.5
+    max_correction: float | None = None  # Half of the robot's length.
+
+
+@dataclass(frozen=True)
+class TrackerSimulation:
+    rate: float = 50.0
+    noise: float | None = None  # That of the tracker section, or else 0.1 mm.
+    delay: float = 0.04
+    dropout: float = 0.0
+
+
+@dataclass(frozen=True)
 class Simulation:
     time_constant: float = 0.2
     noise: float = 0.0001
@@ -82,6 +100,7 @@ class Simulation:
     dropout: float = 0.0
     backlash: float = 0.0
     faults: tuple[Fault, ...] = ()
+    tracker: TrackerSimulation | None = None
 
 
 @dataclass(frozen=True)

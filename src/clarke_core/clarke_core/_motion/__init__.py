@@ -2,8 +2,10 @@
 
 from clarke_core._motion.bounds import envelope
 from clarke_core._motion.braking import brake
+from clarke_core._motion.effector import Effector, Tip
 from clarke_core._motion.jogging import jog
 from clarke_core._motion.move import TERMS, Move, columns, join, rest
+from clarke_core._motion.nudging import NUDGE_TIME, nudge, with_room
 from clarke_core._motion.planning import (
     as_goal,
     as_via,
@@ -17,7 +19,8 @@ from clarke_core._motion.smoothing import SMOOTHING
 from clarke_core._motion.takeover import arrive, just_passed, merge
 from clarke_core._motion.timeline import Timeline
 from clarke_core._motion.tip_goal import GOAL_TOLERANCE, nearest_solution, out_of_reach, reach
-from clarke_core._motion.tip_motion import jog_velocity, plan_line
+from clarke_core._motion.tip_motion import jog_velocity, line_move, plan_line
+from clarke_core._motion.tip_path import even_path, plan_tip_path
 from clarke_core._motion.trajectory import (
     AT_ONCE,
     MAX_POINTS,
@@ -32,10 +35,13 @@ __all__ = [
     "AT_ONCE",
     "GOAL_TOLERANCE",
     "MAX_POINTS",
+    "NUDGE_TIME",
     "SMOOTHING",
     "TERMS",
+    "Effector",
     "Move",
     "Timeline",
+    "Tip",
     "Trajectory",
     "arrive",
     "as_goal",
@@ -45,21 +51,26 @@ __all__ = [
     "check_rest",
     "columns",
     "envelope",
+    "even_path",
     "jog",
     "jog_velocity",
     "join",
     "just_passed",
     "lateness",
+    "line_move",
     "merge",
     "nearest_solution",
+    "nudge",
     "out_of_reach",
     "plan_joint_move",
     "plan_line",
     "plan_move",
+    "plan_tip_path",
     "plan_trajectory",
     "reach",
     "redirect",
     "rest",
     "retarget",
     "significant_rates",
+    "with_room",
 ]

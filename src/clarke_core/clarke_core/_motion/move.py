@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from clarke_core._model import Array, as_finite
 
 TERMS = 8
+_SLIVER = 1e-9  # s. Edges of pieces that are nearer than this are the same.
 _POWERS = np.arange(TERMS)
 # Row k of this matrix picks the coefficient of u^k in a polynomial's derivative.
 _DERIVATIVE = np.diag(_POWERS[1:].astype(float), k=1)
@@ -141,14 +142,35 @@ def cut(move: Move, start: float, stop: float) -> Move:
     (inside,) = np.nonzero(np.diff(edges) > 0)
     spans, lengths = np.diff(move._times)[inside], np.diff(edges)[inside]
     coefficients, ends = move._coefficients[inside], [0, -1]  # Only the end pieces are shortened.
-    offset = ((edges[inside] - move._times[inside]) / spans)[ends, None, None]
-    scale = (lengths / spans)[ends, None, None]
-    # Substitutes offset + scale·u for u.
-    shift = (
-        _BINOMIALS * offset ** np.maximum(_POWERS - _POWERS[:, None], 0) * scale ** _POWERS[:, None]
-    )
-    coefficients[ends] = shift @ coefficients[ends]
+    offsets = (edges[inside] - move._times[inside]) / spans
+    coefficients[ends] = _parts(coefficients[ends], offsets[ends], (lengths / spans)[ends])
     return from_pieces(lengths, coefficients)
+
+
+def add(*moves: Move) -> Move:
+    """Return the sum of moves, one of which takes time. Each rests at its goal after its end."""
+    edges = np.unique(np.concatenate([move._times for move in moves]))
+    edges = edges[np.append(np.diff(edges) > _SLIVER, True)]
+    edges[0] = 0.0
+    lengths = np.diff(edges)
+    total = np.zeros((len(lengths), *moves[0]._coefficients.shape[1:]))
+    for move in moves:
+        middles = edges[:-1] + lengths / 2
+        piece, runs = move._locate(middles)[0][middles < move.duration], middles < move.duration
+        spans = np.diff(move._times)[piece]
+        offsets, scales = (edges[:-1][runs] - move._times[piece]) / spans, lengths[runs] / spans
+        parts, split = move._coefficients[piece], scales != 1
+        parts[split] = _parts(parts[split], offsets[split], scales[split])
+        total[runs] += parts
+        total[~runs, 0] += move.goal
+    return Move(edges, total)
+
+
+def _parts(coefficients: Array, offsets: Array, scales: Array) -> Array:
+    """Substitute offset + scale·u for u, in each piece."""
+    offset, scale = offsets[:, None, None], scales[:, None, None]
+    powers = offset ** np.maximum(_POWERS - _POWERS[:, None], 0) * scale ** _POWERS[:, None]
+    return np.asarray((_BINOMIALS * powers) @ coefficients)
 
 
 def stretch(move: Move, factor: float) -> Move:

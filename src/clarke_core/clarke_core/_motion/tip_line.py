@@ -6,18 +6,10 @@ import numpy as np
 
 from clarke_core._arcs import exponential, to_matrices, to_rotation_vectors
 from clarke_core._errors import ClarkeError
-from clarke_core._kinematics import (
-    DIRECTION,
-    POSE,
-    POSITION,
-    Tolerance,
-    as_targets,
-    search_space,
-    solve_ik,
-    solve_locally,
-)
-from clarke_core._model import Array, Robot
-from clarke_core._motion.tip_goal import is_exact, scatter
+from clarke_core._kinematics import DIRECTION, POSE, POSITION, Tolerance, as_targets, search_space
+from clarke_core._model import Array, home
+from clarke_core._motion.effector import Effector
+from clarke_core._motion.tip_goal import EXACT, is_exact, scatter
 
 LINE_TOLERANCE = Tolerance(1e-4, math.radians(0.1))
 _ON_THE_WAY = Tolerance(LINE_TOLERANCE.position / 2, LINE_TOLERANCE.orientation / 2)
@@ -78,23 +70,30 @@ class Line:
 
 
 def follow(
-    robot: Robot, line: Line, start: Array, stride: float, goal: Array, tolerance: Tolerance
+    tip: Effector,
+    line: Line,
+    start: Array,
+    stride: float,
+    goal: Array,
+    tolerance: Tolerance,
+    pace: float | None = None,
 ) -> Array:
     """Return configurations (n, dof) along `line`, at most `stride` [rad] apart, or raise.
 
     Each descends from the one before, so the robot keeps to its branch of the inverse kinematics.
-    The last is within `tolerance` of `goal`, a target from `as_targets`.
+    The last is within `tolerance` of `goal`, a target from `as_targets`. `pace` is the share of
+    the line that the first step tries.
     """
-    units = search_space(robot)[0]
-    points, share, step = [start], 0.0, stride
+    units = search_space(tip.robot)[0]
+    points, share, step = [start], 0.0, pace or stride
     while share < 1:
         if step < _LEAST_STEP or len(points) > _MOST_POINTS:
-            raise ClarkeError(_obstacle(robot, line, share))
+            raise ClarkeError(_obstacle(tip, line, share))
         # What is left is split evenly, so that no sliver remains.
         count = math.ceil((1 - share) / step - 1e-9)
         ahead = 1.0 if count <= 1 else share + (1 - share) / count
         aim = (goal, tolerance) if ahead == 1 else (as_targets(*line.target(ahead))[1], _ON_THE_WAY)
-        point = _next_point(robot, line.mode, *aim, points[-1], stride)
+        point = _next_point(tip, line.mode, *aim, points[-1], stride)
         if point is None:
             step = (ahead - share) / 2
             continue
@@ -106,14 +105,14 @@ def follow(
 
 
 def _next_point(
-    robot: Robot, mode: int, target: Array, tolerance: Tolerance, last: Array, stride: float
+    tip: Effector, mode: int, target: Array, tolerance: Tolerance, last: Array, stride: float
 ) -> Array | None:
     """Return a solution within `stride` of `last`: an exact one, if there is one."""
-    units, inexact = search_space(robot)[0], None
+    units, inexact = search_space(tip.robot)[0], None
     # In a singular pose no descent begins, so the second try is from around it.
     for count in (0, 4):
-        guesses = last + stride / 4 * scatter(robot, count) if count else last[None]
-        result = solve_locally(robot, mode, target, guesses, tolerance)
+        guesses = last + stride / 4 * scatter(tip.robot, count) if count else last[None]
+        result = tip.solve_locally(mode, target, guesses, tolerance)
         distances = np.linalg.norm((result.q - last) / units, axis=1)
         for i in np.argsort(distances):
             if result.success[i] and distances[i] <= stride:
@@ -123,8 +122,8 @@ def _next_point(
     return inexact
 
 
-def _obstacle(robot: Robot, line: Line, share: float) -> str:
+def _obstacle(tip: Effector, line: Line, share: float) -> str:
     target, direction = line.target((share + min(share + 0.02, 1.0)) / 2)
-    if solve_ik(robot, target, direction=direction).success:
+    if tip.nearest(target, home(tip.robot), direction, EXACT).success:
         return f"the tip cannot follow the line beyond {share:.0%} without a jump to another shape"
     return f"the line leaves the workspace after {share:.0%}"

@@ -11,7 +11,6 @@ from clarke_core._kinematics import (
     as_targets,
     block_limits,
     damped_step,
-    forward_kinematics,
     search_space,
     tip_jacobian,
 )
@@ -24,14 +23,9 @@ from clarke_core._model import (
     as_finite,
     total_length,
 )
+from clarke_core._motion.effector import Effector, Tip
 from clarke_core._motion.move import Move
-from clarke_core._motion.tip_goal import (
-    EXACT,
-    GOAL_TOLERANCE,
-    is_exact,
-    nearest_solution,
-    out_of_reach,
-)
+from clarke_core._motion.tip_goal import EXACT, GOAL_TOLERANCE, is_exact, out_of_reach
 from clarke_core._motion.tip_line import Line, follow
 from clarke_core._motion.via import spline_move
 
@@ -58,7 +52,19 @@ def plan_line(
     """
     first, least = as_configuration(robot, start, "start"), as_duration(duration)
     tolerance = Tolerance(position_tolerance, orientation_tolerance)
-    end = nearest_solution(robot, target, first, direction, tolerance)
+    return line_move(Tip(robot), first, target, direction, least, tolerance)
+
+
+def line_move(
+    tip: Effector,
+    first: Array,
+    target: ArrayLike,
+    direction: ArrayLike | None,
+    least: float,
+    tolerance: Tolerance,
+) -> Move:
+    """Do the work of `plan_line`, for the tip or for a marker."""
+    robot, end = tip.robot, tip.nearest(target, first, direction, tolerance)
     if not end.success:
         raise ClarkeError(out_of_reach(end, tolerance))
     if is_exact(end):
@@ -66,16 +72,16 @@ def plan_line(
             min(tolerance.position, EXACT.position), min(tolerance.orientation, EXACT.orientation)
         )
     mode, goal = as_targets(target, direction)
-    line = Line(forward_kinematics(robot, first), forward_kinematics(robot, end.q), mode)
+    line = Line(tip.poses(first), tip.poses(end.q), mode)
     direct = np.array([first, end.q])
     # The direct way comes first: near a singular pose, the exact line can take a wide swing.
     for stride in (None, *_STRIDES):
-        points = follow(robot, line, first, stride, goal, tolerance) if stride else direct
+        points = follow(tip, line, first, stride, goal, tolerance) if stride else direct
         _check_swing(robot, points, direct)
         move = spline_move(robot, points, robot.profile, least)
         samples = max(9, 256 // len(move._times))
         times = np.linspace(move._times[:-1], move._times[1:], samples, axis=1).ravel()
-        if not (fault := line.fault(forward_kinematics(robot, move.position(times)))):
+        if not (fault := line.fault(tip.poses(move.position(times)))):
             return move
     raise ClarkeError(f"the tip cannot follow the line: {fault}")
 

@@ -1,0 +1,32 @@
+"""The marker in the world: goals for it, the tracker's loop, and a simulated tracker."""
+
+from clarke_core._tracking.aiming import aim
+from clarke_core._tracking.correction import Correction, CorrectionState
+from clarke_core._tracking.deviation import read_deviation
+from clarke_core._tracking.learning import Learner
+from clarke_core._tracking.marker import Marker
+from clarke_core._tracking.pattern import POSES_A_SEGMENT, calibration_pattern
+from clarke_core._tracking.resting import LEAST_SAMPLES, is_steady, mean_quaternion
+from clarke_core._tracking.simulated import SimulatedTracker
+from clarke_core._tracking.truth import PHYSICS, TrueRobot, check_truth
+from clarke_core._tracking.watch import TrackerWatch, lost_marker
+
+__all__ = [
+    "LEAST_SAMPLES",
+    "PHYSICS",
+    "POSES_A_SEGMENT",
+    "Correction",
+    "CorrectionState",
+    "Learner",
+    "Marker",
+    "SimulatedTracker",
+    "TrackerWatch",
+    "TrueRobot",
+    "aim",
+    "calibration_pattern",
+    "check_truth",
+    "is_steady",
+    "lost_marker",
+    "mean_quaternion",
+    "read_deviation",
+]

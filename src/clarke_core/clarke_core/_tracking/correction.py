@@ -1,0 +1,140 @@
+"""The tracker's loop: from the measured marker to an offset of the planned configurations.
+
+It is internal model control. The marker is compared with the model at the time of the measurement,
+so the tracker's delay does not enter the loop's gain. The offset is what takes the model, with that
+deviation, to the goal. Nothing is integrated.
+"""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from clarke_core._arcs import to_quaternions
+from clarke_core._kinematics import POSE, search_space
+from clarke_core._model import Array, Tracker, clamp, total_length
+from clarke_core._motion import NUDGE_TIME, Move
+from clarke_core._tracking.deviation import Deviation, largest_correction
+from clarke_core._tracking.marker import Marker
+from clarke_core._tracking.progress import Progress
+from clarke_core._tracking.watch import Sighting
+
+_BLEND = 1.0  # s in which a path goes over from where the marker is to where it should be.
+_TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
+_DRAG = 0.02
+_STEPS = 2
+_PENDING = 2  # Tolerances, at a lever of the whole length.
+_PAUSE = 0.3  # s after the arrival, until the miss has been measured anew.
+_WIDEST = 1.5  # rad by which the offset may change any segment.
+_ASTRAY = 0.15  # Lengths by which a marker may leave its path.
+
+
+class CorrectionState(IntEnum):
+    CORRECTING = 0
+    ARRIVED = 1  # The correction goes on.
+    FAILED = 2  # The goal cannot be met, and the offset is the last one that helped.
+    FAULT = 3  # The robot must hold.
+
+
+class Correction:
+    """Corrects `move`, which begins at the time `start` [s], to take the marker to `goal` (3,).
+
+    The move was planned for `marker`. With `on_path`, the marker also keeps to that one's way. What
+    `mode` counts of the orientation is kept as planned, as far as the position allows.
+    """
+
+    def __init__(
+        self, marker: Marker, move: Move, start: float, goal: Array, mode: int, on_path: bool
+    ) -> None:
+        self._marker, self._move, self._start = marker, move, start
+        self._goal, self._mode, self._on_path = goal, mode, on_path
+        self._robot = robot = marker.robot
+        self._tolerance = (robot.tracker or Tracker()).tolerance
+        self._final_shift = goal - marker.poses(move.goal)[:3, 3]
+        self._first_shift: Array | None = None
+        self._progress = Progress(robot)
+        self._rests, self._rested = False, 0.0
+        self.offset = np.zeros(robot.dof)
+        self.state, self.reason = CorrectionState.CORRECTING, ""
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state >= CorrectionState.FAILED
+
+    def fault(self, reason: str) -> None:
+        if not self.has_ended:
+            self.state, self.reason = CorrectionState.FAULT, reason
+
+    def observe(self, sighting: Sighting) -> None:
+        if self.has_ended:
+            return
+        if sighting.time < self._start + self._move.duration:
+            if self._on_path and self._first_shift is not None:
+                self._check_path(sighting)
+            return
+        progress, offset = self._progress, sighting.setpoint - self._move.goal
+        progress.add(sighting.time, self._goal - sighting.point, sighting.predicted, offset)
+        if progress.is_growing:
+            self.fault(_grows(progress.miss))
+        elif progress.has_stalled:
+            self._give_up(sighting)
+        elif self.state == CorrectionState.CORRECTING and progress.has_arrived:
+            # What is on its way to the robot may yet take the marker out again.
+            pending = np.linalg.norm((self.offset - offset) / search_space(self._robot)[0])
+            if pending * total_length(self._robot) < _PENDING * self._tolerance:
+                self.state, self._rests = CorrectionState.ARRIVED, True
+                self._rested = sighting.time
+
+    def step(self, now: float, deviation: Deviation) -> None:
+        """Improve `offset`, by the newest estimate of the deviation."""
+        marker = Marker(self._robot, deviation)
+        if self._first_shift is None:
+            first = self._move.position(0)
+            self._first_shift = (marker.poses(first) - self._marker.poses(first))[:3, 3]
+        # Left alone, noise would keep the motors busy.
+        is_near = self._progress.miss < self._tolerance * (0.7 if self._rests else 0.35)
+        if self.state == CorrectionState.ARRIVED and now > self._rested + _PAUSE:
+            self._rests = is_near
+        if self.has_ended or self._rests:
+            return
+        planned, pose = self._reference(now + NUDGE_TIME / 2 if self._on_path else math.inf)
+        turn = to_quaternions(pose) if self._mode == POSE else pose[:3, 2]
+        target = np.concatenate([pose[:3, 3], turn])
+        q = clamp(self._robot, planned + self.offset)
+        q = marker.descend(self._mode, target, q, _STEPS, _TURN, _DRAG)
+        sizes = np.abs((q - planned) / search_space(self._robot)[0])
+        self.offset = (q - planned) / max(1.0, sizes.max() / _WIDEST)
+
+    def _reference(self, time: float) -> tuple[Array, Array]:
+        """Return the planned configuration at `time`, and the pose that the marker should have."""
+        assert self._first_shift is not None
+        duration = self._move.duration
+        elapsed = min(max(time - self._start, 0.0), duration)
+        planned = self._move.position(elapsed)
+        share = 1.0 if elapsed >= min(_BLEND, duration) else elapsed / min(_BLEND, duration)
+        pose = self._marker.poses(planned)
+        pose[:3, 3] += share * self._final_shift + (1 - share) * self._first_shift
+        return planned, pose
+
+    def _check_path(self, sighting: Sighting) -> None:
+        miss = math.dist(sighting.point, self._reference(sighting.time)[1][:3, 3])
+        if miss > _ASTRAY * total_length(self._robot):
+            self.fault(_grows(miss))
+
+    def _give_up(self, sighting: Sighting) -> None:
+        (miss, self.offset), most = self._progress.best, largest_correction(self._robot)
+        cause = "the goal is out of reach, or something is in the way"
+        if np.linalg.norm(sighting.bias) > most:
+            cause = f"the correction is at its limit, the max_correction of {most * 1e3:.3g} mm"
+        self.state = CorrectionState.FAILED
+        self.reason = (
+            f"the marker misses its goal by {miss * 1e3:.3g} mm, "
+            f"and the tolerance is {self._tolerance * 1e3:.3g} mm: {cause}"
+        )
+
+
+def _grows(miss: float) -> str:
+    return (
+        f"the marker's error grows under the tracker's correction, to {miss * 1e3:.3g} mm: "
+        "the tracker's axes or the robot's joints may not be those of the robot file"
+    )
