@@ -13,7 +13,9 @@ NODES = (
     "kinematics",
     "mock_driver",
     "planner",
+    "simulated_tracker",
     "simulator",
+    "tracker",
     "viewer",
 )
 

@@ -42,6 +42,8 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         view=arguments.view,
         view_host=arguments.host,
         view_port=arguments.port,
+        truth=arguments.truth or "",
+        physics=arguments.physics,
         lockstep=arguments.lockstep,
         seed=arguments.seed,
         moves=arguments.moves,

@@ -7,9 +7,10 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 
-from clarke_core import ClarkeError, load_robot
+from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._control import control_loop
 from clarke_core._errors import unknown
+from clarke_core._tracking import check_truth
 from clarke_nodes._display.view.server import check_server
 from clarke_nodes._ros.frames import check_prefix
 
@@ -34,6 +35,8 @@ class Options:
     lockstep: bool = False
     seed: int = 0
     moves: int = 0
+    truth: str = ""  # The robot that the simulated tracker sees, if it is not `robot`.
+    physics: str = "model"
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
     robot = load_robot(options.robot)
     control_loop(robot, options.hardware)
     check_prefix(options.frame_prefix)
+    trackers = _trackers(robot, options)
     nodes: list[NodeSpec] = []
 
     def add(
@@ -83,18 +87,37 @@ def build_graph(options: Options) -> list[NodeSpec]:
     add("coordinator", "hardware", "lockstep", "planner", "moves")
     add("fk_publisher", "frame_prefix", alone=robot.is_elastic)
     if not (options.hardware and robot.hardware):
-        add("simulator", "seed", "lockstep", "clock")
+        followers: dict[str, Any] = {"followers": ",".join(trackers)} if trackers else {}
+        add("simulator", "seed", "lockstep", "clock", **followers)
     elif robot.hardware.driver == "dynamixel" and not options.mock:
         add("dynamixel", alone=True)
     elif robot.hardware.driver == "ros2_control" or options.mock:
         add("bridge")
         if options.mock:
             add("mock_driver")
+    if "simulated_tracker" in trackers:
+        add("simulated_tracker", "truth", "physics", "seed", "lockstep", alone=True)
+    if "tracker" in trackers:
+        add("tracker", "lockstep", alone=True)
     if options.kinematics:
         add("kinematics", "frame_prefix", alone=True)
     if options.view:
         add("viewer", alone=True, host=options.view_host, port=options.view_port)
     return nodes
+
+
+def _trackers(robot: Robot, options: Options) -> list[str]:
+    is_asked = bool(options.truth) or options.physics != Options.physics
+    is_simulated = options.mock or not options.hardware
+    if is_asked and not is_simulated:
+        raise ClarkeError("truth and physics are for a simulated robot: add --simulate or --mock")
+    if is_asked:
+        check_truth(robot, load_robot(options.truth) if options.truth else robot, options.physics)
+    wanted = {
+        "simulated_tracker": is_simulated and (is_asked or robot.tracker),
+        "tracker": robot.tracker,
+    }
+    return [name for name, is_wanted in wanted.items() if is_wanted]
 
 
 def plant_of(nodes: list[NodeSpec]) -> str:

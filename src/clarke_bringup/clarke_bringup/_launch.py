@@ -50,6 +50,8 @@ _SIMULATION = _SHARED | {
     "planner": (True, "Move to random goals. False leaves the goals to you."),
     "clock": (True, "With use_sim_time, the simulator publishes /clock."),
     "lockstep": (False, "Step when every command has arrived, not in real time."),
+    "truth": ("", "The robot that a simulated tracker sees: a file, or the name of a shipped one."),
+    "physics": ("model", "What moves that robot: model, which is Clarke's own, or mujoco."),
 }
 _HARDWARE = _SHARED | {
     "mock": (False, "Start the mock driver in place of real actuators."),
@@ -77,6 +79,8 @@ def describe(hardware: bool) -> LaunchDescription:
         values = {
             name: _convert(name, given[name], default) for name, (default, _) in arguments.items()
         }
+        if values.get("truth"):
+            values["truth"] = find_robot(given["truth"])
         return _actions(values | {"hardware": hardware, "robot": find_robot(given["robot"])})
 
     return LaunchDescription([*declarations, OpaqueFunction(function=actions)])

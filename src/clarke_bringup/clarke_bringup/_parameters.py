@@ -15,6 +15,9 @@ _SHAPING = {
     "hardware": "./run up drives the file's hardware, unless you add --simulate or --mock",
     "generator": "use ./run up --without generator",
     "planner": "./run demo has planners, and ./run up has none",
+    "truth": "use --truth",
+    "physics": "use --physics",
+    "followers": "it follows from the robot file, --truth and --physics",
     "segment": "each segment has nodes of its own",
 }
 
@@ -41,7 +44,10 @@ def with_given(specs: list[NodeSpec], given: dict[str, dict[str, object]]) -> li
         }
         merged.append(dataclasses.replace(spec, parameters=values))
     if len({spec.parameters["lockstep"] for spec in merged if "lockstep" in spec.parameters}) > 1:
-        raise ClarkeError("the parameter lockstep must be the same for simulator and coordinator")
+        raise ClarkeError(
+            "the parameter lockstep must be the same for simulator and coordinator, "
+            "and for the trackers"
+        )
     return merged
 
 

@@ -12,15 +12,17 @@ from rclpy.node import Node
 
 from clarke_bringup._children import Child
 from clarke_bringup._container import create_node
-from clarke_bringup._graph import NodeSpec, check_view, plant_of
+from clarke_bringup._graph import NodeSpec, check_view, find_robot, plant_of
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
 from clarke_core._shell import INTERRUPTED, compile_notice, whole_number
+from clarke_core._tracking import PHYSICS
 from clarke_nodes._ros.errors import refusals
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.running import ros_session
 
 _DISCOVERY_TIME = 0.7  # s
+_SOLVERS = ("fk_publisher", "simulated_tracker")
 
 
 def add_graph_options(parser: argparse.ArgumentParser) -> None:
@@ -29,6 +31,18 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
         default="four_segment",
         metavar="FILE",
         help="a robot file, or a shipped one's name; default: four_segment",
+    )
+    parser.add_argument(
+        "--truth",
+        type=find_robot,
+        metavar="FILE",
+        help="the robot that a simulated tracker sees; default: --robot",
+    )
+    parser.add_argument(
+        "--physics",
+        choices=PHYSICS,
+        default=PHYSICS[0],
+        help="what moves the robot that the tracker sees; default: model, which is Clarke's own",
     )
     parser.add_argument("--view", action="store_true", help="serve the live view")
     parser.add_argument("--host", default="127.0.0.1", help="of the live view; default: 127.0.0.1")
@@ -72,9 +86,9 @@ def start_graph(
         stack.callback(_end, graph.children)
         taken = {name for node in graph.nodes for name in node.get_parameters_by_prefix("")}
 
-        # Only a node can judge its own parameters, or its port. And an fk_publisher that is alone
-        # compiles the mechanics for all, before the loop runs. The others need no waiting for.
-        solvers = [s for s in specs if s.alone and s.executable == "fk_publisher"]
+        # Only a node can judge its own parameters, or its port. And the solvers compile the
+        # mechanics for all, before the loop runs. The others need no waiting for.
+        solvers = [s for s in specs if s.alone and s.executable in _SOLVERS]
         unjudged = [s for s in specs if s.alone and given[s.name].keys() - s.parameters.keys()]
         plants = [spec for spec in specs if spec.executable == "dynamixel"]
         awaited = solvers + [spec for spec in unjudged if spec not in solvers + plants] + plants

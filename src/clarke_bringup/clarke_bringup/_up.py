@@ -46,6 +46,8 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         view=arguments.view,
         view_host=arguments.host,
         view_port=arguments.port,
+        truth=arguments.truth or "",
+        physics=arguments.physics,
     )
     specs = build_graph(options)
     with start_graph("up", specs, ros_arguments) as graph:

@@ -19,7 +19,9 @@ _NODES = {
     "kinematics": "clarke_nodes._tasks.kinematics:Kinematics",
     "mock_driver": "clarke_nodes._plants.mock_driver:MockDriver",
     "planner": "clarke_nodes._coordination.planner:Planner",
+    "simulated_tracker": "clarke_nodes._plants.simulated_tracker:SimulatedTrackerNode",
     "simulator": "clarke_nodes._plants.simulator:Simulator",
+    "tracker": "clarke_nodes._tasks.tracker:TrackerNode",
     "viewer": "clarke_nodes._display.view.node:Viewer",
 }
 

@@ -12,14 +12,15 @@ from numpy.typing import ArrayLike
 
 from clarke_core import ClarkeError
 from clarke_core._model import as_finite
-from clarke_core._motion import GOAL_TOLERANCE
+from clarke_core._motion import GOAL_TOLERANCE, even_path
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._client.goals import MOVE_TIMEOUT, Goals
-from clarke_nodes._client.link import connect
+from clarke_nodes._client.link import Link, Result, Steps, connect
 from clarke_nodes._client.state import State, read_state, resume
-from clarke_nodes._client.tip_goals import read_setting, solved_goal
+from clarke_nodes._client.tip_goals import read_setting, solved_goal, tip_goal
 from clarke_nodes._client.worker import Kind, SignalError, Worker
+from clarke_nodes._ros.joint_trajectories import tip_path_message
 from clarke_nodes._ros.messages import target_message
 
 
@@ -91,12 +92,17 @@ class Client:
         timeout: float = MOVE_TIMEOUT,
         position_tolerance: float | None = None,
         orientation_tolerance: float | None = None,
+        frame: str = "",
     ) -> None:
         """Move the tip to a pose (4, 4), or to a position (3,) with an optional `direction`.
 
         The target may be out of reach by the tolerances [m, rad]. They default to those of the
         kinematics node: 0.1 mm and 0.1°, unless its parameters say otherwise.
+
+        With `frame="world"` the target is for the marker. If the robot file has a `tracker`, the
+        move ends when the tracker sees the marker there, and the correction then goes on.
         """
+        _check_frame(frame)
         tip = target_message(target, direction)
         given = {"position": position_tolerance, "orientation": orientation_tolerance}
         tolerances = {name: value for name, value in given.items() if value is not None}
@@ -104,12 +110,27 @@ class Client:
 
         def prepare() -> Move.Goal:
             if not tolerances:
-                return Move.Goal(tip=[tip], straight=straight)
-            return solved_goal(
-                self._worker.run(read_setting, Kind.MOTION), tip, straight, tolerances
-            )
+                return tip_goal(tip, straight, frame)
+            return solved_goal(self._ask(read_setting), tip, straight, frame, tolerances)
 
         self._move(prepare, wait, timeout)
+
+    def move_along(
+        self,
+        points: ArrayLike,
+        speed: float,
+        *,
+        frame: str = "",
+        wait: bool = True,
+        timeout: float = MOVE_TIMEOUT,
+    ) -> None:
+        """Move the tip to the first of `points` (n, 3), and then through them at `speed` [m/s].
+
+        It slows down where the limits demand it. `frame` is as in `move_tip`.
+        """
+        _check_frame(frame)
+        request = Move.Goal(trajectory=tip_path_message(*even_path(points, speed), frame))
+        self._move(lambda: request, wait, timeout)
 
     def wait(self, timeout: float = MOVE_TIMEOUT) -> None:
         """Wait for the end of our last move, or of anyone's. After a timeout, the move goes on."""
@@ -140,6 +161,9 @@ class Client:
         """Return a fresh state."""
         return self._worker.run(read_state)
 
+    def _ask(self, work: Callable[[Link], Steps[Result]]) -> Result:
+        return self._worker.run(work, Kind.MOTION)
+
     def _move(self, prepare: Callable[[], Move.Goal], wait: bool, timeout: float) -> None:
         goals, cancels = self._goals, self._goals.cancels
         with self._canceling_if_interrupted():
@@ -164,6 +188,11 @@ class Client:
                 self._worker.run(self._goals.withdraw, Kind.HALT)
         except ClarkeError as error:
             logging.getLogger("clarke_nodes").warning("the move may go on: %s", error)
+
+
+def _check_frame(frame: object) -> None:
+    if not isinstance(frame, str):
+        raise ClarkeError(f"frame is {frame!r}, but must be a name, such as 'world'")
 
 
 def _flat(values: ArrayLike, what: str) -> list[float]:

@@ -4,11 +4,14 @@ import argparse
 import json
 import sys
 from functools import partial
+from pathlib import Path
 
 from clarke_core import ClarkeError
 from clarke_core._files import parse_quantity
-from clarke_core._shell import FAILED, Parser, numbers, report_errors
+from clarke_core._shell import FAILED, Parser, numbers, report_errors, whole_number
+from clarke_core._tracking import POSES_A_SEGMENT
 from clarke_nodes._client.client import Client
+from clarke_nodes._client.recording import record
 from clarke_nodes._ros.messages import pose_matrix
 
 
@@ -29,6 +32,9 @@ def _parser() -> argparse.ArgumentParser:
     goal.add_argument(
         "--tip", type=numbers, metavar="X,Y,Z[,QX,QY,QZ,QW]", help="a position or a pose"
     )
+    move.add_argument(
+        "--frame", default="", help="of --tip: world moves the marker there; default: base_link"
+    )
     move.add_argument("--straight", action="store_true", help="move the tip on a line")
     for name, kind, default in (
         ("position", "length", "0.1mm"),
@@ -41,6 +47,7 @@ def _parser() -> argparse.ArgumentParser:
             help=f"by how much --tip may be out of reach; default: the robot's, or {default}",
         )
     move.add_argument("--no-wait", action="store_true", help="return once the move has begun")
+    _add_record(commands.add_parser("record", help="drive a pattern, and log it for calibrate"))
     for name, text in (
         ("wait", "wait until the robot rests"),
         ("state", "print the state as JSON"),
@@ -52,6 +59,22 @@ def _parser() -> argparse.ArgumentParser:
     ):
         commands.add_parser(name, help=text)
     return parser
+
+
+def _add_record(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="LOG.csv")
+    parser.add_argument(
+        "--poses", type=whole_number(3, 10_000), help=f"default: {POSES_A_SEGMENT} a segment"
+    )
+    parser.add_argument(
+        "--reach", type=_share, default=0.9, help="share of the limits to use; default: 0.9"
+    )
+
+
+def _share(text: str) -> float:
+    if not 0.01 <= (share := _quantity("share", text)) <= 1:
+        raise argparse.ArgumentTypeError(f"{text} is not a share from 0.01 to 1")
+    return share
 
 
 def _quantity(kind: str, text: str) -> float:
@@ -76,6 +99,8 @@ def _command(client: Client, arguments: argparse.Namespace) -> None:
         _move(client, arguments)
     elif arguments.command == "state":
         print(json.dumps(vars(client.state()), default=lambda array: array.tolist()))
+    elif arguments.command == "record":
+        record(client, arguments.out, arguments.poses, arguments.reach, arguments.timeout)
     elif arguments.command == "wait":
         client.wait(arguments.timeout)
     else:
@@ -88,8 +113,8 @@ def _move(client: Client, arguments: argparse.Namespace) -> None:
     if arguments.tip is None:
         if any(value is not None for value in tolerances.values()):
             raise ClarkeError("a tolerance goes with --tip")
-        if arguments.straight:
-            raise ClarkeError("--straight goes with --tip")
+        if arguments.straight or arguments.frame:
+            raise ClarkeError(f"--{'straight' if arguments.straight else 'frame'} goes with --tip")
         (client.move_to if arguments.q else client.move_joints)(
             arguments.q or arguments.joints, **options
         )
@@ -99,7 +124,9 @@ def _move(client: Client, arguments: argparse.Namespace) -> None:
     target = arguments.tip
     if len(target) == 7:
         target = pose_matrix(target[:3], [target[6], *target[3:6]])
-    client.move_tip(target, straight=arguments.straight, **options, **tolerances)
+    client.move_tip(
+        target, straight=arguments.straight, frame=arguments.frame, **options, **tolerances
+    )
 
 
 if __name__ == "__main__":

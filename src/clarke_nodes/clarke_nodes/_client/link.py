@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,6 +23,7 @@ from clarke_interfaces.action import Move
 from clarke_interfaces.msg import MotionStatus, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.errors import check_domain
+from clarke_nodes._ros.tracker_input import Observation, observe_tracker
 
 Result = TypeVar("Result")
 # Work that yields whenever it waits, so that other work can go on meanwhile.
@@ -66,6 +68,10 @@ class Link:
         self.latest = Latest()
         self._counts = dict.fromkeys(_STREAMS, 0)
         self._reads_every_tick = False
+        self.observations: deque[Observation] = deque(
+            maxlen=1000
+        )  # Once `watch_tracker` is called.
+        self._watches_tracker = False
         for topic in _STREAMS:
             self._read(topics.SAMPLED_TICK if topic is topics.TICK else topic, topic)
 
@@ -81,6 +87,11 @@ class Link:
         if self._former and self.action.server_is_ready() and self._finds("stop", "cancel"):
             self._former.close()
             self._former = None
+
+    def watch_tracker(self) -> None:
+        if not self._watches_tracker:
+            self._watches_tracker = True
+            observe_tracker(self._node, self.observations.append)
 
     def succeed(self, ended: "Link") -> None:
         """Take over from a link that a signal has ended, and close it in time."""

@@ -11,13 +11,15 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from clarke_core import ClarkeError, Robot, forward_kinematics, load_robot
+from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._kinematics import Tolerance
 from clarke_core._model import Array
-from clarke_core._motion import reach
+from clarke_core._motion import Effector, Tip, out_of_reach
+from clarke_core._tracking import Marker
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
 from clarke_nodes._client.link import Link, Steps
+from clarke_nodes._ros.frames import WORLD
 from clarke_nodes._ros.messages import pose_message, read_target
 
 
@@ -28,33 +30,48 @@ class Setting:
     robot_text: str
     tolerance: Tolerance
     start: Array
+    world: str
+
+    @property
+    def robot(self) -> Robot:
+        return _robot(self.robot_text)
 
 
 def read_setting(link: Link) -> Steps[Setting]:
-    names = ["robot_text", "position_tolerance", "orientation_tolerance"]
+    names = ["robot_text", "position_tolerance", "orientation_tolerance", "world_frame"]
     yield from link.refresh("no robot has answered")
     yield from link.until(lambda: link.latest.motion.desired, "the robot is not running")
     answer = yield from link.kinematics_parameters(names)
     if len(answer.values) != len(names) or not all(value.type for value in answer.values):
-        raise ClarkeError("the robot's kinematics node is too old for tolerances")
-    text, *numbers = answer.values
+        raise ClarkeError("the robot's kinematics node is too old for this client")
+    text, *numbers, world = answer.values
     tolerance = Tolerance(*(value.double_value or value.integer_value for value in numbers))
-    return Setting(text.string_value, tolerance, np.array(link.latest.motion.desired))
+    return Setting(
+        text.string_value, tolerance, np.array(link.latest.motion.desired), world.string_value
+    )
+
+
+def tip_goal(tip: TipTarget, straight: bool, frame: str) -> Move.Goal:
+    """A TipTarget has no frame, so that of the empty trajectory counts."""
+    goal = Move.Goal(tip=[tip], straight=straight)
+    goal.trajectory.header.frame_id = frame
+    return goal
 
 
 def solved_goal(
-    setting: Setting, tip: TipTarget, straight: bool, tolerances: dict[str, float]
+    setting: Setting, tip: TipTarget, straight: bool, frame: str, tolerances: dict[str, float]
 ) -> Move.Goal:
     """Return a goal that can be reached exactly. `tolerances` replace those of the setting."""
-    robot, (target, direction) = _robot(setting.robot_text), read_target(tip)
-    try:
-        q = reach(robot, target, setting.start, direction, replace(setting.tolerance, **tolerances))
-    except ClarkeError as error:
-        raise ClarkeError(f"move refused: {error}") from None
-    if not straight:
-        return Move.Goal(q=q.tolist())
-    end = TipTarget(match=tip.match, pose=pose_message(forward_kinematics(robot, q)))
-    return Move.Goal(tip=[end], straight=True)
+    (target, direction), tolerance = read_target(tip), replace(setting.tolerance, **tolerances)
+    is_marker = frame in (WORLD, setting.world)
+    effector: Effector = Marker(setting.robot) if is_marker else Tip(setting.robot)
+    result = effector.nearest(target, setting.start, direction, tolerance)
+    if not result.success:
+        raise ClarkeError(f"move refused: {out_of_reach(result, tolerance)}")
+    if not (straight or frame):
+        return Move.Goal(q=result.q.tolist())
+    end = TipTarget(match=tip.match, pose=pose_message(effector.poses(result.q)))
+    return tip_goal(end, straight, frame)
 
 
 @lru_cache(maxsize=4)

@@ -58,6 +58,8 @@ class Coordinator(RobotNode):
         for index, segment in enumerate(self.robot.segments):
             topics.CLARKE_GOAL.subscribe(self, partial(self._on_segment_goal, index), segment.name)
         topics.GOAL.subscribe(self, partial(self._take, read.goal))
+        if self.robot.tracker:
+            topics.MARKER_GOAL.subscribe(self, partial(self._take, read.marker_goal))
         topics.JOG_RATES.subscribe(self, partial(self._take, read.jog))
         topics.JOINT_TRAJECTORY.subscribe(self, partial(self._take, read.trajectory))
         stride = 1 if self._lockstep else math.ceil(rate / _TICK_RATE)

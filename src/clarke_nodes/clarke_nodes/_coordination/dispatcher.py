@@ -12,10 +12,12 @@ from clarke_core._plant import thresholds
 from clarke_interfaces.msg import PlantStatus, Tick
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.goal_monitor import GoalMonitor
+from clarke_nodes._coordination.marker_loop import MarkerLoop
 from clarke_nodes._coordination.move_requests import (
     BrakeRequest,
     GoalRequest,
     MoveRequest,
+    NudgeRequest,
     join_remarks,
 )
 from clarke_nodes._coordination.move_server import finish
@@ -49,6 +51,7 @@ class Dispatcher:
         self.remark = ""  # How the newest move differs from what was asked.
         self._planner = node.create_client(PlanPath, "plan_path")
         self.monitor = GoalMonitor(self._robot, on_hardware, background)
+        self._loop = MarkerLoop(node, background, self.limits.timeout)
         self._refusals = BackgroundLog(node, background)
         self._remarks = BackgroundLog(node, background)
         self._queue = RequestQueue(node.get_clock())
@@ -66,7 +69,11 @@ class Dispatcher:
         return self._queue.last.headed(goal) if self._queue else goal
 
     def is_moving(self, index: int) -> bool:
-        is_pending = self._queue or self._brake or self.scheduler.request
+        """The corrections of a marker that has arrived do not count."""
+        planning = self.scheduler.request
+        if self._loop.is_closed and (planning is None or isinstance(planning, NudgeRequest)):
+            return bool(self._queue) or not self._loop.has_arrived
+        is_pending = self._queue or self._brake or planning
         return bool(is_pending) or index < self.scheduler.timeline.end
 
     def submit(self, request: MoveRequest) -> None:
@@ -97,6 +104,7 @@ class Dispatcher:
         self._finish(handle, text)
 
     def abort(self, reason: str) -> None:
+        self._loop.open()
         self._drop_planning(f"move aborted: {reason}")
         self._drop(self._queue.clear(), f"move aborted: {reason}")
         self._end_active(f"move aborted: {reason}")
@@ -113,6 +121,7 @@ class Dispatcher:
         elif request := self._queue.pop_expired():
             reason = "no tick from the plant" if self.tick is None else self.tick.status.reason
             request.withdraw(self._planner)
+            reason = reason or (self._loop.delay if request.aim else "")
             self.refuse(request.handle, reason or "the kinematics node does not answer")
 
     def on_tick(self, tick: Tick) -> None:
@@ -130,6 +139,8 @@ class Dispatcher:
             self._end_active(_PREEMPTED)
             self._demand_brake()
         self.scheduler.on_tick(tick)
+        if failure := self._loop.on_tick(tick, self.scheduler.timeline):
+            self._give_up(f"move aborted: {failure}")
         if self._active is not None:
             self._follow(self._active, tick)
         self.advance(tick)
@@ -142,7 +153,8 @@ class Dispatcher:
         if self._brake and not isinstance(self.scheduler.request, BrakeRequest):
             if planning := self.scheduler.request:  # A newer goal, which must follow the brake.
                 self.scheduler.abandon()
-                self._put_back(planning)
+                if not isinstance(planning, NudgeRequest):
+                    self._put_back(planning)
             self._planned_at = tick.index
             self.scheduler.plan(self._brake)
         is_early = 0 <= self._planned_at > tick.index - self._robot.control.rate / _PLAN_RATE
@@ -152,11 +164,15 @@ class Dispatcher:
                 self._work_on(self._queue.first, tick)
             except ClarkeError as error:
                 self.refuse(self._queue.pop().handle, str(error))
+        elif not self.scheduler.request and (nudge := self._loop.nudge(self.scheduler.timeline)):
+            self.scheduler.plan(nudge)
 
     def _work_on(self, request: MoveRequest, tick: Tick) -> None:
         timeline = self.scheduler.timeline
         if isinstance(request, BrakeRequest):  # Its move is scheduled: the goal waits for the end.
             self._activate(self._queue.pop().handle, "")
+        elif not self._loop.admit(request):
+            return
         elif not self._queue.is_due(request):  # By then, the robot may well be at rest.
             request.prepare(self._planner, timeline, timeline.end)
         elif request.prepare(self._planner, timeline, self.scheduler.next_start(request)):
@@ -166,6 +182,8 @@ class Dispatcher:
     def _on_planned(self, request: MoveRequest, outcome: Outcome) -> None:
         if request is self._brake:
             self._brake = None
+        elif isinstance(request, NudgeRequest):  # If it is refused, the marker misses, and says so.
+            return
         elif isinstance(outcome, ClarkeError):
             self.refuse(request.handle, str(outcome))
         elif outcome.sequel:
@@ -173,9 +191,12 @@ class Dispatcher:
             self._put_back(outcome.sequel)
         else:
             self._activate(request.handle, join_remarks(request.remark, outcome.remark))
+            if request.aim:
+                self._loop.close(request.aim, self.scheduler.timeline)
 
     def _activate(self, handle: ServerGoalHandle | None, remark: str) -> None:
         self._end_active(_PREEMPTED)
+        self._loop.open()
         self._active, self._canceling, self.refusal, self.remark = handle, False, "", remark
         if remark:
             self._remarks.warning(remark)
@@ -184,8 +205,12 @@ class Dispatcher:
         timeline = self.scheduler.timeline
         if handle.is_cancel_requested and not self._canceling:
             self._demand_brake()
+        elif self._loop.is_closed and self._loop.has_arrived:
+            self._end_active("")
+        elif self._loop.is_closed:
+            self.monitor.give_feedback(handle, timeline, tick, self._loop.span)
         elif tick.index < timeline.end or self._brake:
-            self.monitor.give_feedback(handle, timeline, tick)
+            self.monitor.give_feedback(handle, timeline, tick, (timeline.start, timeline.end))
         elif self._canceling:
             self._end_active("canceled")
         elif self.monitor.has_arrived(timeline, tick):
@@ -193,7 +218,15 @@ class Dispatcher:
         elif self.monitor.is_overdue(timeline, tick):
             self._end_active("move aborted: the robot did not come within its tracking tolerance")
 
+    def _give_up(self, reason: str) -> None:
+        """The tracker's loop has ended. A plant that is not ours does not hold, so brake too."""
+        self._refusals.warning(reason)
+        self.refusal = reason if self._active is None else ""
+        self._end_active(reason)
+        self._demand_brake()
+
     def _demand_brake(self, profile: str = "") -> None:
+        self._loop.open()
         self._brake = self._brake or BrakeRequest(profile=profile or self._robot.profile)
         self._canceling = True
 

@@ -35,13 +35,17 @@ class GoalMonitor:
         q: list[float] = self._encoding.dot(np.frombuffer(tick.measured)).tolist()
         return q
 
-    def give_feedback(self, handle: ServerGoalHandle, timeline: Timeline, tick: Tick) -> None:
+    def give_feedback(
+        self, handle: ServerGoalHandle, timeline: Timeline, tick: Tick, span: tuple[int, int]
+    ) -> None:
+        """`span` holds the ticks at which the goal's move begins and ends."""
         if abs(tick.index - self._fed_at) < self._rate / _FEEDBACK_RATE:
             return
         self._fed_at = tick.index
-        remaining = max(timeline.end - max(tick.index, timeline.start), 0)
+        start, end = span
+        remaining = max(end - max(tick.index, start), 0)
         feedback = Move.Feedback(
-            progress=1 - remaining / max(timeline.end - timeline.start, 1),
+            progress=1 - remaining / max(end - start, 1),
             remaining=remaining / self._rate,
             desired=timeline.state(tick.index)[0].tolist(),
             measured=self.measured(tick),

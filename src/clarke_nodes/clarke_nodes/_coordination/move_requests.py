@@ -13,7 +13,8 @@ from rclpy.client import Client
 
 from clarke_core import Move, Robot
 from clarke_core._model import Array
-from clarke_core._motion import Timeline, arrive, brake, jog, lateness, redirect
+from clarke_core._motion import Timeline, arrive, brake, jog, lateness, nudge, redirect
+from clarke_interfaces.msg import TipTarget
 
 _JOG_LIFE = 0.15  # s for which one jog message lasts.
 
@@ -25,6 +26,15 @@ class Plan:
     sequel: MoveRequest | None = None  # What remains to be done, if the move only leads up to it.
 
 
+@dataclass(eq=False)
+class Aim:
+    """Where the tracker is to see the marker, at the end of a move."""
+
+    target: TipTarget
+    on_path: bool = False  # Whether the way counts too.
+    deviation: list[float] = field(default_factory=list)  # That for which the move is planned.
+
+
 @dataclass(kw_only=True, eq=False)
 class MoveRequest(ABC):
     patience: ClassVar[float] = 10.0  # s for the plant and the controllers to start.
@@ -34,6 +44,7 @@ class MoveRequest(ABC):
     due: int = 0  # ns on the ROS clock before which it must not start.
     queues: bool = False  # Whether it waits for an earlier one of its kind, as part of a stream.
     remark: str = ""  # How it was changed when it was read.
+    aim: Aim | None = None
     since: float = field(default_factory=time.monotonic)
 
     @abstractmethod
@@ -73,6 +84,16 @@ class JogRequest(MoveRequest):
 
     def plan(self, robot: Robot, remainder: Move) -> Plan:
         return Plan(jog(robot, remainder, self.rates, _JOG_LIFE, self.profile))
+
+
+@dataclass(kw_only=True, eq=False)
+class NudgeRequest(MoveRequest):
+    """The tracker's correction of the move that runs. It is no move of its own."""
+
+    shift: Array
+
+    def plan(self, robot: Robot, remainder: Move) -> Plan:
+        return Plan(nudge(robot, remainder, self.shift, self.profile))
 
 
 @dataclass(kw_only=True, eq=False)

@@ -20,7 +20,7 @@ from clarke_nodes._ros.messages import read_path
 
 @dataclass(kw_only=True, eq=False)
 class PathRequest(MoveRequest):
-    """A tip goal, a line or via points."""
+    """A tip goal, a line, via points or a path of the tip."""
 
     patience: ClassVar[float] = 60.0  # s for that node, which compiles on its first start.
 
@@ -68,7 +68,7 @@ class PathRequest(MoveRequest):
         return self
 
     def _taking_over(self, robot: Robot, remainder: Move, path: Move) -> Move | None:
-        if self.query.via or self.query.straight:
+        if self.query.via or self.query.straight or self.query.trajectory.points:
             return None
         return redirect(robot, remainder, path.goal, self.profile, self.query.duration)
 

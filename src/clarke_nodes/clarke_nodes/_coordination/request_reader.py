@@ -10,9 +10,10 @@ from clarke_core import ClarkeError, encode
 from clarke_core._model import as_configuration, as_duration, as_joints
 from clarke_core._motion import AT_ONCE, as_goal, check_rest, envelope, significant_rates
 from clarke_interfaces.action import Move
-from clarke_interfaces.msg import Configuration
+from clarke_interfaces.msg import Configuration, MarkerGoal
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.move_requests import (
+    Aim,
     BrakeRequest,
     GoalRequest,
     JogRequest,
@@ -20,8 +21,14 @@ from clarke_nodes._coordination.move_requests import (
     PointRequest,
 )
 from clarke_nodes._coordination.path_requests import PathRequest, TrajectoryRequest
-from clarke_nodes._ros.joint_trajectories import read_times, read_trajectory
-from clarke_nodes._ros.messages import nanoseconds
+from clarke_nodes._ros.frames import WORLD, declare_world
+from clarke_nodes._ros.joint_trajectories import (
+    is_tip_path,
+    read_times,
+    read_tip_path,
+    read_trajectory,
+)
+from clarke_nodes._ros.messages import nanoseconds, target_message
 from clarke_nodes._ros.node import RobotNode
 
 _NOW = 0.25  # s by which a stamp may be old, or one point of a stream later than the last.
@@ -33,10 +40,16 @@ class RequestReader:
         self._use_stamps = node.setting(
             "use_stamps", False, "Start a trajectory at its stamp, and not at once."
         )
+        world = declare_world(node)
+        self._tracked_frames = (WORLD, world) if node.robot.tracker else ()
         self._last_point, self._last_point_time = np.empty(0), -np.inf
 
     def goal(self, message: Configuration) -> MoveRequest:
         return GoalRequest(profile=self._robot.profile, goal=as_goal(self._robot, message.q))
+
+    def marker_goal(self, message: MarkerGoal) -> MoveRequest:
+        goal = as_goal(self._robot, message.q)
+        return GoalRequest(profile=self._robot.profile, goal=goal, aim=Aim(message.target))
 
     def jog(self, message: Configuration) -> MoveRequest:
         rates = np.clip(as_configuration(self._robot, message.q, "rates"), -1e6, 1e6)
@@ -67,7 +80,10 @@ class RequestReader:
             profile=profile,
             **{name: getattr(goal, name) for name in ("tip", "via", "straight", "duration")},
         )
-        return PathRequest(profile=profile, query=query)
+        frame = query.trajectory.header.frame_id = goal.trajectory.header.frame_id
+        is_closed = goal.tip and frame in self._tracked_frames
+        aim = Aim(goal.tip[0], bool(goal.straight or goal.via)) if is_closed else None
+        return PathRequest(profile=profile, query=query, aim=aim)
 
     def _trajectory(
         self, message: JointTrajectory, profile: str, *, from_topic: bool
@@ -84,16 +100,24 @@ class RequestReader:
                 f"the trajectory's stamp is {abs(ahead):.3g} s {'ahead' if ahead > 0 else 'old'}, "
                 "but it starts at once: the parameter use_stamps makes stamps count"
             )
-        request = self._point(message, profile, from_topic) or TrajectoryRequest(
-            profile=profile,
-            query=PlanPath.Request(trajectory=message, profile=profile),
-            times=read_times(message),
-            has_rates=any(point.velocities or point.accelerations for point in message.points),
-        )
+        request = self._timed(message, profile, from_topic)
         request.due = stamp if self._use_stamps and ahead > 0 else 0
         request.queues = from_topic
         request.remark = remark
         return request
+
+    def _timed(self, message: JointTrajectory, profile: str, from_topic: bool) -> MoveRequest:
+        query = PlanPath.Request(trajectory=message, profile=profile)
+        if is_tip_path(message):
+            end = target_message(list(read_tip_path(message)[0][-1]), None)
+            aim = Aim(end, True) if message.header.frame_id in self._tracked_frames else None
+            return PathRequest(profile=profile, query=query, aim=aim)
+        return self._point(message, profile, from_topic) or TrajectoryRequest(
+            profile=profile,
+            query=query,
+            times=read_times(message),
+            has_rates=any(point.velocities or point.accelerations for point in message.points),
+        )
 
     def _point(
         self, message: JointTrajectory, profile: str, from_topic: bool

@@ -11,7 +11,7 @@ from clarke_core._motion import Timeline
 from clarke_core._plant import check_travel, thresholds
 from clarke_interfaces.msg import SegmentTrajectory, Tick
 from clarke_nodes._coordination.move_publisher import MovePublisher
-from clarke_nodes._coordination.move_requests import BrakeRequest, MoveRequest, Plan
+from clarke_nodes._coordination.move_requests import BrakeRequest, MoveRequest, NudgeRequest, Plan
 from clarke_nodes._ros.background import BackgroundQueue, Job
 from clarke_nodes._ros.node import RobotNode
 
@@ -113,7 +113,8 @@ class Scheduler:
         if isinstance(outcome, Plan):
             self.timeline.add(self.timeline.plan + 1, attempt.start, outcome.move)
             self._publisher.publish(messages, self._announce)
-            self._publisher.export(messages[0].header, outcome.move)
+            if not isinstance(attempt.request, NudgeRequest):
+                self._publisher.export(messages[0].header, outcome.move)
         self._on_planned(attempt.request, outcome)
 
     def _announce(self) -> None:

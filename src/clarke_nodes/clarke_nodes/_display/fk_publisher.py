@@ -15,7 +15,7 @@ from clarke_nodes._display.elastic_shape import ElasticShape
 from clarke_nodes._display.ideal_shape import IdealShape
 from clarke_nodes._display.markers import RobotMarkers
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.frames import declare_frames, transforms_message
+from clarke_nodes._ros.frames import declare_frames, declare_world, transforms_message
 from clarke_nodes._ros.messages import write_pose
 from clarke_nodes._ros.node import RobotNode
 
@@ -28,7 +28,7 @@ class FKPublisher(RobotNode):
         self._frames = declare_frames(self)
         rate = self.number("rate", 25, 0.1, 1000, "Rate of TF, tip_pose and joint_states, in Hz.")
         marker_rate = self.number("marker_rate", 12.5, 0.1, 1000, "Rate of the markers, in Hz.")
-        world = self.setting("world_frame", "world", "Parent of base_link, if the file has a base.")
+        world = declare_world(self)
         self._shape = ElasticShape(self) if self.robot.is_elastic else IdealShape(self)
         self._is_drawn = True
         self._markers = RobotMarkers(self.robot, self._frames[0])
@@ -39,7 +39,7 @@ class FKPublisher(RobotNode):
         self._chain = transforms_message(self._frames)
         self._tip_pose = PoseStamped(header=Header(frame_id=self._frames[0]))
         self._joint_state = JointState(name=self.robot.joint_names)
-        if self.robot.base != Base():
+        if self.robot.base != Base() or self.robot.tracker:
             self._publish_base(world)
         self.every(1 / rate, self._publish)
         self.every(1 / marker_rate, self._publish_markers)

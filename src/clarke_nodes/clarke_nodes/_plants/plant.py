@@ -18,11 +18,11 @@ from clarke_nodes._plants.command_tracker import CommandTracker
 from clarke_nodes._plants.rate_meter import RateMeter
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
+from clarke_nodes._ros.lockstep import sample_stride
 from clarke_nodes._ros.messages import nanoseconds, read_joints
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.segment_publishers import JointsPublisher
 
-_SAMPLE_RATE = 50
 _LEVELS = {
     GuardState.WAITING: WARN,
     GuardState.READY: WARN,
@@ -56,7 +56,8 @@ class PlantNode(RobotNode):
         self.plan = 0  # The newest move that the coordinator has announced.
         # Before `tick`, so that a client that has found one has found both.
         self._samples = topics.SAMPLED_TICK.publisher(self)
-        self._to_skip = itertools.cycle(range(max(int(self.robot.control.rate / _SAMPLE_RATE), 1)))
+        self._stride = sample_stride(self.robot)
+        self._repeats = itertools.cycle(range(self._stride))
         self._ticks = topics.TICK.intra_process_publisher(self)
         self._statuses = topics.STATUS.intra_process_publisher(self)
         self._measured = [
@@ -69,6 +70,8 @@ class PlantNode(RobotNode):
         for index, segment in enumerate(self.robot.segments):
             topics.JOINTS_COMMAND.subscribe(self, partial(self._on_command, index), segment.name)
         topics.MOTION.subscribe(self, self._on_motion)
+        if self.robot.tracker:
+            topics.HOLD.subscribe(self, self._on_hold)
         self.trigger("stop", lambda: self.guard.hold("the stop service was called"))
         self.trigger("resume", lambda: self.guard.resume())
         self.trigger("pretension", lambda: self.guard.pretension())
@@ -114,23 +117,23 @@ class PlantNode(RobotNode):
             # Before the tick, so that the commands are through before the coordinator reads it.
             for publisher, own in self._measured:
                 publisher.publish(tick.header, alone[own])
-        self._publish(tick)
+        self._publish(tick, not self.index % self._stride)
 
     def repeat(self) -> None:
         for publisher, _ in self._measured if self._tick.measured else ():
             publisher.repeat()
         tick = copy.copy(self._tick)  # Subscribers may have kept it.
         tick.plan, tick.status = self.plan, self._status
-        self._publish(tick)
+        self._publish(tick, not (self.index % self._stride and next(self._repeats)))
 
     def close(self) -> None:
         self.guard.hold("the plant has shut down")
         self._pass_on(self.guard.keep())
         self._update_status(quietly=True)
 
-    def _publish(self, tick: Tick) -> None:
+    def _publish(self, tick: Tick, is_sampled: bool) -> None:
         self._ticks.publish(tick)
-        if not next(self._to_skip) and self._samples.get_subscription_count():
+        if is_sampled and self._samples.get_subscription_count():
             self._samples.publish(tick)
 
     def _check_alone(self) -> None:
@@ -196,6 +199,10 @@ class PlantNode(RobotNode):
             self.guard.hear("the coordinator")
             self.plan, self.coordinated = message.plan, message.tick
             self.on_coordinated()
+
+    def _on_hold(self, message: PlantStatus) -> None:
+        if message.epoch == self.guard.epoch:
+            self.guard.hold(message.reason)
 
     def _pass_on(self, actuators: Array | None) -> None:
         if actuators is not None:

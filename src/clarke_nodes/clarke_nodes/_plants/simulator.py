@@ -11,6 +11,7 @@ from clarke_interfaces.srv import InjectFault
 from clarke_nodes._plants.pacer import Pacer
 from clarke_nodes._plants.plant import PlantNode
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.lockstep import Followers
 from clarke_nodes._ros.messages import stamp_message
 
 
@@ -28,6 +29,8 @@ class Simulator(PlantNode):
         self._clocks = topics.CLOCK.publisher(self) if simulated and publishes else None
         self._actuators = SimulatedActuators(self.robot, seed)
         self.guard.adopt(self._actuators.position)
+        roles = self.setting("followers", "", "Further nodes that lockstep waits for, with commas.")
+        self._followers = Followers(self, roles if self._lockstep else "", self.on_coordinated)
         self._repeated = -1
         self._goes_on = False
         self.serve(InjectFault, "inject_fault", self._inject)
@@ -58,7 +61,8 @@ class Simulator(PlantNode):
 
     def _is_tick_over(self) -> bool:
         answered = self.commanded == self.index or self.guard.is_stale
-        return answered and self.coordinated == self.index
+        is_followed = self._followers.are_done(self.index, self._tick.header.stamp)
+        return answered and is_followed and self.coordinated == self.index
 
     def _go_on_soon(self) -> None:
         """Answers may come from within `_step`. Going on there would starve all other work."""

@@ -10,6 +10,12 @@ from tf2_msgs.msg import TFMessage
 from clarke_core import ClarkeError
 from clarke_nodes._ros.node import RobotNode
 
+WORLD = "world"  # Goals may use this name, whatever the parameter world_frame says.
+
+
+def declare_world(node: RobotNode) -> str:
+    return node.setting("world_frame", WORLD, "The tracker's frame, and the parent of base_link.")
+
 
 def declare_frames(node: RobotNode) -> list[str]:
     """Declare the prefix parameter, and return base_link and each segment's tip."""

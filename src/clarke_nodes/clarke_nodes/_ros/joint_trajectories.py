@@ -9,10 +9,11 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from clarke_core import ClarkeError, Move, Robot, decode, encode
 from clarke_core._errors import unknown
-from clarke_core._model import Array, as_joints
+from clarke_core._model import Array, as_finite, as_joints
 from clarke_core._motion import AT_ONCE, MAX_POINTS, Trajectory, check_points
 from clarke_nodes._ros.messages import nanoseconds
 
+TIP_NAMES = ("tip_x", "tip_y", "tip_z")
 _EXPORT_RATE = 20  # Points a second.
 _MOST_EXPORTED = 200
 
@@ -41,6 +42,28 @@ def read_times(message: JointTrajectory) -> Array:
     if times[0] < 0 or np.any(np.diff(times) < AT_ONCE):
         raise ClarkeError("the trajectory's times must increase, from 0 or later")
     return times
+
+
+def is_tip_path(message: JointTrajectory) -> bool:
+    return sorted(message.joint_names) == list(TIP_NAMES)
+
+
+def read_tip_path(message: JointTrajectory) -> tuple[Array, Array]:
+    """Return the points (n, 3) and their times."""
+    if not message.points or any(len(point.positions) != 3 for point in message.points):
+        raise ClarkeError("a path of the tip needs points, each with 3 positions")
+    if any(any(point.velocities) or any(point.accelerations) for point in message.points):
+        raise ClarkeError("a path of the tip takes no velocities or accelerations, only times")
+    points = as_finite([list(point.positions) for point in message.points], "positions")
+    return points[:, np.argsort(message.joint_names)], read_times(message)
+
+
+def tip_path_message(points: Array, times: Array, frame: str) -> JointTrajectory:
+    rows = [
+        JointTrajectoryPoint(positions=point, time_from_start=Duration(seconds=time).to_msg())
+        for point, time in zip(points.tolist(), times.tolist(), strict=True)
+    ]
+    return JointTrajectory(header=Header(frame_id=frame), joint_names=TIP_NAMES, points=rows)
 
 
 def read_trajectory(robot: Robot, message: JointTrajectory) -> Trajectory:

@@ -1,7 +1,7 @@
 """Every topic of the graph, with its type and its quality of service."""
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped, TwistStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
@@ -46,10 +46,20 @@ DRIVER_COMMANDS: dict[str, Topic[Float64MultiArray | JointState]] = {
     "Float64MultiArray": Topic("driver/commands", Float64MultiArray, depth=1, stream=True),
     "JointState": Topic("driver/commands", JointState, depth=1, stream=True),
 }
+TRACKER_POINT = Topic("tracker/point", PointStamped, depth=20, stream=True)
+TRACKER_POSE = Topic("tracker/pose", PoseStamped, depth=20, stream=True)
 TF = Topic("/tf", TFMessage, depth=100)
 TF_STATIC = Topic("/tf_static", TFMessage, depth=1, latched=True)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray)
 CLOCK = Topic("/clock", Clock)
+
+# Between our own nodes.
+MARKER_GOAL = Topic("_marker_goal", msg.MarkerGoal)
+MARKER_MOVE = Topic("_marker_move", msg.MarkerMove, depth=1, latched=True)
+TRACKER_STATUS = Topic("_tracker_status", msg.TrackerStatus, depth=1, stream=True)
+DRAGGED_MARKER = Topic("_dragged_marker", PointStamped, depth=1)  # It goes as near as it can.
+HOLD = Topic("_hold", msg.PlantStatus)  # Holds the plant with `reason`, if it is in that `epoch`.
+TICK_DONE = Topic("_tick_done", Header)
 
 
 def has_foreign_plant(node: Node) -> bool:

@@ -4,40 +4,31 @@ import os
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseStamped, TwistStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
-from clarke_core import (
-    ClarkeError,
-    Move,
-    forward_kinematics,
-    plan_line,
-    plan_move,
-    solve_ik,
-    tip_jacobian,
-)
+from clarke_core import ClarkeError, forward_kinematics, solve_ik, tip_jacobian
 from clarke_core._files import MAX_BYTES, read_text
 from clarke_core._kinematics import TOLERANCE_RANGE, Tolerance
 from clarke_core._model import Array, as_configuration, home
 from clarke_core._motion import (
     GOAL_TOLERANCE,
     SMOOTHING,
-    as_via,
+    Effector,
     jog_velocity,
     nearest_solution,
     out_of_reach,
-    plan_trajectory,
-    reach,
 )
-from clarke_interfaces.msg import Configuration, MotionStatus, TipTarget
+from clarke_interfaces.msg import Configuration, MarkerGoal, MotionStatus, TipTarget
 from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, PlanPath
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.frames import declare_frames
-from clarke_nodes._ros.joint_trajectories import read_trajectory
-from clarke_nodes._ros.messages import path_message, pose_message, read_target
+from clarke_nodes._ros.messages import pose_message, read_target, target_message
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tracker_input import read_point
+from clarke_nodes._tasks.path_planner import PathPlanner
 
 _MATCHES = {
     "pose": TipTarget.POSE,
@@ -64,19 +55,22 @@ class Kinematics(RobotNode):
         text = read_text(self.robot_file, MAX_BYTES)
         self.tell("robot_text", text, "The robot file's content, for clients that solve goals.")
         self._desired = self._goal = home(self.robot)
-        self._smoothing = self.number(
+        smoothing = self.number(
             "smoothing", SMOOTHING, 0, 0.01, "How far, in m, a noisy trajectory's points may move."
         )
+        self._planner = PathPlanner(self, self._frames[0], self._tolerance, smoothing)
         os.nice(5)
         self._compile()
         self._diagnostic = Diagnostic(self)
         self._goals, self._rates = topics.GOAL.publisher(self), topics.JOG_RATES.publisher(self)
+        self._marker_goals = topics.MARKER_GOAL.publisher(self)
         topics.MOTION.subscribe(self, self._on_motion, depth=1)
         topics.GOAL_POSE.subscribe(self, self._on_pose)
+        topics.DRAGGED_MARKER.subscribe(self, self._on_drag)
         topics.JOG.subscribe(self, self._on_twist)
         self.serve(ForwardKinematics, "forward_kinematics", self._forward)
         self.serve(InverseKinematics, "inverse_kinematics", self._inverse)
-        self.serve(PlanPath, "plan_path", self._plan_path)
+        self.serve(PlanPath, "plan_path", self._planner.answer)
 
     def _declare_tolerance(self, name: str, unit: str) -> float:
         description = f"By how much, in {unit}, the {name} of a tip goal may be out of reach."
@@ -113,46 +107,30 @@ class Kinematics(RobotNode):
         if not result.success:
             raise ClarkeError(out_of_reach(result, self._tolerance))
 
-    def _plan_path(self, request: PlanPath.Request, response: PlanPath.Response) -> None:
-        robot, start = self.robot, as_configuration(self.robot, request.start, "start")
-        if request.q or request.tip:
-            move = self._plan(start, request)
-        else:
-            trajectory = read_trajectory(robot, request.trajectory)
-            move, response.message = plan_trajectory(
-                robot, start, trajectory, request.profile or robot.profile, self._smoothing
-            )
-        response.path = path_message(move)
-
-    def _plan(self, start: Array, request: PlanPath.Request) -> Move:
-        robot, profile = self.robot, request.profile or self.robot.profile
-        via = as_via(
-            robot, [as_configuration(robot, p.q, f"via[{i}]") for i, p in enumerate(request.via)]
-        )
-        goal = request.q
-        if request.tip:
-            target, direction = read_target(request.tip[0])
-            if request.straight:
-                return plan_line(
-                    robot,
-                    start,
-                    target,
-                    direction=direction,
-                    duration=request.duration,
-                    position_tolerance=self._tolerance.position,
-                    orientation_tolerance=self._tolerance.orientation,
-                )
-            goal = reach(robot, target, via[-1] if len(via) else start, direction, self._tolerance)
-        return plan_move(robot, start, goal, via=via, profile=profile, duration=request.duration)
-
     def _on_pose(self, message: PoseStamped) -> None:
         try:
-            self._check_frame(message.header, self._frames[:1])
-            target, direction = read_target(TipTarget(match=self._match, pose=message.pose))
-            goal = reach(self.robot, target, self._goal, direction, self._tolerance)
-            self._accept(self._goals, goal)
+            effector = self._planner.effector(message.header.frame_id)
+            target = TipTarget(match=self._match, pose=message.pose)
+            self._send(effector, target, self._planner.solve(effector, target, self._goal))
         except ClarkeError as error:
             self._refuse(f"goal_pose refused: {error}")
+
+    def _on_drag(self, message: PointStamped) -> None:
+        try:
+            marker, point = self._planner.marker, read_point(message.point)
+            nearest = marker.nearest(point, self._goal, None, self._tolerance)
+            if not nearest.success:
+                point = marker.poses(nearest.q)[:3, 3]
+            self._send(marker, target_message(point, None), nearest.q)
+        except ClarkeError as error:
+            self._refuse(f"the marker's goal is refused: {error}")
+
+    def _send(self, effector: Effector, target: TipTarget, goal: Array) -> None:
+        if self._planner.is_closed(effector):
+            self._marker_goals.publish(MarkerGoal(target=target, q=goal.tolist()))
+            self._diagnostic.set(OK, "ready")
+        else:
+            self._accept(self._goals, goal)
 
     def _on_twist(self, message: TwistStamped) -> None:
         try:

@@ -1,4 +1,4 @@
-"""Serves the live view. It uses only the graph's public topics and services."""
+"""Serves the live view."""
 
 import time
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Point, PointStamped
 from rclpy.task import Future
 from std_msgs.msg import Header
 from std_srvs.srv import Trigger
@@ -15,12 +16,15 @@ from clarke_core import ClarkeError
 from clarke_core._model import Array
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_interfaces.srv import InverseKinematics
+from clarke_nodes._display.view.marker import MarkerView
 from clarke_nodes._display.view.panel import Panel
 from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._display.view.server import start_server
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.frames import declare_world
 from clarke_nodes._ros.messages import coordinates_message, target_message
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tracker_input import observe_tracker
 
 _RATE = 20
 _SILENCE = 3.0  # s after which a node's diagnostic is stale.
@@ -39,12 +43,16 @@ class Viewer(RobotNode):
         self._answer = self._fault = ""
         self._goals = [topics.CLARKE_GOAL.publisher(self, s.name) for s in self.robot.segments]
         self._whole_goals = topics.GOAL.publisher(self)
+        self._marker_goals = topics.DRAGGED_MARKER.publisher(self)
         kinds = {"stop": Trigger, "resume": Trigger, "inverse_kinematics": InverseKinematics}
         self._askable = {name: self.create_client(kind, name) for name, kind in kinds.items()}
         topics.MOTION.subscribe(self, partial(setattr, self, "_motion"), depth=1)
         topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
         self._server = start_server(host, port)
         self._scene = Scene(self._server, self.robot, lambda p: self._wish("tip", self._reach, p))
+        self._marker = MarkerView(self._server.scene, self.robot, declare_world(self))
+        self._marker_notes: list[tuple[int, str]] = []
+        observe_tracker(self, self._marker.observe)
         self._panel = Panel(
             self._server.gui,
             self.robot,
@@ -78,11 +86,20 @@ class Viewer(RobotNode):
                 self._panel.show(motion.tick / self.robot.control.rate, desired, measured, goal)
                 self._fault = ""
                 try:
-                    self._scene.show(measured, goal)
+                    self._show(measured, goal)
                 except ClarkeError as error:
                     self._fault = str(error)
+        notes += self._marker_notes
         notes += [(1, text) for text in (self._answer, self._fault) if text]
         self._panel.show_notes(notes or [(1, "waiting for the robot")])
+
+    def _show(self, measured: Array, goal: Array) -> None:
+        if self._panel.drags_marker:
+            gap = self._marker.gap if self.robot.tracker else 0
+            tip = self._scene.show(measured, goal, self.robot.marker, gap)
+        else:
+            tip = self._scene.show(measured, goal)
+        self._marker_notes = self._marker.show(tip)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for status in message.status:
@@ -96,6 +113,12 @@ class Viewer(RobotNode):
 
     def _reach(self, position: Array) -> None:
         """Out of reach, the tip goes as near as it can: a hand cannot drag along the boundary."""
+        if self._panel.drags_marker:
+            if not self._marker_goals.get_subscription_count():
+                raise ClarkeError("the kinematics node does not run")
+            x, y, z = self._marker.to_world(position).tolist()
+            self._marker_goals.publish(PointStamped(point=Point(x=x, y=y, z=z)))
+            return
         request = InverseKinematics.Request(target=target_message(position, None))
         self._ask("inverse_kinematics", request, self._on_solution)
 

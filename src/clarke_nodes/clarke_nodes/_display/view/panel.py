@@ -35,6 +35,12 @@ class Panel:
         gui.add_button("Stop", color="red").on_click(lambda _: on_button("stop"))
         gui.add_button("Resume", color="gray").on_click(lambda _: on_button("resume"))
         self._notes = gui.add_html("")
+        self._drags_marker = gui.add_checkbox(
+            "drag the marker",
+            robot.tracker is not None,
+            visible=robot.tracker is not None or any(robot.marker),
+            hint="The handle is a goal for the marker in the world, and not for the tip.",
+        )
         self._plotted = gui.add_dropdown("plot", [segment.name for segment in robot.segments])
         series: list[Series] = [{"label": "s"}]
         for name, colour in _CURVES:
@@ -52,6 +58,10 @@ class Panel:
         self._sliders = [
             Sliders(gui, segment, partial(on_slider, i)) for i, segment in enumerate(robot.segments)
         ]
+
+    @property
+    def drags_marker(self) -> bool:
+        return self._drags_marker.value
 
     def show_notes(self, notes: Iterable[tuple[int, str]]) -> None:
         """Show lines of plain text, each with its diagnostic level."""

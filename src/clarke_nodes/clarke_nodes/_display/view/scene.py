@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from clarke_core import ClarkeError, Robot
 from clarke_core._arcs import to_quaternions
@@ -54,14 +55,20 @@ class Scene:
         with suppress(ClarkeError):
             self.show(home(robot), home(robot))
 
-    def show(self, measured: Array, goal: Array) -> None:
-        """Raise if an elastic robot has no shape, and leave the last one in view."""
+    def show(
+        self, measured: Array, goal: Array, lever: ArrayLike = (0, 0, 0), shift: ArrayLike = 0
+    ) -> Array:
+        """Return the tip's pose. The handle is at `lever` from the goal's tip, plus `shift`.
+
+        Raise if an elastic robot has no shape, and leave the last one in view.
+        """
         ends = np.concatenate([np.eye(4)[None], self._robot.show(measured)])
         self._frames.batched_wxyzs = to_quaternions(ends)
         self._frames.batched_positions = ends[:, :3, 3]
-        tip = self._ghost.show(goal)[-1, :3, 3]
+        aimed = self._ghost.show(goal)[-1]
         if time.monotonic() > self._held_until:
-            self._handle.position = tip
+            self._handle.position = aimed[:3] @ np.append(lever, 1) + shift
+        return np.asarray(ends[-1])
 
     async def _dragged(self, event: TransformControlsEvent) -> None:
         self._held_until = time.monotonic() + (_LET_GO if event.phase == "end" else _ABANDONED)

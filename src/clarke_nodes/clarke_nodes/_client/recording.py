@@ -1,0 +1,117 @@
+"""`clarke-client record`: drives the robot through a pattern, and logs it for a calibration."""
+
+import itertools
+import math
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from clarke_core import ClarkeError, Robot, plan_move
+from clarke_core._files import check_outputs, write_csv
+from clarke_core._model import (
+    Array,
+    actuated_joints,
+    offsets,
+    pretensions,
+    to_actuators,
+    total_length,
+)
+from clarke_core._shell import Progress
+from clarke_core._tracking import POSES_A_SEGMENT, calibration_pattern
+from clarke_nodes._client.client import Client
+from clarke_nodes._client.sampling import NoSample, Sample, sample_at_rest
+from clarke_nodes._client.tip_goals import read_setting
+
+_MOST_MISSED = 3  # Poses in a row. A marker may be hidden in fewer.
+_REST = 0.8  # s that a pose takes beside its move, about.
+_TIP = ("tip_x", "tip_y", "tip_z")
+_TURN = ("tip_qx", "tip_qy", "tip_qz", "tip_qw")
+
+
+def record(client: Client, path: Path, poses: int | None, reach: float, timeout: float) -> None:
+    """Whatever ends it, every row so far is in the file."""
+    check_outputs([path])
+    setting = client._ask(read_setting)
+    robot, take = setting.robot, partial(sample_at_rest, world=setting.world)
+    pattern = calibration_pattern(robot, poses or POSES_A_SEGMENT * len(robot.segments), reach)
+    costs = _costs(robot, np.vstack([setting.start, pattern]))
+    client.wait(timeout)
+    client._ask(take)  # Without a tracker, nothing moves.
+    log, progress, missed, begun = _Log(robot, path), Progress(), 0, time.monotonic()
+    _say(f"recording {len(pattern)} poses, in about {_clock(costs[-1])}; Ctrl-C keeps the rows")
+    try:
+        for index, q in enumerate(pattern):
+            client.move_to(q, timeout=timeout)
+            try:
+                log.add(client._ask(take), q)
+                missed = 0
+            except NoSample as error:
+                if (missed := missed + 1) == _MOST_MISSED:
+                    raise
+                progress.clear()
+                _say(f"pose {index + 1} is skipped: {error}")
+            pace = (time.monotonic() - begun) / costs[index]
+            left = _clock((costs[-1] - costs[index]) * pace)
+            progress.show(f"pose {index + 1} of {len(pattern)}, {left} left")
+    finally:
+        progress.clear()
+        print(f"wrote {len(log.rows)} rows to {path}" if log.rows else "no row was recorded")
+
+
+class _Log:
+    def __init__(self, robot: Robot, path: Path) -> None:
+        self._robot, self._path = robot, path
+        self._samples: list[tuple[Sample, Array]] = []
+        self.rows: list[Array] = []
+
+    def add(self, sample: Sample, q: Array) -> None:
+        """Log the joints as the motors have them, with the file's offsets and pretension."""
+        robot = self._robot
+        if self._samples:
+            self._check(sample, q)
+        else:
+            self._set_aside()
+        self._samples.append((sample, q))
+        readings = to_actuators(robot, sample.joints + pretensions(robot)) + offsets(robot)
+        seconds = round(sample.time - self._samples[0][0].time, 3)
+        self.rows.append(np.concatenate([[seconds], readings, sample.point, sample.quaternion]))
+        header, rows = ["time", *actuated_joints(robot), *_TIP], np.array(self.rows)
+        header += _TURN if np.isfinite(rows[:, -1]).any() else ()
+        write_csv(self._path, header, rows[:, : len(header)])
+
+    def _check(self, sample: Sample, q: Array) -> None:
+        (last, last_q), length = self._samples[-1], total_length(self._robot)
+        is_repeated = np.array_equal(sample.point, last.point) and not np.array_equal(q, last_q)
+        if not sample.is_noisy and (last.is_noisy or is_repeated):
+            raise NoSample("the tracker is frozen: it repeats one position")
+        if (way := math.dist(sample.point, last.point)) > 5 * length:
+            raise ClarkeError(
+                f"the marker has moved by {way:.4g}, but the robot is {length:.3g} m long: "
+                "the tracker's unit must be the metre"
+            )
+
+    def _set_aside(self) -> None:
+        """A recording takes minutes, so an earlier one is kept."""
+        path = self._path
+        if path.is_file() and path.stat().st_size:
+            names = (path.with_name(f"{path.stem}.{i}{path.suffix}") for i in itertools.count(1))
+            kept = path.rename(next(name for name in names if not name.exists()))
+            _say(f"the earlier {path.name} is kept as {kept.name}")
+
+
+def _costs(robot: Robot, points: Array) -> Array:
+    """Return the seconds until each of the points after the first has been logged."""
+    moves = (plan_move(robot, *pair) for pair in itertools.pairwise(points))
+    return np.cumsum([move.duration + _REST for move in moves])
+
+
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)

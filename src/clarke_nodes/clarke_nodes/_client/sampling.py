@@ -1,0 +1,96 @@
+"""The joints and the marker of a robot at rest, over one stretch of time."""
+
+import time
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from clarke_core import ClarkeError
+from clarke_core._model import Array
+from clarke_core._tracking import LEAST_SAMPLES, is_steady, lost_marker, mean_quaternion
+from clarke_interfaces.msg import PlantStatus
+from clarke_nodes._client.link import Link, Steps
+from clarke_nodes._ros.messages import nanoseconds
+from clarke_nodes._ros.tracker_input import Observation
+
+_WINDOW = 0.4  # s of rest, or what the tracker needs for its least samples.
+_LOST = 3.0  # s without a marker, on the robot's clock and on ours.
+_RESTLESS = 10.0  # s
+_JOINT_SLACK, _MARKER_SLACK = 1e-5, 5e-5  # m
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    time: float  # s on the robot's clock.
+    joints: Array
+    point: Array
+    quaternion: Array  # NaN without an orientation.
+    is_noisy: bool
+
+
+class NoSample(ClarkeError):
+    """The robot is well, but this pose gives no row."""
+
+
+def sample_at_rest(link: Link, world: str) -> Steps[Sample]:
+    """Wait until the joints and the marker are steady, and return their means."""
+    link.watch_tracker()
+    yield from link.refresh("no measurement from the robot")
+    link.observations.clear()
+    first = last_seen = now = _now(link)
+    joints: dict[float, Array] = {}
+    seen: dict[float, Observation] = {}
+    cause, heard = "the tracker is silent on tracker/point and tracker/pose", time.monotonic()
+    while True:
+        yield from link.until(partial(_has_passed, link, now), "the robot has fallen silent")
+        tick, now = link.latest.tick, _now(link)
+        if tick.status.state == PlantStatus.HOLD:
+            raise ClarkeError(f"the robot holds: {tick.status.reason}")
+        if link.latest.motion.moving:
+            raise ClarkeError("something else moves the robot")
+        if tick.measured:
+            joints[now] = np.array(tick.measured)
+        while link.observations:
+            observation = link.observations.popleft()
+            if problem := observation.wrong_frame(world):
+                raise ClarkeError(problem)
+            then = now - observation.age(nanoseconds(tick.header.stamp))
+            if problem := lost_marker(observation.point):
+                cause = problem
+            elif then >= first:
+                last_seen, heard = now, time.monotonic()
+                if observation.quaternion is not None or round(then, 6) not in seen:
+                    seen[round(then, 6)] = observation
+        if sample := _steady(joints, seen):
+            return sample
+        if now - last_seen > _LOST and time.monotonic() - heard > _LOST:
+            raise NoSample(cause)
+        if seen and now - min(seen) > _RESTLESS:
+            raise NoSample(f"the marker has not come to rest in {_RESTLESS:g} s")
+
+
+def _now(link: Link) -> float:
+    return nanoseconds(link.latest.tick.header.stamp) / 1e9
+
+
+def _has_passed(link: Link, then: float) -> bool:
+    return _now(link) != then
+
+
+def _steady(joints: dict[float, Array], seen: dict[float, Observation]) -> Sample | None:
+    times = sorted(seen)
+    if len(times) < LEAST_SAMPLES or times[-1] - times[0] < _WINDOW:
+        return None
+    start, end = min(times[-1] - _WINDOW, times[-LEAST_SAMPLES]), times[-1]
+    observations = [seen[then] for then in times if then >= start]
+    points = np.array([observation.point for observation in observations])
+    readings = np.array([row for then, row in joints.items() if start <= then <= end])
+    if not (is_steady(points, _MARKER_SLACK) and len(readings)):
+        return None
+    if len(readings) >= LEAST_SAMPLES and not is_steady(readings, _JOINT_SLACK):
+        return None
+    turns = np.reshape([o.quaternion for o in observations if o.quaternion is not None], (-1, 4))
+    is_noisy = bool(np.ptp(points, axis=0).any())
+    means = readings.mean(axis=0), points.mean(axis=0), mean_quaternion(turns)
+    return Sample((start + end) / 2, *means, is_noisy)

@@ -1,0 +1,58 @@
+"""The marker where the tracker sees it, beside where the robot file predicts it."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from clarke_core import Robot
+from clarke_core._arcs import base_pose
+from clarke_core._model import Array, total_length
+from clarke_core._tracking import lost_marker
+from clarke_nodes._ros.tracker_input import Observation
+
+if TYPE_CHECKING:
+    from viser import SceneApi
+
+_STALE = 0.5  # s
+_MEASURED, _PREDICTED = (213, 40, 40), (40, 40, 40)
+
+
+class MarkerView:
+    """It is drawn in base_link, as all of the scene is."""
+
+    def __init__(self, scene: SceneApi, robot: Robot, world: str) -> None:
+        self._robot, self._world = robot, world
+        self._to_base = np.linalg.inv(base_pose(robot.base))[:3]
+        size = total_length(robot) / 70
+        self._measured = scene.add_icosphere("/marker/measured", size, _MEASURED, visible=False)
+        self._predicted = scene.add_icosphere(
+            "/marker/predicted", 1.5 * size, _PREDICTED, opacity=0.35, visible=False
+        )
+        self._point, self._seen, self._problem = np.zeros(3), -math.inf, ""
+        self.gap = np.zeros(3)  # From the predicted marker to the measured one.
+
+    def to_world(self, point: Array) -> Array:
+        return np.asarray(base_pose(self._robot.base)[:3] @ np.append(point, 1))
+
+    def observe(self, observation: Observation) -> None:
+        self._problem = observation.wrong_frame(self._world) or lost_marker(observation.point)
+        if not self._problem:
+            self._point = self._to_base @ np.append(observation.point, 1)
+            self._seen = time.monotonic()
+
+    def show(self, tip: Array) -> list[tuple[int, str]]:
+        """Draw both for the tip's pose (4, 4), and return a note on them, if there is a tracker."""
+        predicted = tip[:3] @ np.append(self._robot.marker, 1)
+        is_seen, is_known = time.monotonic() - self._seen < _STALE, self._seen > -math.inf
+        self._predicted.visible = is_known or self._robot.tracker is not None
+        self._measured.visible = is_seen
+        self._predicted.position, self._measured.position = predicted, self._point
+        self.gap = (self._point - predicted) * is_seen
+        if is_seen:
+            gap = np.linalg.norm(self.gap) * 1e3
+            return [(0, f"marker: measured (red) {gap:.1f} mm from the predicted one (grey)")]
+        return [(1, f"marker: {self._problem or 'not seen'}")] if is_known or self._problem else []

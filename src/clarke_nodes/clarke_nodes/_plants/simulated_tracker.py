@@ -1,0 +1,98 @@
+"""The simulated tracker, and the robot that it sees. It solves, so it has a process of its own."""
+
+import math
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PointStamped, PoseStamped
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.parameter import Parameter
+from std_msgs.msg import Header
+
+from clarke_core import ClarkeError, decode, load_robot
+from clarke_core._model import Array, home
+from clarke_core._tracking import SimulatedTracker
+from clarke_interfaces.msg import Tick
+from clarke_interfaces.srv import InjectFault
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
+from clarke_nodes._ros.frames import declare_world
+from clarke_nodes._ros.lockstep import Follower, sample_stride
+from clarke_nodes._ros.messages import nanoseconds, pose_message, stamp_message
+from clarke_nodes._ros.node import RobotNode
+
+_LONGEST_STEP = 0.2  # s that are made up for after a stall.
+
+
+class SimulatedTrackerNode(RobotNode):
+    def __init__(self, **options: Any) -> None:
+        super().__init__("simulated_tracker", **options)
+        truth = self.setting("truth", "", "File of the robot that is seen. Empty takes robot.")
+        physics = self.setting("physics", "model", "What moves that robot: model or mujoco.")
+        seed = self.setting("seed", 0, "Seed of the noise and the dropouts.")
+        self._world, self._follower = declare_world(self), Follower(self, "simulated_tracker")
+        robot, self._time, self._index = self.robot, 0.0, -1
+        seen, joints = load_robot(truth) if truth else robot, decode(robot, home(robot))
+        self._tracker = SimulatedTracker(robot, seen, physics, seed, self._time, joints)
+        self._declare_payload()
+        self._poses = topics.TRACKER_POSE.publisher(self)
+        self._points = topics.TRACKER_POINT.publisher(self)
+        self._diagnostic, self._has_yielded = Diagnostic(self), False
+        self.serve(InjectFault, "tracker/inject_fault", self._inject)
+        topics.SAMPLED_TICK.subscribe(self, self._on_tick)
+        if not truth and physics == "model":
+            self.every(0.05, self._yield_to_others)
+
+    def _declare_payload(self) -> None:
+        text = "A further mass on the tip, in kg. It can be set while running."
+        descriptor = ParameterDescriptor(description=text, dynamic_typing=True)
+        first = self._on_parameters([self.declare_parameter("payload", 0.0, descriptor)])
+        if not first.successful:
+            raise ClarkeError(first.reason)
+        self.add_on_set_parameters_callback(self._on_parameters)
+
+    def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
+        try:
+            for mass in (p.value for p in parameters if p.name == "payload"):
+                if type(mass) not in (int, float) or not 0 <= mass < math.inf:
+                    raise ClarkeError(
+                        f"the parameter payload is {mass!r}, but must be a mass in kg"
+                    )
+                self._tracker.body.hang(float(mass))
+        except ClarkeError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _inject(self, request: InjectFault.Request, _: InjectFault.Response) -> None:
+        self._tracker.inject(request.kind)
+
+    def _yield_to_others(self) -> None:
+        """Nobody has asked for this tracker, so it must not mix with one of the user's own."""
+        if any(self.count_publishers(p.topic_name) > 1 for p in (self._poses, self._points)):
+            self._has_yielded = True
+            self._diagnostic.set(OK, "silent, since another tracker publishes")
+
+    def _on_tick(self, tick: Tick) -> None:
+        if tick.index % sample_stride(self.robot):
+            return
+        joints = np.array(tick.actual or tick.measured)
+        is_usable = len(joints) == len(self.robot.joint_names) and np.isfinite(joints).all()
+        if tick.index != self._index and is_usable and not self._has_yielded:
+            ticks, self._index = abs(tick.index - self._index), tick.index
+            period = 1 / self.robot.control.rate
+            self._time += min(ticks * period, max(_LONGEST_STEP, period))
+            self._measure(nanoseconds(tick.header.stamp), joints)
+        self._follower.done(tick.header.stamp)
+
+    def _measure(self, now: int, joints: Array) -> None:
+        try:
+            measurements = self._tracker.advance(self._time, joints)
+        except ClarkeError as error:
+            self._diagnostic.set(WARN, f"no marker to see: {error}")
+            return
+        self._diagnostic.set(OK, "ready")
+        for measurement in measurements:
+            stamp = stamp_message(max(now - round((self._time - measurement.time) * 1e9), 1))
+            header, pose = Header(stamp=stamp, frame_id=self._world), pose_message(measurement.pose)
+            self._poses.publish(PoseStamped(header=header, pose=pose))
+            self._points.publish(PointStamped(header=header, point=pose.position))

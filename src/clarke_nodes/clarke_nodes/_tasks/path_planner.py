@@ -1,0 +1,86 @@
+"""Answers `plan_path`: moves of the joints, of the tip, and of the marker in the world."""
+
+from clarke_core import ClarkeError, Move, plan_move
+from clarke_core._kinematics import Tolerance
+from clarke_core._model import Array, as_configuration, as_duration
+from clarke_core._motion import (
+    Effector,
+    Tip,
+    as_via,
+    line_move,
+    plan_tip_path,
+    plan_trajectory,
+    reach,
+    with_room,
+)
+from clarke_core._tracking import Marker, aim, read_deviation
+from clarke_interfaces.msg import TipTarget
+from clarke_interfaces.srv import PlanPath
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.frames import WORLD, declare_world
+from clarke_nodes._ros.joint_trajectories import is_tip_path, read_tip_path, read_trajectory
+from clarke_nodes._ros.messages import path_message, read_target
+from clarke_nodes._ros.node import RobotNode
+
+
+class PathPlanner:
+    def __init__(self, node: RobotNode, base: str, tolerance: Tolerance, smoothing: float) -> None:
+        self._robot, self._tolerance, self._smoothing = node.robot, tolerance, smoothing
+        self._base, self._world = base, declare_world(node)
+        self._tracker = topics.TRACKER_STATUS.newest(node) if node.robot.tracker else None
+
+    @property
+    def marker(self) -> Marker:
+        """With the deviation that the tracker has shown so far."""
+        status = self._tracker.get() if self._tracker else None
+        return Marker(self._robot, read_deviation(self._robot, status.deviation if status else []))
+
+    def effector(self, frame: str) -> Effector:
+        """Return what a goal in `frame` is for."""
+        if frame in (WORLD, self._world):
+            return self.marker
+        if frame not in ("", self._base):
+            raise ClarkeError(f"its frame is {frame!r}, but must be {self._base} or {self._world}")
+        return Tip(self._robot)
+
+    def solve(self, effector: Effector, tip: TipTarget, start: Array) -> Array:
+        target, direction = read_target(tip)
+        if isinstance(effector, Marker):
+            return aim(effector, target, start, direction, self._tolerance)
+        return reach(self._robot, target, start, direction, self._tolerance)
+
+    def answer(self, request: PlanPath.Request, response: PlanPath.Response) -> None:
+        robot, start = self._robot, as_configuration(self._robot, request.start, "start")
+        profile, path = request.profile or robot.profile, request.trajectory
+        if request.q or request.tip:
+            move = self._to_goal(start, request, profile)
+        elif is_tip_path(path):
+            effector = self.effector(path.header.frame_id)
+            move, response.message = plan_tip_path(
+                effector, start, *read_tip_path(path), self._tolerance, self.is_closed(effector)
+            )
+        else:
+            move, response.message = plan_trajectory(
+                robot, start, read_trajectory(robot, path), profile, self._smoothing
+            )
+        response.path = path_message(move)
+
+    def _to_goal(self, start: Array, request: PlanPath.Request, profile: str) -> Move:
+        robot, least = self._robot, as_duration(request.duration)
+        via = as_via(
+            robot, [as_configuration(robot, p.q, f"via[{i}]") for i, p in enumerate(request.via)]
+        )
+        if not request.tip:
+            return plan_move(robot, start, request.q, via=via, profile=profile, duration=least)
+        effector = self.effector(request.trajectory.header.frame_id)
+        if request.straight:
+            move = line_move(effector, start, *read_target(request.tip[0]), least, self._tolerance)
+        else:
+            goal = self.solve(effector, request.tip[0], via[-1] if len(via) else start)
+            move = plan_move(robot, start, goal, via=via, profile=profile, duration=least)
+        has_way = request.straight or len(via)
+        return with_room(robot, move, profile) if has_way and self.is_closed(effector) else move
+
+    def is_closed(self, effector: Effector) -> bool:
+        """Tell whether the tracker corrects a move of `effector`."""
+        return isinstance(effector, Marker) and self._robot.tracker is not None

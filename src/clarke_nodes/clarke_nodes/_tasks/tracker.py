@@ -1,0 +1,123 @@
+"""Watches the tracker, and tells the coordinator by how much to shift a move of the marker."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from clarke_core import ClarkeError
+from clarke_core._kinematics import as_targets
+from clarke_core._model import home
+from clarke_core._tracking import Correction, Learner, Marker, TrackerWatch, read_deviation
+from clarke_interfaces.msg import MarkerMove, MotionStatus, TrackerStatus
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
+from clarke_nodes._ros.frames import declare_world
+from clarke_nodes._ros.lockstep import Follower, sample_stride
+from clarke_nodes._ros.messages import nanoseconds, read_path, read_target
+from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tracker_input import Observation, observe_tracker
+
+_PERIOD = 0.035  # s between corrections, at least.
+_BACKLOG = 100
+
+
+class TrackerNode(RobotNode):
+    """Its time is the plant's tick count. It solves, so it has a process of its own."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("tracker", **options)
+        if self.robot.tracker is None:
+            raise ClarkeError("the robot file has no tracker section")
+        self._world, self._follower = declare_world(self), Follower(self, "tracker")
+        self._watch, self._learner = TrackerWatch(self.robot), Learner(self.robot)
+        self._observations: deque[Observation] = deque(maxlen=_BACKLOG)
+        self._sources: deque[tuple[int, bool]] = deque(maxlen=_BACKLOG)
+        self._correction: Correction | None = None
+        self._id, self._tick, self._reported = 0, -1, 0.0
+        self._compile()
+        self._diagnostic = Diagnostic(self)
+        self._statuses = topics.TRACKER_STATUS.publisher(self)
+        observe_tracker(self, self._on_observation)
+        topics.MARKER_MOVE.subscribe(self, self._on_move)
+        topics.MOTION.subscribe(self, self._on_motion)
+
+    def _compile(self) -> None:
+        """The first calls load the compiled kinematics, which must not happen in mid-move."""
+        try:
+            for _ in range(8):
+                Marker(self.robot).poses(home(self.robot))
+                Marker(self.robot).jacobian(home(self.robot))
+        except ClarkeError:  # An elastic robot may have no shape at home.
+            pass
+
+    def _on_observation(self, observation: Observation) -> None:
+        """A tracker may publish each measurement on both topics."""
+        stamp, is_pose = observation.stamp, observation.quaternion is not None
+        if not stamp or (stamp, not is_pose) not in self._sources:
+            self._sources.append((stamp, is_pose))
+            self._observations.append(observation)
+
+    def _on_move(self, message: MarkerMove) -> None:
+        self._id, self._correction, robot = message.id, None, self.robot
+        if not message.path.times:
+            return
+        try:
+            mode, target = as_targets(*read_target(message.target))
+            marker = Marker(robot, read_deviation(robot, message.deviation))
+            move, start = (
+                read_path(message.path, robot.dof),
+                message.start_tick / robot.control.rate,
+            )
+            self._correction = Correction(marker, move, start, target[:3], mode, message.on_path)
+        except ClarkeError as error:
+            self._id = 0  # The coordinator then holds the robot, for want of an answer.
+            self.complain(f"cannot correct the move: {error}")
+
+    def _on_motion(self, motion: MotionStatus) -> None:
+        stride = sample_stride(self.robot)
+        is_due = motion.tick // stride != self._tick // stride
+        if is_due and len(motion.desired) == self.robot.dof:
+            self._tick, now = motion.tick, motion.tick / self.robot.control.rate
+            try:
+                self._see(now, motion)
+                self._correct(now)
+            except ClarkeError as error:
+                if self._correction:
+                    self._correction.fault(f"the tracker's loop has no model: {error}")
+                self._report([])
+        if not motion.tick % stride:
+            self._follower.done(motion.header.stamp)
+
+    def _see(self, now: float, motion: MotionStatus) -> None:
+        self._watch.advance(now, np.array(motion.desired))
+        while self._observations:
+            observation = self._observations.popleft()
+            age = observation.age(nanoseconds(motion.header.stamp))
+            if problem := observation.wrong_frame(self._world):
+                self._watch.reject(problem)
+            elif sighting := self._watch.observe(observation.point, age):
+                self._learner.add(sighting)
+                if self._correction:
+                    self._correction.observe(sighting)
+
+    def _correct(self, now: float) -> None:
+        if self._correction and self._watch.problem:
+            self._correction.fault(self._watch.problem)
+        if abs(now - self._reported) < _PERIOD:
+            return
+        self._reported, deviation = now, self._learner.deviation
+        if self._correction and deviation:
+            self._correction.step(now, deviation)
+        self._report(deviation.to_list() if deviation else [])
+
+    def _report(self, deviation: list[float]) -> None:
+        problem = self._watch.problem
+        status = TrackerStatus(
+            is_heard=self._watch.is_heard, problem=problem, deviation=deviation, id=self._id
+        )
+        if correction := self._correction:
+            status.state, status.reason = int(correction.state), correction.reason
+            status.offset = correction.offset.tolist()
+        self._statuses.publish(status)
+        self._diagnostic.set(WARN if problem else OK, problem or "ready")
