@@ -11,7 +11,7 @@ from clarke_core._model import Robot, Segment, Stiffness, check_robot, total_len
 ASSUMED_DENSITY = 250.0  # kg/m³, of the cylinder that the joints enclose.
 _GAUSS = 0.5 - math.sqrt(3) / 6  # A piece bends this far from either of its ends.
 _TOLERANCE = 0.006  # Of the robot's length: the estimated error of the tip at `max_bend`.
-_PIECES, _FEWEST_PIECES, _MOST_PIECES = 8, 2, 32  # At least of the robot; of a segment.
+_PIECES, _FEWEST_PIECES, _MOST_PIECES = 12, 2, 32  # At least of the robot; of a segment.
 
 
 @dataclass(frozen=True)
