@@ -15,6 +15,7 @@ from clarke_core._kinematics import POSE, search_space
 from clarke_core._model import Array, Tracker, clamp, total_length
 from clarke_core._motion import NUDGE_TIME, Move
 from clarke_core._tracking.deviation import Deviation, largest_correction
+from clarke_core._tracking.heading import Heading
 from clarke_core._tracking.marker import Marker
 from clarke_core._tracking.progress import Progress
 from clarke_core._tracking.watch import Sighting
@@ -23,6 +24,8 @@ _BLEND = 1.0  # s in which a path goes over from where the marker is to where it
 _TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
 _DRAG = 0.02
 _STEPS = 2
+_SPEED = 0.25  # Lengths a second, so that a wrong correction is noticed before it has gone far.
+_LONGEST_STEP = 0.2  # s
 _PENDING = 2  # Tolerances, at a lever of the whole length.
 _PAUSE = 0.3  # s after the arrival, until the miss has been measured anew.
 _WIDEST = 1.5  # rad by which the offset may change any segment.
@@ -52,8 +55,8 @@ class Correction:
         self._tolerance = (robot.tracker or Tracker()).tolerance
         self._final_shift = goal - marker.poses(move.goal)[:3, 3]
         self._first_shift: Array | None = None
-        self._progress = Progress(robot)
-        self._rests, self._rested = False, 0.0
+        self._progress, self._heading = Progress(robot), Heading(robot)
+        self._rests, self._rested, self._stepped = False, 0.0, -math.inf
         self.offset = np.zeros(robot.dof)
         self.state, self.reason = CorrectionState.CORRECTING, ""
 
@@ -67,6 +70,10 @@ class Correction:
 
     def observe(self, sighting: Sighting) -> None:
         if self.has_ended:
+            return
+        self._heading.add(sighting)
+        if self._heading.is_reversed:
+            self.fault(_grows(math.dist(sighting.point, sighting.predicted)))
             return
         if sighting.time < self._start + self._move.duration:
             if self._on_path and self._first_shift is not None:
@@ -88,6 +95,7 @@ class Correction:
     def step(self, now: float, deviation: Deviation) -> None:
         """Improve `offset`, by the newest estimate of the deviation."""
         marker = Marker(self._robot, deviation)
+        seconds, self._stepped = min(abs(now - self._stepped), _LONGEST_STEP), now
         if self._first_shift is None:
             first = self._move.position(0)
             self._first_shift = (marker.poses(first) - self._marker.poses(first))[:3, 3]
@@ -100,8 +108,11 @@ class Correction:
         planned, pose = self._reference(now + NUDGE_TIME / 2 if self._on_path else math.inf)
         turn = to_quaternions(pose) if self._mode == POSE else pose[:3, 2]
         target = np.concatenate([pose[:3, 3], turn])
-        q = clamp(self._robot, planned + self.offset)
-        q = marker.descend(self._mode, target, q, _STEPS, _TURN, _DRAG)
+        old = clamp(self._robot, planned + self.offset)
+        q = marker.descend(self._mode, target, old, _STEPS, _TURN, _DRAG)
+        way = math.dist(*Marker(self._robot).poses(np.array([old, q]))[:, :3, 3])
+        allowed = _SPEED * total_length(self._robot) * seconds
+        q = old + (q - old) * (allowed / way if way > allowed else 1.0)
         sizes = np.abs((q - planned) / search_space(self._robot)[0])
         self.offset = (q - planned) / max(1.0, sizes.max() / _WIDEST)
 
