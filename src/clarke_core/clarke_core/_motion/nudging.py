@@ -15,7 +15,7 @@ from clarke_core._motion.bounds import (
 from clarke_core._motion.move import Move, add, states_at, stretch
 from clarke_core._motion.point_to_point import polynomial, shortest_duration
 
-NUDGE_TIME = 0.15  # s that a small shift takes.
+NUDGE_TIME = 0.1  # s that a small shift takes.
 _LONGEST = 0.6  # s. A shift that would take longer is made in parts.
 _ROOM = 0.8  # Share of the limits that a move leaves itself, if it is to be shifted on its way.
 _GRID = np.linspace(0, 1, 25)

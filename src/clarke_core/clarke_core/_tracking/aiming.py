@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._kinematics import Tolerance, search_space
+from clarke_core._kinematics import IKResult, Tolerance, search_space
 from clarke_core._model import Array, Robot, clamp, total_length
 from clarke_core._motion import out_of_reach
 from clarke_core._tracking.deviation import largest_correction
@@ -27,8 +27,7 @@ def aim(
     """
     robot, best = marker.robot, marker.nearest(target, start, direction, tolerance)
     if robot.tracker and not np.array_equal(clamp(_narrowed(robot), best.q), best.q):
-        inner = Marker(_narrowed(robot), marker.deviation)
-        rival = inner.nearest(target, clamp(inner.robot, start), direction, tolerance)
+        rival = roomy_solution(marker, target, start, direction, tolerance)
         ways = np.linalg.norm(
             (np.array([rival.q, best.q]) - start) / search_space(robot)[0], axis=1
         )
@@ -44,6 +43,14 @@ def aim(
         if plain.success:
             return plain.q
     raise ClarkeError(out_of_reach(best, tolerance))
+
+
+def roomy_solution(
+    marker: Marker, target: Array, start: Array, direction: Array | None, tolerance: Tolerance
+) -> IKResult:
+    """Return the nearest solution that keeps away from every max_bend."""
+    inner = Marker(_narrowed(marker.robot), marker.deviation)
+    return inner.nearest(target, clamp(inner.robot, start), direction, tolerance)
 
 
 @lru_cache(maxsize=4)

@@ -11,9 +11,10 @@ from enum import IntEnum
 import numpy as np
 
 from clarke_core._arcs import to_quaternions
-from clarke_core._kinematics import POSE, search_space
+from clarke_core._kinematics import POSE, POSITION, search_space
 from clarke_core._model import Array, Tracker, clamp, total_length
-from clarke_core._motion import NUDGE_TIME, Move
+from clarke_core._motion import GOAL_TOLERANCE, NUDGE_TIME, Move
+from clarke_core._tracking.aiming import roomy_solution
 from clarke_core._tracking.deviation import Deviation, largest_correction
 from clarke_core._tracking.heading import Heading
 from clarke_core._tracking.marker import Marker
@@ -22,12 +23,12 @@ from clarke_core._tracking.watch import Sighting
 
 _BLEND = 1.0  # s in which a path goes over from where the marker is to where it should be.
 _TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
-_DRAG = 0.02
+_DRAG, _CAUTION, _MOST_SETBACKS = 0.02, 1.4, 6
 _STEPS = 2
 _SPEED = 0.25  # Lengths a second, so that a wrong correction is noticed before it has gone far.
 _LONGEST_STEP = 0.2  # s
-_PENDING = 2  # Tolerances, at a lever of the whole length.
-_PAUSE = 0.3  # s after the arrival, until the miss has been measured anew.
+_NEAR = 0.01  # rad
+_SWING = 20.0  # s that the change to another shape may take.
 _WIDEST = 1.5  # rad by which the offset may change any segment.
 _ASTRAY = 0.15  # Lengths by which a marker may leave its path.
 
@@ -56,7 +57,10 @@ class Correction:
         self._final_shift = goal - marker.poses(move.goal)[:3, 3]
         self._first_shift: Array | None = None
         self._progress, self._heading = Progress(robot), Heading(robot)
-        self._rests, self._rested, self._stepped = False, 0.0, -math.inf
+        self._latest = marker  # With the newest deviation.
+        self._stepped = self._swings_until = -math.inf
+        self._may_change = mode == POSITION and not on_path
+        self._centre = np.zeros(robot.dof)  # The offset about which it is bounded.
         self.offset = np.zeros(robot.dof)
         self.state, self.reason = CorrectionState.CORRECTING, ""
 
@@ -80,41 +84,56 @@ class Correction:
                 self._check_path(sighting)
             return
         progress, offset = self._progress, sighting.setpoint - self._move.goal
+        if sighting.time < self._swings_until and self._is_far(offset, _NEAR):
+            return
+        self._swings_until = -math.inf
         progress.add(sighting.time, self._goal - sighting.point, sighting.predicted, offset)
         if progress.is_growing:
             self.fault(_grows(progress.miss))
-        elif progress.has_stalled:
+        elif progress.has_stalled and not self._change_shape(sighting):
             self._give_up(sighting)
-        elif self.state == CorrectionState.CORRECTING and progress.has_arrived:
-            # What is on its way to the robot may yet take the marker out again.
-            pending = np.linalg.norm((self.offset - offset) / search_space(self._robot)[0])
-            if pending * total_length(self._robot) < _PENDING * self._tolerance:
-                self.state, self._rests = CorrectionState.ARRIVED, True
-                self._rested = sighting.time
+        elif progress.has_arrived:
+            self.state = CorrectionState.ARRIVED
 
     def step(self, now: float, deviation: Deviation) -> None:
         """Improve `offset`, by the newest estimate of the deviation."""
-        marker = Marker(self._robot, deviation)
+        marker = self._latest = Marker(self._robot, deviation)
         seconds, self._stepped = min(abs(now - self._stepped), _LONGEST_STEP), now
         if self._first_shift is None:
             first = self._move.position(0)
             self._first_shift = (marker.poses(first) - self._marker.poses(first))[:3, 3]
-        # Left alone, noise would keep the motors busy.
-        is_near = self._progress.miss < self._tolerance * (0.7 if self._rests else 0.35)
-        if self.state == CorrectionState.ARRIVED and now > self._rested + _PAUSE:
-            self._rests = is_near
-        if self.has_ended or self._rests:
+        if self.has_ended or self._progress.pauses or now < self._swings_until:
             return
         planned, pose = self._reference(now + NUDGE_TIME / 2 if self._on_path else math.inf)
         turn = to_quaternions(pose) if self._mode == POSE else pose[:3, 2]
         target = np.concatenate([pose[:3, 3], turn])
         old = clamp(self._robot, planned + self.offset)
-        q = marker.descend(self._mode, target, old, _STEPS, _TURN, _DRAG)
+        # Near the workspace's boundary, a wide swing gains little, and the model may be wrong there.
+        drag = _DRAG * _CAUTION ** min(self._progress.setbacks, _MOST_SETBACKS)
+        q = marker.descend(self._mode, target, old, _STEPS, _TURN, drag)
         way = math.dist(*Marker(self._robot).poses(np.array([old, q]))[:, :3, 3])
         allowed = _SPEED * total_length(self._robot) * seconds
         q = old + (q - old) * (allowed / way if way > allowed else 1.0)
-        sizes = np.abs((q - planned) / search_space(self._robot)[0])
-        self.offset = (q - planned) / max(1.0, sizes.max() / _WIDEST)
+        change = q - planned - self._centre
+        width = np.abs(change / search_space(self._robot)[0]).max()
+        self.offset = self._centre + change / max(1.0, width / _WIDEST)
+
+    def _is_far(self, offset: Array, angle: float) -> bool:
+        return bool(np.abs((offset - self.offset) / search_space(self._robot)[0]).max() > angle)
+
+    def _change_shape(self, sighting: Sighting) -> bool:
+        """A limit may stop one shape short of a goal that another reaches. That is tried once."""
+        q = sighting.setpoint
+        is_stopped = not np.array_equal(clamp(self._robot, 1.01 * q), 1.01 * q)
+        if not (self._may_change and is_stopped and self.state == CorrectionState.CORRECTING):
+            return False
+        found = roomy_solution(self._latest, self._goal, q, None, GOAL_TOLERANCE)
+        if not found.success:
+            return False
+        self.offset = self._centre = found.q - self._move.goal
+        self._may_change, self._swings_until = False, sighting.time + _SWING
+        self._progress = Progress(self._robot)
+        return True
 
     def _reference(self, time: float) -> tuple[Array, Array]:
         """Return the planned configuration at `time`, and the pose that the marker should have."""

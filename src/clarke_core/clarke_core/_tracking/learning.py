@@ -24,7 +24,7 @@ _SPACING = 0.02  # Lengths that the marker moves between lessons. At rest, nothi
 _SCATTER = 0.01  # Lengths by which a lesson is off, from backlash and all else that is left out.
 _LATENCY = 0.05  # s by which the robot may lag behind its setpoint.
 _MOST_GAIN, _MOST_SHIFT = 0.8, 0.5  # So that a robot that runs backward is never learned.
-_SMOOTHING = 0.05  # s, for the bias of a tracker whose noise is well below the tolerance.
+_SMOOTHING = 0.03  # s, for the bias of a tracker whose noise is well below the tolerance.
 _MOST_RECENT = 50
 
 
