@@ -17,7 +17,7 @@ for robot in [elastic.ideal] * 8 + [elastic]:
     tip_jacobian(robot, [0] * 4)
     solve_ik(robot, forward_kinematics(robot, [0] * 4))
 """
-LONG = ("test_docs", "test_examples", "test_two_hosts", "test_view")
+LONG = ("test_tutorial", "test_docs", "test_examples", "test_two_hosts", "test_view")
 _compiling = []
 
 

@@ -8,6 +8,7 @@ from geometry_msgs.msg import Point, PointStamped, PoseStamped
 from harness import TIMEOUT, Lab, until
 from numpy.testing import assert_allclose
 from rcl_interfaces.srv import SetParameters
+from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
 from std_msgs.msg import Header
 from tracking import BENT, PLACED, TRACKED, Tracked
@@ -16,8 +17,10 @@ from clarke_bringup._graph import Options, build_graph
 from clarke_core import ClarkeError, forward_kinematics
 from clarke_core._model import actuation
 from clarke_core._tracking import Marker
+from clarke_interfaces.action import Move
+from clarke_interfaces.msg import Configuration
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.messages import pose_message
+from clarke_nodes._ros.messages import pose_message, target_message
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +76,23 @@ def test_a_path_and_a_line_keep_to_their_way(rig):
     rig.client.move_tip(centre, frame="world", straight=True)
     assert np.linalg.norm(np.cross(rig.since(begun) - centre, across[:, 0]), axis=1).max() < 3e-3
     assert rig.miss(centre) < 5e-4
+
+
+def test_via_points_are_passed_where_the_robot_file_puts_the_marker(rig):
+    via = np.outer([0.9, 0.8], rig.client.state().goal)
+    *places, target = Marker(rig.lab.robot).poses(np.vstack([via, 0.7 / 0.9 * via[0]]))[:, :3, 3]
+    assert np.linalg.norm(rig.at(via[1])[:3, 3] - places[1]) > 0.004
+    goal = Move.Goal(tip=[target_message(target, None)], duration=6.0)
+    goal.via, goal.trajectory.header.frame_id = [Configuration(q=q) for q in via.tolist()], "world"
+    action, begun = ActionClient(rig.probe.node, Move, "move"), len(rig.points)
+    until(action.server_is_ready)
+    sent = action.send_goal_async(goal)
+    until(sent.done)
+    result = sent.result().get_result_async()
+    until(result.done)
+    assert result.result().result.success
+    for place in places:
+        assert np.linalg.norm(rig.since(begun) - place, axis=1).min() < 1.5e-3
 
 
 def test_another_goal_or_a_cancel_ends_the_correction(rig):

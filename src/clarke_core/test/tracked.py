@@ -56,7 +56,7 @@ class Rig:
         self.correction = None
         self.tamper = lambda point: point
         self.states, self.points = [], []
-        self.run(0.2)
+        self.run(0.4)
 
     @property
     def marker(self):

@@ -31,6 +31,9 @@ simulation:
   time_constant: 200 ms     # the lag of each actuator
   noise: 0.1 mm             # of its measurement
 
+# With this section, goals in the frame `world` are closed on a tracker's measurement.
+# tracker: {noise: 0.2 mm, tolerance: 0.5 mm}
+
 # With this section, `./run up` drives real actuators.
 # hardware:
 #   driver: ros2_control    # or dynamixel

@@ -1,6 +1,6 @@
 """The marker in the world: goals for it, the tracker's loop, and a simulated tracker."""
 
-from clarke_core._tracking.aiming import aim
+from clarke_core._tracking.aiming import aim, aim_via
 from clarke_core._tracking.correction import Correction, CorrectionState
 from clarke_core._tracking.deviation import read_deviation
 from clarke_core._tracking.learning import Learner
@@ -23,6 +23,7 @@ __all__ = [
     "TrackerWatch",
     "TrueRobot",
     "aim",
+    "aim_via",
     "calibration_pattern",
     "check_truth",
     "is_steady",

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._kinematics import IKResult, Tolerance, search_space
+from clarke_core._kinematics import POSITION, IKResult, Tolerance, as_targets, search_space
 from clarke_core._model import Array, Robot, clamp, total_length
 from clarke_core._motion import out_of_reach
 from clarke_core._tracking.deviation import largest_correction
@@ -43,6 +43,13 @@ def aim(
         if plain.success:
             return plain.q
     raise ClarkeError(out_of_reach(best, tolerance))
+
+
+def aim_via(marker: Marker, via: Array, tolerance: Tolerance) -> Array:
+    """Return configurations that put the marker where the robot file does for `via` (n, dof)."""
+    targets = as_targets(Marker(marker.robot).poses(via)[:, :3, 3], None)[1]
+    pairs = zip(targets, via[:, None], strict=True)
+    return np.vstack([marker.solve_locally(POSITION, *pair, tolerance).q for pair in pairs])
 
 
 def roomy_solution(

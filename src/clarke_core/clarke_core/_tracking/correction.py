@@ -108,7 +108,7 @@ class Correction:
         turn = to_quaternions(pose) if self._mode == POSE else pose[:3, 2]
         target = np.concatenate([pose[:3, 3], turn])
         old = clamp(self._robot, planned + self.offset)
-        # Near the workspace's boundary, a wide swing gains little, and the model may be wrong there.
+        # Near the workspace's boundary a wide swing gains little, and the model may be wrong.
         drag = _DRAG * _CAUTION ** min(self._progress.setbacks, _MOST_SETBACKS)
         q = marker.descend(self._mode, target, old, _STEPS, _TURN, drag)
         way = math.dist(*Marker(self._robot).poses(np.array([old, q]))[:, :3, 3])

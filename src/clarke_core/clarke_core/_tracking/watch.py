@@ -15,6 +15,7 @@ _UNITS = {"mm": 1e3, "cm": 1e2, "inches": 1 / 0.0254, "km": 1e-3}
 _IMPLAUSIBLE = 2 / 3  # Of the length. No model of the robot is so far off.
 _FREE_SPEED = 1.5  # Lengths a second at which a marker may move unbidden, as under a new load.
 _FREE_STEP = 0.08  # The most lengths that it may so move between two measurements.
+_STREAK = 10  # Distinct points of a robot at rest, which show whether the tracker has noise.
 _PLAY = 0.1  # Lengths by which the model may move while backlash keeps the marker still.
 
 
@@ -53,9 +54,10 @@ class TrackerWatch:
         self._times: list[float] = []
         self._history: list[Array] = []  # The predicted marker, and then its setpoint.
         self._blind, self._cause = 0.0, ""
-        self._recent: deque[Sighting] = deque(maxlen=6)  # Distinct points, believed or not.
+        self._recent: deque[Sighting] = deque(maxlen=_STREAK)  # Distinct points, believed or not.
         self._believed: Sighting | None = None
         self._jump = 0.0
+        self._streak, self._has_noise = 0, False
         self.is_heard = False
 
     @property
@@ -96,6 +98,7 @@ class TrackerWatch:
             cause = self._frozen(sighting)
         elif not cause:
             self._follow(sighting)
+            self._look_for_noise()
         if not cause and self._jump:
             cause = f"the tracker's marker has jumped by {self._jump * 1e3:.3g} mm"
         self.reject(cause)
@@ -125,12 +128,20 @@ class TrackerWatch:
 
     def _frozen(self, sighting: Sighting) -> str:
         """A tracker without noise repeats a marker that rests. One with noise never does."""
-        roughness = np.linalg.norm(np.diff([s.point for s in self._recent], 3, axis=0), axis=1)
-        has_noise = len(roughness) == 3 and roughness.min() > max(self._settings.noise, 1e-5) / 4
+        self._streak = 0
         travel = math.dist(sighting.predicted, self._recent[-1].predicted)
-        if has_noise or travel > _PLAY * self._length:
+        if self._has_noise or travel > _PLAY * self._length:
             return "the tracker is frozen: it repeats one position"
         return ""
+
+    def _look_for_noise(self) -> None:
+        first, last = self._recent[0], self._recent[-1]
+        self._streak += 1
+        if self._has_noise or self._streak < _STREAK or len(self._recent) < _STREAK:
+            return
+        if math.dist(first.predicted, last.predicted) < 1e-9:
+            roughness = np.linalg.norm(np.diff([s.point for s in self._recent], 3, axis=0), axis=1)
+            self._has_noise = bool(roughness.min() > max(self._settings.noise, 1e-5) / 4)
 
     def _follow(self, sighting: Sighting) -> None:
         """A jump lasts until the marker jumps back, or has stayed away for two timeouts."""

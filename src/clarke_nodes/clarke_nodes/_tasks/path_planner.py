@@ -13,7 +13,7 @@ from clarke_core._motion import (
     reach,
     with_room,
 )
-from clarke_core._tracking import Marker, aim, read_deviation
+from clarke_core._tracking import Marker, aim, aim_via, read_deviation
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._ros import topics
@@ -73,6 +73,8 @@ class PathPlanner:
         if not request.tip:
             return plan_move(robot, start, request.q, via=via, profile=profile, duration=least)
         effector = self.effector(request.trajectory.header.frame_id)
+        if len(via) and isinstance(effector, Marker) and effector.deviation:
+            via = aim_via(effector, via, self._tolerance)
         if request.straight:
             move = line_move(effector, start, *read_target(request.tip[0]), least, self._tolerance)
         else:
