@@ -43,6 +43,16 @@ def test_each_process_layout(lab, layout, count):
     assert_ends_cleanly(process, count)
 
 
+def test_the_tracker_sees_the_truth_in_mujoco(lab):
+    given = ["truth:=tracked_arm_built", "physics:=mujoco", "planner:=false", "lockstep:=true"]
+    process = launch(lab, "simulation", *given, robot="tracked_arm")
+    client, points = lab.client(timeout=300), lab.probe().record(topics.TRACKER_POINT)
+    client.move_tip(goal := [0.1, 0.05, 0.19], frame="world")
+    point = until(lambda: points)[-1].point
+    assert_allclose([point.x, point.y, point.z], goal, atol=1e-3)
+    assert_ends_cleanly(process, 4)
+
+
 def test_the_planners_run_on_simulated_time(lab):
     process = launch(lab, "simulation", "use_sim_time:=true")
     probe = lab.probe()

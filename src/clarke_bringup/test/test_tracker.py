@@ -62,6 +62,17 @@ def test_goal_pose_in_the_world_is_closed_too(rig):
     until(lambda: rig.miss(pose[:3, 3]) < 5e-4)
 
 
+def test_the_live_views_handle_is_a_goal_for_the_marker_and_goes_as_near_as_it_can(rig):
+    handle, top = rig.probe.publisher(topics.DRAGGED_MARKER), rig.at(0 * BENT)
+    near = rig.at(0.9 * BENT)[:3, 3]
+    for dragged, reached, within in (
+        (near, near, 5e-4),
+        (top[:3] @ [0, 0, 1, 1], top[:3, 3], 0.01),
+    ):
+        handle.publish(PointStamped(point=Point(x=dragged[0], y=dragged[1], z=dragged[2])))
+        until(lambda reached=reached, within=within: rig.miss(reached) < within)
+
+
 def test_a_path_and_a_line_keep_to_their_way(rig):
     centre = rig.at(BENT)[:3, 3]
     across = Marker(rig.lab.robot).poses(0 * BENT)[:3, :2]

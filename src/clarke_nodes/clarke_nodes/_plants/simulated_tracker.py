@@ -68,8 +68,11 @@ class SimulatedTrackerNode(RobotNode):
 
     def _yield_to_others(self) -> None:
         """Nobody has asked for this tracker, so it must not mix with one of the user's own."""
-        if any(self.count_publishers(p.topic_name) > 1 for p in (self._poses, self._points)):
+        ours = () if self._has_yielded else (self._poses, self._points)
+        if any(self.count_publishers(publisher.topic_name) > 1 for publisher in ours):
             self._has_yielded = True
+            for publisher in ours:
+                self.destroy_publisher(publisher)
             self._diagnostic.set(OK, "silent, since another tracker publishes")
 
     def _on_tick(self, tick: Tick) -> None:

@@ -35,7 +35,9 @@ class Observation:
         )
 
 
-def observe_tracker(node: Node, callback: Callable[[Observation], None]) -> None:
+def observe_tracker(node: Node, callback: Callable[[Observation], None]) -> list[str]:
+    """Subscribe, and return the topics' names after remapping."""
+
     def on_pose(message: PoseStamped) -> None:
         header, turn = message.header, message.pose.orientation
         point, quaternion = read_point(message.pose.position), [turn.x, turn.y, turn.z, turn.w]
@@ -47,8 +49,8 @@ def observe_tracker(node: Node, callback: Callable[[Observation], None]) -> None
         header = message.header
         callback(Observation(nanoseconds(header.stamp), header.frame_id, read_point(message.point)))
 
-    topics.TRACKER_POSE.subscribe(node, on_pose)
-    topics.TRACKER_POINT.subscribe(node, on_point)
+    poses = topics.TRACKER_POSE.subscribe(node, on_pose)
+    return [poses.topic_name, topics.TRACKER_POINT.subscribe(node, on_point).topic_name]
 
 
 def read_point(point: Point) -> Array:

@@ -38,9 +38,18 @@ class TrackerNode(RobotNode):
         self._compile()
         self._diagnostic = Diagnostic(self)
         self._statuses = topics.TRACKER_STATUS.publisher(self)
-        observe_tracker(self, self._on_observation)
+        self._inputs = observe_tracker(self, self._on_observation)
         topics.MARKER_MOVE.subscribe(self, self._on_move)
         topics.MOTION.subscribe(self, self._on_motion)
+        self._publishers_seen = [0, 0]
+        self.every(0.1, self._look_for_new_tracker)
+
+    def _look_for_new_tracker(self) -> None:
+        """What was learned from one tracker, such as its noise, does not hold for another."""
+        counts = [self.count_publishers(name) for name in self._inputs]
+        if counts != self._publishers_seen and self._correction is None:
+            self._publishers_seen = counts
+            self._watch, self._learner = TrackerWatch(self.robot), Learner(self.robot)
 
     def _compile(self) -> None:
         """The first calls load the compiled kinematics, which must not happen in mid-move."""
