@@ -22,7 +22,6 @@ from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.running import ros_session
 
 _DISCOVERY_TIME = 0.7  # s
-_SOLVERS = ("fk_publisher", "simulated_tracker")
 
 
 def add_graph_options(parser: argparse.ArgumentParser) -> None:
@@ -88,7 +87,9 @@ def start_graph(
 
         # Only a node can judge its own parameters, or its port. And the solvers compile the
         # mechanics for all, before the loop runs. The others need no waiting for.
-        solvers = [s for s in specs if s.alone and s.executable in _SOLVERS]
+        is_elastic = any(s.alone and s.executable == "fk_publisher" for s in specs)
+        kinds = ("fk_publisher", "simulated_tracker", *["kinematics"] * is_elastic)
+        solvers = [s for s in specs if s.alone and s.executable in kinds]
         unjudged = [s for s in specs if s.alone and given[s.name].keys() - s.parameters.keys()]
         plants = [spec for spec in specs if spec.executable == "dynamixel"]
         awaited = solvers + [spec for spec in unjudged if spec not in solvers + plants] + plants

@@ -164,9 +164,9 @@ class Dispatcher:
                 self._work_on(self._queue.first, tick)
             except ClarkeError as error:
                 self.refuse(self._queue.pop().handle, str(error))
-        elif not (self._queue or self.scheduler.request):
-            if nudge := self._loop.nudge(self.scheduler.timeline):
-                self.scheduler.plan(nudge)
+        is_idle = not (self._queue or self.scheduler.request)
+        if is_idle and (nudge := self._loop.nudge(self.scheduler.timeline)):
+            self.scheduler.plan(nudge)
 
     def _work_on(self, request: MoveRequest, tick: Tick) -> None:
         timeline = self.scheduler.timeline
