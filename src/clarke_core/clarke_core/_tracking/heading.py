@@ -28,7 +28,7 @@ class Heading:
         if sighting.time - start.time < _LEG - 1e-6:
             return
         driven, seen = sighting.predicted - start.predicted, sighting.point - start.point
-        effort = np.linalg.norm((sighting.setpoint - start.setpoint) * self._levers)
+        effort = float(np.linalg.norm((sighting.setpoint - start.setpoint) * self._levers))
         is_clear = np.linalg.norm(driven) > max(self._least, effort)
         is_opposed = is_clear and np.linalg.norm(seen) > self._least and driven @ seen < 0
         self._start, self._opposed = sighting, (self._opposed + 1) * bool(is_opposed)
