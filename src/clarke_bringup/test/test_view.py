@@ -4,14 +4,19 @@ import http.client
 import io
 import shutil
 import socket
+import threading
 
 import numpy as np
 import pytest
 from harness import QUICK, Lab, until
 
+from clarke_bringup._graph import find_robot
+from clarke_core import load_robot
+from clarke_nodes._display.view.scene import Scene
+from clarke_nodes._display.view.sliders import Sliders
 from clarke_nodes._ros import topics
 
-pytest.importorskip("viser")
+viser = pytest.importorskip("viser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 PATIENT = QUICK | {"safety": {"timeout": 100}}  # Chromium takes all the cores for a while.
 # The page draws without a pause, and Chromium does so in software, on every core that it gets.
@@ -21,10 +26,14 @@ FEW_FRAMES = """
 """
 
 
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
+
+
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        number = free.getsockname()[1]
+    number = free_port()
     with Lab(tmp_path_factory.mktemp("view")) as lab:
         lab.graph(PATIENT, view=True, view_port=number, kinematics=True)
         until(lambda: f"http://127.0.0.1:{number}" in lab.processes["viewer"].output())
@@ -98,6 +107,28 @@ def test_dragging_the_handle_moves_the_tip(browser, client):
     page.mouse.move(310 + x, y + 100, steps=5)
     page.mouse.up()
     until(lambda: client.state().tip[2, 3] < 0.135)
+
+
+def test_controls_follow_the_goal_only_between_the_pages_events():
+    """viser stores a value, and then tells of it. A write between the two loses the user's move."""
+    robot, goal = load_robot(find_robot("single_segment_1khz")), np.array([0.005, 0])
+    server, event_over = (
+        viser.ViserServer("127.0.0.1", free_port(), verbose=False),
+        threading.Event(),
+    )
+    try:
+        sliders, scene = Sliders(server, robot.segments[0], print), Scene(server, robot, print)
+        server.get_event_loop().call_soon_threadsafe(event_over.wait)
+        sliders.show(goal)
+        tip = scene.show(goal, goal)
+        assert sliders._sliders[0].value == scene._handle.position[0] == 0
+        event_over.set()
+        until(lambda: np.allclose(scene._handle.position, tip[:3, 3]))
+        bend = np.degrees(0.005 / robot.segments[0].radius)
+        assert sliders._sliders[0].value == pytest.approx(bend, abs=1e-3)
+    finally:
+        event_over.set()
+        server.stop()
 
 
 def test_other_origins_are_refused(lab, port):

@@ -54,7 +54,7 @@ class Viewer(RobotNode):
         self._marker_notes: list[tuple[int, str]] = []
         observe_tracker(self, self._marker.observe)
         self._panel = Panel(
-            self._server.gui,
+            self._server,
             self.robot,
             lambda name: self._wish("button", self._ask, name, Trigger.Request()),
             lambda index, coordinates: self._wish(index, self._bend, index, coordinates),

@@ -15,7 +15,7 @@ from clarke_core._model import Array
 from clarke_nodes._display.view.sliders import Sliders
 
 if TYPE_CHECKING:
-    from viser import GuiApi
+    from viser import ViserServer
     from viser.uplot import Series
 
 _SAMPLES = 200
@@ -26,12 +26,12 @@ _CURVES = (("re", "#0072b2"), ("im", "#e69f00"))
 class Panel:
     def __init__(
         self,
-        gui: GuiApi,
+        server: ViserServer,
         robot: Robot,
         on_button: Callable[[str], None],
         on_slider: Callable[[int, Array], None],
     ) -> None:
-        self._robot = robot
+        self._robot, gui = robot, server.gui
         gui.add_button("Stop", color="red").on_click(lambda _: on_button("stop"))
         gui.add_button("Resume", color="gray").on_click(lambda _: on_button("resume"))
         self._notes = gui.add_html("")
@@ -56,7 +56,8 @@ class Panel:
         )
         self._history: deque[Array] = deque(maxlen=_SAMPLES)
         self._sliders = [
-            Sliders(gui, segment, partial(on_slider, i)) for i, segment in enumerate(robot.segments)
+            Sliders(server, segment, partial(on_slider, i))
+            for i, segment in enumerate(robot.segments)
         ]
 
     @property

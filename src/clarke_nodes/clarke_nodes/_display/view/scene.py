@@ -51,6 +51,7 @@ class Scene:
             "/tip", scale=length / 6, disable_rotations=True, depth_test=False
         )
         self._on_drag, self._held_until = on_drag, -math.inf
+        self._page_loop = server.get_event_loop()
         self._handle.on_update(self._dragged)
         with suppress(ClarkeError):
             self.show(home(robot), home(robot))
@@ -66,9 +67,13 @@ class Scene:
         self._frames.batched_wxyzs = to_quaternions(ends)
         self._frames.batched_positions = ends[:, :3, 3]
         aimed = self._ghost.show(goal)[-1]
-        if time.monotonic() > self._held_until:
-            self._handle.position = aimed[:3] @ np.append(lever, 1) + shift
+        self._page_loop.call_soon_threadsafe(self._follow, aimed[:3] @ np.append(lever, 1) + shift)
         return np.asarray(ends[-1])
+
+    def _follow(self, position: Array) -> None:
+        """It runs in the page's thread, so that it cannot undo a drag that is being read."""
+        if time.monotonic() > self._held_until:
+            self._handle.position = position
 
     async def _dragged(self, event: TransformControlsEvent) -> None:
         self._held_until = time.monotonic() + (_LET_GO if event.phase == "end" else _ABANDONED)

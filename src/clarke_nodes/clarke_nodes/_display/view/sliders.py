@@ -13,7 +13,7 @@ from clarke_core import Segment
 from clarke_core._model import Array, ranges
 
 if TYPE_CHECKING:
-    from viser import GuiApi, GuiEvent, GuiSliderHandle
+    from viser import GuiEvent, GuiSliderHandle, ViserServer
 
 _DEGREES = math.degrees(1)
 _UNITS = {"extension": ("mm", 1e3), "twist": ("°", _DEGREES)}
@@ -21,8 +21,11 @@ _LET_GO = 1.0  # s
 
 
 class Sliders:
-    def __init__(self, gui: GuiApi, segment: Segment, on_move: Callable[[Array], None]) -> None:
+    def __init__(
+        self, server: ViserServer, segment: Segment, on_move: Callable[[Array], None]
+    ) -> None:
         self._segment, self._on_move = segment, on_move
+        gui, self._page_loop = server.gui, server.get_event_loop()
         self._touched = -math.inf
         rows = [
             ("bend", "°", _DEGREES, (0.0, segment.max_bend)),
@@ -41,6 +44,10 @@ class Sliders:
                 self._sliders.append(slider)
 
     def show(self, coordinates: Array) -> None:
+        """Only the page's thread writes to a slider, so that no move is undone unread."""
+        self._page_loop.call_soon_threadsafe(self._follow, coordinates)
+
+    def _follow(self, coordinates: Array) -> None:
         if time.monotonic() - self._touched < _LET_GO:
             return
         bend = math.hypot(*coordinates[:2]) / self._segment.radius
@@ -53,7 +60,7 @@ class Sliders:
                 slider.value = value  # type: ignore[misc]  # mypy misses viser's setter.
 
     async def _moved(self, event: GuiEvent[GuiSliderHandle[float]]) -> None:
-        if event.client is None:  # It was `show`.
+        if event.client is None:  # It was `_follow`.
             return
         self._touched = time.monotonic()
         values = np.array([slider.value for slider in self._sliders]) / self._scales
