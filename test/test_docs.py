@@ -3,12 +3,11 @@
 import json
 import re
 import shlex
-import socket
 from pathlib import Path
 
 import pytest
 import yaml
-from harness import until
+from harness import free_port, until
 
 from clarke_core import __all__ as public
 from clarke_core import load_robot
@@ -36,8 +35,7 @@ def test_the_readme_runs_from_top_to_bottom(lab):
                 continue
             ran += 1
             if command[1] == "up":
-                with socket.create_server(("127.0.0.1", 0)) as free:
-                    command += ["--port", str(free.getsockname()[1])]
+                command += ["--port", str(free_port())]
                 up = lab.spawn(*command, ros=False)
                 until(lambda up=up: "live view: http://127.0.0.1" in up.output())
             else:

@@ -3,10 +3,9 @@
 import re
 import shlex
 import signal
-import socket
 
 import numpy as np
-from harness import until
+from harness import free_port, until
 from test_docs import ROOT, blocks
 
 from clarke_nodes._ros import topics
@@ -32,8 +31,7 @@ def test_the_tutorial_ends_with_the_marker_on_its_goals(lab):
 
     for command in commands():
         if command[1] == "up":
-            with socket.create_server(("127.0.0.1", 0)) as free:
-                command += ["--port", str(free.getsockname()[1])]
+            command += ["--port", str(free_port())]
             up = lab.spawn(*command, "--ros-args", "-p", "lockstep:=true", ros=False)
             until(lambda up=up: "live view: http://127.0.0.1" in up.output(), 300)
             continue

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import itertools
 import signal
+import socket
 import sys
 import threading
 import time
@@ -44,6 +45,11 @@ QUICK = {
     "safety": {"timeout": TIMEOUT},
 }
 _numbers = itertools.count()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        return free.getsockname()[1]
 
 
 def until(condition, timeout=60):

@@ -3,12 +3,11 @@
 import http.client
 import io
 import shutil
-import socket
 import threading
 
 import numpy as np
 import pytest
-from harness import QUICK, Lab, until
+from harness import QUICK, Lab, free_port, until
 
 from clarke_bringup._graph import find_robot
 from clarke_core import load_robot
@@ -24,11 +23,6 @@ FEW_FRAMES = """
     window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 500);
     window.cancelAnimationFrame = (id) => clearTimeout(id);
 """
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return free.getsockname()[1]
 
 
 @pytest.fixture(scope="module")
@@ -112,10 +106,8 @@ def test_dragging_the_handle_moves_the_tip(browser, client):
 def test_controls_follow_the_goal_only_between_the_pages_events():
     """viser stores a value, and then tells of it. A write between the two loses the user's move."""
     robot, goal = load_robot(find_robot("single_segment_1khz")), np.array([0.005, 0])
-    server, event_over = (
-        viser.ViserServer("127.0.0.1", free_port(), verbose=False),
-        threading.Event(),
-    )
+    server = viser.ViserServer("127.0.0.1", free_port(), verbose=False)
+    event_over = threading.Event()
     try:
         sliders, scene = Sliders(server, robot.segments[0], print), Scene(server, robot, print)
         server.get_event_loop().call_soon_threadsafe(event_over.wait)
