@@ -14,7 +14,7 @@ setup(
         ("share/clarke_bringup", ["package.xml"]),
         *(
             (f"share/clarke_bringup/{folder}", glob(f"{folder}/*.*"))
-            for folder in ("config", "launch", "ros2_control", "rviz")
+            for folder in ("config", "launch", "ros2_control", "rviz", "scenes")
         ),
     ],
     extras_require={"test": ["pytest"]},

@@ -19,6 +19,7 @@ setup(
         "calibrate": ["scipy", "matplotlib", "numba!=0.58.0"],
         "optimal": ["ruckig>=0.12"],
         "logs": ["rosbags", "openpyxl"],
+        "mesh": ["trimesh"],
         "mujoco": ["mujoco>=3.2"],
         "test": ["pytest>=7", "scipy", "jsonschema"],
     },

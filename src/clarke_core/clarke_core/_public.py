@@ -3,7 +3,7 @@
 from clarke_core._calibration import Calibration, calibrate
 from clarke_core._control import Controller
 from clarke_core._errors import ClarkeError
-from clarke_core._files import load_robot, save_robot
+from clarke_core._files import load_robot, load_scene, save_robot
 from clarke_core._kinematics import (
     IKResult,
     backbone,
@@ -34,6 +34,7 @@ from clarke_core._model import (
 from clarke_core._motion import Move, plan_joint_move, plan_line, plan_move, retarget
 from clarke_core._plant import Guard, GuardState
 from clarke_core._runs import Run, simulate
+from clarke_core._scene import Scene
 
 __all__ = [
     "Calibration",
@@ -47,6 +48,7 @@ __all__ = [
     "Move",
     "Robot",
     "Run",
+    "Scene",
     "Segment",
     "backbone",
     "calibrate",
@@ -61,6 +63,7 @@ __all__ = [
     "inverse_clarke_matrix",
     "joint_lengths",
     "load_robot",
+    "load_scene",
     "manifold_residual",
     "plan_joint_move",
     "plan_line",

@@ -12,9 +12,12 @@ from clarke_core._files.csv_log import (
     write_csv,
 )
 from clarke_core._files.gains import with_gains
+from clarke_core._files.geometry_files import as_geometry, read_mesh
 from clarke_core._files.output import check_outputs, replacing, write_text
 from clarke_core._files.robot_file import load_robot, zero_file
 from clarke_core._files.robot_writer import save_robot
+from clarke_core._files.scene_file import load_scene
+from clarke_core._files.scene_schema import scene_schema
 from clarke_core._files.schema import GAINS, MAX_BYTES, json_schema
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.units import UNITS, parse_quantity
@@ -29,15 +32,19 @@ __all__ = [
     "Body",
     "Column",
     "FilePath",
+    "as_geometry",
     "check_outputs",
     "column_key",
     "json_schema",
     "load_robot",
+    "load_scene",
     "parse_quantity",
     "read_csv",
+    "read_mesh",
     "read_text",
     "replacing",
     "save_robot",
+    "scene_schema",
     "split_rows",
     "with_gains",
     "write_csv",

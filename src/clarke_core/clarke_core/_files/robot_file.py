@@ -15,7 +15,7 @@ from clarke_core._files.fields import Values
 from clarke_core._files.mechanics_keys import check_mechanics, segment_mechanics
 from clarke_core._files.schema import MAX_BYTES, ROBOT, VERSION
 from clarke_core._files.text import FilePath, read_text
-from clarke_core._files.yaml_tree import Entry, Problem, from_data, parse_yaml
+from clarke_core._files.yaml_tree import Entry, Problem, check_version, from_data, parse_yaml
 from clarke_core._model import (
     Actuator,
     Base,
@@ -37,6 +37,7 @@ from clarke_core._model import (
 )
 
 _MOST_NOISE = 2  # Tolerances. A second's measurements must average out to less than one.
+_PLAIN_SEGMENT_KEYS = ("max_bend", "extension", "twist", "body_radius")
 _PLAIN_SECTIONS = {
     "base": Base,
     "limits": Limits,
@@ -67,10 +68,7 @@ def zero_file(robot: Robot, robot_path: FilePath) -> Path:
 
 
 def _robot(tree: Entry) -> Robot:
-    # A later format has unknown keys too, but its version is the cause to name.
-    version = tree.value.get("version") if isinstance(tree.value, dict) else None
-    if version and str(version.value).isdecimal() and version.value != str(VERSION):
-        raise Problem(version.line, f"version is {version.value}, but this Clarke reads {VERSION}")
+    check_version(tree, VERSION)
     values = ROBOT.read(tree, "")
     robot = Robot(
         segments=tuple(_segment(item, i) for i, item in enumerate(values["segments"])),
@@ -144,7 +142,7 @@ def _segment(values: Values, index: int) -> Segment:
         angles=values.get("angles") or tuple(2 * math.pi * i / count for i in range(count)),
         radii=radius if isinstance(radius, tuple) else (radius,) * count,
         offsets=values.get("offsets", (0.0,) * count),
-        **{key: values[key] for key in ("max_bend", "extension", "twist") if key in values},
+        **{key: values[key] for key in _PLAIN_SEGMENT_KEYS if key in values},
         **segment_mechanics(values, count),
     )
     if segment.extension and segment.length + segment.extension[0] <= 0:

@@ -65,6 +65,7 @@ _SEGMENT = Section(
         "max_bend": (Quantity("angle", 1e-6, 2 * math.pi + 1e-4), "Largest bend angle."),
         "extension": (ListOf(_SHIFT, 2, 2), "Least and greatest change of length."),
         "twist": (ListOf(_ANGLE, 2, 2), "Least and greatest twist."),
+        "body_radius": (_SIZE, "Its thickness among obstacles: 1.2 times the largest radius."),
         "stiffness": (_STIFFNESS, "Makes the robot elastic. Every segment then needs one."),
         "mass": (_MASS, "Spread evenly along the segment."),
         "push": (Flag(), "True for rods. Tendons only pull."),

@@ -43,6 +43,13 @@ def parse_yaml(text: str) -> Entry:
         raise Problem(0, f"not valid YAML: {str(error).splitlines()[0]}") from None
 
 
+def check_version(tree: Entry, known: int) -> None:
+    """A later format has unknown keys too, but its version is the cause to name."""
+    version = tree.value.get("version") if isinstance(tree.value, dict) else None
+    if version and str(version.value).isdecimal() and version.value != str(known):
+        raise Problem(version.line, f"version is {version.value}, but this Clarke reads {known}")
+
+
 def from_data(data: object, depth: int = 0) -> Entry:
     """Return the tree of Python mappings, sequences and scalars."""
     if depth > MAX_DEPTH:

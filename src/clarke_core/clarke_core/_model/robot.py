@@ -54,6 +54,7 @@ class Segment:
     pretension: float = 0.0
     rest_bend: tuple[float, ...] = (0.0, 0.0)
     correction: tuple[tuple[float, ...], ...] = ()
+    body_radius: float | None = None
 
     @cached_property
     def joints(self) -> int:
@@ -201,6 +202,11 @@ def segment_index(robot: Robot, name: str) -> int:
     if name not in names:
         raise ClarkeError(unknown("segment", name, names))
     return names.index(name)
+
+
+def body_radius(segment: Segment) -> float:
+    """Return the radius [m] of the tube that stands for the segment among obstacles."""
+    return segment.body_radius or 1.2 * max(segment.radii)
 
 
 def heaviest(segment: Segment) -> float:

@@ -4,8 +4,8 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64MultiArray, Header
+from sensor_msgs.msg import JointState, PointCloud2
+from std_msgs.msg import Float64MultiArray, Header, String, UInt8MultiArray
 from tf2_msgs.msg import TFMessage
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import MarkerArray
@@ -48,6 +48,10 @@ DRIVER_COMMANDS: dict[str, Topic[Float64MultiArray | JointState]] = {
 }
 TRACKER_POINT = Topic("tracker/point", PointStamped, depth=20, stream=True)
 TRACKER_POSE = Topic("tracker/pose", PoseStamped, depth=20, stream=True)
+OBSTACLES = Topic("obstacles", MarkerArray, depth=100)
+OBSTACLE_CLOUD = Topic("obstacle_cloud", PointCloud2, depth=1, stream=True)
+SCENE_MARKERS = Topic("scene_markers", MarkerArray, depth=1, latched=True)
+PATH_MARKERS = Topic("path_markers", MarkerArray, depth=1, latched=True)
 TF = Topic("/tf", TFMessage, depth=100)
 TF_STATIC = Topic("/tf_static", TFMessage, depth=1, latched=True)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray)
@@ -58,8 +62,14 @@ MARKER_GOAL = Topic("_marker_goal", msg.MarkerGoal)
 MARKER_MOVE = Topic("_marker_move", msg.MarkerMove, depth=1, latched=True)
 TRACKER_STATUS = Topic("_tracker_status", msg.TrackerStatus, depth=1, stream=True)
 DRAGGED_MARKER = Topic("_dragged_marker", PointStamped, depth=1)  # It goes as near as it can.
+SCENE_LAYOUT = Topic("_scene_layout", String, depth=1, latched=True)
+SCENE_GEOMETRIES = Topic("_scene_geometries", UInt8MultiArray, depth=1, latched=True)
+SCENE_STATUS = Topic("_scene_status", msg.SceneStatus, depth=1)
+MOVE_CHECK = Topic("_move_check", msg.MoveCheck, depth=1)
+MOVE_VERDICT = Topic("_move_verdict", msg.MoveVerdict)
 HOLD = Topic("_hold", msg.PlantStatus)  # Holds the plant with `reason`, if it is in that `epoch`.
 TICK_DONE = Topic("_tick_done", Header)
+CHANGE_SCENE = "_change_scene"  # A service, of the type ChangeScene.
 
 
 def has_foreign_plant(node: Node) -> bool:

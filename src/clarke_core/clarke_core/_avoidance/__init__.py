@@ -1,0 +1,1 @@
+"""Inverse kinematics and moves that keep clear of a scene."""

@@ -1,0 +1,113 @@
+"""The files of clouds and meshes."""
+
+import re
+import struct
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._errors import ClarkeError, require
+from clarke_core._files.text import read_text
+from clarke_core._model import Array, as_floats
+from clarke_core._scene import Geometry, check_size
+
+_MAX_BYTES = 64 << 20
+_FARTHEST = 1000.0  # m
+_TABLES = (".csv", ".tsv", ".txt", ".xyz")
+
+
+def as_geometry(vertices: ArrayLike, faces: ArrayLike | None = None, scale: float = 1) -> Geometry:
+    """Return a mesh, or without `faces` a cloud, from which points that are not finite are cut."""
+    what = "points" if faces is None else "vertices"
+    points = _rows(vertices, what)
+    if faces is None:
+        check_size(points=len(points))
+        points, indices = points[np.isfinite(points).all(axis=1)], None
+    else:
+        corners = _rows(faces, "faces")
+        check_size(triangles=len(corners))
+        if not ((corners >= 0) & (corners < len(points)) & (corners % 1 == 0)).all():
+            raise ClarkeError(f"faces must number the vertices from 0 to {len(points) - 1}")
+        indices = corners.astype(np.int64)
+    if not len(points) or (indices is not None and not len(indices)):
+        raise ClarkeError(f"it has no {'points' if faces is None else 'triangles'}")
+    if not np.abs(points).max() * scale <= _FARTHEST:
+        raise ClarkeError(f"its {what} must be finite, and within {_FARTHEST:g} m")
+    return Geometry(np.ascontiguousarray(points * scale), indices)
+
+
+def read_cloud(path: Path) -> tuple[Array, None]:
+    """Return the points of a table of x, y and z, of a NumPy file, or of what trimesh reads."""
+    _check_file(path)
+    if path.suffix.lower() in _TABLES:
+        return _table(path), None
+    if path.suffix.lower() != ".npy":
+        return _with_trimesh(path, "vertices")[0], None
+    try:
+        return np.load(path), None
+    except (OSError, ValueError, EOFError) as error:
+        raise ClarkeError(f"{path}: not an array of numbers: {error}") from None
+
+
+def read_mesh(path: Path) -> tuple[Array, Array]:
+    """Return the vertices and the faces, of all parts of the file."""
+    size = _check_file(path)
+    with path.open("rb") as file:
+        header = file.read(84)
+    # A binary STL tells its size, which spares the reading of one that is too large.
+    if len(header) == 84 and size == 84 + 50 * (count := struct.unpack("<I", header[80:])[0]):
+        check_size(triangles=count)
+    vertices, faces = _with_trimesh(path, "vertices", "faces")
+    return vertices, faces
+
+
+def _rows(values: ArrayLike, what: str) -> Array:
+    array = as_floats(values, what)
+    if array.size and (array.ndim != 2 or array.shape[1] != 3):
+        raise ClarkeError(f"{what} has shape {array.shape}, but must have rows of three")
+    return array.reshape(-1, 3)
+
+
+def _check_file(path: Path) -> int:
+    try:
+        with path.open("rb"):
+            size = path.stat().st_size
+    except OSError as error:
+        raise ClarkeError(f"{path}: cannot read it: {error.strerror}") from None
+    if size > _MAX_BYTES:
+        raise ClarkeError(f"{path}: the file is larger than the limit of {_MAX_BYTES >> 20} MiB")
+    return size
+
+
+def _with_trimesh(path: Path, *parts: str) -> list[Array]:
+    trimesh = require("trimesh", f"reading {path.name}")
+    options = {"force": "mesh"} if "faces" in parts else {}
+    try:
+        loaded: Any = trimesh.load(str(path), process=False, skip_materials=True, **options)
+        return [np.asarray(getattr(loaded, part)) for part in parts]
+    except Exception as error:  # Each format's reader has failures of its own.
+        raise ClarkeError(f"{path}: trimesh cannot read it: {error}") from None
+
+
+def _table(path: Path) -> Array:
+    """The first three columns count. A first row of names, and comments, are skipped."""
+    text = read_text(path, _MAX_BYTES).replace('"', "").replace("\N{MINUS SIGN}", "-")
+    check_size(points=text.count("\n") - 1000)
+    if ";" in text or "\t" in text:
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text) if re.search(r"\d[;\t] *[-\d]", text) else text
+    rows: list[list[float]] = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        line = line.partition("#")[0].strip()
+        if not line.strip(",; \t"):
+            continue
+        cells = re.split(r" *[,;\t] *| +", line)
+        try:
+            x, y, z = map(float, cells[:3])
+        except ValueError:
+            if not rows and not re.match(r"[-+.\d]", line):
+                continue
+            raise ClarkeError(f"{path}:{number}: a row must begin with x, y and z") from None
+        rows.append([x, y, z])
+    return np.array(rows)

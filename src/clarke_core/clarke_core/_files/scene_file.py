@@ -1,0 +1,117 @@
+"""Reading a scene file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from clarke_core._arcs import base_pose, tilted_toward
+from clarke_core._errors import ClarkeError
+from clarke_core._files.fields import Values
+from clarke_core._files.geometry_files import as_geometry, read_cloud, read_mesh
+from clarke_core._files.scene_schema import SCENE, SCENE_VERSION
+from clarke_core._files.schema import MAX_BYTES
+from clarke_core._files.text import FilePath, read_text
+from clarke_core._files.yaml_tree import Entry, Problem, check_version, from_data, parse_yaml
+from clarke_core._model import Base
+from clarke_core._scene import Geometry, Obstacle, Scene, check_size, sizes
+
+_ARRAYS = ("points", "vertices", "faces")
+_SUSPECT = 10.0  # m. Data that is wider without a scale is likely in mm.
+_Arrays = dict[int, dict[str, object]]
+
+
+def load_scene(source: FilePath | Mapping[str, object]) -> Scene:
+    """Return the scene of a scene file, or of a mapping with the same keys.
+
+    In a mapping, `points`, `vertices` and `faces` may be arrays.
+    """
+    try:
+        if isinstance(source, Mapping):
+            data, arrays = _without_arrays(source)
+            return _scene(from_data(data), Path(), arrays)
+        return _scene(parse_yaml(read_text(source, MAX_BYTES)), Path(source).parent, {})
+    except Problem as problem:
+        line = f":{problem.line}" if problem.line else ""
+        place = "" if isinstance(source, Mapping) else f"{source}{line}: "
+        raise ClarkeError(f"{place}{problem}") from None
+
+
+def _without_arrays(source: Mapping[str, object]) -> tuple[dict[str, object], _Arrays]:
+    """Reading a cloud number by number would take seconds."""
+    listed, arrays = source.get("obstacles"), {}
+    if not isinstance(listed, list | tuple):
+        return dict(source), {}
+    check_size(obstacles=len(listed))
+    plain = list(listed)
+    for index, item in enumerate(listed):
+        if isinstance(item, Mapping):
+            own = {"points": _ARRAYS[:1], "mesh": _ARRAYS[1:]}.get(str(item.get("shape")), ())
+            arrays[index] = {key: item[key] for key in own if _is_bulk(item.get(key))}
+            plain[index] = {key: item[key] for key in item if key not in arrays[index]}
+    return {**source, "obstacles": plain}, arrays
+
+
+def _is_bulk(value: object) -> bool:
+    return isinstance(value, np.ndarray) or (isinstance(value, list | tuple) and len(value) > 1000)
+
+
+def _scene(tree: Entry, folder: Path, arrays: _Arrays) -> Scene:
+    check_version(tree, SCENE_VERSION)
+    values = SCENE.read(tree, "")
+    obstacles: dict[str, Obstacle] = {}
+    counts = np.zeros(2, dtype=int)
+    for index, item in enumerate(values["obstacles"]):
+        item.update(arrays.get(index, {}))
+        obstacle = _obstacle(item, index, folder)
+        if obstacle.name in obstacles:
+            raise item.problem("name", f"is {obstacle.name!r}, as is that of an earlier obstacle")
+        obstacles[obstacle.name] = obstacle
+        counts += sizes([obstacle])
+        try:
+            check_size(0, *counts.tolist())
+        except ClarkeError as error:
+            raise item.problem("", f"is refused: {error}") from None
+    return Scene(tuple(obstacles.values()), values.get("margin", 0.0))
+
+
+def _obstacle(values: Values, index: int, folder: Path) -> Obstacle:
+    shape = values["shape"]
+    pose = base_pose(Base(**{k: values[k] for k in ("position", "rotation") if k in values}))
+    if "normal" in values:
+        if "rotation" in values:
+            raise values.problem("normal", "stands in place of rotation: give one of them")
+        if not any(values["normal"]):
+            raise values.problem("normal", "is zero, but it must point to the free side")
+        pose = tilted_toward(pose, np.array(values["normal"]))
+    return Obstacle(
+        name=values.get("name", f"{shape}_{index + 1}"),
+        shape=shape,
+        pose=pose,
+        size=values.get("size", (0.0, 0.0, values.get("length", 0.0))),
+        radius=values.get("radius", 0.0),
+        geometry=_geometry(values, folder) if shape in ("points", "mesh") else None,
+        cavity=values.get("cavity", False),
+    )
+
+
+def _geometry(values: Values, folder: Path) -> Geometry:
+    own = _ARRAYS[:1] if values["shape"] == "points" else _ARRAYS[1:]
+    if {key for key in (*own, "file") if key in values} not in ({"file"}, set(own)):
+        raise values.problem("", f"needs either a file, or {' and '.join(own)}")
+    key = "file" if "file" in values else own[0]
+    try:
+        if key == "file":
+            read = read_cloud if values["shape"] == "points" else read_mesh
+            vertices, faces = read(folder / Path(values["file"]).expanduser())
+        else:
+            vertices, faces = values[key], values.get("faces")
+        geometry = as_geometry(vertices, faces, values.get("scale", 1.0))
+    except ClarkeError as error:
+        raise values.problem(key, f"is refused: {error}") from None
+    width = np.ptp(geometry.vertices, axis=0).max()
+    if key == "file" and "scale" not in values and width > _SUSPECT:
+        raise values.problem(
+            key, f"is {width:.4g} m wide: add 'scale: 1 mm' if it is in mm, or else 'scale: 1 m'"
+        )
+    return geometry

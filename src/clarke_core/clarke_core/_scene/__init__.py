@@ -1,0 +1,43 @@
+"""Obstacles as data."""
+
+from clarke_core._scene.obstacles import (
+    MAX_OBSTACLES,
+    MAX_POINTS,
+    SHAPES,
+    Geometry,
+    Obstacle,
+    Scene,
+    as_scene,
+    changed,
+    check_size,
+    find_obstacle,
+    obstacles_of,
+    sizes,
+)
+from clarke_core._scene.packing import (
+    geometries_of,
+    pack_geometries,
+    pack_layout,
+    unpack_geometries,
+    unpack_layout,
+)
+
+__all__ = [
+    "MAX_OBSTACLES",
+    "MAX_POINTS",
+    "SHAPES",
+    "Geometry",
+    "Obstacle",
+    "Scene",
+    "as_scene",
+    "changed",
+    "check_size",
+    "find_obstacle",
+    "geometries_of",
+    "obstacles_of",
+    "pack_geometries",
+    "pack_layout",
+    "sizes",
+    "unpack_geometries",
+    "unpack_layout",
+]

@@ -1,0 +1,43 @@
+"""A tree of boxes around points or triangles, as flat arrays that compiled code can walk."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from clarke_core._model import Array
+
+_LEAF_VERTICES = 12
+
+
+class Tree(NamedTuple):
+    """Node 1 is the root, and node i has the children 2i and 2i + 1. All leaves are as full."""
+
+    boxes: Array  # (2 · leaves, 6): each node's middle and half its size.
+    vertices: Array  # (leaves, vertices of a leaf, 3)
+
+
+def build_tree(items: Array) -> Tree:
+    """Halve `items` (n, corners, 3) along their longest side, a whole level at a time."""
+    count, corners, _ = items.shape
+    levels = max(0, math.ceil(math.log2(count * corners / _LEAF_VERTICES)))
+    leaves = 1 << levels
+    # Repeating some items makes every half as large as the other.
+    order = np.linspace(0, count, -(-count // leaves) * leaves, endpoint=False).astype(np.int64)
+    middles = np.ascontiguousarray(items.mean(axis=1).T, dtype=np.float32)
+    for level in range(levels):
+        groups = order.reshape(1 << level, -1)
+        some = middles[:, groups[:, :: 1 + groups.shape[1] // 64]]
+        keys = middles[(some.max(axis=2) - some.min(axis=2)).argmax(axis=0)[:, None], groups]
+        halves = np.argpartition(keys, groups.shape[1] // 2, axis=1)
+        order = np.take_along_axis(groups, halves, axis=1).ravel()
+    vertices = items[order].reshape(leaves, -1, 3)
+    low, high = np.zeros((2, 2 * leaves, 3))
+    low[leaves:], high[leaves:] = vertices.min(axis=1), vertices.max(axis=1)
+    for level in reversed(range(levels)):
+        own, left, right = (
+            slice(1 << level, 2 << level),
+            *(slice((2 << level) + i, 4 << level, 2) for i in (0, 1)),
+        )
+        low[own], high[own] = np.minimum(low[left], low[right]), np.maximum(high[left], high[right])
+    return Tree(np.hstack([(low + high) / 2, (high - low) / 2]), vertices)
