@@ -13,6 +13,8 @@ NODES = (
     "kinematics",
     "mock_driver",
     "planner",
+    "scene",
+    "scene_display",
     "simulated_tracker",
     "simulator",
     "tracker",

@@ -47,9 +47,11 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         lockstep=arguments.lockstep,
         seed=arguments.seed,
         moves=arguments.moves,
+        scene=arguments.scene or "",
     )
     specs, progress = build_graph(options), Progress()
-    check_folder(arguments.out, options.robot)
+    for source in filter(None, (options.robot, options.scene)):
+        check_folder(arguments.out, source)
     with start_graph("demo", specs, ros_arguments, _count_moves) as graph:
         moves = _count_moves(graph.specs)
         overrides = [Parameter("robot", value=options.robot), Parameter("moves", value=moves)]

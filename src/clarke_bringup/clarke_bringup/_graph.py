@@ -7,7 +7,7 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 
-from clarke_core import ClarkeError, Robot, load_robot
+from clarke_core import ClarkeError, Robot, load_robot, load_scene
 from clarke_core._control import control_loop
 from clarke_core._errors import unknown
 from clarke_core._tracking import check_truth
@@ -37,6 +37,7 @@ class Options:
     moves: int = 0
     truth: str = ""  # The robot that the simulated tracker sees, if it is not `robot`.
     physics: str = "model"
+    scene: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,16 @@ def share_file(*parts: str) -> str:
 
 def find_robot(name: str) -> str:
     """Return the absolute path of a robot file. A bare name may be that of a shipped one."""
-    shipped = share_file("config", name.removesuffix(".yaml") + ".yaml")
+    return _find("config", name)
+
+
+def find_scene(name: str) -> str:
+    """The same for a scene file."""
+    return _find("scenes", name)
+
+
+def _find(folder: str, name: str) -> str:
+    shipped = share_file(folder, name.removesuffix(".yaml") + ".yaml")
     is_shipped = not os.path.exists(name) and os.sep not in name and os.path.exists(shipped)
     return shipped if is_shipped else os.path.abspath(os.path.expanduser(name))
 
@@ -65,6 +75,9 @@ def build_graph(options: Options) -> list[NodeSpec]:
     control_loop(robot, options.hardware)
     check_prefix(options.frame_prefix)
     trackers = _trackers(robot, options)
+    if options.scene:
+        load_scene(options.scene)
+    scene = ("scene",) if options.scene else ()
     nodes: list[NodeSpec] = []
 
     def add(
@@ -84,7 +97,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
             add("controller", "hardware", "generator", segment=segment.name)
         add("encoder", segment=segment.name)
         add("decoder", segment=segment.name)
-    add("coordinator", "hardware", "lockstep", "planner", "moves")
+    add("coordinator", "hardware", "lockstep", "planner", "moves", *scene)
     add("fk_publisher", "frame_prefix", alone=robot.is_elastic)
     if not (options.hardware and robot.hardware):
         followers: dict[str, Any] = {"followers": ",".join(trackers)} if trackers else {}
@@ -99,10 +112,14 @@ def build_graph(options: Options) -> list[NodeSpec]:
         add("simulated_tracker", "truth", "physics", "seed", "lockstep", alone=True)
     if "tracker" in trackers:
         add("tracker", "lockstep", alone=True)
-    if options.kinematics:
-        add("kinematics", "frame_prefix", alone=True)
+    if scene:
+        add("scene", "scene", "frame_prefix", "lockstep", alone=True)
+    if scene and (options.kinematics or options.view):
+        add("scene_display", "scene", "frame_prefix", alone=True)
+    if scene or options.kinematics:
+        add("kinematics", "frame_prefix", *scene, alone=True)
     if options.view:
-        add("viewer", alone=True, host=options.view_host, port=options.view_port)
+        add("viewer", *scene, alone=True, host=options.view_host, port=options.view_port)
     return nodes
 
 

@@ -22,6 +22,7 @@ from clarke_bringup._graph import (
     build_graph,
     check_view,
     find_robot,
+    find_scene,
     processes,
     share_file,
 )
@@ -32,6 +33,7 @@ from clarke_nodes._ros.transport import static_peers
 
 _SHARED = {
     "robot": (None, "A robot file, or the name of a shipped one."),
+    "scene": ("", "Obstacles to keep clear of: a scene file, or the name of a shipped one."),
     "namespace": ("", "Namespace of every node."),
     "frame_prefix": ("", "Goes before every TF frame, such as left/."),
     "processes": ("all", "One process for all nodes, for each segment or for each node."),
@@ -81,6 +83,8 @@ def describe(hardware: bool) -> LaunchDescription:
         }
         if values.get("truth"):
             values["truth"] = find_robot(given["truth"])
+        if values["scene"]:
+            values["scene"] = find_scene(given["scene"])
         return _actions(values | {"hardware": hardware, "robot": find_robot(given["robot"])})
 
     return LaunchDescription([*declarations, OpaqueFunction(function=actions)])

@@ -5,7 +5,7 @@ import os
 
 from rclpy.node import Node
 
-from clarke_bringup._graph import NodeSpec, find_robot
+from clarke_bringup._graph import NodeSpec, find_robot, find_scene
 from clarke_core import ClarkeError
 from clarke_nodes._ros.errors import refusals
 
@@ -15,11 +15,13 @@ _SHAPING = {
     "hardware": "./run up drives the file's hardware, unless you add --simulate or --mock",
     "generator": "use ./run up --without generator",
     "planner": "./run demo has planners, and ./run up has none",
+    "scene": "use --scene",
     "truth": "use --truth",
     "physics": "use --physics",
     "followers": "it follows from the robot file, --truth and --physics",
     "segment": "each segment has nodes of its own",
 }
+_FILES = {"robot": find_robot, "scene": find_scene}
 
 
 def read_given(specs: list[NodeSpec], ros_arguments: list[str]) -> dict[str, dict[str, object]]:
@@ -36,8 +38,11 @@ def read_given(specs: list[NodeSpec], ros_arguments: list[str]) -> dict[str, dic
 def with_given(specs: list[NodeSpec], given: dict[str, dict[str, object]]) -> list[NodeSpec]:
     """Replace the graph's values. The user's other parameters reach their nodes through rcl."""
     merged = []
+    has_scene = any("scene" in spec.parameters for spec in specs)
     for spec in specs:
         theirs = given[spec.name]
+        if not has_scene:
+            _choose("scene", "", theirs.get("scene", ""))
         values = {
             name: _choose(name, ours, theirs.get(name, ours))
             for name, ours in spec.parameters.items()
@@ -56,7 +61,8 @@ def _choose(name: str, ours: object, theirs: object) -> object:
         raise ClarkeError(
             f"the parameter {name} is {theirs!r}, but must be of type {type(ours).__name__}"
         )
-    if name == "robot" and os.path.realpath(find_robot(str(theirs))) == os.path.realpath(str(ours)):
+    find = _FILES.get(name) if ours and theirs else None
+    if find and os.path.realpath(find(str(theirs))) == os.path.realpath(str(ours)):
         return ours
     if name in _SHAPING and theirs != ours:
         raise ClarkeError(

@@ -12,7 +12,7 @@ from rclpy.node import Node
 
 from clarke_bringup._children import Child
 from clarke_bringup._container import create_node
-from clarke_bringup._graph import NodeSpec, check_view, find_robot, plant_of
+from clarke_bringup._graph import NodeSpec, check_view, find_robot, find_scene, plant_of
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
 from clarke_core._shell import INTERRUPTED, compile_notice, whole_number
@@ -30,6 +30,14 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
         default="four_segment",
         metavar="FILE",
         help="a robot file, or a shipped one's name; default: four_segment",
+    )
+    parser.add_argument(
+        "--scene",
+        type=find_scene,
+        nargs="?",
+        const="shelf",
+        metavar="FILE",
+        help="obstacles to keep clear of: a scene file, or a shipped one's name; alone: shelf",
     )
     parser.add_argument(
         "--truth",
@@ -86,17 +94,18 @@ def start_graph(
         taken = {name for node in graph.nodes for name in node.get_parameters_by_prefix("")}
 
         # Only a node can judge its own parameters, or its port. And the solvers compile the
-        # mechanics for all, before the loop runs. The others need no waiting for.
+        # mechanics and the collision checks for all, before the loop runs. The others need no
+        # waiting for.
         is_elastic = any(s.alone and s.executable == "fk_publisher" for s in specs)
         kinds = ("fk_publisher", "simulated_tracker", *["kinematics"] * is_elastic)
-        solvers = [s for s in specs if s.alone and s.executable in kinds]
+        solvers = [s for s in specs if s.alone and (s.executable in kinds or _has_scene(s))]
         unjudged = [s for s in specs if s.alone and given[s.name].keys() - s.parameters.keys()]
         plants = [spec for spec in specs if spec.executable == "dynamixel"]
         awaited = solvers + [spec for spec in unjudged if spec not in solvers + plants] + plants
         for spec in awaited + [s for s in specs if s.alone and s not in awaited]:
             if not signals:
                 graph.children.append(child := Child(spec, ros_arguments))
-                with compile_notice(spec in solvers):
+                with compile_notice(spec in solvers, _has_scene(spec)):
                     names = child.wait(lambda: signals) if spec in awaited else spec.parameters
                 taken.update(names)
         if signals:
@@ -107,6 +116,10 @@ def start_graph(
                 hint = f"; did you mean {near[0]!r}?" if near else ": no node takes it"
                 warn(program, f"unknown parameter {name!r}{hint}")
         yield graph
+
+
+def _has_scene(spec: NodeSpec) -> bool:
+    return spec.executable in ("scene", "kinematics") and "scene" in spec.parameters
 
 
 def warn(program: str, text: str) -> None:

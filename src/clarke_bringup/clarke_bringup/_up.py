@@ -48,6 +48,7 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         view_port=arguments.port,
         truth=arguments.truth or "",
         physics=arguments.physics,
+        scene=arguments.scene or "",
     )
     specs = build_graph(options)
     with start_graph("up", specs, ros_arguments) as graph:

@@ -19,7 +19,7 @@ from ament_index_python.packages import get_package_prefix
 from rclpy.node import Node
 
 from clarke_bringup._container import serialise
-from clarke_bringup._graph import Options, build_graph, find_robot, processes
+from clarke_bringup._graph import Options, build_graph, find_robot, find_scene, processes
 from clarke_core import load_robot
 from clarke_nodes import Client
 from clarke_nodes._ros import topics
@@ -101,6 +101,10 @@ class Lab(contextlib.ExitStack):
         (self.folder / name).write_text(yaml.safe_dump(robot))
         return str(self.folder / name)
 
+    def write_scene(self, scene, name="scene.yaml"):
+        """Return the path of a scene: a mapping, a path or a shipped one's name."""
+        return self.write_robot(scene, name) if isinstance(scene, dict) else find_scene(str(scene))
+
     def spawn(self, *command, ros=True):
         """Start a process. Its `output()` is what it has printed."""
         log = self.folder / f"process{next(_numbers)}.log"
@@ -118,6 +122,8 @@ class Lab(contextlib.ExitStack):
         """Start a robot's graph. The nodes named in `apart` get processes of their own."""
         self.file = self.write_robot(robot)
         self.robot = load_robot(self.file)
+        if scene := options.get("scene"):
+            options["scene"] = self.write_scene(scene)
         specs = build_graph(Options(self.file, **{"kinematics": False, **options}))
         self.specs = {spec.name: spec for spec in specs}
         shared = [spec for spec in specs if spec.name not in (*apart, *without)]

@@ -64,12 +64,13 @@ def report_errors(program: str, work: Callable[[], int]) -> int:
 
 
 @contextmanager
-def compile_notice(is_elastic: bool = True) -> Iterator[None]:
-    """Explain the wait on stderr, if work on an elastic robot takes more than a few seconds."""
-    text = "solving the mechanics, whose first use compiles them for about half a minute\n"
+def compile_notice(is_elastic: bool = True, has_scene: bool = False) -> Iterator[None]:
+    """Explain the wait on stderr, if work on an elastic robot or a scene takes some seconds."""
+    work = "preparing the collision checks" if has_scene else "solving the mechanics"
+    text = f"{work}, whose first use compiles them for about half a minute\n"
     timer = threading.Timer(5.0, sys.stderr.write, [text])
     timer.daemon = True
-    if is_elastic:
+    if is_elastic or has_scene:
         timer.start()
     try:
         yield

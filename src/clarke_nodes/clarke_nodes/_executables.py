@@ -19,6 +19,8 @@ _NODES = {
     "kinematics": "clarke_nodes._tasks.kinematics:Kinematics",
     "mock_driver": "clarke_nodes._plants.mock_driver:MockDriver",
     "planner": "clarke_nodes._coordination.planner:Planner",
+    "scene": "clarke_nodes._tasks.scene.node:SceneNode",
+    "scene_display": "clarke_nodes._display.scene_display:SceneDisplay",
     "simulated_tracker": "clarke_nodes._plants.simulated_tracker:SimulatedTrackerNode",
     "simulator": "clarke_nodes._plants.simulator:Simulator",
     "tracker": "clarke_nodes._tasks.tracker:TrackerNode",

@@ -1,0 +1,1 @@
+"""The node that owns the obstacles, and takes changes to them."""
