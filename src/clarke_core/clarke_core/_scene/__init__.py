@@ -21,23 +21,41 @@ from clarke_core._scene.packing import (
     unpack_geometries,
     unpack_layout,
 )
+from clarke_core._scene.surfaces import (
+    PATH_COLOUR,
+    appearance,
+    circle,
+    drawable,
+    skin,
+    sphere,
+    surface,
+)
+from clarke_core._scene.thinning import Thinner
 
 __all__ = [
     "MAX_OBSTACLES",
     "MAX_POINTS",
+    "PATH_COLOUR",
     "SHAPES",
     "Geometry",
     "Obstacle",
     "Scene",
+    "Thinner",
+    "appearance",
     "as_scene",
     "changed",
     "check_size",
+    "circle",
+    "drawable",
     "find_obstacle",
     "geometries_of",
     "obstacles_of",
     "pack_geometries",
     "pack_layout",
     "sizes",
+    "skin",
+    "sphere",
+    "surface",
     "unpack_geometries",
     "unpack_layout",
 ]

@@ -1,0 +1,117 @@
+"""Obstacles and the planned path as rviz markers.
+
+They are in base_link, since TF has the world only for some robots. Each array begins by deleting
+all markers, so the newest one alone is the whole picture.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from geometry_msgs.msg import Point
+from visualization_msgs.msg import Marker, MarkerArray
+
+from clarke_core import ClarkeError, Robot
+from clarke_core._arcs import base_pose
+from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths
+from clarke_core._model import Array, body_radius, total_length
+from clarke_core._scene import (
+    PATH_COLOUR,
+    Geometry,
+    Obstacle,
+    Scene,
+    Thinner,
+    appearance,
+    drawable,
+    obstacles_of,
+)
+from clarke_nodes._display.planned_path import PlannedPath
+from clarke_nodes._ros.messages import pose_message
+
+MOST_ITEMS = 20_000  # Points and triangles. Each point of a marker is a Python object.
+_GHOST_OPACITY = 0.3
+_KINDS = {
+    "sphere": Marker.SPHERE,
+    "box": Marker.CUBE,
+    "cylinder": Marker.CYLINDER,
+    "plane": Marker.CUBE,
+    "points": Marker.SPHERE_LIST,
+    "mesh": Marker.TRIANGLE_LIST,
+}
+
+
+class SceneMarkers:
+    """An obstacle's name is its marker's namespace, which rviz lists with a checkbox."""
+
+    def __init__(self, robot: Robot, frame: str) -> None:
+        self._frame, self._base, self._reach = frame, base_pose(robot.base), total_length(robot)
+        self._thinner = Thinner(MOST_ITEMS)
+        self._points: dict[Geometry, list[Point]] = {}
+
+    def build(self, scene: Scene) -> MarkerArray:
+        markers, to_base = [_clearing(self._frame)], np.linalg.inv(self._base)
+        before, self._points = self._points, {}
+        for obstacle in self._thinner.thin(obstacles_of(scene)):
+            shown = drawable(obstacle, self._base[:3, 3], self._reach)
+            kind = _KINDS[shown.shape]
+            marker = _marker(self._frame, shown.name, kind, _scale(shown), appearance(shown))
+            marker.pose = pose_message(to_base @ shown.pose)
+            if geometry := shown.geometry:
+                corners = geometry.vertices if geometry.faces is None else geometry.triangles
+                marker.points = self._points[geometry] = before.get(geometry) or _points(corners)
+            markers.append(marker)
+        return MarkerArray(markers=markers)
+
+
+def path_markers(robot: Robot, frame: str, path: PlannedPath | None) -> MarkerArray:
+    markers = [_clearing(frame)]
+    if path and len(path.pairs):
+        scale = (total_length(robot) / 200, 0, 0)
+        markers.append(_marker(frame, "path", Marker.LINE_LIST, scale, (*PATH_COLOUR, 1)))
+        markers[-1].points = _points(path.pairs)
+    if path:
+        with suppress(ClarkeError):  # An elastic robot may have no shape there.
+            markers += _ghost(robot, frame, path.goal)
+    return MarkerArray(markers=markers)
+
+
+def _ghost(robot: Robot, frame: str, goal: Array) -> list[Marker]:
+    drawing, scale = draw(robot, goal), (stroke_widths(robot)[0], 0, 0)
+    markers = [_marker(frame, "goal", Marker.LINE_STRIP, scale, (0.85, 0.85, 0.85, _GHOST_OPACITY))]
+    markers[0].points = _points(drawing.line)
+    for index, segment in enumerate(robot.segments):
+        size = (2 * body_radius(segment), 2 * body_radius(segment), disk_size(robot, index)[1])
+        for pose in drawing.frames[index, DISKS]:
+            disk = _marker(frame, "goal", Marker.CYLINDER, size, (*colour(index), _GHOST_OPACITY))
+            disk.id, disk.pose = len(markers), pose_message(pose)
+            markers.append(disk)
+    return markers
+
+
+def _scale(obstacle: Obstacle) -> Sequence[float]:
+    width = 2 * obstacle.radius
+    if obstacle.shape in ("sphere", "points"):
+        return width, width, width
+    if obstacle.shape == "cylinder":
+        return width, width, obstacle.size[2]
+    return (1, 1, 1) if obstacle.shape == "mesh" else obstacle.size
+
+
+def _clearing(frame: str) -> Marker:
+    marker = Marker(action=Marker.DELETEALL)
+    marker.header.frame_id = frame
+    return marker
+
+
+def _marker(
+    frame: str, name: str, kind: int, scale: Sequence[float], rgba: Sequence[float]
+) -> Marker:
+    marker = Marker(ns=name, type=kind, frame_locked=True)
+    marker.header.frame_id = frame
+    marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
+    marker.color.r, marker.color.g, marker.color.b, marker.color.a = map(float, rgba)
+    return marker
+
+
+def _points(points: Array) -> list[Point]:
+    return [Point(x=x, y=y, z=z) for x, y, z in points.reshape(-1, 3).tolist()]
