@@ -1,16 +1,28 @@
-"""Draw a robot, its workspace or a recorded run."""
+"""Draw a robot, its workspace or a recorded run, also among obstacles."""
 
 from __future__ import annotations
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core._files import Column, check_outputs, load_robot, read_csv
-from clarke_core._model import Robot, as_configuration, home
-from clarke_core._plots import joints_figure, robot_figure, save, workspace_figure
+from clarke_core._errors import ClarkeError
+from clarke_core._files import Column, check_outputs, load_robot, load_scene, read_csv
+from clarke_core._kinematics import draw
+from clarke_core._model import Array, Robot, as_configuration, encode, home
+from clarke_core._plots import (
+    Motion,
+    joints_figure,
+    robot_figure,
+    save,
+    save_animation,
+    scene_figure,
+    workspace_figure,
+)
+from clarke_core._scene import Scene
 from clarke_core._shell import compile_notice, numbers
 
 if TYPE_CHECKING:
@@ -25,32 +37,69 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     subject.add_argument("--workspace", action="store_true", help="draw where the tip can go")
     subject.add_argument("--run", dest="log", metavar="RUN.csv", help="draw a recorded run")
+    parser.add_argument("--scene", metavar="FILE", help="draw the robot's body in this scene")
     parser.add_argument(
-        "--out", type=Path, default="plot.png", help="PNG, SVG or PDF; default: plot.png"
+        "--out",
+        type=Path,
+        default="plot.png",
+        help="PNG, SVG or PDF, or GIF to animate a motion; default: plot.png",
     )
 
 
 def run(arguments: argparse.Namespace) -> int:
     robot = load_robot(arguments.robot)
-    check_outputs([arguments.out], filter(None, [arguments.robot, arguments.log]))
-    if arguments.log:
-        page = _run_figure(robot, arguments.log)
-    else:
-        q = as_configuration(robot, arguments.q or home(robot), "--q")
-        with compile_notice(robot.is_elastic):
-            page = workspace_figure(robot) if arguments.workspace else robot_figure(robot, q)
-    save(page, arguments.out)
+    check_outputs([arguments.out], filter(None, [arguments.robot, arguments.log, arguments.scene]))
+    is_animated = arguments.out.suffix.lower() == ".gif"
+    if is_animated and not arguments.log:
+        raise ClarkeError(f"{arguments.out}: an animation needs a motion: add --run")
+    if arguments.workspace and arguments.scene:
+        raise ClarkeError("--workspace is drawn without obstacles: leave out --scene")
+    scene = load_scene(arguments.scene) if arguments.scene else None
+    with compile_notice(robot.is_elastic):
+        if is_animated:
+            save_animation(_motion(robot, arguments), scene or Scene(), arguments.out)
+        elif scene:
+            save(scene_figure(_motion(robot, arguments), scene), arguments.out)
+        else:
+            save(_plain_figure(robot, arguments), arguments.out)
     print(f"wrote {arguments.out}")
     return 0
 
 
-def _run_figure(robot: Robot, path: str) -> Figure:
-    columns = [
-        Column(f"{j}/{kind}", "position")
-        for kind in ("desired", "measured")
-        for j in robot.joint_names
-    ]
+def _plain_figure(robot: Robot, arguments: argparse.Namespace) -> Figure:
+    if arguments.log:
+        time, (desired, measured) = _read(robot, arguments.log, "desired", "measured")
+        curves = {"measured, desired dashed [mm]": measured}
+        return joints_figure(robot, time, desired, curves, measured - desired)
+    if arguments.workspace:
+        return workspace_figure(robot)
+    return robot_figure(robot, _configuration(robot, arguments))
+
+
+def _motion(robot: Robot, arguments: argparse.Namespace) -> Motion:
+    if arguments.log:
+        return _recorded(robot, arguments.log)
+    q = _configuration(robot, arguments)
+    draw(robot, q)  # It says why, if an elastic robot has no shape.
+    return Motion(robot, np.zeros(1), q[None])
+
+
+def _configuration(robot: Robot, arguments: argparse.Namespace) -> Array:
+    return as_configuration(robot, arguments.q or home(robot), "--q")
+
+
+def _recorded(robot: Robot, path: str) -> Motion:
+    time, (desired, joints) = _read(robot, path, "desired", "measured")
+    with suppress(ClarkeError):  # Only a simulation knows the joints without their noise.
+        (actual,) = _read(robot, path, "actual")[1]
+        joints = np.where(np.isfinite(actual), actual, joints)
+    rows = np.isfinite(np.column_stack([time, desired, joints])).all(axis=1)
+    if not rows.any():
+        raise ClarkeError(f"{path}: no row has a time and all desired and measured joints")
+    return Motion(robot, time[rows], encode(robot, desired[rows]), joints[rows])
+
+
+def _read(robot: Robot, path: str, *kinds: str) -> tuple[Array, list[Array]]:
+    columns = [Column(f"{j}/{kind}", "position") for kind in kinds for j in robot.joint_names]
     values = read_csv(path, [Column("time", "time"), *columns])
-    desired, measured = np.hsplit(values[:, 1:], 2)
-    curves = {"measured, desired dashed [mm]": measured}
-    return joints_figure(robot, values[:, 0], desired, curves, measured - desired)
+    return values[:, 0], np.hsplit(values[:, 1:], len(kinds))

@@ -8,13 +8,16 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._files import FilePath, check_outputs, write_csv, write_text
 from clarke_core._plots import (
+    Motion,
     coordinates_figure,
     limits_figure,
     save,
+    scene_figure,
     shape_figure,
     tracking_figure,
 )
 from clarke_core._runs import Run, run_statics, summarise
+from clarke_core._scene import Scene
 from clarke_core._shell import FAILED, INTERRUPTED, compile_notice
 
 _FIGURES = {
@@ -30,10 +33,10 @@ def check_folder(folder: Path, robot_file: FilePath) -> None:
     check_outputs([folder / name for name in names], [robot_file])
 
 
-def report(run: Run, folder: Path) -> int:
+def report(run: Run, folder: Path, scene: Scene | None = None) -> int:
     """Write the run's files, print its figures, and return the command's exit code."""
     if len(run.time):
-        _write(run, folder)
+        _write(run, folder, scene)
     else:
         print("nothing was recorded")
     if run.stopped:
@@ -41,7 +44,7 @@ def report(run: Run, folder: Path) -> int:
     return {"": 0, "interrupted": INTERRUPTED}.get(run.stopped, FAILED)
 
 
-def _write(run: Run, folder: Path) -> None:
+def _write(run: Run, folder: Path, scene: Scene | None) -> None:
     kinds = {"desired": run.desired, "measured": run.measured, "actual": run.actual}
     header = ["time", *(f"{joint}/{kind}" for joint in run.robot.joint_names for kind in kinds)]
     values = np.stack(list(kinds.values()), axis=-1).reshape(len(run.time), -1)
@@ -67,12 +70,19 @@ def _write(run: Run, folder: Path) -> None:
     )
     if run.robot.is_elastic:
         _print_tension(run)
+    figures = dict(_FIGURES)
+    if scene:
+        figures["shape"] = lambda run: scene_figure(_motion(run), scene)
     try:
-        for name in _FIGURES:
-            save(_FIGURES[name](run), folder / f"{name}.png")
+        for name, draw in figures.items():
+            save(draw(run), folder / f"{name}.png")
     except ClarkeError as error:
         print(f"figures skipped: {error}")
     print(f"results are in {folder}")
+
+
+def _motion(run: Run) -> Motion:
+    return Motion(run.robot, run.time, run.setpoints[:, 0], run.actual)
 
 
 def _print_tension(run: Run) -> None:

@@ -11,8 +11,10 @@ from clarke_core._plots.runs import (
     shape_figure,
     tracking_figure,
 )
+from clarke_core._plots.scenes import Motion, save_animation, scene_figure
 
 __all__ = [
+    "Motion",
     "calibration_figure",
     "coordinates_figure",
     "grid",
@@ -21,6 +23,8 @@ __all__ = [
     "open_loop",
     "robot_figure",
     "save",
+    "save_animation",
+    "scene_figure",
     "shape_figure",
     "tracking_figure",
     "workspace_figure",
