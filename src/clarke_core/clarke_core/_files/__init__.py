@@ -16,11 +16,12 @@ from clarke_core._files.geometry_files import as_geometry, read_mesh
 from clarke_core._files.output import check_outputs, replacing, write_text
 from clarke_core._files.robot_file import load_robot, zero_file
 from clarke_core._files.robot_writer import save_robot
-from clarke_core._files.scene_file import load_scene
+from clarke_core._files.scene_file import load_obstacle, load_scene
 from clarke_core._files.scene_schema import scene_schema
 from clarke_core._files.schema import GAINS, MAX_BYTES, json_schema
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.units import UNITS, parse_quantity
+from clarke_core._files.yaml_tree import parse_mapping
 
 __all__ = [
     "CLOCK",
@@ -36,8 +37,10 @@ __all__ = [
     "check_outputs",
     "column_key",
     "json_schema",
+    "load_obstacle",
     "load_robot",
     "load_scene",
+    "parse_mapping",
     "parse_quantity",
     "read_csv",
     "read_mesh",

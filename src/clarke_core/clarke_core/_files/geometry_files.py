@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError, require
 from clarke_core._files.text import read_text
 from clarke_core._model import Array, as_floats
-from clarke_core._scene import Geometry, check_size
+from clarke_core._scene import FARTHEST, Geometry, check_size
 
 _MAX_BYTES = 64 << 20
-_FARTHEST = 1000.0  # m
 _TABLES = (".csv", ".tsv", ".txt", ".xyz")
 
 
@@ -33,8 +32,8 @@ def as_geometry(vertices: ArrayLike, faces: ArrayLike | None = None, scale: floa
         indices = corners.astype(np.int64)
     if not len(points) or (indices is not None and not len(indices)):
         raise ClarkeError(f"it has no {'points' if faces is None else 'triangles'}")
-    if not np.abs(points).max() * scale <= _FARTHEST:
-        raise ClarkeError(f"its {what} must be finite, and within {_FARTHEST:g} m")
+    if not np.abs(points).max() * scale <= FARTHEST:
+        raise ClarkeError(f"its {what} must be finite, and within {FARTHEST:g} m")
     return Geometry(np.ascontiguousarray(points * scale), indices)
 
 

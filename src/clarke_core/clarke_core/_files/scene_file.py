@@ -14,7 +14,7 @@ from clarke_core._files.schema import MAX_BYTES
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.yaml_tree import Entry, Problem, check_version, from_data, parse_yaml
 from clarke_core._model import Base
-from clarke_core._scene import Geometry, Obstacle, Scene, check_size, sizes
+from clarke_core._scene import Geometry, Obstacle, Scene, check_size, obstacles_of, sizes
 
 _ARRAYS = ("points", "vertices", "faces")
 _SUSPECT = 10.0  # m. Data that is wider without a scale is likely in mm.
@@ -35,6 +35,16 @@ def load_scene(source: FilePath | Mapping[str, object]) -> Scene:
         line = f":{problem.line}" if problem.line else ""
         place = "" if isinstance(source, Mapping) else f"{source}{line}: "
         raise ClarkeError(f"{place}{problem}") from None
+
+
+def load_obstacle(keys: Mapping[str, object]) -> Obstacle:
+    """Return one entry of a scene's `obstacles`."""
+    if not isinstance(keys, Mapping):
+        raise ClarkeError(f"the obstacle is a {type(keys).__name__}, but must be a mapping of keys")
+    try:
+        return obstacles_of(load_scene({"obstacles": [keys]}))[0]
+    except ClarkeError as error:
+        raise ClarkeError(str(error).replace("obstacles[0]", "obstacle", 1)) from None
 
 
 def _without_arrays(source: Mapping[str, object]) -> tuple[dict[str, object], _Arrays]:

@@ -12,12 +12,12 @@ from clarke_core._files.fields import (
     Values,
 )
 from clarke_core._files.yaml_tree import Entry, Problem
-from clarke_core._scene import MAX_OBSTACLES, MAX_POINTS, SHAPES
+from clarke_core._scene import FARTHEST, MAX_OBSTACLES, MAX_POINTS, MAX_SIZE, SHAPES
 
 SCENE_VERSION = 1
 
-_SIZE = Quantity("length", 1e-6, 100)
-_POINT = ListOf(Quantity("length", -1000, 1000), 3, 3)
+_SIZE = Quantity("length", 1e-6, MAX_SIZE)
+_POINT = ListOf(Quantity("length", -FARTHEST, FARTHEST), 3, 3)
 _SHAPE = Choice(SHAPES)
 _Keys = dict[str, tuple[Field, str]]
 _COMMON: _Keys = {
@@ -40,7 +40,7 @@ _SHAPES: dict[str, tuple[_Keys, tuple[str, ...]]] = {
     "points": (
         {
             "points": (ListOf(_POINT, 1, MAX_POINTS), "In place of a file."),
-            "radius": (Quantity("length", 0, 100), "Of each point."),
+            "radius": (Quantity("length", 0, MAX_SIZE), "Of each point."),
             **_BULK,
         },
         (),

@@ -43,6 +43,20 @@ def parse_yaml(text: str) -> Entry:
         raise Problem(0, f"not valid YAML: {str(error).splitlines()[0]}") from None
 
 
+def parse_mapping(text: str) -> dict[str, object]:
+    """Return a YAML mapping as dictionaries, lists and texts."""
+    data = _to_data(parse_yaml(text))
+    if not isinstance(data, dict):
+        raise Problem(0, f"{text[:100]!r} must hold keys, as in {{key: value}}")
+    return data
+
+
+def _to_data(entry: Entry) -> object:
+    if isinstance(entry.value, dict):
+        return {key: _to_data(item) for key, item in entry.value.items()}
+    return entry.value if isinstance(entry.value, str) else [_to_data(e) for e in entry.value]
+
+
 def check_version(tree: Entry, known: int) -> None:
     """A later format has unknown keys too, but its version is the cause to name."""
     version = tree.value.get("version") if isinstance(tree.value, dict) else None

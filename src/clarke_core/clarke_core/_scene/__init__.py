@@ -1,8 +1,10 @@
 """Obstacles as data."""
 
 from clarke_core._scene.obstacles import (
+    FARTHEST,
     MAX_OBSTACLES,
     MAX_POINTS,
+    MAX_SIZE,
     SHAPES,
     Geometry,
     Obstacle,
@@ -21,6 +23,7 @@ from clarke_core._scene.packing import (
     unpack_geometries,
     unpack_layout,
 )
+from clarke_core._scene.placing import as_position, as_rotation, moved
 from clarke_core._scene.surfaces import (
     PATH_COLOUR,
     appearance,
@@ -33,8 +36,10 @@ from clarke_core._scene.surfaces import (
 from clarke_core._scene.thinning import Thinner
 
 __all__ = [
+    "FARTHEST",
     "MAX_OBSTACLES",
     "MAX_POINTS",
+    "MAX_SIZE",
     "PATH_COLOUR",
     "SHAPES",
     "Geometry",
@@ -42,6 +47,8 @@ __all__ = [
     "Scene",
     "Thinner",
     "appearance",
+    "as_position",
+    "as_rotation",
     "as_scene",
     "changed",
     "check_size",
@@ -49,6 +56,7 @@ __all__ = [
     "drawable",
     "find_obstacle",
     "geometries_of",
+    "moved",
     "obstacles_of",
     "pack_geometries",
     "pack_layout",

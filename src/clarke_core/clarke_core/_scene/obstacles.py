@@ -16,6 +16,8 @@ SHAPES = ("sphere", "box", "cylinder", "plane", "points", "mesh")
 MAX_OBSTACLES = 1000
 MAX_POINTS = 1_000_000
 MAX_TRIANGLES = 500_000
+MAX_SIZE = 100.0  # m
+FARTHEST = 1000.0  # m
 
 
 @dataclass(frozen=True, eq=False)

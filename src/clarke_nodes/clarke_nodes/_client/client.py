@@ -2,7 +2,7 @@
 
 import logging
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -17,6 +17,7 @@ from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._client.goals import MOVE_TIMEOUT, Goals
 from clarke_nodes._client.link import Link, Result, Steps, connect
+from clarke_nodes._client.obstacles import addition, change_scene, movement, removal
 from clarke_nodes._client.state import State, read_state, resume
 from clarke_nodes._client.tip_goals import read_setting, solved_goal, tip_goal
 from clarke_nodes._client.worker import Kind, SignalError, Worker
@@ -160,6 +161,23 @@ class Client:
     def state(self) -> State:
         """Return a fresh state."""
         return self._worker.run(read_state)
+
+    def add_obstacle(self, obstacle: Mapping[str, object]) -> str:
+        """Add an obstacle with the keys of a scene file, and return its name once it is in force.
+
+        It replaces one of the same name. Without a name, it gets a free one.
+        """
+        return self._worker.run(partial(change_scene, request=addition(obstacle)))
+
+    def move_obstacle(
+        self, name: str, position: ArrayLike, rotation: ArrayLike | None = None
+    ) -> None:
+        """Put an obstacle at `position` in the world. `rotation` is roll, pitch and yaw [rad]."""
+        self._worker.run(partial(change_scene, request=movement(name, position, rotation)))
+
+    def remove_obstacle(self, name: str) -> None:
+        """Remove an obstacle, whoever has added it."""
+        self._worker.run(partial(change_scene, request=removal(name)))
 
     def _ask(self, work: Callable[[Link], Steps[Result]]) -> Result:
         return self._worker.run(work, Kind.MOTION)

@@ -11,6 +11,7 @@ from clarke_core._files import parse_quantity
 from clarke_core._shell import FAILED, Parser, numbers, report_errors, whole_number
 from clarke_core._tracking import POSES_A_SEGMENT
 from clarke_nodes._client.client import Client
+from clarke_nodes._client.obstacle_command import change_obstacle, configure_obstacle
 from clarke_nodes._client.recording import record
 from clarke_nodes._ros.messages import pose_matrix
 
@@ -48,6 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         )
     move.add_argument("--no-wait", action="store_true", help="return once the move has begun")
     _add_record(commands.add_parser("record", help="drive a pattern, and log it for calibrate"))
+    configure_obstacle(commands.add_parser("obstacle", help="add, move or remove an obstacle"))
     for name, text in (
         ("wait", "wait until the robot rests"),
         ("state", "print the state as JSON"),
@@ -101,6 +103,8 @@ def _command(client: Client, arguments: argparse.Namespace) -> None:
         print(json.dumps(vars(client.state()), default=lambda array: array.tolist()))
     elif arguments.command == "record":
         record(client, arguments.out, arguments.poses, arguments.reach, arguments.timeout)
+    elif arguments.command == "obstacle":
+        change_obstacle(client, arguments)
     elif arguments.command == "wait":
         client.wait(arguments.timeout)
     else:

@@ -21,6 +21,7 @@ from std_srvs.srv import Trigger
 from clarke_core import ClarkeError
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import MotionStatus, Tick
+from clarke_interfaces.srv import ChangeScene
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.errors import check_domain
 from clarke_nodes._ros.tracker_input import Observation, observe_tracker
@@ -30,13 +31,17 @@ Result = TypeVar("Result")
 Steps = Generator[None, None, Result]
 
 _KINEMATICS_PARAMETERS = "kinematics/get_parameters"
+_COORDINATOR_PARAMETERS = "coordinator/get_parameters"
 _SERVICES = {
     **dict.fromkeys(("stop", "resume", "cancel", "pretension", "zero"), Trigger),
     _KINEMATICS_PARAMETERS: GetParameters,
+    _COORDINATOR_PARAMETERS: GetParameters,
+    topics.CHANGE_SCENE: ChangeScene,
 }
 _Stream = topics.Topic[MotionStatus] | topics.Topic[Tick] | topics.Topic[PoseStamped]
 _STREAMS: tuple[_Stream, ...] = (topics.MOTION, topics.TICK, topics.TIP_POSE)
 _ASK_AGAIN = 1.0  # s
+_BYTES_A_SECOND = 2e6  # A large request is given longer before it is sent again.
 
 
 @dataclass
@@ -129,13 +134,32 @@ class Link:
     def kinematics_parameters(self, names: list[str]) -> Steps[GetParameters.Response]:
         return self._call(_KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
 
-    def ask(self, send: Callable[[], Future], problem: str) -> Steps[Any]:
+    def has_scene(self) -> Steps[bool]:
+        """The scene's node may be slow to appear, but the coordinator knows if there is one."""
+        either = (topics.CHANGE_SCENE, _COORDINATOR_PARAMETERS)
+        yield from self.until(lambda: any(map(self._finds, either)), "no robot has answered")
+        if self._finds(topics.CHANGE_SCENE):
+            return True
+        request = GetParameters.Request(names=["scene"])
+        answer = yield from self._call(_COORDINATOR_PARAMETERS, request)
+        return any(value.string_value for value in answer.values)
+
+    def change_scene(self, request: ChangeScene.Request) -> Steps[ChangeScene.Response]:
+        service = self._services[topics.CHANGE_SCENE]
+        yield from self.until(service.service_is_ready, "the scene's node has not answered")
+        send = partial(service.call_async, request)
+        again = _ASK_AGAIN + len(request.geometries) / _BYTES_A_SECOND
+        return (yield from self.ask(send, "the scene's node has not answered", again))
+
+    def ask(
+        self, send: Callable[[], Future], problem: str, again: float = _ASK_AGAIN
+    ) -> Steps[Any]:
         """Return the first answer to `send`. One can be lost while discovery is under way."""
         answers: list[Future] = []
         begun = time.monotonic()
 
         def answered() -> bool:
-            if len(answers) * _ASK_AGAIN <= time.monotonic() - begun:
+            if len(answers) * again <= time.monotonic() - begun:
                 answers.append(send())
             return any(answer.done() for answer in answers)
 

@@ -41,10 +41,15 @@ def record(client: Client, path: Path, poses: int | None, reach: float, timeout:
     client.wait(timeout)
     client._ask(take)  # Without a tracker, nothing moves.
     log, progress, missed, begun = _Log(robot, path), Progress(), 0, time.monotonic()
+    blocked = 0
     _say(f"recording {len(pattern)} poses, in about {_clock(costs[-1])}; Ctrl-C keeps the rows")
     try:
         for index, q in enumerate(pattern):
-            client.move_to(q, timeout=timeout)
+            if refusal := _move_unless_blocked(client, q, timeout):
+                blocked += 1
+                progress.clear()
+                _say(f"pose {index + 1} is skipped: {refusal}")
+                continue
             try:
                 log.add(client._ask(take), q)
                 missed = 0
@@ -59,6 +64,21 @@ def record(client: Client, path: Path, poses: int | None, reach: float, timeout:
     finally:
         progress.clear()
         print(f"wrote {len(log.rows)} rows to {path}" if log.rows else "no row was recorded")
+        if blocked:
+            print(f"skipped {blocked} of {len(pattern)} poses, to keep clear in the scene")
+    if not log.rows and blocked:
+        raise ClarkeError("the scene leaves no pose to record: try a smaller --reach")
+
+
+def _move_unless_blocked(client: Client, q: Array, timeout: float) -> str:
+    """Return the refusal, if the scene is in the way."""
+    try:
+        client.move_to(q, timeout=timeout)
+    except ClarkeError as error:
+        if not any(word in str(error) for word in ("obstacle", "itself")):
+            raise
+        return str(error)
+    return ""
 
 
 class _Log:

@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from std_msgs.msg import String, UInt8MultiArray
 
@@ -23,6 +24,12 @@ def declare_scene(node: RobotNode) -> str:
     return node.setting("scene", "", "Path of the scene file. Without one, nothing is checked.")
 
 
+@dataclass(frozen=True)
+class PackedScene:
+    layout: String
+    geometries: UInt8MultiArray | None  # None if the copies have them all.
+
+
 class ScenePublisher:
     def __init__(self, node: RobotNode) -> None:
         self._layouts = topics.SCENE_LAYOUT.publisher(node)
@@ -30,12 +37,20 @@ class ScenePublisher:
         self._sent: set[str] = set()
 
     def publish(self, scene: Scene) -> None:
-        geometries = geometries_of(scene)
+        self.send(self.pack(scene))
+
+    def pack(self, scene: Scene) -> PackedScene:
+        """The slow half of `publish`, for any thread. Every result must be sent, in order."""
+        geometries, bulk = geometries_of(scene), None
         if not self._sent.issuperset(geometries):
             self._sent = set(geometries)
-            data = array("B", pack_geometries(geometries.values()))
-            self._geometries.publish(UInt8MultiArray(data=data))
-        self._layouts.publish(String(data=pack_layout(scene)))
+            bulk = UInt8MultiArray(data=array("B", pack_geometries(geometries.values())))
+        return PackedScene(String(data=pack_layout(scene)), bulk)
+
+    def send(self, packed: PackedScene) -> None:
+        if packed.geometries is not None:
+            self._geometries.publish(packed.geometries)
+        self._layouts.publish(packed.layout)
 
 
 class SceneCopy:

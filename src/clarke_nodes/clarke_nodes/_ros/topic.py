@@ -87,6 +87,16 @@ class Topic(Generic[Message]):
 
         return self._subscribe(node, segment, qos, thin_out, raw=True)
 
+    def subscribe_raw(
+        self, node: Node, callback: Callable[[bytes], None], *, lossless: bool = False
+    ) -> Subscription:
+        """Call `callback` with each message that comes through DDS, still serialised."""
+        qos = self._qos(self.depth, lossless or not self.stream)
+        events = SubscriptionEventCallbacks(use_default_callbacks=not self.stream)
+        return node.create_subscription(
+            self.type, self.name, callback, qos, event_callbacks=events, raw=True
+        )
+
     def newest(self, node: Node, segment: str = "") -> Newest[Message]:
         newest, qos = Newest(self.type), self._qos(self.depth, not self.stream)
         self._subscribe(node, segment, qos, partial(setattr, newest, "received"), raw=True)
