@@ -10,8 +10,8 @@ import yaml
 from harness import free_port, until
 
 from clarke_core import __all__ as public
-from clarke_core import load_robot
-from clarke_core._files.schema import json_schema
+from clarke_core import load_robot, load_scene
+from clarke_core._files import json_schema, scene_schema
 from clarke_nodes._ros import topics
 
 ROOT = Path(__file__).parents[1]
@@ -54,19 +54,25 @@ def test_links_lead_somewhere_and_robot_files_load(page):
     for language, text in blocks(page):
         if language == "yaml" and "segments:" in text:
             assert load_robot(yaml.safe_load(text)).dof
+        if language == "yaml" and "obstacles:" in text and "file:" not in text:
+            assert load_scene(yaml.safe_load(text)).names
 
 
 def test_the_published_schema_is_current():
     assert json.loads((ROOT / "docs/robot.schema.json").read_text()) == json_schema()
+    assert json.loads((ROOT / "docs/scene.schema.json").read_text()) == scene_schema()
 
 
 def test_every_key_function_and_topic_is_documented():
     def keys(schema):
+        for option in schema.get("items", schema).get("oneOf", ()):
+            yield from keys(option)
         for key, inner in schema.get("items", schema).get("properties", {}).items():
             yield from (key, *keys(inner))
 
     names = [t.name for t in vars(topics).values() if isinstance(t, topics.Topic)]
     names = [name for name in names if not name.startswith("_")]
-    for page, words in (("robot_file", keys(json_schema())), ("python", public), ("ros", names)):
+    files = (("robot_file", keys(json_schema())), ("scenes", keys(scene_schema())))
+    for page, words in (*files, ("python", public), ("ros", names)):
         text = (ROOT / f"docs/{page}.md").read_text()
         assert [word for word in words if not re.search(rf"[`/.]{word}\b", text)] == []

@@ -9,7 +9,7 @@ from clarke_bringup._container import split_ros_arguments
 from clarke_bringup._graph import NodeSpec, Options, build_graph, find_robot
 from clarke_bringup._recorder import Recorder
 from clarke_bringup._runner import add_graph_options, start_graph
-from clarke_core import ClarkeError
+from clarke_core import ClarkeError, load_scene
 from clarke_core._cli import add_run_options, check_folder, report
 from clarke_core._shell import Parser, Progress, report_errors
 from clarke_nodes._ros.running import spin
@@ -50,6 +50,7 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         scene=arguments.scene or "",
     )
     specs, progress = build_graph(options), Progress()
+    scene = load_scene(options.scene) if options.scene else None
     for source in filter(None, (options.robot, options.scene)):
         check_folder(arguments.out, source)
     with start_graph("demo", specs, ros_arguments, _count_moves) as graph:
@@ -66,4 +67,4 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         spin([recorder, *graph.nodes], done)
     progress.clear()
     run = recorder.recording.finish(recorder.hold if recorder.is_done else "interrupted")
-    return report(run, arguments.out)
+    return report(run, arguments.out, scene)

@@ -53,6 +53,11 @@ def test_the_tracker_sees_the_truth_in_mujoco(lab):
     assert_ends_cleanly(process, 4)
 
 
+def test_a_scene_is_found_by_its_name(lab):
+    launch(lab, "simulation", "scene:=shelf", "planner:=false")
+    lab.client(timeout=600).remove_obstacle("shelf")
+
+
 def test_the_planners_run_on_simulated_time(lab):
     process = launch(lab, "simulation", "use_sim_time:=true")
     probe = lab.probe()
@@ -96,6 +101,13 @@ def assert_starts_nothing(process, words):
 def test_a_bad_robot_file_starts_nothing(lab):
     process = launch(lab, "simulation", robot={"segmnts": []})
     assert_starts_nothing(process, "did you mean 'segments'")
+
+
+@pytest.mark.parametrize("name", ["simulation", "hardware"])
+def test_a_bad_scene_file_starts_nothing(lab, name):
+    robot = QUICK | {"hardware": {"driver": "ros2_control"}}
+    process = launch(lab, name, f"scene:={lab.write_scene({'obstacle': []})}", robot=robot)
+    assert_starts_nothing(process, "did you mean 'obstacles'")
 
 
 @pytest.mark.parametrize("argument", ["namespace:=a-b", "driver_commands:=a-b"])

@@ -11,7 +11,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 
 from clarke_bringup._container import split_ros_arguments
-from clarke_bringup._graph import Options, build_graph, find_robot
+from clarke_bringup._graph import Options, build_graph, find_robot, find_scene
 from clarke_bringup._parameters import with_given
 from clarke_core import ClarkeError
 from clarke_nodes._ros import topics
@@ -82,6 +82,7 @@ def merge(node=None, **values):
     ("values", "words"),
     [
         ({"robot": "pneumatic_arm"}, "use --robot"),
+        ({"scene": "shelf"}, "use --scene"),
         ({"hardware": True}, "hardware shapes the graph"),
         ({"generator": False}, "--without generator"),
         ({"planner": True}, "planner shapes the graph"),
@@ -99,6 +100,34 @@ def test_a_parameter_that_cannot_work_is_refused(values, words):
 def test_a_parameter_that_agrees_with_the_graph_is_no_conflict():
     specs, merged = merge(robot="four_segment", hardware=False, generator=True, planner=False)
     assert merged == specs
+
+
+@pytest.mark.parametrize("view", [False, True])
+def test_a_scene_brings_its_nodes_and_reaches_those_that_need_it(view):
+    def graph(**options):
+        specs = build_graph(Options(find_robot("four_segment"), kinematics=False, **options))
+        return {spec.name: spec for spec in specs}
+
+    plain, specs = graph(view=view), graph(view=view, scene=find_scene("shelf"))
+    added = {"scene", "kinematics", *["scene_display"] * view}
+    assert specs.keys() - plain.keys() == added
+    assert all(specs[name].alone for name in added)
+    told = {name for name, spec in specs.items() if "scene" in spec.parameters}
+    assert told == {*added, "coordinator", *["viewer"] * view}
+    assert not any("scene" in spec.parameters for spec in plain.values())
+    same = with_given(list(specs.values()), {name: {"scene": "shelf"} for name in specs})
+    assert same == list(specs.values())
+
+
+def test_up_takes_the_shipped_scene(lab):
+    up = start(lab, "up", "--scene")
+    until(lambda: "Ctrl-C ends them" in up.output() or up.poll(), timeout=600)
+    lab.client().remove_obstacle("shelf")
+
+
+def test_the_demo_does_not_overwrite_its_scene(lab):
+    path = lab.write_scene({"obstacles": []}, "summary.json")
+    assert_refused(start(lab, "demo", "--scene", path, "--out", "."), "is an input")
 
 
 def test_options_after_the_ros_arguments_count(monkeypatch):
@@ -125,6 +154,10 @@ def test_options_after_the_ros_arguments_count(monkeypatch):
         ("up --ros-args -r __node:=left", "every node would be named left"),
         ("up --ros-args -p kp:=500", "unstable"),
         ("up --ros-args -p match:=all", "kinematics: the parameter match is 'all'"),
+        ("up --scene none.yaml", "none.yaml: cannot read it"),
+        ("demo --scene robot.yaml", "robot.yaml:1: unknown key"),
+        ("up --scene --ros-args -p scene:=empty", "use --scene"),
+        ("scene", "the parameter scene is missing"),
         ("demo --ros-args -p moves:=0", "needs at least one"),
     ],
 )

@@ -58,7 +58,10 @@ def test_the_true_parameters_are_recovered_despite_outliers(seed, joints, routin
     rng = np.random.default_rng(seed)
     tips += rng.normal(0, 1e-5, tips.shape)
     tips[::20] += rng.normal(0, 0.1, tips[::20].shape)
+    thick = tuple(dataclasses.replace(s, body_radius=0.02) for s in nominal.segments)
+    nominal = dataclasses.replace(nominal, segments=thick)
     result = calibrate(nominal, readings, tips, "ideal", fit_lengths=bool(seed % 2))
+    assert {s.body_radius for s in result.robot.segments} == {0.02}
     assert result.outliers == 20
     assert_allclose(result.robot.base.position, true.base.position, atol=3e-4)
     for found, real in zip(result.robot.segments, true.segments, strict=True):

@@ -1,6 +1,5 @@
 """The files of clouds and meshes."""
 
-import re
 import struct
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, require
+from clarke_core._files.point_table import read_points
 from clarke_core._files.text import read_text
 from clarke_core._model import Array, as_floats
 from clarke_core._scene import FARTHEST, Geometry, check_size
@@ -41,11 +41,11 @@ def read_cloud(path: Path) -> tuple[Array, None]:
     """Return the points of a table of x, y and z, of a NumPy file, or of what trimesh reads."""
     _check_file(path)
     if path.suffix.lower() in _TABLES:
-        return _table(path), None
+        return read_points(read_text(path, _MAX_BYTES), str(path)), None
     if path.suffix.lower() != ".npy":
         return _with_trimesh(path, "vertices")[0], None
     try:
-        return np.load(path), None
+        return np.asarray(np.load(path, mmap_mode="r")), None
     except (OSError, ValueError, EOFError) as error:
         raise ClarkeError(f"{path}: not an array of numbers: {error}") from None
 
@@ -71,6 +71,8 @@ def _rows(values: ArrayLike, what: str) -> Array:
 
 def _check_file(path: Path) -> int:
     try:
+        if path.exists() and not path.is_file():  # Opening a pipe would wait for ever.
+            raise ClarkeError(f"{path}: it is not a regular file")
         with path.open("rb"):
             size = path.stat().st_size
     except OSError as error:
@@ -88,25 +90,3 @@ def _with_trimesh(path: Path, *parts: str) -> list[Array]:
         return [np.asarray(getattr(loaded, part)) for part in parts]
     except Exception as error:  # Each format's reader has failures of its own.
         raise ClarkeError(f"{path}: trimesh cannot read it: {error}") from None
-
-
-def _table(path: Path) -> Array:
-    """The first three columns count. A first row of names, and comments, are skipped."""
-    text = read_text(path, _MAX_BYTES).replace('"', "").replace("\N{MINUS SIGN}", "-")
-    check_size(points=text.count("\n") - 1000)
-    if ";" in text or "\t" in text:
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text) if re.search(r"\d[;\t] *[-\d]", text) else text
-    rows: list[list[float]] = []
-    for number, line in enumerate(text.split("\n"), start=1):
-        line = line.partition("#")[0].strip()
-        if not line.strip(",; \t"):
-            continue
-        cells = re.split(r" *[,;\t] *| +", line)
-        try:
-            x, y, z = map(float, cells[:3])
-        except ValueError:
-            if not rows and not re.match(r"[-+.\d]", line):
-                continue
-            raise ClarkeError(f"{path}:{number}: a row must begin with x, y and z") from None
-        rows.append([x, y, z])
-    return np.array(rows)

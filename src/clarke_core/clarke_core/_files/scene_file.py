@@ -17,7 +17,7 @@ from clarke_core._model import Base
 from clarke_core._scene import Geometry, Obstacle, Scene, check_size, obstacles_of, sizes
 
 _ARRAYS = ("points", "vertices", "faces")
-_SUSPECT = 10.0  # m. Data that is wider without a scale is likely in mm.
+_SUSPECT = 10.0  # m. Data that reaches farther without a scale is likely in mm.
 _Arrays = dict[int, dict[str, object]]
 
 
@@ -119,9 +119,9 @@ def _geometry(values: Values, folder: Path) -> Geometry:
         geometry = as_geometry(vertices, faces, values.get("scale", 1.0))
     except ClarkeError as error:
         raise values.problem(key, f"is refused: {error}") from None
-    width = np.ptp(geometry.vertices, axis=0).max()
-    if key == "file" and "scale" not in values and width > _SUSPECT:
+    reach = np.abs(geometry.vertices).max()
+    if key == "file" and "scale" not in values and reach > _SUSPECT:
         raise values.problem(
-            key, f"is {width:.4g} m wide: add 'scale: 1 mm' if it is in mm, or else 'scale: 1 m'"
+            key, f"reaches {reach:.4g} m: add 'scale: 1 mm' if it is in mm, or else 'scale: 1 m'"
         )
     return geometry
