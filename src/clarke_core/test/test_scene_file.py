@@ -149,6 +149,7 @@ def test_a_table_of_points_is_read_as_people_save_it(geometry, tmp_path, text):
     [
         ("x,y,z\nabout 0.1,0.2,0.3\n1,1,1\n", "scan.csv:2: the row is 'about"),
         ("1,1,1\n1,1\n", "scan.csv:2: .*needs numbers for x, y and z"),
+        ("1,1,1\n#DIV/0!,1,1\n", "scan.csv:2: "),
         ("0,1 0,2 0,3\n", "scan.csv:1: "),
         ("100,0,100\n101,0,100\n", "reaches 101 m: add 'scale: 1 mm'"),
     ],

@@ -17,7 +17,7 @@ from clarke_core._files.output import check_outputs, replacing, write_text
 from clarke_core._files.robot_file import load_robot, zero_file
 from clarke_core._files.robot_writer import save_robot
 from clarke_core._files.scene_file import load_obstacle, load_scene
-from clarke_core._files.scene_schema import scene_schema
+from clarke_core._files.scene_keys import scene_schema
 from clarke_core._files.schema import GAINS, MAX_BYTES, json_schema
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.units import UNITS, parse_quantity

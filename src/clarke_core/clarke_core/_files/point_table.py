@@ -10,6 +10,7 @@ from clarke_core._model import Array
 from clarke_core._scene import check_size
 
 _SPARE_LINES = 1000  # For titles and comments.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A).*")  # A spreadsheet's #DIV/0! is none.
 _DELIMITER = re.compile(r"[,;\t]")
 _BRACKETS = re.compile(r"\[.*?\]|\(.*?\)")
 _AXIS = re.compile(r"(?:(?:point|pos|position)[_.]?)?([xyz])(?:_(?:m|cm|mm|in))?")
@@ -25,7 +26,7 @@ def read_points(text: str, name: str) -> Array:
     header: list[str] = []
     is_comment, (x, y, z) = False, (0, 1, 2)
     for number, line in enumerate(text.split("\n"), start=1):
-        cells = _cells(line.partition("#")[0])
+        cells = _cells(_COMMENT.sub("", line))
         if not rows:
             if sum(map(_is_number, cells)) < 2 and not (cells and _is_number(cells[0])):
                 if axes := _axes(line):

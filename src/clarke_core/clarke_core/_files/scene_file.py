@@ -9,7 +9,7 @@ from clarke_core._arcs import base_pose, tilted_toward
 from clarke_core._errors import ClarkeError
 from clarke_core._files.fields import Values
 from clarke_core._files.geometry_files import as_geometry, read_cloud, read_mesh
-from clarke_core._files.scene_schema import SCENE, SCENE_VERSION
+from clarke_core._files.scene_keys import SCENE, SCENE_VERSION
 from clarke_core._files.schema import MAX_BYTES
 from clarke_core._files.text import FilePath, read_text
 from clarke_core._files.yaml_tree import Entry, Problem, check_version, from_data, parse_yaml
