@@ -106,3 +106,16 @@ def test_the_path_is_the_tips_and_the_ghost_is_the_goal():
     assert_allclose([xyz(disk.pose.position) for disk in disks], expected[2::2], atol=1e-12)
     assert {disk.scale.x for disk in disks} == {0.03}
     assert received(path_markers(ROBOT, "left/base_link", None)) == []
+
+
+def test_an_elastic_path_sags_and_has_a_gap_where_there_is_no_shape():
+    soft = {"stiffness": {"bending": 0.01, "torsion": 0.01, "joints": 500}, "pretension": 0.002}
+    segment = {"length": 0.2, "joints": 3, "radius": 0.01, "mass": 0, **soft}
+    robot = load_robot({"segments": [segment], "gravity": [0, 0, -9.81], "payload": 0.3})
+    bent, straight = np.array([0.01, 0]), np.zeros(2)
+    path = planned_path(robot, plan_move(robot.ideal, bent, straight))
+    assert_allclose(path.pairs[0, 0], forward_kinematics(robot, bent)[:3, 3], atol=1e-9)
+    assert np.abs(path.pairs[0, 0] - forward_kinematics(robot.ideal, bent)[:3, 3]).max() > 1e-3
+    assert [marker.ns for marker in received(path_markers(robot, "left/base_link", path))] == [
+        "path"
+    ]

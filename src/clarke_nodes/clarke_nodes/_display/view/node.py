@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
@@ -15,8 +15,11 @@ from std_srvs.srv import Trigger
 from clarke_core import ClarkeError
 from clarke_core._model import Array
 from clarke_interfaces.msg import Configuration, MotionStatus
-from clarke_interfaces.srv import InverseKinematics
+from clarke_interfaces.srv import ChangeScene, InverseKinematics
+from clarke_nodes._display.planned_path import PathWatch
 from clarke_nodes._display.view.marker import MarkerView
+from clarke_nodes._display.view.obstacle_handle import ObstacleHandle
+from clarke_nodes._display.view.obstacles import ObstacleView
 from clarke_nodes._display.view.panel import Panel
 from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._display.view.server import start_server
@@ -24,7 +27,10 @@ from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import declare_world
 from clarke_nodes._ros.messages import coordinates_message, target_message
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.shared_scene import SceneCopy, declare_scene
 from clarke_nodes._ros.tracker_input import observe_tracker
+
+Response = TypeVar("Response")
 
 _RATE = 20
 _SILENCE = 3.0  # s after which a node's diagnostic is stale.
@@ -59,11 +65,32 @@ class Viewer(RobotNode):
             lambda name: self._wish("button", self._ask, name, Trigger.Request()),
             lambda index, coordinates: self._wish(index, self._bend, index, coordinates),
         )
+        if declare_scene(self):
+            self._add_obstacles()
         self.every(1 / _RATE, self._step)
         print(f"live view: http://{f'[{host}]' if ':' in host else host}:{port}", flush=True)
 
     def close(self) -> None:
         self._server.stop()
+
+    def _add_obstacles(self) -> None:
+        self._askable[topics.CHANGE_SCENE] = self.create_client(ChangeScene, topics.CHANGE_SCENE)
+        view, copy = ObstacleView(self._server, self.robot), SceneCopy(self)
+        on_drag = partial(self._wish, "obstacle", self._move_obstacle)
+        handle = ObstacleHandle(self._server, self.robot, self._panel.free_place, on_drag)
+        self._panel.fix_time_axis()
+        PathWatch(self, view.show_path)
+        self.every(1 / _RATE, lambda: handle.show(view.show(copy.scene)))
+
+    def _move_obstacle(self, name: str, position: Array) -> None:
+        if not self._askable[topics.CHANGE_SCENE].service_is_ready():
+            raise ClarkeError(f"cannot move {name}: the scene node does not run")
+        move = ChangeScene.Request.MOVE
+        request = ChangeScene.Request(action=move, name=name, position=position.tolist())
+        self._ask(topics.CHANGE_SCENE, request, self._on_changed)
+
+    def _on_changed(self, response: ChangeScene.Response) -> None:
+        self._answer = "" if response.success else f"the obstacle stays: {response.message}"
 
     def _wish(self, key: object, work: Callable[..., None], *arguments: object) -> None:
         self._wishes[key] = partial(work, *arguments)
@@ -129,8 +156,8 @@ class Viewer(RobotNode):
     def _ask(
         self,
         name: str,
-        request: Trigger.Request | InverseKinematics.Request,
-        then: Callable[[InverseKinematics.Response], None] | None = None,
+        request: Trigger.Request | InverseKinematics.Request | ChangeScene.Request,
+        then: Callable[[Response], None] | None = None,
     ) -> None:
         if not self._askable[name].service_is_ready():
             raise ClarkeError(f"no robot offers {name}")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from viser.uplot import Series
 
 _SAMPLES = 200
+_SPAN = 10.0  # s that the samples cover.
 _COLOURS = ("#2b8a3e", "#b35c00", "#c92a2a")  # By diagnostic level.
 _CURVES = (("re", "#0072b2"), ("im", "#e69f00"))
 
@@ -63,6 +64,15 @@ class Panel:
     @property
     def drags_marker(self) -> bool:
         return self._drags_marker.value
+
+    @property
+    def free_place(self) -> float:
+        """The `order` of a further control above the plot."""
+        return (self._drags_marker.order + self._plotted.order) / 2
+
+    def fix_time_axis(self) -> None:
+        """For a page that is slow to load, on which viser may leave the axis beside the curves."""
+        self._plot.scales = {"x": {"time": False, "auto": False, "range": (-_SPAN, 0.0)}}
 
     def show_notes(self, notes: Iterable[tuple[int, str]]) -> None:
         """Show lines of plain text, each with its diagnostic level."""

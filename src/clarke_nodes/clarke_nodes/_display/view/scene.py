@@ -24,6 +24,11 @@ _LET_GO = 1.0  # s after a drag at which the handle returns to the goal.
 _ABANDONED = 10.0  # The same for a drag that never ends, as when its page is closed.
 
 
+def held_until(event: TransformControlsEvent) -> float:
+    """Return the monotonic time until which a handle stays where this event has left it."""
+    return time.monotonic() + (_LET_GO if event.phase == "end" else _ABANDONED)
+
+
 class Scene:
     def __init__(self, server: ViserServer, robot: Robot, on_drag: Callable[[Array], None]) -> None:
         length = total_length(robot)
@@ -76,7 +81,7 @@ class Scene:
             self._handle.position = position
 
     async def _dragged(self, event: TransformControlsEvent) -> None:
-        self._held_until = time.monotonic() + (_LET_GO if event.phase == "end" else _ABANDONED)
+        self._held_until = held_until(event)
         if event.phase == "update":
             self._on_drag(np.array(event.target.position))
 
