@@ -126,7 +126,7 @@ def save_animation(motion: Motion, scene: Scene, path: FilePath) -> None:
         frames.append(pillow.fromarray(np.array(canvas.buffer_rgba())[..., :3]))
     # With one palette for all, what stands still is stored once.
     samples = np.vstack([np.asarray(frame) for frame in frames[:: 1 + len(frames) // 6]])
-    palette = pillow.fromarray(samples).quantize(255, method=pillow.MAXCOVERAGE)
+    palette = pillow.fromarray(samples).quantize(255)
     first, *others = (frame.quantize(palette=palette, dither=0) for frame in frames)
     with replacing(path) as scratch:
         first.save(scratch, save_all=True, append_images=others, duration=1e3 * _FRAME_TIME, loop=0)
