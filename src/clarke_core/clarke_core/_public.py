@@ -1,6 +1,8 @@
 """The public names, which `clarke_core` hands out."""
 
+from clarke_core._avoidance import plan_move, solve_ik
 from clarke_core._calibration import Calibration, calibrate
+from clarke_core._collision import clearance
 from clarke_core._control import Controller
 from clarke_core._errors import ClarkeError
 from clarke_core._files import load_robot, load_scene, save_robot
@@ -10,7 +12,6 @@ from clarke_core._kinematics import (
     forward_kinematics,
     ik_from_ends,
     segment_ik,
-    solve_ik,
     tip_jacobian,
 )
 from clarke_core._mechanics import Equilibrium, Load, equilibrium
@@ -31,7 +32,7 @@ from clarke_core._model import (
     transfer,
     virtual_displacement,
 )
-from clarke_core._motion import Move, plan_joint_move, plan_line, plan_move, retarget
+from clarke_core._motion import Move, plan_joint_move, plan_line, retarget
 from clarke_core._plant import Guard, GuardState
 from clarke_core._runs import Run, simulate
 from clarke_core._scene import Scene
@@ -53,6 +54,7 @@ __all__ = [
     "backbone",
     "calibrate",
     "clarke_matrix",
+    "clearance",
     "decode",
     "encode",
     "equilibrium",

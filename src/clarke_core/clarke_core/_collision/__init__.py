@@ -1,1 +1,23 @@
-"""Distances of the body from obstacles and from itself, and proofs that a move keeps them."""
+"""The room between a robot's body and a scene, and proofs that a motion keeps it."""
+
+from clarke_core._collision.backend import register_formulas, uncompiled
+from clarke_core._collision.checker import Checker, Contact, Obstruction, clearance
+from clarke_core._collision.layout import Body, Work, World
+from clarke_core._collision.measuring import measure
+from clarke_core._collision.shapes import arc_map
+from clarke_core._collision.sweeping import sweep
+
+__all__ = [
+    "Body",
+    "Checker",
+    "Contact",
+    "Obstruction",
+    "Work",
+    "World",
+    "arc_map",
+    "clearance",
+    "measure",
+    "register_formulas",
+    "sweep",
+    "uncompiled",
+]

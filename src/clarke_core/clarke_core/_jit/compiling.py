@@ -21,21 +21,28 @@ _SERIES = tuple(
 )
 
 
-def register(module: ModuleType, but: tuple[object, ...] = (), inline: bool = False) -> None:
-    """Let compiled code call the functions of `module`."""
+def register(
+    module: ModuleType, but: tuple[object, ...] = (), inline: bool = False, allocates: bool = True
+) -> None:
+    """Let compiled code call the functions of `module`.
+
+    Unless one `allocates`, they count no references, and numba refuses any new array in them.
+    """
     for _, function in inspect.getmembers(module, inspect.isfunction):
         if function.__module__ == module.__name__ and function not in but:
-            register_jitable(forceinline=inline, **_OPTIONS)(function)
+            register_jitable(**_options(inline, allocates))(function)
 
 
-def replace(function: object, stand_in: object, inline: bool = False) -> None:
+def replace(
+    function: object, stand_in: object, inline: bool = False, allocates: bool = True
+) -> None:
     """Let compiled code call `stand_in` wherever it names `function`."""
-    choose(function, lambda *_: stand_in, inline)
+    overload(function, jit_options=_options(inline, allocates), strict=False)(lambda *_: stand_in)
 
 
 def choose(function: object, by_types: Callable[..., object], inline: bool = False) -> None:
     """Do the same with the stand-in that `by_types` returns for the arguments' numba types."""
-    overload(function, jit_options=_OPTIONS | {"forceinline": inline}, strict=False)(by_types)
+    overload(function, jit_options=_options(inline, True), strict=False)(by_types)
 
 
 def is_array(kind: object) -> bool:
@@ -55,6 +62,10 @@ def cached_kernel(function: Callable[..., bool]) -> Callable[..., bool]:
     dispatcher: Callable[..., bool] = numba.njit(nogil=True, **_OPTIONS)(function)
     cache_on_disk(dispatcher)
     return dispatcher
+
+
+def _options(inline: bool, allocates: bool) -> dict[str, object]:
+    return {**_OPTIONS, "forceinline": inline, **({} if allocates else {"_nrt": False})}
 
 
 _libm_half_angle = numba.njit(**_OPTIONS)(half_angle)

@@ -1,10 +1,13 @@
 """Trajectories, all of them piecewise polynomials."""
 
+from clarke_core._motion.blending import blended_move
 from clarke_core._motion.bounds import envelope
-from clarke_core._motion.braking import brake
+from clarke_core._motion.braking import brake, brake_on_path
+from clarke_core._motion.candidates import stopping_time
+from clarke_core._motion.corridor import metric
 from clarke_core._motion.effector import Effector, Tip
-from clarke_core._motion.jogging import jog
-from clarke_core._motion.move import TERMS, Move, columns, join, rest
+from clarke_core._motion.jogging import jog, jog_rates
+from clarke_core._motion.move import TERMS, Move, columns, cut, from_pieces, join, rest, stretch
 from clarke_core._motion.nudging import NUDGE_TIME, nudge, with_room
 from clarke_core._motion.planning import (
     as_goal,
@@ -14,6 +17,7 @@ from clarke_core._motion.planning import (
     plan_move,
     retarget,
 )
+from clarke_core._motion.point_to_point import straight_move
 from clarke_core._motion.retargeting import redirect
 from clarke_core._motion.smoothing import SMOOTHING
 from clarke_core._motion.takeover import arrive, just_passed, merge
@@ -30,6 +34,7 @@ from clarke_core._motion.trajectory import (
     plan_trajectory,
     significant_rates,
 )
+from clarke_core._motion.via import spline_move
 
 __all__ = [
     "AT_ONCE",
@@ -46,19 +51,25 @@ __all__ = [
     "arrive",
     "as_goal",
     "as_via",
+    "blended_move",
     "brake",
+    "brake_on_path",
     "check_points",
     "check_rest",
     "columns",
+    "cut",
     "envelope",
     "even_path",
+    "from_pieces",
     "jog",
+    "jog_rates",
     "jog_velocity",
     "join",
     "just_passed",
     "lateness",
     "line_move",
     "merge",
+    "metric",
     "nearest_solution",
     "nudge",
     "out_of_reach",
@@ -72,5 +83,9 @@ __all__ = [
     "rest",
     "retarget",
     "significant_rates",
+    "spline_move",
+    "stopping_time",
+    "straight_move",
+    "stretch",
     "with_room",
 ]

@@ -11,6 +11,7 @@ from clarke_core._motion.move import Move, cut, join, quintics, state_at, states
 # How long the move may run on first, in stopping times. At a limit it may have no room to brake.
 _DELAYS = np.array([0, 0.03, 0.1, 0.25, 0.5, *2.0 ** np.arange(20)])
 _SHARES = np.linspace(0, 1, 7)  # Of the braking time: where the pieces along a curve meet.
+_FINE_SHARES = np.linspace(0, 1, 49)
 _PATIENCE = 2  # Keeping to a curve may take this many times as long as braking straight on.
 
 
@@ -42,6 +43,26 @@ def brake(robot: Robot, move: Move, profile: str) -> Move:
     return move if deadline == move.duration else best
 
 
+def brake_on_path(robot: Robot, move: Move, profile: str) -> Move:
+    """Do the same, but never leave the path: beside it there may be an obstacle."""
+    state = state_at(move, 0)
+    if not state[1:].any():
+        return cut(move, 0, 0)
+    limits = envelope(robot, profile)
+    typical, loose = stopping_time(limits, state), envelope(robot, "polynomial")
+    for delay in _DELAYS[_DELAYS * typical < move.duration] * typical:
+        head, rest = cut(move, 0, delay), cut(move, delay, np.inf)
+        straight = brake_straight(robot, limits, state_at(rest, 0))
+        if straight and straight.duration < rest.duration and _is_on(robot, straight, rest):
+            return join(head, straight)
+        spans = typical * SPANS[(SPANS > 0.5) & (typical * SPANS < 2 * rest.duration)]
+        if curved := _brake_along(loose, rest, spans):
+            later = spans[spans > 0.999 * curved.duration][:4]
+            if close := _brake_along(loose, rest, later, _FINE_SHARES):
+                return join(head, close) if close.duration < rest.duration else move
+    return move
+
+
 def brake_straight(robot: Robot, limits: Envelope, state: Array) -> Move | None:
     """Return the quickest stop from `state` in one piece that does not turn back, if one fits."""
     spans = stopping_time(limits, state) * SPANS
@@ -53,9 +74,9 @@ def brake_straight(robot: Robot, limits: Envelope, state: Array) -> Move | None:
     return found[1] if found else None
 
 
-def _brake_along(limits: Envelope, move: Move, spans: Array) -> Move | None:
+def _brake_along(limits: Envelope, move: Move, spans: Array, u: Array = _SHARES) -> Move | None:
     """Return `move` under a clock that slows to a halt, in the first of `spans` that fits."""
-    u, span = _SHARES, spans[:, None]
+    span = spans[:, None]
     states = states_at(move, span * (u - u**3 + u**4 / 2))
     pace, change = (1 - 3 * u**2 + 2 * u**3)[:, None], (6 * u * (u - 1) / span)[..., None]
     states[:, :, 2] = states[:, :, 2] * pace**2 + states[:, :, 1] * change

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._model import Array, Robot
-from clarke_core._motion.bounds import envelope
+from clarke_core._motion.bounds import Envelope, envelope
 from clarke_core._motion.braking import brake, brake_straight
 from clarke_core._motion.candidates import SPANS, first_feasible, inside, ramps, stopping_time
 from clarke_core._motion.corridor import hull, metric
@@ -17,7 +17,7 @@ def jog(robot: Robot, move: Move, velocity: Array, hold: float, profile: str) ->
     """
     limits = envelope(robot, profile)
     state = state_at(move, 0)
-    wanted = velocity / max(1.0, np.abs(velocity @ limits.rates[0]).max() / 0.9)
+    wanted = jog_rates(limits, velocity)
     change = np.stack([state[0], wanted - state[1], state[2]])
     spans = max(stopping_time(limits, change), hold / 2) * SPANS[SPANS > 0.3]
     pieces = ramps(state, wanted, spans)
@@ -30,6 +30,11 @@ def jog(robot: Robot, move: Move, velocity: Array, hold: float, profile: str) ->
             if inside(limits, planned._coefficients, exact=True).all():
                 return planned
     return brake(robot, move, profile)
+
+
+def jog_rates(limits: Envelope, velocity: Array) -> Array:
+    """Return `velocity`, slowed to what a jog may have."""
+    return np.asarray(velocity / max(1.0, np.abs(velocity @ limits.rates[0]).max() / 0.9))
 
 
 def _go_on(pieces: Array, velocity: Array, wanted: Array) -> Array:

@@ -22,8 +22,11 @@ def build_tree(items: Array) -> Tree:
     count, corners, _ = items.shape
     levels = max(0, math.ceil(math.log2(count * corners / _LEAF_VERTICES)))
     leaves = 1 << levels
-    # Repeating some items makes every half as large as the other.
+    # Fillers make every half as large as the other. They have no area, so no ray meets them.
     order = np.linspace(0, count, -(-count // leaves) * leaves, endpoint=False).astype(np.int64)
+    items, fillers = items[order], np.diff(order, prepend=-1) == 0
+    items[fillers] = items[fillers, :1]
+    order = np.arange(len(items))
     middles = np.ascontiguousarray(items.mean(axis=1).T, dtype=np.float32)
     for level in range(levels):
         groups = order.reshape(1 << level, -1)

@@ -1,0 +1,68 @@
+"""The distance from points to the nearest obstacle. The loops suit vector instructions."""
+
+from clarke_core._collision.geometry import larger, minus, norm, smaller, to_box, to_cylinder
+from clarke_core._collision.layout import (
+    BOX,
+    CYLINDER,
+    EXTENT,
+    HALF,
+    KIND,
+    MIDDLE,
+    MOUNT,
+    PLANE,
+    RADIUS,
+    SIDE,
+    SPHERE,
+    Body,
+    World,
+)
+from clarke_core._collision.rows import frame_of, into, point, squared_apart, triple
+from clarke_core._collision.trees import is_enclosed, to_tree
+from clarke_core._model import Array
+
+
+def distances(
+    world: World, body: Body, stack: Array, points: Array, count: int, exempt: int, far: float
+) -> None:
+    """Fill the last row of `points` (4, n), up to `far`. The first `exempt` ignore the mounts."""
+    low = high = point(points, 0)
+    for i in range(count):
+        x, y, z = point(points, i)
+        low = smaller(low[0], x), smaller(low[1], y), smaller(low[2], z)
+        high = larger(high[0], x), larger(high[1], y), larger(high[2], z)
+        points[3, i] = far
+    half = 0.5 * (high[0] - low[0]), 0.5 * (high[1] - low[1]), 0.5 * (high[2] - low[2])
+    middle = minus(high, half)
+    for index in range(len(world.obstacles)):
+        row = world.obstacles[index]
+        both = row[EXTENT] + half[0], row[EXTENT + 1] + half[1], row[EXTENT + 2] + half[2]
+        if squared_apart(triple(row, MIDDLE), both, middle) > far * far:
+            continue
+        first = min(exempt, count) if row[MOUNT] else 0
+        # Slices from 0 spare the loops the check for negative indices.
+        xs, ys, zs = points[0, first:count], points[1, first:count], points[2, first:count]
+        out = points[3, first:count]
+        kind, radius, frame, size = row[KIND], row[RADIUS], frame_of(row), triple(row, HALF)
+        if kind == SPHERE:
+            centre = triple(row, MIDDLE)
+            for i in range(len(out)):
+                out[i] = smaller(norm(minus((xs[i], ys[i], zs[i]), centre)) - radius, out[i])
+        elif kind == BOX:
+            for i in range(len(out)):
+                out[i] = smaller(to_box(into(frame, (xs[i], ys[i], zs[i])), size), out[i])
+        elif kind == CYLINDER:
+            for i in range(len(out)):
+                p = into(frame, (xs[i], ys[i], zs[i]))
+                out[i] = smaller(to_cylinder(p, radius, size[2]), out[i])
+        elif kind == PLANE:
+            for i in range(len(out)):
+                out[i] = smaller(into(frame, (xs[i], ys[i], zs[i]))[2], out[i])
+        else:
+            for i in range(len(out)):
+                p, side = into(frame, (xs[i], ys[i], zs[i])), row[SIDE]
+                if body.signed and side != 0 and is_enclosed(world, row, stack, p) == (side > 0):
+                    found = -to_tree(world, row, stack, p, 1e9, 1e9)
+                else:
+                    reach = larger(out[i] + radius, 0.0)
+                    found = to_tree(world, row, stack, p, body.near + radius, reach) - radius
+                out[i] = smaller(found, out[i])
