@@ -5,7 +5,7 @@ import pytest
 import yaml
 from numpy.testing import assert_allclose
 
-from clarke_core import forward_kinematics, load_robot, load_scene, plan_move
+from clarke_core import clearance, forward_kinematics, load_robot, load_scene, plan_move
 from clarke_core._cli import report
 from clarke_core._cli.main import main
 from clarke_core._plots import Motion, scene_figure
@@ -105,6 +105,27 @@ def test_a_runs_shapes_show_its_scene(scene_file):
         assert np.mean(np.asarray(reported) != np.asarray(plotted)) < 1e-4
 
 
+def test_a_goal_is_planned_around_the_scene(scene_file, monkeypatch):
+    robot, goal = (
+        load_robot({"segments": SEGMENTS * 2, "routing": "independent"}),
+        np.array([0.01, 0, 0.01, 0]),
+    )
+    halfway = forward_kinematics(robot, goal / 2)[:3, 3].tolist()
+    Path("robot.yaml").write_text(
+        yaml.safe_dump({"segments": [dict(*SEGMENTS) for _ in "ab"], "routing": "independent"})
+    )
+    Path(scene_file).write_text(yaml.safe_dump({"obstacles": [{**BALL, "position": halfway}]}))
+    drawn = []
+    monkeypatch.setattr(
+        "clarke_core._cli.plot.scene_figure",
+        lambda *given: drawn.extend(given) or scene_figure(*given),
+    )
+    assert main(["plot", "robot.yaml", "--goal", "0.01,0,0.01,0", "--scene", scene_file]) == 0
+    motion, scene = drawn
+    assert_allclose(motion.planned[[0, -1]], [0 * goal, goal], atol=1e-12)
+    assert clearance(robot, motion.planned, scene).min() > 0
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -112,6 +133,8 @@ def test_a_runs_shapes_show_its_scene(scene_file):
         ("--scene scene.yaml --out scene.yaml", "is an input"),
         ("--scene scene.yaml --workspace", "without obstacles"),
         ("--scene scene.yaml --out plot.gif", "needs a motion"),
+        ("--goal 0,0 --workspace", "leave out --run and --workspace"),
+        ("--goal 0,0", "--goal"),
     ],
 )
 def test_a_mistake_names_its_cause(scene_file, arguments, words, capsys):

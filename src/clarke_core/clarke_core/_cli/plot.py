@@ -1,4 +1,4 @@
-"""Draw a robot, its workspace or a recorded run, also among obstacles."""
+"""Draw a robot, its workspace, a planned move or a recorded run, also among obstacles."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from clarke_core._avoidance import plan_move
 from clarke_core._errors import ClarkeError
 from clarke_core._files import Column, check_outputs, load_robot, load_scene, read_csv
 from clarke_core._kinematics import draw
@@ -28,6 +29,8 @@ from clarke_core._shell import compile_notice, numbers
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PLAN_SAMPLES = 600
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("robot", help="the robot file")
@@ -37,6 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     subject.add_argument("--workspace", action="store_true", help="draw where the tip can go")
     subject.add_argument("--run", dest="log", metavar="RUN.csv", help="draw a recorded run")
+    parser.add_argument(
+        "--goal", type=numbers, metavar="A,B,..", help="plan a move from --q to this configuration"
+    )
     parser.add_argument("--scene", metavar="FILE", help="draw the robot's body in this scene")
     parser.add_argument(
         "--out",
@@ -50,16 +56,18 @@ def run(arguments: argparse.Namespace) -> int:
     robot = load_robot(arguments.robot)
     check_outputs([arguments.out], filter(None, [arguments.robot, arguments.log, arguments.scene]))
     is_animated = arguments.out.suffix.lower() == ".gif"
-    if is_animated and not arguments.log:
-        raise ClarkeError(f"{arguments.out}: an animation needs a motion: add --run")
+    if is_animated and not (arguments.log or arguments.goal):
+        raise ClarkeError(f"{arguments.out}: an animation needs a motion: add --run or --goal")
+    if arguments.goal and (arguments.log or arguments.workspace):
+        raise ClarkeError("--goal plans a move from --q: leave out --run and --workspace")
     if arguments.workspace and arguments.scene:
         raise ClarkeError("--workspace is drawn without obstacles: leave out --scene")
     scene = load_scene(arguments.scene) if arguments.scene else None
     with compile_notice(robot.is_elastic):
         if is_animated:
-            save_animation(_motion(robot, arguments), scene or Scene(), arguments.out)
-        elif scene:
-            save(scene_figure(_motion(robot, arguments), scene), arguments.out)
+            save_animation(_motion(robot, scene, arguments), scene or Scene(), arguments.out)
+        elif scene or arguments.goal:
+            save(scene_figure(_motion(robot, scene, arguments), scene or Scene()), arguments.out)
         else:
             save(_plain_figure(robot, arguments), arguments.out)
     print(f"wrote {arguments.out}")
@@ -76,10 +84,14 @@ def _plain_figure(robot: Robot, arguments: argparse.Namespace) -> Figure:
     return robot_figure(robot, _configuration(robot, arguments))
 
 
-def _motion(robot: Robot, arguments: argparse.Namespace) -> Motion:
+def _motion(robot: Robot, scene: Scene | None, arguments: argparse.Namespace) -> Motion:
     if arguments.log:
         return _recorded(robot, arguments.log)
     q = _configuration(robot, arguments)
+    if arguments.goal:
+        move = plan_move(robot, q, as_configuration(robot, arguments.goal, "--goal"), scene=scene)
+        time = np.linspace(0, move.duration, _PLAN_SAMPLES)
+        return Motion(robot, time, move.position(time))
     draw(robot, q)  # It says why, if an elastic robot has no shape.
     return Motion(robot, np.zeros(1), q[None])
 
