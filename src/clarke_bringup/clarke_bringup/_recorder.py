@@ -8,6 +8,7 @@ import numpy as np
 from clarke_core._model import Array
 from clarke_core._runs import Recording
 from clarke_interfaces.msg import ClarkeSetpoint, MotionStatus, PlantStatus, Tick
+from clarke_nodes._coordination.planner_poll import NO_RANDOM_GOAL
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, slots
 from clarke_nodes._ros.node import RobotNode
@@ -50,6 +51,8 @@ class Recorder(RobotNode):
             self.hold = status.reason
 
     def _on_motion(self, message: MotionStatus) -> None:
+        if NO_RANDOM_GOAL in message.refusal:
+            self.hold = NO_RANDOM_GOAL
         self.move = min(message.plan, self._moves)
         if message.plan >= self._moves and not message.moving and self._last is None:
             self._last = message.tick

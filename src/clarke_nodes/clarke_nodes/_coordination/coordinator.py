@@ -11,17 +11,20 @@ from rclpy.executors import SingleThreadedExecutor
 
 from clarke_core import ClarkeError
 from clarke_core._model import as_finite, check_segment
+from clarke_core._plant import thresholds
 from clarke_interfaces.msg import ClarkeCoordinates, MotionStatus, PlantStatus, Tick
 from clarke_nodes._coordination.dispatcher import Dispatcher
 from clarke_nodes._coordination.move_requests import GoalRequest, MoveRequest
 from clarke_nodes._coordination.move_server import serve_moves
-from clarke_nodes._coordination.planner_poll import PlannerPoll
+from clarke_nodes._coordination.planner_poll import NO_RANDOM_GOAL, PlannerPoll
 from clarke_nodes._coordination.request_reader import RequestReader
+from clarke_nodes._coordination.scene_gate import DEAD, SceneGate
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.background import BackgroundQueue
 from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
 from clarke_nodes._ros.messages import check_extras, read_coordinates
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.shared_scene import declare_scene
 
 Message = TypeVar("Message")
 
@@ -43,9 +46,13 @@ class Coordinator(RobotNode):
         self._background = BackgroundQueue(_TIME_SLICE / rate)
         # For `spin`. In lockstep a plan is made within its tick, so that every run is the same.
         self.background = None if self._lockstep else self._background
-        self._dispatcher = Dispatcher(self, on_hardware, self._background, self._on_published)
+        timeout = thresholds(self.robot, on_hardware).timeout / rate
+        self._gate = SceneGate(self, timeout, self._resume) if declare_scene(self) else None
+        self._dispatcher = Dispatcher(
+            self, on_hardware, self._background, self._on_published, self._gate
+        )
+        self._is_held = False  # Whether a tick in lockstep waits for another node's answer.
         self._poll = PlannerPoll(self) if polls else None
-        self._polled = 0
         self._silence = 0.0
         self._unknown_epoch = -1
         self._reported: tuple[int, int, bool] = (0, 0, False)
@@ -108,10 +115,24 @@ class Coordinator(RobotNode):
             dispatcher.submit_part(own, coordinates)
         elif (goal := self._poll.collect(index, coordinates)) is not None:
             assert dispatcher.tick is not None  # The planners were asked at a tick.
-            self._polled += 1
-            dispatcher.submit(GoalRequest(profile=self.robot.profile, goal=goal))
-            dispatcher.advance(dispatcher.tick)
-            self._report(dispatcher.tick)
+            is_optional = self._gate is not None
+            dispatcher.submit(
+                GoalRequest(profile=self.robot.profile, goal=goal, is_optional=is_optional)
+            )
+            self._go_on(dispatcher.tick)
+
+    def _go_on(self, tick: Tick) -> None:
+        self._dispatcher.advance(tick)
+        if not self._hold_back(tick):
+            self._report(tick)
+
+    def _hold_back(self, tick: Tick) -> bool:
+        self._is_held = self._lockstep and self._dispatcher.is_waiting(tick)
+        return self._is_held
+
+    def _resume(self) -> None:
+        if self._is_held and self._dispatcher.tick is not None:
+            self._go_on(self._dispatcher.tick)
 
     def _on_tick(self, tick: Tick) -> None:
         self._silence = 0.0
@@ -124,12 +145,16 @@ class Coordinator(RobotNode):
 
     def _coordinate(self, tick: Tick) -> None:
         self._dispatcher.on_tick(tick)
+        if self._hold_back(tick):
+            return
         summary = _, _, is_moving = self._summary(tick)
         if self._poll is not None:
-            wanted = not self._moves or self._polled < self._moves
-            if wanted and not is_moving and tick.status.state == PlantStatus.RUNNING:
-                self._poll.ask(tick.header)
-                if self._lockstep:
+            wanted = not self._moves or self._poll.count(self._dispatcher.skipped) < self._moves
+            is_ready = not self._gate or (self._gate.is_heard and not self._gate.is_dead)
+            if wanted and is_ready and not is_moving and tick.status.state == PlantStatus.RUNNING:
+                if self._poll.is_futile(self._dispatcher.skipped):
+                    self._dispatcher.refuse(None, NO_RANDOM_GOAL)
+                if self._poll.ask(tick.header) and self._lockstep:
                     return
             else:
                 self._poll.abandon()
@@ -164,12 +189,17 @@ class Coordinator(RobotNode):
         dispatcher = self._dispatcher
         self._action.serve()
         dispatcher.expire()
+        if self._gate:
+            self._gate.watch(_WATCH_PERIOD)
+            self._resume()
         self._silence += 0 if self._lockstep or dispatcher.tick is None else _WATCH_PERIOD
         if self._silence > dispatcher.limits.timeout / self.robot.control.rate + _WATCH_PERIOD:
             reason = "dead node: no tick from the plant"
             dispatcher.abort(reason)
             dispatcher.brake()  # In case it was only paused.
             self._diagnostic.set(ERROR, reason)
+        elif self._gate and self._gate.is_dead:
+            self._diagnostic.set(ERROR, DEAD)
         else:
             warning = dispatcher.refusal or dispatcher.remark
             self._diagnostic.set(WARN if warning else OK, warning or "ready")

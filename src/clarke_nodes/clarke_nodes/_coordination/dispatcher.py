@@ -11,6 +11,7 @@ from clarke_core._model import Array
 from clarke_core._plant import thresholds
 from clarke_interfaces.msg import PlantStatus, Tick
 from clarke_interfaces.srv import PlanPath
+from clarke_nodes._coordination.detours import DetourRequest
 from clarke_nodes._coordination.goal_monitor import GoalMonitor
 from clarke_nodes._coordination.marker_loop import MarkerLoop
 from clarke_nodes._coordination.move_requests import (
@@ -22,6 +23,7 @@ from clarke_nodes._coordination.move_requests import (
 )
 from clarke_nodes._coordination.move_server import finish
 from clarke_nodes._coordination.request_queue import RequestQueue
+from clarke_nodes._coordination.scene_gate import DEAD, SceneGate
 from clarke_nodes._coordination.scheduler import Outcome, Scheduler
 from clarke_nodes._ros.background import BackgroundLog, BackgroundQueue
 from clarke_nodes._ros.node import RobotNode
@@ -42,13 +44,17 @@ class Dispatcher:
         on_hardware: bool,
         background: BackgroundQueue,
         on_published: Callable[[], None],
+        gate: SceneGate | None,
     ) -> None:
-        self._robot, self._background = node.robot, background
+        self._robot, self._background, self._gate = node.robot, background, gate
         self.limits = thresholds(self._robot, on_hardware)
-        self.scheduler = Scheduler(node, background, on_hardware, self._on_planned, on_published)
+        self.scheduler = Scheduler(
+            node, background, on_hardware, self._on_planned, on_published, gate
+        )
         self.tick: Tick | None = None
         self.refusal = ""
         self.remark = ""  # How the newest move differs from what was asked.
+        self.skipped = 0  # Optional requests that were refused.
         self._planner = node.create_client(PlanPath, "plan_path")
         self.monitor = GoalMonitor(self._robot, on_hardware, background)
         self._loop = MarkerLoop(node, background, self.limits.timeout)
@@ -59,6 +65,7 @@ class Dispatcher:
         self._active: ServerGoalHandle | None = None  # The action goal whose move is scheduled.
         self._canceling = False
         self._planned_at = -1
+        self._braked = 0  # The newest plan that is a brake.
 
     @property
     def goal(self) -> Array:
@@ -75,6 +82,14 @@ class Dispatcher:
             return bool(self._queue) or not self._loop.has_arrived
         is_pending = self._queue or self._brake or planning
         return bool(is_pending) or index < self.scheduler.timeline.end
+
+    def is_waiting(self, tick: Tick) -> bool:
+        """Tell whether another node's answer is needed to get around the obstacles."""
+        if self._gate is None or self._gate.is_dead or tick.status.state != PlantStatus.RUNNING:
+            return False
+        is_detour = self._queue and isinstance(self._queue.first, DetourRequest)
+        is_next = is_detour and self._queue.first.insists and not self._is_early(tick)
+        return bool(is_next) or self._gate.is_asking or not self._gate.is_heard
 
     def submit(self, request: MoveRequest) -> None:
         if isinstance(request, BrakeRequest):
@@ -122,7 +137,9 @@ class Dispatcher:
             reason = "no tick from the plant" if self.tick is None else self.tick.status.reason
             request.withdraw(self._planner)
             reason = reason or (self._loop.delay if request.aim else "")
-            self.refuse(request.handle, reason or "the kinematics node does not answer")
+            if self._gate and not self._gate.is_heard:
+                reason = reason or "the scene node does not answer: its first start takes a while"
+            self._reject(request, reason or "the kinematics node does not answer")
 
     def on_tick(self, tick: Tick) -> None:
         previous, self.tick, status = self.tick, tick, tick.status
@@ -132,7 +149,7 @@ class Dispatcher:
             if previous and previous.status.state in (PlantStatus.READY, PlantStatus.RUNNING):
                 self.abort("the plant has restarted")
             self.scheduler.restart(tick)
-            self._planned_at = -1
+            self._planned_at, self._braked = -1, 0
         if (planning := self.scheduler.request) and planning.is_canceled:
             # It has taken the place of the move before it, which must not just go on.
             self._drop_planning("canceled")
@@ -141,6 +158,8 @@ class Dispatcher:
         self.scheduler.on_tick(tick)
         if failure := self._loop.on_tick(tick, self.scheduler.timeline):
             self._give_up(f"move aborted: {failure}")
+        if self._gate and status.state == PlantStatus.RUNNING:
+            self._heed(self._gate, tick)
         if self._active is not None:
             self._follow(self._active, tick)
         self.advance(tick)
@@ -157,22 +176,43 @@ class Dispatcher:
                     self._put_back(planning)
             self._planned_at = tick.index
             self.scheduler.plan(self._brake)
-        is_early = 0 <= self._planned_at > tick.index - self._robot.control.rate / _PLAN_RATE
-        if self._queue and not self.scheduler.request and not is_early:
+        if self._queue and not self.scheduler.request and not self._is_early(tick):
             self._queue.skip_overtaken()
             try:
                 self._work_on(self._queue.first, tick)
             except ClarkeError as error:
-                self.refuse(self._queue.pop().handle, str(error))
+                self._reject(self._queue.pop(), str(error))
         is_idle = not (self._queue or self.scheduler.request)
         if is_idle and (nudge := self._loop.nudge(self.scheduler.timeline)):
             self.scheduler.plan(nudge)
+
+    def _is_early(self, tick: Tick) -> bool:
+        return bool(0 <= self._planned_at > tick.index - self._robot.control.rate / _PLAN_RATE)
+
+    def _heed(self, gate: SceneGate, tick: Tick) -> None:
+        """Brake if the scene has changed in the way of the move, or could do so unseen."""
+        timeline = self.scheduler.timeline
+        if gate.is_dead:
+            self._drop_planning(f"move refused: {DEAD}")
+        if self._brake or timeline.plan == self._braked or tick.index >= timeline.end:
+            return
+        if gate.is_dead:
+            self._give_up(f"move aborted: {DEAD}")
+        elif reason := gate.obstruction(tick.status.epoch, timeline.plan):
+            self._give_up(f"move aborted: the scene has changed, and {reason}")
+
+    def _reject(self, request: MoveRequest, reason: str) -> None:
+        self.skipped += request.is_optional
+        if not request.is_optional:
+            self.refuse(request.handle, reason)
 
     def _work_on(self, request: MoveRequest, tick: Tick) -> None:
         timeline = self.scheduler.timeline
         if isinstance(request, BrakeRequest):  # Its move is scheduled: the goal waits for the end.
             self._activate(self._queue.pop().handle, "")
-        elif not self._loop.admit(request):
+        elif self._gate and self._gate.is_dead:
+            raise ClarkeError(DEAD)
+        elif (self._gate and not self._gate.is_heard) or not self._loop.admit(request):
             return
         elif not self._queue.is_due(request):  # By then, the robot may well be at rest.
             request.prepare(self._planner, timeline, timeline.end)
@@ -182,11 +222,14 @@ class Dispatcher:
 
     def _on_planned(self, request: MoveRequest, outcome: Outcome) -> None:
         if request is self._brake:
-            self._brake = None
+            self._brake, self._braked = None, self.scheduler.timeline.plan
         elif isinstance(request, NudgeRequest):  # If it is refused, the marker misses, and says so.
-            return
+            if isinstance(outcome, ClarkeError):
+                self._remarks.warning(f"a correction is left out: {outcome}")
+        elif isinstance(outcome, MoveRequest):
+            self._put_back(outcome)
         elif isinstance(outcome, ClarkeError):
-            self.refuse(request.handle, str(outcome))
+            self._reject(request, str(outcome))
         elif outcome.sequel:
             self._activate(None, "")
             self._put_back(outcome.sequel)
@@ -220,7 +263,7 @@ class Dispatcher:
             self._end_active("move aborted: the robot did not come within its tracking tolerance")
 
     def _give_up(self, reason: str) -> None:
-        """The tracker's loop has ended. A plant that is not ours does not hold, so brake too."""
+        """The move must not go on. A plant that is not ours does not hold, so brake too."""
         self._refusals.warning(reason)
         self.refusal = reason if self._active is None else ""
         self._end_active(reason)

@@ -13,7 +13,18 @@ from rclpy.client import Client
 
 from clarke_core import Move, Robot
 from clarke_core._model import Array
-from clarke_core._motion import Timeline, arrive, brake, jog, lateness, nudge, redirect
+from clarke_core._motion import (
+    Timeline,
+    arrive,
+    brake,
+    brake_on_path,
+    envelope,
+    jog,
+    jog_rates,
+    lateness,
+    nudge,
+    redirect,
+)
 from clarke_interfaces.msg import TipTarget
 
 _JOG_LIFE = 0.15  # s for which one jog message lasts.
@@ -45,6 +56,10 @@ class MoveRequest(ABC):
     queues: bool = False  # Whether it waits for an earlier one of its kind, as part of a stream.
     remark: str = ""  # How it was changed when it was read.
     aim: Aim | None = None
+    is_optional: bool = False  # Whether nobody needs to know that it was refused.
+    insists: bool = False  # Whether newer goals of a topic wait for it.
+    among_obstacles: bool = False
+    setbacks: int = 0  # How often the scene node has not found its move clear.
     since: float = field(default_factory=time.monotonic)
 
     @abstractmethod
@@ -71,19 +86,26 @@ class MoveRequest(ABC):
     def withdraw(self, planner: Client) -> None:  # noqa: B027
         """Give up what was asked of the kinematics node."""
 
+    def _braking(self, robot: Robot, remainder: Move) -> Move:
+        return (brake_on_path if self.among_obstacles else brake)(robot, remainder, self.profile)
+
 
 @dataclass(kw_only=True, eq=False)
 class BrakeRequest(MoveRequest):
     def plan(self, robot: Robot, remainder: Move) -> Plan:
-        return Plan(brake(robot, remainder, self.profile))
+        return Plan(self._braking(robot, remainder))
 
 
 @dataclass(kw_only=True, eq=False)
 class JogRequest(MoveRequest):
     rates: Array
+    share: float = 1.0  # Of the rates, which leaves room to stop before an obstacle.
 
     def plan(self, robot: Robot, remainder: Move) -> Plan:
-        return Plan(jog(robot, remainder, self.rates, _JOG_LIFE, self.profile))
+        rates = self.rates
+        if self.share < 1:
+            rates = self.share * jog_rates(envelope(robot, self.profile), rates)
+        return Plan(jog(robot, remainder, rates, _JOG_LIFE, self.profile))
 
 
 @dataclass(kw_only=True, eq=False)

@@ -12,7 +12,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from clarke_core import ClarkeError, Move, Robot
 from clarke_core._model import Array
-from clarke_core._motion import Timeline, brake, join, just_passed, merge, redirect
+from clarke_core._motion import Timeline, join, just_passed, merge, redirect
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.move_requests import MoveRequest, Plan, join_remarks
 from clarke_nodes._ros.messages import read_path
@@ -48,12 +48,12 @@ class PathRequest(MoveRequest):
             move: Move | None = join(remainder, path)
         else:
             left = self._still_ahead(robot, remainder, path)
-            move = left._taking_over(robot, remainder, path)
+            move = None if self.setbacks else left._taking_over(robot, remainder, path)
         if move is not None:
             return Plan(move, join_remarks(self._response.message, self._difference(move, path)))
         # The path is known to be good, so brake and have it planned from there.
         sequel = replace(left, has_braked=True)
-        return Plan(brake(robot, remainder, self.profile), sequel=sequel)
+        return Plan(self._braking(robot, remainder), sequel=sequel)
 
     @property
     def has_asked(self) -> bool:

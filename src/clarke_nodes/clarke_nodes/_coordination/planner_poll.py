@@ -7,6 +7,9 @@ from clarke_core._model import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 
+_MOST_SKIPS = 300  # In a row.
+NO_RANDOM_GOAL = f"none of {_MOST_SKIPS} random goals could be reached among the obstacles"
+
 
 class PlannerPoll:
     def __init__(self, node: RobotNode) -> None:
@@ -15,12 +18,26 @@ class PlannerPoll:
         self._request: Header | None = None
         self._answers: dict[int, Array] = {}
         self._open = False
+        self._collected = 0
+        self._skipped_before = (0, 0)  # Goals that were run, and those skipped up to the last.
         node.every(0.2, self._publish)
 
-    def ask(self, header: Header) -> None:
-        if not self._open:
+    def ask(self, header: Header) -> bool:
+        """Tell whether answers are awaited. A tick that is repeated gets no second goal."""
+        if not self._open and not (self.claims(header) and len(self._answers) == self._segments):
             self._request, self._answers, self._open = header, {}, True
             self._publish()
+        return self._open
+
+    def count(self, skipped: int) -> int:
+        """Return how many goals there were, without those `skipped` for an obstacle."""
+        return self._collected - skipped
+
+    def is_futile(self, skipped: int) -> bool:
+        """Tell, while the robot rests, whether many goals in a row were skipped."""
+        if self.count(skipped) != self._skipped_before[0]:
+            self._skipped_before = self.count(skipped), skipped
+        return skipped - self._skipped_before[1] >= _MOST_SKIPS
 
     def abandon(self) -> None:
         self._open = False
@@ -34,7 +51,7 @@ class PlannerPoll:
         self._answers[index] = coordinates
         if not self._open or len(self._answers) < self._segments:
             return None
-        self._open = False
+        self._open, self._collected = False, self._collected + 1
         return np.concatenate([self._answers[i] for i in range(self._segments)])
 
     def _publish(self) -> None:

@@ -5,7 +5,7 @@ import time
 from rclpy.clock import Clock
 
 from clarke_core import ClarkeError
-from clarke_nodes._coordination.move_requests import MoveRequest
+from clarke_nodes._coordination.move_requests import GoalRequest, MoveRequest
 
 _MOST_QUEUED = 1000
 
@@ -14,7 +14,7 @@ class RequestQueue:
     """Only the newest request waits, so bursts cost little.
 
     Trajectories of the topic line up behind one that is due earlier, or whose path is being
-    planned. Else a stream of them would never start.
+    planned, and goals of a topic behind a detour. Else a stream of them would never start.
     """
 
     def __init__(self, clock: Clock) -> None:
@@ -60,7 +60,9 @@ class RequestQueue:
     def skip_overtaken(self) -> None:
         """Drop the trajectories whose successor is due as well."""
         requests = self._requests
-        while len(requests) > 1 and not requests[0].has_asked and self.is_due(requests[1]):
+        while len(requests) > 1 and self.is_due(requests[1]):
+            if requests[0].has_asked or requests[0].insists:
+                break
             self.pop()
 
     def is_due(self, request: MoveRequest) -> bool:
@@ -76,5 +78,7 @@ class RequestQueue:
 
 
 def _may_precede(older: MoveRequest, newer: MoveRequest) -> bool:
+    if older.insists and type(newer) is GoalRequest and newer.handle is None:
+        return True
     in_turn = older.due < newer.due or (older.due == newer.due and older.has_asked)
     return older.queues and newer.queues and in_turn

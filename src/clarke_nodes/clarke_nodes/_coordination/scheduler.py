@@ -9,14 +9,23 @@ import numpy as np
 from clarke_core import ClarkeError
 from clarke_core._motion import Timeline
 from clarke_core._plant import check_travel, thresholds
-from clarke_interfaces.msg import SegmentTrajectory, Tick
+from clarke_interfaces.msg import MoveCheck, MoveVerdict, SegmentTrajectory, Tick
+from clarke_nodes._coordination.detours import instead
 from clarke_nodes._coordination.move_publisher import MovePublisher
-from clarke_nodes._coordination.move_requests import BrakeRequest, MoveRequest, NudgeRequest, Plan
+from clarke_nodes._coordination.move_requests import (
+    BrakeRequest,
+    JogRequest,
+    MoveRequest,
+    NudgeRequest,
+    Plan,
+)
+from clarke_nodes._coordination.scene_gate import SceneGate
 from clarke_nodes._ros.background import BackgroundQueue, Job
 from clarke_nodes._ros.node import RobotNode
 
-Outcome = Plan | ClarkeError
-_Planned = tuple[Outcome, list[SegmentTrajectory]]
+Outcome = Plan | ClarkeError | MoveRequest  # The last is to be tried in place of a blocked one.
+_Planned = tuple[Outcome, list[SegmentTrajectory], MoveCheck | None]
+_MOST_LEADS = 5  # That the check of a move may add to its lead.
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,7 @@ class Scheduler:
     """A plan holds only for the start that it was made for, so a slow one needs a longer lead.
 
     `on_planned` gets each request's outcome, and `on_published` is called once its move is out.
+    With a `gate`, every move but a brake waits for its verdict.
     """
 
     def __init__(
@@ -42,8 +52,9 @@ class Scheduler:
         on_hardware: bool,
         on_planned: Callable[[MoveRequest, Outcome], None],
         on_published: Callable[[], None],
+        gate: SceneGate | None,
     ) -> None:
-        self._robot, self._background = node.robot, background
+        self._robot, self._background, self._gate = node.robot, background, gate
         self._limits = thresholds(node.robot, on_hardware)
         self._on_planned, self._on_published = on_planned, on_published
         self._publisher = MovePublisher(node, background)
@@ -77,34 +88,60 @@ class Scheduler:
 
     def next_start(self, request: MoveRequest) -> int:
         lead = self.timeline.lead
-        lead += min(self._took.get(type(request), 0), lead)
+        is_checked = self._gate and not isinstance(request, BrakeRequest)
+        lead += min(self._took.get(type(request), 0), lead * (_MOST_LEADS if is_checked else 1))
         return int(max(self._tick.index + lead, self.timeline.start))
 
     def plan(self, request: MoveRequest) -> None:
+        request.among_obstacles = self._gate is not None
+        if self._gate and isinstance(request, JogRequest):
+            request.share = self._gate.share(request.rates)
         self._begin(request, self.next_start(request))
 
     def abandon(self) -> None:
         if self._attempt:
             self._attempt.job.is_canceled = True
+        if self._gate:
+            self._gate.withdraw()
         self._attempt = None
 
     def _begin(self, request: MoveRequest, start: int) -> None:
-        job = Job(partial(self._work, request, self.timeline, self._tick, start), self._commit)
+        job = Job(partial(self._work, request, self.timeline, self._tick, start), self._submit)
         self._attempt = _Attempt(request, self._tick.index, start, job)
         self._background.add(job)
 
     def _work(self, request: MoveRequest, timeline: Timeline, tick: Tick, start: int) -> _Planned:
         """The timeline's newest move stays the same meanwhile: only `_commit` adds one."""
+        check = None
         try:
             plan = request.plan(self._robot, timeline.remainder(start))
             if not isinstance(request, BrakeRequest):  # A brake is never refused.
                 check_travel(self._robot, self._limits, plan.move)
+                rates = request.rates if isinstance(request, JogRequest) else None
+                check = self._gate.question(plan.move, rates) if self._gate else None
         except ClarkeError as error:
-            return error, []
-        return plan, self._publisher.messages(tick, timeline.plan + 1, start, plan.move)
+            return error, [], None
+        return plan, self._publisher.messages(tick, timeline.plan + 1, start, plan.move), check
 
-    def _commit(self, planned: _Planned) -> None:
-        (outcome, messages), attempt = planned, self._attempt
+    def _submit(self, planned: _Planned) -> None:
+        outcome, messages, check = planned
+        if self._gate and check and isinstance(outcome, Plan):
+            self._gate.ask(check, partial(self._on_verdict, outcome, messages))
+        else:
+            self._commit(outcome, messages)
+
+    def _on_verdict(
+        self, plan: Plan, messages: list[SegmentTrajectory], verdict: MoveVerdict
+    ) -> None:
+        assert self.request is not None  # The check of an abandoned one is withdrawn.
+        if verdict.obstruction:
+            other = instead(self.request, plan.move, verdict)
+            self._commit(other or ClarkeError(verdict.obstruction), [])
+        else:
+            self._commit(plan, messages)
+
+    def _commit(self, outcome: Outcome, messages: list[SegmentTrajectory]) -> None:
+        attempt = self._attempt
         assert attempt is not None  # An abandoned job has no result.
         if attempt.request.is_canceled:  # The dispatcher sees to it at the next tick.
             return

@@ -16,6 +16,7 @@ from clarke_core._motion import (
     GOAL_TOLERANCE,
     SMOOTHING,
     Effector,
+    Tip,
     jog_velocity,
     nearest_solution,
     out_of_reach,
@@ -106,6 +107,9 @@ class Kinematics(RobotNode):
         response.orientation_error = float(result.orientation_error)
         if not result.success:
             raise ClarkeError(out_of_reach(result, self._tolerance))
+        response.q = self._planner.cleared(
+            Tip(self.robot), request.target, result.q, start
+        ).tolist()
 
     def _on_pose(self, message: PoseStamped) -> None:
         try:
@@ -121,7 +125,8 @@ class Kinematics(RobotNode):
             nearest = marker.nearest(point, self._goal, None, self._tolerance)
             if not nearest.success:
                 point = marker.poses(nearest.q)[:3, 3]
-            self._send(marker, target_message(point, None), nearest.q)
+            target = target_message(point, None)
+            self._send(marker, target, self._planner.cleared(marker, target, nearest.q, self._goal))
         except ClarkeError as error:
             self._refuse(f"the marker's goal is refused: {error}")
 

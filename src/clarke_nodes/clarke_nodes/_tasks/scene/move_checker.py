@@ -1,0 +1,74 @@
+"""Judges each move before it runs, and the one that runs whenever the scene changes."""
+
+import math
+
+import numpy as np
+
+from clarke_core import Move, Scene
+from clarke_core._avoidance import jog_share, warm_up
+from clarke_core._collision import Checker
+from clarke_core._motion import cut
+from clarke_interfaces.msg import MoveCheck, MoveVerdict, SceneStatus
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import read_path
+from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.scheduled_moves import ScheduledMove, follow_moves
+
+_HEARTBEAT = 0.1  # s
+
+
+class MoveChecker:
+    def __init__(self, node: RobotNode, scene: Scene) -> None:
+        self._robot, self._checker = node.robot, Checker(node.robot, scene)
+        warm_up(self._checker, searches=False)
+        self._verdict, self._status = MoveVerdict(), SceneStatus()
+        self._cleared = b""  # The newest move that was found clear of the present scene.
+        self._running: ScheduledMove | None = None
+        self._verdicts = topics.MOVE_VERDICT.publisher(node)
+        self._statuses = topics.SCENE_STATUS.publisher(node)
+        self._motion = topics.MOTION.newest(node)
+        topics.MOVE_CHECK.subscribe(node, self._on_check)
+        follow_moves(node, self._on_move)
+        node.every(_HEARTBEAT, lambda: self._statuses.publish(self._status))
+
+    def on_change(self, scene: Scene) -> None:
+        self._checker, self._cleared = Checker(self._robot, scene), b""
+        self._review()
+
+    def _on_check(self, check: MoveCheck) -> None:
+        """A check is repeated until it is answered."""
+        if check.id != self._verdict.id:
+            self._verdict = self._judge(read_path(check.path, self._robot.dof), check)
+        self._verdicts.publish(self._verdict)
+
+    def _judge(self, move: Move, check: MoveCheck) -> MoveVerdict:
+        checker, verdict = self._checker, MoveVerdict(id=check.id, goal_is_clear=True, share=1.0)
+        if check.rates:
+            verdict.share, ahead = jog_share(checker, move.position(0), np.array(check.rates))
+            if not verdict.share:
+                verdict.obstruction = ahead
+                return verdict
+        if (obstruction := checker.obstruction(move)) is None:
+            self._cleared = move._coefficients.tobytes()
+        elif not check.rates and (flaw := checker.flaw(move.goal, "the goal")):
+            verdict.obstruction, verdict.goal_is_clear = flaw, False
+        else:
+            verdict.obstruction = checker.explain(move, obstruction)
+        return verdict
+
+    def _on_move(self, scheduled: ScheduledMove) -> None:
+        """The scene may have changed since the verdict."""
+        self._running, self._status = scheduled, SceneStatus()
+        if scheduled.move._coefficients.tobytes() != self._cleared:
+            self._review()
+
+    def _review(self) -> None:
+        running, motion = self._running, self._motion.get()
+        if running is None or self._status.plan:
+            return
+        ticks = motion.tick - running.start if motion and motion.epoch == running.epoch else 0
+        left = cut(running.move, max(ticks, 0) / self._robot.control.rate, math.inf)
+        if left.duration and (obstruction := self._checker.obstruction(left)):
+            reason = self._checker.explain(left, obstruction)
+            self._status = SceneStatus(epoch=running.epoch, plan=running.plan, obstruction=reason)
+            self._statuses.publish(self._status)
