@@ -94,7 +94,7 @@ class Coordinator(RobotNode):
         try:
             request = read(message)
         except ClarkeError as error:
-            self._dispatcher.refuse(handle, str(error))
+            self._dispatcher.replies.refuse(handle, str(error))
             return
         request.handle = handle
         self._dispatcher.submit(request)
@@ -109,7 +109,7 @@ class Coordinator(RobotNode):
             check_extras(segment, message)
             check_segment(segment, coordinates)
         except ClarkeError as error:
-            dispatcher.refuse(None, str(error))
+            dispatcher.replies.refuse(None, str(error))
             return
         if self._poll is None or not self._poll.claims(message.header):
             dispatcher.submit_part(own, coordinates)
@@ -149,11 +149,13 @@ class Coordinator(RobotNode):
             return
         summary = _, _, is_moving = self._summary(tick)
         if self._poll is not None:
-            wanted = not self._moves or self._poll.count(self._dispatcher.skipped) < self._moves
+            wanted = (
+                not self._moves or self._poll.count(self._dispatcher.replies.skipped) < self._moves
+            )
             is_ready = not self._gate or (self._gate.is_heard and not self._gate.is_dead)
             if wanted and is_ready and not is_moving and tick.status.state == PlantStatus.RUNNING:
-                if self._poll.is_futile(self._dispatcher.skipped):
-                    self._dispatcher.refuse(None, NO_RANDOM_GOAL)
+                if self._poll.is_futile(self._dispatcher.replies.skipped):
+                    self._dispatcher.replies.refuse(None, NO_RANDOM_GOAL)
                 if self._poll.ask(tick.header) and self._lockstep:
                     return
             else:
@@ -174,7 +176,11 @@ class Coordinator(RobotNode):
         dispatcher, status = self._dispatcher, self._status
         self._reported = status.epoch, status.plan, status.moving = self._summary(tick)
         self._report_due = tick.index + self._report_period
-        status.header, status.tick, status.refusal = tick.header, tick.index, dispatcher.refusal
+        status.header, status.tick, status.refusal = (
+            tick.header,
+            tick.index,
+            dispatcher.replies.refusal,
+        )
         status.measured = array("d", dispatcher.monitor.measured(tick))
         if len(tick.status.anchor):
             desired = dispatcher.scheduler.timeline.state(tick.index)[0]
@@ -201,5 +207,5 @@ class Coordinator(RobotNode):
         elif self._gate and self._gate.is_dead:
             self._diagnostic.set(ERROR, DEAD)
         else:
-            warning = dispatcher.refusal or dispatcher.remark
+            warning = dispatcher.replies.refusal or dispatcher.replies.remark
             self._diagnostic.set(WARN if warning else OK, warning or "ready")

@@ -1,7 +1,6 @@
 """The life of a request: waiting, being planned, under way, and ended with success or a reason."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from rclpy.action.server import ServerGoalHandle
@@ -21,14 +20,13 @@ from clarke_nodes._coordination.move_requests import (
     NudgeRequest,
     join_remarks,
 )
-from clarke_nodes._coordination.move_server import finish
+from clarke_nodes._coordination.replies import PREEMPTED, Replies
 from clarke_nodes._coordination.request_queue import RequestQueue
 from clarke_nodes._coordination.scene_gate import DEAD, SceneGate
 from clarke_nodes._coordination.scheduler import Outcome, Scheduler
-from clarke_nodes._ros.background import BackgroundLog, BackgroundQueue
+from clarke_nodes._ros.background import BackgroundQueue
 from clarke_nodes._ros.node import RobotNode
 
-_PREEMPTED = "preempted by a newer goal"
 _PLAN_RATE = 100  # The most plans a second.
 
 
@@ -46,23 +44,18 @@ class Dispatcher:
         on_published: Callable[[], None],
         gate: SceneGate | None,
     ) -> None:
-        self._robot, self._background, self._gate = node.robot, background, gate
+        self._robot, self._gate = node.robot, gate
         self.limits = thresholds(self._robot, on_hardware)
         self.scheduler = Scheduler(
             node, background, on_hardware, self._on_planned, on_published, gate
         )
         self.tick: Tick | None = None
-        self.refusal = ""
-        self.remark = ""  # How the newest move differs from what was asked.
-        self.skipped = 0  # Optional requests that were refused.
         self._planner = node.create_client(PlanPath, "plan_path")
         self.monitor = GoalMonitor(self._robot, on_hardware, background)
         self._loop = MarkerLoop(node, background, self.limits.timeout)
-        self._refusals = BackgroundLog(node, background)
-        self._remarks = BackgroundLog(node, background)
+        self.replies = Replies(node, background, lambda: self.monitor.measured(self.tick))
         self._queue = RequestQueue(node.get_clock())
         self._brake: BrakeRequest | None = None  # Until its move is scheduled.
-        self._active: ServerGoalHandle | None = None  # The action goal whose move is scheduled.
         self._canceling = False
         self._planned_at = -1
         self._braked = 0  # The newest plan that is a brake.
@@ -99,9 +92,9 @@ class Dispatcher:
         try:
             if self.tick is not None and self.tick.status.state == PlantStatus.HOLD:
                 raise ClarkeError(f"the robot holds until resume: {self.tick.status.reason}")
-            self._drop(self._queue.add(request), _PREEMPTED)
+            self._drop(self._queue.add(request), PREEMPTED)
         except ClarkeError as error:
-            self.refuse(request.handle, str(error))
+            self.replies.refuse(request.handle, str(error))
 
     def submit_part(self, own: slice, coordinates: Array) -> None:
         """Change one segment's goal. Goals that arrive within a tick become one move."""
@@ -111,18 +104,11 @@ class Dispatcher:
         goal[own] = coordinates
         self.submit(GoalRequest(profile=self._robot.profile, goal=goal))
 
-    def refuse(self, handle: ServerGoalHandle | None, reason: str) -> None:
-        text = f"move refused: {reason}"
-        self._refusals.warning(text)
-        if handle is None:
-            self.refusal = text
-        self._finish(handle, text)
-
     def abort(self, reason: str) -> None:
         self._loop.open()
         self._drop_planning(f"move aborted: {reason}")
         self._drop(self._queue.clear(), f"move aborted: {reason}")
-        self._end_active(f"move aborted: {reason}")
+        self.replies.end_active(f"move aborted: {reason}")
 
     def brake(self, profile: str = "") -> None:
         self._drop(self._queue.clear(), "canceled")
@@ -139,7 +125,7 @@ class Dispatcher:
             reason = reason or (self._loop.delay if request.aim else "")
             if self._gate and not self._gate.is_heard:
                 reason = reason or "the scene node does not answer: its first start takes a while"
-            self._reject(request, reason or "the kinematics node does not answer")
+            self.replies.reject(request, reason or "the kinematics node does not answer")
 
     def on_tick(self, tick: Tick) -> None:
         previous, self.tick, status = self.tick, tick, tick.status
@@ -153,15 +139,15 @@ class Dispatcher:
         if (planning := self.scheduler.request) and planning.is_canceled:
             # It has taken the place of the move before it, which must not just go on.
             self._drop_planning("canceled")
-            self._end_active(_PREEMPTED)
+            self.replies.end_active(PREEMPTED)
             self._demand_brake()
         self.scheduler.on_tick(tick)
         if failure := self._loop.on_tick(tick, self.scheduler.timeline):
             self._give_up(f"move aborted: {failure}")
         if self._gate and status.state == PlantStatus.RUNNING:
             self._heed(self._gate, tick)
-        if self._active is not None:
-            self._follow(self._active, tick)
+        if self.replies.active is not None:
+            self._follow(self.replies.active, tick)
         self.advance(tick)
 
     def advance(self, tick: Tick) -> None:
@@ -181,7 +167,7 @@ class Dispatcher:
             try:
                 self._work_on(self._queue.first, tick)
             except ClarkeError as error:
-                self._reject(self._queue.pop(), str(error))
+                self.replies.reject(self._queue.pop(), str(error))
         is_idle = not (self._queue or self.scheduler.request)
         if is_idle and (nudge := self._loop.nudge(self.scheduler.timeline)):
             self.scheduler.plan(nudge)
@@ -200,11 +186,6 @@ class Dispatcher:
             self._give_up(f"move aborted: {DEAD}")
         elif reason := gate.obstruction(tick.status.epoch, timeline.plan):
             self._give_up(f"move aborted: the scene has changed, and {reason}")
-
-    def _reject(self, request: MoveRequest, reason: str) -> None:
-        self.skipped += request.is_optional
-        if not request.is_optional:
-            self.refuse(request.handle, reason)
 
     def _work_on(self, request: MoveRequest, tick: Tick) -> None:
         timeline = self.scheduler.timeline
@@ -225,11 +206,11 @@ class Dispatcher:
             self._brake, self._braked = None, self.scheduler.timeline.plan
         elif isinstance(request, NudgeRequest):  # If it is refused, the marker misses, and says so.
             if isinstance(outcome, ClarkeError):
-                self._remarks.warning(f"a correction is left out: {outcome}")
+                self.replies.warn(f"a correction is left out: {outcome}")
         elif isinstance(outcome, MoveRequest):
             self._put_back(outcome)
         elif isinstance(outcome, ClarkeError):
-            self._reject(request, str(outcome))
+            self.replies.reject(request, str(outcome))
         elif outcome.sequel:
             self._activate(None, "")
             self._put_back(outcome.sequel)
@@ -239,34 +220,32 @@ class Dispatcher:
                 self._loop.close(request.aim, self.scheduler.timeline)
 
     def _activate(self, handle: ServerGoalHandle | None, remark: str) -> None:
-        self._end_active(_PREEMPTED)
+        self.replies.activate(handle, remark)
         self._loop.open()
-        self._active, self._canceling, self.refusal, self.remark = handle, False, "", remark
-        if remark:
-            self._remarks.warning(remark)
+        self._canceling = False
 
     def _follow(self, handle: ServerGoalHandle, tick: Tick) -> None:
         timeline = self.scheduler.timeline
         if handle.is_cancel_requested and not self._canceling:
             self._demand_brake()
         elif self._loop.is_closed and self._loop.has_arrived:
-            self._end_active("")
+            self.replies.end_active("")
         elif self._loop.is_closed:
             self.monitor.give_feedback(handle, timeline, tick, self._loop.span)
         elif tick.index < timeline.end or self._brake:
             self.monitor.give_feedback(handle, timeline, tick, (timeline.start, timeline.end))
         elif self._canceling:
-            self._end_active("canceled")
+            self.replies.end_active("canceled")
         elif self.monitor.has_arrived(timeline, tick):
-            self._end_active("")
+            self.replies.end_active("")
         elif self.monitor.is_overdue(timeline, tick):
-            self._end_active("move aborted: the robot did not come within its tracking tolerance")
+            self.replies.end_active(
+                "move aborted: the robot did not come within its tracking tolerance"
+            )
 
     def _give_up(self, reason: str) -> None:
         """The move must not go on. A plant that is not ours does not hold, so brake too."""
-        self._refusals.warning(reason)
-        self.refusal = reason if self._active is None else ""
-        self._end_active(reason)
+        self.replies.abort_active(reason)
         self._demand_brake()
 
     def _demand_brake(self, profile: str = "") -> None:
@@ -276,23 +255,14 @@ class Dispatcher:
 
     def _put_back(self, request: MoveRequest) -> None:
         if not self._queue.put_back(request):
-            self._finish(request.handle, _PREEMPTED)
+            self.replies.finish(request.handle, PREEMPTED)
 
     def _drop(self, requests: list[MoveRequest], reason: str) -> None:
         for request in requests:
             request.withdraw(self._planner)
-            self._finish(request.handle, reason)
+            self.replies.finish(request.handle, reason)
 
     def _drop_planning(self, reason: str) -> None:
         if (request := self.scheduler.request) and request is not self._brake:
             self.scheduler.abandon()
-            self._finish(request.handle, reason)
-
-    def _end_active(self, failure: str) -> None:
-        handle, self._active = self._active, None
-        self._finish(handle, failure, self.remark)
-
-    def _finish(self, handle: ServerGoalHandle | None, failure: str, remark: str = "") -> None:
-        if handle is not None:
-            q = self.monitor.measured(self.tick)
-            self._background.add(partial(finish, handle, failure, q, remark))
+            self.replies.finish(request.handle, reason)
