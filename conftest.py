@@ -17,6 +17,13 @@ for robot in [elastic.ideal] * 8 + [elastic]:
     tip_jacobian(robot, [0] * 4)
     solve_ik(robot, forward_kinematics(robot, [0] * 4))
 """
+COMPILE_CHECKS = """
+from clarke_core import load_robot, load_scene
+from clarke_core._avoidance import warm_up
+from clarke_core._collision import Checker
+robot = load_robot({"segments": [{"length": 0.1, "joints": 3, "radius": 0.01}]})
+warm_up(Checker(robot, load_scene({"obstacles": []})), searches=True)
+"""
 LONG = ("test_tutorial", "test_docs", "test_examples", "test_two_hosts", "test_view")
 _compiling = []
 
@@ -32,7 +39,9 @@ def pytest_xdist_auto_num_workers(config):
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     """Fill numba's cache while the workers start. Otherwise each would compile the same."""
-    _compiling.append(subprocess.Popen([sys.executable, "-c", COMPILE]))
+    _compiling.extend(
+        subprocess.Popen([sys.executable, "-c", c]) for c in (COMPILE, COMPILE_CHECKS)
+    )
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -210,10 +210,10 @@ class Probe:
         until(publisher.get_subscription_count)
         return publisher
 
-    def call(self, kind, name, /, **fields):
+    def call(self, kind, name, /, timeout=60, **fields):
         """Call a service. An answer can be lost while discovery is under way, so ask again."""
         client = self.node.create_client(kind, name)
-        until(client.service_is_ready)
+        until(client.service_is_ready, timeout)
         answers, begun = [], time.monotonic()
 
         def answer():

@@ -3,8 +3,15 @@ from pathlib import Path
 
 import pytest
 
+from clarke_core._avoidance import finder
+from clarke_core._collision import backend as collision
 from clarke_core._kinematics import backend
 from clarke_core._mechanics.backend import kernel
+
+
+def _forget_kernels():
+    for cached in (backend.compiled, kernel, collision.kernel, finder._kernels):
+        cached.cache_clear()
 
 
 @pytest.fixture(params=["numpy", "numba"])
@@ -15,12 +22,10 @@ def either_backend(request, monkeypatch):
     monkeypatch.setenv("CLARKE_NUMBA", "1" if request.param == "numba" else "0")
     monkeypatch.setattr(backend, "_loaded", {})
     monkeypatch.setattr(backend, "_CALLS_BEFORE_COMPILING", 0)
-    backend.compiled.cache_clear()
-    kernel.cache_clear()
+    _forget_kernels()
     assert (backend.compiled("tip") is not None) == (request.param == "numba")
     yield request.param
-    backend.compiled.cache_clear()
-    kernel.cache_clear()
+    _forget_kernels()
 
 
 @pytest.fixture

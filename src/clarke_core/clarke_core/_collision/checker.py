@@ -211,6 +211,6 @@ class Checker:
         is_near = found[:, 0] < radius + self.margin + 3 * ALLOWANCE
         is_mount = is_near & (found[:, 1] - found[:, 0] > 0.5 * radius)
         self.world.obstacles[:, layout.MOUNT] = is_mount
-        is_free = (found[is_mount, 2:] > _MOUNT_ROOM * (radius + self.margin)).all(axis=0)
-        is_free[-1:] = True
-        return self.body._replace(exempt=int(is_free.argmax()) + 1 if is_mount.any() else 0)
+        is_free = (found[is_mount, 2:-1] > _MOUNT_ROOM * (radius + self.margin)).all(axis=0)
+        exempt = int(np.append(is_free, True).argmax()) + 1
+        return self.body._replace(exempt=exempt if is_mount.any() else 0)
