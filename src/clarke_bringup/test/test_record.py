@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 from tracking import PLACED, Tracked
 
-from clarke_core import encode
+from clarke_core import clearance, encode, load_scene
 from clarke_core._tracking import calibration_pattern, is_steady, mean_quaternion
 
 SHIFTED = PLACED | {
@@ -107,3 +107,16 @@ def test_an_orientation_that_is_only_filled_in_is_not_logged():
     assert_allclose(
         mean_quaternion(np.array([[0.6, 0, 0, 0.8], [-0.6, 0, 0, -0.8]])), [0.6, 0, 0, 0.8]
     )
+
+
+def test_poses_that_a_scene_blocks_are_skipped_and_counted(lab, tmp_path):
+    robot = PLACED | {"base": {}}
+    wall = {"obstacles": [{"shape": "plane", "position": [0.05, 0, 0], "normal": [-1, 0, 0]}]}
+    rig = Tracked(lab, robot, robot, scene=wall, lockstep=True)
+    pattern = calibration_pattern(lab.robot, 12, 0.9)
+    free = pattern[clearance(lab.robot, pattern, load_scene(wall)) > 0]
+    assert 3 <= len(free) < 12
+    process = record(rig, path := tmp_path / "log.csv", "12")
+    assert process.wait(600) == 0
+    assert f"skipped {12 - len(free)} of 12 poses" in process.output()
+    assert_allclose(encode(lab.robot, rows(path)[:, 1:10]), free, atol=2e-5)
