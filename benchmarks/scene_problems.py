@@ -55,8 +55,8 @@ def as_cloud(given: Problem, count: int) -> Problem:
     return problem(given.robot, [cloud], given.start, given.goal)
 
 
-def hole_in_a_wall(count: int) -> Iterator[Problem]:
-    """The robot, 24 mm thick, must curl up to pass its last third through a hole of 50 mm."""
+def hole_in_a_wall(count: int, width: float) -> Iterator[Problem]:
+    """The robot, 24 mm thick, must curl up to pass its last third through a square hole."""
     robot, rng = paper_robot(), np.random.default_rng(0)
     for _ in range(count):
         goal = _bent(robot, [0.5, 0.7, 0.4, 0.0], rng.uniform(-np.pi, np.pi))
@@ -65,7 +65,7 @@ def hole_in_a_wall(count: int) -> Iterator[Problem]:
         boxes = [
             {
                 "shape": "box",
-                "position": frame[:3, 3] + 0.325 * sign * way,
+                "position": frame[:3, 3] + (0.3 + width / 2) * sign * way,
                 "size": [0.01, *size],
                 "rotation": [0, 0, plane],
             }
@@ -78,8 +78,8 @@ def hole_in_a_wall(count: int) -> Iterator[Problem]:
         yield problem(robot, boxes, _bent(robot, [0.5] * 4, plane + rng.uniform(2, 4)), goal)
 
 
-def bent_pipe(count: int) -> Iterator[Problem]:
-    """A robot that can extend to twice its length goes around the elbow of a pipe of 50 mm."""
+def bent_pipe(count: int, width: float) -> Iterator[Problem]:
+    """A robot that can extend to twice its length goes around the elbow of a pipe."""
     segment = {"length": 0.04, "joints": 3, "radius": 0.01, "extension": [-0.02, 0.04]}
     robot, rng = load_robot({"segments": [segment] * 4}), np.random.default_rng(0)
     for _ in range(count):
@@ -88,7 +88,7 @@ def bent_pipe(count: int) -> Iterator[Problem]:
         goal[[3, 4, 6, 7]] = np.tile(0.01 * bend * np.array([np.cos(plane), np.sin(plane)]), 2)
         frames = backbone(robot, goal, np.linspace(0, 0.16, 41))
         frames[-1, :3, 3] += 0.03 * frames[-1, :3, 2]
-        yield problem(robot, [_pipe(frames, 0.025)], start, goal)
+        yield problem(robot, [_pipe(frames, width / 2)], start, goal)
 
 
 def eight_segments(count: int) -> Iterator[Problem]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core._arcs import load_kernel
-from clarke_core._avoidance.search import Trees, grow
+from clarke_core._avoidance.search import STRIDE, Trees, grow
 from clarke_core._avoidance.shortening import SPARE_ROWS, shorten
 from clarke_core._avoidance.space import Legs, Space, first_state
 from clarke_core._collision import Checker, arc_map, uncompiled
@@ -72,7 +72,7 @@ class Finder:
                 self._checker.keep(self._padding, ends)
             if trees.sizes.max() + rounds > trees.nodes.shape[1]:
                 nodes, parents = (np.concatenate([a, a], axis=1) for a in trees[:2])
-                trees = Trees(nodes, parents, trees.sizes)
+                trees = trees._replace(nodes=nodes, parents=parents)
                 path = np.vstack([path, path])
         return path[:count]
 
@@ -114,7 +114,7 @@ class Finder:
 def _plant(start: Array, goals: Array, capacity: int) -> Trees:
     nodes = np.empty((2, capacity, len(start)))
     nodes[0, 0], nodes[1, : len(goals)] = start, goals
-    return Trees(nodes, np.full((2, capacity), -1), np.array([1, len(goals)]))
+    return Trees(nodes, np.full((2, capacity), -1), np.array([1, len(goals)]), np.full(2, STRIDE))
 
 
 def weights_of(robot: Robot) -> Array:

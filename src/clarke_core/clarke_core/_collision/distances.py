@@ -20,11 +20,23 @@ from clarke_core._collision.rows import frame_of, into, point, squared_apart, tr
 from clarke_core._collision.trees import is_enclosed, to_tree
 from clarke_core._model import Array
 
+_SKIP = 5  # Trees are slow, so a contact is first looked for at a few points, from the tip on.
+
 
 def distances(
-    world: World, body: Body, stack: Array, points: Array, count: int, exempt: int, far: float
+    world: World,
+    body: Body,
+    stack: Array,
+    points: Array,
+    count: int,
+    exempt: int,
+    span: tuple[float, float],
 ) -> None:
-    """Fill the last row of `points` (4, n), up to `far`. The first `exempt` ignore the mounts."""
+    """Fill the last row of `points` (4, n). The first `exempt` ignore the mounts.
+
+    Distances beyond `span` are cut to it. One that is below it may leave the others too large.
+    """
+    enough, far = span
     low = high = point(points, 0)
     for i in range(count):
         x, y, z = point(points, i)
@@ -57,12 +69,30 @@ def distances(
         elif kind == PLANE:
             for i in range(len(out)):
                 out[i] = smaller(into(frame, (xs[i], ys[i], zs[i]))[2], out[i])
-        else:
-            for i in range(len(out)):
-                p, side = into(frame, (xs[i], ys[i], zs[i])), row[SIDE]
-                if body.signed and side != 0 and is_enclosed(world, row, stack, p) == (side > 0):
-                    found = -to_tree(world, row, stack, p, 1e9, 1e9)
-                else:
-                    reach = larger(out[i] + radius, 0.0)
-                    found = to_tree(world, row, stack, p, body.near + radius, reach) - radius
-                out[i] = smaller(found, out[i])
+        elif _meets_tree(world, body, stack, row, points, first, count, enough):
+            return
+
+
+def _meets_tree(
+    world: World,
+    body: Body,
+    stack: Array,
+    row: Array,
+    points: Array,
+    first: int,
+    count: int,
+    enough: float,
+) -> bool:
+    radius, side, frame = row[RADIUS], row[SIDE], frame_of(row)
+    for lap in range(_SKIP):
+        for i in range(count - 1 - lap, first - 1, -_SKIP):
+            p = into(frame, point(points, i))
+            if body.signed and side != 0 and is_enclosed(world, row, stack, p) == (side > 0):
+                found = -to_tree(world, row, stack, p, 1e9, 1e9)
+            else:
+                reach = larger(points[3, i] + radius, 0.0)
+                found = to_tree(world, row, stack, p, body.near + radius, reach) - radius
+            points[3, i] = smaller(found, points[3, i])
+            if found < enough:
+                return True
+    return False

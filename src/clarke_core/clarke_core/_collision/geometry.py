@@ -45,9 +45,12 @@ def squared_to_line(offset: Vector, line: Vector) -> float:
     return dot(rest, rest)
 
 
-def squared_to_triangle(p: Vector, a: Vector, b: Vector, c: Vector) -> float:
+def squared_to_triangle(p: Vector, a: Vector, b: Vector, c: Vector, most: float) -> float:
+    """Return the squared distance. If that is more than `most`, it may be given as infinite."""
     ab, bc, ca = minus(b, a), minus(c, b), minus(a, c)
     pa, pb, pc, normal = minus(p, a), minus(p, b), minus(p, c), cross(ab, bc)
+    if dot(pa, normal) ** 2 > most * dot(normal, normal):
+        return math.inf
     sides = dot(cross(ab, pa), normal), dot(cross(bc, pb), normal), dot(cross(ca, pc), normal)
     if sides[0] > 0 and sides[1] > 0 and sides[2] > 0:
         return dot(pa, normal) ** 2 / dot(normal, normal)

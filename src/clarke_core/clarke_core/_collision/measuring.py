@@ -16,9 +16,11 @@ def measure(world: World, body: Body, work: Work, slot: int) -> bool:
     """Fill the nodes and gaps of a sample from its arcs, unless a gap is below its SAMPLE limit."""
     arcs, nodes, gaps = work.arcs[slot], work.nodes[slot], work.gaps[slot]
     cells, limits, count = work.cells, work.limits, len(body.radii)
-    work.spent[0] += 1
+    work.spent[0], enough = work.spent[0] + 1, math.inf
+    for i in range(count):
+        enough = smaller(enough, body.radii[i] + limits[SAMPLE, i])
     place(body, arcs, nodes, cells)
-    distances(world, body, work.stack, nodes, count + 1, body.exempt, body.far)
+    distances(world, body, work.stack, nodes, count + 1, body.exempt, (enough, body.far))
     for i in range(count):
         if nodes[3, i] - body.radii[i] < limits[SAMPLE, i]:
             return False
@@ -30,7 +32,7 @@ def measure(world: World, body: Body, work: Work, slot: int) -> bool:
                 break
             divide(body, arcs, row, 0.0, 1.0, parts, points)
             exempt = parts + 1 if i < body.exempt else 0
-            distances(world, body, work.stack, points, parts + 1, exempt, body.near)
+            distances(world, body, work.stack, points, parts + 1, exempt, (enough, body.near))
             gap = math.inf
             for k in range(parts):
                 if points[3, k + 1] - radius < limits[SAMPLE, i]:
@@ -56,7 +58,7 @@ def nearest(world: World, body: Body, work: Work, out: Array) -> None:
     arcs, nodes, cells, points = work.arcs[0], work.nodes[0], work.cells, work.points[0]
     count, best = len(body.radii), math.inf
     place(body, arcs, nodes, cells)
-    distances(world, body, work.stack, nodes, count + 1, body.exempt, math.inf)
+    distances(world, body, work.stack, nodes, count + 1, body.exempt, (-math.inf, math.inf))
     for i in range(count + 1):
         out[6 + i] = nodes[3, i] - body.radii[min(i, count - 1)]
         best = smaller(best, out[6 + i])
@@ -64,12 +66,12 @@ def nearest(world: World, body: Body, work: Work, out: Array) -> None:
     for i in range(count if ceiling < math.inf else 0):
         row, radius, begin, end = cells[i], body.radii[i], 0.0, 1.0
         bound = least_between(nodes[3, i], nodes[3, i + 1], row[LENGTH]) - sag(row, 1) - radius
-        far = larger(larger(nodes[3, i], nodes[3, i + 1]), 0.0) + row[LENGTH]
+        span = -math.inf, larger(larger(nodes[3, i], nodes[3, i + 1]), 0.0) + row[LENGTH]
         for parts in _ZOOMS:
             if bound > smaller(best, ceiling):
                 break
             divide(body, arcs, row, begin, end, parts, points)
-            distances(world, body, work.stack, points, parts + 1, FINEST * (i < body.exempt), far)
+            distances(world, body, work.stack, points, parts + 1, FINEST * (i < body.exempt), span)
             low, step = 0, (end - begin) / parts
             for k in range(parts + 1):
                 low = k if points[3, k] < points[3, low] else low

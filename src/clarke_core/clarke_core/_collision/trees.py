@@ -47,7 +47,7 @@ def to_tree(world: World, row: Array, stack: Array, p: Vector, near: float, far:
         if row[KIND] == MESH:
             for i in range(first, first + size, 3):
                 a, b, c = vector(vertices, i), vector(vertices, i + 1), vector(vertices, i + 2)
-                least = smaller(least, squared_to_triangle(p, a, b, c))
+                least = smaller(least, squared_to_triangle(p, a, b, c, smaller(least, bound**2)))
         else:
             for i in range(first, first + size):
                 offset = minus(p, vector(vertices, i))
