@@ -111,11 +111,13 @@ def humble_rows(bench: Bench) -> Iterator[list[str]]:
 def goal_rows(bench: Bench) -> Iterator[list[str]]:
     """The same graph at rest tells how many late ticks the machine causes by itself."""
     for segments in (1, 4):
-        for peer in ("goals", ""):
+        kinds = [("goals", ""), ("", ""), *[("goals", " --scene=shelf")] * (segments == 4)]
+        for peer, scene in kinds:
             robot = bench.robot(segments, 1000)
-            (ours,) = bench.in_turns(robot, "simulator --no-planner", peer=peer)
+            (ours,) = bench.in_turns(robot, f"simulator --no-planner{scene}", peer=peer)
+            work = "new goals in mid-move" if peer else "at rest"
             yield [
-                f"{segments} × 1 kHz, {'new goals in mid-move' if peer else 'at rest'}",
+                f"{segments} × 1 kHz, {work}{', in a scene' if scene else ''}",
                 *(f"{ours[key]:.0f}" for key in ("moves", "late")),
                 f"{ours['latest']:.2f}",
                 f"{ours['stolen']:.1%}",

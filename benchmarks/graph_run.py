@@ -5,13 +5,16 @@ import json
 import resource
 import time
 from array import array
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 from rclpy.executors import SingleThreadedExecutor
 from relay import RelayPlant, relay_graph
 
+from clarke_bringup._children import Child
 from clarke_bringup._container import create_node
-from clarke_bringup._graph import Options, build_graph
+from clarke_bringup._graph import Options, build_graph, find_scene
 from clarke_nodes._plants.plant import PlantNode
 from clarke_nodes._ros import running
 from clarke_nodes._ros.node import RobotNode
@@ -57,18 +60,34 @@ def lateness(starts: np.ndarray, period: float) -> np.ndarray:
     return result
 
 
-def create_graph(kind: str, path: str, planner: bool) -> list[RobotNode]:
+@contextmanager
+def create_graph(kind: str, path: str, planner: bool, scene: str) -> Iterator[list[RobotNode]]:
+    """With a scene, the nodes that check and plan run in processes of their own."""
     if kind == "relay":
-        return relay_graph(path)
+        yield relay_graph(path)
+        return
     mock = kind == "mock"
-    options = Options(path, hardware=mock, mock=mock, planner=planner, kinematics=False)
-    return [create_node(spec) for spec in build_graph(options)]
+    options = Options(
+        path, hardware=mock, mock=mock, planner=planner, kinematics=False, scene=scene
+    )
+    specs = build_graph(options)
+    children = [Child(spec, NAMESPACE) for spec in specs if spec.alone]
+    try:
+        for child in children:
+            child.wait(lambda: False)
+        yield [create_node(spec) for spec in specs if not spec.alone]
+    finally:
+        for child in children:
+            child.terminate()
+            child.join()
 
 
-def measure(kind: str, path: str, seconds: float, planner: bool) -> dict[str, float]:
+def measure(kind: str, path: str, seconds: float, planner: bool, scene: str) -> dict[str, float]:
     """Ticks are counted against the periods of the wall clock, so a skipped one is a miss."""
-    with running.ros_session(["benchmark", *NAMESPACE]) as signals:
-        nodes = create_graph(kind, path, planner)
+    with (
+        running.ros_session(["benchmark", *NAMESPACE]) as signals,
+        create_graph(kind, path, planner, scene) as nodes,
+    ):
         plant = next(node for node in nodes if isinstance(node, PlantNode | RelayPlant))
         watch, begun = Stopwatch(plant), time.monotonic()
         samples: list[tuple[float, ...]] = []
@@ -107,8 +126,13 @@ if __name__ == "__main__":
     parser.add_argument("robot", help="a robot file")
     parser.add_argument("--seconds", type=float, default=20, help="default: 20")
     parser.add_argument("--no-planner", action="store_true", help="leave the goals to others")
+    parser.add_argument("--scene", type=find_scene, help="a scene file, or a shipped one's name")
     parser.add_argument("--humble", action="store_true", help="do without the events executor")
     given = parser.parse_args()
     if given.humble:
         running.make_executor = SingleThreadedExecutor
-    print(json.dumps(measure(given.kind, given.robot, given.seconds, not given.no_planner)))
+    print(
+        json.dumps(
+            measure(given.kind, given.robot, given.seconds, not given.no_planner, given.scene or "")
+        )
+    )

@@ -137,8 +137,12 @@ if __name__ == "__main__":
     table(["Median of 90 problems", "Clarke", "OMPL", "Better by", "Target"], beside_ompl(clutter))
     table(["IK in clutter", "Clear", "Without the scene", "Mean time", "Target"], inverse(clutter))
     table(["Cloud", "10,000 points", "100,000", "Ratio", "Target"], clouds(clutter[::3]))
-    kinds = (scene_problems.hole_in_a_wall, scene_problems.bent_pipe, scene_problems.eight_segments)
+    kinds = {
+        **{f"A hole of {w} mm": scene_problems.hole_in_a_wall(20, w / 1e3) for w in (50, 36, 31)},
+        **{f"A bent pipe of {w} mm": scene_problems.bent_pipe(20, w / 1e3) for w in (50, 38, 32)},
+        "Eight segments": scene_problems.eight_segments(20),
+    }
     table(
         ["Problem", "Solved with no contact", "Median", "Longest"],
-        (harder(kind.__name__.replace("_", " ").capitalize(), kind(20)) for kind in kinds),
+        (harder(*kind) for kind in kinds.items()),
     )

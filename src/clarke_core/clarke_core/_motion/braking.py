@@ -11,7 +11,7 @@ from clarke_core._motion.move import Move, cut, join, quintics, state_at, states
 # How long the move may run on first, in stopping times. At a limit it may have no room to brake.
 _DELAYS = np.array([0, 0.03, 0.1, 0.25, 0.5, *2.0 ** np.arange(20)])
 _SHARES = np.linspace(0, 1, 7)  # Of the braking time: where the pieces along a curve meet.
-_FINE_SHARES = np.linspace(0, 1, 49)
+_FINE_SHARES = np.linspace(0, 1, 25)
 _PATIENCE = 2  # Keeping to a curve may take this many times as long as braking straight on.
 
 
@@ -57,9 +57,10 @@ def brake_on_path(robot: Robot, move: Move, profile: str) -> Move:
             return join(head, straight)
         spans = typical * SPANS[(SPANS > 0.5) & (typical * SPANS < 2 * rest.duration)]
         if curved := _brake_along(loose, rest, spans):
-            later = spans[spans > 0.999 * curved.duration][:4]
-            if close := _brake_along(loose, rest, later, _FINE_SHARES):
-                return join(head, close) if close.duration < rest.duration else move
+            # One at a time, as no tick can interrupt a large step of NumPy.
+            for span in spans[spans > 0.999 * curved.duration][:4, None]:
+                if close := _brake_along(loose, rest, span, _FINE_SHARES):
+                    return join(head, close) if close.duration < rest.duration else move
     return move
 
 

@@ -31,6 +31,7 @@ class Setting:
     tolerance: Tolerance
     start: Array
     world: str
+    has_scene: bool
 
     @property
     def robot(self) -> Robot:
@@ -38,16 +39,17 @@ class Setting:
 
 
 def read_setting(link: Link) -> Steps[Setting]:
-    names = ["robot_text", "position_tolerance", "orientation_tolerance", "world_frame"]
+    names = ["robot_text", "position_tolerance", "orientation_tolerance", "world_frame", "scene"]
     yield from link.refresh("no robot has answered")
     yield from link.until(lambda: link.latest.motion.desired, "the robot is not running")
     answer = yield from link.kinematics_parameters(names)
     if len(answer.values) != len(names) or not all(value.type for value in answer.values):
         raise ClarkeError("the robot's kinematics node is too old for this client")
-    text, *numbers, world = answer.values
+    text, *numbers, world, scene = answer.values
     tolerance = Tolerance(*(value.double_value or value.integer_value for value in numbers))
+    start = np.array(link.latest.motion.desired)
     return Setting(
-        text.string_value, tolerance, np.array(link.latest.motion.desired), world.string_value
+        text.string_value, tolerance, start, world.string_value, bool(scene.string_value)
     )
 
 
@@ -68,7 +70,7 @@ def solved_goal(
     result = effector.nearest(target, setting.start, direction, tolerance)
     if not result.success:
         raise ClarkeError(f"move refused: {out_of_reach(result, tolerance)}")
-    if not (straight or frame):
+    if not (straight or frame or setting.has_scene):  # Among obstacles, the node must choose.
         return Move.Goal(q=result.q.tolist())
     end = TipTarget(match=tip.match, pose=pose_message(effector.poses(result.q)))
     return tip_goal(end, straight, frame)
