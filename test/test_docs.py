@@ -5,12 +5,13 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from harness import free_port, until
 
 from clarke_core import __all__ as public
-from clarke_core import load_robot, load_scene
+from clarke_core import clearance, load_robot, load_scene
 from clarke_core._files import json_schema, scene_schema
 from clarke_nodes._ros import topics
 
@@ -41,6 +42,16 @@ def test_the_readme_runs_from_top_to_bottom(lab):
             else:
                 assert lab.spawn(*command, ros=False).wait(300) == 0, command
     assert ran >= 6
+
+
+def test_the_obstacles_page_plans_its_detour(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    (code,), names = (t for kind, t in blocks(ROOT / "docs/obstacles.md") if kind == "python"), {}
+    exec(code, names)
+    robot, scene, move = (names[name] for name in ("robot", "scene", "move"))
+    assert clearance(robot, np.linspace(names["above"], move.goal), scene).min() < 0
+    way = move.position(np.linspace(0, move.duration, 500))
+    assert clearance(robot, way, scene).min() >= scene.margin
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -113,7 +113,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
     if "tracker" in trackers:
         add("tracker", "lockstep", alone=True)
     if scene:
-        add("scene", "scene", "frame_prefix", "lockstep", alone=True)
+        add("scene", "scene", "frame_prefix", alone=True)
     if scene and (options.kinematics or options.view):
         add("scene_display", "scene", "frame_prefix", alone=True)
     if scene or options.kinematics:

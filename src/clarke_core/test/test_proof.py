@@ -5,6 +5,7 @@ import pytest
 from motions import assert_takes_over, load
 from robots import elastic_robot, one_segment, paper_robot, random_robot
 from scenes import ball, blocked_problem, cube_mesh, dense, scene_of, spheres
+from scipy.spatial import cKDTree
 
 from clarke_core import clearance, forward_kinematics, plan_move, sample
 from clarke_core._avoidance import jog_share
@@ -87,13 +88,13 @@ def test_a_brake_stays_on_the_path_that_was_proven(limits):
     for seed in range(4):
         start, goal, balls = blocked_problem(robot, seed)
         move = plan_move(robot, start, goal, scene=scene_of(*balls))
-        path = forward_kinematics(robot, dense(move, 20_000))[:, :3, 3]
+        path = cKDTree(forward_kinematics(robot, dense(move, 100_000))[:, :3, 3])
         for time in np.linspace(0.1, 0.9, 5) * move.duration:
             stop = brake_on_path(robot, cut(move, time, np.inf), "polynomial")
             assert_takes_over(move, time, stop)
             load(robot, stop)
-            tips = forward_kinematics(robot, dense(stop, 30))[:, None, :3, 3]
-            assert np.linalg.norm(tips - path, axis=-1).min(axis=1).max() < 5e-5
+            tips = forward_kinematics(robot, dense(stop, 30))[:, :3, 3]
+            assert path.query(tips)[0].max() < 1e-5
             shortened.append(np.linalg.norm(stop.goal - goal) > 1e-4)
         assert shortened[-5]
     assert np.mean(shortened) >= 0.4

@@ -58,15 +58,7 @@ def solve_ik(
     position_tolerance: float = solver.TOLERANCE,
     orientation_tolerance: float = solver.TOLERANCE,
 ) -> IKResult:
-    """Return configurations within the limits that put the tip at `target`.
-
-    `target` holds poses (..., 4, 4) or positions (..., 3). With positions, `direction` (..., 3) is
-    where the tip shall point. A solution near `start` (..., dof) is preferred. Where none is found,
-    the result is the nearest miss, with one robot length weighing as much as one radian.
-
-    The tolerances [m, rad] say which miss still counts as a success. A target that can be reached
-    is hit exactly, whatever they are.
-    """
+    """This is the public `solve_ik` of `_avoidance`, where there is no scene."""
     mode, targets = as_targets(target, direction)
     starts = np.zeros(robot.dof) if start is None else as_configurations(robot, start, "start")
     tolerance = Tolerance(position_tolerance, orientation_tolerance)

@@ -33,13 +33,7 @@ def plan_move(
     profile: str | None = None,
     duration: float = 0.0,
 ) -> Move:
-    """Return the move from rest at `start` (dof,) to rest at `goal`, within every limit.
-
-    It passes the configurations `via` (n, dof), within a quarter of each leg's length of that leg,
-    and never backs up. It rests only to turn back, or at a repeated point. It lasts at least
-    `duration` [s].
-    `profile` is `polynomial`, `paper` or `time_optimal`, and defaults to the robot file's.
-    """
+    """This is the public `plan_move` of `_avoidance`, where there is no scene."""
     first, last = as_configuration(robot, start, "start"), as_goal(robot, goal)
     points = as_via(robot, via)
     if len(points):
