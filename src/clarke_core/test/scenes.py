@@ -1,10 +1,15 @@
 """Scenes for tests, and distances that share no code with `clearance`."""
 
+import importlib.util
+
 import numpy as np
 import pytest
 
 from clarke_core import backbone, clearance, load_scene, sample
 
+needs_numba = pytest.mark.skipif(
+    not importlib.util.find_spec("numba"), reason="its thousands of checks need numba"
+)
 BLOCK = {"name": "block", "shape": "box", "position": [0.1, 0, 0.2], "size": [0.04, 0.04, 0.04]}
 
 

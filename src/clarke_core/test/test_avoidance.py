@@ -5,7 +5,7 @@ import pytest
 from motions import in_metres, load
 from numpy.testing import assert_allclose, assert_array_equal
 from robots import elastic_robot, one_segment, paper_robot, random_robot
-from scenes import BLOCK, ball, blocked_problem, dense, room_among_balls, scene_of
+from scenes import BLOCK, ball, blocked_problem, dense, needs_numba, room_among_balls, scene_of
 
 from clarke_core import ClarkeError, clearance, forward_kinematics, plan_move, sample, solve_ik
 from clarke_core._motion import blended_move
@@ -28,6 +28,7 @@ def test_a_detour_keeps_the_margin_and_the_limits(seed):
     load(robot, move)
 
 
+@needs_numba
 def test_a_detour_around_a_ball_is_short_and_does_not_stop_or_turn_back():
     for seed in range(15):
         start, goal, balls = blocked_problem(ROBOT, seed)
@@ -88,6 +89,7 @@ def test_without_numba_too(either_backend):
     assert room_among_balls(robot, dense(move), balls[:1]) > 0
 
 
+@needs_numba
 def test_an_elastic_robot_is_kept_clear_where_it_really_is():
     robot = elastic_robot(keys={"mass": 0.05}, gravity=[9.81, 0, 0])
     start, goal = np.array([[0, -0.006, 0, -0.004], [0, 0.006, 0, 0.004]])
@@ -141,6 +143,7 @@ def test_bad_options_are_named(options, words):
 
 
 @pytest.mark.parametrize("is_pose", [False, True])
+@needs_numba
 def test_ik_uses_the_spare_coordinates(is_pose):
     rng = np.random.default_rng(0)
     balls = [ball(p, 0.025, f"b{i}") for i, p in enumerate(rng.uniform(-0.2, 0.2, (50, 3)))]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from robots import elastic_robot, one_segment, paper_robot, random_robot
-from scenes import BLOCK, ball, cube_mesh, radii_of, scene_of, spheres
+from scenes import BLOCK, ball, cube_mesh, needs_numba, radii_of, scene_of, spheres
 
 from clarke_core import ClarkeError, clearance, load_robot, sample
 from clarke_core._arcs import base_pose
@@ -125,6 +125,7 @@ def test_a_robot_that_curls_up_meets_itself():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@needs_numba
 def test_every_contact_with_itself_is_found(seed):
     segment = {"length": 0.08, "joints": 3, "radius": 0.006, "max_bend": 3.0, "twist": [-1, 1]}
     robot = load_robot({"segments": [segment, segment | {"radius": 0.004}] * 2})
@@ -139,6 +140,7 @@ def test_every_contact_with_itself_is_found(seed):
     assert touching
 
 
+@needs_numba
 def test_batches_and_bad_input():
     robot, scene = paper_robot(), scene_of(BLOCK)
     q = sample(robot, 1200, 0).reshape(2, 600, 8)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from motions import assert_takes_over, load
 from robots import elastic_robot, one_segment, paper_robot, random_robot
-from scenes import ball, blocked_problem, cube_mesh, dense, scene_of, spheres
+from scenes import ball, blocked_problem, cube_mesh, dense, needs_numba, scene_of, spheres
 from scipy.spatial import cKDTree
 
 from clarke_core import clearance, forward_kinematics, plan_move, sample
@@ -16,6 +16,7 @@ SAGGING = elastic_robot(keys={"mass": 0.04}, gravity=[9.81, 0, 0])
 
 
 @pytest.mark.parametrize("seed", range(13))
+@needs_numba
 def test_it_tells_a_graze_from_a_near_miss(seed):
     """A speck lies just inside or just outside all that the body sweeps, at a random instant."""
     robot, rng = SAGGING if seed == 12 else random_robot(seed), np.random.default_rng(seed)
