@@ -223,6 +223,15 @@ class Probe:
 
         return until(answer)
 
+    def ask(self, request, *arguments):
+        """Return the answer to an action client's request.
+
+        It is sent in the spinning thread. From another, the answer can come before rclpy has noted
+        the request, and is then dropped.
+        """
+        sent = self._executor.create_task(lambda: [request(*arguments)])
+        return until(until(sent.result)[0].result)
+
     def errors(self):
         """Return a function that lists the error diagnostics of this namespace so far."""
         arrays, namespace = self.record(topics.DIAGNOSTICS), self.node.get_namespace()

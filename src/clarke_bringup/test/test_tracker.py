@@ -97,11 +97,8 @@ def test_via_points_are_passed_where_the_robot_file_puts_the_marker(rig):
     goal.via, goal.trajectory.header.frame_id = [Configuration(q=q) for q in via.tolist()], "world"
     action, begun = ActionClient(rig.probe.node, Move, "move"), len(rig.points)
     until(action.server_is_ready)
-    sent = action.send_goal_async(goal)
-    until(sent.done)
-    result = sent.result().get_result_async()
-    until(result.done)
-    assert result.result().result.success
+    handle = rig.probe.ask(action.send_goal_async, goal)
+    assert rig.probe.ask(handle.get_result_async).result.success
     for place in places:
         assert np.linalg.norm(rig.since(begun) - place, axis=1).min() < 1.5e-3
 

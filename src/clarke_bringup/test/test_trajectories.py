@@ -70,11 +70,10 @@ class Desk:
         return message
 
     def send(self, message):
-        accepted = self._action.send_goal_async(Move.Goal(trajectory=message))
-        return until(accepted.result)
+        return self.probe.ask(self._action.send_goal_async, Move.Goal(trajectory=message))
 
     def result(self, handle):
-        return until(handle.get_result_async().result).result
+        return self.probe.ask(handle.get_result_async).result
 
     def start_slow_move(self):
         """It runs for long enough to outlast any stall of the machine."""
