@@ -207,7 +207,8 @@ def test_without_any_tracker_a_goal_is_refused_and_nothing_holds(lab):
 
 
 def test_the_death_of_the_trackers_node_holds_the_robot(lab):
-    rig = Tracked(lab, TRACKED | {"safety": {"timeout": TIMEOUT}})
+    """This runs in real time, so the truth is the file: a busy machine cannot make it miss."""
+    rig = Tracked(lab, TRACKED | {"safety": {"timeout": TIMEOUT}}, PLACED)
     rig.client.move_tip(rig.at(BENT)[:3, 3], frame="world")
     lab.processes["tracker"].send_signal(signal.SIGSTOP)
     assert "nothing from the tracker node" in until(lambda: rig.client.state().hold)
