@@ -10,6 +10,7 @@ from ament_index_python.packages import get_package_share_directory
 from clarke_core import ClarkeError, Robot, load_robot, load_scene
 from clarke_core._control import control_loop
 from clarke_core._errors import unknown
+from clarke_core._shipped import find_file
 from clarke_core._teleop import load_mapping
 from clarke_core._tracking import check_truth
 from clarke_core._urdf import check_prefix
@@ -59,23 +60,21 @@ def share_file(*parts: str) -> str:
 
 def find_robot(name: str) -> str:
     """Return the absolute path of a robot file. A bare name may be that of a shipped one."""
-    return _find("config", name)
+    return _find("robot", name)
 
 
 def find_scene(name: str) -> str:
     """The same for a scene file."""
-    return _find("scenes", name)
+    return _find("scene", name)
 
 
 def find_pad(name: str) -> str:
     """The same for the mapping of a pad."""
-    return _find("teleop", name)
+    return _find("mapping", name)
 
 
-def _find(folder: str, name: str) -> str:
-    shipped = share_file(folder, name.removesuffix(".yaml") + ".yaml")
-    is_shipped = not os.path.exists(name) and os.sep not in name and os.path.exists(shipped)
-    return shipped if is_shipped else os.path.abspath(os.path.expanduser(name))
+def _find(kind: str, name: str) -> str:
+    return os.path.abspath(os.path.expanduser(find_file(kind, name)))
 
 
 def build_graph(options: Options) -> list[NodeSpec]:

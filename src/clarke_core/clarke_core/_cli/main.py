@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from clarke_core._entry import GRAPH_COMMANDS
 from clarke_core._errors import ClarkeError
 from clarke_core._shell import Parser, report_errors
+from clarke_core._shipped import find_file
 
 # Each is a module here, with a docstring, `configure(parser)` and `run(arguments) -> int`.
 COMMANDS = ("init", "check", "simulate", "plot", "tune", "calibrate", "replay", "export", "schema")
 _MODULES = {name: importlib.import_module(f"clarke_core._cli.{name}") for name in COMMANDS}
+# The arguments that may name a shipped file, and its kind.
+_FILES = {"robot": "robot", "recorded_with": "robot", "scene": "scene"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,7 +29,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     # The options of a command that is not installed are unknown here.
     arguments = parser.parse_args(words[:1] if words and words[0] in GRAPH_COMMANDS else words)
-    return report_errors("clarke", lambda: arguments.run(arguments))
+    return report_errors("clarke", lambda: _run(arguments))
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    for name, kind in _FILES.items():
+        if isinstance(given := getattr(arguments, name, None), str):
+            setattr(arguments, name, find_file(kind, given))
+    return int(arguments.run(arguments))
 
 
 def _refuse_graph(_: argparse.Namespace) -> int:

@@ -16,7 +16,7 @@ from clarke_nodes._ros.node import RobotNode
 class Follower(RobotNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("follower", **options)
-        path = self.setting("leader_robot", "", "Path of the leader's robot file.")
+        path = self.file("leader_robot", "robot", "The leader's robot file")
         namespace = self.setting("leader", "/leader", "Namespace of the leader's joint_states.")
         self._keep = self.setting("keep", "angle", "What of each bend to keep: angle or curvature.")
         self._deadband = self.number("deadband", 0.02, 0, 1, "Change in rad that counts as noise.")

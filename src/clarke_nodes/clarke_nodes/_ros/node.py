@@ -13,6 +13,7 @@ from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError, load_robot
 from clarke_core._model import segment_index
+from clarke_core._shipped import find_file
 from clarke_nodes._ros.intra_process import Endpoints
 
 
@@ -32,7 +33,7 @@ class RobotNode(Node):
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(options.pop("name_override", name), **options)
         self.endpoints = Endpoints()
-        self.robot_file = self.setting("robot", "", "Path of the robot file.")
+        self.robot_file = self.file("robot", "robot", "The robot file")
         if not self.robot_file:
             raise ClarkeError("the parameter robot is missing: add --ros-args -p robot:=FILE")
         self.robot = _load_once(self.robot_file)
@@ -49,6 +50,10 @@ class RobotNode(Node):
         if isinstance(value, int) and value < 0:
             raise ClarkeError(f"the parameter {name} is {value}, but must not be negative")
         return value
+
+    def file(self, name: str, kind: str, description: str) -> str:
+        """The same for a file of that `kind`, which may be a shipped one. Return its path."""
+        return find_file(kind, self.setting(name, "", f"{description}: a path or a shipped name."))
 
     def number(self, name: str, default: float, low: float, high: float, description: str) -> float:
         """The same for a number, which users write as 10 as often as 10.0."""

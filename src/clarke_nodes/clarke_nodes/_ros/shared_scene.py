@@ -21,7 +21,7 @@ from clarke_nodes._ros.node import RobotNode
 
 def declare_scene(node: RobotNode) -> str:
     """Return the scene file's path, or nothing if the graph has no scene."""
-    return node.setting("scene", "", "Path of the scene file. Without one, nothing is checked.")
+    return node.file("scene", "scene", "The scene file, without which nothing is checked")
 
 
 @dataclass(frozen=True)
