@@ -2,13 +2,14 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
 from rclpy.parameter import Parameter
 
 from clarke_bringup._container import split_ros_arguments
-from clarke_bringup._graph import NodeSpec, Options, build_graph, find_robot
+from clarke_bringup._graph import NodeSpec, build_graph
 from clarke_bringup._recorder import Recorder
-from clarke_bringup._runner import add_graph_options, start_graph
+from clarke_bringup._runner import add_graph_options, graph_options, start_graph
 from clarke_core import ClarkeError, load_scene
 from clarke_core._cli import add_run_options, check_folder, report
 from clarke_core._shell import Parser, Progress, report_errors
@@ -35,19 +36,13 @@ def _count_moves(specs: list[NodeSpec]) -> int:
 
 
 def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
-    options = Options(
-        robot=find_robot(arguments.robot),
+    options = replace(
+        graph_options(arguments),
         planner=True,
         kinematics=arguments.view,
-        view=arguments.view,
-        view_host=arguments.host,
-        view_port=arguments.port,
-        truth=arguments.truth or "",
-        physics=arguments.physics,
         lockstep=arguments.lockstep,
         seed=arguments.seed,
         moves=arguments.moves,
-        scene=arguments.scene or "",
     )
     specs, progress = build_graph(options), Progress()
     scene = load_scene(options.scene) if options.scene else None
@@ -62,7 +57,7 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         def done() -> bool:
             seconds = max(recorder.tick, 0) / recorder.robot.control.rate
             progress.show(f"move {recorder.move} of {moves}, {seconds:.1f} s")
-            return graph.is_interrupted() or recorder.is_done
+            return graph.is_interrupted(needs_all=True) or recorder.is_done
 
         spin([recorder, *graph.nodes], done)
     progress.clear()

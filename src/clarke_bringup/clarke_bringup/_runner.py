@@ -12,7 +12,7 @@ from rclpy.node import Node
 
 from clarke_bringup._children import Child
 from clarke_bringup._container import create_node
-from clarke_bringup._graph import NodeSpec, check_view, find_robot, find_scene, plant_of
+from clarke_bringup._graph import NodeSpec, Options, check_view, find_robot, find_scene, plant_of
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
 from clarke_core._shell import INTERRUPTED, compile_notice, whole_number
@@ -33,7 +33,6 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--scene",
-        type=find_scene,
         nargs="?",
         const="shelf",
         metavar="FILE",
@@ -41,7 +40,6 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--truth",
-        type=find_robot,
         metavar="FILE",
         help="the robot that a simulated tracker sees; default: --robot",
     )
@@ -58,17 +56,37 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def graph_options(arguments: argparse.Namespace) -> Options:
+    """Return what the options of `add_graph_options` ask for."""
+    return Options(
+        robot=find_robot(arguments.robot),
+        scene=find_scene(arguments.scene) if arguments.scene else "",
+        truth=find_robot(arguments.truth) if arguments.truth else "",
+        physics=arguments.physics,
+        view=arguments.view,
+        view_host=arguments.host,
+        view_port=arguments.port,
+    )
+
+
 @dataclass(frozen=True)
 class Graph:
+    program: str
     specs: list[NodeSpec]  # With the user's parameters.
     nodes: list[RobotNode]  # Those of this process, ready to spin.
     children: list[Child]
     signals: list[int]
 
-    def is_interrupted(self) -> bool:
-        """Tell whether a signal has come. Raise if a child has failed."""
-        for child in self.children:
-            child.check()
+    def is_interrupted(self, needs_all: bool = False) -> bool:
+        """Tell whether a signal has come. Report a child that has died, and restart it if possible.
+
+        Raise if one that the graph needs is gone for good: the plant, or with `needs_all` any.
+        """
+        for child in () if self.signals else self.children:
+            if death := child.check():
+                if not child.is_running and (needs_all or plant_of([child.spec])):
+                    raise ClarkeError(death)
+                warn(self.program, death)
         return bool(self.signals)
 
 
@@ -89,7 +107,7 @@ def start_graph(
         check(specs)
         check_view(specs)
         _refuse_company(has_plant=bool(plant_of(specs)))
-        graph = Graph(specs, [create_node(s) for s in specs if not s.alone], [], signals)
+        graph = Graph(program, specs, [create_node(s) for s in specs if not s.alone], [], signals)
         stack.callback(_end, graph.children)
         taken = {name for node in graph.nodes for name in node.get_parameters_by_prefix("")}
 

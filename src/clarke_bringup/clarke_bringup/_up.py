@@ -2,11 +2,12 @@
 
 import argparse
 import os
+from dataclasses import replace
 
 from clarke_bringup._container import split_ros_arguments
-from clarke_bringup._graph import Options, build_graph, find_pad, find_robot, plant_of
+from clarke_bringup._graph import build_graph, find_pad, plant_of
 from clarke_bringup._network import describe_network, network_warnings
-from clarke_bringup._runner import add_graph_options, start_graph, warn
+from clarke_bringup._runner import add_graph_options, graph_options, start_graph, warn
 from clarke_core import load_robot
 from clarke_core._shell import Parser, report_errors
 from clarke_nodes._ros.running import spin
@@ -41,7 +42,6 @@ def main() -> int:
     )
     parser.add_argument(
         "--teleop",
-        type=find_pad,
         metavar="FILE",
         help="jog by the joy topic: a mapping file, or xbox or spacemouse",
     )
@@ -51,23 +51,17 @@ def main() -> int:
 
 
 def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
-    path = find_robot(arguments.robot)
-    hardware = load_robot(path).hardware
-    options = Options(
-        robot=path,
+    shared = graph_options(arguments)
+    hardware = load_robot(shared.robot).hardware
+    options = replace(
+        shared,
         hardware=arguments.mock or (hardware is not None and not arguments.simulate),
         mock=arguments.mock,
         generator="generator" not in arguments.without,
         controller="controller" not in arguments.without,
-        view=arguments.view,
-        view_host=arguments.host,
-        view_port=arguments.port,
-        truth=arguments.truth or "",
-        physics=arguments.physics,
-        scene=arguments.scene or "",
         description=arguments.description,
         mounted=arguments.mounted,
-        teleop=arguments.teleop or "",
+        teleop=find_pad(arguments.teleop) if arguments.teleop else "",
     )
     specs = build_graph(options)
     with start_graph("up", specs, ros_arguments) as graph:

@@ -194,6 +194,7 @@ class Coordinator(RobotNode):
         """Silence is counted in calls, so a stall of this process is not blamed on the plant."""
         dispatcher = self._dispatcher
         self._action.serve()
+        dispatcher.planner.watch(_WATCH_PERIOD)
         dispatcher.expire()
         if self._gate:
             self._gate.watch(_WATCH_PERIOD)
@@ -206,6 +207,8 @@ class Coordinator(RobotNode):
             self._diagnostic.set(ERROR, reason)
         elif self._gate and self._gate.is_dead:
             self._diagnostic.set(ERROR, DEAD)
+        elif dispatcher.planner.death:
+            self._diagnostic.set(ERROR, dispatcher.planner.death)
         else:
             warning = dispatcher.replies.refusal or dispatcher.replies.remark
             self._diagnostic.set(WARN if warning else OK, warning or "ready")

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from rclpy.client import Client
 
 from clarke_core import Move, Robot
 from clarke_core._model import Array
@@ -16,6 +15,7 @@ from clarke_nodes._coordination.move_requests import (
     MoveRequest,
     PointRequest,
 )
+from clarke_nodes._coordination.path_client import PathClient
 from clarke_nodes._coordination.path_requests import PathRequest
 
 _MOST_SETBACKS = 3  # The kinematics node's scene may lag, but not for long.
@@ -28,7 +28,7 @@ class DetourRequest(PathRequest):
     def headed(self, present: Array) -> Array:
         return np.array(self.query.q)
 
-    def prepare(self, planner: Client, timeline: Timeline, start: int) -> bool:
+    def prepare(self, planner: PathClient, timeline: Timeline, start: int) -> bool:
         """A move that leads most of the way is left to end, or a stream of goals would stall."""
         if not (self.has_asked or self.has_braked) and start < timeline.end:
             left, whole = (self.headed(q) - q for q in (timeline.goal, timeline.position(start)))

@@ -9,7 +9,6 @@ from clarke_core import ClarkeError
 from clarke_core._model import Array
 from clarke_core._plant import thresholds
 from clarke_interfaces.msg import PlantStatus, Tick
-from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.detours import DetourRequest
 from clarke_nodes._coordination.goal_monitor import GoalMonitor
 from clarke_nodes._coordination.marker_loop import MarkerLoop
@@ -20,6 +19,7 @@ from clarke_nodes._coordination.move_requests import (
     NudgeRequest,
     join_remarks,
 )
+from clarke_nodes._coordination.path_client import PathClient
 from clarke_nodes._coordination.replies import PREEMPTED, Replies
 from clarke_nodes._coordination.request_queue import RequestQueue
 from clarke_nodes._coordination.scene_gate import DEAD, SceneGate
@@ -50,7 +50,7 @@ class Dispatcher:
             node, background, on_hardware, self._on_planned, on_published, gate
         )
         self.tick: Tick | None = None
-        self._planner = node.create_client(PlanPath, "plan_path")
+        self.planner = PathClient(node)
         self.monitor = GoalMonitor(self._robot, on_hardware, background)
         self._loop = MarkerLoop(node, background, self.limits.timeout)
         self.replies = Replies(node, background, lambda: self.monitor.measured(self.tick))
@@ -121,7 +121,7 @@ class Dispatcher:
             self._drop(self._queue.clear(), "canceled")
         elif request := self._queue.pop_expired():
             reason = "no tick from the plant" if self.tick is None else self.tick.status.reason
-            request.withdraw(self._planner)
+            request.withdraw(self.planner)
             reason = reason or (self._loop.delay if request.aim else "")
             if self._gate and not self._gate.is_heard:
                 reason = reason or "the scene node does not answer: its first start takes a while"
@@ -196,8 +196,8 @@ class Dispatcher:
         elif (self._gate and not self._gate.is_heard) or not self._loop.admit(request):
             return
         elif not self._queue.is_due(request):  # By then, the robot may well be at rest.
-            request.prepare(self._planner, timeline, timeline.end)
-        elif request.prepare(self._planner, timeline, self.scheduler.next_start(request)):
+            request.prepare(self.planner, timeline, timeline.end)
+        elif request.prepare(self.planner, timeline, self.scheduler.next_start(request)):
             self._planned_at = tick.index
             self.scheduler.plan(self._queue.pop())
 
@@ -259,7 +259,7 @@ class Dispatcher:
 
     def _drop(self, requests: list[MoveRequest], reason: str) -> None:
         for request in requests:
-            request.withdraw(self._planner)
+            request.withdraw(self.planner)
             self.replies.finish(request.handle, reason)
 
     def _drop_planning(self, reason: str) -> None:

@@ -9,7 +9,6 @@ from typing import ClassVar
 
 import numpy as np
 from rclpy.action.server import ServerGoalHandle
-from rclpy.client import Client
 
 from clarke_core import Move, Robot
 from clarke_core._model import Array
@@ -26,6 +25,7 @@ from clarke_core._motion import (
     redirect,
 )
 from clarke_interfaces.msg import TipTarget
+from clarke_nodes._coordination.path_client import PathClient
 
 _JOG_LIFE = 0.15  # s for which one jog message lasts.
 
@@ -66,7 +66,7 @@ class MoveRequest(ABC):
     def plan(self, robot: Robot, remainder: Move) -> Plan:
         """Return what takes over from `remainder`. As a background job, it changes nothing."""
 
-    def prepare(self, planner: Client, timeline: Timeline, start: int) -> bool:
+    def prepare(self, planner: PathClient, timeline: Timeline, start: int) -> bool:
         """Fetch what `plan` needs for a start at that tick, and tell whether it is here."""
         return True
 
@@ -83,7 +83,7 @@ class MoveRequest(ABC):
     def is_canceled(self) -> bool:
         return self.handle is not None and bool(self.handle.is_cancel_requested)
 
-    def withdraw(self, planner: Client) -> None:  # noqa: B027
+    def withdraw(self, planner: PathClient) -> None:  # noqa: B027
         """Give up what was asked of the kinematics node."""
 
     def _braking(self, robot: Robot, remainder: Move) -> Move:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import numpy as np
-from rclpy.client import Client
 from rclpy.task import Future
 from trajectory_msgs.msg import JointTrajectory
 
@@ -15,6 +14,7 @@ from clarke_core._model import Array
 from clarke_core._motion import Timeline, join, just_passed, merge, redirect
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.move_requests import MoveRequest, Plan, join_remarks
+from clarke_nodes._coordination.path_client import PathClient
 from clarke_nodes._ros.messages import read_path
 
 
@@ -29,11 +29,11 @@ class PathRequest(MoveRequest):
     _call: Future | None = field(default=None, init=False)
     _response: PlanPath.Response = field(init=False, repr=False)
 
-    def prepare(self, planner: Client, timeline: Timeline, start: int) -> bool:
-        if self._call is None and planner.service_is_ready():
+    def prepare(self, planner: PathClient, timeline: Timeline, start: int) -> bool:
+        if self._call is None:
             origin = timeline.goal if self.has_braked else timeline.position(start)
             self.query.start = origin.tolist()
-            self._call = planner.call_async(self.query)
+            self._call = planner.ask(self.query)
         if self._call is None or not self._call.done():
             return False
         self._response = self._call.result()
@@ -59,9 +59,9 @@ class PathRequest(MoveRequest):
     def has_asked(self) -> bool:
         return self._call is not None
 
-    def withdraw(self, planner: Client) -> None:
-        if self._call is not None and not self._call.done():
-            planner.remove_pending_request(self._call)
+    def withdraw(self, planner: PathClient) -> None:
+        if self._call is not None:
+            planner.withdraw(self._call)
 
     def _still_ahead(self, robot: Robot, remainder: Move, path: Move) -> PathRequest:
         """Return the request without what the robot has passed already."""

@@ -26,6 +26,7 @@ from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, PlanPath
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.frames import declare_frames
+from clarke_nodes._ros.liveliness import announce
 from clarke_nodes._ros.messages import pose_message, read_target, target_message
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tracker_input import read_point
@@ -72,6 +73,7 @@ class Kinematics(RobotNode):
         self.serve(ForwardKinematics, "forward_kinematics", self._forward)
         self.serve(InverseKinematics, "inverse_kinematics", self._inverse)
         self.serve(PlanPath, "plan_path", self._planner.answer)
+        announce(self, "kinematics")
 
     def _declare_tolerance(self, name: str, unit: str) -> float:
         description = f"By how much, in {unit}, the {name} of a tip goal may be out of reach."
