@@ -15,7 +15,7 @@ from clarke_nodes._ros.messages import read_target
 class State:
     q: Array  # The measured configuration.
     joints: Array  # The measured joint vector.
-    tip: Array  # (4, 4), in base_link.
+    tip: Array  # (4, 4), in base_link: what the model predicts for the measured joints.
     goal: Array
     moving: bool
     hold: str  # Why the robot holds. Empty if it does not.
