@@ -102,7 +102,7 @@ class Planner:
             for place in batch[checker.clearance(batch) > checker.least + 1e-4]:
                 if not checker.obstruction(straight_move(robot, start, place, "polynomial")):
                     return np.asarray(place)
-        contact = checker.contact(start).describe(checker.margin)
+        contact = checker.describe(start)
         raise ClarkeError(
             f"at the start, {contact}, and no way was found that leads only out of it"
         )

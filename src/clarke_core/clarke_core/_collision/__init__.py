@@ -1,7 +1,8 @@
 """The room between a robot's body and a scene, and proofs that a motion keeps it."""
 
 from clarke_core._collision.backend import register_formulas, uncompiled
-from clarke_core._collision.checker import Checker, Contact, Obstruction, clearance
+from clarke_core._collision.checker import Checker, Obstruction, clearance
+from clarke_core._collision.contact import Contact
 from clarke_core._collision.layout import Body, Work, World
 from clarke_core._collision.measuring import measure
 from clarke_core._collision.shapes import arc_map

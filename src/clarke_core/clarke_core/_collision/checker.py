@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from clarke_core._arcs import in_threads
 from clarke_core._collision import layout
 from clarke_core._collision.backend import is_compiled, kernel
+from clarke_core._collision.contact import Contact, describe_approach, describe_flaw
 from clarke_core._collision.layout import BETWEEN, ROOM, SAMPLE, TIGHT
 from clarke_core._collision.shapes import ALLOWANCE, Course, arc_owners, course_of, shapes_at
 from clarke_core._collision.world import build_body, build_world, cell_ends, new_work
@@ -39,23 +40,6 @@ def clearance(robot: Robot, q: ArrayLike, scene: Scene) -> Array:
 
 
 @dataclass(frozen=True)
-class Contact:
-    """The nearest approach of one shape."""
-
-    gap: float
-    segment: str
-    other: str  # As a message names it.
-
-    def describe(self, margin: float) -> str:
-        if self.gap == -math.inf:
-            return "the robot has no stable shape"
-        if self.gap < 0:
-            return f"{self.segment} is {-self.gap * 1e3:.3g} mm deep in {self.other}"
-        nearness = f"{self.segment} is {self.gap * 1e3:.3g} mm from {self.other}"
-        return nearness + (f", and the margin is {margin * 1e3:.3g} mm" if margin else "")
-
-
-@dataclass(frozen=True)
 class Obstruction:
     proven: float  # s up to which the move is clear.
     time: float  # s at which it is not.
@@ -75,8 +59,9 @@ class Checker:
             known = scene._memo["checks"] = robot, self.world, self.body, self._segments
         _, self.world, self.body, self._segments = known
         self.work, self.is_compiled = new_work(self.body), is_compiled()
+        self._allowance = 2 * ALLOWANCE if robot.is_elastic else 0.0
         # What a proof keeps, and the least clearance from which it can begin or end.
-        self.floor = self.margin + (2 * ALLOWANCE if robot.is_elastic else 0.0)
+        self.floor = self.margin + self._allowance
         self.least = self.floor + ROOM
 
     def clearance(self, q: Array) -> Array:
@@ -96,13 +81,19 @@ class Checker:
             return Contact(gap, own, f"{its} of the robot itself")
         gaps = self._each_obstacle(np.array([place]))[:, 0]
         gaps[(self.world.obstacles[:, layout.MOUNT] != 0) & (cell < self.body.exempt)] = math.inf
-        return Contact(gap, own, f"the obstacle {self.scene.names[gaps.argmin()]!r}")
+        obstacle = obstacles_of(self.scene)[gaps.argmin()]
+        kind = "the wall of the cavity" if obstacle.cavity else "the obstacle"
+        return Contact(gap, own, f"{kind} {obstacle.name!r}", obstacle.name)
 
     def flaw(self, q: Array, what: str) -> str:
         """Return why no move may end in this configuration, if none may."""
         if self.clearance(q[None])[0] >= self.least:
             return ""
-        return f"in {what}, {self.contact(q).describe(self.margin)}"
+        return f"in {what}, {self.describe(q)}"
+
+    def describe(self, q: Array) -> str:
+        """Return what a configuration that has a `flaw` is too near to."""
+        return describe_flaw(self.contact(q), self.margin, self._allowance)
 
     def check(self, q: Array, what: str) -> None:
         if flaw := self.flaw(q, what):
@@ -137,10 +128,9 @@ class Checker:
         if obstruction.is_unstable:
             return f"the robot would snap or lose its shape {when}, so nothing can be proven"
         contact = self.contact(move.position(obstruction.time))
-        if self.clearance(move.position([obstruction.proven]))[0] < self.margin:
+        if self.clearance(move.position([0.0, obstruction.proven])).max() < self.floor:
             return f"{contact.segment} would come still nearer to {contact.other}"
-        verb = f"come within {self.margin * 1e3:.3g} mm of" if self.margin else "touch"
-        return f"{contact.segment} would {verb} {contact.other} {when}"
+        return f"{describe_approach(contact, self.margin, self._allowance)} {when}"
 
     def keep(self, padding: float, ends: Array) -> None:
         """Have `advance` ask for a `padding` [m] more, as far as `ends` (n, dof) have it."""
