@@ -8,9 +8,7 @@ from rclpy.qos import ReliabilityPolicy
 
 from clarke_core import ClarkeError, Scene, load_scene
 from clarke_core._arcs import base_pose
-from clarke_core._scene import obstacles_of, sizes
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.frames import WORLD, declare_frames, declare_world
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import declare_scene
@@ -18,27 +16,25 @@ from clarke_nodes._tasks.scene.change_queue import Change, ChangeQueue
 from clarke_nodes._tasks.scene.change_service import ChangeService
 from clarke_nodes._tasks.scene.clouds import with_cloud
 from clarke_nodes._tasks.scene.markers import check_markers, with_markers
+from clarke_nodes._tasks.scene.report import Report
 
 
 class SceneKeeper:
     """`scene` is the one in force. `on_change` gets each later one, in the executor's thread.
 
-    It declares the parameters scene, frame_prefix, world_frame and point_radius, and has the
-    node's line on /diagnostics.
+    It declares the parameters scene, frame_prefix, world_frame and point_radius.
     """
 
-    def __init__(self, node: RobotNode, on_change: Callable[[Scene], None]) -> None:
+    def __init__(self, node: RobotNode, report: Report, on_change: Callable[[Scene], None]) -> None:
         if not (path := declare_scene(node)):
             raise ClarkeError("the parameter scene is missing: add --ros-args -p scene:=FILE")
-        self._node = node
+        self._node, self._report = node, report
         self._frames = dict.fromkeys(("", WORLD, declare_world(node)), np.eye(4))
         self._frames[declare_frames(node)[0]] = base_pose(node.robot.base)
         self._radius = node.number(
             "point_radius", 0.0, 0, 1, "The radius, in m, of each point of obstacle_cloud."
         )
         self._queue = ChangeQueue(node, load_scene(path), on_change)
-        self._refusals: dict[str, str] = {}  # Of each topic's last message.
-        self._diagnostic = Diagnostic(node, self._counts)
         ChangeService(node, self._queue.submit)
         topics.OBSTACLES.subscribe_raw(node, self._on_markers)
         # Only a reliable reader is sure to get a large cloud that is sent once. But it hears no
@@ -51,7 +47,7 @@ class SceneKeeper:
         return self._queue.contents.scene
 
     def _on_markers(self, data: bytes) -> None:
-        finish = partial(self._report, topics.OBSTACLES.name)
+        finish = partial(self._report.show_refusal, topics.OBSTACLES.name)
         try:
             check_markers(data)
         except ClarkeError as error:
@@ -61,7 +57,7 @@ class SceneKeeper:
 
     def _on_cloud(self, data: bytes) -> None:
         apply = partial(with_cloud, data, self._frames, self._radius)
-        finish = partial(self._report, topics.OBSTACLE_CLOUD.name)
+        finish = partial(self._report.show_refusal, topics.OBSTACLE_CLOUD.name)
         self._queue.submit(Change(apply, finish, is_cloud=True))
 
     def _on_streamed_cloud(self, data: bytes) -> None:
@@ -69,18 +65,3 @@ class SceneKeeper:
         publishers = self._node.get_publishers_info_by_topic(self._clouds.topic_name)
         if {p.qos_profile.reliability for p in publishers} != {ReliabilityPolicy.RELIABLE}:
             self._on_cloud(data)
-
-    def _report(self, topic: str, refusal: str) -> None:
-        """A warning stands until a message on the same topic has been taken."""
-        text = refusal and f"{topic} refused: {refusal}"
-        if text and text == self._refusals.get(topic):
-            self._node.complain(text)
-        elif text:
-            self._node.get_logger().warning(text)
-        self._refusals[topic] = text
-        standing = "; ".join(filter(None, self._refusals.values()))
-        self._diagnostic.set(WARN if standing else OK, standing or "ready")
-
-    def _counts(self) -> dict[str, int]:
-        points, triangles = sizes(obstacles := obstacles_of(self.scene))
-        return {"obstacles": len(obstacles), "points": points, "triangles": triangles}

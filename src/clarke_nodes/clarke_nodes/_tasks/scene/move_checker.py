@@ -6,7 +6,8 @@ import numpy as np
 
 from clarke_core import Move, Scene
 from clarke_core._avoidance import jog_share, warm_up
-from clarke_core._collision import Checker
+from clarke_core._collision import Checker, Contact
+from clarke_core._model import Array
 from clarke_core._motion import cut
 from clarke_interfaces.msg import MoveCheck, MoveVerdict, SceneStatus
 from clarke_nodes._ros import topics
@@ -24,6 +25,7 @@ class MoveChecker:
         self._verdict, self._status = MoveVerdict(), SceneStatus()
         self._cleared = b""  # The newest move that was found clear of the present scene.
         self._running: ScheduledMove | None = None
+        self._nearest: tuple[Array, Contact] | None = None  # So a robot at rest costs nothing.
         self._verdicts = topics.MOVE_VERDICT.publisher(node)
         self._statuses = topics.SCENE_STATUS.publisher(node)
         self._motion = topics.MOTION.newest(node)
@@ -32,8 +34,18 @@ class MoveChecker:
         node.every(_HEARTBEAT, lambda: self._statuses.publish(self._status))
 
     def on_change(self, scene: Scene) -> None:
-        self._checker, self._cleared = Checker(self._robot, scene), b""
+        self._checker, self._cleared, self._nearest = Checker(self._robot, scene), b"", None
         self._review()
+
+    def contact(self) -> Contact | None:
+        """Return what the commanded shape is nearest to. While none is, the measured one counts."""
+        motion = self._motion.get()
+        q = np.array(motion.desired or motion.measured if motion else [])
+        if len(q) != self._robot.dof or not np.isfinite(q).all():
+            return None
+        if self._nearest is None or not np.array_equal(self._nearest[0], q):
+            self._nearest = q, self._checker.contact(q)
+        return self._nearest[1]
 
     def _on_check(self, check: MoveCheck) -> None:
         """A check is repeated until it is answered."""
