@@ -19,7 +19,8 @@ setup(
         "calibrate": ["scipy", "matplotlib", "numba!=0.58.0"],
         "optimal": ["ruckig>=0.12"],
         "logs": ["rosbags", "openpyxl"],
-        "mesh": ["trimesh"],
+        # trimesh needs the second and third for textures, and for text that is not UTF-8.
+        "mesh": ["trimesh", "pillow", "charset-normalizer", "pycollada", "python-neo-lzf"],
         "mujoco": ["mujoco>=3.2"],
         "test": ["pytest>=7", "scipy", "jsonschema"],
     },

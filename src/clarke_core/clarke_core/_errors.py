@@ -1,4 +1,4 @@
-"""The one error that users see."""
+"""The one error and the one warning that users see."""
 
 import difflib
 import importlib
@@ -10,6 +10,10 @@ class ClarkeError(ValueError):
     """Bad input or a refused request. The message names the cause."""
 
 
+class ClarkeWarning(UserWarning):
+    """Input was taken in a way that its author may not have meant. The message says how."""
+
+
 def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     """Return the complaint about a name that is not among `valid`, with the nearest one."""
     names = list(valid)
@@ -19,10 +23,10 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     return f"unknown {what} {str(name)[:100]!r}{hint}{choices}"
 
 
-def require(module: str, purpose: str) -> ModuleType:
-    """Import an optional dependency, or say how to get it."""
+def require(module: str, purpose: str, package: str = "") -> ModuleType:
+    """Import an optional dependency, or say how to get it. Its `package` may have another name."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
+        package = package or module.partition(".")[0]
         raise ClarkeError(f"{purpose} needs {package}: pip install {package}") from None

@@ -7,6 +7,7 @@ import re
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -47,9 +48,18 @@ def numbers(text: str) -> list[float]:
 
 
 def report_errors(program: str, work: Callable[[], int]) -> int:
-    """Return the exit code of `work`, with a user's mistake as one line."""
+    """Return the exit code of `work`, with a user's mistake, and each warning, as one line."""
+    said: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        # Python's own memory of them is lost whenever a library changes the filters.
+        if (text := " ".join(str(message).split("\n"))) not in said:
+            said.add(text)
+            warn(program, text)
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # For units such as mm/s² in an ASCII locale.
+    former, warnings.showwarning = warnings.showwarning, show
     try:
         return work()
     except ClarkeError as error:
@@ -61,6 +71,12 @@ def report_errors(program: str, work: Callable[[], int]) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
+    finally:
+        warnings.showwarning = former
+
+
+def warn(program: str, text: str) -> None:
+    print(f"{program}: warning: {text}", file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -175,7 +175,7 @@ def test_a_mesh_is_read_whole_through_trimesh(geometry, tmp_path, suffix):
     shift = trimesh.transformations.translation_matrix([100, 0, 0])
     parts.add_geometry(trimesh.creation.box([10, 10, 10]), transform=shift)
     parts.export(tmp_path / f"parts.{suffix}")
-    mesh = geometry("mesh", f"parts.{suffix}", "scale: 1 mm")
+    mesh = geometry("mesh", f"parts.{suffix}", "scale: 1 mm, up: z")
     assert len(mesh.faces) == 24
     assert mesh.is_closed
     assert_allclose(mesh.vertices.max(axis=0), [0.105, 0.02, 0.03])
@@ -186,7 +186,7 @@ def test_trimesh_reads_clouds_and_its_failures_are_named(geometry, tmp_path):
     assert_allclose(geometry("points", "scan.ply").vertices, POINTS, rtol=1e-6)
     with pytest.raises(ClarkeError, match="no triangles"):
         geometry("mesh", "scan.ply")
-    (tmp_path / "bad.ply").write_text("no mesh")
+    (tmp_path / "bad.ply").write_text("no mesh\nformat binary\nend_header\n")
     with pytest.raises(ClarkeError, match="trimesh cannot read it"):
         geometry("mesh", "bad.ply")
 

@@ -23,11 +23,11 @@ from clarke_core._files.fields import (
     Values,
 )
 from clarke_core._files.gains import with_gains
-from clarke_core._files.geometry_files import as_geometry, read_mesh
+from clarke_core._files.geometry import as_geometry, read_geometry
 from clarke_core._files.output import check_outputs, replacing, write_text
 from clarke_core._files.robot_file import load_robot, zero_file
 from clarke_core._files.robot_writer import save_robot
-from clarke_core._files.scene_file import load_obstacle, load_scene
+from clarke_core._files.scene_file import load_obstacle, load_scene, read_scene
 from clarke_core._files.scene_keys import scene_schema
 from clarke_core._files.schema import GAINS, MAX_BYTES, json_schema
 from clarke_core._files.text import FilePath, read_text
@@ -66,7 +66,8 @@ __all__ = [
     "parse_quantity",
     "parse_yaml",
     "read_csv",
-    "read_mesh",
+    "read_geometry",
+    "read_scene",
     "read_text",
     "replacing",
     "save_robot",

@@ -1,14 +1,15 @@
 """Reading a scene file."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from clarke_core._arcs import base_pose, tilted_toward
-from clarke_core._errors import ClarkeError
+from clarke_core._errors import ClarkeError, ClarkeWarning
 from clarke_core._files.fields import Values
-from clarke_core._files.geometry_files import as_geometry, read_cloud, read_mesh
+from clarke_core._files.geometry import Stored, as_geometry, read_geometry
 from clarke_core._files.scene_keys import SCENE, SCENE_VERSION
 from clarke_core._files.schema import MAX_BYTES
 from clarke_core._files.text import FilePath, read_text
@@ -24,8 +25,17 @@ _Arrays = dict[int, dict[str, object]]
 def load_scene(source: FilePath | Mapping[str, object]) -> Scene:
     """Return the scene of a scene file, or of a mapping with the same keys.
 
-    In a mapping, `points`, `vertices` and `faces` may be arrays.
+    In a mapping, `points`, `vertices` and `faces` may be arrays. Where a file may have been
+    meant in another way than it is read, a `ClarkeWarning` says so.
     """
+    scene, doubts = read_scene(source)
+    for doubt in doubts:
+        warnings.warn(doubt, ClarkeWarning, stacklevel=2)
+    return scene
+
+
+def read_scene(source: FilePath | Mapping[str, object]) -> tuple[Scene, list[str]]:
+    """Return the scene and its warnings. Of a graph's many readers, only one shows those."""
     try:
         if isinstance(source, Mapping):
             data, arrays = _without_arrays(source)
@@ -66,14 +76,19 @@ def _is_bulk(value: object) -> bool:
     return isinstance(value, np.ndarray) or (isinstance(value, list | tuple) and len(value) > 1000)
 
 
-def _scene(tree: Entry, folder: Path, arrays: _Arrays) -> Scene:
+def _scene(tree: Entry, folder: Path, arrays: _Arrays) -> tuple[Scene, list[str]]:
     check_version(tree, SCENE_VERSION)
     values = SCENE.read(tree, "")
     obstacles: dict[str, Obstacle] = {}
+    doubts: list[str] = []
     counts = np.zeros(2, dtype=int)
     for index, item in enumerate(values["obstacles"]):
         item.update(arrays.get(index, {}))
-        obstacle = _obstacle(item, index, folder)
+        geometry = None
+        if item["shape"] in ("points", "mesh"):
+            geometry, own = _geometry(item, folder)
+            doubts += [doubt for doubt in own if doubt not in doubts]
+        obstacle = _obstacle(item, index, geometry)
         if obstacle.name in obstacles:
             raise item.problem("name", f"is {obstacle.name!r}, as is that of an earlier obstacle")
         obstacles[obstacle.name] = obstacle
@@ -82,10 +97,10 @@ def _scene(tree: Entry, folder: Path, arrays: _Arrays) -> Scene:
             check_size(0, *counts.tolist())
         except ClarkeError as error:
             raise item.problem("", f"is refused: {error}") from None
-    return Scene(tuple(obstacles.values()), values.get("margin", 0.0))
+    return Scene(tuple(obstacles.values()), values.get("margin", 0.0)), doubts
 
 
-def _obstacle(values: Values, index: int, folder: Path) -> Obstacle:
+def _obstacle(values: Values, index: int, geometry: Geometry | None) -> Obstacle:
     shape = values["shape"]
     pose = base_pose(Base(**{k: values[k] for k in ("position", "rotation") if k in values}))
     if "normal" in values:
@@ -100,28 +115,46 @@ def _obstacle(values: Values, index: int, folder: Path) -> Obstacle:
         pose=pose,
         size=values.get("size", (0.0, 0.0, values.get("length", 0.0))),
         radius=values.get("radius", 0.0),
-        geometry=_geometry(values, folder) if shape in ("points", "mesh") else None,
+        geometry=geometry,
         cavity=values.get("cavity", False),
     )
 
 
-def _geometry(values: Values, folder: Path) -> Geometry:
-    own = _ARRAYS[:1] if values["shape"] == "points" else _ARRAYS[1:]
+def _geometry(values: Values, folder: Path) -> tuple[Geometry, list[str]]:
+    is_mesh = values["shape"] == "mesh"
+    own = _ARRAYS[1:] if is_mesh else _ARRAYS[:1]
     if {key for key in (*own, "file") if key in values} not in ({"file"}, set(own)):
         raise values.problem("", f"needs either a file, or {' and '.join(own)}")
     key = "file" if "file" in values else own[0]
+    if "columns" in values and key != "file":
+        raise values.problem("columns", "needs a file")
     try:
         if key == "file":
-            read = read_cloud if values["shape"] == "points" else read_mesh
-            vertices, faces = read(folder / Path(values["file"]).expanduser())
+            path = folder / Path(values["file"]).expanduser()
+            stored = read_geometry(path, is_mesh, values.get("columns", ()))
         else:
-            vertices, faces = values[key], values.get("faces")
-        geometry = as_geometry(vertices, faces, values.get("scale", 1.0))
+            stored = Stored(values[key], values.get("faces"))
+        scale = values.get("scale", stored.unit)
+        vertices = stored.turned(values.get("up"), values.get("space"))
+        geometry = as_geometry(vertices, stored.faces, scale or 1.0)
     except ClarkeError as error:
         raise values.problem(key, f"is refused: {error}") from None
     reach = np.abs(geometry.vertices).max()
-    if key == "file" and "scale" not in values and reach > _SUSPECT:
+    if key == "file" and not scale and reach > _SUSPECT:
         raise values.problem(
             key, f"reaches {reach:.4g} m: add 'scale: 1 mm' if it is in mm, or else 'scale: 1 m'"
         )
-    return geometry
+    return geometry, [f"{path} {doubt}" for doubt in _doubts(stored, values)]
+
+
+def _doubts(stored: Stored, values: Values) -> Iterator[str]:
+    """Yield what was assumed about a file, and the key that settles it."""
+    yield from stored.warnings
+    if stored.up_remark and "up" not in values:
+        yield f"{stored.up_remark}: confirm that with 'up: {stored.up}', or name another axis"
+    if stored.space_remark and "space" not in values:
+        unit = f" in units of {1000 * stored.unit:g} mm" if stored.unit else ""
+        yield (
+            f"{stored.space_remark}{unit * ('scale' not in values)}, taken as x, y and z: "
+            f"confirm that with 'space: {stored.space}', or name the other of LPS and RAS"
+        )

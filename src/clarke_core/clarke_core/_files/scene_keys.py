@@ -11,10 +11,30 @@ from clarke_core._files.fields import (
     Text,
     Values,
 )
+from clarke_core._files.geometry import SPACES, UP_TURNS
 from clarke_core._files.yaml_tree import Entry, Problem
 from clarke_core._scene import FARTHEST, MAX_OBSTACLES, MAX_POINTS, MAX_SIZE, SHAPES
 
 SCENE_VERSION = 1
+
+
+class _Columns:
+    """Three different columns of a table: all by name, or all by number."""
+
+    _NAMES = ListOf(Text(".{1,100}", "a column's name"), 3, 3)
+    _NUMBERS = ListOf(Integer(1, 10_000), 3, 3)
+
+    def read(self, entry: Entry, path: str) -> tuple[object, ...]:
+        columns = self._NAMES.read(entry, path)
+        if all(str(column).isdecimal() for column in columns):
+            columns = self._NUMBERS.read(entry, path)
+        if len(set(columns)) < 3:
+            raise Problem(entry.line, f"{path} names a column twice")
+        return columns
+
+    def schema(self) -> dict[str, object]:
+        return {"anyOf": [self._NAMES.schema(), self._NUMBERS.schema()]}
+
 
 _SIZE = Quantity("length", 1e-6, MAX_SIZE)
 _POINT = ListOf(Quantity("length", -FARTHEST, FARTHEST), 3, 3)
@@ -28,6 +48,8 @@ _COMMON: _Keys = {
 _BULK: _Keys = {
     "file": (Text(".{1,1000}", "a path"), "From the scene file's folder."),
     "scale": (Quantity("length", 1e-9, 1000), "The length of 1 in the data, such as 1 mm."),
+    "up": (Choice(tuple(UP_TURNS)), "The data's axis that points up: z, but y for glTF."),
+    "space": (Choice(SPACES), "The anatomical axes to bring a file of 3D Slicer into."),
 }
 _SHAPES: dict[str, tuple[_Keys, tuple[str, ...]]] = {
     "sphere": ({"radius": (_SIZE, "Its radius.")}, ("position", "radius")),
@@ -41,6 +63,7 @@ _SHAPES: dict[str, tuple[_Keys, tuple[str, ...]]] = {
         {
             "points": (ListOf(_POINT, 1, MAX_POINTS), "In place of a file."),
             "radius": (Quantity("length", 0, MAX_SIZE), "Of each point."),
+            "columns": (_Columns(), "A table's x, y and z: their names, or their numbers from 1."),
             **_BULK,
         },
         (),

@@ -26,12 +26,17 @@ def read_text(path: FilePath, max_bytes: int) -> str:
     if len(data) > max_bytes:
         raise ClarkeError(f"{path}: the file is larger than the limit of {max_bytes >> 10} KiB")
     try:
-        text = _decode(data)
+        text = as_text(data)
     except UnicodeDecodeError as error:
         raise ClarkeError(f"{path}: damaged {error.encoding} text at byte {error.start}") from None
     if "\0" in text:
         raise ClarkeError(f"{path}: not a text file")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def as_text(data: bytes) -> str:
+    """Return the text of a file's bytes, with plain line ends."""
+    return _decode(data).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decode(data: bytes) -> str:

@@ -1,6 +1,7 @@
 """The obstacle that covers all that rviz draws for a marker."""
 
 import math
+import warnings
 from functools import lru_cache
 from pathlib import Path
 from urllib.parse import unquote
@@ -10,7 +11,8 @@ from ament_index_python.packages import PackageNotFoundError, get_package_share_
 from visualization_msgs.msg import Marker
 
 from clarke_core import ClarkeError
-from clarke_core._files import as_geometry, read_mesh
+from clarke_core._errors import ClarkeWarning
+from clarke_core._files import as_geometry, read_geometry
 from clarke_core._model import Array, as_finite
 from clarke_core._scene import MAX_SIZE, Geometry, Obstacle
 
@@ -96,5 +98,10 @@ def _resource(marker: Marker) -> Geometry:
 @lru_cache(maxsize=16)
 def _read(path: Path, version: tuple[int, int], scale: tuple[float, ...]) -> Geometry:
     """A marker that moves names its file anew each time."""
-    vertices, faces = read_mesh(path)
-    return as_geometry(vertices * scale, faces)
+    stored = read_geometry(path, is_mesh=True)
+    # As in rviz2, the scale stretches the mesh once it is upright and in metres.
+    geometry = as_geometry(stored.turned() * scale, stored.faces, stored.unit or 1.0)
+    remark = stored.up_remark and f"{stored.up_remark}: if that is wrong, turn the marker's pose"
+    for doubt in filter(None, (*stored.warnings, remark)):
+        warnings.warn(f"{path} {doubt}", ClarkeWarning, stacklevel=1)
+    return geometry
