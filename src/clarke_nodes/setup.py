@@ -28,7 +28,7 @@ setup(
     description="ROS 2 nodes and a client for displacement-actuated continuum robots",
     license="Apache-2.0",
     packages=find_packages(include=["clarke_nodes*"]),
-    package_data={"clarke_nodes": ["py.typed", "_ros/loopback.xml"]},
+    package_data={"clarke_nodes": ["py.typed", "_ros/loopback.xml", "_display/view/page.*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/clarke_nodes"]),
         ("share/clarke_nodes", ["package.xml"]),

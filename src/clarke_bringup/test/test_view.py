@@ -1,29 +1,51 @@
 """The live view, in headless Chromium."""
 
+import contextlib
 import http.client
-import io
+import signal
 import threading
+import time
 
 import numpy as np
 import pytest
-from browsing import PATIENT, open_page
+from browsing import (
+    PATIENT,
+    arrow_head,
+    drag_down,
+    figure,
+    moves_to,
+    open_page,
+    until_started,
+    warnings_on,
+)
 from harness import Lab, free_port, until
 
 from clarke_bringup._graph import find_robot
 from clarke_core import load_robot
+from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._display.view.scene import Scene
-from clarke_nodes._display.view.sliders import Sliders
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.tracker_input import read_point
 
 viser = pytest.importorskip("viser")
+ROBOT = PATIENT | {
+    "marker": [0, 0, 0.01],
+    "simulation": {"time_constant": 0.05, "noise": 1e-4},
+    "tracker": {"noise": 1e-4, "tolerance": 0.002, "timeout": 100},
+}
+RADIUS, LENGTH = 0.01, 0.14
+TRUTH = ROBOT | {"segments": [ROBOT["segments"][0] | {"length": 0.075}, ROBOT["segments"][1]]}
+HOLDS = "the robot holds: press Resume"
 
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
     number = free_port()
     with Lab(tmp_path_factory.mktemp("view")) as lab:
-        lab.graph(PATIENT, view=True, view_port=number, kinematics=True)
-        until(lambda: f"http://127.0.0.1:{number}" in lab.processes["viewer"].output())
+        truth = lab.write_robot(TRUTH, "truth.yaml")
+        lab.graph(ROBOT, truth=truth, view=True, view_port=number, kinematics=True)
+        until_started(lab, "kinematics", "simulated_tracker")
+        assert f"http://127.0.0.1:{number}" in lab.processes["viewer"].output()
         yield lab, number
 
 
@@ -40,12 +62,48 @@ def browser(running):
 
 
 @pytest.fixture
+def page(browser, client):
+    return browser[0]
+
+
+@pytest.fixture
 def client(lab, port, browser):
     """A client of the straight robot."""
     client = lab.client()
-    client.move_to([0, 0, 0, 0])
-    browser[0].get_by_text("simulator: running").wait_for()
+    until(lambda: moves_to(client, [0, 0, 0, 0]))
+    for text in ("simulator: running", "kinematics: ready", "model error"):
+        browser[0].get_by_text(text).wait_for()
+    until(lambda: box(browser[0], "segment_1 bend").input_value() == "0")
     return client
+
+
+@contextlib.contextmanager
+def frozen(running, name):
+    process = running[0].processes[name]
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)
+
+
+def box(page, name):
+    return page.get_by_role("textbox", name=name)
+
+
+def enter(page, name, text):
+    box(page, name).fill(text)
+    box(page, name).press("Enter")
+
+
+def press(page, *buttons):
+    """Click them within a millisecond."""
+    page.evaluate("names => names.forEach(name => document.getElementById(name).click())", buttons)
+
+
+def until_goal(client, bend, plane):
+    goal = RADIUS * np.radians(bend) * np.exp(1j * np.radians(plane))
+    until(lambda: np.allclose(client.state().goal[:2], [goal.real, goal.imag], atol=1e-9))
 
 
 def test_a_slider_moves_the_tip_in_tf_and_the_button_stops(lab, port, browser, client):
@@ -66,39 +124,145 @@ def test_a_slider_moves_the_tip_in_tf_and_the_button_stops(lab, port, browser, c
     page.get_by_text("<b>bold").wait_for()
 
 
-def test_dragging_the_handle_moves_the_tip(browser, client):
-    page, image = browser[0], pytest.importorskip("matplotlib.image")
-    page.get_by_text("kinematics: ready").wait_for()
+def test_a_number_counts_on_enter_or_on_leaving_its_box(lab, page, client):
+    goals = lab.probe().record(topics.CLARKE_GOAL, "segment_1")
+    until(lambda: enter(page, "segment_1 plane", "0") or goals)  # The probe has been found.
+    enter(page, "segment_1 bend", "60")
+    until_goal(client, 60, 0)
+    page.keyboard.press("Backspace")
+    client.move_to([0.001, 0, 0.001, 0])  # Meanwhile, the box keeps what is being typed.
+    until(lambda: box(page, "segment_2 bend").input_value() == "7.2")
+    page.keyboard.type("5")
+    page.keyboard.press("Tab")
+    until_goal(client, 65, 0)
 
-    def arrow():
-        """The head of the z arrow is the only blue thing above the straight robot."""
-        top = page.screenshot(clip={"x": 310, "y": 0, "width": 60, "height": 80})
-        pixels = image.imread(io.BytesIO(top))
-        return np.argwhere(pixels[..., 2] - pixels[..., 0] > 0.5)[:1].tolist()
+    for text, reason in (("200", "must be from 0 to 120"), ("6o", "must be a number")):
+        enter(page, "segment_1 bend", text)
+        page.get_by_text(reason).wait_for()
+        until(lambda: box(page, "segment_1 bend").input_value() == "65")
+    enter(page, "segment_1 plane", "270")
+    until_goal(client, 65, -90)
+    until(lambda: box(page, "segment_1 plane").input_value() == "-90")
 
-    ((y, x),) = until(arrow)
-    page.mouse.move(310 + x, y + 20, steps=3)
-    page.mouse.down()
-    page.mouse.move(310 + x, y + 100, steps=5)
-    page.mouse.up()
-    until(lambda: client.state().tip[2, 3] < 0.135)
+    box(page, "segment_1 bend").fill("1")
+    page.get_by_role("button", name="Stop").click()
+    page.get_by_text(HOLDS).wait_for()
+    bends = {round(np.degrees(np.hypot(goal.rho_re, goal.rho_im) / RADIUS)) for goal in goals}
+    assert bends == {0, 60, 65}
 
 
-def test_controls_follow_the_goal_only_between_the_pages_events():
+def test_after_a_stop_the_planes_stay_and_after_resume_nothing_holds(page, client):
+    enter(page, "segment_1 plane", "30")
+    enter(page, "segment_2 plane", "0")
+    slider = page.get_by_role("slider").first
+    place = slider.bounding_box()
+    page.keyboard.press("Escape")
+    page.get_by_text(HOLDS).wait_for()
+    assert slider.bounding_box() == place  # Two messages have come.
+    slider.press("End")
+    page.get_by_role("button", name="Resume").click()
+    page.get_by_text("simulator: running").wait_for()
+    until(lambda: not [text for text in warnings_on(page) if "hold" in text])
+    assert 0 < np.abs(client.state().goal).max() < 3e-4  # Only noise has bent it.
+    assert [box(page, f"segment_{i} plane").input_value() for i in (1, 2)] == ["30", "0"]
+    enter(page, "segment_1 bend", "20")
+    until_goal(client, 20, 30)
+
+
+def test_stop_stays_in_view_and_no_resume_swallows_it(lab, running, page, client):
+    page.set_viewport_size({"width": 1366, "height": 300})
+    box(page, "segment_2 plane").scroll_into_view_if_needed()
+    on_top = page.evaluate("document.elementFromPoint(50, 30).id")
+    page.set_viewport_size({"width": 1366, "height": 650})
+    assert on_top == "stop"
+
+    statuses = lab.probe().record(topics.STATUS)
+    epoch = until(lambda: statuses)[-1].epoch
+    client.move_to([0.01, 0, 0, 0], duration=500, wait=False)
+    until(lambda: client.state().moving)
+    with frozen(running, "simulator"):
+        press(page, "stop", "resume")
+        page.get_by_text("Stop has no answer yet").wait_for()
+    until(lambda: (statuses[-1].epoch, statuses[-1].state) == (epoch + 2, PlantStatus.RUNNING))
+    until(lambda: not client.state().moving)
+
+    press(page, "stop")
+    page.get_by_text(HOLDS).wait_for()
+    with frozen(running, "simulator"):
+        press(page, "resume", "stop")
+        page.get_by_text("Stop has no answer yet").wait_for()
+    until(lambda: (statuses[-1].epoch, statuses[-1].state) == (epoch + 5, PlantStatus.HOLD))
+
+
+def test_each_curve_has_its_own_colour(page):
+    markers = page.locator(".u-legend .u-marker")
+    colours = markers.evaluate_all("all => all.map(marker => marker.style.borderColor)")
+    assert len(set(filter(None, colours))) == 4
+
+
+def test_the_markers_miss_is_a_warning_and_the_handle_stays(lab, page, client):
+    probe = lab.probe()
+    chosen, seen = probe.record(topics.DRAGGED_MARKER), probe.record(topics.TRACKER_POINT)
+    until(lambda: seen and probe.node.count_publishers(topics.DRAGGED_MARKER.name))
+    page.get_by_role("checkbox", name="drag the marker").check()
+    head = arrow_head(page)
+    drag_down(page, head, -60)
+    until(lambda: chosen and read_point(chosen[-1].point)[2] > 0.165)
+
+    def is_true():
+        miss = figure(page, r"marker: ([\d.]+) mm short of the chosen point")
+        true = np.linalg.norm(read_point(chosen[-1].point) - read_point(seen[-1].point))
+        return miss > 15 and abs(miss - true / 1e-3) < 1
+
+    until(is_true, 120)
+    assert [text for text in warnings_on(page) if "short of the chosen point" in text]
+    assert arrow_head(page)[1] < head[1] - 40
+
+    miss = page.get_by_text("chosen point")
+    until(lambda: moves_to(client, [0.01, 0, 0, 0]) and not miss.count())
+
+
+def test_dragging_the_handle_moves_the_tip(page, client):
+    page.get_by_role("checkbox", name="drag the marker").uncheck()
+    drag_down(page, until(lambda: (head := arrow_head(page))[1] < 150 and head), 50)
+    until(lambda: client.state().tip[2, 3] < LENGTH - 0.01)
+    page.get_by_text("tip: 0.0 mm from the chosen point").wait_for()
+
+
+def test_a_hung_server_is_called_disconnected_within_three_seconds(running, port, page, client):
+    """This page has a clock of its own, and no picture, which takes long to load."""
+    with page.context.browser.new_page() as bare:
+        bare.set_default_timeout(120_000)
+        bare.add_init_script("delete window.DecompressionStream")
+        bare.clock.install(time=0)
+        bare.clock.pause_at(1000)
+        bare.goto(f"http://127.0.0.1:{port}")
+        bare.get_by_text("simulator: running").wait_for()
+        bare.clock.fast_forward(60_000)  # A stall of the page is not the server's.
+        assert "disconnected" not in bare.locator("#notes").inner_text()
+        press(bare, "stop")
+        bare.get_by_text(HOLDS).wait_for()
+        with frozen(running, "viewer"):
+            time.sleep(5.5)  # Long enough for a Resume to be forgotten.
+            bare.clock.run_for(3000)
+            assert bare.locator("#notes").inner_text().startswith("disconnected:")
+            press(bare, "resume")
+        bare.get_by_text("what was asked while the page was disconnected is dropped").wait_for()
+        assert bare.get_by_text(HOLDS).count() and not bare.get_by_text("disconnected:").count()
+        until(lambda: press(bare, "resume") or bare.get_by_text("simulator: running").count())
+
+
+def test_the_handle_follows_the_goal_only_between_the_pages_events():
     """viser stores a value, and then tells of it. A write between the two loses the user's move."""
-    robot, goal = load_robot(find_robot("single_segment_1khz")), np.array([0.005, 0])
     server = viser.ViserServer("127.0.0.1", free_port(), verbose=False)
     event_over = threading.Event()
     try:
-        sliders, scene = Sliders(server, robot.segments[0], print), Scene(server, robot, print)
+        scene = Scene(server, load_robot(find_robot("single_segment_1khz")), print)
         server.get_event_loop().call_soon_threadsafe(event_over.wait)
-        sliders.show(goal)
-        tip = scene.show(goal, goal)
-        assert sliders._sliders[0].value == scene._handle.position[0] == 0
+        scene.show_handle(np.array([0.01, 0.02, 0.03]))
+        assert scene._handle.position[0] == 0
         event_over.set()
-        until(lambda: np.allclose(scene._handle.position, tip[:3, 3]))
-        bend = np.degrees(0.005 / robot.segments[0].radius)
-        assert sliders._sliders[0].value == pytest.approx(bend, abs=1e-3)
+        until(lambda: np.allclose(scene._handle.position, [0.01, 0.02, 0.03]))
     finally:
         event_over.set()
         server.stop()

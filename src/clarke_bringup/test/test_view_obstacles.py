@@ -1,12 +1,22 @@
 """Obstacles in the live view."""
 
-import io
 import re
 
 import numpy as np
 import pytest
-from browsing import PATIENT, open_page
-from harness import free_port, until
+from browsing import (
+    MIDDLE,
+    PATIENT,
+    arrow_head,
+    drag_down,
+    figure,
+    moves_to,
+    open_page,
+    pixels,
+    until_started,
+    warnings_on,
+)
+from harness import Lab, free_port, until
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
@@ -15,6 +25,7 @@ from clarke_core._scene import obstacles_of
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._display.view.obstacles import EYE, ObstacleView
 from clarke_nodes._display.view.picking import pick
+from clarke_nodes._display.view.scene import FOCUS
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.shared_scene import SceneCopy
 
@@ -22,7 +33,7 @@ viser = pytest.importorskip("viser")
 BASE = {"position": [1.0, 2.0, 3.0], "rotation": [0.4, 1.2, -0.5]}
 ROBOT, LENGTH = PATIENT | {"base": BASE}, 0.14
 TURN = Rotation.from_euler("xyz", BASE["rotation"])
-MIDDLE = 338, 450  # Of the page, less its panel.
+BEFORE_THE_EYE = LENGTH * (np.array(EYE) + FOCUS) / 2
 
 
 def ball(name, in_base, radius):
@@ -30,58 +41,94 @@ def ball(name, in_base, radius):
     return {"name": name, "shape": "sphere", "position": position, "radius": radius}
 
 
-def test_a_click_chooses_an_obstacle_and_its_handle_moves_it(lab):
-    image, port = pytest.importorskip("matplotlib.image"), free_port()
-    before_the_eye = LENGTH * (np.array(EYE) + np.array([0, 0, 0.52])) / 2
-    scene = {"obstacles": [ball("a/ball", before_the_eye, 0.008)]}
-    lab.graph(ROBOT, scene=scene, view=True, view_port=port, without=["scene_display"])
-    until(lambda: f"http://127.0.0.1:{port}" in lab.processes["viewer"].output())
-    probe, client = lab.probe(), lab.client()
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    port, scene = free_port(), {"obstacles": [ball("a/ball", BEFORE_THE_EYE, 0.008)]}
+    with Lab(tmp_path_factory.mktemp("view")) as lab:
+        lab.graph(ROBOT, scene=scene, view=True, view_port=port, without=["scene_display"])
+        until_started(lab, "scene", "kinematics")
+        with open_page(port) as (page, _):
+            page.get_by_role("slider").first.wait_for()
+            yield lab, lab.client(), page
+
+
+@pytest.fixture
+def add(running):
+    """Adds the obstacle `it` for one test, after which the robot is straight again."""
+    client = running[1]
+    yield client.add_obstacle
+    client.remove_obstacle("it")
+    until(lambda: moves_to(client, [0, 0, 0, 0]))
+
+
+def test_a_contact_is_a_warning_at_rest_and_on_the_way_out(running, add):
+    _, client, page = running
+
+    def warns():
+        return any(text.startswith("scene: contact: ") for text in warnings_on(page))
+
+    def is_tinted():
+        part = pixels(page, MIDDLE[0] - 80, 180, 50, 80)
+        return (part[..., 0] - part[..., 2] > 0.2).mean() > 0.2
+
+    add(ball("it", [-0.025, 0, LENGTH], 0.03))
+    until(warns)
+    until(is_tinted)
+    client.move_to([0.005, 0, 0, 0], duration=500, wait=False)
+    until(lambda: client.state().goal[0] > 0)
+    assert warns()
+    client.move_to([0.005, 0, 0, 0])
+    until(lambda: not warns() and not is_tinted())
+
+
+def test_a_blocked_drag_gives_one_message(running, add):
+    page = running[2]
+    head = arrow_head(page)
+    tube = [
+        [0.022 * np.cos(angle), 0.022 * np.sin(angle), z]
+        for angle in np.radians(range(0, 360, 30))
+        for z in np.arange(0.02, LENGTH, 0.01)
+    ]
+    add({"name": "it", "shape": "points", "points": tube, "radius": 0.002} | BASE)
+    drag_down(page, head, 60)
+    figure(page, r"tip: ([\d.]+) mm short of the chosen point; .*refused")
+    assert len([text for text in warnings_on(page) if "'it'" in text]) == 1
+
+
+def test_a_click_chooses_an_obstacle_and_its_handle_moves_it(running):
+    lab, client, page = running
+    probe = lab.probe()
     copy = SceneCopy(probe.node)
 
-    def pixels(**clip):
-        return image.imread(io.BytesIO(page.screenshot(clip=clip)))
-
-    def arrow():
-        """The z arrow's head is the topmost blue thing in this strip."""
-        strip = pixels(x=MIDDLE[0] - 20, y=290, width=40, height=155)
-        return np.argwhere(strip[..., 2] - strip[..., 0] > 0.5)[:1].tolist()
-
     def drag():
-        ((y, x),) = until(arrow)
-        page.mouse.move(MIDDLE[0] - 20 + x, 305 + y, steps=3)
-        page.mouse.down()
-        page.mouse.move(MIDDLE[0] - 20 + x, 335 + y, steps=3)
-        page.mouse.up()
-        page.mouse.move(600, 200, steps=3)  # Under the pointer, the arrow is yellow.
+        drag_down(page, arrow_head(page, top=215), 30)
 
     def shift():
         (obstacle,) = obstacles_of(copy.scene)
-        return TURN.inv().apply(obstacle.pose[:3, 3] - BASE["position"]) - before_the_eye
+        return TURN.inv().apply(obstacle.pose[:3, 3] - BASE["position"]) - BEFORE_THE_EYE
 
-    with open_page(port) as (page, _):
-        until(lambda: pixels(x=MIDDLE[0] + 20, y=MIDDLE[1], width=2, height=2).mean() < 0.8)
-        page.mouse.click(*MIDDLE)
-        page.locator('input[value="a/ball"]').first.wait_for(state="attached")
-        drag()
-        until(lambda: shift()[2] < -0.004)
-        assert_allclose(shift()[:2], 0, atol=1e-6)
+    def path():
+        part = pixels(page, 380, 200, 100, 100)
+        return (part[..., 0] - part[..., 1] > 0.3).any()
 
-        def path():
-            part = pixels(x=150, y=280, width=130, height=100)
-            return (part[..., 0] - part[..., 1] > 0.3).any()
+    until(lambda: pixels(page, MIDDLE[0] + 15, MIDDLE[1], 2, 2).mean() < 0.8)
+    page.mouse.click(*MIDDLE)
+    page.locator('input[value="a/ball"]').first.wait_for(state="attached")
+    drag()
+    until(lambda: shift()[2] < -0.004)
+    assert_allclose(shift()[:2], 0, atol=1e-6)
 
-        assert not path()
-        client.move_to([-0.012, 0, -0.004, 0])
-        until(path)
+    assert not path()
+    client.move_to([-0.012, 0, -0.004, 0])
+    until(path)
 
-        probe.publisher(topics.GOAL).publish(Configuration(q=[1.0, 0.0, 0.0, 0.0]))
-        page.get_by_text(re.compile("coordinator: .*max_bend")).wait_for()
+    probe.publisher(topics.GOAL).publish(Configuration(q=[1.0, 0.0, 0.0, 0.0]))
+    page.get_by_text(re.compile("coordinator: .*max_bend")).wait_for()
 
-        lab.processes["scene"].terminate()
-        lab.processes["scene"].wait(60)
-        drag()
-        page.get_by_text("cannot move a/ball: the scene node does not run").wait_for()
+    lab.processes["scene"].terminate()
+    lab.processes["scene"].wait(60)
+    drag()
+    page.get_by_text("cannot move a/ball: the scene node does not run").wait_for()
 
 
 def test_obstacles_come_move_and_go():

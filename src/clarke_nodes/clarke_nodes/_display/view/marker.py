@@ -12,6 +12,7 @@ from clarke_core import Robot
 from clarke_core._arcs import base_pose
 from clarke_core._model import Array, total_length
 from clarke_core._tracking import lost_marker
+from clarke_nodes._display.view.notes import READING, WARN, Note
 from clarke_nodes._ros.tracker_input import Observation
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class MarkerView:
         )
         self._point, self._seen, self._problem = np.zeros(3), -math.inf, ""
         self.gap = np.zeros(3)  # From the predicted marker to the measured one.
+        self.measured: Array | None = None
 
     def to_world(self, point: Array) -> Array:
         return np.asarray(base_pose(self._robot.base)[:3] @ np.append(point, 1))
@@ -44,7 +46,7 @@ class MarkerView:
             self._point = self._to_base @ np.append(observation.point, 1)
             self._seen = time.monotonic()
 
-    def show(self, tip: Array) -> list[tuple[int, str]]:
+    def show(self, tip: Array) -> list[Note]:
         """Draw both for the tip's pose (4, 4), and return a note on them, if there is a tracker."""
         predicted = tip[:3] @ np.append(self._robot.marker, 1)
         is_seen, is_known = time.monotonic() - self._seen < _STALE, self._seen > -math.inf
@@ -52,7 +54,9 @@ class MarkerView:
         self._measured.visible = is_seen
         self._predicted.position, self._measured.position = predicted, self._point
         self.gap = (self._point - predicted) * is_seen
+        self.measured = self._point if is_seen else None
         if is_seen:
-            gap = np.linalg.norm(self.gap) * 1e3
-            return [(0, f"marker: measured (red) {gap:.1f} mm from the predicted one (grey)")]
-        return [(1, f"marker: {self._problem or 'not seen'}")] if is_known or self._problem else []
+            gap = f"{np.linalg.norm(self.gap) * 1e3:.1f} mm"
+            return [Note(READING, f"model error: {gap}, from the grey marker to the red one")]
+        is_missed = is_known or self._problem
+        return [Note(WARN, f"marker: {self._problem or 'not seen'}")] if is_missed else []

@@ -1,28 +1,30 @@
 """Serves the live view."""
 
+import math
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Point, PointStamped
-from rclpy.task import Future
 from std_msgs.msg import Header
-from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
 from clarke_core._model import Array
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_interfaces.srv import ChangeScene, InverseKinematics
 from clarke_nodes._display.planned_path import PathWatch
+from clarke_nodes._display.view.buttons import Buttons
+from clarke_nodes._display.view.link import Link
 from clarke_nodes._display.view.marker import MarkerView
+from clarke_nodes._display.view.notes import WARN, Note, Reports
 from clarke_nodes._display.view.obstacle_handle import ObstacleHandle
 from clarke_nodes._display.view.obstacles import ObstacleView
 from clarke_nodes._display.view.panel import Panel
 from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._display.view.server import start_server
+from clarke_nodes._display.view.target import Target
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import declare_world
 from clarke_nodes._ros.messages import coordinates_message, target_message
@@ -33,11 +35,12 @@ from clarke_nodes._ros.tracker_input import observe_tracker
 Response = TypeVar("Response")
 
 _RATE = 20
-_SILENCE = 3.0  # s after which a node's diagnostic is stale.
+_HANG = 5.0  # s without a step, after which nobody expects what they asked for any more.
+_BACKLOG = _RATE  # Steps in which that still comes in.
 
 
 class Viewer(RobotNode):
-    """The page's threads leave their wishes, newest only, for the timer to carry out."""
+    """The handles leave their wishes, newest only, for the timer to carry out."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("viewer", **options)
@@ -45,26 +48,24 @@ class Viewer(RobotNode):
         port = self.setting("port", 8080, "Port to serve on.")
         self._wishes: dict[object, Callable[[], None]] = {}
         self._motion: MotionStatus | None = None
-        self._reports: dict[str, tuple[int, str, float]] = {}
+        self._target: Target | None = None
+        self._miss: Note | None = None
+        self._stepped_at, self._deaf_steps = math.inf, 0
         self._answer = self._fault = ""
         self._goals = [topics.CLARKE_GOAL.publisher(self, s.name) for s in self.robot.segments]
         self._whole_goals = topics.GOAL.publisher(self)
         self._marker_goals = topics.DRAGGED_MARKER.publisher(self)
-        kinds = {"stop": Trigger, "resume": Trigger, "inverse_kinematics": InverseKinematics}
+        kinds = {"inverse_kinematics": InverseKinematics, topics.CHANGE_SCENE: ChangeScene}
         self._askable = {name: self.create_client(kind, name) for name, kind in kinds.items()}
         topics.MOTION.subscribe(self, partial(setattr, self, "_motion"), depth=1)
-        topics.DIAGNOSTICS.subscribe(self, self._on_diagnostics)
-        self._server = start_server(host, port)
+        self._reports, self._link = Reports(self), Link()
+        self._buttons = Buttons(self, partial(setattr, self, "_answer"))
+        self._server = start_server(host, port, self._link)
         self._scene = Scene(self._server, self.robot, lambda p: self._wish("tip", self._reach, p))
         self._marker = MarkerView(self._server.scene, self.robot, declare_world(self))
-        self._marker_notes: list[tuple[int, str]] = []
+        self._marker_notes: list[Note] = []
         observe_tracker(self, self._marker.observe)
-        self._panel = Panel(
-            self._server,
-            self.robot,
-            lambda name: self._wish("button", self._ask, name, Trigger.Request()),
-            lambda index, coordinates: self._wish(index, self._bend, index, coordinates),
-        )
+        self._panel = Panel(self._server, self.robot)
         if declare_scene(self):
             self._add_obstacles()
         self.every(1 / _RATE, self._step)
@@ -74,12 +75,11 @@ class Viewer(RobotNode):
         self._server.stop()
 
     def _add_obstacles(self) -> None:
-        self._askable[topics.CHANGE_SCENE] = self.create_client(ChangeScene, topics.CHANGE_SCENE)
         view, copy = ObstacleView(self._server, self.robot), SceneCopy(self)
         on_drag = partial(self._wish, "obstacle", self._move_obstacle)
         handle = ObstacleHandle(self._server, self.robot, self._panel.free_place, on_drag)
         PathWatch(self, view.show_path)
-        self.every(1 / _RATE, lambda: handle.show(view.show(copy.scene)))
+        self.every(1 / _RATE, lambda: handle.show(view.show(copy.scene, self._reports.touched)))
 
     def _move_obstacle(self, name: str, position: Array) -> None:
         if not self._askable[topics.CHANGE_SCENE].service_is_ready():
@@ -95,75 +95,105 @@ class Viewer(RobotNode):
         self._wishes[key] = partial(work, *arguments)
 
     def _step(self) -> None:
+        now = time.monotonic()
+        has_hung = now - self._stepped_at > _HANG
+        self._deaf_steps = _BACKLOG if has_hung else max(self._deaf_steps - 1, 0)
+        self._stepped_at = now
+        self._read_commands()
         for key in list(self._wishes):
-            try:
-                self._answer = ""
-                self._wishes.pop(key)()
-            except ClarkeError as error:
-                self._answer = str(error)
-        now, (motion, self._motion) = time.monotonic(), (self._motion, None)
-        notes = [
-            (level, f"{name}: {text}") if now - heard < _SILENCE else (2, f"{name}: silent")
-            for name, (level, text, heard) in sorted(self._reports.items())
-        ]
+            self._carry_out(self._wishes.pop(key))
+        if self._buttons.hold:
+            self._target = None
+        motion, self._motion = self._motion, None
         if motion and len(motion.measured) == len(motion.goal) == self.robot.dof:
-            desired, measured, goal = np.array([motion.desired, motion.measured, motion.goal])
             with self._server.atomic():
-                self._panel.show(motion.tick / self.robot.control.rate, desired, measured, goal)
+                self._panel.show(motion)
                 self._fault = ""
                 try:
-                    self._show(measured, goal)
+                    self._show(motion)
                 except ClarkeError as error:
                     self._fault = str(error)
-        notes += self._marker_notes
-        notes += [(1, text) for text in (self._answer, self._fault) if text]
-        self._panel.show_notes(notes or [(1, "waiting for the robot")])
+        own = [Note(WARN, text) for text in (self._answer, self._fault, self._buttons.hold) if text]
+        self._link.send(
+            notes=self._reports.notes(self._miss, own + self._marker_notes),
+            values=[sliders.texts for sliders in self._panel.sliders],
+        )
 
-    def _show(self, measured: Array, goal: Array) -> None:
-        if self._panel.drags_marker:
-            gap = self._marker.gap if self.robot.tracker else 0
-            tip = self._scene.show(measured, goal, self.robot.marker, gap)
-        else:
-            tip = self._scene.show(measured, goal)
+    def _read_commands(self) -> None:
+        for command in self._link.receive():
+            match command.split(" ", 3):
+                case ["stop"]:
+                    self._wishes.pop("tip", None)
+                    self._target = None
+                    self._carry_out(self._buttons.stop, even_late=True)
+                case ["resume"]:
+                    self._carry_out(self._buttons.resume)
+                case ["set", index, row, text] if (index, row) in self._panel.addresses:
+                    self._carry_out(partial(self._bend, int(index), int(row), text))
+
+    def _carry_out(self, work: Callable[[], None], even_late: bool = False) -> None:
+        try:
+            if self._deaf_steps and not even_late:
+                raise ClarkeError("what was asked while the page was disconnected is dropped")
+            self._answer = ""
+            work()
+        except ClarkeError as error:
+            self._answer = str(error)
+
+    def _show(self, motion: MotionStatus) -> None:
+        tip, ghost = self._scene.show(np.array(motion.measured), np.array(motion.goal))
         self._marker_notes = self._marker.show(tip)
+        drags_marker, target = self._panel.drags_marker, self._target
+        lever = np.append(self.robot.marker if drags_marker else np.zeros(3), 1)
+        aim = predicted = ghost[:3] @ lever
+        if drags_marker and self.robot.tracker:
+            aim = predicted + self._marker.gap
+        if not target or target.is_for_marker != drags_marker or target.is_left(aim, motion.moving):
+            self._target = self._miss = None
+            self._scene.show_handle(aim)
+            return
+        measured = self._marker.measured if drags_marker else None
+        # At rest the goal stands for the robot, since the joints' noise adds up at the tip.
+        modelled = tip[:3] @ lever if motion.moving else predicted
+        place = modelled if measured is None else measured
+        self._miss = target.miss(place, measured is not None, motion.moving)
+        self._scene.show_handle(target.point, place if self._miss.level == WARN else None)
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            if status.hardware_id == self.get_namespace():
-                name = status.name.rpartition("/")[2]
-                self._reports[name] = (ord(status.level), status.message, time.monotonic())
-
-    def _bend(self, index: int, coordinates: Array) -> None:
+    def _bend(self, index: int, row: int, text: str) -> None:
+        if self._buttons.hold:
+            return
+        coordinates = self._panel.sliders[index].move(row, text)
+        self._target = None
         message = coordinates_message(self.robot.segments[index], Header(), coordinates)
         self._goals[index].publish(message)
 
     def _reach(self, position: Array) -> None:
         """Out of reach, the tip goes as near as it can: a hand cannot drag along the boundary."""
+        if self._buttons.hold:
+            return
         if self._panel.drags_marker:
             if not self._marker_goals.get_subscription_count():
                 raise ClarkeError("the kinematics node does not run")
             x, y, z = self._marker.to_world(position).tolist()
             self._marker_goals.publish(PointStamped(point=Point(x=x, y=y, z=z)))
-            return
-        request = InverseKinematics.Request(target=target_message(position, None))
-        self._ask("inverse_kinematics", request, self._on_solution)
+        else:
+            request = InverseKinematics.Request(target=target_message(position, None))
+            self._ask("inverse_kinematics", request, self._on_solution)
+        self._target = Target(self.robot, position, self._panel.drags_marker)
 
     def _on_solution(self, response: InverseKinematics.Response) -> None:
-        if response.q:
+        """The miss tells of a point out of reach, and the coordinator of one that is blocked."""
+        if not response.q:
+            self._answer = response.message
+        elif self._target:  # Or else a Stop or a slider has come since.
             self._whole_goals.publish(Configuration(q=response.q))
 
     def _ask(
         self,
         name: str,
-        request: Trigger.Request | InverseKinematics.Request | ChangeScene.Request,
-        then: Callable[[Response], None] | None = None,
+        request: InverseKinematics.Request | ChangeScene.Request,
+        then: Callable[[Response], None],
     ) -> None:
         if not self._askable[name].service_is_ready():
             raise ClarkeError(f"no robot offers {name}")
-
-        def answered(future: Future) -> None:
-            self._answer = future.result().message
-            if then:
-                then(future.result())
-
-        self._askable[name].call_async(request).add_done_callback(answered)
+        self._askable[name].call_async(request).add_done_callback(lambda done: then(done.result()))

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 EYE = (0.3, -1.45, 1.0)  # In lengths of the robot: far enough to see all that it can touch.
 _DIMMING = 0.7  # The page's lights are bright.
+_TOUCHED = (1.0, 0.45, 0.0, 0.45)  # Translucent, or it might hide all of the robot.
 _MOST_ITEMS = 200_000  # Points and triangles.
 
 
@@ -39,16 +40,18 @@ class ObstacleView:
         server.initial_camera.position = self._reach * np.array(EYE)
         self._thinner = Thinner(_MOST_ITEMS)
         self._scene: Scene | None = None
+        self._touched = ""
         self._shown: list[Obstacle] = []
         self._nodes: dict[str, tuple[object, SceneNodeHandle]] = {}
         self._path = self._api.add_line_segments(
             "/path", np.zeros((1, 2, 3)), PATH_COLOUR, thickness=self._reach / 200, visible=False
         )
 
-    def show(self, scene: Scene | None) -> list[Obstacle]:
+    def show(self, scene: Scene | None, touched: str = "") -> list[Obstacle]:
         """Return the obstacles as they are drawn. Of one that has moved, only the pose is sent."""
-        if scene and scene is not self._scene:
-            self._scene, self._shown = scene, self._draw(scene)
+        if scene and (scene is not self._scene or touched != self._touched):
+            self._scene, self._touched = scene, touched
+            self._shown = self._draw(scene)
         return self._shown
 
     def _draw(self, scene: Scene) -> list[Obstacle]:
@@ -58,7 +61,7 @@ class ObstacleView:
             self._nodes.pop(name)[1].remove()
         to_base = np.linalg.inv(self._base)
         for o in shown:
-            form = o.shape, o.size, o.radius, o.geometry, o.cavity
+            form = o.shape, o.size, o.radius, o.geometry, o.cavity, o.name == self._touched
             if o.name not in self._nodes or self._nodes[o.name][0] != form:
                 self._nodes[o.name] = form, self._add(o)
             node, pose = self._nodes[o.name][1], to_base @ o.pose
@@ -72,7 +75,8 @@ class ObstacleView:
 
     def _add(self, obstacle: Obstacle) -> SceneNodeHandle:
         name = f"/obstacles/{obstacle.name.encode().hex()}"  # A slash would make it a child.
-        geometry, (*rgb, opacity) = surface(obstacle), appearance(obstacle)
+        geometry = surface(obstacle)
+        *rgb, opacity = _TOUCHED if obstacle.name == self._touched else appearance(obstacle)
         colour = np.array(rgb) * (_DIMMING if opacity == 1 else 1)
         if geometry.faces is None:
             heights = geometry.vertices[:, 2:] - geometry.vertices[:, 2].min()

@@ -1,4 +1,4 @@
-"""The 3D part of the page: the robot, the ghost of its goal, and the tip handle."""
+"""The 3D part of the page: the robot, the ghost of its goal, and the handle with its miss."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from clarke_core import ClarkeError, Robot
 from clarke_core._arcs import to_quaternions
@@ -19,7 +18,9 @@ from clarke_core._model import Array, home, total_length
 if TYPE_CHECKING:
     from viser import SceneApi, TransformControlsEvent, ViserServer
 
+EYE, FOCUS = (0.9, -0.9, 0.95), (0, 0, 0.6)  # In lengths of the robot.
 _RIM = 32
+_MISS = (230, 119, 0)
 _LET_GO = 1.0  # s after a drag at which the handle returns to the goal.
 _ABANDONED = 10.0  # The same for a drag that never ends, as when its page is closed.
 
@@ -37,10 +38,7 @@ class Scene:
             "/grid", 2 * length, 2 * length, cell_size=cell, section_size=5 * cell
         )
         camera = server.initial_camera
-        camera.position, camera.look_at = (
-            length * np.array([0.75, -0.75, 0.85]),
-            (0, 0, 0.52 * length),
-        )
+        camera.position, camera.look_at = length * np.array([EYE, FOCUS])
         camera.near = length / 200
         self._robot = _Shape(server.scene, "/robot", robot, is_ghost=False)
         self._ghost = _Shape(server.scene, "/goal", robot, is_ghost=True)
@@ -55,25 +53,31 @@ class Scene:
         self._handle = server.scene.add_transform_controls(
             "/tip", scale=length / 6, disable_rotations=True, depth_test=False
         )
+        self._miss = server.scene.add_line_segments(
+            "/miss", np.zeros((1, 2, 3)), _MISS, thickness=length / 150, visible=False
+        )
         self._on_drag, self._held_until = on_drag, -math.inf
         self._page_loop = server.get_event_loop()
         self._handle.on_update(self._dragged)
         with suppress(ClarkeError):
-            self.show(home(robot), home(robot))
+            self.show_handle(self.show(home(robot), home(robot))[1][:3, 3])
 
-    def show(
-        self, measured: Array, goal: Array, lever: ArrayLike = (0, 0, 0), shift: ArrayLike = 0
-    ) -> Array:
-        """Return the tip's pose. The handle is at `lever` from the goal's tip, plus `shift`.
+    def show(self, measured: Array, goal: Array) -> tuple[Array, Array]:
+        """Return the poses of the tip and of its ghost.
 
         Raise if an elastic robot has no shape, and leave the last one in view.
         """
         ends = np.concatenate([np.eye(4)[None], self._robot.show(measured)])
         self._frames.batched_wxyzs = to_quaternions(ends)
         self._frames.batched_positions = ends[:, :3, 3]
-        aimed = self._ghost.show(goal)[-1]
-        self._page_loop.call_soon_threadsafe(self._follow, aimed[:3] @ np.append(lever, 1) + shift)
-        return np.asarray(ends[-1])
+        return ends[-1], self._ghost.show(goal)[-1]
+
+    def show_handle(self, position: Array, short: Array | None = None) -> None:
+        """A line leads to it from `short`, where the robot has stopped short of it."""
+        self._page_loop.call_soon_threadsafe(self._follow, position)
+        if short is not None:
+            self._miss.points = np.array([[short, position]])
+        self._miss.visible = short is not None
 
     def _follow(self, position: Array) -> None:
         """It runs in the page's thread, so that it cannot undo a drag that is being read."""

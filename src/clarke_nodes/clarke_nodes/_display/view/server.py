@@ -1,4 +1,4 @@
-"""viser's web server, closed to other origins and to the internet."""
+"""viser's web server, closed to other origins and to the internet, with our part of the page."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ import ipaddress
 import socket
 from collections.abc import Awaitable, Callable
 from http import HTTPStatus
+from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from clarke_core import ClarkeError
 from clarke_core._errors import require
+from clarke_nodes._display.view.link import PATH, Link
 
 if TYPE_CHECKING:
     from viser import ViserServer
@@ -33,7 +35,7 @@ def check_server(host: str, port: int) -> None:
     _listen(host, port).close()
 
 
-def start_server(host: str, port: int) -> ViserServer:
+def start_server(host: str, port: int, link: Link) -> ViserServer:
     """Return a server on exactly this address."""
     viser = require("viser", "the live view")
     sockets = require("websockets.asyncio.server", "the live view")
@@ -49,13 +51,19 @@ def start_server(host: str, port: int) -> ViserServer:
         def screen(connection: ServerConnection, request: Request) -> Response | None:
             if not _is_own(request.headers, host):
                 return connection.respond(HTTPStatus.FORBIDDEN, "refused: another origin\n")
+            request.headers.pop("Accept-Encoding", None)  # viser's client is packed already.
             if (response := process_request(connection, request)) is not None:
                 response.headers["Content-Security-Policy"] = _POLICY
+                _add_own_part(response)
             return response
 
-        return original(handler, sock=listener, process_request=screen, **options)
+        async def route(connection: ServerConnection) -> None:
+            is_link = connection.request and connection.request.path == PATH
+            await (link.serve if is_link else handler)(connection)
 
-    # viser has no option for either. It runs in a process of its own, so this touches nothing else.
+        return original(route, sock=listener, process_request=screen, **options)
+
+    # viser has no option for these. It runs in a process of its own, so this touches nothing else.
     sockets.serve = serve  # type: ignore[attr-defined]
     viser.ViserServer.request_share_url = lambda *_, **__: None
     try:
@@ -65,6 +73,16 @@ def start_server(host: str, port: int) -> ViserServer:
         sockets.serve = original  # type: ignore[attr-defined]
     server.gui.configure_theme(control_layout="fixed", show_logo=False, show_share_button=False)
     return server
+
+
+def _add_own_part(response: Response) -> None:
+    if response.headers.get("Content-Type", "").startswith("text/html"):
+        style, script = (Path(__file__).with_name(n).read_bytes() for n in ("page.css", "page.js"))
+        own = b'<style>%b</style><script type="module">%b</script>' % (style, script)
+        start, end, rest = response.body.rpartition(b"</body>")
+        response.body = start + own + end + rest
+        del response.headers["Content-Length"]
+        response.headers["Content-Length"] = str(len(response.body))
 
 
 def _listen(host: str, port: int) -> socket.socket:
