@@ -7,9 +7,10 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 
-from clarke_core import ClarkeError, Robot, load_robot, load_scene
+from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._control import control_loop
 from clarke_core._errors import unknown
+from clarke_core._files import read_scene
 from clarke_core._shipped import find_file
 from clarke_core._teleop import load_mapping
 from clarke_core._tracking import check_truth
@@ -84,7 +85,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
     check_prefix(options.frame_prefix)
     trackers = _trackers(robot, options)
     if options.scene:
-        load_scene(options.scene)
+        read_scene(options.scene)  # The node `scene` shows its warnings.
     if options.teleop:
         load_mapping(options.teleop)
     scene = ("scene",) if options.scene else ()

@@ -30,3 +30,5 @@ def require(module: str, purpose: str, package: str = "") -> ModuleType:
     except ImportError:
         package = package or module.partition(".")[0]
         raise ClarkeError(f"{purpose} needs {package}: pip install {package}") from None
+    except Exception as error:  # Such as trimesh 5 beside NumPy 1.21.
+        raise ClarkeError(f"{purpose} needs {module}, which cannot load: {error}") from error

@@ -189,6 +189,13 @@ def test_a_missing_library_is_named_as_pip_knows_it(file, monkeypatch):
         read(file("a.dae", collada()))
 
 
+def test_a_library_that_cannot_load_is_not_taken_for_a_damaged_file(file, monkeypatch):
+    monkeypatch.delitem(sys.modules, "collada", raising=False)
+    monkeypatch.syspath_prepend(file("collada.py", "raise TypeError('old NumPy')").parent)
+    with pytest.raises(ClarkeError, match="needs collada, which cannot load: old NumPy"):
+        read(file("a.dae", collada()))
+
+
 def test_python_warns_once_for_a_file_at_the_callers_line(post):
     with pytest.warns(ClarkeWarning, match="post.glb is read with y up") as caught:
         load_scene({"obstacles": [{"shape": "mesh", "file": str(post)}] * 2})

@@ -14,7 +14,7 @@ FCSV = """# Markups fiducial file version = 5.2
 """
 SLICER = """label,{},defined,selected,visible,locked,description
 "#1, 2",1.5,-2,3,1,1,1,0,
-F-2,0,0,0,0,1,1,0,not yet placed
+F-2, 0, 0, 0, 0.0,1,1,0,not yet placed
 F-3,4,5,6,1,1,1,0,
 """
 UNKNOWN = "id,east,north,Height above (m)\n7,1.5,-2,3\n8,4,5,6\n"
@@ -71,6 +71,20 @@ def test_a_doubtful_header_says_which_columns_were_taken(table, text, words):
     assert (points.tolist(), warnings) == (POINTS.tolist(), [])
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("id,x,y\n1,2,3\n", "does not name all of x, y and z"),
+        ("name,x,y,z\na,1,2,3\nb,1,1,1\nTotal,2,3,4\n", "ends with a row 'Total'"),
+        ('0.5,"1,234",3\n', 'reads "1,234" as a decimal'),
+        ("0,5;1.234;3\n", "reads 1.234 as a decimal"),
+    ],
+)
+def test_what_a_spreadsheet_may_have_changed_is_said(table, text, words):
+    _, (warning,) = table(text)
+    assert words in warning
+
+
 def test_columns_are_chosen_by_name(table):
     points, warnings = table(UNKNOWN, columns=["North", "east", "height above (m)"])
     assert (points.tolist(), warnings) == (POINTS[:, [1, 0, 2]].tolist(), [])
@@ -105,6 +119,7 @@ def test_slicers_points_are_in_mm_and_say_their_space(table, text, name, space):
         (UNKNOWN, {"columns": [0, 1, 2]}, "must be from 1"),
         (UNKNOWN, {"columns": [1, 2, 2]}, "names a column twice"),
         ("1,2,3\n", {"columns": ["a", "b", "c"]}, "no header"),
+        ('1,2,"3,4,5"\n', {}, "a.csv:1: the row is"),
         ("x_mm,y_mm,z_m\n1,2,3\n", {}, "different units"),
         (FCSV.format("2"), {"name": "a.fcsv"}, "CoordinateSystem is 2"),
         ("1,1,2,3\n", {"name": "a.fcsv"}, "needs the line '# CoordinateSystem"),

@@ -1,8 +1,9 @@
 """Answers `plan_path`: moves of the joints, of the tip, and of the marker in the world."""
 
-from clarke_core import ClarkeError, Move, Scene, load_scene, plan_move
+from clarke_core import ClarkeError, Move, Scene, plan_move
 from clarke_core._avoidance import Planner, clear_solution, warm_up
 from clarke_core._collision import Checker
+from clarke_core._files import read_scene
 from clarke_core._kinematics import Tolerance
 from clarke_core._model import Array, as_configuration, as_duration
 from clarke_core._motion import (
@@ -36,7 +37,7 @@ class PathPlanner:
         )
         self._copy = None
         if path := declare_scene(node):
-            self._first_scene, self._copy = load_scene(path), SceneCopy(node)
+            self._first_scene, self._copy = read_scene(path)[0], SceneCopy(node)
             warm_up(Checker(node.robot, self._first_scene), searches=True)
 
     @property

@@ -1,7 +1,7 @@
 """Tables of points, as scanners, spreadsheets, ParaView, 3D Slicer and CloudCompare save them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,8 @@ from clarke_core._scene import check_size
 
 _SPARE_LINES = 1000  # For titles and comments.
 _COMMENT = re.compile(r'("[^"]*")|#(?![A-Z/0]+[!?]|N/A).*')  # A spreadsheet's #DIV/0! is none.
+_OTHER_DELIMITER = re.compile(r'^[^#\n]*\d"?[;\t] *"?[-\d]', re.MULTILINE)
+_TOTAL = re.compile(r'"?(grand total|total|sum|mean|average)s?\b', re.IGNORECASE)
 
 
 def read_table(text: str, path: Path, columns: Sequence[str | int]) -> Stored:
@@ -21,13 +23,13 @@ def read_table(text: str, path: Path, columns: Sequence[str | int]) -> Stored:
     check_size(points=text.count("\n") - _SPARE_LINES)
     text = text.replace("\N{MINUS SIGN}", "-")
     is_fcsv = path.suffix.lower() == ".fcsv"
-    if not is_fcsv and re.search(r'^[^#\n]*\d"?[;\t] *"?[-\d]', text[:100_000], re.MULTILINE):
-        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
-    lines = text.split("\n")
+    has_decimal_commas = not is_fcsv and bool(_OTHER_DELIMITER.search(text, 0, 100_000))
+    lines = (re.sub(r"(?<=\d),(?=\d)", ".", text) if has_decimal_commas else text).split("\n")
     start = next((i for i, line in enumerate(lines) if _is_row(_cells(line))), len(lines) - 1)
     try:
         layout = find_layout(lines[:start], _cells(lines[start]), columns, is_fcsv)
         unit, warnings = layout.unit(), layout.warnings
+        warnings += tuple(_doubts(text.split("\n", start)[-1], has_decimal_commas))
         if is_unended(text) and _cells(lines[-1]):
             ending = [cells for cells in map(_cells, lines[start:][-100:]) if cells]
             warnings += check_last_row(ending)
@@ -45,6 +47,20 @@ def read_table(text: str, path: Path, columns: Sequence[str | int]) -> Stored:
     )
 
 
+def _doubts(rows: str, has_decimal_commas: bool) -> Iterator[str]:
+    """Yield what a spreadsheet may have added."""
+    if total := _TOTAL.match(rows.rstrip(",; \t\n").rpartition("\n")[2]):
+        yield f"ends with a row {total[1]!r}, which is taken as a point: delete or rename it"
+    has_commas = "," in rows if has_decimal_commas else re.search(r'"-?\d+,\d+"', rows)
+    if has_commas and re.search(r"(?<![\d.:])\d+\.\d+(?![\d.])", rows):
+        edge = "" if has_decimal_commas else '"'
+        if grouped := re.search(rf"{edge}-?(?<![\d.,])[1-9]\d?\d?[.,]\d{{3}}(?!\d){edge}", rows):
+            yield (
+                f"has both points and commas in its numbers, and reads {grouped[0]} as a decimal "
+                "fraction: save it without thousands separators"
+            )
+
+
 def _points(lines: list[str], start: int, layout: Layout, path: Path) -> list[tuple[float, ...]]:
     x, y, z = layout.places
     # Slicer lists points that are yet to be placed.
@@ -55,7 +71,8 @@ def _points(lines: list[str], start: int, layout: Layout, path: Path) -> list[tu
             continue
         try:
             if layout.is_slicers and (
-                not cells[x] + cells[y] + cells[z] or (defined and cells[defined] == "0")
+                not (cells[x] + cells[y] + cells[z]).strip()
+                or (defined and not float(cells[defined]))
             ):
                 continue
             points.append((float(cells[x]), float(cells[y]), float(cells[z])))

@@ -54,8 +54,10 @@ def split_cells(line: str) -> list[str]:
 
 
 def _unquoted(match: re.Match[str]) -> str:
-    text = match[1].strip()
-    return text.replace(",", ".") if _COMMA_NUMBER.fullmatch(text) else re.sub(r"[,;\s]", "_", text)
+    """Hide the delimiters within a cell. Python would read one underscore as part of a number."""
+    if _COMMA_NUMBER.fullmatch(text := match[1].strip()):
+        return text.replace(",", ".")
+    return re.sub(r"[,;\s]", "__", text)
 
 
 def find_layout(
@@ -86,7 +88,8 @@ def find_layout(
     else:
         places = tuple(int(c) - 1 for c in columns) or ((1, 2, 3) if is_fcsv else (0, 1, 2))
         layout = replace(fitting[0] if fitting else Layout(), places=places)
-        fault = "names no x, y and z" if headers and _filled(row) > 3 and not columns else ""
+        if headers and not columns and (_filled(row) > 3 or _is_misplaced(layout.names)):
+            fault = "does not name all of x, y and z"
     if is_fcsv and not space:
         raise ClarkeError("it needs the line '# CoordinateSystem = LPS', or the same with RAS")
     if is_fcsv:
@@ -106,6 +109,17 @@ def _named(header: Layout, columns: Sequence[str | int]) -> tuple[Layout, str] |
             layout = replace(header, places=places, space=space, is_slicers=is_slicers)
             return layout, "names a coordinate twice" if max(map(len, found)) > 1 else ""
     return None
+
+
+def _is_misplaced(names: Sequence[str]) -> bool:
+    """Whether a name such as x stands in another coordinate's place."""
+    return any(
+        re.fullmatch(pattern, name) and place != axis
+        for patterns, space in _NAMINGS
+        for axis, pattern in enumerate(patterns)
+        for place, name in enumerate(names)
+        if not space
+    )
 
 
 def _header(line: str) -> Layout:
