@@ -17,7 +17,7 @@ def moving_joints(text):
 
 def test_each_exported_chain_gets_its_joint_states(lab):
     reader = Reader(lab, ROOT / "docs/urdf.md")
-    init, export, up, export_part, up_mounted, export_control = reader.commands
+    init, export, up, export_part, up_mounted, export_control, export_left = reader.commands
     probe = lab.probe()
     texts, states = probe.record(topics.ROBOT_DESCRIPTION), probe.record(topics.JOINT_STATES)
     for command in (init, export, export_part, up):
@@ -28,6 +28,9 @@ def test_each_exported_chain_gets_its_joint_states(lab):
     reader.type(up_mounted)
     until(lambda: moving_joints(part) == set(states[-1].name))
     reader.interrupt()
+    reader.type(export_left)
+    assert '"left/segment_1_joint_1"' in (lab.folder / "left.yaml").read_text()
+    assert "ros2_control" not in part
     reader.type(export_control)
     whole = (lab.folder / "robot.urdf").read_text()
     assert "<plugin>my_lab/Motors</plugin>" in whole

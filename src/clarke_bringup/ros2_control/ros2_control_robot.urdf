@@ -992,13 +992,25 @@
   <parent link="segment_2_end" />
   <child link="tip" />
  </joint>
- <link name="tip" />
+ <link name="tip">
+  <inertial>
+   <origin xyz="0 0 0" />
+   <mass value="1e-08" />
+   <inertia ixx="1.2e-13" ixy="0" ixz="0" iyy="1.2e-13" iyz="0" izz="1.8e-13" />
+  </inertial>
+ </link>
  <joint name="marker_joint" type="fixed">
   <parent link="tip" />
   <child link="marker" />
   <origin xyz="0 0 0" />
  </joint>
- <link name="marker" />
+ <link name="marker">
+  <inertial>
+   <origin xyz="0 0 0" />
+   <mass value="1e-08" />
+   <inertia ixx="1e-14" ixy="0" ixz="0" iyy="1e-14" iyz="0" izz="1e-14" />
+  </inertial>
+ </link>
  <joint name="motor_1" type="revolute">
   <parent link="base_link" />
   <child link="motor_1_actuator" />

@@ -110,10 +110,30 @@ def test_a_file_to_include_leaves_the_parent_to_the_arm():
     assert ElementTree.tostring(whole) == ElementTree.tostring(part)
 
 
+@pytest.mark.parametrize(
+    ("name", "plugin", "warns"),
+    [
+        ("a.xacro", [], True),
+        ("a.xacro", ["--plugin", "none"], False),
+        ("a.xacro", ["--plugin", "lab/Motors"], False),
+        ("a.urdf", [], False),
+    ],
+)
+def test_mock_hardware_in_a_file_to_include_is_warned_of(capsys, name, plugin, warns):
+    export("plain", "--parent", "tool0", *plugin, name=name)
+    assert ("warning: a.xacro brings mock hardware" in capsys.readouterr().err) == warns
+
+
+def test_every_link_but_the_root_has_an_inertial():
+    for options, root in (((), "base_link"), (("--parent", "tool0"), "tool0")):
+        links = export("geared", *options).iterfind("link")
+        assert [link.get("name") for link in links if link.find("inertial") is None] == [root]
+
+
 def test_xacro_includes_two_robots_in_an_arm():
     xacro = pytest.importorskip("xacro")
     for side in ("left", "right"):
-        options = ("--prefix", f"{side}/", "--parent", "tool0", "--plugin", "none")
+        options = ("--prefix", f"{side}/", "--parent", "tool0", "--actuator-prefix", f"{side}/")
         export("plain", *options, name=f"{side}.xacro")
     Path("arm.xacro").write_text(
         '<robot name="arm" xmlns:xacro="http://www.ros.org/wiki/xacro"><link name="tool0"/>'
@@ -133,6 +153,8 @@ def test_xacro_includes_two_robots_in_an_arm():
         ("plain.yaml --urdf a --controllers ./a", "same file"),
         ("plain.yaml --urdf a --mjcf b", "stiffness is missing"),
         ("plain.yaml --urdf a --prefix /left", "--prefix is '/left'"),
+        ("plain.yaml --urdf a --actuator-prefix 1", "--actuator-prefix is '1'"),
+        ("plain.yaml --urdf a --actuator-prefix b --plugin none", "no hardware"),
         ("plain.yaml --mjcf a --prefix left/", "--prefix needs --urdf"),
         ("plain.yaml --controllers a --parent tool0", "--parent needs --urdf"),
         ("plain.yaml --urdf a --origin 0,0,1", "--origin needs --parent"),

@@ -9,10 +9,14 @@ from clarke_core._errors import ClarkeError
 from clarke_core._files import check_outputs, load_robot, write_text
 from clarke_core._model import Base, Robot
 from clarke_core._physics import assumed_masses, left_out, to_mjcf
-from clarke_core._shell import numbers
+from clarke_core._shell import numbers, warn
 from clarke_core._urdf import MOCK_PLUGIN, Mounting, Plugin, check_prefix, to_controllers, to_urdf
 
 _NEEDS = {"parent": "urdf", "origin": "parent", "plugin": "urdf", "param": "urdf"}
+_MOCK_IN_AN_ARM = (
+    "brings mock hardware into the description that includes it, whose controller manager would "
+    "report the motors beside their real driver: add --plugin none, or name your motors' plugin"
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +35,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     urdf = parser.add_argument_group("the URDF")
     urdf.add_argument("--prefix", default="", help="of every link: the graph's frame_prefix")
+    urdf.add_argument(
+        "--actuator-prefix",
+        default="",
+        metavar="PREFIX",
+        help="of the actuators' joints, here and in the controllers: the graph's actuator_prefix",
+    )
     urdf.add_argument("--parent", metavar="LINK", help="the link that carries the robot")
     urdf.add_argument(
         "--origin",
@@ -52,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
     _check_options(arguments)
     robot = load_robot(arguments.robot)
     # Every text is made before any is written, so that a refusal leaves all files as they were.
-    texts, notes = {}, []
+    texts, notes, plugin = {}, [], None
     if arguments.mjcf:
         texts[arguments.mjcf] = to_mjcf(robot)
         notes += left_out(robot)
@@ -61,12 +71,17 @@ def run(arguments: argparse.Namespace) -> int:
         texts[arguments.urdf] = to_urdf(robot, arguments.prefix, mounting, plugin)
         notes += _urdf_notes(robot, mounting, plugin)
     if arguments.controllers:
-        texts[arguments.controllers] = to_controllers(robot, arguments.prefix)
+        texts[arguments.controllers] = to_controllers(
+            robot, arguments.prefix, arguments.actuator_prefix
+        )
+    notes += _name_notes(arguments)
     for note in dict.fromkeys(notes):
         print(note)
     for path, text in texts.items():
         write_text(path, text)
         print(f"wrote {path}")
+    if plugin and plugin.name == MOCK_PLUGIN and arguments.urdf.suffix == ".xacro":
+        warn("clarke", f"{arguments.urdf} {_MOCK_IN_AN_ARM}")
     return 0
 
 
@@ -80,9 +95,11 @@ def _check_options(arguments: argparse.Namespace) -> None:
     for option, needed in _NEEDS.items():
         if getattr(arguments, option) is not None and getattr(arguments, needed) is None:
             raise ClarkeError(f"--{option} needs --{needed}")
-    if arguments.prefix and not (arguments.urdf or arguments.controllers):
-        raise ClarkeError("--prefix needs --urdf or --controllers")
-    check_prefix(arguments.prefix, "--prefix")
+    prefixes = {"--prefix": arguments.prefix, "--actuator-prefix": arguments.actuator_prefix}
+    for option, prefix in prefixes.items():
+        if prefix and not (arguments.urdf or arguments.controllers):
+            raise ClarkeError(f"{option} needs --urdf or --controllers")
+        check_prefix(prefix, option)
     for option in ("parent", "plugin"):
         name = getattr(arguments, option)
         if name is not None and not re.fullmatch(r"\w[\w/:.-]*", name, re.ASCII):
@@ -104,8 +121,10 @@ def _mounting(robot: Robot, arguments: argparse.Namespace) -> Mounting | None:
 
 def _plugin(arguments: argparse.Namespace) -> Plugin | None:
     if arguments.plugin == "none":
-        if arguments.param or arguments.controllers:
-            raise ClarkeError("--plugin none leaves no hardware for --param or --controllers")
+        if arguments.param or arguments.controllers or arguments.actuator_prefix:
+            raise ClarkeError(
+                "--plugin none leaves no hardware for --param, --controllers or --actuator-prefix"
+            )
         return None
     parameters = []
     for text in arguments.param or ():
@@ -113,7 +132,18 @@ def _plugin(arguments: argparse.Namespace) -> Plugin | None:
         if not (name and value and text.isprintable()):
             raise ClarkeError(f"--param is {text!r}, but must be NAME=VALUE")
         parameters.append((name, value))
-    return Plugin(arguments.plugin or MOCK_PLUGIN, tuple(parameters))
+    return Plugin(arguments.plugin or MOCK_PLUGIN, tuple(parameters), arguments.actuator_prefix)
+
+
+def _name_notes(arguments: argparse.Namespace) -> list[str]:
+    if own := arguments.actuator_prefix:
+        return [f"The actuators have a prefix: start the graph with actuator_prefix:={own}"]
+    if arguments.prefix and arguments.plugin != "none":
+        return [
+            "The actuators' joints have no prefix: if another robot's have the same names, "
+            f"add --actuator-prefix {arguments.prefix}"
+        ]
+    return []
 
 
 def _urdf_notes(robot: Robot, mounting: Mounting | None, plugin: Plugin | None) -> list[str]:

@@ -17,7 +17,7 @@ MOCK_PLUGIN = "mock_components/GenericSystem"
 _CONTROLLERS = """\
 # Written by clarke export. Start Clarke on these controllers with
 #   ros2 launch clarke_bringup hardware.launch.py robot:=ROBOT \\
-#     driver_states:=/joint_state_broadcaster/joint_states driver_commands:=/{name}/commands
+#     driver_states:=/joint_state_broadcaster/joint_states driver_commands:=/{name}/commands{more}
 controller_manager:
   ros__parameters:
     update_rate: {rate}  # Twice control.rate, so that every tick has a new measurement.
@@ -43,12 +43,13 @@ class Plugin:
 
     name: str = MOCK_PLUGIN
     parameters: tuple[tuple[str, str], ...] = ()
+    actuator_prefix: str = ""  # Goes before the names of its joints.
 
 
 def add_actuators(robot: Robot, prefix: str, plugin: Plugin, model: Element) -> None:
     """Append the tag, and a joint for each actuator: from Jazzy on, the tag may name no others.
 
-    These joints have no prefix, since the bridge knows them by their names in the robot file.
+    These joints have a prefix of their own, which the bridge must be given too.
     """
     robot, hardware = _with_hardware(robot)
     mapping = actuator_map(robot)
@@ -64,23 +65,26 @@ def add_actuators(robot: Robot, prefix: str, plugin: Plugin, model: Element) -> 
         add(system, "param", name=key).text = value
     rows = zip(hardware.actuators, *driver_travel(robot), speeds, starts, strict=True)
     for actuator, low, high, speed, start in rows:
-        name, turns = actuator.name, actuator.pulley_radius or actuator.joint.endswith("_twist")
-        links = (f"{prefix}base_link", f"{prefix}{name}_actuator")
+        name = plugin.actuator_prefix + actuator.name
+        turns = actuator.pulley_radius or actuator.joint.endswith("_twist")
+        links = (f"{prefix}base_link", f"{prefix}{actuator.name}_actuator")
         kind, limits = "revolute" if turns else "prismatic", {"lower": low, "upper": high}
-        add_inertial(articulate(model, name, kind, links, 2, **limits, velocity=speed), 0.0, 0.0)
+        add_inertial(articulate(model, name, kind, links, 2, **limits, velocity=speed))
         joint = add(tag, "joint", name=name)
         _add_interface(joint, "command_interface", min=low, max=high)
         _add_interface(joint, "state_interface", initial_value=start)
     model.append(tag)
 
 
-def to_controllers(robot: Robot, prefix: str = "") -> str:
+def to_controllers(robot: Robot, prefix: str = "", actuator_prefix: str = "") -> str:
     """Return the text of the controller manager's parameter file."""
+    actuators = _with_hardware(robot)[1].actuators
     return _CONTROLLERS.format(
         name=f"{_identifier(prefix)}tendons",
         rate=math.ceil(2 * robot.control.rate),
         # In quotes, or rcl would read a motor named y as a truth value.
-        joints=json.dumps([actuator.name for actuator in _with_hardware(robot)[1].actuators]),
+        joints=json.dumps([actuator_prefix + actuator.name for actuator in actuators]),
+        more=actuator_prefix and f" \\\n#     actuator_prefix:={actuator_prefix}",
     )
 
 

@@ -9,7 +9,7 @@ from clarke_core._errors import ClarkeError
 from clarke_core._model import Base, Robot
 from clarke_core._physics import add
 from clarke_core._urdf.control import Plugin, add_actuators
-from clarke_core._urdf.elements import attach
+from clarke_core._urdf.elements import add_inertial, attach
 from clarke_core._urdf.links import add_chain
 
 
@@ -43,7 +43,8 @@ def to_urdf(
         if not mounting.is_included:
             add(model, "link", name=mounting.parent)
         origin = {"xyz": mounting.pose.position, "rpy": mounting.pose.rotation}
-        attach(model, f"{prefix}mount_joint", mounting.parent, base, **origin)
+        # A root gets no inertial, of which robot_state_publisher would warn.
+        add_inertial(attach(model, f"{prefix}mount_joint", mounting.parent, base, **origin))
     add_chain(robot, prefix, model)
     if plugin:
         add_actuators(robot, prefix, plugin, model)

@@ -33,7 +33,7 @@ def articulate(
 
 
 def add_inertial(
-    link: Element, mass: float, radius: float, length: float = 0.0, middle: float = 0.0
+    link: Element, mass: float = 0.0, radius: float = 0.0, length: float = 0.0, middle: float = 0.0
 ) -> None:
     """Give a link the inertia of a solid cylinder along z, by default as long as its radius."""
     mass = max(mass, _LEAST_MASS)

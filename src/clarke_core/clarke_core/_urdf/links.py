@@ -24,9 +24,9 @@ def add_chain(robot: Robot, prefix: str, model: Element) -> None:
         add(material, "color", rgba=(*colour(index), 1))
         parent = _add_segment(robot, index, prefix, model, parent)
     tip = attach(model, f"{prefix}tip_joint", parent, f"{prefix}tip")
-    if robot.payload:
-        add_inertial(tip, robot.payload, robot.segments[-1].radius)
-    attach(model, f"{prefix}marker_joint", f"{prefix}tip", f"{prefix}marker", xyz=robot.marker)
+    add_inertial(tip, robot.payload, robot.segments[-1].radius)
+    marker = f"{prefix}marker"
+    add_inertial(attach(model, f"{marker}_joint", f"{prefix}tip", marker, xyz=robot.marker))
 
 
 def _add_segment(robot: Robot, index: int, prefix: str, model: Element, parent: str) -> str:
