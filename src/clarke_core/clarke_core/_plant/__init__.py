@@ -15,6 +15,7 @@ from clarke_core._plant.servo_bus import (
     speed_limits,
 )
 from clarke_core._plant.simulator import SimulatedActuators
+from clarke_core._plant.sources import Sources
 
 __all__ = [
     "FACTORY_RETURN_DELAY",
@@ -25,6 +26,7 @@ __all__ = [
     "Lag",
     "PlantGuard",
     "SimulatedActuators",
+    "Sources",
     "actuator_map",
     "carried_rate",
     "check_baud_rate",

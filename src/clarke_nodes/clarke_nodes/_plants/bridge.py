@@ -1,47 +1,81 @@
 """The plant that talks to ros2_control, or to any driver with its topics."""
 
+import itertools
 import math
 from array import array
 from typing import Any
 
 import numpy as np
+from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
 from clarke_core._model import Array
+from clarke_core._plant import Sources
 from clarke_nodes._plants.hardware import HardwareNode
+from clarke_nodes._plants.joint_names import declare_joint_names
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.intra_process import unpacking
 from clarke_nodes._ros.messages import nanoseconds
 
 
 class Bridge(HardwareNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("bridge", **options)
-        self._wanted = set(self.map.names)
+        self._names = declare_joint_names(self)
+        self._wanted = set(self._names)
+        self._reporters = Sources(self.robot, self._names)
         self._fresh: dict[str, float] = {}
         self._driver_stamps: dict[str, int] = {}
         self._problems: dict[str, str] = {}
         commands = topics.DRIVER_COMMANDS[self.hardware.command_type]
         self._commands, self._command = commands.intra_process_publisher(self), commands.type()
-        topics.DRIVER_STATES.subscribe(self, self._on_states)
+        self._states = self._subscribe()
+        self._publisher_count, self._conflict = 0, ""
+        self.every(0.1, self._count_publishers)
 
     def read(self) -> Array | str:
+        self._reporters.tick(self._publisher_count)
+        conflict, known = self._reporters.conflict, self._conflict
+        self._conflict = conflict and f"{self._states.topic_name} has {conflict}: stop one of them"
+        if conflict:
+            self._fresh = {}
+            self.guard.discard_measurements(self._conflict)
+            if not known:  # The second source's first report may have held it for a tracking error.
+                self.guard.reason = self._conflict
+            return self._conflict
         if len(self._fresh) < len(self._wanted):
-            name = next(name for name in self.map.names if name not in self._fresh)
+            name = next(name for name in self._names if name not in self._fresh)
             return f"driver/joint_states has {self._problems.get(name, 'nothing')} for {name}"
-        positions = np.array([self._fresh[name] for name in self.map.names])
+        positions = np.array([self._fresh[name] for name in self._names])
         self._fresh, self._problems = {}, {}
-        return positions
+        return "listening for a second source" if self._reporters.is_listening else positions
 
     def write(self, positions: Array) -> None:
         message, values = self._command, array("d", positions.tobytes())
         if isinstance(message, JointState):
-            message.name, message.position = self.map.names, values
+            message.name, message.position = self._names, values
             message.header.stamp = self.get_clock().now().to_msg()
         else:
             message.data = values
         self._commands.publish(message)
 
-    def _on_states(self, message: JointState) -> None:
+    def _subscribe(self) -> Subscription:
+        """Pass each message on with its publisher's count, where ROS 2 tells it."""
+        handed_over = itertools.count()
+        states = topics.DRIVER_STATES.subscribe(
+            self, lambda message: self._on_states(message, next(handed_over))
+        )
+        states.callback = unpacking(
+            (lambda message, info: self._on_states(message, info["publication_sequence_number"]))
+            if hasattr(Subscription, "CallbackType")
+            else (lambda message: self._on_states(message, None))  # Humble
+        )
+        return states
+
+    def _count_publishers(self) -> None:
+        self._publisher_count = self.count_publishers(self._states.topic_name)
+
+    def _on_states(self, message: JointState, number: int | None) -> None:
         """Freshness goes by arrival, as the driver's clock may be off. A frozen stamp is stale."""
         stamp = nanoseconds(message.header.stamp)
         if len(message.name) != len(message.position):
@@ -52,6 +86,8 @@ class Bridge(HardwareNode):
                 continue
             if not math.isfinite(position):
                 self._problems[name] = str(position)
+            elif not self._reporters.accept(name, position, number):
+                self._problems[name] = "a new source"
             elif stamp and stamp == self._driver_stamps.get(name):
                 self._problems[name] = "a frozen stamp"
             else:

@@ -11,6 +11,7 @@ from clarke_core import ClarkeError
 from clarke_core._control import decay
 from clarke_core._model import home_actuators
 from clarke_core._plant import Lag, actuator_map
+from clarke_nodes._plants.joint_names import declare_joint_names
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 
@@ -23,7 +24,7 @@ class MockDriver(RobotNode):
             raise ClarkeError("the robot file has no hardware section")
         rate = self.number("rate", self.robot.control.rate, 1, 10_000, "States a second.")
         mapping = actuator_map(self.robot)
-        self._names = list(mapping.names)
+        self._names = list(declare_joint_names(self))
         self._command = mapping.to_driver(home_actuators(self.robot))
         self._position = Lag(decay(hardware.time_constant, rate), self._command)
         self._state = JointState(name=self._names)

@@ -7,6 +7,7 @@ A message that is handed over is borrowed: its publisher may refill it for the n
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import wraps
 from typing import Any, Generic, TypeVar
 
 from rclpy.publisher import Publisher
@@ -35,14 +36,26 @@ class IntraProcessSubscription(Generic[Message]):
         subscription, echoes = self.subscription, self.echoes
         callback, is_raw = subscription.callback, subscription.raw
 
-        def on_data(data: bytes) -> None:
+        @wraps(callback)  # rclpy passes a message's info to a callback whose signature asks for it.
+        def on_data(data: bytes, *info: object) -> None:
             if echoes and (content := _content(data)) in echoes:
                 while echoes.popleft() != content:  # The older ones were lost.
                     pass
             else:
-                callback(data if is_raw else deserialize_message(data, subscription.msg_type))
+                message = data if is_raw else deserialize_message(data, subscription.msg_type)
+                callback(message, *info)
 
-        subscription.callback, subscription.raw = on_data, True
+        subscription.callback, subscription.raw = unpacking(on_data), True
+
+
+def unpacking(callback: Callable[..., None]) -> Callable[..., None]:
+    """The events executor passes a message and its info as one tuple, and the others as two."""
+
+    @wraps(callback)
+    def unpack(*taken: Any) -> None:
+        callback(*(taken[0] if isinstance(taken[0], tuple) else taken))
+
+    return unpack
 
 
 class IntraProcessPublisher(Generic[Message]):
