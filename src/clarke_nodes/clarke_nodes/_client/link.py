@@ -32,8 +32,9 @@ Steps = Generator[None, None, Result]
 
 _KINEMATICS_PARAMETERS = "kinematics/get_parameters"
 _COORDINATOR_PARAMETERS = "coordinator/get_parameters"
+_GUARD_SERVICES = ("stop", "resume", "pretension")  # Every plant of ours has them.
 _SERVICES = {
-    **dict.fromkeys(("stop", "resume", "cancel", "pretension", "zero"), Trigger),
+    **dict.fromkeys((*_GUARD_SERVICES, "zero", "cancel"), Trigger),
     _KINEMATICS_PARAMETERS: GetParameters,
     _COORDINATOR_PARAMETERS: GetParameters,
     topics.CHANGE_SCENE: ChangeScene,
@@ -41,7 +42,12 @@ _SERVICES = {
 _Stream = topics.Topic[MotionStatus] | topics.Topic[Tick] | topics.Topic[PoseStamped]
 _STREAMS: tuple[_Stream, ...] = (topics.MOTION, topics.TICK, topics.TIP_POSE)
 _ASK_AGAIN = 1.0  # s
+_DISCOVERY = 1.0  # s within which the services of a plant that ticks have all been found.
 _BYTES_A_SECOND = 2e6  # A large request is given longer before it is sent again.
+_ZERO_ELSEWHERE = (
+    "only the Dynamixel driver stores zeros; "
+    "with any other, give each of hardware.actuators its zero in the robot file"
+)
 
 
 @dataclass
@@ -193,8 +199,27 @@ class Link:
     def _call(self, name: str, request: Trigger.Request | GetParameters.Request) -> Steps[Any]:
         """Return the response of a service that may be asked twice."""
         service = self._services[name]
-        yield from self.until(service.service_is_ready, f"no robot offers {name}")
+        yield from self.until(
+            lambda: service.service_is_ready() or self._may_lack(name), f"no robot offers {name}"
+        )
+        due, ticks = time.monotonic() + _DISCOVERY, self._counts[topics.TICK] + 2
+        yield from self.until(
+            lambda: (
+                service.service_is_ready()
+                or (time.monotonic() > due and self._counts[topics.TICK] >= ticks)
+            ),
+            f"no robot offers {name}",
+        )
+        if not service.service_is_ready():
+            cause = _ZERO_ELSEWHERE if name == "zero" else "it is not one of Clarke's plants"
+            raise ClarkeError(f"the plant in {self._node.get_namespace()} has no {name}: {cause}")
         return (yield from self.ask(partial(service.call_async, request), f"no answer to {name}"))
+
+    def _may_lack(self, name: str) -> bool:
+        """Tell whether a plant has been found, of a kind that need not offer the service."""
+        if self._reads_every_tick:
+            return name in (*_GUARD_SERVICES, "zero")
+        return name == "zero" and self._finds(*_GUARD_SERVICES)
 
     def _finds(self, *names: str) -> bool:
         return all(self._services[name].service_is_ready() for name in names)
