@@ -8,6 +8,7 @@ layouts:
     axes: 6
     buttons: 2
     full_scale: 0.68             # The node divides by 512, and the cap ends near 350.
+    max_stillness: 2 s           # After an unplug, the node repeats the last buttons for ever.
     x: axis 0                    # Forward, left and up are positive.
     y: axis 1
     z: axis 2

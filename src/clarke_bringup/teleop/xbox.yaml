@@ -1,9 +1,9 @@
-# An Xbox pad, under either node of the joy package: see docs/teleop.md.
+# An Xbox pad under joy_node, or under game_controller_node: see docs/teleop.md.
 version: 1
 dead_zone: 15%
-timeout: 0.25 s                  # Both nodes repeat their message every 0.05 s.
+timeout: 0.25 s                  # joy_node repeats its message every 0.05 s.
 layouts:
-  - name: game_controller_node   # The same numbers for every pad that SDL knows.
+  - name: game_controller_node   # For every pad that SDL knows, but it can fall silent.
     axes: 6
     buttons: [15, 21]            # By SDL's version.
     x: axis 1                    # Left stick. Forward and left are positive.

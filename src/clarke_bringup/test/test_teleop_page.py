@@ -1,5 +1,6 @@
 """The shipped mappings against their drivers' numbering, and what docs/teleop.md says of them."""
 
+import itertools
 import re
 import shlex
 from pathlib import Path
@@ -87,6 +88,28 @@ def test_a_mapping_refuses_the_other_device(driver):
     pad = Pad(load_mapping(find_pad("xbox" if driver == "spacenav_node" else "spacemouse")))
     pad.feed(*message(driver), 0)
     assert "but the mapping is for" in pad.read(0).fault
+
+
+@pytest.mark.parametrize("last", [(), ("Push left",)], ids=["zeroed", "repeated"])
+def test_an_unplugged_spacemouse_needs_a_new_press(last):
+    """Its node repeats the buttons, with axes of zero unless zero_when_static is off."""
+    pad, clock = Pad(load_mapping(find_pad("spacemouse"))), itertools.count(step=0.031)
+
+    def hold(seconds, *actions, tremor=0.0):
+        for turn in range(round(seconds / 0.031)):
+            axes, buttons = message("spacenav_node", *actions)
+            axes[3] += tremor * (turn % 2)
+            pad.feed(axes, buttons, now := next(clock))
+            controls = pad.read(now)
+        return controls
+
+    assert not hold(5).fault
+    assert active(hold(5, "Left button", "Push left", tremor=0.002)) == {"dead_man", "y"}
+    assert hold(1.9, "Left button", *last).dead_man
+    assert "as if unplugged: press the dead-man" in hold(0.2, "Left button", *last).fault
+    assert not active(hold(1, "Left button", "Push forward", tremor=0.002))  # Plugged in again.
+    hold(0.1)
+    assert active(hold(0.1, "Left button", "Push forward")) == {"dead_man", "x"}
 
 
 def test_each_key_does_what_the_page_says():

@@ -1,5 +1,6 @@
 """The mapping file: which of a pad's axes and buttons does what."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -49,6 +50,7 @@ LAYOUT = Section(
         "axes": (_COUNT, "How many a message has."),
         "buttons": (OneOrList(_COUNT, ListOf(_COUNT, 1, 100)), "How many a message may have."),
         "full_scale": (Quantity("number", 0.01, 1e5), "What an axis reads at its end."),
+        "max_stillness": (Quantity("time", 0.1, 3600), "After which dead_man needs a new press."),
         **dict.fromkeys(MOTIONS, _SUM),
         **{name: (_ONE, text) for name, text in _SWITCHES.items()},
     },
@@ -99,6 +101,7 @@ class Layout:
     motions: tuple[tuple[Source, ...], ...]  # For each of `MOTIONS`.
     switches: Mapping[str, Source]
     gestures: frozenset[str]  # The settings that share an axis or a button with a motion.
+    max_stillness: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -163,6 +166,7 @@ def _layout(values: Values) -> Layout:
         tuple(motions.values()),
         switches,
         frozenset(gestures),
+        values.get("max_stillness", math.inf),
     )
 
 

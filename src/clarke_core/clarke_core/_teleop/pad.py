@@ -21,10 +21,15 @@ class Pad:
         self._held: set[str] = set()
         self._presses: list[str] = []
         self._fault = ""  # The newest one since the last `read`, which may be over by the next.
+        self._reading: tuple[float, ...] = ()
+        self._changed = -math.inf  # When the reading last did.
+        self._is_stuck = False  # Whether the dead-man button may be that of an unplugged device.
 
     def feed(self, axes: Sequence[float], buttons: Sequence[int], now: float) -> None:
         self._check_silence(now)
         self._heard = now
+        if (reading := (*axes, *buttons)) != self._reading:
+            self._reading, self._changed = reading, now
         for layout in self._mapping.layouts:
             if len(axes) == layout.axes and len(buttons) in layout.buttons:
                 self._take(layout, [value / layout.full_scale for value in axes], buttons)
@@ -53,12 +58,19 @@ class Pad:
             > (self._mapping.dead_zone if name in self._held else _PRESSED)
         }
         new, self._held = held - self._held, held
+        is_still = self._heard - self._changed > layout.max_stillness
+        self._is_stuck = "dead_man" in held and (self._is_stuck or is_still)
         if "stop" in new:
             self._presses.append("stop")
         if not all(map(math.isfinite, axes)):
             self._lose("an axis of the pad is not a finite number")
         elif "stop" in held:
             self._lose("stop is pressed")
+        elif self._is_stuck:
+            self._lose(
+                f"the pad was still for {layout.max_stillness:g} s, as if unplugged: "
+                "press the dead-man button anew"
+            )
         else:
             if layout is self._layout:  # Otherwise they may have been down all along.
                 ignored = {"dead_man", "home", *(layout.gestures if "dead_man" in held else ())}
