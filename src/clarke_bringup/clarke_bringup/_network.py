@@ -33,6 +33,9 @@ def _reach(environment: Mapping[str, str]) -> tuple[str, str]:
     def hosts(name: str) -> list[str]:
         return [host for host in environment.get(name, "").split(";") if host]
 
+    if environment.get("RMW_IMPLEMENTATION", "").startswith("rmw_zenoh"):
+        # It ignores the settings below, and its router listens on every interface by default.
+        return setting("RMW_IMPLEMENTATION"), "every network that the Zenoh router listens on"
     if environment.get("ROS_LOCALHOST_ONLY") == "1":
         return setting("ROS_LOCALHOST_ONLY"), ""
     if environment.get("ROS_DISTRO") == "humble":

@@ -12,6 +12,7 @@ from clarke_bringup._network import describe_network, network_warnings
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 LOCAL = {RANGE: "LOCALHOST"}
+ZENOH = {"RMW_IMPLEMENTATION": "rmw_zenoh_cpp"}
 
 
 def graph(**options):
@@ -32,6 +33,8 @@ def graph(**options):
         (LOCAL | {"ROS_STATIC_PEERS": "localhost;driver"}, "open to the hosts that you named"),
         (LOCAL | {"ROS_DISCOVERY_SERVER": "server:11811"}, "open to the hosts that you named"),
         (LOCAL | {"ROS_DISTRO": "humble", "ROS_LOCALHOST_ONLY": "0"}, "open to the subnet"),
+        (LOCAL | ZENOH, "open to every network that the Zenoh router listens on (RMW_IMPL"),
+        (ZENOH | {"ROS_DISTRO": "humble", "ROS_LOCALHOST_ONLY": "1"}, "open to every network"),
     ],
 )
 def test_the_setting_in_force_is_named_and_only_open_hardware_is_warned_of(environment, words):
