@@ -108,6 +108,7 @@ def test_the_tip_follows_the_stick_until_the_button_is_released(rig):
     assert rig.q == pytest.approx([0] * 4, abs=1e-12)
     rig.hold(LB, x=1.0)
     until(lambda: rig.tips(rig.q)[0] > 0.01)
+    rig.says("jog leaves its line, which is out of reach")
     rig.hold(x=1.0)
     rig.says("tip at 14 mm/s, 15 deg/s: hold the dead-man button")
     assert rig.tips(rig.watch.rests())[1] == pytest.approx(0, abs=1e-9)

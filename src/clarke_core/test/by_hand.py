@@ -8,7 +8,7 @@ from robots import paper_robot
 
 from clarke_core import forward_kinematics
 from clarke_core._model import home
-from clarke_core._motion import cut, jog, jog_velocity, redirect, rest
+from clarke_core._motion import TipJog, cut, jog, redirect, rest
 from clarke_core._teleop import (
     PERIOD,
     Goal,
@@ -40,6 +40,7 @@ class Bench:
         self.device = device or Pad(MAPPING)
         self.teleoperation = Teleoperation(self.robot, MAPPING.speeds)
         self.move = rest(home(self.robot) if q is None else np.array(q, dtype=float))
+        self.tip_jog = TipJog(self.robot)
         self.now, self.fault, self.refusal = 0.0, "", ""
         self.path, self.presses = [self.q], []
 
@@ -87,8 +88,9 @@ class Bench:
         if isinstance(command, Goal):
             self.move = redirect(robot, self.move, values, robot.profile, 0.0)
         else:
-            rates = jog_velocity(robot, self.q, values) if isinstance(command, Twist) else values
-            self.move = jog(robot, self.move, rates, 0.15, robot.profile)
+            if isinstance(command, Twist):
+                values = self.tip_jog.rates(self.q, values, self.now)
+            self.move = jog(robot, self.move, values, 0.15, robot.profile)
 
 
 def is_one_brake(commands):

@@ -23,6 +23,7 @@ from clarke_core._motion.smoothing import SMOOTHING
 from clarke_core._motion.takeover import arrive, just_passed, merge
 from clarke_core._motion.timeline import Timeline
 from clarke_core._motion.tip_goal import GOAL_TOLERANCE, nearest_solution, out_of_reach, reach
+from clarke_core._motion.tip_jog import TipJog
 from clarke_core._motion.tip_motion import jog_velocity, line_move, plan_line
 from clarke_core._motion.tip_path import even_path, plan_tip_path
 from clarke_core._motion.trajectory import (
@@ -47,6 +48,7 @@ __all__ = [
     "Move",
     "Timeline",
     "Tip",
+    "TipJog",
     "Trajectory",
     "arrive",
     "as_goal",

@@ -1,11 +1,11 @@
 """Everything that compiles or solves. It has a process of its own, away from the control loop."""
 
 import os
+import time
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
-from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError, forward_kinematics, solve_ik, tip_jacobian
@@ -17,7 +17,7 @@ from clarke_core._motion import (
     SMOOTHING,
     Effector,
     Tip,
-    jog_velocity,
+    TipJog,
     nearest_solution,
     out_of_reach,
 )
@@ -57,6 +57,7 @@ class Kinematics(RobotNode):
         text = read_text(self.robot_file, MAX_BYTES)
         self.tell("robot_text", text, "The robot file's content, for clients that solve goals.")
         self._desired = self._goal = home(self.robot)
+        self._jog = TipJog(self.robot)
         smoothing = self.number(
             "smoothing", SMOOTHING, 0, 0.01, "How far, in m, a noisy trajectory's points may move."
         )
@@ -135,9 +136,9 @@ class Kinematics(RobotNode):
     def _send(self, effector: Effector, target: TipTarget, goal: Array) -> None:
         if self._planner.is_closed(effector):
             self._marker_goals.publish(MarkerGoal(target=target, q=goal.tolist()))
-            self._diagnostic.set(OK, "ready")
         else:
-            self._accept(self._goals, goal)
+            self._goals.publish(Configuration(q=goal.tolist()))
+        self._diagnostic.set(OK, "ready")
 
     def _on_twist(self, message: TwistStamped) -> None:
         try:
@@ -147,21 +148,17 @@ class Kinematics(RobotNode):
             )
             if message.header.frame_id == self._frames[-1]:
                 twist = twist @ forward_kinematics(self.robot, self._desired)[:3, :3].T
-            rates = jog_velocity(self.robot, self._desired, twist.ravel())
+            rates = self._jog.rates(self._desired, twist.ravel(), time.monotonic())
+            self._rates.publish(Configuration(q=rates.tolist()))  # Zeros brake at once.
             if twist.any() and not rates.any():
-                self._rates.publish(Configuration(q=rates.tolist()))  # Brakes at once.
                 raise ClarkeError("the tip cannot move that way from here")
-            self._accept(self._rates, rates)
+            self._diagnostic.set(WARN if self._jog.note else OK, self._jog.note or "ready")
         except ClarkeError as error:
             self._refuse(f"jog refused: {error}")
 
     def _check_frame(self, header: Header, known: list[str]) -> None:
         if header.frame_id not in ("", *known):
             raise ClarkeError(f"its frame is {header.frame_id!r}, but must be {' or '.join(known)}")
-
-    def _accept(self, publisher: Publisher, values: Array) -> None:
-        publisher.publish(Configuration(q=values.tolist()))
-        self._diagnostic.set(OK, "ready")
 
     def _refuse(self, reason: str) -> None:
         self.complain(reason)
