@@ -82,8 +82,8 @@ class _File:
         return np.frombuffer(self._unpacked(data), kind)
 
     def _kind(self, name: str) -> "np.dtype[Any]":
-        order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
-        return np.dtype("u1" if name == "String" else name.lower()).newbyteorder(order)
+        kind = np.dtype("u1" if name == "String" else name.lower())
+        return kind.newbyteorder(">" if self.root.get("byte_order") == "BigEndian" else "<")
 
     def _unpacked(self, data: bytes) -> bytes:
         word = self._kind(self.root.get("header_type", "UInt32"))

@@ -76,8 +76,7 @@ def read_stl(path: Path) -> Stored:
     if not end or (rest and "solid".startswith(rest[:5])):
         raise ClarkeError("it is cut short, or no STL: it does not end with 'endsolid'")
     # trimesh would take a name such as "vertex 1" for a corner.
-    text = re.sub(r"^(\s*(?:end)?solid).*", r"\1", text, flags=re.MULTILINE)
-    return read_other(path, text.encode())
+    return read_other(path, re.sub("solid.*", "solid", text).encode())
 
 
 def read_ply(path: Path) -> Stored:
