@@ -44,6 +44,7 @@ class Options:
     description: bool = False
     mounted: bool = False
     teleop: str = ""  # The mapping of a pad.
+    actuator_prefix: str = ""
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
     robot = load_robot(options.robot)
     control_loop(robot, options.hardware)
     check_prefix(options.frame_prefix)
+    check_prefix(options.actuator_prefix, "actuator_prefix")
     trackers = _trackers(robot, options)
     if options.scene:
         read_scene(options.scene)  # The node `scene` shows its warnings.
@@ -118,9 +120,9 @@ def build_graph(options: Options) -> list[NodeSpec]:
     elif robot.hardware.driver == "dynamixel" and not options.mock:
         add("dynamixel", alone=True)
     elif robot.hardware.driver == "ros2_control" or options.mock:
-        add("bridge")
+        add("bridge", "actuator_prefix")
         if options.mock:
-            add("mock_driver")
+            add("mock_driver", "actuator_prefix")
     if "simulated_tracker" in trackers:
         add("simulated_tracker", "truth", "physics", "seed", "lockstep", alone=True)
     if "tracker" in trackers:

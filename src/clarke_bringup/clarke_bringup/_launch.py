@@ -63,9 +63,16 @@ _HARDWARE = _SHARED | {
     "mock": (False, "Start the mock driver in place of real actuators."),
     "driver_states": ("driver/joint_states", "The driver's JointState topic."),
     "driver_commands": ("driver/commands", "The driver's command topic."),
+    "actuator_prefix": ("", "Goes before each actuator's name on those topics, such as left/."),
 }
 # Left at these values, they are not passed on, so that an including file's SetParameter counts.
-_UNSET = {"use_sim_time": False, "frame_prefix": "", "seed": 0, "clock": True}
+_UNSET = {
+    "use_sim_time": False,
+    "frame_prefix": "",
+    "actuator_prefix": "",
+    "seed": 0,
+    "clock": True,
+}
 
 
 def describe(hardware: bool) -> LaunchDescription:

@@ -97,9 +97,7 @@ def test_two_exports_of_one_robot_share_a_description_and_a_broadcaster(lab):
     driver.distort = lambda state: JointState(
         name=names["left"] + names["right"], position=[0.0] * 8 + list(state.position)
     )
-    lab.graph(HALF_RATE, hardware=True, without=["bridge"])
-    lab.node("bridge", "bridge", robot=file, actuator_prefix="right/")
-    client = lab.client()
+    client = lab.graph(HALF_RATE, hardware=True, actuator_prefix="right/").client()
     until_at(client, FOUND, atol=1e-9)
     client.move_to(0.8 * FOUND)
     until_at(client, 0.8 * FOUND, atol=1e-6)
@@ -108,7 +106,7 @@ def test_two_exports_of_one_robot_share_a_description_and_a_broadcaster(lab):
 def test_commands_by_name_and_the_mock_have_the_prefix_too(lab):
     robot = HALF_RATE | {"hardware": HALF_RATE["hardware"] | {"command_type": "JointState"}}
     commands = lab.probe().record(topics.DRIVER_COMMANDS["JointState"])
-    for kind in ("bridge", "mock_driver"):
-        lab.node(kind, kind, robot=lab.write_robot(robot, f"{kind}.yaml"), actuator_prefix="left/")
+    up = ["up", "--robot", lab.write_robot(robot), "--mock"]
+    lab.python("-m", "clarke_bringup", *up, "--ros-args", "-p", "actuator_prefix:=left/", "--")
     expected = [f"left/{name}" for name in load_robot(robot).joint_names]
     assert until(lambda: commands)[0].name == expected
