@@ -98,7 +98,8 @@ class TeleopLink:
     def _refusal(self) -> str:
         if self._jogs_tip and not self._twists.get_subscription_count():
             return "the kinematics node does not answer: its first start takes a while"
-        return (self._tip_refusal if self._jogs_tip else "") or str(self._motion.refusal)
+        # A tip that is off its line may meet an obstacle too.
+        return "; ".join(filter(None, (self._tip_refusal * self._jogs_tip, self._motion.refusal)))
 
     def _send(self, command: Command | None) -> None:
         self._jogs_tip = isinstance(command, Twist)
