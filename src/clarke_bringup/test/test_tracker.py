@@ -5,7 +5,7 @@ import signal
 import numpy as np
 import pytest
 from geometry_msgs.msg import Point, PointStamped, PoseStamped
-from harness import TIMEOUT, Lab, until
+from harness import Lab, until
 from numpy.testing import assert_allclose
 from rcl_interfaces.srv import SetParameters
 from rclpy.action import ActionClient
@@ -207,9 +207,9 @@ def test_without_any_tracker_a_goal_is_refused_and_nothing_holds(lab):
 
 
 def test_the_death_of_the_trackers_node_holds_the_robot(lab):
-    """This runs in real time, so the truth is the file: a busy machine cannot make it miss."""
-    rig = Tracked(lab, TRACKED | {"safety": {"timeout": TIMEOUT}}, PLACED)
-    rig.client.move_tip(rig.at(BENT)[:3, 3], frame="world")
+    rig = Tracked(lab)
+    rig.client.move_tip(target := rig.at(BENT)[:3, 3], frame="world")
+    assert rig.miss(target) < 5e-4
     lab.processes["tracker"].send_signal(signal.SIGSTOP)
     assert "nothing from the tracker node" in until(lambda: rig.client.state().hold)
 

@@ -43,9 +43,18 @@ def wrong(data, gains=(1.2, 0.8), turn=10, **changes):
 
 
 class Rig:
-    """`tamper(point)` changes each measured point, or drops it by returning None."""
+    """`tamper(point)` changes each measured point, or drops it by returning None.
+
+    `stamp`, `latency`, `stall`, `is_awake` and `planning` stand for a busy computer.
+    """
 
     def __init__(self, robot=NOMINAL, truth=None, physics="model", seed=0):
+        self.stamp = lambda taken: taken  # What the tracker makes of a measurement's time.
+        self.latency = lambda: 0  # Ticks for which a measurement is under way. None overtakes.
+        self.stall = lambda: 0.0  # s by which the plant falls behind the clock.
+        self.is_awake = lambda: True  # Whether the tracker's node runs.
+        self.planning = 0  # Ticks that the coordinator needs for a correction.
+        self._stamps, self._under_way, self._nudge = [100.0], [], None
         self.robot = load_robot(robot)
         self.truth = load_robot(truth or robot)
         self.learner, self.watch = Learner(self.robot), TrackerWatch(self.robot)
@@ -68,7 +77,7 @@ class Rig:
 
     def go(self, target, straight=False):
         """Send the marker to `target`, and return the seconds from the plan's end to the result."""
-        self.correction = None
+        self.correction = self._nudge = None
         self.run(max(self.timeline.end - self.tick, 0) / RATE)
         start = self.timeline.goal
         if straight:
@@ -85,7 +94,7 @@ class Rig:
         start = self.timeline.start / RATE
         self.correction = Correction(self.marker, move, start, target, POSITION, on_path)
         while self.correction.state == CorrectionState.CORRECTING:
-            assert self.tick < end + 60 * RATE, "the correction never ends"
+            assert self.tick < end + 90 * RATE, "the correction never ends"
             self.run(1 / RATE)
         return (self.tick - end) / RATE
 
@@ -94,19 +103,30 @@ class Rig:
             self.tick += 1
             now, state = self.tick / RATE, self.timeline.state(self.tick)
             self.actual = (self.actual + state[0]) / 2  # The actuators lag.
-            self.watch.advance(now, state[0])
+            self._stamps.append(self._stamps[-1] + 1 / RATE + self.stall())
             for measurement in self.tracker.advance(now, decode(self.robot, self.actual)):
-                point = self.tamper(measurement.pose[:3, 3])
-                if point is not None and (
-                    seen := self.watch.observe(point, now - measurement.time)
-                ):
-                    self.learner.add(seen)
-                    if self.correction:
-                        self.correction.observe(seen)
+                if (point := self.tamper(measurement.pose[:3, 3])) is not None:
+                    taken = np.interp(measurement.time * RATE, range(self.tick + 1), self._stamps)
+                    self._under_way.append((self.tick + self.latency(), point, self.stamp(taken)))
             self.states.append(state)
             self.points.append(self.point)
-            if self.correction and self.tick % 2:
-                self._correct(now)
+            if self.is_awake():
+                self._see(now, state[0])
+                if self.correction and self.tick % 2:
+                    self._correct(now)
+            if self._nudge and self._nudge[0] <= self.tick:
+                remainder = self.timeline.remainder(self.tick + self.timeline.lead)
+                move, self._nudge = nudge(self.robot, remainder, self._nudge[1], "polynomial"), None
+                self.timeline.schedule(self.tick, move)
+
+    def _see(self, now, setpoint):
+        while self._under_way and self._under_way[0][0] <= self.tick:
+            self.watch.receive(*self._under_way.pop(0)[1:], self._stamps[-1])
+        goal = self.timeline.goal + (self._nudge[1] if self._nudge else 0)
+        for seen in self.watch.advance(now, self._stamps[-1], setpoint, goal):
+            self.learner.add(seen)
+            if self.correction:
+                self.correction.observe(seen)
 
     def _correct(self, now):
         if self.watch.problem:
@@ -114,5 +134,4 @@ class Rig:
         self.correction.step(now, self.learner.deviation)
         shift = self._planned_goal + self.correction.offset - self.timeline.goal
         if self.correction.state != CorrectionState.FAULT and np.abs(shift).max() > 1e-9:
-            remainder = self.timeline.remainder(self.tick + self.timeline.lead)
-            self.timeline.schedule(self.tick, nudge(self.robot, remainder, shift, "polynomial"))
+            self._nudge = self._nudge or (self.tick + self.planning, shift)

@@ -3,6 +3,7 @@
 from clarke_core._tracking.aiming import aim, aim_via
 from clarke_core._tracking.correction import Correction, CorrectionState
 from clarke_core._tracking.deviation import read_deviation
+from clarke_core._tracking.history import is_dated
 from clarke_core._tracking.learning import Learner
 from clarke_core._tracking.marker import Marker
 from clarke_core._tracking.pattern import POSES_A_SEGMENT, calibration_pattern
@@ -26,6 +27,7 @@ __all__ = [
     "aim_via",
     "calibration_pattern",
     "check_truth",
+    "is_dated",
     "is_steady",
     "lost_marker",
     "mean_quaternion",

@@ -17,9 +17,9 @@ from clarke_core._motion import GOAL_TOLERANCE, NUDGE_TIME, Move
 from clarke_core._tracking.aiming import roomy_solution
 from clarke_core._tracking.deviation import Deviation, largest_correction
 from clarke_core._tracking.heading import Heading
+from clarke_core._tracking.history import Sighting
 from clarke_core._tracking.marker import Marker
 from clarke_core._tracking.progress import Progress
-from clarke_core._tracking.watch import Sighting
 
 _BLEND = 1.0  # s in which a path goes over from where the marker is to where it should be.
 _TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
@@ -35,7 +35,7 @@ _ASTRAY = 0.15  # Lengths by which a marker may leave its path.
 
 class CorrectionState(IntEnum):
     CORRECTING = 0
-    ARRIVED = 1  # The correction goes on.
+    ARRIVED = 1  # The marker rests at its goal under this very offset. The correction goes on.
     FAILED = 2  # The goal cannot be met, and the offset is the last one that helped.
     FAULT = 3  # The robot must hold.
 
@@ -87,13 +87,15 @@ class Correction:
         if sighting.time < self._swings_until and self._is_far(offset, _NEAR):
             return
         self._swings_until = -math.inf
-        progress.add(sighting.time, self._goal - sighting.point, sighting.predicted, offset)
+        progress.add(sighting, self._goal - sighting.point, offset)
         if progress.is_growing:
             self.fault(_grows(progress.miss))
-        elif progress.has_stalled and not self._change_shape(sighting):
+        elif progress.is_starved or (progress.has_stalled and not self._change_shape(sighting)):
             self._give_up(sighting)
-        elif progress.has_arrived:
-            self.state = CorrectionState.ARRIVED
+        elif progress.is_there:  # What has not been carried out of the offset must not follow.
+            self.state, self.offset = CorrectionState.ARRIVED, offset
+        else:
+            self.state = CorrectionState.CORRECTING
 
     def step(self, now: float, deviation: Deviation) -> None:
         """Improve `offset`, by the newest estimate of the deviation."""
@@ -125,7 +127,7 @@ class Correction:
         """A limit may stop one shape short of a goal that another reaches. That is tried once."""
         q = sighting.setpoint
         is_stopped = not np.array_equal(clamp(self._robot, 1.01 * q), 1.01 * q)
-        if not (self._may_change and is_stopped and self.state == CorrectionState.CORRECTING):
+        if not (self._may_change and is_stopped and not self._progress.has_arrived):
             return False
         found = roomy_solution(self._latest, self._goal, q, None, GOAL_TOLERANCE)
         if not found.success:
@@ -154,7 +156,9 @@ class Correction:
     def _give_up(self, sighting: Sighting) -> None:
         (miss, self.offset), most = self._progress.best, largest_correction(self._robot)
         cause = "the goal is out of reach, or something is in the way"
-        if np.linalg.norm(sighting.bias) > most:
+        if self._progress.is_starved:
+            cause = "the corrections are carried out too late, as on an overloaded computer"
+        elif np.linalg.norm(sighting.bias) > most:
             cause = f"the correction is at its limit, the max_correction of {most * 1e3:.3g} mm"
         self.state = CorrectionState.FAILED
         self.reason = (

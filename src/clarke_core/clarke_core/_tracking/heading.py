@@ -4,7 +4,7 @@ import numpy as np
 
 from clarke_core._kinematics import search_space
 from clarke_core._model import Robot, Tracker, total_length
-from clarke_core._tracking.watch import Sighting
+from clarke_core._tracking.history import Sighting
 
 _LEG = 0.2  # s
 _OPPOSED = 3  # Legs in a row. A new load pulls against the correction for fewer.

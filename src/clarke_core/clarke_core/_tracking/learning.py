@@ -13,8 +13,8 @@ import numpy as np
 from clarke_core._kinematics import search_space
 from clarke_core._model import Array, Robot, Tracker, total_length
 from clarke_core._tracking.deviation import Deviation
+from clarke_core._tracking.history import Sighting
 from clarke_core._tracking.marker import Marker
-from clarke_core._tracking.watch import Sighting
 
 # Standard deviations at first: of a gain, of a shift in rad, and of the origin in lengths.
 _GAIN, _SHIFT, _ORIGIN = 0.2, 0.05, 0.1

@@ -46,11 +46,16 @@ class SimulatedTracker:
             raise ClarkeError(unknown("fault", kind, FAULTS))
         self._fault = kind
 
-    def advance(self, now: float, joints: Array) -> list[Measurement]:
-        """Move the actuators evenly to `joints` at `now`, and return what arrives by then."""
+    def advance(self, now: float, joints: Array, is_gap: bool = False) -> list[Measurement]:
+        """Move the actuators evenly to `joints` at `now`, and return what arrives by then.
+
+        In a gap, their true way is unknown, so only its end is measured.
+        """
         before, first = self._time, self._joints
         if now <= before:
             return []
+        if is_gap:
+            self._origin, self._count = now, 0
         while (due := self._origin + self._count / self._settings.rate) <= now + 1e-9:
             self._count += 1
             self._step(due, first + (joints - first) * (due - before) / (now - before))

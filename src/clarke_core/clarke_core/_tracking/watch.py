@@ -1,7 +1,6 @@
 """Pairs the tracker's measurements with the commands, and tells which of them can be believed."""
 
 import math
-from bisect import bisect_left
 from collections import deque
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from clarke_core._model import Array, Robot, Tracker, total_length
 from clarke_core._tracking.deviation import largest_correction
-from clarke_core._tracking.marker import Marker
+from clarke_core._tracking.history import SetpointHistory, Sighting, is_dated
 
 _UNITS = {"mm": 1e3, "cm": 1e2, "inches": 1 / 0.0254, "km": 1e-3}
 _IMPLAUSIBLE = 2 / 3  # Of the length. No model of the robot is so far off.
@@ -17,18 +16,17 @@ _FREE_SPEED = 1.5  # Lengths a second at which a marker may move unbidden, as un
 _FREE_STEP = 0.08  # The most lengths that it may so move between two measurements.
 _STREAK = 10  # Distinct points of a robot at rest, which show whether the tracker has noise.
 _PLAY = 0.1  # Lengths by which the model may move while backlash keeps the marker still.
+_QUEUED = 12  # Setpoints for which a measurement may have overtaken its own.
+_SKEW = 0.03  # s by which a stamp may be ahead.
+_BACKLOG = 500
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
-    time: float
+class _Reading:
     point: Array
-    setpoint: Array  # The configuration that was wanted then.
-    predicted: Array  # Where the robot file puts the marker for it.
-
-    @property
-    def bias(self) -> Array:
-        return np.asarray(self.point - self.predicted)
+    stamp: float
+    arrival: float
+    count: int  # Of the setpoints that had come by then.
 
 
 def lost_marker(point: Array) -> str:
@@ -41,18 +39,18 @@ def lost_marker(point: Array) -> str:
 
 
 class TrackerWatch:
-    """Call `advance` with each setpoint, and `observe` or `reject` with each measurement.
+    """Call `advance` with each setpoint, and `receive` or `reject` with each measurement.
 
     Whatever cannot be believed counts as an occlusion, until the robot file's timeout has passed.
     """
 
     def __init__(self, robot: Robot) -> None:
         self._settings = robot.tracker or Tracker()
-        self._marker, self._length = Marker(robot), total_length(robot)
+        self._robot, self._length = robot, total_length(robot)
         self._farthest = max(_IMPLAUSIBLE * self._length, largest_correction(robot))
         self._longest_step = max(0.05, 2 / robot.control.rate)
-        self._times: list[float] = []
-        self._history: list[Array] = []  # The predicted marker, and then its setpoint.
+        self._history, self._now, self._count = SetpointHistory(robot), math.nan, 0
+        self._readings: deque[_Reading] = deque(maxlen=_BACKLOG)
         self._blind, self._cause = 0.0, ""
         self._recent: deque[Sighting] = deque(maxlen=_STREAK)  # Distinct points, believed or not.
         self._believed: Sighting | None = None
@@ -70,31 +68,52 @@ class TrackerWatch:
             return "the tracker is silent: nothing has come on tracker/point or tracker/pose"
         return self._cause or f"the tracker has been silent for over {timeout:g} s"
 
-    def advance(self, now: float, setpoint: Array) -> None:
-        """Note the setpoint of the time `now` [s]."""
-        predicted = self._marker.poses(setpoint)[:3, 3]
-        if self._times and now < self._times[-1]:  # The plant has restarted.
-            self._times, self._history, self._believed = [], [], None
-            self._recent.clear()
-        if self._times:  # A stall of this process is not blamed on the tracker.
-            self._blind += min(now - self._times[-1], self._longest_step)
-        self._times.append(now)
-        self._history.append(np.concatenate([predicted, setpoint]))
-        old = max(bisect_left(self._times, now - self._settings.timeout) - 1, 0)
-        del self._times[:old], self._history[:old]
+    def receive(self, point: Array, stamp: float, arrival: float) -> None:
+        """Note a measurement with its stamp, or 0, and the clock's time at its arrival [s]."""
+        is_ahead = is_dated(arrival + _SKEW, stamp)
+        self._readings.append(_Reading(point, 0.0 if is_ahead else stamp, arrival, self._count))
 
     def reject(self, cause: str) -> None:
         self.is_heard, self._cause = True, cause
 
-    def observe(self, point: Array, age: float) -> Sighting | None:
-        """Return the sighting of a good point that is `age` [s] older than the last setpoint."""
-        time = self._times[-1] - age
-        place = float(np.interp(time, self._times, np.arange(len(self._times))))
-        before, after = (self._history[round_(place)] for round_ in (math.floor, math.ceil))
-        then = before + (after - before) * (place % 1)
-        sighting = Sighting(time, point, then[3:], then[:3])
-        cause = lost_marker(point) or self._elsewhere(sighting) or self._late(age)
-        if not cause and self._recent and np.array_equal(point, self._recent[-1].point):
+    def advance(self, now: float, stamp: float, setpoint: Array, goal: Array) -> list[Sighting]:
+        """Note the setpoint of the plant's time `now` [s], and the `goal` that it is headed for.
+
+        `stamp` is that instant on the clock. Return the good measurements up to it.
+        """
+        if now < self._now:  # The plant has restarted.
+            self._history, self._believed = SetpointHistory(self._robot), None
+            self._recent.clear()
+        if now > self._now:  # A stall of this process is not blamed on the tracker.
+            self._blind += min(now - self._now, self._longest_step)
+        self._now, self._count = now, self._count + 1
+        self._history.add(now, stamp, setpoint, goal)
+        sightings = []
+        while self._readings and not self._is_early(self._readings[0], stamp):
+            reading = self._readings.popleft()
+            if cause := lost_marker(reading.point):
+                self.reject(cause)
+                continue
+            if is_dated(reading.stamp, stamp):
+                sighting = self._history.pair_by_stamp(reading.point, reading.stamp)
+            else:
+                bias = self._believed.bias if self._believed else None
+                sighting = self._history.pair_by_position(reading.point, bias)
+            if sighting is None:  # The tracker is not to blame, unless it was so before.
+                self._blind *= bool(self._cause)
+            elif self._believes(sighting):
+                sightings.append(sighting)
+        return sightings
+
+    def _is_early(self, reading: _Reading, stamp: float) -> bool:
+        """After a stall of this process, a measurement may be read before its setpoint."""
+        if is_dated(reading.stamp, stamp) or self._count > reading.count + _QUEUED:
+            return False
+        return is_dated(stamp, reading.stamp) or is_dated(stamp + 1e-5, reading.arrival)
+
+    def _believes(self, sighting: Sighting) -> bool:
+        cause = self._elsewhere(sighting) or self._late(sighting.delay)
+        if not cause and self._recent and np.array_equal(sighting.point, self._recent[-1].point):
             cause = self._frozen(sighting)
         elif not cause:
             self._follow(sighting)
@@ -102,10 +121,9 @@ class TrackerWatch:
         if not cause and self._jump:
             cause = f"the tracker's marker has jumped by {self._jump * 1e3:.3g} mm"
         self.reject(cause)
-        if cause:
-            return None
-        self._blind, self._believed = 0.0, sighting
-        return sighting
+        if not cause:
+            self._blind, self._believed = 0.0, sighting
+        return not cause
 
     def _elsewhere(self, sighting: Sighting) -> str:
         distance = float(np.linalg.norm(sighting.bias))

@@ -1,6 +1,7 @@
 """The coordinator's side of the tracker's loop: which move is corrected, and how that goes."""
 
 import time
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,6 +21,14 @@ _NEGLIGIBLE = 1e-9
 _DEAD = "dead node: nothing from the tracker node"
 
 
+@dataclass(kw_only=True, eq=False)
+class _AnnouncedNudge(NudgeRequest):
+    """It shows in the goal while it is planned, so the tracker node waits for its effect."""
+
+    def headed(self, present: Array) -> Array:
+        return present + self.shift
+
+
 class MarkerLoop:
     """A correction shifts the scheduled move, so brakes, limits and the guard apply as ever."""
 
@@ -32,16 +41,14 @@ class MarkerLoop:
         self._id = time.time_ns()  # It differs from those of an earlier coordinator.
         self._goal = np.zeros(0)  # As planned.
         self._failed_at = 0
-        self.is_closed = False
+        self._nudged: Array | float = np.inf  # The goal to which the last nudge was to be added.
+        self._is_nudging = self.is_closed = False
+        self.has_arrived = False  # It stays so while later corrections keep the marker there.
         self.span = (0, 0)  # The ticks at which the planned move begins and ends.
         if node.robot.tracker:
             self._moves = topics.MARKER_MOVE.publisher(node)
             self._holds = topics.HOLD.intra_process_publisher(node)
             topics.TRACKER_STATUS.subscribe(node, self._on_status)
-
-    @property
-    def has_arrived(self) -> bool:
-        return bool(self._state == TrackerStatus.ARRIVED)
 
     @property
     def delay(self) -> str:
@@ -68,6 +75,7 @@ class MarkerLoop:
         """Begin to correct the newest move."""
         self.is_closed, self.span = True, (timeline.start, timeline.end)
         self._id, self._goal, self._failed_at = self._id + 1, timeline.goal, 0
+        self._nudged, self._is_nudging, self.has_arrived = np.inf, False, False
         self._answered, move = self._tick.index, timeline.move
         message = MarkerMove(
             id=self._id,
@@ -105,16 +113,23 @@ class MarkerLoop:
             is_back = tick.index >= timeline.end and not self._shift(timeline).any()
             if is_back or tick.index > self._failed_at + _RETREAT * self._robot.control.rate:
                 failure = self._status.reason
+        elif self._state == TrackerStatus.ARRIVED and not self._is_nudging:
+            # The news may be older than a nudge, which would take the marker away again.
+            self.has_arrived |= self._heard > timeline.end and not self._shift(timeline).any()
         if failure:
             self.open()
         return failure
 
     def nudge(self, timeline: Timeline) -> NudgeRequest | None:
-        """Return what the newest status adds to the move."""
-        is_news, self._is_news = self._is_news, False
+        """Return what the newest status adds to the move. Call it while nothing is planned."""
+        is_news, self._is_news, self._is_nudging = self._is_news, False, False
         if not (is_news and self.is_closed and (shift := self._shift(timeline)).any()):
             return None
-        return NudgeRequest(profile=self._robot.profile, shift=shift)
+        # If a limit or the scene has stopped the last one, this one promises nothing.
+        is_stopped = np.abs(timeline.goal - self._nudged).max() < _NEGLIGIBLE
+        self._nudged, self._is_nudging = timeline.goal, True
+        kind = NudgeRequest if is_stopped else _AnnouncedNudge
+        return kind(profile=self._robot.profile, shift=shift)
 
     @property
     def _state(self) -> int:

@@ -1,6 +1,7 @@
 """The simulated tracker, and the robot that it sees. It solves, so it has a process of its own."""
 
 import math
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from clarke_nodes._ros.messages import nanoseconds, pose_message, stamp_message
 from clarke_nodes._ros.node import RobotNode
 
 _LONGEST_STEP = 0.2  # s that are made up for after a stall.
+_MOST_MISSED = 2  # Samples in a row, over which the joints are interpolated.
 
 
 class SimulatedTrackerNode(RobotNode):
@@ -34,6 +36,7 @@ class SimulatedTrackerNode(RobotNode):
         robot, self._time, self._index = self.robot, 0.0, -1
         seen, joints = load_robot(truth) if truth else robot, decode(robot, home(robot))
         self._tracker = SimulatedTracker(robot, seen, physics, seed, self._time, joints)
+        self._stamps: deque[tuple[float, int]] = deque(maxlen=10_000)  # With their times.
         self._declare_payload()
         self._poses = topics.TRACKER_POSE.publisher(self)
         self._points = topics.TRACKER_POINT.publisher(self)
@@ -84,18 +87,26 @@ class SimulatedTrackerNode(RobotNode):
             ticks, self._index = abs(tick.index - self._index), tick.index
             period = 1 / self.robot.control.rate
             self._time += min(ticks * period, max(_LONGEST_STEP, period))
-            self._measure(nanoseconds(tick.header.stamp), joints)
+            self._stamps.append((self._time, nanoseconds(tick.header.stamp)))
+            self._measure(joints, ticks > (_MOST_MISSED + 1) * sample_stride(self.robot))
         self._follower.done(tick.header.stamp)
 
-    def _measure(self, now: int, joints: Array) -> None:
+    def _measure(self, joints: Array, is_gap: bool) -> None:
         try:
-            measurements = self._tracker.advance(self._time, joints)
+            measurements = self._tracker.advance(self._time, joints, is_gap)
         except ClarkeError as error:
             self._diagnostic.set(WARN, f"no marker to see: {error}")
             return
         self._diagnostic.set(OK, "ready")
         for measurement in measurements:
-            stamp = stamp_message(max(now - round((self._time - measurement.time) * 1e9), 1))
+            stamp = stamp_message(self._stamp_at(measurement.time))
             header, pose = Header(stamp=stamp, frame_id=self._world), pose_message(measurement.pose)
             self._poses.publish(PoseStamped(header=header, pose=pose))
             self._points.publish(PointStamped(header=header, point=pose.position))
+
+    def _stamp_at(self, time: float) -> int:
+        """The plant may fall behind the clock, so this counts from the next tick's stamp."""
+        while self._stamps[0][0] < time - 1e-9:
+            self._stamps.popleft()
+        then, stamp = self._stamps[0]
+        return max(stamp - round((then - time) * 1e9), 1)

@@ -8,10 +8,9 @@ from geometry_msgs.msg import Point, PointStamped, PoseStamped
 from rclpy.node import Node
 
 from clarke_core._model import Array
+from clarke_core._tracking import is_dated
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds
-
-_OTHER_CLOCK = 10.0  # s. A stamp that is so far off is of another clock, and says nothing.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +22,7 @@ class Observation:
 
     def age(self, now: int) -> float:
         """Return how long [s] before `now` [ns] it was measured: 0 if its stamp does not tell."""
-        seconds = (now - self.stamp) / 1e9
-        return seconds if self.stamp and 0 < seconds < _OTHER_CLOCK else 0.0
+        return (now - self.stamp) / 1e9 if is_dated(self.stamp / 1e9, now / 1e9) else 0.0
 
     def wrong_frame(self, world: str) -> str:
         if self.frame.removeprefix("/") in ("", world):

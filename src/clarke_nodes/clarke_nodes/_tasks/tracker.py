@@ -31,7 +31,6 @@ class TrackerNode(RobotNode):
             raise ClarkeError("the robot file has no tracker section")
         self._world, self._follower = declare_world(self), Follower(self, "tracker")
         self._watch, self._learner = TrackerWatch(self.robot), Learner(self.robot)
-        self._observations: deque[Observation] = deque(maxlen=_BACKLOG)
         self._sources: deque[tuple[int, bool]] = deque(maxlen=_BACKLOG)
         self._correction: Correction | None = None
         self._id, self._tick, self._reported = 0, -1, 0.0
@@ -63,9 +62,12 @@ class TrackerNode(RobotNode):
     def _on_observation(self, observation: Observation) -> None:
         """A tracker may publish each measurement on both topics."""
         stamp, is_pose = observation.stamp, observation.quaternion is not None
-        if not stamp or (stamp, not is_pose) not in self._sources:
+        if problem := observation.wrong_frame(self._world):
+            self._watch.reject(problem)
+        elif not stamp or (stamp, not is_pose) not in self._sources:
             self._sources.append((stamp, is_pose))
-            self._observations.append(observation)
+            arrival = self.get_clock().now().nanoseconds
+            self._watch.receive(observation.point, stamp / 1e9, arrival / 1e9)
 
     def _on_move(self, message: MarkerMove) -> None:
         self._id, self._correction, robot = message.id, None, self.robot
@@ -99,16 +101,12 @@ class TrackerNode(RobotNode):
             self._follower.done(motion.header.stamp)
 
     def _see(self, now: float, motion: MotionStatus) -> None:
-        self._watch.advance(now, np.array(motion.desired))
-        while self._observations:
-            observation = self._observations.popleft()
-            age = observation.age(nanoseconds(motion.header.stamp))
-            if problem := observation.wrong_frame(self._world):
-                self._watch.reject(problem)
-            elif sighting := self._watch.observe(observation.point, age):
-                self._learner.add(sighting)
-                if self._correction:
-                    self._correction.observe(sighting)
+        stamp = nanoseconds(motion.header.stamp) / 1e9
+        setpoint, goal = np.array(motion.desired), np.array(motion.goal)
+        for sighting in self._watch.advance(now, stamp, setpoint, goal):
+            self._learner.add(sighting)
+            if self._correction:
+                self._correction.observe(sighting)
 
     def _correct(self, now: float) -> None:
         if self._correction and self._watch.problem:
