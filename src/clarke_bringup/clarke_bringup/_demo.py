@@ -10,8 +10,9 @@ from clarke_bringup._container import split_ros_arguments
 from clarke_bringup._graph import NodeSpec, build_graph
 from clarke_bringup._recorder import Recorder
 from clarke_bringup._runner import add_graph_options, graph_options, start_graph
-from clarke_core import ClarkeError, load_scene
+from clarke_core import ClarkeError
 from clarke_core._cli import add_run_options, check_folder, report
+from clarke_core._files import read_scene
 from clarke_core._shell import Parser, Progress, report_errors
 from clarke_nodes._ros.running import spin
 
@@ -45,7 +46,7 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         moves=arguments.moves,
     )
     specs, progress = build_graph(options), Progress()
-    scene = load_scene(options.scene) if options.scene else None
+    scene = read_scene(options.scene)[0] if options.scene else None
     for source in filter(None, (options.robot, options.scene)):
         check_folder(arguments.out, source)
     with start_graph("demo", specs, ros_arguments, _count_moves) as graph:

@@ -2,7 +2,6 @@
 
 import argparse
 import difflib
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,7 +14,7 @@ from clarke_bringup._container import create_node
 from clarke_bringup._graph import NodeSpec, Options, check_view, find_robot, find_scene, plant_of
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
-from clarke_core._shell import INTERRUPTED, compile_notice, whole_number
+from clarke_core._shell import INTERRUPTED, compile_notice, warn, whole_number
 from clarke_core._tracking import PHYSICS
 from clarke_nodes._ros.errors import refusals
 from clarke_nodes._ros.node import RobotNode
@@ -138,10 +137,6 @@ def start_graph(
 
 def _has_scene(spec: NodeSpec) -> bool:
     return spec.executable in ("scene", "kinematics") and "scene" in spec.parameters
-
-
-def warn(program: str, text: str) -> None:
-    print(f"{program}: warning: {text}", file=sys.stderr, flush=True)
 
 
 def _end(children: list[Child]) -> None:

@@ -7,9 +7,9 @@ from dataclasses import replace
 from clarke_bringup._container import split_ros_arguments
 from clarke_bringup._graph import build_graph, find_pad, plant_of
 from clarke_bringup._network import describe_network, network_warnings
-from clarke_bringup._runner import add_graph_options, graph_options, start_graph, warn
+from clarke_bringup._runner import add_graph_options, graph_options, start_graph
 from clarke_core import load_robot
-from clarke_core._shell import Parser, report_errors
+from clarke_core._shell import Parser, report_errors, warn
 from clarke_nodes._ros.running import spin
 
 

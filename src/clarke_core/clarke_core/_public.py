@@ -4,7 +4,7 @@ from clarke_core._avoidance import plan_move, solve_ik
 from clarke_core._calibration import Calibration, calibrate
 from clarke_core._collision import clearance
 from clarke_core._control import Controller
-from clarke_core._errors import ClarkeError
+from clarke_core._errors import ClarkeError, ClarkeWarning
 from clarke_core._files import load_robot, load_scene, save_robot
 from clarke_core._kinematics import (
     IKResult,
@@ -40,6 +40,7 @@ from clarke_core._scene import Scene
 __all__ = [
     "Calibration",
     "ClarkeError",
+    "ClarkeWarning",
     "Controller",
     "Equilibrium",
     "Guard",
