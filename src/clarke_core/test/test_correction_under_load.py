@@ -48,11 +48,12 @@ def test_measurements_that_come_in_bursts_are_no_jump():
 
 
 def test_old_measurements_of_a_marker_at_its_goal_are_no_arrival():
-    """The robot leaves for a wrong aim, while the tracker still reports where it was."""
+    """The robot has moved on, while the tracker still reports where it was."""
     rig = unstamped(Rig(PATIENT, WRONG))
-    rig.latency = lambda: 80
-    rig.run(1.8)
-    rig.follow(plan_move(rig.robot, 0 * BENT, 0.03 * BENT), target := rig.point, False)
+    target, rig.latency = rig.point, lambda: 60
+    rig.run(1.4)
+    rig.timeline.schedule(rig.tick, plan_move(rig.robot, 0 * BENT, 0.03 * BENT))
+    rig.go(target)
     assert_met(rig, target)
 
 
