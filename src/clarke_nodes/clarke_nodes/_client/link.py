@@ -1,5 +1,6 @@
 """One connection to a robot, and waiting on it. Only the worker's thread uses it."""
 
+import math
 import os
 import time
 from collections import deque
@@ -199,18 +200,17 @@ class Link:
     def _call(self, name: str, request: Trigger.Request | GetParameters.Request) -> Steps[Any]:
         """Return the response of a service that may be asked twice."""
         service = self._services[name]
-        yield from self.until(
-            lambda: service.service_is_ready() or self._may_lack(name), f"no robot offers {name}"
-        )
-        due, ticks = time.monotonic() + _DISCOVERY, self._counts[topics.TICK] + 2
-        yield from self.until(
-            lambda: (
-                service.service_is_ready()
-                or (time.monotonic() > due and self._counts[topics.TICK] >= ticks)
-            ),
-            f"no robot offers {name}",
-        )
-        if not service.service_is_ready():
+        # A plant that ticks has made all of its services. Two ticks may have waited in the queue.
+        ticks, due = self._counts[topics.TICK] + 2, math.inf
+
+        def is_settled() -> bool:
+            nonlocal due
+            if self._counts[topics.TICK] > ticks and self._may_lack(name):
+                due = min(due, time.monotonic() + _DISCOVERY)
+            return service.service_is_ready() or time.monotonic() > due
+
+        yield from self.until(is_settled, f"no robot offers {name}")
+        if due < math.inf and not service.service_is_ready():
             cause = _ZERO_ELSEWHERE if name == "zero" else "it is not one of Clarke's plants"
             raise ClarkeError(f"the plant in {self._node.get_namespace()} has no {name}: {cause}")
         return (yield from self.ask(partial(service.call_async, request), f"no answer to {name}"))
