@@ -134,6 +134,8 @@ class Dispatcher:
         if previous is None or status.epoch != previous.status.epoch:
             if previous and previous.status.state in (PlantStatus.READY, PlantStatus.RUNNING):
                 self.abort("the plant has restarted")
+            if previous and previous.status.state == PlantStatus.HOLD:
+                self.replies.refusal = ""  # It may say that the robot holds.
             self.scheduler.restart(tick)
             self._planned_at, self._braked = -1, 0
         if (planning := self.scheduler.request) and planning.is_canceled:
