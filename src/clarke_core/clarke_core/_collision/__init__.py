@@ -5,6 +5,7 @@ from clarke_core._collision.checker import Checker, Obstruction, clearance
 from clarke_core._collision.contact import Contact
 from clarke_core._collision.layout import Body, Work, World
 from clarke_core._collision.measuring import measure
+from clarke_core._collision.meshes import interior_for
 from clarke_core._collision.shapes import arc_map
 from clarke_core._collision.sweeping import sweep
 
@@ -17,6 +18,7 @@ __all__ = [
     "World",
     "arc_map",
     "clearance",
+    "interior_for",
     "measure",
     "register_formulas",
     "sweep",

@@ -164,7 +164,7 @@ class Checker:
 
     @property
     def _exact(self) -> layout.Body:
-        return self.body._replace(near=math.inf, signed=True)
+        return self.body._replace(near=math.inf, signed=True, leeway=math.inf)
 
     def _survey(self, q: Array) -> Array:
         shapes = shapes_at(self.robot, q)

@@ -7,6 +7,7 @@ from typing import Any
 from clarke_core._collision import (
     distances,
     geometry,
+    insides,
     itself,
     kernels,
     layout,
@@ -19,7 +20,7 @@ from clarke_core._collision import (
 from clarke_core._jit import cached_kernel, fingerprint, register
 
 _INLINED = (geometry, rows, placing)
-_CALLED = (trees, distances, itself, measuring, sweeping, kernels)
+_CALLED = (trees, insides, distances, itself, measuring, sweeping, kernels)
 SOURCES = fingerprint(layout, *_INLINED, *_CALLED)
 
 for _module in (*_INLINED, *_CALLED):

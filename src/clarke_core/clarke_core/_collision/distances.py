@@ -1,6 +1,7 @@
 """The distance from points to the nearest obstacle. The loops suit vector instructions."""
 
 from clarke_core._collision.geometry import larger, minus, norm, smaller, to_box, to_cylinder
+from clarke_core._collision.insides import from_behind, is_enclosed
 from clarke_core._collision.layout import (
     BOX,
     CYLINDER,
@@ -9,6 +10,7 @@ from clarke_core._collision.layout import (
     KIND,
     MIDDLE,
     MOUNT,
+    OPENINGS,
     PLANE,
     RADIUS,
     SIDE,
@@ -17,7 +19,7 @@ from clarke_core._collision.layout import (
     World,
 )
 from clarke_core._collision.rows import frame_of, into, point, squared_apart, triple
-from clarke_core._collision.trees import is_enclosed, to_tree
+from clarke_core._collision.trees import to_tree
 from clarke_core._model import Array
 
 _SKIP = 5  # Trees are slow, so a contact is first looked for at a few points, from the tip on.
@@ -84,11 +86,12 @@ def _meets_tree(
     enough: float,
 ) -> bool:
     radius, side, frame = row[RADIUS], row[SIDE], frame_of(row)
+    signed = side != 0 and (body.signed or row[OPENINGS] > 0)  # An opening leads past the surface.
     for lap in range(_SKIP):
         for i in range(count - 1 - lap, first - 1, -_SKIP):
             p = into(frame, point(points, i))
-            if body.signed and side != 0 and is_enclosed(world, row, stack, p) == (side > 0):
-                found = -to_tree(world, row, stack, p, 1e9, 1e9)
+            if signed and is_enclosed(world, row, stack, p) == (side > 0):
+                found = from_behind(world, row, stack, p, body.leeway)
             else:
                 reach = larger(points[3, i] + radius, 0.0)
                 found = to_tree(world, row, stack, p, body.near + radius, reach) - radius

@@ -69,12 +69,14 @@ def between_lines(a: Vector, b: Vector, c: Vector, d: Vector) -> float:
     return math.sqrt(squared_to_line((t * v[0] - w[0], t * v[1] - w[1], t * v[2] - w[2]), u))
 
 
-def ray_meets(p: Vector, ray: Vector, a: Vector, b: Vector, c: Vector) -> bool:
-    """Tell whether the ray from `p` passes through the triangle."""
+def ray_crossing(p: Vector, ray: Vector, a: Vector, b: Vector, c: Vector) -> int:
+    """Return 1 if the ray from `p` passes through the triangle from behind, -1 if from before."""
     pa, pb, pc = minus(a, p), minus(b, p), minus(c, p)
     ab, bc, ca = cross(pa, minus(b, a)), cross(pb, minus(c, b)), cross(pc, minus(a, c))
     volume = dot(ab, minus(c, a))
-    return dot(ab, ray) * volume > 0 and dot(bc, ray) * volume > 0 and dot(ca, ray) * volume > 0
+    if dot(ab, ray) * volume > 0 and dot(bc, ray) * volume > 0 and dot(ca, ray) * volume > 0:
+        return 1 if volume > 0 else -1
+    return 0
 
 
 def least_between(first: float, last: float, length: float) -> float:

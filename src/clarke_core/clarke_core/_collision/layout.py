@@ -12,9 +12,11 @@ from clarke_core._model import Array
 SPHERE, BOX, CYLINDER, PLANE, POINTS, MESH = range(6)  # In the order of `SHAPES`.
 # Columns of `World.obstacles`. FRAME holds the three rows that take a point into the obstacle's
 # frame, and MIDDLE and EXTENT a box around it. SIDE is 1 for a solid mesh, -1 for a cavity and 0
-# for a surface. A MOUNT is what the robot stands on. The last four find its tree in the world.
+# for a surface. A MOUNT is what the robot stands on. BOXES to LEAF_SIZE find its tree.
+# HULL is the row of `World.parts` that encloses its inside, and so many OPENINGS follow that row.
+# A hull's SIDE is 0 if its triangles cannot all face outward. An opening's FRAME holds its plane.
 KIND, RADIUS, SIDE, MOUNT, HALF, MIDDLE, EXTENT, FRAME = 0, 1, 2, 3, 4, 7, 10, 13
-BOXES, LEAVES, VERTICES, LEAF_SIZE, COLUMNS = 25, 26, 27, 28, 29
+BOXES, LEAVES, VERTICES, LEAF_SIZE, HULL, OPENINGS, COLUMNS = range(25, 32)
 
 # Rows of `Work.limits`, for each gap: a sample must keep SAMPLE, the way between two samples must
 # keep BETWEEN, and a gap below TIGHT is measured more finely.
@@ -30,6 +32,7 @@ class World(NamedTuple):
     obstacles: Array  # (obstacles, COLUMNS)
     boxes: Array  # (n, 6), of all trees.
     vertices: Array  # (n, 3), of all trees.
+    parts: Array  # (n, COLUMNS): the hulls and the openings of meshes.
 
 
 class Body(NamedTuple):
@@ -39,6 +42,7 @@ class Body(NamedTuple):
     near: float  # m from the backbone, within which distances to trees are exact.
     far: float  # m from the backbone, beyond which nothing is looked at.
     signed: bool  # Whether the backbone may be inside a mesh, which takes a ray to tell.
+    leeway: float  # m. See `from_behind`.
 
 
 class Work(NamedTuple):

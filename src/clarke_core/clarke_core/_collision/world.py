@@ -8,6 +8,7 @@ import numpy as np
 from clarke_core._arcs import base_pose
 from clarke_core._collision import layout
 from clarke_core._collision.layout import DEPTH, FINEST, Body, Work, World
+from clarke_core._collision.meshes import Forest, interior_for, usable_openings
 from clarke_core._model import Array, Robot, body_radius, total_length
 from clarke_core._scene import SHAPES, Obstacle
 
@@ -17,39 +18,43 @@ _MOST_BEND = 0.3  # rad in a cell.
 _MOUNTED = 2  # At most so many body radii and margins of the backbone may touch a mount.
 _SIGHT = 1 / 6  # Of the robot's length.
 _EVERYWHERE = 1e9  # m
-_NO_BOXES, _NO_VERTICES = np.zeros((0, 6)), np.zeros((0, 3))
 
 
 def build_world(robot: Robot, obstacles: Sequence[Obstacle]) -> World:
-    table = np.zeros((len(obstacles), layout.COLUMNS))
-    boxes: list[Array] = []
-    vertices: list[Array] = []
+    table, forest = np.zeros((len(obstacles), layout.COLUMNS)), Forest()
     middles, extents = np.zeros((2, len(obstacles), 3))
-    for row, middle, extent, obstacle in zip(table, middles, extents, obstacles, strict=True):
-        kind = row[layout.KIND] = SHAPES.index(obstacle.shape)
-        row[layout.RADIUS], row[layout.HALF : layout.HALF + 3] = obstacle.radius, obstacle.size
-        extent[:] = np.divide(obstacle.size, 2)
-        extent[: 2 if kind == layout.CYLINDER else 3] += obstacle.radius
-        if geometry := obstacle.geometry:
-            tree = geometry.tree
-            row[layout.BOXES], row[layout.VERTICES] = sum(map(len, boxes)), sum(map(len, vertices))
-            row[layout.LEAVES], row[layout.LEAF_SIZE] = tree.vertices.shape[:2]
-            row[layout.SIDE] = geometry.is_closed * (-1 if obstacle.cavity else 1)
-            boxes.append(tree.boxes)
-            vertices.append(tree.vertices.reshape(-1, 3))
-            middle += tree.boxes[1, :3]
-            extent += tree.boxes[1, 3:]
-        if kind == layout.PLANE or obstacle.cavity:
-            extent[:] = _EVERYWHERE
     poses = np.linalg.inv(base_pose(robot.base)) @ np.reshape(
         [o.pose for o in obstacles], (-1, 4, 4)
     )
+    for row, middle, extent, pose, obstacle in zip(
+        table, middles, extents, poses, obstacles, strict=True
+    ):
+        row[layout.KIND] = SHAPES.index(obstacle.shape)
+        row[layout.RADIUS], row[layout.HALF : layout.HALF + 3] = obstacle.radius, obstacle.size
+        middle[:], extent[:] = _own_box(obstacle)
+        if geometry := obstacle.geometry:
+            forest.plant(row, geometry.tree)
+            if (interior := interior_for(robot, obstacle)) and interior.hull:
+                row[layout.SIDE] = -1 if obstacle.cavity else 1
+                openings = usable_openings(robot, interior, pose)
+                forest.enclose(row, interior.hull, geometry.shells.is_oriented, openings)
+        if obstacle.shape == "plane" or obstacle.cavity:
+            extent[:] = _EVERYWHERE
     turns, places = poses[:, :3, :3], poses[:, :3, 3]
     table[:, layout.HALF : layout.HALF + 3] /= 2
     table[:, layout.MIDDLE : layout.MIDDLE + 3] = places + (turns @ middles[..., None])[..., 0]
     table[:, layout.EXTENT : layout.EXTENT + 3] = (np.abs(turns) @ extents[..., None])[..., 0]
     table[:, layout.FRAME : layout.FRAME + 12] = np.linalg.inv(poses)[:, :3].reshape(-1, 12)
-    return World(table, _joined(boxes, _NO_BOXES), _joined(vertices, _NO_VERTICES))
+    return forest.world(table)
+
+
+def _own_box(obstacle: Obstacle) -> tuple[Array, Array]:
+    """Return the middle and half the size of a box around it, in its own frame."""
+    middle, extent = np.zeros(3), np.divide(obstacle.size, 2)
+    extent[: 2 if obstacle.shape == "cylinder" else 3] += obstacle.radius
+    if obstacle.geometry:
+        return obstacle.geometry.tree.boxes[1, :3], extent + obstacle.geometry.tree.boxes[1, 3:]
+    return middle, extent
 
 
 def build_body(robot: Robot, owners: Array, margin: float) -> tuple[Body, Array]:
@@ -66,7 +71,8 @@ def build_body(robot: Robot, owners: Array, margin: float) -> tuple[Body, Array]
     exempt = min(int(reached) + 1, len(cells))
     near = 1.4 * radii.max() + margin + 0.01 * total_length(robot)
     far = near + _SIGHT * total_length(robot)
-    return Body(cuts, radii[cells], exempt, float(near), float(far), False), cells
+    leeway = float(radii.max() + margin)
+    return Body(cuts, radii[cells], exempt, float(near), float(far), False, leeway), cells
 
 
 def cell_ends(robot: Robot, cells: Array) -> Array:
@@ -88,7 +94,3 @@ def new_work(body: Body) -> Work:
         stack=np.empty((64, 2)),
         spent=np.zeros(1, dtype=np.int64),
     )
-
-
-def _joined(parts: list[Array], empty: Array) -> Array:
-    return np.ascontiguousarray(parts[0]) if len(parts) == 1 else np.concatenate([empty, *parts])

@@ -1,5 +1,6 @@
 """Obstacles as data."""
 
+from clarke_core._scene.interior import Interior, Opening
 from clarke_core._scene.obstacles import (
     FARTHEST,
     MAX_OBSTACLES,
@@ -34,6 +35,7 @@ from clarke_core._scene.surfaces import (
     surface,
 )
 from clarke_core._scene.thinning import Thinner
+from clarke_core._scene.tree import Tree
 
 __all__ = [
     "FARTHEST",
@@ -43,9 +45,12 @@ __all__ = [
     "PATH_COLOUR",
     "SHAPES",
     "Geometry",
+    "Interior",
     "Obstacle",
+    "Opening",
     "Scene",
     "Thinner",
+    "Tree",
     "appearance",
     "as_position",
     "as_rotation",

@@ -10,7 +10,9 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._model import Array
-from clarke_core._scene.tree import Tree, build_tree
+from clarke_core._scene.interior import Interior, find_interior
+from clarke_core._scene.shells import Shells, find_shells
+from clarke_core._scene.tree import Tree, build_tree, distinct
 
 SHAPES = ("sphere", "box", "cylinder", "plane", "points", "mesh")
 MAX_OBSTACLES = 1000
@@ -35,25 +37,35 @@ class Geometry:
 
     @cached_property
     def tree(self) -> Tree:
-        return build_tree(self.vertices[:, None] if self.faces is None else self.triangles)
+        if self.faces is None:
+            return build_tree(distinct(self.vertices)[:, None])
+        return build_tree(self.shells.walls)
 
     @property
     def triangles(self) -> Array:
         return np.asarray(self.vertices[self.faces])
 
     @cached_property
+    def shells(self) -> Shells:
+        assert self.faces is not None
+        return find_shells(self.vertices, self.faces.astype(np.int64))
+
+    @property
     def is_closed(self) -> bool:
-        """Whether it has an inside: an even number of triangles meet at every edge."""
+        """Whether it has a volume, and no hole but cracks and lost triangles."""
         if self.faces is None:
             return False
-        # Vertices are told apart by their place, as many files repeat them for each triangle.
-        places = np.round(self.vertices * 1e8).astype(np.int64)
-        order = np.lexsort(places.T)
-        ids = np.empty(len(places), dtype=np.int64)
-        ids[order] = np.cumsum(np.append(0, np.diff(places[order], axis=0).any(axis=1)))
-        a, b = ids[self.faces], np.roll(ids[self.faces], 1, axis=1)
-        edges = (np.minimum(a, b) * len(ids) + np.maximum(a, b))[a != b]
-        return not (np.unique(edges, return_counts=True)[1] % 2).any()
+        return bool(self.shells.volumes.any() and not self.shells.widths.any())
+
+    def interior(self, is_cavity: bool, radius: float) -> Interior:
+        """Return a mesh's inside for a body of `radius` [m]."""
+        if (key := (is_cavity, radius)) not in self._interiors:
+            self._interiors[key] = find_interior(self.shells, self.tree, is_cavity, radius)
+        return self._interiors[key]
+
+    @cached_property
+    def _interiors(self) -> dict[tuple[bool, float], Interior]:
+        return {}
 
 
 @dataclass(frozen=True, eq=False)

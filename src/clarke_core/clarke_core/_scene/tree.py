@@ -7,6 +7,7 @@ import numpy as np
 
 from clarke_core._model import Array
 
+ASKEW = np.sqrt([0.2, 0.3, 0.5])  # Across no plane that a drawn mesh or a grid is likely to have.
 _LEAF_VERTICES = 12
 
 
@@ -15,6 +16,12 @@ class Tree(NamedTuple):
 
     boxes: Array  # (2 · leaves, 6): each node's middle and half its size.
     vertices: Array  # (leaves, vertices of a leaf, 3)
+
+
+def distinct(points: Array) -> Array:
+    """Return `points` (n, 3) without copies, whose boxes would all be as near as the nearest."""
+    points = points[np.argsort(points @ ASKEW)]
+    return np.asarray(points[np.append(True, (points[1:] != points[:-1]).any(axis=1))])
 
 
 def build_tree(items: Array) -> Tree:
@@ -27,7 +34,7 @@ def build_tree(items: Array) -> Tree:
     items, fillers = items[order], np.diff(order, prepend=-1) == 0
     items[fillers] = items[fillers, :1]
     order = np.arange(len(items))
-    middles = np.ascontiguousarray(items.mean(axis=1).T, dtype=np.float32)
+    middles = np.ascontiguousarray((items.mean(axis=1) - items[0, 0]).T, dtype=np.float32)
     for level in range(levels):
         groups = order.reshape(1 << level, -1)
         some = middles[:, groups[:, :: 1 + groups.shape[1] // 64]]

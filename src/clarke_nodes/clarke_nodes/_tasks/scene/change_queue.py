@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from clarke_core import ClarkeError, Scene
+from clarke_core._collision import Checker
 from clarke_core._scene import geometries_of, pack_layout, unpack_layout
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import PackedScene, ScenePublisher
@@ -34,7 +35,7 @@ class _Outcome:
 
 class ChangeQueue:
     def __init__(self, node: RobotNode, scene: Scene, on_change: Callable[[Scene], None]) -> None:
-        self.contents = Contents(_indexed(scene))
+        self.contents, self._robot = Contents(scene), node.robot
         self._on_change = on_change
         self._publisher = ScenePublisher(node)
         self._publisher.publish(scene)
@@ -88,11 +89,5 @@ class ChangeQueue:
         # A geometry that was there before keeps its index.
         scene = unpack_layout(layout, geometries_of(contents.scene) | geometries_of(before))
         assert scene is not None
-        contents = replace(contents, scene=_indexed(scene))
-        return _Outcome(contents, self._publisher.pack(scene), refusals)
-
-
-def _indexed(scene: Scene) -> Scene:
-    for geometry in geometries_of(scene).values():
-        _ = geometry.tree, geometry.is_closed
-    return scene
+        Checker(self._robot, scene)  # The scene remembers what the first one has indexed.
+        return _Outcome(replace(contents, scene=scene), self._publisher.pack(scene), refusals)
