@@ -1,12 +1,14 @@
-"""Validate and summarise a robot file."""
+"""Validate and summarise a robot file, and a scene."""
 
 import argparse
 import math
 
 from clarke_core._cli.check_mechanics import describe_mechanics
 from clarke_core._cli.check_pairs import describe_pairs
+from clarke_core._cli.check_scene import describe_scene, is_scene_file
 from clarke_core._control import MAX_DELAY, control_loop, tolerated_delay
-from clarke_core._files import load_robot
+from clarke_core._errors import ClarkeError
+from clarke_core._files import load_robot, load_scene
 from clarke_core._model import Hardware, Robot, Segment, motor_joints, tendon_pairs
 from clarke_core._plant import (
     FACTORY_RETURN_DELAY,
@@ -21,11 +23,28 @@ from clarke_core._shell import compile_notice
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("robot", help="the robot file")
+    parser.add_argument("robot", nargs="?", help="the robot file")
+    parser.add_argument("--scene", metavar="FILE", help="check this scene, and the robot in it")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    robot = load_robot(arguments.robot)
+    robot_file, scene_file = arguments.robot, arguments.scene
+    if robot_file is not None and is_scene_file(robot_file):
+        if scene_file is not None:
+            raise ClarkeError(f"{robot_file} is a scene file: use clarke check ROBOT --scene FILE")
+        robot_file, scene_file = None, robot_file
+    if robot_file is None and scene_file is None:
+        raise ClarkeError("there is nothing to check: give a robot file, --scene FILE, or both")
+    robot = None if robot_file is None else load_robot(robot_file)
+    scene = None if scene_file is None else load_scene(scene_file)
+    if robot:
+        _describe_robot(robot)
+    if scene:
+        describe_scene(scene, robot)
+    return 0
+
+
+def _describe_robot(robot: Robot) -> None:
     servos = robot.hardware if robot.hardware and robot.hardware.driver == "dynamixel" else None
     if servos:
         check_baud_rate(servos.dynamixel.baud_rate)
@@ -53,7 +72,6 @@ def run(arguments: argparse.Namespace) -> int:
             describe_mechanics(robot)
     elif any(robot.gravity or ()):
         print("warning: gravity has no effect, since the segments have no stiffness")
-    return 0
 
 
 def _describe(segment: Segment) -> str:
