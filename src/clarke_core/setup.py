@@ -19,8 +19,14 @@ setup(
         "calibrate": ["scipy", "matplotlib", "numba!=0.58.0"],
         "optimal": ["ruckig>=0.12"],
         "logs": ["rosbags", "openpyxl"],
-        # trimesh needs the second and third for textures, and for text that is not UTF-8.
-        "mesh": ["trimesh", "pillow", "charset-normalizer", "pycollada", "python-neo-lzf"],
+        "mesh": [
+            "trimesh; python_version >= '3.11'",
+            "trimesh<5; python_version < '3.11'",  # 5 installs beside NumPy 1.21, and cannot load.
+            "pillow",  # For trimesh to open a file with textures.
+            "charset-normalizer",  # For trimesh to read text that is not UTF-8.
+            "pycollada",
+            "python-neo-lzf",
+        ],
         "mujoco": ["mujoco>=3.2"],
         "test": ["pytest>=7", "scipy", "jsonschema"],
     },
