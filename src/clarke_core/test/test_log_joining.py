@@ -5,20 +5,26 @@ import datetime
 
 import numpy as np
 import pytest
-from lab_logs import ABC, ROBOT, SEGMENT, command, motion, read, replayed, write
+from lab_logs import (
+    ABC,
+    EPOCH,
+    FAST,
+    ROBOT,
+    SEGMENT,
+    SLOW,
+    command,
+    in_turns,
+    misses,
+    motion,
+    read,
+    replayed,
+    write,
+    write_bag,
+)
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, load_robot
 from clarke_core._calibration import predict_tips
-
-SLOW, FAST = np.arange(100) * 0.1 + 0.013, np.arange(1050) * 0.01
-EPOCH = 1.7e9
-
-
-def misses(log):
-    """Return how far each tip is from where its row's joints put it."""
-    predicted = predict_tips(ROBOT, log.readings) + np.array([0.3, -0.2, 0.1])
-    return np.linalg.norm(predicted - log.tips, axis=1)
 
 
 def two_files(folder, joint_times, tip_times):
@@ -26,13 +32,6 @@ def two_files(folder, joint_times, tip_times):
         write(folder / "joints.csv", "time,a,b,c", joint_times, motion(joint_times)[0]),
         write(folder / "tips.csv", "t,x,y,z", tip_times, motion(tip_times)[1]),
     )
-
-
-def in_turns(path, joint_times, joints, tip_times, tips, header="time,a,b,c,x,y,z"):
-    rows = np.full((len(joints) + len(tips), 7), np.nan)
-    rows[:, 0] = [*joint_times, *tip_times]
-    rows[: len(joints), 1:4], rows[len(joints) :, 4:] = joints, tips
-    return write(path, header, rows[np.argsort(rows[:, 0], kind="stable")])
 
 
 @pytest.mark.parametrize("times", [(SLOW, FAST), (FAST, SLOW)], ids=["fast tips", "fast joints"])
@@ -99,7 +98,7 @@ def test_times_as_dates(tmp_path):
 @pytest.mark.parametrize(
     ("name", "times", "words"),
     [
-        ("t", FAST + 500, r"do not overlap: .* 500.000 to 510.490 s.* --time-offset -499.987"),
+        ("t", FAST / 50 + 500, r"do not overlap: .* 500.000 to 500.210 s.* --time-offset -499.987"),
         ("t", FAST * 1e3, "different units.*--time-unit"),
         ("t", FAST % 5, "runs back"),
         ("t", np.floor(FAST), "too coarse"),
@@ -146,39 +145,6 @@ def test_the_commands_take_two_logs_and_replay_each_row_of_joints(tmp_path):
     assert_allclose(replayed(tmp_path), expected)
 
 
-def write_bag(path, joints, trackers, storage="MCAP"):
-    """`joints` has names and positions by topic, at FAST. `trackers` has positions, at SLOW."""
-    rosbag2 = pytest.importorskip("rosbags.rosbag2")
-    typesys = pytest.importorskip("rosbags.typesys")
-    store = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
-    make = {name.rpartition("/")[2]: kind for name, kind in store.types.items()}
-    rng, none, messages = np.random.default_rng(0), np.zeros(0), []
-
-    def header(time):
-        return make["Header"](make["Time"](*divmod(round(1e9 * (time + 50)), 10**9)), "")
-
-    for topic, (names, values) in joints.items():
-        for time, row in zip(FAST, values, strict=True):
-            order = rng.permutation(len(row))
-            shuffled = [names[i] for i in order] or list(names)
-            state = make["JointState"](header(time), shuffled, row[order], none, none)
-            messages.append((time, topic, state))
-    for topic, points in trackers.items():
-        for time, row in zip(SLOW, points, strict=True):
-            point = make["Point"](*row)
-            pose = make["Pose"](point, make["Quaternion"](np.sin(time), 0, 0, np.cos(time)))
-            kind, value = ("Pose", pose) if topic.endswith("pose") else ("Point", point)
-            # It is recorded late, and only its stamp is right.
-            messages.append((time + 0.3, topic, make[f"{kind}Stamped"](header(time), value)))
-    with rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin[storage]) as bag:
-        kinds = {topic: message.__msgtype__ for _, topic, message in messages}
-        links = {t: bag.add_connection(t, kind, typestore=store) for t, kind in kinds.items()}
-        for time, topic, message in sorted(messages, key=lambda own: own[0]):
-            data = store.serialize_cdr(message, kinds[topic])
-            bag.write(links[topic], round(1e9 * (EPOCH + time)), data)
-    return path
-
-
 @pytest.mark.parametrize(("storage", "suffix"), [("MCAP", "mcap"), ("SQLITE3", "db3")])
 def test_a_bag_is_read_as_a_folder_or_a_file(storage, suffix, tmp_path):
     tips = motion(SLOW)[1]
@@ -195,7 +161,7 @@ def test_a_bag_is_read_as_a_folder_or_a_file(storage, suffix, tmp_path):
 
     (folder / "metadata.yaml").unlink()
     assert len(read(folder)[0].tips) == 98
-    file.write_bytes(file.read_bytes()[:3000])
+    file.write_bytes(file.read_bytes()[:30])
     with pytest.raises(ClarkeError, match="cannot read it as a ROS 2 bag"):
         read(folder)
 
@@ -231,3 +197,10 @@ def test_a_bag_of_our_graph_needs_no_option_and_gains_the_offsets(tmp_path):
     del trackers["/arm/tracker/pose"]
     with pytest.raises(ClarkeError, match=r"--tip.*tip_pose"):
         read(write_bag(tmp_path / "untracked", states, trackers), joints=())
+
+
+def test_a_row_without_a_time_is_counted(tmp_path):
+    _, tips = two_files(tmp_path, SLOW, FAST)
+    times = np.where(np.arange(100) % 50 == 7, np.nan, SLOW)
+    log, said = read(write(tmp_path / "joints.csv", "time,a,b,c", times, motion(SLOW)[0]), tips)
+    assert len(log.tips) == 98 and "2 rows of the joints are skipped for having no time" in said

@@ -95,6 +95,105 @@ def test_the_exporters_layouts_give_the_clean_values(name, options, recorded):
     assert_allclose(1e3 * np.hstack([log.readings, log.tips]), clean, atol=1e-9)
 
 
+@pytest.mark.parametrize("name", ["nexus_frames.csv", "motive_ids.csv", "qualisys.tsv"])
+def test_the_exporters_tips_alone_give_the_clean_values(name, recorded):
+    folder, joints = recorded("logs"), [f"m{i}" for i in range(1, 10)]
+    robot = load_robot({"segments": [{"length": 0.06, "joints": 3, "radius": 0.0045}] * 3})
+    paths = folder / "motors.csv", folder / name
+    log, _ = read(*paths, robot=robot, joints=joints, tip=["tip"], unit="mm")
+    clean = np.loadtxt(folder / "clean.csv", delimiter=",", skiprows=1)
+    assert_allclose(1e3 * np.hstack([log.readings, log.tips]), clean, atol=1e-9)
+
+
+FRAMES = np.arange(12)
+SETTINGS = (
+    "NO_OF_FRAMES\t12\nFREQUENCY\t2\nANALOG_FREQUENCY\t1000\nDESCRIPTION\t--\n"
+    "TIME_STAMP\t2022-06-03, 10:47:36.627\t94247.45\n"
+    + "ORIGIN\t0.5\t1.5\t2.5\n" * 3
+    + "MARKER_NAMES\tfoot\ttip\nTRAJECTORY_TYPES\tMeasured\tMeasured\n"
+)
+MARKERS = "Frame\t" + "\t".join(f"{n} {axis}" for n in ("foot", "tip") for axis in "XYZ") + "\n"
+MARKERS += text([FRAMES + 1, ZEROS, MM[1]], "\t")
+TIPS_ALONE = {
+    "a rate alone": (
+        "Trajectories\n2\n,,r:tip,,\nFrame,Sub Frame,X,Y,Z\n,,mm,mm,mm\n"
+        + text([FRAMES + 1, 0 * FRAMES, MM[1]]),
+        {},
+    ),
+    "subframes": (
+        "Devices\n2\n,,tip,,\nFrame,Sub Frame,X,Y,Z\n" + text([FRAMES // 4 + 1, FRAMES % 4, MM[1]]),
+        {},
+    ),
+    "frames from 0, by name": (
+        "# Sample rate: 2 Hz\nframe,tip_x,tip_y,tip_z\n" + text([FRAMES, MM[1]]),
+        {"time": ["time", "frame"]},
+    ),
+    "a rate by option": (MARKERS, {"time_unit": ["s", "2Hz"]}),
+    "keys and values": (SETTINGS + MARKERS, {}),
+    "keys and values, by number": (SETTINGS + MARKERS, {"tip": ["5", "6", "7"]}),
+    "keys and values from a spreadsheet": (
+        "".join(row + "\t" * (6 - row.count("\t")) + "\n" for row in SETTINGS.splitlines())
+        + MARKERS,
+        {},
+    ),
+    "ids": (
+        "Format Version,1.23,Capture Frame Rate,240,Export Frame Rate,2,Length Units,Meters\n\n"
+        + "".join(
+            f"{label},{f'{body},' * 6}{marker},{marker},{marker}\n"
+            for label, body, marker in (("Name", "tip", "tip:Marker1"), ("ID", "0A1B", "0A1C"))
+        )
+        + f"{',Rotation' * 3}{',Position' * 6}\nFrame{',X,Y,Z' * 3}\n"
+        + text([FRAMES, ZEROS, TIPS, TIPS + 0.01]),
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TIPS_ALONE)
+def test_each_layout_of_tips_alone_gives_the_same_values(name, tmp_path):
+    content, options = TIPS_ALONE[name]
+    (tmp_path / "tips.txt").write_text(content)
+    joints = write(tmp_path / "joints.csv", "time,a,b,c", TIMES, MM[0])
+    log, _ = read(joints, tmp_path / "tips.txt", **{"tip": ["tip"], "unit": "mm"} | options)
+    assert_allclose(np.hstack([log.readings, log.tips]), np.hstack([JOINTS, TIPS]), atol=1e-15)
+
+
+def test_frames_keep_their_time_in_a_cropped_take_and_need_a_rate(tmp_path):
+    joints = write(tmp_path / "joints.csv", "time,a,b,c", TIMES, JOINTS)
+    tips = write(tmp_path / "tips.csv", "rate,2\nFrame,x,y,z", FRAMES[4:] + 1, TIPS[4:])
+    log, said = read(joints, tips)
+    assert_allclose(np.hstack([log.readings, log.tips]), np.hstack([JOINTS, TIPS])[4:])
+    assert "column 1 (Frame) at 2 Hz" in said
+    with pytest.raises(ClarkeError, match="--time-unit s,100Hz"):
+        read(joints, write(tmp_path / "tips.csv", "Frame,x,y,z", FRAMES, TIPS))
+
+
+def test_two_logs_may_be_joined_by_their_frame_numbers(tmp_path):
+    joints = write(tmp_path / "joints.csv", "Frame,a,b,c", FRAMES + 1, JOINTS)
+    tips = write(tmp_path / "tips.csv", "100\nFrame,x,y,z", FRAMES + 1, TIPS)
+    log, _ = read(joints, tips, time=["Frame"])
+    assert_allclose(np.hstack([log.readings, log.tips]), np.hstack([JOINTS, TIPS]))
+
+
+@pytest.mark.parametrize(
+    ("form", "lost"),
+    [
+        ("```csv\na,b,c\n{}{}```\n", []),
+        ("a,b,c\n-,-,-\n{}{}", []),
+        ("a,b,c\n{}{}End of export\nRows: 12\n", []),
+        ("a,b,c\n{}no answer\n{}NaN\n", [5, 13]),
+        ("a,b,c\n-,-,-\n{}-,-,-\n{}", [0, 6]),
+    ],
+    ids=["fence", "rule", "footer", "lost as text", "lost as dashes"],
+)
+def test_replay_has_a_row_for_each_row_of_joints_and_no_more(form, lost, tmp_path):
+    (tmp_path / "log.csv").write_text(form.format(text([JOINTS[:5]]), text([JOINTS[5:]])))
+    assert command(tmp_path, "replay", tmp_path / "log.csv", "--joints", "a,b,c") == 0
+    tips = replayed(tmp_path)
+    assert np.flatnonzero(np.isnan(tips[:, 0])).tolist() == lost
+    assert_allclose(np.delete(tips, lost, axis=0), TIPS - [0.3, -0.2, 0.1])
+
+
 @pytest.mark.parametrize(
     ("content", "options", "words"),
     [
@@ -110,8 +209,9 @@ def test_the_exporters_layouts_give_the_clean_values(name, options, recorded):
         ("a [deg],b,c,x,y,z\n" + text(MM), XYZ, "is in deg, but it must hold lengths"),
         ("a,b,c,x,y,z\n", XYZ, "no rows"),
         ("\n", XYZ, "empty"),
+        ("a,b,c,x,y,z\n" + "1,2,3,4,,6\n" * 3, XYZ, r"column 5 \(y\) is empty"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_mistakes_are_named(content, options, words, tmp_path):
     (tmp_path / "log.csv").write_text(content)
@@ -182,7 +282,7 @@ def test_a_workbook_is_read_from_the_sheets_that_have_the_columns(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("module", "name"), [("openpyxl", "a.xlsx"), ("rosbags.rosbag2", "a.mcap")]
+    ("module", "name"), [("openpyxl", "a.xlsx"), ("rosbags.typesys", "a.mcap")]
 )
 def test_a_missing_library_names_the_extra(module, name, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)

@@ -8,7 +8,7 @@ from pathlib import Path
 from clarke_core._calibration import WrongSize
 from clarke_core._errors import ClarkeError
 from clarke_core._files import load_robot
-from clarke_core._logs import TIME_UNITS, Request
+from clarke_core._logs import TIME_UNITS, Request, bag_files, frame_rate
 
 LENGTH_UNITS = ("m", "cm", "mm", "um", "in")
 
@@ -47,7 +47,8 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
         "--time-unit",
         type=_time_units,
         metavar="U[,U]",
-        help=f"{', '.join(TIME_UNITS)}, or each log's; default: as the log states, or s",
+        help=f"{', '.join(TIME_UNITS)}, or a rate such as 100Hz for frame numbers; or each log's; "
+        "default: as the log states, or s",
     )
     parser.add_argument(
         "--recorded-with",
@@ -70,8 +71,7 @@ def log_request(arguments: argparse.Namespace) -> Request:
 def inputs(arguments: argparse.Namespace) -> list[Path]:
     """Return the files that must not be overwritten, with those of a bag's folder."""
     paths = [Path(p) for p in (arguments.robot, arguments.recorded_with, *arguments.logs) if p]
-    parts = ("metadata.yaml", "*.mcap", "*.db3")
-    return [*paths, *(f for path in paths if path.is_dir() for p in parts for f in path.glob(p))]
+    return [*paths, *(file for path in paths if path.is_dir() for file in bag_files(path))]
 
 
 @contextmanager
@@ -84,6 +84,7 @@ def read_in(joints: str, tips: str | None = None) -> Iterator[None]:
 
 
 def _time_units(text: str) -> list[str]:
-    if not set(names(text)) <= set(TIME_UNITS):
-        raise argparse.ArgumentTypeError(f"{text} is not one of {', '.join(TIME_UNITS)}")
+    if not all(unit in TIME_UNITS or frame_rate(unit) for unit in names(text)):
+        units = ", ".join(TIME_UNITS)
+        raise argparse.ArgumentTypeError(f"{text} is not one of {units}, or a rate such as 100Hz")
     return names(text)

@@ -40,9 +40,8 @@ def add_tracker_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-offset",
         type=_seconds,
-        default=0.0,
         metavar="SECONDS",
-        help="is added to the tracker's times; default: 0",
+        help="is added to the tracker's times; default: estimated from the motion",
     )
 
 

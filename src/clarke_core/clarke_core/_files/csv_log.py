@@ -25,6 +25,7 @@ CLOCK = re.compile(
     r"(?:(\d{4})[-/](\d\d)[-/](\d\d)[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d*)?) ?(Z|[-+]\d\d:?\d\d)?"
 )
 _TITLE_LINES = 100
+_NUMERAL = re.compile(r"\s*[-+−.']*\d")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
@@ -50,9 +51,15 @@ class Body:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yield each row's line, and its `width` cells."""
+        remarks: list[int] = []  # Lines of text stand for lost rows, unless they end the file.
         for line, row in split_rows(self.text, self.delimiter, self.start):
             if row in self.headers or not "".join(row).strip() or row[0].startswith("# "):
                 continue
+            if self._is_remark(row):
+                remarks += [line] * (not row[0].startswith(("```", "~~~")))
+                continue
+            while remarks:
+                yield remarks.pop(0), [""] * self.width
             if "".join(row[self.width :]).strip():
                 raise ClarkeError(
                     f"{line}: the row has {len(row)} cells, but the header {self.width}"
@@ -63,6 +70,11 @@ class Body:
                 whole = len(row) - (len(row) not in self.short_widths)
                 row = [*row[: whole * (self.delimiter != " ")], *[""] * self.width]
             yield line, row[: self.width]
+
+    def _is_remark(self, row: list[str]) -> bool:
+        """Tell whether a row is a short one of text, such as a footer or a markdown fence."""
+        is_short = len(row) < self.width and len(row) not in self.short_widths
+        return is_short and not any(_NUMERAL.match(cell) or _is_dropout(cell) for cell in row)
 
     def numbers(self, places: Sequence[int], columns: Sequence[Column]) -> Array:
         """Return the cells at `places` (rows, columns) in SI. An error begins with its line."""
@@ -153,6 +165,10 @@ def _place(header: list[str], name: str, line: int) -> int:
     return places[0]
 
 
+def _is_dropout(cell: str) -> bool:
+    return cell.strip().lower() in DROPOUTS - {""} | {"nan"}
+
+
 def _number(cell: str, column: Column, line: int) -> float:
     if not cell:
         return math.nan
@@ -169,8 +185,9 @@ def _number(cell: str, column: Column, line: int) -> float:
             return _seconds(clock) if clock else parse_quantity(text, column.kind)
         except ValueError:
             units = ", ".join(UNITS[column.kind])
+            units = f", bare or in {units}" if units else ""
             raise ClarkeError(
-                f"{line}: {column.name} is {cell[:40]!r}, but must be a number, bare or in {units}"
+                f"{line}: {column.name} is {cell[:40]!r}, but must be a number{units}"
             ) from None
     return value if math.isfinite(value) else math.nan
 

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,9 @@ from clarke_core._errors import ClarkeError
 from clarke_core._files import Column
 from clarke_core._logs.extra import require_extra
 from clarke_core._logs.headings import Heading
+from clarke_core._logs.storage import read_bag
 from clarke_core._model import Array
 
-_STORAGES = (".mcap", ".db3")
 _JOINT_STATE = "sensor_msgs/msg/JointState"
 # The fields that hold a point and a quaternion.
 _TRACKERS = {
@@ -28,20 +28,26 @@ _TRACKERS = {
 _OWN_TOPICS = ("/tip_pose", "/tensions", "/tracker/point", "/tracker/pose")
 
 
-def is_bag(path: str) -> bool:
-    return Path(path).is_dir() or path.endswith((*_STORAGES, "metadata.yaml"))
-
-
 class Bag:
     """Its first column is the header's stamp, or the time of recording where that is zero."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, report: Callable[[str], None]) -> None:
         self.path = self.where = path
-        self._topics: dict[str, str] = {}
+        types = require_extra("rosbags.typesys", "reading a bag")
+        # These messages are the same in every distribution, and older bags do not define them.
+        store = types.get_typestore(types.Stores.ROS2_HUMBLE)
+        contents = read_bag(Path(path), {_JOINT_STATE, *_TRACKERS})
+        for note in contents.notes:
+            report(f"{path}: {note}")
+        self._topics = contents.topics
         self._rows: dict[str, array[int]] = {}
         self._values: dict[str, array[float]] = {}
         self._times = array("d")
-        for topic, kind, message, recorded in self._messages():
+        for recorded, topic, kind, data in contents.messages:
+            try:
+                message = store.deserialize_cdr(data, kind)
+            except Exception as error:  # Its generated code fails in many ways.
+                raise ClarkeError(f"{path}: a message on {topic} is damaged: {error}") from None
             stamp, row = message.header.stamp, len(self._times)
             self._times.append(stamp.sec + 1e-9 * stamp.nanosec or 1e-9 * recorded)
             for field, value in _fields(kind, message):
@@ -78,37 +84,6 @@ class Bag:
 
     def takes_turns(self, places: Sequence[int]) -> bool:
         return True
-
-    def _messages(self) -> Iterator[tuple[str, str, Any, int]]:
-        reader = require_extra("rosbags.rosbag2", "reading a bag").Reader
-        types = require_extra("rosbags.typesys", "reading a bag")
-        # These messages are the same in every distribution, and older bags do not define them.
-        store = types.get_typestore(types.Stores.ROS2_HUMBLE)
-        paths = _storages(Path(self.path))
-        try:
-            for path in paths:
-                with reader(path) as bag:
-                    self._topics |= {c.topic: c.msgtype for c in bag.connections}
-                    known = [c for c in bag.connections if c.msgtype in (_JOINT_STATE, *_TRACKERS)]
-                    for c, recorded, data in bag.messages(known) if known else ():
-                        yield c.topic, c.msgtype, store.deserialize_cdr(data, c.msgtype), recorded
-        except Exception as error:  # A damaged bag fails in SQLite, zstd or rosbags itself.
-            raise ClarkeError(f"{self.path}: cannot read it as a ROS 2 bag: {error}") from None
-
-
-def _storages(path: Path) -> list[Path]:
-    """Return what to open. A recorder that was killed leaves no metadata.yaml."""
-    if not path.exists():
-        raise ClarkeError(f"{path}: cannot read it: No such file or directory")
-    if path.suffix in _STORAGES and path.is_file():
-        return [path]
-    folder = path if path.is_dir() else path.parent
-    if (folder / "metadata.yaml").exists():
-        return [folder]
-    files = [file for suffix in _STORAGES for file in folder.glob(f"*{suffix}")]
-    if not files:
-        raise ClarkeError(f"{path} is a folder, but no ROS 2 bag: it has no .mcap or .db3 file")
-    return sorted(files, key=lambda file: (len(file.name), file.name))
 
 
 def _fields(kind: str, message: Any) -> Iterator[tuple[str, float]]:

@@ -1,6 +1,7 @@
 """A log's time: its column, and its unit."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,13 @@ from clarke_core._errors import ClarkeError
 from clarke_core._files import Column
 from clarke_core._logs.bag import Bag
 from clarke_core._logs.columns import NotFound, Source, find, listed
-from clarke_core._logs.headings import TIME_UNITS, Heading, unit_named
+from clarke_core._logs.headings import TIME_UNITS, Heading, frame_rate, unit_named
+from clarke_core._logs.table import Table
 from clarke_core._model import Array
 
 # From the surest name to the vaguest. A header's stamp is nearer to the measurement than others.
 _NAMES = (r"(field_)?header_stamp", r"time|time_?stamp|stamp|t", r".*(time|stamp|elapsed)|seconds")
+_FRAMES = r"frames?(_?(number|num|no|nr|id|index))?"
 _EPOCH = (0.9e9, 4e9)  # s since 1970, from 1998 to 2096.
 
 
@@ -23,14 +26,25 @@ class Clock:
 
     column: str | None = None
     unit: str | None = None
+    partner: str | None = None  # The other stream's column.
 
 
-def read_times(source: Source, clock: Clock) -> tuple[Array, bool]:
+def read_times(source: Source, clock: Clock, report: Callable[[str], None]) -> tuple[Array, bool]:
     """Return each row's time [s], and whether its unit is known."""
     if isinstance(source, Bag):
         return source.read([0], [Column("time")])[:, 0], True
-    place = find(source, [clock.column])[0] if clock.column else _find_time(source)
+    given = frame_rate(clock.unit or "")
+    place = find(source, [clock.column])[0] if clock.column else _find_time(source, given)
     heading = source.headings[place]
+    is_counted = not clock.unit and re.fullmatch(_FRAMES, _split(heading)[0])
+    if clock.column:  # Two logs may be joined by their frame numbers, as they stand.
+        partner = _split(Heading((clock.partner or "",)))[0]
+        is_counted = is_counted and re.fullmatch("|".join(_NAMES), partner)
+    if rate := given or (source.rate if is_counted else None):
+        report(
+            f"{source.path}: the time is taken from column {listed(source, [place])} at {rate:g} Hz"
+        )
+        return _frame_times(source, place, rate), True
     stated = heading.unit or _split(heading)[1]
     if stated and (stated not in TIME_UNITS or clock.unit not in (None, stated)):
         raise ClarkeError(
@@ -48,9 +62,24 @@ def read_times(source: Source, clock: Clock) -> tuple[Array, bool]:
     return times, unit is not None
 
 
-def _find_time(source: Source) -> int:
-    for pattern in _NAMES:
-        places = [i for i, h in enumerate(source.headings) if re.fullmatch(pattern, _split(h)[0])]
+def _frame_times(source: Table, place: int, rate: float) -> Array:
+    """Frames count from 1, unless there is a frame 0. `rate` [Hz] is that of any subframes."""
+    places = [place, *_named(source, "sub_?frame")[:1]]
+    columns = [Column(source.headings[own].name or "the frame", "number") for own in places]
+    frames, *rest = source.read(places, columns).T
+    subframes = np.nan_to_num(rest[0]) if rest else np.zeros(1)
+    frames = frames - (not np.any(frames == 0))
+    return np.asarray((frames * (subframes.max() + 1) + subframes) / rate)
+
+
+def _named(source: Table, pattern: str) -> list[int]:
+    return [i for i, own in enumerate(source.headings) if re.fullmatch(pattern, _split(own)[0])]
+
+
+def _find_time(source: Table, rate: float | None) -> int:
+    """With a `rate` from the user, it is a column of frame numbers."""
+    for pattern in [_FRAMES] if rate else [*_NAMES, *[_FRAMES] * bool(source.rate)]:
+        places = _named(source, pattern)
         if len(places) == 1:
             return places[0]
         if places:
@@ -58,9 +87,10 @@ def _find_time(source: Source) -> int:
                 f"{source.where}: the time may be column {listed(source, places)}: "
                 "choose with --time"
             )
+    hint = ". Frame numbers need their rate, as in --time-unit s,100Hz"
     raise NotFound(
         f"{source.where}: joints and tips that are not in one row are joined by time, "
-        "but no column has such a name: give it with --time"
+        "but no column has such a name: give it with --time" + hint * bool(_named(source, _FRAMES))
     )
 
 

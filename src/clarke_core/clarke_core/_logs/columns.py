@@ -50,6 +50,12 @@ def find_vector(source: Source, name: str, axes: str) -> list[int]:
         for field in [*between, ""]:
             if any(fits(own, _words(f"{name}/{field}x")) for own in columns):
                 return find(source, [f"{name}/{field}{axis}" for axis in axes])
+    # Other header rows, such as one of ids, may stand between a body's name and its axes.
+    body = _where(source, lambda heading: _words(name) in map(_words, heading.parts))
+    for field in fields:
+        places = [[i for i in body if _ends(columns[i], [field, axis])] for axis in axes]
+        if all(len(own) == 1 for own in places):
+            return [own[0] for own in places]
     return find(source, [f"{name} {axis}" for axis in axes])
 
 

@@ -30,6 +30,13 @@ _SPELLINGS = {
 }
 _BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\[\]()]*)[\])]|(?: in |/ ?)(mm|cm|ms))")
 
+_RATE = re.compile(r"(\d+(?:[.,]\d*)?) ?(?:hz|fps)")
+_STATED_RATE = re.compile(
+    r"(?:^|\t)(?:(?:export|frame|sample|sampling|data)[ _]?)*(?:rate|frequency|fps)"
+    r"(?: ?[\[(]hz[\])])?[\s:=]+(\d+(?:[.,]\d*)?)(?: ?(?:hz|fps))?(?:\t|$)"
+)
+_SETTING = re.compile(r"[A-Z]+(_[A-Z]+)+|.*[:=]")
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -47,6 +54,20 @@ class Heading:
 def unit_named(text: str) -> str | None:
     plain = unicodedata.normalize("NFKC", text).strip(" []()").lower()
     return next((unit for unit, form in _SPELLINGS.items() if re.fullmatch(form, plain)), None)
+
+
+def frame_rate(text: str) -> float | None:
+    """Return the rate [Hz] in a text such as `100 Hz`."""
+    match = _RATE.fullmatch(text.strip().lower())
+    return (float(match[1].replace(",", ".")) or None) if match else None
+
+
+def stated_rate(layout: Layout) -> float | None:
+    """Return the frame rate [Hz] above the header: after its name, or else alone in a row."""
+    lines = ["\t".join(filter(None, map(str.strip, row))).lower() for row in layout.body.headers]
+    named = [match[1] for line in lines if (match := _STATED_RATE.search(line))]
+    rates = {frame_rate(text) or frame_rate(f"{text} Hz") for text in named or lines} - {None}
+    return rates.pop() if len(rates) == 1 else None
 
 
 def read_headings(layout: Layout) -> list[Heading]:
@@ -89,7 +110,8 @@ def _holds_units(row: list[str]) -> bool:
 
 def _holds_groups(row: list[str]) -> bool:
     """Settings, such as the frame rate, are no part of a column's name."""
-    return not (any(map(is_number, row)) or "length_units" in _keys(row))
+    is_setting = _SETTING.fullmatch(row[0].strip()) or "length_units" in _keys(row)
+    return not (is_setting or any(map(is_number, row)))
 
 
 def _without_unit(cell: str) -> tuple[str, str | None]:

@@ -8,22 +8,25 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._logs.clocks import Clock, read_times
 from clarke_core._logs.columns import NotFound, Source
-from clarke_core._logs.measures import Measured
+from clarke_core._logs.lost import lost_points
+from clarke_core._logs.measures import Measured, Report
+from clarke_core._logs.motion import as_lengths
+from clarke_core._logs.offset import choose_offset
 from clarke_core._logs.selection import Request
-from clarke_core._logs.streams import Stream, as_stream, check_clocks
-from clarke_core._model import Array
+from clarke_core._logs.streams import Stream, as_stream, check_overlap, check_units, slower
+from clarke_core._model import Array, Robot
 
 FindLost = Callable[[Array, Array], Array]  # From readings and a tracker's values, to flags.
 _JOINTS, _TRACKER = 0, 1
 
 
 class Joiner:
-    def __init__(self, request: Request, logs: list[list[Source]]) -> None:
-        self._request = request
+    def __init__(self, request: Request, logs: list[list[Source]], report: Report) -> None:
+        self._request, self._report = request, report
         names, units = _two(request.time, "--time"), _two(request.time_unit, "--time-unit")
         # Two entries are those of two logs, or else of one log's joints and its tracker.
         self._clocks = {
-            (source, role): Clock(names[i], units[i])
+            (source, role): Clock(names[i], units[i], names[1 - i])
             for index, log in enumerate(logs)
             for source in log
             for role, i in enumerate((index, index) if len(logs) == 2 else (0, 1))
@@ -37,7 +40,7 @@ class Joiner:
         is_all = joints.is_present.all() or not joints.group.source.takes_turns(joints.group.places)
         return joints.values if is_all else np.asarray(joints.values[joints.is_present])
 
-    def rows(self, joints: Measured, tip: Measured) -> "SameRows | TimedRows":
+    def rows(self, robot: Robot, joints: Measured, tip: Measured) -> "SameRows | TimedRows":
         source, tracker = joints.group.source, tip.group.source
         has_one_clock = (source, self._clocks[source, _JOINTS]) == (
             tracker,
@@ -51,10 +54,22 @@ class Joiner:
                 return SameRows(joints)
         readings, tips = self._joint_stream(joints), self.stream(tip, _TRACKER)
         is_known = self._read_times(source, _JOINTS)[1] and self._read_times(tracker, _TRACKER)[1]
-        check_clocks(readings, tips, is_known or has_one_clock)
-        # Interpolating the faster of the two errs least.
-        slower = tips if tips.period > 1.1 * readings.period else readings
-        return TimedRows(self, readings, slower)
+        for own, role, stream in ((joints, _JOINTS, readings), (tip, _TRACKER, tips)):
+            times = self._read_times(own.group.source, role)[0][own.is_present]
+            if count := int(np.sum(~np.isfinite(times))):
+                self._report(f"{count} rows of {stream.name} are skipped for having no time")
+        if not (is_known or has_one_clock):
+            check_units(readings, tips)
+        # Only the joints at the same time would tell a frozen marker, so none are given.
+        unknown = np.full((len(tips.times), readings.values.shape[1]), np.nan)
+        offset, line = choose_offset(
+            replace(readings, values=as_lengths(robot, readings.values)),
+            tips.without(lost_points(robot, unknown, tips.values)),
+            self._request.time_offset,
+        )
+        self._report(line)
+        check_overlap(readings, tips, offset)
+        return TimedRows(self, readings, slower(readings, tips.shifted(offset)), {tracker: offset})
 
     def stream(self, own: Measured, role: int, rows: Array | None = None) -> Stream:
         """Return `rows`, or all that are not another instrument's, with their times."""
@@ -65,7 +80,7 @@ class Joiner:
         times = self._read_times(source, role)[0][rows]
         try:
             if role == _TRACKER:
-                return as_stream("the tips", times + self._request.time_offset, own.values[rows])
+                return as_stream("the tips", times, own.values[rows])
             values = own.values[rows]
             return as_stream("the joints", times, np.where(np.isinf(values), np.nan, values))
         except ClarkeError as error:
@@ -93,7 +108,7 @@ class Joiner:
     def _read_times(self, source: Source, role: int) -> tuple[Array, bool]:
         key = source, self._clocks[source, role]
         if key not in self._times:
-            self._times[key] = read_times(*key)
+            self._times[key] = read_times(*key, self._report)
         return self._times[key]
 
 
@@ -123,6 +138,7 @@ class TimedRows:
     joiner: Joiner
     joints: Stream
     base: Stream
+    offsets: dict[Source, float]  # A marker in the joints' log has their clock, and so none.
 
     def readings(self) -> tuple[Array, Array]:
         return self.joints.at(self.base.times)
@@ -131,11 +147,12 @@ class TimedRows:
         self, own: Measured, find_lost: FindLost, is_quaternion: bool = False
     ) -> tuple[Array, Array, Array]:
         # A sentinel must go before anything is interpolated from it.
-        stream, times = self.joiner.stream(own, _TRACKER), self.base.times
-        lost = find_lost(self.joints.roughly_at(stream.times), stream.values)[:, None]
-        seen = replace(stream, values=np.where(lost, np.nan, stream.values))
-        values, is_covered = seen.at(times, is_quaternion)
-        return values, is_covered, replace(stream, values=1.0 * lost).at(times)[0][:, 0] > 0
+        offset, times = self.offsets.get(own.group.source, 0.0), self.base.times
+        stream = self.joiner.stream(own, _TRACKER).shifted(offset)
+        lost = find_lost(self.joints.roughly_at(stream.times), stream.values)
+        values, is_covered = stream.without(lost).at(times, is_quaternion)
+        flags = replace(stream, values=1.0 * lost[:, None])
+        return values, is_covered, flags.at(times)[0][:, 0] > 0
 
 
 def _are_apart(present: Array) -> bool:

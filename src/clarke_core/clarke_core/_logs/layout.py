@@ -50,7 +50,7 @@ def find_layout(text: str, wanted: Collection[str]) -> Layout:
     if not sample.rows:
         raise ClarkeError("1: the file is empty")
     head, named = sample.rows[: sample.head_size()], sample.named
-    start = head[-1].line if head else 0
+    start = sample.rule_below(len(head)) or head[-1].line if head else 0
     width = len(named.cells) if named else sample.width
     if head and not named and sample.delimiter != " ":
         width = max(width, len(head[-1].cells))
@@ -107,9 +107,16 @@ class _Sample:
         for index, (row, is_label) in enumerate(zip(self.rows, labels, strict=True)):
             if is_label and (run == 0 or len(row.words) > 1):
                 size, run = index + 1, 0
-            elif len(row.numbers) > 1 and (run := run + 1) == 3:
+            elif (
+                len(row.numbers) > 1 and 0 not in row.words - self._texts and (run := run + 1) == 3
+            ):
                 break
         return size
+
+    def rule_below(self, size: int) -> int | None:
+        """Return the line of dashes below `size` rows, unless other rows are lost in that way."""
+        dashed = [row for row in self.rows[size:] if not "".join(row.cells).strip(" -")]
+        return dashed[0].line if dashed and dashed == self.rows[size : size + 1] else None
 
     def _fitted(self, row: _Row, line: str) -> _Row:
         """Split a comment as it gives a name to each column. NumPy writes it as it is told."""

@@ -2,13 +2,20 @@
 
 import numpy as np
 
-from clarke_core._model import Array, Robot, from_actuators, layout
+from clarke_core._model import Array, Robot, actuated_joints, from_actuators, layout
 
 
 def reach(robot: Robot) -> float:
     """Return the farthest [m] that the tip's marker can be from the base."""
     lengths = (s.length + max(0.0, *(s.extension or (0.0, 0.0))) for s in robot.segments)
     return sum(lengths) + float(np.linalg.norm(robot.marker))
+
+
+def as_lengths(robot: Robot, readings: Array) -> Array:
+    """Return readings in which a twist is the way [m] that it takes a joint around the backbone."""
+    radius = np.mean([segment.radius for segment in robot.segments])
+    scales = [radius if joint.endswith("_twist") else 1.0 for joint in actuated_joints(robot)]
+    return np.asarray(readings * scales)
 
 
 def joint_changes(robot: Robot, changes: Array) -> Array:

@@ -27,21 +27,23 @@ class Tracked:
 
 def read_joints(robot: Robot, request: Request, report: Report) -> tuple[Array, str]:
     """Return a row of readings for each row of joints, NaN if it lacks one, and their unit."""
-    logs = open_logs(robot, request, with_tip=False)
+    logs = open_logs(robot, request, with_tip=False, report=report)
     (joints,) = measure(robot, request, select_joints(robot, request, logs), report)
-    readings = Joiner(request, logs).joint_rows(joints).copy()
+    readings = Joiner(request, logs, report).joint_rows(joints).copy()
     complete = _is_complete(readings)
     readings[~complete] = np.nan
     report(_count(complete, {"missing values": ~complete}))
     if not complete.any():
-        raise ClarkeError(f"{joints.group.source.path}: no row has all of its values")
+        raise ClarkeError(
+            f"{joints.group.source.path}: no row has all of its values{_empty(joints)}"
+        )
     readings[complete] = with_file_tension(robot, readings[complete])
     return readings, joints.unit
 
 
 def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: Report) -> Tracked:
     """If `looks_for_more`, an orientation and markers are also found by their usual names."""
-    logs = open_logs(robot, request, with_tip=True)
+    logs = open_logs(robot, request, with_tip=True, report=report)
     found = select_tracked(robot, request, logs, looks_for_more)
     joints, tip, *others = measure(robot, request, found, report)
     source, places = tip.group.source, tip.group.places
@@ -49,7 +51,7 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
         report(f"the tip is taken from column {listed(source, places)}")
     joints.values[np.abs(joints.values) >= HUGE] = np.inf
 
-    rows = Joiner(request, logs).rows(joints, tip)
+    rows = Joiner(request, logs, report).rows(robot, joints, tip)
     readings, has_joints = rows.readings()
     tips, has_tip, is_lost = rows.tracked(tip, lambda q, points: lost_points(robot, q, points))
     complete = _is_complete(readings) & _is_complete(tips)
@@ -63,6 +65,7 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
     if not complete.any():
         report(_count(complete, reasons))
         cause = ", since the tip's marker is lost: check --tip" * bool(is_lost.mean() > 0.5)
+        cause = _empty(joints) or _empty(tip) or cause
         raise ClarkeError(f"{' and '.join(request.paths)}: no row has all of its values{cause}")
     counts = [_count(complete, reasons)]
 
@@ -91,6 +94,15 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
     report("; ".join(counts))
     readings = with_file_tension(robot, readings[complete])
     return Tracked(readings, tips[complete], turns, markers, (joints.unit, tip.unit))
+
+
+def _empty(own: Measured) -> str:
+    """Return the end of a message that names the columns without any value."""
+    is_empty = np.asarray(np.isnan(own.values).all(axis=0))
+    if len(is_empty) != len(own.group.places) or not is_empty.any():  # A pair has one column.
+        return ""
+    places = np.compress(is_empty, own.group.places).tolist()
+    return f", since column {listed(own.group.source, places)} is empty"
 
 
 def _is_complete(values: Array) -> Array:

@@ -1,12 +1,12 @@
 """What is asked of one or two logs, and which of their columns answer it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import permutations
 
 from clarke_core._errors import ClarkeError
-from clarke_core._logs.bag import Bag, is_bag
+from clarke_core._logs.bag import Bag
 from clarke_core._logs.columns import (
     NotFound,
     Source,
@@ -17,6 +17,7 @@ from clarke_core._logs.columns import (
     is_joint_state,
     listed,
 )
+from clarke_core._logs.storage import is_bag
 from clarke_core._logs.table import open_tables
 from clarke_core._model import Robot, actuated_joints, motor_joints, segment_edges
 
@@ -37,7 +38,7 @@ class Request:
     tip_unit: str | None = None
     time: Sequence[str] = ()  # One for all logs, or one for each. So is `time_unit`.
     time_unit: Sequence[str] = ()
-    time_offset: float = 0.0  # s, added to the tracker's times.
+    time_offset: float | None = None  # s, added to the tracker's times. None estimates it.
     recorded_with: Robot | None = None
 
 
@@ -63,15 +64,16 @@ class Selection:
         return [group for group in every if group]
 
 
-def open_logs(robot: Robot, request: Request, with_tip: bool) -> list[list[Source]]:
+def open_logs(
+    robot: Robot, request: Request, with_tip: bool, report: Callable[[str], None]
+) -> list[list[Source]]:
     """Return the tables of each log. Only a workbook may have several."""
     if len(request.paths) > 2:
         raise ClarkeError(f"there are {len(request.paths)} logs, but joints and tips need only two")
-    wanted = [
-        *(request.joints or motor_joints(robot)),
-        *((request.tip or TIP) if with_tip else ()),
-    ]
-    return [[Bag(p)] if is_bag(p) else [*open_tables(p, wanted)] for p in request.paths]
+    # A body's name stands alone above the header, and with an axis in it.
+    tip = [f"{request.tip[0]} {axis}" for axis in "xyz"] if len(request.tip) == 1 else request.tip
+    wanted = [*(request.joints or motor_joints(robot)), *((tip or TIP) if with_tip else ())]
+    return [[Bag(p, report)] if is_bag(p) else [*open_tables(p, wanted)] for p in request.paths]
 
 
 def select_joints(robot: Robot, request: Request, logs: list[list[Source]]) -> Selection:

@@ -12,7 +12,7 @@ from pathlib import Path
 from clarke_core._errors import ClarkeError
 from clarke_core._files import MAX_LOG_BYTES, Column, read_text
 from clarke_core._logs.extra import require_extra
-from clarke_core._logs.headings import read_headings
+from clarke_core._logs.headings import read_headings, stated_rate
 from clarke_core._logs.layout import find_layout, is_number
 from clarke_core._model import Array
 
@@ -28,6 +28,7 @@ class Table:
             layout = find_layout(text, wanted)
         self.where = f"{path}:{layout.line}"
         self.headings = read_headings(layout)
+        self.rate = stated_rate(layout)
         self._body = layout.body
 
     def read(self, places: Sequence[int], columns: Sequence[Column]) -> Array:
