@@ -105,7 +105,7 @@ def test_the_command_finds_the_orientation_and_a_marker(tmp_path, monkeypatch, c
     save_robot(nominal, "robot.yaml")
     command = ["calibrate", "robot.yaml", "log.csv", "--unit", "mm", "--out", "fit.yaml"]
     assert main([*command, "--model", "elastic"]) == 0
-    read, error, held_out, others, *_ = capsys.readouterr().out.splitlines()
+    read, error, held_out, _, others, *_ = capsys.readouterr().out.splitlines()
     assert read.startswith("80 rows read") and error.startswith("tip error")
     assert held_out.startswith("held-out tip error: 0.3")
     assert others.startswith("also held out: 0.3") and "100 mm, 0.0" in others

@@ -6,28 +6,41 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._calibration.elastic import fit_elastic
-from clarke_core._calibration.ideal import fit_ideal
-from clarke_core._calibration.log import OUTLIER, as_log, without_lost
+from clarke_core._calibration.coverage import covered_shares, describe_gaps, workspace_error
+from clarke_core._calibration.elastic import ElasticFit
+from clarke_core._calibration.ideal import IdealFit
+from clarke_core._calibration.log import OUTLIER, Fit, Log, as_log, without_lost
 from clarke_core._calibration.pairs import with_tension_found
+from clarke_core._calibration.poses import median_by_pose, pose_numbers, poses_needed, shares
 from clarke_core._calibration.prediction import predict_tips
 from clarke_core._calibration.sizes import check_calibration
+from clarke_core._calibration.validation import describe_others, held_out_errors
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._model import Array, Robot, check_robot
+from clarke_core._model import Array, Robot, check_robot, total_length
 
-MODELS = {"ideal": fit_ideal, "elastic": fit_elastic}
+MODELS: dict[str, Callable[[Robot, Log, bool, Callable[[str], None]], Fit]] = {
+    "ideal": IdealFit,
+    "elastic": ElasticFit,
+}
+_MOST_ROWS = 6000
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """Errors are the RMS distance [m] of the tip's marker from the log's."""
+    """Errors are the RMS distance [m] of the tip's marker from the log's.
+
+    With too few poses, `held_out_error` and `workspace_error` are None, and `notes` says so.
+    """
 
     robot: Robot
     error_before: float
     error_after: float
-    held_out_error: float | None  # On stretches that the fit did not see. Only `elastic` has it.
+    held_out_error: float | None  # On poses like the log's that a fit did not see, but no outliers.
     outliers: int
     notes: tuple[str, ...]  # What was chosen, and what the log cannot determine.
+    error_without_outliers: float | None = None  # `error_after` of the other rows.
+    coverage: float | None = None  # The mean share of a segment's range that the log spans.
+    workspace_error: float | None = None  # An estimate for poses anywhere within the limits.
 
 
 def calibrate(
@@ -55,16 +68,50 @@ def calibrate(
         robot, as_log(robot, joints, tips, {} if markers is None else markers)
     )
     notes += check_calibration(robot, log.readings, log.tips, is_elastic=model == "elastic")
-    fit = MODELS[model](robot, log, fit_lengths, progress or (lambda _: None))
-    before, after = (
-        np.linalg.norm(predict_tips(r, log.readings) - log.tips, axis=1) for r in (robot, fit.robot)
+    few, report = log.thinned(_MOST_ROWS), progress or _silent
+    fit = MODELS[model](robot, few, fit_lengths, report)
+    before, after, sampled = (
+        np.linalg.norm(predict_tips(r, rows.readings) - rows.tips, axis=1)
+        for r, rows in ((robot, log), (fit.robot, log), (fit.robot, few))
     )
-    notes += fit.notes
+    poses = pose_numbers(robot, few)
+    limit = max(OUTLIER * median_by_pose(sampled, shares(poses)), 1e-6)
+    is_trusted = ~(sampled > limit)
+    visited = few.readings[is_trusted]  # An outlier's joints may be what is wrong.
+    covered = covered_shares(fit.robot, visited)
+
+    held_out = everywhere = None
+    if (count := int(poses.max()) + 1) < poses_needed(robot):
+        notes.append(
+            f"no held-out error: the log has {count} different poses, and a test on unseen ones "
+            f"needs {poses_needed(robot)}. New poses may be missed by far more than the log's"
+        )
+    else:
+        tested = held_out_errors(
+            fit, lambda part: MODELS[model](robot, part, fit_lengths, _silent), few, poses, report
+        )
+        held_out = float(tested[0])
+        firsts = np.unique(poses[is_trusted], return_index=True)[1]
+        everywhere = workspace_error(fit.robot, visited[firsts], held_out)
+        notes += describe_others(tested, few, total_length(robot))
+    notes += [*describe_gaps(robot, covered), *fit.notes()]
     if failed := int(np.isnan(after).sum()):
         notes.append(f"the fitted robot has no stable shape in {failed} rows")
-    outliers = int(np.sum(after > max(OUTLIER * float(np.nanmedian(after)), 1e-6)))
-    fitted = with_tension_found(robot, fit.robot)
-    return Calibration(fitted, _rms(before), _rms(after), fit.held_out, outliers, tuple(notes))
+    return Calibration(
+        with_tension_found(robot, fit.robot),
+        _rms(before),
+        _rms(after),
+        held_out,
+        int(np.sum(after > limit)),
+        tuple(notes),
+        _rms(after[after <= limit]),
+        float(covered.mean()),
+        everywhere,
+    )
+
+
+def _silent(_: str) -> None:
+    pass
 
 
 def _rms(misses: Array) -> float:

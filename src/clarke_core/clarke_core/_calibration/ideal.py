@@ -9,58 +9,74 @@ import numpy as np
 
 from clarke_core._arcs import as_base, base_pose, tilted, tilted_toward
 from clarke_core._calibration.first_guess import Guess, first_guess
-from clarke_core._calibration.log import Fit, Log, cauchy_weights
+from clarke_core._calibration.log import Log, cauchy_weights
 from clarke_core._calibration.pairs import free_holes, with_opposite_holes
-from clarke_core._calibration.prediction import logged_joints, predict_tips
+from clarke_core._calibration.poses import pose_numbers
+from clarke_core._calibration.posterior import covariance, noise_factor
+from clarke_core._calibration.prediction import local_tips, logged_joints, place, predict_tips
 from clarke_core._errors import ClarkeError, require
-from clarke_core._model import Array, Robot, Segment, layout, manifold_residual, total_length
+from clarke_core._model import Array, Robot, Segment, encode, layout, total_length
 
 _MOST_ROWS = 4000
 _ROUNDS = 4
 _RADIUS_RANGE, _LENGTH_RANGE = math.log(3), math.log(1.5)
 
 
-def fit_ideal(robot: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]) -> Fit:
-    if log.places or log.rotations is not None:
-        raise ClarkeError("only the elastic model uses the tip's orientation and further markers")
-    notes = ["an ideal fit leaves out the file's mechanics"] * robot.is_elastic
-    robot, few = robot.ideal if robot.is_elastic else robot, log.thinned(_MOST_ROWS)
-    least_squares = require("scipy.optimize", "calibration").least_squares
-    report("searching for the layout")
-    guess = first_guess(robot, log.readings, log.tips)
-    problem = _Problem(robot, guess, few.readings, few.tips, fit_lengths)
-    x = np.clip(np.zeros(len(problem.names)), problem.low + 1e-6, problem.high - 1e-6)
-    for number in range(1, _ROUNDS + 1):
-        report(f"refining, round {number} of {_ROUNDS}")
-        problem.reweigh(x)
-        fit = least_squares(
-            problem.residuals,
-            x,
-            bounds=(problem.low, problem.high),
-            x_scale="jac",
-            max_nfev=20,
-            ftol=1e-6,
-        )
-        x = fit.x
-    # Parameters are in units of their prior spread, so 1 means that the log has told nothing.
-    spread = np.sqrt(np.sum((np.linalg.pinv(fit.jac, rcond=1e-14)) ** 2, axis=1))
-    bounded = np.minimum(x - problem.low, problem.high - x) < 1e-4
-    is_open = (spread > 0.3) & problem.is_used
-    lists = {
-        "this log cannot determine": list(compress(problem.names, is_open)),
-        "this log cannot determine a shift of all holes alike (kept) in": [
-            s.name for s, known in zip(robot.segments, problem.centred, strict=True) if not known
-        ],
-        "at the edge of what is plausible, so check the columns and units": list(
-            compress(problem.names, bounded & problem.is_used)
-        ),
-    }
-    notes.append(
-        "no log of tip positions can determine a turn of the base about its own axis, or an offset "
-        "common to a segment's joints (kept as they were)"
-    )
-    notes += [f"{title}: {', '.join(items)}" for title, items in lists.items() if items]
-    return Fit(_without_yaw(robot, problem.robot(x)), notes)
+class IdealFit:
+    def __init__(
+        self, nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]
+    ) -> None:
+        if log.places or log.rotations is not None:
+            raise ClarkeError(
+                "only the elastic model uses the tip's orientation and further markers"
+            )
+        robot, few = nominal.ideal if nominal.is_elastic else nominal, log.thinned(_MOST_ROWS)
+        least_squares = require("scipy.optimize", "calibration").least_squares
+        report("searching for the layout")
+        guess = first_guess(robot, log.readings, log.tips)
+        problem = _Problem(robot, guess, few.readings, few.tips, fit_lengths)
+        x = np.clip(np.zeros(len(problem.names)), problem.low + 1e-6, problem.high - 1e-6)
+        for number in range(1, _ROUNDS + 1):
+            report(f"refining, round {number} of {_ROUNDS}")
+            problem.reweigh(x)
+            fit = least_squares(
+                problem.residuals,
+                x,
+                bounds=(problem.low, problem.high),
+                x_scale="jac",
+                max_nfev=20,
+                ftol=1e-4,
+            )
+            x = fit.x
+        self._nominal, self._log, self._problem, self._fit = nominal, few, problem, fit
+        self.robot = _without_yaw(robot, problem.robot(x))
+
+    def misses(self, log: Log) -> Array:
+        return np.asarray(predict_tips(self.robot, log.readings) - log.tips)[:, None]
+
+    def notes(self) -> list[str]:
+        problem, x, log = self._problem, self._fit.x, self._log
+        slopes, misses = self._fit.jac[: -len(x)], self._fit.fun[: log.tips.size].reshape(-1, 3)
+        known = covariance(slopes * noise_factor(slopes), misses, pose_numbers(self.robot, log))
+        # Parameters are in units of their prior spread, so 1 means that the log has told nothing.
+        is_open = (np.sqrt(np.diag(known)) > 0.3) & problem.is_used
+        bounded = np.minimum(x - problem.low, problem.high - x) < 1e-4
+        centred = zip(self.robot.segments, problem.centred, strict=True)
+        lists = {
+            "this log cannot determine": list(compress(problem.names, is_open)),
+            "this log cannot determine a shift of all holes alike (kept) in": [
+                segment.name for segment, is_known in centred if not is_known
+            ],
+            "at the edge of what is plausible, so check the columns and units": list(
+                compress(problem.names, bounded & problem.is_used)
+            ),
+        }
+        return [
+            *["an ideal fit leaves out the file's mechanics"] * self._nominal.is_elastic,
+            "no log of tip positions can determine a turn of the base about its own axis, or an "
+            "offset common to a segment's joints (kept as they were)",
+            *(f"{title}: {', '.join(items)}" for title, items in lists.items() if items),
+        ]
 
 
 class _Problem:
@@ -151,11 +167,12 @@ class _Problem:
     def _misses(self, robot: Robot) -> list[Array]:
         """Return the tips' misses, and those of the joints from what a bend explains."""
         joints = logged_joints(robot, self._readings)
-        residual = manifold_residual(robot, joints)
-        blocks = [predict_tips(robot, self._readings) - self._tips]
+        blocks = [
+            place(base_pose(robot.base), local_tips(robot, encode(robot, joints))) - self._tips
+        ]
         for (segment, own, _), known in zip(layout(robot), self.centred, strict=True):
             if segment.joints > 3:
-                blocks.append(residual[:, own])
+                blocks.append(joints[:, own][:, : segment.joints] @ segment._residual)
             if known:
                 common = joints[:, own][:, : segment.joints] @ segment._fit[2:].T
                 blocks.append(common - np.median(common))

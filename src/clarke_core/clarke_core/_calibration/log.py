@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,14 @@ class Log:
     def __len__(self) -> int:
         return len(self.tips)
 
+    @property
+    def seen(self) -> Array:
+        """Whether the tip, each marker and the orientation, if there is one, were measured."""
+        seen = [np.ones((len(self), 1), bool), np.isfinite(self.markers[..., 0])]
+        if self.rotations is not None:
+            seen.append(np.isfinite(self.rotations[:, 0, :1]))
+        return np.hstack(seen)
+
     def part(self, rows: Array) -> "Log":
         rotations = None if self.rotations is None else self.rotations[rows]
         return Log(self.readings[rows], self.tips[rows], rotations, self.markers[rows], self.places)
@@ -47,11 +56,16 @@ class Log:
         return self.part(np.sort(np.random.default_rng(0).permutation(len(self))[:most]))
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Protocol):
+    """A model, as fitted to a log."""
+
     robot: Robot
-    notes: list[str]
-    held_out: float | None = None  # m RMS
+
+    def misses(self, log: Log) -> Array:
+        """Return the misses (rows, things, 3) of the tip, each marker, and the orientation."""
+
+    def notes(self) -> list[str]:
+        """Say what was chosen, and what the log cannot determine."""
 
 
 def as_log(

@@ -74,9 +74,16 @@ def _errors(result: Calibration) -> list[str]:
         f"tip error: {result.error_before * 1e3:.3f} mm RMS before, "
         f"{result.error_after * 1e3:.3f} mm after, with {result.outliers} outliers"
     ]
+    if result.outliers and result.error_without_outliers is not None:
+        lines[0] += f", and {result.error_without_outliers * 1e3:.3f} mm without them"
     if result.held_out_error is not None:
         lines.append(
             f"held-out tip error: {result.held_out_error * 1e3:.3f} mm RMS, "
-            "on stretches of the log that the fit did not see"
+            "on poses of the log that a fit did not see, without outliers"
         )
-    return lines
+    expected = "the error over all of it is unknown"
+    if result.workspace_error is not None:
+        expected = (
+            f"expect about {float(f'{result.workspace_error * 1e3:.2g}'):g} mm RMS over all of it"
+        )
+    return [*lines, f"workspace: the log covers {result.coverage:.0%}; {expected}"]

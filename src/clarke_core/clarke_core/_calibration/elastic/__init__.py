@@ -1,5 +1,5 @@
 """Fitting a robot with mechanics."""
 
-from clarke_core._calibration.elastic.fit import fit_elastic
+from clarke_core._calibration.elastic.fit import ElasticFit
 
-__all__ = ["fit_elastic"]
+__all__ = ["ElasticFit"]

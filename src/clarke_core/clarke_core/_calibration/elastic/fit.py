@@ -5,49 +5,57 @@ from dataclasses import replace
 
 import numpy as np
 
-from clarke_core._calibration.elastic.findings import other_errors, undetermined
+from clarke_core._calibration.elastic.findings import undetermined
+from clarke_core._calibration.elastic.problem import Problem
 from clarke_core._calibration.elastic.search import prefers_negated, search
 from clarke_core._calibration.elastic.selection import select
-from clarke_core._calibration.log import Fit, Log
+from clarke_core._calibration.log import Log
 from clarke_core._errors import ClarkeError
 from clarke_core._mechanics import MOST_JOINTS, is_compiled, stiffness
-from clarke_core._model import Robot, Segment, Stiffness, heaviest, tendon_pairs, total_length
+from clarke_core._model import Array, Robot, Segment, Stiffness, heaviest, tendon_pairs
 
 
-def fit_elastic(nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]) -> Fit:
-    if (count := sum(segment.joints for segment in nominal.segments)) > MOST_JOINTS:
-        raise ClarkeError(
-            f"the robot has {count} joints, but an elastic one's limit is {MOST_JOINTS}"
-        )
-    if not is_compiled():
-        raise ClarkeError("an elastic fit needs numba: pip install numba, and unset CLARKE_NUMBA")
-    report("searching for the layout")
-    first = search(nominal, log, fit_lengths)
-    chosen = select(first, log, report)
-    parameters = first.problem.parameters
-    robot = parameters.robot(chosen.solution.values)
-    robot = _scaled(robot, parameters.file_mass)
-    pairs = zip(robot.segments, nominal.segments, strict=True)
-    robot = replace(robot, segments=tuple(_pretensioned(new, old) for new, old in pairs))
+class ElasticFit:
+    def __init__(
+        self, nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]
+    ) -> None:
+        if (count := sum(segment.joints for segment in nominal.segments)) > MOST_JOINTS:
+            raise ClarkeError(
+                f"the robot has {count} joints, but an elastic one's limit is {MOST_JOINTS}"
+            )
+        if not is_compiled():
+            raise ClarkeError(
+                "an elastic fit needs numba: pip install numba, and unset CLARKE_NUMBA"
+            )
+        report("searching for the layout")
+        self._first = search(nominal, log, fit_lengths)
+        self._chosen = select(self._first, log, report)
+        self._parameters = self._first.problem.parameters
+        robot = _scaled(self._parameters.robot(self._chosen.values), self._parameters.file_mass)
+        pairs = zip(robot.segments, nominal.segments, strict=True)
+        self.robot = replace(robot, segments=tuple(_pretensioned(new, old) for new, old in pairs))
 
-    open_questions = undetermined(chosen.solution)
-    notes = [*other_errors(chosen, total_length(nominal)), _describe(robot)]
-    if not parameters.file_mass:
-        spring = np.exp(np.mean(np.log([k for s in robot.segments for k in stiffness(s).joints])))
-        notes.append(
-            "tips tell only ratios of stiffness: every force and mass assumes joints of about "
-            f"{float(f'{spring:.2g}'):g} N/m"
-        )
-    if tendon_pairs(robot):
-        notes.append(
-            "no motor varies a pair's common pull, so its pretension and its tensions are guesses"
-        )
-    if open_questions:
-        notes.append(f"this log cannot determine: {', '.join(open_questions)}")
-    if prefers_negated(first):
-        notes.append("the log fits far better with its joints negated: a pull must be positive")
-    error = float(np.sqrt(np.mean(np.sum(chosen.held_out[:, 0] ** 2, axis=1))))
-    return Fit(robot, notes, error)
+    def misses(self, log: Log) -> Array:
+        return Problem(self._parameters, log).misses(self._chosen.values)
+
+    def notes(self) -> list[str]:
+        robot, notes = self.robot, [_describe(self.robot)]
+        if not self._parameters.file_mass:
+            springs = [k for segment in robot.segments for k in stiffness(segment).joints]
+            notes.append(
+                "tips tell only ratios of stiffness: every force and mass assumes joints of about "
+                f"{float(f'{np.exp(np.mean(np.log(springs))):.2g}'):g} N/m"
+            )
+        if tendon_pairs(robot):
+            notes.append(
+                "no motor varies a pair's common pull, "
+                "so its pretension and its tensions are guesses"
+            )
+        if open_questions := undetermined(self._chosen):
+            notes.append(f"this log cannot determine: {', '.join(open_questions)}")
+        if prefers_negated(self._first):
+            notes.append("the log fits far better with its joints negated: a pull must be positive")
+        return notes
 
 
 def _describe(robot: Robot) -> str:

@@ -28,6 +28,14 @@ from clarke_core._model import (
 
 # What cross-validation may hold nearer to the file.
 DETAILS = ("marker side", "angle", "radius", "offset", "spring", "bending", "axial", "rest bend")
+# The kind that is added to each of a kind, and its sign.
+_COMMON = {
+    "angle": ("turn", 1),
+    "radius": ("scale", 1),
+    "offset": ("pretension", -1),
+    "bending": ("all bending", 1),
+    "axial": ("all axial", 1),
+}
 _GRAVITY = 9.81
 _SPRING = 3000.0  # N/m, as of a thin steel or Dyneema tendon with its pulley.
 _TORSION = 1 / 1.3  # GJ / EI of a round rod with a Poisson's ratio of 0.3.
@@ -92,6 +100,11 @@ class Parameters:
         self._add("payload", [""], 0.0)
         self._add("correction", [""] * 3 * len(segments) * correction_terms(len(segments)), 0.0)
         self.belief = Belief(np.zeros(len(self.owners)), np.array(self._spreads))
+        # Row i adds up value i and the common ones that act with it.
+        self.sums, owners = np.eye(self.at["correction"].start), np.array(self.owners)
+        for kind, (common, sign) in _COMMON.items():
+            own, shared = owners[self.at[kind], None], owners[self.at[common]]
+            self.sums[self.at[kind], self.at[common]] = sign * ((shared == own) | (shared == ""))
 
     def _add(self, kind: str, owners: list[str], spread: ArrayLike) -> None:
         self.at[kind] = slice(len(self.owners), len(self.owners) + len(owners))

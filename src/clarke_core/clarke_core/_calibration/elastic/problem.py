@@ -1,10 +1,13 @@
 """How far a robot misses a log, and how that changes with the parameters."""
 
+from functools import cached_property
+
 import numpy as np
 
 from clarke_core._arcs import base_pose, exponential, to_matrices, to_rotation_vectors
 from clarke_core._calibration.elastic.parameters import Parameters
 from clarke_core._calibration.log import Log, cauchy_weights
+from clarke_core._calibration.poses import pose_numbers
 from clarke_core._calibration.prediction import logged_joints, marked, place
 from clarke_core._mechanics import Equilibrium, correction_inputs, equilibrium, nudged
 from clarke_core._model import Array, Robot, segment_edges, total_length
@@ -22,10 +25,11 @@ class Problem:
         self._pieces = self._coarse if is_coarse else None
         self._length = total_length(parameters.nominal)
         self.rounding = 1e-5 * self._length  # No tracker tells a smaller miss.
-        seen = [np.ones((len(log), 1), bool), np.isfinite(log.markers[..., 0])]
-        if log.rotations is not None:
-            seen.append(np.isfinite(log.rotations[:, 0, :1]))
-        self.seen = np.hstack(seen)
+        self._seen = log.seen
+
+    @cached_property
+    def poses(self) -> Array:
+        return pose_numbers(self.parameters.nominal, self.log)
 
     def misses(self, values: Array) -> Array:
         """Where the robot has no shape, it misses by its length."""
@@ -37,20 +41,32 @@ class Problem:
         sizes = np.linalg.norm(misses, axis=2)
         medians = [
             np.median(s[seen]) if seen.any() else 1
-            for s, seen in zip(sizes.T, self.seen.T, strict=True)
+            for s, seen in zip(sizes.T, self._seen.T, strict=True)
         ]
         return cauchy_weights(sizes, np.maximum(medians, self.rounding))[..., None]
 
     def slopes(self, values: Array, spread: Array) -> Array:
         """Return the misses' change (rows, things, 3, parameters) by a spread of each free one."""
         robot, state = self._settle(values, self._coarse)
-        here, part = self._compare(values, robot, state), self.parameters.at["correction"]
-        columns = []
-        for i in np.flatnonzero(spread[: part.start]):
-            moved = values.copy()
+        if robot.gravity:  # Once more, or the solver's last step would be in every difference.
+            robot, state = self._settle(values, self._coarse, state)
+        at, sums = self.parameters.at, self.parameters.sums
+        here, part = self._compare(values, robot, state), at["correction"]
+        rigid = np.r_[at["marker side"], at["marker height"], at["markers"], at["mount"]].tolist()
+        rigid += range(3 if robot.gravity else 5)  # The base's position, and its tilt.
+        free = np.flatnonzero(spread[: part.start])
+        # The slope of a common value is the sum of those that it is added to, if they are taken.
+        members = sums[np.ix_(free, free)] - np.eye(len(free))
+        columns = np.zeros((*here.shape, len(free)))
+        for column in np.flatnonzero(~members.any(axis=0)):
+            moved, i = values.copy(), free[column]
             moved[i] += _STEP * spread[i]
-            columns.append(self._compare(moved, *self._settle(moved, self._coarse, state)) - here)
-        slopes = [np.stack(columns, axis=-1)]
+            if i in rigid:
+                shape = self.parameters.robot(moved), state
+            else:
+                shape = self._settle(moved, self._coarse, state)
+            columns[..., column] = np.nan_to_num(self._compare(moved, *shape) - here)
+        slopes = [columns + columns @ (members * spread[free] / spread[free, None])]
         if spread[part].any():
             inputs = correction_inputs(state)[:, None, None]
             for row, spreads in enumerate(spread[part].reshape(3 * len(robot.segments), -1)):
@@ -80,7 +96,7 @@ class Problem:
             mount = to_matrices(exponential((x, y, z), 0.0, True)[0])[:3, :3]
             gaps = base[:3, :3] @ state.tip[:, :3, :3] @ mount @ np.swapaxes(log.rotations, 1, 2)
             misses.append(self._length * to_rotation_vectors(gaps)[:, None])
-        return np.where(self.seen[..., None], np.concatenate(misses, axis=1), 0.0)
+        return np.where(self._seen[..., None], np.concatenate(misses, axis=1), 0.0)
 
 
 def _stretched(nominal: Robot, robot: Robot, places: tuple[float, ...]) -> Array:
