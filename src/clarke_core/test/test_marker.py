@@ -8,6 +8,7 @@ from tracked import NOMINAL
 
 from clarke_core import ClarkeError, forward_kinematics, load_robot, sample
 from clarke_core._files import save_robot
+from clarke_core._kinematics import POSITION
 from clarke_core._model import check_limits
 from clarke_core._motion import GOAL_TOLERANCE, Tip, even_path, line_move, plan_tip_path
 from clarke_core._tracking import Marker, aim, calibration_pattern, read_deviation
@@ -130,3 +131,15 @@ def test_the_trackers_keys_survive_a_calibration_and_bad_ones_are_named(tmp_path
     assert load_robot(NOMINAL | {"tracker": {}}).tracker.tolerance == 0.0005
     with pytest.raises(ClarkeError, match=r"tracker\.noise .* the noise is 200 mm"):
         load_robot(NOMINAL | {"tracker": {"noise": 0.2}})
+
+
+@pytest.mark.parametrize("share", [1, 0.9999, 0.997])
+def test_a_correction_slides_along_a_max_bend_that_it_has_all_but_reached(share):
+    segment = {"length": 0.08, "joints": 3, "radius": 0.008, "max_bend": 1.4}
+    marker = Marker(load_robot({"segments": [segment] * 3, "marker": [0, 0, 0.01]}))
+    q = np.array([-0.0059, -0.0039, -0.0101, 0.0047, 0.0102, 0.0016])
+    q[2:4] *= share * 1.4 * 0.008 / np.linalg.norm(q[2:4])
+    target = marker.poses(q)[:3, 3] + [0.0052, 0.001, -0.0009]
+    for _ in range(15):
+        q = marker.descend(POSITION, target, q, 2, drag=0.02)
+    assert np.linalg.norm(marker.poses(q)[:3, 3] - target) < 1e-4

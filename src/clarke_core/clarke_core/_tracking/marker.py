@@ -100,7 +100,7 @@ class Marker:
         """
         weights = np.repeat([1 / self._length, turn * (mode != POSITION)], 3)
         pose, damping, step = self.poses(q), 0.1, np.empty(len(q))
-        error, rates = _error(mode, target, pose) * weights, None
+        error, rates, trial = _error(mode, target, pose) * weights, None, q
         for _ in range(steps):
             if (cost := float(error @ error)) < 1e-20 or damping > 1e5:
                 break
@@ -108,8 +108,9 @@ class Marker:
                 rates = self.jacobian(q) * weights[:, None] * self._units
                 if mode == DIRECTION:  # A turn about the tip's axis is free.
                     rates[3:] -= np.outer(pose[:3, 2], pose[:3, 2] @ rates[3:])
-                block_limits(self.robot._table, q, error, rates, 1e-6)
-            damped_step(rates, error, damping * cost + drag**2 + 1e-14, step)
+            # The limits of the last trial, or one just ahead of `q` would spoil every step.
+            block_limits(self.robot._table, trial, error, free := rates.copy(), 1e-6)
+            damped_step(free, error, damping * cost + drag**2 + 1e-14, step)
             trial = clamp(self.robot, q + step * self._units)
             try:
                 trial_pose = self.poses(trial)
