@@ -24,6 +24,8 @@ _RESTART_WINDOW = 60.0  # s
 class Child:
     """Reports once, through a pipe: the parameters that its node takes, or why it cannot start."""
 
+    is_running: bool
+
     def __init__(self, spec: NodeSpec, ros_arguments: list[str]) -> None:
         self.spec, self._ros_arguments = spec, ros_arguments
         files = (spec.parameters.get(name) for name in ("robot", "mapping"))

@@ -75,19 +75,18 @@ def pixels(page, x, y, width, height):
     return image.imread(io.BytesIO(page.screenshot(clip=clip)))
 
 
-def arrow_head(page, top=0, bottom=MIDDLE[1]):
-    """Return the topmost blue point in the middle of the picture: the z arrow of a handle."""
+def arrow_head(page, top=0, blueness=0.4):
+    """Return the row of the topmost blue in the middle of the picture: the z arrow of a handle."""
 
     def find():
-        strip = pixels(page, MIDDLE[0] - 30, top, 60, bottom - top)
-        return np.argwhere(strip[..., 2] - strip[..., 0] > 0.4)[:1].tolist()
+        strip = pixels(page, MIDDLE[0] - 2, top, 4, MIDDLE[1] - top)
+        return np.argwhere(strip[..., 2] - strip[..., 0] > blueness)[:1].tolist()
 
-    ((y, x),) = until(find, 120)
-    return MIDDLE[0] - 30 + x, top + y
+    return top + until(find, 120)[0][0]
 
 
 def drag_down(page, head, distance):
-    x, y = head[0], head[1] + 12
+    x, y = MIDDLE[0], head + 15
     page.mouse.move(x, y, steps=3)
     page.mouse.down()
     page.mouse.move(x, y + distance, steps=4)

@@ -45,6 +45,8 @@ def test_a_dead_kinematics_node_is_named_and_joint_goals_go_on(lab, fate):
     for _ in range(2):  # A goal that it may have been asked for, and one after its death is known.
         with pytest.raises(ClarkeError, match=DEAD):
             client.move_tip(forward_kinematics(lab.robot, -BENT)[:3, 3])
+    with pytest.raises(ClarkeError, match=DEAD):  # For this one, the client itself asks the node.
+        lab.client().move_tip([0, 0, 0.1], position_tolerance=0.05)
     until(lambda: DEAD in errors())
     assert not client.state().moving
     client.move_to(np.zeros(4))

@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import re
 import signal
 import threading
 import time
@@ -22,7 +23,7 @@ from harness import Lab, free_port, until
 
 from clarke_bringup._graph import find_robot
 from clarke_core import load_robot
-from clarke_interfaces.msg import PlantStatus
+from clarke_interfaces.msg import Configuration, PlantStatus
 from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.tracker_input import read_point
@@ -35,6 +36,7 @@ ROBOT = PATIENT | {
 }
 RADIUS, LENGTH = 0.01, 0.14
 TRUTH = ROBOT | {"segments": [ROBOT["segments"][0] | {"length": 0.075}, ROBOT["segments"][1]]}
+RUNS = re.compile("simulator: (running|falling behind)")
 HOLDS = "the robot holds: press Resume"
 
 
@@ -71,7 +73,7 @@ def client(lab, port, browser):
     """A client of the straight robot."""
     client = lab.client()
     until(lambda: moves_to(client, [0, 0, 0, 0]))
-    for text in ("simulator: running", "kinematics: ready", "model error"):
+    for text in (RUNS, "kinematics: ready", "model error"):
         browser[0].get_by_text(text).wait_for()
     until(lambda: box(browser[0], "segment_1 bend").input_value() == "0")
     return client
@@ -151,7 +153,7 @@ def test_a_number_counts_on_enter_or_on_leaving_its_box(lab, page, client):
     assert bends == {0, 60, 65}
 
 
-def test_after_a_stop_the_planes_stay_and_after_resume_nothing_holds(page, client):
+def test_after_a_stop_the_planes_stay_and_after_resume_nothing_holds(lab, page, client):
     enter(page, "segment_1 plane", "30")
     enter(page, "segment_2 plane", "0")
     slider = page.get_by_role("slider").first
@@ -160,8 +162,10 @@ def test_after_a_stop_the_planes_stay_and_after_resume_nothing_holds(page, clien
     page.get_by_text(HOLDS).wait_for()
     assert slider.bounding_box() == place  # Two messages have come.
     slider.press("End")
+    lab.probe().publisher(topics.GOAL).publish(Configuration(q=[0.01, 0.0, 0.0, 0.0]))
+    page.get_by_text("coordinator: move refused: the robot holds").wait_for()
     page.get_by_role("button", name="Resume").click()
-    page.get_by_text("simulator: running").wait_for()
+    page.get_by_text(RUNS).wait_for()
     until(lambda: not [text for text in warnings_on(page) if "hold" in text])
     assert 0 < np.abs(client.state().goal).max() < 3e-4  # Only noise has bent it.
     assert [box(page, f"segment_{i} plane").input_value() for i in (1, 2)] == ["30", "0"]
@@ -216,7 +220,8 @@ def test_the_markers_miss_is_a_warning_and_the_handle_stays(lab, page, client):
 
     until(is_true, 120)
     assert [text for text in warnings_on(page) if "short of the chosen point" in text]
-    assert arrow_head(page)[1] < head[1] - 40
+    time.sleep(2)  # A handle that is let go may return after a second.
+    until(lambda: arrow_head(page) < head - 40)
 
     miss = page.get_by_text("chosen point")
     until(lambda: moves_to(client, [0.01, 0, 0, 0]) and not miss.count())
@@ -224,7 +229,7 @@ def test_the_markers_miss_is_a_warning_and_the_handle_stays(lab, page, client):
 
 def test_dragging_the_handle_moves_the_tip(page, client):
     page.get_by_role("checkbox", name="drag the marker").uncheck()
-    drag_down(page, until(lambda: (head := arrow_head(page))[1] < 150 and head), 50)
+    drag_down(page, arrow_head(page), 50)
     until(lambda: client.state().tip[2, 3] < LENGTH - 0.01)
     page.get_by_text("tip: 0.0 mm from the chosen point").wait_for()
 
@@ -237,7 +242,7 @@ def test_a_hung_server_is_called_disconnected_within_three_seconds(running, port
         bare.clock.install(time=0)
         bare.clock.pause_at(1000)
         bare.goto(f"http://127.0.0.1:{port}")
-        bare.get_by_text("simulator: running").wait_for()
+        bare.get_by_text(RUNS).wait_for()
         bare.clock.fast_forward(60_000)  # A stall of the page is not the server's.
         assert "disconnected" not in bare.locator("#notes").inner_text()
         press(bare, "stop")
@@ -249,7 +254,7 @@ def test_a_hung_server_is_called_disconnected_within_three_seconds(running, port
             press(bare, "resume")
         bare.get_by_text("what was asked while the page was disconnected is dropped").wait_for()
         assert bare.get_by_text(HOLDS).count() and not bare.get_by_text("disconnected:").count()
-        until(lambda: press(bare, "resume") or bare.get_by_text("simulator: running").count())
+        until(lambda: press(bare, "resume") or bare.get_by_text(RUNS).count())
 
 
 def test_the_handle_follows_the_goal_only_between_the_pages_events():

@@ -83,7 +83,7 @@ def test_a_contact_is_a_warning_at_rest_and_on_the_way_out(running, add):
 
 def test_a_blocked_drag_gives_one_message(running, add):
     page = running[2]
-    head = arrow_head(page)
+    head = arrow_head(page, blueness=0.25)  # It is far away.
     tube = [
         [0.022 * np.cos(angle), 0.022 * np.sin(angle), z]
         for angle in np.radians(range(0, 360, 30))
@@ -93,6 +93,10 @@ def test_a_blocked_drag_gives_one_message(running, add):
     drag_down(page, head, 60)
     figure(page, r"tip: ([\d.]+) mm short of the chosen point; .*refused")
     assert len([text for text in warnings_on(page) if "'it'" in text]) == 1
+    page.keyboard.press("Escape")
+    page.get_by_text("chosen point").wait_for(state="detached")
+    page.get_by_text("the robot holds: press Resume").wait_for()
+    running[1].resume()
 
 
 def test_a_click_chooses_an_obstacle_and_its_handle_moves_it(running):

@@ -24,7 +24,9 @@ from clarke_interfaces.action import Move
 from clarke_interfaces.msg import MotionStatus, Tick
 from clarke_interfaces.srv import ChangeScene
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import watch_diagnostics
 from clarke_nodes._ros.errors import check_domain
+from clarke_nodes._ros.liveliness import dead_node
 from clarke_nodes._ros.tracker_input import Observation, observe_tracker
 
 Result = TypeVar("Result")
@@ -139,7 +141,18 @@ class Link:
             raise ClarkeError(response.message)
 
     def kinematics_parameters(self, names: list[str]) -> Steps[GetParameters.Response]:
-        return self._call(_KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
+        """The coordinator says if that node is dead. Only what it says from now on counts."""
+        said: set[str] = set()
+        watch = watch_diagnostics(self._node, lambda _, status: said.add(status.message))
+        call = self._call(_KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
+        try:
+            while (death := dead_node("kinematics")) not in said:
+                yield next(call)
+            raise ClarkeError(death)
+        except StopIteration as end:
+            return end.value
+        finally:
+            self._node.destroy_subscription(watch)
 
     def has_scene(self) -> Steps[bool]:
         """The scene's node may be slow to appear, but the coordinator knows if there is one."""

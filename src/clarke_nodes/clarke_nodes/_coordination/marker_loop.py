@@ -12,13 +12,14 @@ from clarke_interfaces.msg import MarkerMove, PlantStatus, Tick, TrackerStatus
 from clarke_nodes._coordination.move_requests import Aim, MoveRequest, NudgeRequest
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.background import BackgroundQueue, Job
+from clarke_nodes._ros.liveliness import dead_node
 from clarke_nodes._ros.messages import path_message
 from clarke_nodes._ros.node import RobotNode
 
 _DISCOVERY = 3.0  # s for which a goal waits for a tracker that has never been heard.
 _RETREAT = 3.0  # s in which a correction that has failed is taken back.
 _NEGLIGIBLE = 1e-9
-_DEAD = "dead node: nothing from the tracker node"
+_DEAD = dead_node("tracker")
 
 
 @dataclass(kw_only=True, eq=False)

@@ -9,10 +9,11 @@ from clarke_core import Move
 from clarke_core._model import Array
 from clarke_interfaces.msg import MoveCheck, MoveVerdict, SceneStatus
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.liveliness import dead_node
 from clarke_nodes._ros.messages import path_message
 from clarke_nodes._ros.node import RobotNode
 
-DEAD = "dead node: nothing from the scene node"
+DEAD = dead_node("scene")
 _PATIENCE = 2.0  # s of silence, unless the safety timeout is longer.
 _REPEAT = 0.3  # s after which a check is sent again, in case the node had not been discovered.
 _JOG_MEMORY = 0.5  # s

@@ -1,13 +1,29 @@
-"""A node's line on /diagnostics."""
+"""A node's line on /diagnostics, and those of the robot's other nodes."""
 
 from collections.abc import Callable, Mapping
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+from rclpy.subscription import Subscription
 
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+
+def watch_diagnostics(
+    node: Node, on_status: Callable[[str, DiagnosticStatus], None]
+) -> Subscription:
+    """Pass on each line from the namespace of `node`, with the name of the node that says it."""
+    namespace = node.get_namespace()
+
+    def on_message(message: DiagnosticArray) -> None:
+        for status in message.status:
+            if status.hardware_id == namespace:
+                on_status(status.name.rpartition("/")[2], status)
+
+    return topics.DIAGNOSTICS.subscribe(node, on_message, depth=100)
 
 
 class Diagnostic:

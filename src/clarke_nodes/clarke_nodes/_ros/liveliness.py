@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.qos import LivelinessPolicy, QoSProfile
 from std_msgs.msg import Empty
 
-from clarke_nodes._ros.topic import SubscriptionEventCallbacks
+from clarke_nodes._ros.qos_events import SubscriptionEventCallbacks
 
 _LEASE = 1.0  # s after which DDS reports a silent process.
 _PATIENCE = 2.0  # s of silence in all. After a stall of either side, it is heard again sooner.
@@ -21,6 +21,10 @@ _QOS = QoSProfile(
     liveliness=LivelinessPolicy.AUTOMATIC,
     liveliness_lease_duration=Duration(seconds=_LEASE),
 )
+
+
+def dead_node(role: str) -> str:
+    return f"dead node: nothing from the {role} node"
 
 
 def announce(node: Node, role: str) -> None:
@@ -46,7 +50,7 @@ class Liveliness:
     @property
     def death(self) -> str:
         """The reason to give while the node is dead, and otherwise nothing."""
-        return f"dead node: nothing from the {self._role} node" if self._silence > _PATIENCE else ""
+        return dead_node(self._role) if self._silence > _PATIENCE else ""
 
     def watch(self, period: float) -> None:
         """Time is counted in calls, so a stall of this process is not blamed on the node."""

@@ -4,7 +4,7 @@ import math
 import time
 
 import numpy as np
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticStatus
 from geometry_msgs.msg import TwistStamped, Vector3
 from rclpy.node import Node
 from rclpy.task import Future
@@ -14,6 +14,7 @@ from clarke_core import Robot
 from clarke_core._teleop import Command, Controls, Goal, RobotState, Speeds, Teleoperation, Twist
 from clarke_interfaces.msg import Configuration, MotionStatus, PlantStatus
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import watch_diagnostics
 
 _PATIENCE = 2.0  # s without news of the coordinator.
 _NEWS_PERIOD = 0.25  # s. A refusal may change at every step.
@@ -37,7 +38,7 @@ class TeleopLink:
         self._tip_refusal, self._jogs_tip = "", False
         self._told, self._told_at = "", -math.inf
         topics.MOTION.subscribe(node, self._on_motion, depth=1)
-        topics.DIAGNOSTICS.subscribe(node, self._on_diagnostics, depth=100)
+        watch_diagnostics(node, self._on_diagnostic)
 
     @property
     def is_stopping(self) -> bool:
@@ -117,7 +118,6 @@ class TeleopLink:
     def _on_motion(self, message: MotionStatus) -> None:
         self._motion, self._heard = message, time.monotonic()
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            if status.hardware_id == self._namespace and status.name.endswith("/kinematics"):
-                self._tip_refusal = status.message if status.message.startswith("jog ") else ""
+    def _on_diagnostic(self, name: str, status: DiagnosticStatus) -> None:
+        if name == "kinematics":
+            self._tip_refusal = status.message if status.message.startswith("jog ") else ""

@@ -16,11 +16,7 @@ from rclpy.subscription import Subscription
 
 from clarke_nodes._ros.intra_process import IntraProcessPublisher, IntraProcessSubscription, Message
 from clarke_nodes._ros.node import RobotNode
-
-try:
-    from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
-except ImportError:  # Humble
-    from rclpy.qos_event import PublisherEventCallbacks, SubscriptionEventCallbacks
+from clarke_nodes._ros.qos_events import PublisherEventCallbacks, SubscriptionEventCallbacks
 
 
 class Newest(Generic[Message]):

@@ -45,9 +45,10 @@ class Buttons:
         self._stopping.add_done_callback(self._stopped)
 
     def _stopped(self, future: Future) -> None:
+        answer = future.result().message
         if future is self._stopping:
             self._stopping = None
-            self._on_answer(future.result().message)
+            self._on_answer(answer)
             if self._resume_waits:
                 self._resume_waits = False
                 self._call("resume").add_done_callback(self._resumed)

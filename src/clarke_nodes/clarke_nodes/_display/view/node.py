@@ -145,15 +145,15 @@ class Viewer(RobotNode):
         self._marker_notes = self._marker.show(tip)
         drags_marker, target = self._panel.drags_marker, self._target
         lever = np.append(self.robot.marker if drags_marker else np.zeros(3), 1)
+        measured = self._marker.measured if drags_marker else None
         aim = predicted = ghost[:3] @ lever
-        if drags_marker and self.robot.tracker:
-            aim = predicted + self._marker.gap
+        # At rest the measured joints are left out, since their noise adds up at the tip.
+        if measured is not None and self.robot.tracker:
+            aim = predicted + self._marker.gap if motion.moving else measured
         if not target or target.is_for_marker != drags_marker or target.is_left(aim, motion.moving):
             self._target = self._miss = None
             self._scene.show_handle(aim)
             return
-        measured = self._marker.measured if drags_marker else None
-        # At rest the goal stands for the robot, since the joints' noise adds up at the tip.
         modelled = tip[:3] @ lever if motion.moving else predicted
         place = modelled if measured is None else measured
         self._miss = target.miss(place, measured is not None, motion.moving)

@@ -3,9 +3,9 @@
 import time
 from typing import NamedTuple
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticStatus
 
-from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import watch_diagnostics
 from clarke_nodes._ros.node import RobotNode
 
 READING, OK, WARN, ERROR = -1, 0, 1, 2  # A reading is a figure that is neither good nor bad.
@@ -20,11 +20,10 @@ class Note(NamedTuple):
 
 class Reports:
     def __init__(self, node: RobotNode) -> None:
-        self._namespace = node.get_namespace()
         self._notes: dict[str, Note] = {}  # The one that has changed last comes last.
         self._heard: dict[str, float] = {}
         self.touched = ""  # The obstacle that the robot is in.
-        topics.DIAGNOSTICS.subscribe(node, self._on_diagnostics)
+        watch_diagnostics(node, self._on_diagnostic)
 
     def notes(self, miss: Note | None, own: list[Note]) -> list[Note]:
         """Return all notes, the worst first.
@@ -47,14 +46,10 @@ class Reports:
             notes.append(Note(WARN, "waiting for the robot"))
         return sorted(notes, key=lambda note: (-note.level, note.text))
 
-    def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        for status in message.status:
-            if status.hardware_id != self._namespace:
-                continue
-            name = status.name.rpartition("/")[2]
-            note = Note(min(ord(status.level), ERROR), f"{name}: {status.message}")
-            if self._notes.get(name, note) != note:
-                del self._notes[name]
-            self._notes[name], self._heard[name] = note, time.monotonic()
-            if name == "scene":
-                self.touched = {item.key: item.value for item in status.values}.get("contact", "")
+    def _on_diagnostic(self, name: str, status: DiagnosticStatus) -> None:
+        note = Note(min(ord(status.level), ERROR), f"{name}: {status.message}")
+        if self._notes.get(name, note) != note:
+            del self._notes[name]
+        self._notes[name], self._heard[name] = note, time.monotonic()
+        if name == "scene":
+            self.touched = {item.key: item.value for item in status.values}.get("contact", "")

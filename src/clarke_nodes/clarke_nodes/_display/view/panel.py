@@ -46,7 +46,8 @@ class Panel:
             title="Clarke coordinates [mm]",
             # On a page that is slow to load, viser may leave a free axis beside the curves.
             scales={"x": {"time": False, "auto": False, "range": (-_SPAN, 0.0)}},
-            axes=({}, {"size": 60}),  # Or the sign of a small number is cut off.
+            # A narrower y axis cuts off the sign of a small number.
+            axes=({"ticks": {"show": False}}, {"ticks": {"show": False}, "size": 55}),
             legend={"live": False},
             aspect=2.0,
         )
