@@ -99,8 +99,8 @@ class Marker:
         marker by less than `drag` lengths a radian are followed only slowly.
         """
         weights = np.repeat([1 / self._length, turn * (mode != POSITION)], 3)
-        pose, damping, step = self.poses(q), 0.1, np.empty(len(q))
-        error, rates, trial = _error(mode, target, pose) * weights, None, q
+        pose, damping = self.poses(q), 0.1
+        error, rates = _error(mode, target, pose) * weights, None
         for _ in range(steps):
             if (cost := float(error @ error)) < 1e-20 or damping > 1e5:
                 break
@@ -108,10 +108,8 @@ class Marker:
                 rates = self.jacobian(q) * weights[:, None] * self._units
                 if mode == DIRECTION:  # A turn about the tip's axis is free.
                     rates[3:] -= np.outer(pose[:3, 2], pose[:3, 2] @ rates[3:])
-            # The limits of the last trial, or one just ahead of `q` would spoil every step.
-            block_limits(self.robot._table, trial, error, free := rates.copy(), 1e-6)
-            damped_step(free, error, damping * cost + drag**2 + 1e-14, step)
-            trial = clamp(self.robot, q + step * self._units)
+                block_limits(self.robot._table, q, error, rates, 1e-6)
+            trial = self._step(q, rates, error, damping * cost + drag**2 + 1e-14)
             try:
                 trial_pose = self.poses(trial)
             except ClarkeError:  # An elastic robot has no stable shape there.
@@ -123,6 +121,17 @@ class Marker:
             else:
                 damping *= 8
         return q
+
+    def _step(self, q: Array, rates: Array, error: Array, damping: float) -> Array:
+        """Where a limit cuts the step short, the other directions make up for it."""
+        damped_step(rates, error, damping, step := np.empty(len(q)))
+        wanted = q + step * self._units
+        if np.array_equal(reached := clamp(self.robot, wanted), wanted):
+            return reached
+        # What the step leaves of the error pulls the way that the step goes.
+        block_limits(self.robot._table, reached, error - rates @ step, free := rates.copy(), 1e-6)
+        damped_step(free, rates @ ((wanted - reached) / self._units), damping, step)
+        return clamp(self.robot, reached + step * self._units)
 
     def _by_file(self, q: Array) -> Array:
         return self.place(forward_kinematics(self.robot, q))
