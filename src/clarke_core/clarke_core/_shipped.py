@@ -22,6 +22,6 @@ def find_file(kind: str, name: str) -> str:
             shipped.setdefault(path.stem, path)
     if found := shipped.get(name.removesuffix(".yaml")):
         return str(found)
-    if shipped and not Path(name).suffix:
+    if shipped and not Path(name).suffix and not os.path.isdir(name):
         raise ClarkeError(unknown(f"file or shipped {kind}", name, shipped))
     return name
