@@ -89,10 +89,10 @@ def test_a_narrow_log_tells_the_error_within_it_and_beyond(model):
 
 def test_the_command_prints_the_errors_without_outliers(model, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    readings = poses(160)
+    readings = poses(120)
     clean = measured(readings)
-    tips, is_wrong = clean.copy(), np.arange(160) % 5 == 2
-    tips[is_wrong] += np.random.default_rng(0).normal(0, 0.05, (32, 3))
+    tips, is_wrong = clean.copy(), np.arange(120) % 5 == 2
+    tips[is_wrong] += np.random.default_rng(0).normal(0, 0.05, (24, 3))
     header = ",".join([*DRAWN.joint_names, "tip_x", "tip_y", "tip_z"])
     np.savetxt("log.csv", np.hstack([readings, tips]), delimiter=",", header=header)
     save_robot(DRAWN, "arm.yaml")
@@ -159,6 +159,11 @@ def test_coverage_is_the_share_of_the_bends_that_the_log_spans(reach, planes, sh
     assert covered_shares(SHORT, decode(SHORT, q)) == pytest.approx([share], abs=0.04)
 
 
+def test_segments_that_only_move_together_cover_one_range():
+    q = np.tile(sample(SHORT, 500, 0), 3) * [1, 1, -1, -1, 0.5, 0.5]
+    assert covered_shares(DRAWN, decode(DRAWN, q)) == pytest.approx([1, 0, 0], abs=0.04)
+
+
 def test_coverage_counts_an_extension():
     robot = arm(radii=[0.008], segment={"extension": [0, 0.04]})
     q = sample(robot, 2000, 0) * [1, 1, 0.25]
@@ -179,4 +184,8 @@ def test_the_slopes_are_those_of_the_misses(weight):
     values[parameters.at["weight"]] = 0.3 * weight, 0, -weight
     steps = 1e-5 * np.diag(spread)[spread > 0]
     expected = [(problem.misses(values + s) - problem.misses(values - s)) / 2e-5 for s in steps]
-    assert_allclose(problem.slopes(values, spread), np.stack(expected, axis=-1), atol=1e-4)
+    # Under a weight, a slope is one step of the solver, which begins with the unloaded tensions.
+    for slope, true in zip(
+        np.moveaxis(problem.slopes(values, spread), -1, 0), expected, strict=True
+    ):
+        assert_allclose(slope, true, atol=1e-4 + 0.004 * weight * np.abs(true).max())

@@ -82,8 +82,10 @@ def test_a_segment_that_never_moves_is_reported():
     nominal, true = robots([0.1, 0.1], 0.005, THIN)
     readings = make_log(true, 150, 1, 0.001)[0]
     readings[:, 3:] = -0.02
-    notes = calibrate(nominal, readings, predict_tips(true, readings)).notes
-    assert "the hole angles of segment_2" in notes[-1]
+    result = calibrate(nominal, readings, predict_tips(true, readings))
+    assert "the log spans only 0% of the range of segment_2:" in result.notes[0]
+    assert "cannot determine: the hole angles" in result.notes[-1]
+    assert unseen_error(result.robot, true, 0.001) > 0.01 and result.workspace_error is None
 
 
 def test_a_log_that_counts_a_pull_as_negative_is_reported():

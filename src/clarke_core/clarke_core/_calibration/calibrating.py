@@ -29,7 +29,7 @@ _MOST_ROWS = 6000
 class Calibration:
     """Errors are the RMS distance [m] of the tip's marker from the log's.
 
-    With too few poses, `held_out_error` and `workspace_error` are None, and `notes` says so.
+    A `held_out_error` or `workspace_error` that the log cannot tell is None: `notes` says why.
     """
 
     robot: Robot

@@ -11,7 +11,7 @@ _SAMPLES, _MOST_POSES = 1000, 500
 _PLANES = np.linspace(0, 2 * math.pi, 72, endpoint=False)
 _UNCHECKED = 0.04  # Of the robot's length: a model's usual miss where no log has checked it.
 _DEGREE = 5
-_LITTLE = 0.5  # Of a segment's range.
+_LITTLE, _NOTHING = 0.5, 0.05  # Of a segment's range.
 
 
 def describe_gaps(robot: Robot, shares: Array) -> list[str]:
@@ -29,26 +29,32 @@ def covered_shares(robot: Robot, readings: Array) -> Array:
     """Return the share (segments,) of each one's range within the convex hull of its logged poses.
 
     Bends count by their angle, so a log that goes to half of `max_bend` in every plane covers half.
+    What a segment only does in step with those before it does not count.
     """
     logged, everywhere = _logged(robot, readings), _workspace(robot)
     shares = []
     for segment, own in zip(robot.segments, robot.coordinate_slices, strict=True):
+        before = (logged - logged.mean(axis=0))[:, : own.start]
+        alone = logged[:, own] - before @ np.linalg.lstsq(before, logged[:, own], rcond=1e-3)[0]
         outward = np.zeros((segment.dof, len(_PLANES)))
         outward[:2] = np.cos(_PLANES), np.sin(_PLANES)
         extras = np.eye(segment.dof)[:, 2:]
         outward = np.hstack([outward, extras, -extras])
-        edges = (logged[:, own] @ outward).max(axis=0)
+        edges = (alone @ outward).max(axis=0)
         shares.append(np.mean(np.all(everywhere[:, own] @ outward <= edges + 1e-9, axis=1)))
     return np.array(shares)
 
 
-def workspace_error(robot: Robot, readings: Array, held_out: float) -> float:
+def workspace_error(robot: Robot, readings: Array, held_out: float) -> float | None:
     """Return the RMS error [m] over the workspace, from that at `readings`, one for each pose.
 
     The model's own error is taken for an unknown polynomial of the configuration (a Gaussian
     process), which each pose pins down to within `held_out`. The error grows as the uncertainty of
     that function does, from a pose of the log that is left out to any pose of the workspace.
+    A segment of which nothing is covered may bend in any plane, so there is no estimate then.
     """
+    if covered_shares(robot, readings).min() < _NOTHING:
+        return None
     logged = _logged(robot, readings)[:: 1 + len(readings) // _MOST_POSES]
     everywhere, length = _workspace(robot), total_length(robot)
     squares = np.sum(everywhere**2, axis=1)
