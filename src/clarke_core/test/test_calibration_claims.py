@@ -13,7 +13,7 @@ from clarke_core._calibration.elastic.parameters import Parameters
 from clarke_core._calibration.elastic.problem import Problem
 from clarke_core._calibration.log import as_log
 from clarke_core._calibration.poses import pose_numbers
-from clarke_core._calibration.validation import held_out_errors
+from clarke_core._calibration.validation import held_out_error
 from clarke_core._cli.main import main
 from clarke_core._model import offsets, pretensions
 
@@ -83,7 +83,7 @@ def test_a_narrow_log_tells_the_error_within_it_and_beyond(model):
     assert 0.5 < result.held_out_error / true_error(result.robot, poses(200, 9, 0.2)) < 2
     assert 0.5 < result.workspace_error / true_workspace_error(result.robot) < 2
     assert result.coverage == pytest.approx(0.2, abs=0.05)
-    assert "the log spans only" in result.notes[0]
+    assert any("the log spans only" in note for note in result.notes)
     assert result.robot.gravity is None or result.robot.gravity[2] < -9.5
 
 
@@ -113,6 +113,8 @@ def test_the_command_prints_the_errors_without_outliers(model, tmp_path, monkeyp
 class Memory:
     """A model that knows the rows that it has seen, and nothing else."""
 
+    robot = DRAWN
+
     def __init__(self, log):
         self.log = log
 
@@ -124,7 +126,7 @@ class Memory:
 def remembered(readings):
     """Return the held-out error of a `Memory`."""
     log = as_log(DRAWN, readings, predict_tips(DRAWN, readings), {})
-    return held_out_errors(Memory(log), Memory, log, pose_numbers(DRAWN, log), lambda _: None)[0]
+    return held_out_error(Memory(log), Memory, log, pose_numbers(DRAWN, log), lambda _: None)[0]
 
 
 def test_laps_of_a_path_do_not_test_each_other():
@@ -133,6 +135,22 @@ def test_laps_of_a_path_do_not_test_each_other():
         return decode(DRAWN, 0.005 * np.sin(phases * [1, 2, 3, 1, 2, 3] + np.arange(6)))
 
     assert remembered(path(7, 1000)) == pytest.approx(remembered(path(1, 1000)), rel=0.3)
+
+
+@pytest.mark.parametrize(("odd", "low", "high"), [(2, 1, 1.5), (12, 20, 25)])
+def test_rare_misses_are_named_and_common_ones_decide_the_error(odd, low, high):
+    """A fit misses by 1 mm, but by 50 mm at each odd pose that it has not seen."""
+
+    class Patchy(Memory):
+        def misses(self, log):
+            is_odd = np.isin(log.tips[:, 0], np.arange(odd) * 4)
+            is_new = ~np.isin(log.tips[:, 0], self.log.tips[:, 0])
+            return np.where(is_odd & is_new, 0.05, 0.001)[:, None, None] * [1, 0, 0]
+
+    log = as_log(DRAWN, poses(50), np.outer(np.arange(50), [1, 1, 1]), {})
+    error, notes = held_out_error(Patchy(log), Patchy, log, np.arange(50), lambda _: None)
+    assert low < error * 1e3 < high
+    assert [n[:20] for n in notes if "up to 50 mm" in n] == ["2 of 50 unseen poses"] * (odd == 2)
 
 
 def test_neither_a_long_rest_nor_a_glitch_changes_the_held_out_error():

@@ -11,12 +11,12 @@ from clarke_core._calibration.elastic import ElasticFit
 from clarke_core._calibration.ideal import IdealFit
 from clarke_core._calibration.log import OUTLIER, Fit, Log, as_log, without_lost
 from clarke_core._calibration.pairs import with_tension_found
-from clarke_core._calibration.poses import median_by_pose, pose_numbers, poses_needed, shares
+from clarke_core._calibration.poses import pose_numbers, poses_needed, quantile_by_pose, shares
 from clarke_core._calibration.prediction import predict_tips
 from clarke_core._calibration.sizes import check_calibration
-from clarke_core._calibration.validation import describe_others, held_out_errors
+from clarke_core._calibration.validation import held_out_error
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._model import Array, Robot, check_robot, total_length
+from clarke_core._model import Array, Robot, check_robot
 
 MODELS: dict[str, Callable[[Robot, Log, bool, Callable[[str], None]], Fit]] = {
     "ideal": IdealFit,
@@ -75,7 +75,7 @@ def calibrate(
         for r, rows in ((robot, log), (fit.robot, log), (fit.robot, few))
     )
     poses = pose_numbers(robot, few)
-    limit = max(OUTLIER * median_by_pose(sampled, shares(poses)), 1e-6)
+    limit = max(OUTLIER * quantile_by_pose(sampled, shares(poses)), 1e-6)
     is_trusted = ~(sampled > limit)
     visited = few.readings[is_trusted]  # An outlier's joints may be what is wrong.
     covered = covered_shares(fit.robot, visited)
@@ -87,13 +87,12 @@ def calibrate(
             f"needs {poses_needed(robot)}. New poses may be missed by far more than the log's"
         )
     else:
-        tested = held_out_errors(
+        held_out, remarks = held_out_error(
             fit, lambda part: MODELS[model](robot, part, fit_lengths, _silent), few, poses, report
         )
-        held_out = float(tested[0])
         firsts = np.unique(poses[is_trusted], return_index=True)[1]
         everywhere = workspace_error(fit.robot, visited[firsts], held_out)
-        notes += describe_others(tested, few, total_length(robot))
+        notes += remarks
     notes += [*describe_gaps(robot, covered), *fit.notes()]
     if failed := int(np.isnan(after).sum()):
         notes.append(f"the fitted robot has no stable shape in {failed} rows")

@@ -41,8 +41,8 @@ def shares(poses: Array) -> Array:
     return np.asarray(1 / np.bincount(poses)[poses])
 
 
-def median_by_pose(values: Array, weights: Array) -> float:
-    """Return the median under the weights of `shares`, or NaN without values."""
+def quantile_by_pose(values: Array, weights: Array, share: float = 0.5) -> float:
+    """Return a quantile under the weights of `shares`, or NaN without values."""
     order = np.argsort(values)
     sums = np.cumsum(weights[order])
-    return float(values[order][np.searchsorted(sums, sums[-1] / 2)]) if len(sums) else np.nan
+    return float(values[order][np.searchsorted(sums, share * sums[-1])]) if len(sums) else np.nan

@@ -10,17 +10,18 @@ from collections.abc import Callable
 import numpy as np
 
 from clarke_core._calibration.log import OUTLIER, Fit, Log
-from clarke_core._calibration.poses import folds, median_by_pose, shares
-from clarke_core._model import Array
+from clarke_core._calibration.poses import folds, quantile_by_pose, shares
+from clarke_core._model import Array, total_length
 
 _FOLDS, _STRETCHES = 4, 5  # Each fold takes several stretches, so that it is like the whole log.
 _TESTED = 40  # Poses, after which no further fold is worth its time.
+_RARE = 0.1  # Of the poses.
 
 
-def held_out_errors(
+def held_out_error(
     fit: Fit, refit: Callable[[Log], Fit], log: Log, poses: Array, report: Callable[[str], None]
-) -> Array:
-    """Return the RMS error [m] of each thing in `Fit.misses`, or NaN if no fold has measured it.
+) -> tuple[float, list[str]]:
+    """Return the tip's RMS error [m], and notes on rare misses and on the other things measured.
 
     `fit` has seen all of `log`, and only tells which rows are outliers. Those do not count.
     """
@@ -33,15 +34,28 @@ def held_out_errors(
         misses = refit(log.part(numbers != fold)).misses(log.part(numbers == fold))
         unseen[numbers == fold] = np.linalg.norm(misses, axis=2)
     weights = shares(poses)
-    errors = []
+    errors, rare = [], []
     for own, held, is_seen in zip(seen.T, unseen.T, log.seen.T & (numbers < count), strict=True):
-        # A row that only the fold misses is the fit's fault, and counts however far off it is.
-        limit = OUTLIER * median_by_pose(held[is_seen], weights[is_seen])
-        errors.append(_rms(held, weights * is_seen * (np.minimum(own, held) <= limit)))
-    return np.array(errors)
+        limit = OUTLIER * quantile_by_pose(held[is_seen], weights[is_seen])
+        counts = is_seen & (np.minimum(own, held) <= limit)  # What only the fold misses counts.
+        # A fold may lack the only pose of some kind, such as one in which a certain tendon is
+        # slack. Its miss would decide the RMS, and say little of the fit that has that pose.
+        most = max(limit, quantile_by_pose(held[counts], weights[counts], 1 - _RARE))
+        errors.append(_rms(np.minimum(held, most), weights * counts))
+        rare.append(_describe_rare(held[counts], weights[counts], most))
+    return errors[0], [*rare[0], *_describe_others(errors, log, total_length(fit.robot))]
 
 
-def describe_others(held_out: Array, log: Log, length: float) -> list[str]:
+def _describe_rare(misses: Array, weights: Array, most: float) -> list[str]:
+    if not (far := np.sum(weights[misses > most])):
+        return []
+    return [
+        f"{math.ceil(far - 1e-9)} of {weights.sum():.0f} unseen poses were missed by far more than "
+        f"the held-out error, up to {misses.max() * 1e3:.2g} mm: a longer log may mend such poses"
+    ]
+
+
+def _describe_others(held_out: list[float], log: Log, length: float) -> list[str]:
     """Give the held-out errors of the markers and of the tip's orientation."""
     errors = [
         f"{error * 1e3:.3f} mm at the marker at {place * 1e3:g} mm"
