@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from tracked import NOMINAL, RATE, Rig, wrong
+from tracked import NOMINAL, RATE, Rig, unstamped, wrong
 
 from clarke_core import ClarkeError, decode, load_robot, sample
 from clarke_core._model import actuation
@@ -123,9 +123,12 @@ def test_a_tracker_in_another_frame_is_never_believed():
     assert "another frame" in rig.watch.problem
 
 
-@pytest.mark.parametrize("turn", [180, 135, -120])
-def test_a_robot_that_moves_the_wrong_way_ends_in_a_fault_before_it_goes_far(turn):
+@pytest.mark.parametrize(
+    ("turn", "is_stamped"), [(180, True), (135, True), (-120, True), (180, False)]
+)
+def test_a_robot_that_moves_the_wrong_way_ends_in_a_fault_before_it_goes_far(turn, is_stamped):
     rig = Rig(NOMINAL, wrong(NOMINAL, (1, 1), turn))
+    rig = rig if is_stamped else unstamped(rig)
     home = rig.point
     rig.go(Marker(rig.robot).poses(np.array([0.002, 0, -0.003, 0]))[:3, 3])
     assert rig.correction.state == FAULT

@@ -2,19 +2,14 @@
 
 import numpy as np
 import pytest
-from test_correction import ARRIVED, BENT, FAILED, FAULT, WRONG, settled, true_point
-from tracked import NOMINAL, RATE, Rig, wrong
+from test_correction import ARRIVED, BENT, FAILED, WRONG, settled, true_point
+from tracked import NOMINAL, RATE, Rig, unstamped
 
 from clarke_core import decode, load_robot, plan_move
 from clarke_core._tracking import Marker, SimulatedTracker, TrackerWatch
 
 PATIENT = NOMINAL | {"tracker": {"noise": 1e-4, "timeout": 2}}
 ASIDE = np.array([0.003, -0.004, 0.0])
-
-
-def unstamped(rig):
-    rig.stamp = lambda _: 0.0
-    return rig
 
 
 def assert_met(rig, target):
@@ -131,15 +126,6 @@ def test_a_measurement_that_overtakes_its_setpoint_waits_for_it(is_stamped):
         sightings += watch.advance(tick / RATE, 100 + tick / RATE, q, way[-1])
     assert len(sightings) == 9
     assert max(np.linalg.norm(sighting.bias) for sighting in sightings) < 0.002
-
-
-def test_without_stamps_a_robot_that_moves_the_wrong_way_still_ends_in_a_fault():
-    rig = unstamped(Rig(NOMINAL, wrong(NOMINAL, (1, 1), 180)))
-    home = rig.point
-    rig.go(Marker(rig.robot).poses(np.array([0.002, 0, -0.003, 0]))[:3, 3])
-    assert rig.correction.state == FAULT
-    assert "grows" in rig.correction.reason
-    assert np.linalg.norm(rig.points - home, axis=1).max() < 0.08
 
 
 def test_the_simulated_tracker_makes_up_no_measurements_for_a_gap():

@@ -42,6 +42,11 @@ def wrong(data, gains=(1.2, 0.8), turn=10, **changes):
     return data
 
 
+def unstamped(rig):
+    rig.stamp = lambda _: 0.0
+    return rig
+
+
 class Rig:
     """`tamper(point)` changes each measured point, or drops it by returning None.
 
