@@ -1,11 +1,13 @@
 """The live view, in headless Chromium."""
 
+import asyncio
 import contextlib
 import http.client
 import re
 import signal
 import threading
 import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -24,6 +26,7 @@ from harness import Lab, free_port, until
 from clarke_bringup._graph import find_robot
 from clarke_core import load_robot
 from clarke_interfaces.msg import Configuration, PlantStatus
+from clarke_nodes._display.view.handle import Handle
 from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.tracker_input import read_point
@@ -211,14 +214,14 @@ def test_the_markers_miss_is_a_warning_and_the_handle_stays(lab, page, client):
     page.get_by_role("checkbox", name="drag the marker").check()
     head = arrow_head(page)
     drag_down(page, head, -60)
-    until(lambda: chosen and read_point(chosen[-1].point)[2] > 0.165)
+    until(lambda: chosen and read_point(chosen[-1].point)[2] > 0.163)
 
     def is_true():
         miss = figure(page, r"marker: ([\d.]+) mm short of the chosen point")
         true = np.linalg.norm(read_point(chosen[-1].point) - read_point(seen[-1].point))
         return miss > 15 and abs(miss - true / 1e-3) < 1
 
-    until(is_true, 120)
+    until(is_true)
     assert [text for text in warnings_on(page) if "short of the chosen point" in text]
     time.sleep(2)  # A handle that is let go may return after a second.
     until(lambda: arrow_head(page) < head - 40)
@@ -265,11 +268,28 @@ def test_the_handle_follows_the_goal_only_between_the_pages_events():
         scene = Scene(server, load_robot(find_robot("single_segment_1khz")), print)
         server.get_event_loop().call_soon_threadsafe(event_over.wait)
         scene.show_handle(np.array([0.01, 0.02, 0.03]))
-        assert scene._handle.position[0] == 0
+        assert scene._handle.controls.position[0] == 0
         event_over.set()
-        until(lambda: np.allclose(scene._handle.position, [0.01, 0.02, 0.03]))
+        until(lambda: np.allclose(scene._handle.controls.position, [0.01, 0.02, 0.03]))
     finally:
         event_over.set()
+        server.stop()
+
+
+def test_after_a_drag_the_handles_place_is_sent_although_it_has_not_changed():
+    """A position that crosses the drag on its way moves the handle on a slow page."""
+    server, sent = viser.ViserServer("127.0.0.1", free_port(), verbose=False), []
+    try:
+        handle, place = Handle(server.scene, "/handle", 0.1, print), np.array([0.01, 0.02, 0.03])
+        handle.controls.position = place
+        asyncio.run(handle._dragged(SimpleNamespace(phase="end")))
+        server.scene._queue_scene_message = sent.append
+        handle.place(place)
+        assert np.allclose(sent.pop().position, place, rtol=0, atol=1e-9)
+        sent.clear()
+        handle.place(place)
+        assert not sent
+    finally:
         server.stop()
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -13,11 +11,11 @@ from clarke_core import Robot
 from clarke_core._arcs import base_pose
 from clarke_core._model import Array, total_length
 from clarke_core._scene import Obstacle
+from clarke_nodes._display.view.handle import Handle
 from clarke_nodes._display.view.picking import pick
-from clarke_nodes._display.view.scene import held_until
 
 if TYPE_CHECKING:
-    from viser import SceneClickEvent, TransformControlsEvent, ViserServer
+    from viser import SceneClickEvent, ViserServer
 
 _NONE = " "  # No obstacle's name begins with a space.
 
@@ -34,19 +32,13 @@ class ObstacleHandle:
         self._on_drag, self._base = on_drag, base_pose(robot.base)
         self._page_loop = server.get_event_loop()
         self._obstacles: dict[str, Obstacle] = {}
-        self._held_until = -math.inf
         self._held, self._to_origin = _NONE, np.zeros(3)
         self._choice = server.gui.add_dropdown(
             "drag obstacle", [_NONE], hint="Choose it here, or click on it.", order=order
         )
-        self._handle = server.scene.add_transform_controls(
-            "/obstacle_handle",
-            scale=total_length(robot) / 5,
-            disable_rotations=True,
-            depth_test=False,
-            visible=False,
-        )
-        self._handle.on_update(self._dragged)
+        scale = total_length(robot) / 5
+        self._handle = Handle(server.scene, "/obstacle_handle", scale, self._dragged)
+        self._handle.controls.visible = False
         server.scene.on_click()(self._clicked)  # type: ignore[arg-type]  # It awaits a coroutine.
 
     def show(self, obstacles: list[Obstacle]) -> None:
@@ -58,15 +50,15 @@ class ObstacleHandle:
         if self._choice.options != (options := (_NONE, *self._obstacles)):
             self._choice.options = options
         chosen = self._obstacles.get(self._choice.value)
-        self._handle.visible = chosen is not None
+        self._handle.controls.visible = chosen is not None
         if chosen is None:
             self._held = _NONE
-        elif chosen.name != self._held or time.monotonic() > self._held_until:
+        elif chosen.name != self._held or not self._handle.is_held:
             middle = chosen.pose @ np.append(_middle(chosen), 1)
             self._held, self._to_origin = chosen.name, chosen.pose[:3, 3] - middle[:3]
             if chosen.shape == "plane":  # Its slab lies below it.
                 self._to_origin = chosen.pose[:3, 2] * chosen.size[2] / 2
-            self._handle.position = np.linalg.solve(self._base, middle)[:3]
+            self._handle.place(np.linalg.solve(self._base, middle)[:3])
 
     async def _clicked(self, event: SceneClickEvent) -> None:
         origin = self._base[:3] @ np.append(event.ray_origin, 1)
@@ -74,10 +66,9 @@ class ObstacleHandle:
         name = pick(self._obstacles.values(), origin, direction)
         self._choice.value = name or _NONE  # type: ignore[misc]  # mypy misses viser's setter.
 
-    async def _dragged(self, event: TransformControlsEvent) -> None:
-        self._held_until = held_until(event)
-        if event.phase == "update" and self._held != _NONE:
-            middle = self._base[:3] @ np.append(event.target.position, 1)
+    def _dragged(self, position: Array) -> None:
+        if self._held != _NONE:
+            middle = self._base[:3] @ np.append(position, 1)
             self._on_drag(self._held, middle + self._to_origin)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
@@ -14,20 +13,14 @@ from clarke_core import ClarkeError, Robot
 from clarke_core._arcs import to_quaternions
 from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths
 from clarke_core._model import Array, home, total_length
+from clarke_nodes._display.view.handle import Handle
 
 if TYPE_CHECKING:
-    from viser import SceneApi, TransformControlsEvent, ViserServer
+    from viser import SceneApi, ViserServer
 
 EYE, FOCUS = (0.9, -0.9, 0.95), (0, 0, 0.6)  # In lengths of the robot.
 _RIM = 32
 _MISS = (230, 119, 0)
-_LET_GO = 1.0  # s after a drag at which the handle returns to the goal.
-_ABANDONED = 10.0  # The same for a drag that never ends, as when its page is closed.
-
-
-def held_until(event: TransformControlsEvent) -> float:
-    """Return the monotonic time until which a handle stays where this event has left it."""
-    return time.monotonic() + (_LET_GO if event.phase == "end" else _ABANDONED)
 
 
 class Scene:
@@ -50,15 +43,11 @@ class Scene:
             axes_length=length / 14,
             axes_radius=length / 500,
         )
-        self._handle = server.scene.add_transform_controls(
-            "/tip", scale=length / 6, disable_rotations=True, depth_test=False
-        )
+        self._handle = Handle(server.scene, "/tip", length / 6, on_drag)
         self._miss = server.scene.add_line_segments(
             "/miss", np.zeros((1, 2, 3)), _MISS, thickness=length / 150, visible=False
         )
-        self._on_drag, self._held_until = on_drag, -math.inf
         self._page_loop = server.get_event_loop()
-        self._handle.on_update(self._dragged)
         with suppress(ClarkeError):
             self.show_handle(self.show(home(robot), home(robot))[1][:3, 3])
 
@@ -80,14 +69,8 @@ class Scene:
         self._miss.visible = short is not None
 
     def _follow(self, position: Array) -> None:
-        """It runs in the page's thread, so that it cannot undo a drag that is being read."""
-        if time.monotonic() > self._held_until:
-            self._handle.position = position
-
-    async def _dragged(self, event: TransformControlsEvent) -> None:
-        self._held_until = held_until(event)
-        if event.phase == "update":
-            self._on_drag(np.array(event.target.position))
+        if not self._handle.is_held:
+            self._handle.place(position)
 
 
 class _Shape:
