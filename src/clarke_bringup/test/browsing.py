@@ -66,7 +66,7 @@ def warnings_on(page):
 
 def figure(page, pattern):
     """Wait for a message that matches `pattern`, and return the number in its group."""
-    return float(until(lambda: re.search(pattern, page.locator("#notes").inner_text()), 120)[1])
+    return float(until(lambda: re.search(pattern, page.locator("#notes").inner_text()))[1])
 
 
 def pixels(page, x, y, width, height):
@@ -82,7 +82,7 @@ def arrow_head(page, top=0, blueness=0.4):
         strip = pixels(page, MIDDLE[0] - 2, top, 4, MIDDLE[1] - top)
         return np.argwhere(strip[..., 2] - strip[..., 0] > blueness)[:1].tolist()
 
-    return top + until(find, 120)[0][0]
+    return top + until(find)[0][0]
 
 
 def drag_down(page, head, distance):

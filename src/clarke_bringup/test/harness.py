@@ -52,7 +52,7 @@ def free_port():
         return free.getsockname()[1]
 
 
-def until(condition, timeout=60):
+def until(condition, timeout=300):
     """Return the first true value of `condition`. The timeout only keeps a failure from hanging."""
     deadline = time.monotonic() + timeout
     while not (value := condition()):

@@ -58,7 +58,7 @@ def test_the_description_and_its_states_give_our_tip_and_share_no_frame(lab, rob
             topics.TF_STATIC,
         ),
     )
-    until(lambda: texts and moving and static, 300)
+    until(lambda: texts and moving and static)
     model = ElementTree.fromstring(texts[0].data)
     ours = {link.child_frame_id for message in moving + static for link in message.transforms}
     assert ours == {"a/base_link", "a/segment_1_tip", "a/segment_2_tip"}

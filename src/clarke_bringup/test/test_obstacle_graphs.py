@@ -46,7 +46,7 @@ def test_without_the_scene_node_the_robot_brakes_and_no_move_starts(lab):
     client = lab.graph(scene=scene_with(), without=["kinematics"]).client(timeout=300)
     probe = lab.probe()
     watch, errors = Watch(probe, lab.robot), probe.errors()
-    until(probe.record(topics.SCENE_STATUS).__len__, 300)
+    until(probe.record(topics.SCENE_STATUS).__len__)
     client.move_to(EAST, duration=100, wait=False)
     until(lambda: watch.motions[-1].desired[0] > 0)
     lab.processes["scene"].send_signal(signal.SIGSTOP)

@@ -23,7 +23,7 @@ class Rig:
         self.robot, self.client, self.probe = lab.robot, lab.client(timeout=300), lab.probe()
         self.watch = Watch(self.probe, self.robot)
         self.probe.call(InverseKinematics, "inverse_kinematics", timeout=300)
-        until(self.probe.record(topics.SCENE_STATUS).__len__, 300)
+        until(self.probe.record(topics.SCENE_STATUS).__len__)
 
     def tip(self, q):
         return forward_kinematics(self.robot, q)[..., :3, 3]

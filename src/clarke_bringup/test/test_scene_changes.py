@@ -33,7 +33,7 @@ class Rig:
         self.client, self.probe, self.scenes = lab.client(timeout=300), lab.probe(), []
         SceneCopy(self.probe.node, self.scenes.append)
         self._diagnostics = self.probe.record(topics.DIAGNOSTICS)
-        until(lambda: self.scenes, 300)
+        until(lambda: self.scenes)
         self.markers = self.probe.publisher(topics.OBSTACLES)
         self.clouds = self.probe.publisher(topics.OBSTACLE_CLOUD)
         until(lambda: self.clouds.get_subscription_count() == 2)

@@ -155,10 +155,10 @@ def test_an_obstacle_stops_the_jog_and_is_named(lab):
     wall = {"name": "wall", "shape": "plane", "position": [0.016, 0, 0], "normal": [-1, 0, 0]}
     rig = Rig(lab, scene={"margin": 0.002, "obstacles": [wall]})
     checks = lab.probe().record(topics.SCENE_STATUS)
-    until(lambda: checks, 300)
+    until(lambda: checks)
     rig.let_go()
     rig.hold(LB, x=1.0)
-    until(lambda: rig.q.any(), 300)
+    until(lambda: rig.q.any())
     rig.says("the obstacle 'wall'")
     rig.hold()
     assert 0 < rig.tips(rig.watch.rests())[0] < 0.016 - 0.002 - 0.008

@@ -154,4 +154,4 @@ def test_the_command_for_a_spacemouse_jogs_the_robot(lab):
             tip = client.state().tip
         return tip[1, 3] > 0.0005
 
-    until(has_moved, 300)
+    until(has_moved)

@@ -56,7 +56,7 @@ def test_a_marker_goes_around_an_obstacle_and_is_corrected_to_its_goal(lab):
     ball = {"name": "ball", "shape": "sphere", "radius": 0.008, "position": between.tolist()}
     scene = load_scene({"obstacles": [ball]})
     assert clearance(lab.robot, np.linspace(east, north, 50), scene).min() < 0
-    until(rig.probe.record(topics.SCENE_STATUS).__len__, 300)
+    until(rig.probe.record(topics.SCENE_STATUS).__len__)
     rig.client.move_to(east, timeout=300)
     rig.client.add_obstacle(ball)
     watch, target = Watch(rig.probe, lab.robot), rig.at(north)[:3, 3]

@@ -5,7 +5,7 @@ from harness import QUICK, TIMEOUT, until
 
 from clarke_core import decode, load_robot
 from clarke_core._tracking import TrueRobot
-from clarke_interfaces.srv import InjectFault
+from clarke_interfaces.srv import InjectFault, InverseKinematics
 from clarke_nodes._ros import topics
 
 PLACED = QUICK | {
@@ -28,7 +28,8 @@ class Tracked:
         )
         self.client, self.probe = lab.client(timeout=300), lab.probe()
         self.points = self.probe.record(topics.TRACKER_POINT)
-        until(lambda: self.points, 300)
+        until(lambda: self.points)
+        self.probe.call(InverseKinematics, "inverse_kinematics", timeout=300)  # It has compiled.
 
     def at(self, q):
         """Return the true marker's pose under a configuration."""
