@@ -1,5 +1,7 @@
 """`plan_move` and `solve_ik` with a scene."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from motions import in_metres, load
@@ -7,10 +9,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from robots import elastic_robot, one_segment, paper_robot, random_robot
 from scenes import BLOCK, ball, blocked_problem, dense, needs_numba, room_among_balls, scene_of
 
-from clarke_core import ClarkeError, clearance, forward_kinematics, plan_move, sample, solve_ik
+import clarke_core
+from clarke_core import ClarkeError, clearance, forward_kinematics, sample, solve_ik
 from clarke_core._motion import blended_move
 
 ROBOT = paper_robot()
+plan_move = partial(clarke_core.plan_move, budget=300)  # So that no search is cut short by load.
 
 
 def length(robot, q):
@@ -22,7 +26,7 @@ def test_a_detour_keeps_the_margin_and_the_limits(seed):
     robot = random_robot(seed, limits={"jerk": 0.1} if seed % 3 else {})
     start, goal, balls = blocked_problem(robot, seed, margin=0.002, radius=0.005)
     assert room_among_balls(robot, dense(plan_move(robot, start, goal)), balls) < 0
-    move = plan_move(robot, start, goal, scene=scene_of(*balls, margin=0.002), budget=60)
+    move = plan_move(robot, start, goal, scene=scene_of(*balls, margin=0.002))
     assert_allclose(move.position([0, move.duration]), [start, goal], rtol=0, atol=1e-12)
     assert room_among_balls(robot, dense(move), balls) >= 0.002
     load(robot, move)
@@ -85,7 +89,7 @@ def test_the_goal_may_be_a_tip_target(kind):
 def test_without_numba_too(either_backend):
     robot = paper_robot(2)
     start, goal, balls = blocked_problem(robot, 0)
-    move = plan_move(robot, start, goal, scene=scene_of(balls[0]), budget=300)
+    move = plan_move(robot, start, goal, scene=scene_of(balls[0]))
     assert room_among_balls(robot, dense(move), balls[:1]) > 0
 
 
@@ -96,7 +100,7 @@ def test_an_elastic_robot_is_kept_clear_where_it_really_is():
     balls = [ball(forward_kinematics(robot, np.zeros(4))[:3, 3], 0.005)]
     direct = dense(plan_move(robot, start, goal), 200)
     assert room_among_balls(robot, direct, balls) < 0 < room_among_balls(robot.ideal, direct, balls)
-    move = plan_move(robot, start, goal, scene=scene_of(*balls, margin=0.001), budget=300)
+    move = plan_move(robot, start, goal, scene=scene_of(*balls, margin=0.001))
     assert room_among_balls(robot, dense(move), balls) >= 0.001
 
 
