@@ -54,6 +54,7 @@ def readings(kind, seed, times):
 
 @cache
 def truth(kind, seed):
+    pytest.importorskip("numba")  # Without it, the elastic arm takes minutes.
     times = np.arange(0.004, 60, 1 / 25)
     return times, predict_tips(BUILT, readings(kind, seed, times) + pretensions(BUILT))
 
