@@ -1,5 +1,7 @@
 """`clarke check` with a scene."""
 
+import os
+
 import numpy as np
 import pytest
 import yaml
@@ -85,6 +87,14 @@ def test_it_warns_of_a_robot_that_is_not_clear_at_home(check):
 def test_a_scene_needs_no_robot(check, words):
     text = check(mesh(PIPE), words=words)
     assert "open, with 2 holes" in text and "clarke check ROBOT --scene FILE" in text
+
+
+def test_a_robot_file_may_come_through_a_pipe(check):
+    ends = os.pipe()
+    with open(ends[1], "w") as pipe:
+        yaml.safe_dump(ROBOT, pipe)
+    with open(ends[0]):
+        assert "segments: 1" in check(words=[f"/dev/fd/{ends[0]}"])
 
 
 @pytest.mark.parametrize(

@@ -29,13 +29,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     robot_file, scene_file = arguments.robot, arguments.scene
-    if robot_file is not None and is_scene_file(robot_file):
-        if scene_file is not None:
-            raise ClarkeError(f"{robot_file} is a scene file: use clarke check ROBOT --scene FILE")
-        robot_file, scene_file = None, robot_file
     if robot_file is None and scene_file is None:
         raise ClarkeError("there is nothing to check: give a robot file, --scene FILE, or both")
-    robot = None if robot_file is None else load_robot(robot_file)
+    try:
+        robot = None if robot_file is None else load_robot(robot_file)
+    except ClarkeError:
+        if not is_scene_file(robot_file):
+            raise
+        if scene_file is not None:
+            usage = "use clarke check ROBOT --scene FILE"
+            raise ClarkeError(f"{robot_file} is a scene file: {usage}") from None
+        robot, scene_file = None, robot_file
     scene = None if scene_file is None else load_scene(scene_file)
     if robot:
         _describe_robot(robot)

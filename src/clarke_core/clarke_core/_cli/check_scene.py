@@ -1,6 +1,7 @@
 """What `clarke check` says of a scene."""
 
 import math
+import os
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from clarke_core._shell import compile_notice
 
 
 def is_scene_file(path: str) -> bool:
+    if not os.path.isfile(path):  # A pipe cannot be read again.
+        return False
     try:
         keys = parse_yaml(read_text(path, MAX_BYTES)).value
     except (ClarkeError, Problem):  # Its reader will say what is wrong.
