@@ -10,7 +10,7 @@ import signal
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import free_port, until
+from harness import free_port, until, until_up
 
 ROOT = Path(__file__).parents[1]
 GUIDES = sorted(ROOT.glob("docs/guides/*.md"))
@@ -61,15 +61,17 @@ class Reader:
     def type(self, command):
         """Return what the command has printed by its end, or by the time that its robot is up."""
         words = list(command.words)
-        if words[:2] == ["clarke", "up"]:
+        if is_up := words[:2] == ["clarke", "up"]:
             self.interrupt()
         if "--view" in words:
             words += ["--port", str(free_port())]
-        if words[:2] == ["clarke", "up"] and self._lockstep:
+        if is_up and self._lockstep:
             words += ["--ros-args", "-p", "lockstep:=true"]
         process = self._lab.python(*PROGRAMS[words[0]], *words[1:], ros=False)
         if command.stays:
             self._staying.append(process)
+            if is_up:
+                until_up(process)
             if "--view" in words:
                 until(lambda: "live view: http" in process.output() or process.poll(), 600)
             assert process.poll() is None, words

@@ -18,7 +18,7 @@ def up(lab, robot, *arguments):
     shipped = Path(lab.write_robot(robot)).read_text()
     (lab.folder / "patient.yaml").write_text(shipped + f"safety: {{timeout: {TIMEOUT}}}\n")
     lab.namespace = "/"
-    lab.python("-m", "clarke_bringup", "up", "--robot", "patient.yaml", *arguments)
+    lab.up("patient.yaml", *arguments)
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,12 @@ def until_at(client, q, atol):
     until(lambda: np.allclose(client.state().q, q, rtol=0, atol=atol))
 
 
+def until_up(process):
+    """Wait for a `clarke up` as its user would. On a busy machine, it outlasts a client's wait."""
+    until(lambda: "Ctrl-C ends them" in process.output() or process.poll() is not None, 600)
+    assert process.poll() is None, process.output()
+
+
 def without_figures(*arguments):
     """Return Python's arguments to run a module as if matplotlib were missing: it takes seconds."""
     hide = "import runpy, sys; sys.modules['matplotlib'] = None"
@@ -117,6 +123,12 @@ class Lab(contextlib.ExitStack):
 
     def python(self, *arguments, ros=True):
         return self.spawn(sys.executable, *arguments, ros=ros)
+
+    def up(self, robot, *arguments):
+        """Return a `clarke up` of that robot file, once its nodes run."""
+        process = self.spawn(executable("clarke_bringup", "up"), "--robot", robot, *arguments)
+        until_up(process)
+        return process
 
     def graph(self, robot=QUICK, layout="all", apart=(), without=(), **options):
         """Start a robot's graph. The nodes named in `apart` get processes of their own."""

@@ -75,7 +75,7 @@ run_node("kinematics", Kinematics)
 
 def test_up_restarts_a_node_without_state_unless_the_robot_file_has_changed(lab):
     path = lab.write_robot(QUICK)
-    up = lab.spawn(executable("clarke_bringup", "up"), "--robot", path)
+    up = lab.up(path)
     client, robot = lab.client(timeout=180), load_robot(path)
     assert reaches(client, robot, BENT)
     os.kill(child(up, "kinematics"), signal.SIGKILL)

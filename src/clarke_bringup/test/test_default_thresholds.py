@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import pytest
-from harness import QUICK, until, until_at
+from harness import QUICK, until, until_at, until_up
 
 from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._ros import topics
@@ -74,6 +74,7 @@ def listen(lab, reliability):
 def test_listeners_that_start_freeze_and_die_cause_no_hold_but_a_stall_does(lab):
     robot = lab.write_robot(DEFAULT | {"hardware": {"driver": "ros2_control"}})
     up = lab.python("-c", UP_ON_A_FAIR_CLOCK, "up", "--robot", robot, "--mock")
+    until_up(up)
     statuses, client = lab.probe().record(topics.STATUS), lab.client()
 
     def move(rho):

@@ -172,9 +172,7 @@ def test_a_clean_exit_holds_the_position_and_disarms(lab, bus, runner, number):
     store_zeros_of_format_1(lab, bus)
     bus.servos[2][OFFSET] = 1024
     if runner == "up":
-        process = lab.python(
-            "-m", "clarke_bringup", "up", "--robot", lab.write_robot(robot_file(bus))
-        )
+        process = lab.up(lab.write_robot(robot_file(bus)))
     else:
         start(lab, bus)
         process = lab.processes["dynamixel"]

@@ -122,15 +122,15 @@ def test_a_pause_beyond_the_timeout_ends_in_a_hold(lab, victim):
 
 def test_ctrl_c_in_mid_move_leaves_the_robot_where_it_is(lab):
     driver = Driver(lab.probe())
-    command = ["-m", "clarke_bringup", "up", "--robot", lab.write_robot(HARDWARE)]
-    up = lab.python(*command)
+    robot = lab.write_robot(HARDWARE)
+    up = lab.up(robot)
     with Client(lab.namespace, timeout=60) as client:
         driver.begin_move(client)
         up.send_signal(signal.SIGINT)
         with pytest.raises(ClarkeError, match="move aborted: the coordinator has shut down"):
             client.wait()
     assert up.wait(60) == 0
-    lab.python(*command)
+    lab.up(robot)
     driver.assert_resumes_in_place(lab.client())
 
 

@@ -120,8 +120,7 @@ def test_a_scene_brings_its_nodes_and_reaches_those_that_need_it(view):
 
 
 def test_up_takes_the_shipped_scene(lab):
-    up = start(lab, "up", "--scene")
-    until(lambda: "Ctrl-C ends them" in up.output() or up.poll(), timeout=600)
+    lab.up(lab.write_robot(QUICK), "--scene")
     lab.client().remove_obstacle("shelf")
 
 

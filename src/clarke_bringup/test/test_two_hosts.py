@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from driver import FOUND, HARDWARE, Driver, assert_no_step, listen
-from harness import TIMEOUT, Lab, until, until_at
+from harness import TIMEOUT, Lab, until, until_at, until_up
 
 from clarke_core import ClarkeError
 
@@ -66,7 +66,8 @@ def lose(hosts, percent):
 @pytest.mark.parametrize("reliability", ["reliable", "best_effort"])
 def test_packet_loss_and_then_partitions(lab, hosts, reliability):
     robot = lab.write_robot(HARDWARE)
-    lab.spawn(*on_host(hosts, 0), sys.executable, "-m", "clarke_bringup", "up", "--robot", robot)
+    up = [sys.executable, "-m", "clarke_bringup", "up", "--robot", robot]
+    until_up(lab.spawn(*on_host(hosts, 0), *up))
     script = [sys.executable, __file__, str(lab.folder), lab.namespace, reliability, *hosts]
     assert lab.spawn(*on_host(hosts, 1), *script, ros=False).wait(300) == 0
 

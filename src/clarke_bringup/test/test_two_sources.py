@@ -106,7 +106,6 @@ def test_two_exports_of_one_robot_share_a_description_and_a_broadcaster(lab):
 def test_commands_by_name_and_the_mock_have_the_prefix_too(lab):
     robot = HALF_RATE | {"hardware": HALF_RATE["hardware"] | {"command_type": "JointState"}}
     commands = lab.probe().record(topics.DRIVER_COMMANDS["JointState"])
-    up = ["up", "--robot", lab.write_robot(robot), "--mock"]
-    lab.python("-m", "clarke_bringup", *up, "--ros-args", "-p", "actuator_prefix:=left/", "--")
+    lab.up(lab.write_robot(robot), "--mock", "--ros-args", "-p", "actuator_prefix:=left/", "--")
     expected = [f"left/{name}" for name in load_robot(robot).joint_names]
     assert until(lambda: commands)[0].name == expected

@@ -282,7 +282,8 @@ def test_after_a_drag_the_handles_place_is_sent_although_it_has_not_changed():
     try:
         handle, place = Handle(server.scene, "/handle", 0.1, print), np.array([0.01, 0.02, 0.03])
         handle.controls.position = place
-        asyncio.run(handle._dragged(SimpleNamespace(phase="end")))
+        let_go = handle._dragged(SimpleNamespace(phase="end"))
+        asyncio.run_coroutine_threadsafe(let_go, server.get_event_loop()).result()
         server.scene._queue_scene_message = sent.append
         handle.place(place)
         assert np.allclose(sent.pop().position, place, rtol=0, atol=1e-9)
