@@ -136,6 +136,7 @@ class Link:
         return self.trigger(name)
 
     def trigger(self, name: str) -> Steps[None]:
+        yield from self._find_trigger(name)
         response: Trigger.Response = yield from self._call(name, Trigger.Request())
         if not response.success:
             raise ClarkeError(response.message)
@@ -213,6 +214,11 @@ class Link:
     def _call(self, name: str, request: Trigger.Request | GetParameters.Request) -> Steps[Any]:
         """Return the response of a service that may be asked twice."""
         service = self._services[name]
+        yield from self.until(service.service_is_ready, f"no robot offers {name}")
+        return (yield from self.ask(partial(service.call_async, request), f"no answer to {name}"))
+
+    def _find_trigger(self, name: str) -> Steps[None]:
+        """Wait for the service, but not for the whole timeout if the plant runs without it."""
         # A plant that ticks has made all of its services. Two ticks may have waited in the queue.
         ticks, due = self._counts[topics.TICK] + 2, math.inf
 
@@ -220,13 +226,12 @@ class Link:
             nonlocal due
             if self._counts[topics.TICK] > ticks and self._may_lack(name):
                 due = min(due, time.monotonic() + _DISCOVERY)
-            return service.service_is_ready() or time.monotonic() > due
+            return self._finds(name) or time.monotonic() > due
 
         yield from self.until(is_settled, f"no robot offers {name}")
-        if due < math.inf and not service.service_is_ready():
+        if due < math.inf and not self._finds(name):
             cause = _ZERO_ELSEWHERE if name == "zero" else "it is not one of Clarke's plants"
             raise ClarkeError(f"the plant in {self._node.get_namespace()} has no {name}: {cause}")
-        return (yield from self.ask(partial(service.call_async, request), f"no answer to {name}"))
 
     def _may_lack(self, name: str) -> bool:
         """Tell whether a plant has been found, of a kind that need not offer the service."""

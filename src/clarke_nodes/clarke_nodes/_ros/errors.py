@@ -1,4 +1,4 @@
-"""Starts ROS and creates nodes, with what ROS refuses as a ClarkeError of one line."""
+"""What ROS refuses, or would never answer, as a ClarkeError of one line."""
 
 import os
 import re
@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import rclpy
+from rclpy.client import Client
 from rclpy.exceptions import InvalidParameterTypeException, NameValidationException
 from rclpy.signals import SignalHandlerOptions
 
@@ -24,6 +25,11 @@ def check_domain() -> None:
         raise ClarkeError(
             f"ROS_DOMAIN_ID is {domain!r}, but must be a whole number from 0 to {_LAST_DOMAIN}"
         )
+
+
+def check_offered(client: Client, complaint: str = "") -> None:
+    if not client.service_is_ready():
+        raise ClarkeError(complaint or f"no robot offers {client.srv_name}")
 
 
 def init_ros(arguments: list[str] | None) -> None:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from clarke_core import ClarkeError
 from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.errors import check_offered
 from clarke_nodes._ros.node import RobotNode
 
 
@@ -31,11 +31,11 @@ class Buttons:
 
     def stop(self) -> None:
         self._wants_stop, self._resume_waits, self._stopping = True, False, None
-        self._check("stop")
+        check_offered(self._clients["stop"])
         self._send_stop()
 
     def resume(self) -> None:
-        self._check("resume")
+        check_offered(self._clients["resume"])
         self._wants_stop, self._resume_waits = False, self._stopping is not None
         if not self._resume_waits:
             self._call("resume").add_done_callback(self._resumed)
@@ -57,10 +57,6 @@ class Buttons:
         self._on_answer(future.result().message)
         if self._wants_stop:  # That Stop may have overtaken this Resume.
             self._send_stop()
-
-    def _check(self, name: str) -> None:
-        if not self._clients[name].service_is_ready():
-            raise ClarkeError(f"no robot offers {name}")
 
     def _call(self, name: str) -> Future:
         return self._clients[name].call_async(Trigger.Request())

@@ -26,6 +26,7 @@ from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._display.view.server import start_server
 from clarke_nodes._display.view.target import Target
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.errors import check_offered
 from clarke_nodes._ros.frames import declare_world
 from clarke_nodes._ros.messages import coordinates_message, target_message
 from clarke_nodes._ros.node import RobotNode
@@ -82,11 +83,10 @@ class Viewer(RobotNode):
         self.every(1 / _RATE, lambda: handle.show(view.show(copy.scene, self._reports.touched)))
 
     def _move_obstacle(self, name: str, position: Array) -> None:
-        if not self._askable[topics.CHANGE_SCENE].service_is_ready():
-            raise ClarkeError(f"cannot move {name}: the scene node does not run")
         move = ChangeScene.Request.MOVE
         request = ChangeScene.Request(action=move, name=name, position=position.tolist())
-        self._ask(topics.CHANGE_SCENE, request, self._on_changed)
+        complaint = f"cannot move {name}: the scene node does not run"
+        self._ask(topics.CHANGE_SCENE, request, self._on_changed, complaint)
 
     def _on_changed(self, response: ChangeScene.Response) -> None:
         self._answer = "" if response.success else f"the obstacle stays: {response.message}"
@@ -193,7 +193,7 @@ class Viewer(RobotNode):
         name: str,
         request: InverseKinematics.Request | ChangeScene.Request,
         then: Callable[[Response], None],
+        complaint: str = "",
     ) -> None:
-        if not self._askable[name].service_is_ready():
-            raise ClarkeError(f"no robot offers {name}")
+        check_offered(self._askable[name], complaint)
         self._askable[name].call_async(request).add_done_callback(lambda done: then(done.result()))
