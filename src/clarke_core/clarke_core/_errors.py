@@ -1,4 +1,4 @@
-"""The one error and the one warning that users see."""
+"""The one error and the one warning that users see, and what their messages share."""
 
 import difflib
 import importlib
@@ -21,6 +21,11 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     hint = f"; did you mean '{nearest[0]}'?" if nearest else "."
     choices = f" Valid: {', '.join(names)}" if len(names) <= 12 else ""
     return f"unknown {what} {str(name)[:100]!r}{hint}{choices}"
+
+
+def rounded(number: float, digits: int) -> float:
+    """Keep that many significant digits. Unlike `:.2g`, this then prints as 120, not as 1.2e+02."""
+    return float(f"{number:.{digits}g}")
 
 
 def require(module: str, purpose: str, package: str = "") -> ModuleType:

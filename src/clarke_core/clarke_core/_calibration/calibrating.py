@@ -68,15 +68,15 @@ def calibrate(
         robot, as_log(robot, joints, tips, {} if markers is None else markers)
     )
     notes += check_calibration(robot, log.readings, log.tips, is_elastic=model == "elastic")
-    few, report = log.thinned(_MOST_ROWS), progress or _silent
+    rows = log.some_rows(_MOST_ROWS)
+    few, report = log.part(rows), progress or _silent
     fit = MODELS[model](robot, few, fit_lengths, report)
-    before, after, sampled = (
-        np.linalg.norm(predict_tips(r, rows.readings) - rows.tips, axis=1)
-        for r, rows in ((robot, log), (fit.robot, log), (fit.robot, few))
+    before, after = (
+        np.linalg.norm(predict_tips(r, log.readings) - log.tips, axis=1) for r in (robot, fit.robot)
     )
     poses = pose_numbers(robot, few)
-    limit = max(OUTLIER * quantile_by_pose(sampled, shares(poses)), 1e-6)
-    is_trusted = ~(sampled > limit)
+    limit = max(OUTLIER * quantile_by_pose(after[rows], shares(poses)), 1e-6)
+    is_trusted = ~(after[rows] > limit)
     visited = few.readings[is_trusted]  # An outlier's joints may be what is wrong.
     covered = covered_shares(fit.robot, visited)
 
@@ -91,7 +91,7 @@ def calibrate(
             fit, lambda part: MODELS[model](robot, part, fit_lengths, _silent), few, poses, report
         )
         firsts = np.unique(poses[is_trusted], return_index=True)[1]
-        everywhere = workspace_error(fit.robot, visited[firsts], held_out)
+        everywhere = workspace_error(fit.robot, visited[firsts], covered, held_out)
         notes += remarks
     notes += [*describe_gaps(robot, covered), *fit.notes()]
     if failed := int(np.isnan(after).sum()):

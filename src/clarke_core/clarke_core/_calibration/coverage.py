@@ -45,15 +45,15 @@ def covered_shares(robot: Robot, readings: Array) -> Array:
     return np.array(shares)
 
 
-def workspace_error(robot: Robot, readings: Array, held_out: float) -> float | None:
+def workspace_error(robot: Robot, readings: Array, shares: Array, held_out: float) -> float | None:
     """Return the RMS error [m] over the workspace, from that at `readings`, one for each pose.
 
     The model's own error is taken for an unknown polynomial of the configuration (a Gaussian
     process), which each pose pins down to within `held_out`. The error grows as the uncertainty of
     that function does, from a pose of the log that is left out to any pose of the workspace.
-    A segment of which nothing is covered may bend in any plane, so there is no estimate then.
+    A segment whose covered share is nothing may bend in any plane, so there is no estimate then.
     """
-    if covered_shares(robot, readings).min() < _NOTHING:
+    if shares.min() < _NOTHING:
         return None
     logged = _logged(robot, readings)[:: 1 + len(readings) // _MOST_POSES]
     everywhere, length = _workspace(robot), total_length(robot)

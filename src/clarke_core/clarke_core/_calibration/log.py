@@ -52,8 +52,11 @@ class Log:
         return Log(self.readings[rows], self.tips[rows], rotations, self.markers[rows], self.places)
 
     def thinned(self, most: int) -> "Log":
-        """Return up to `most` rows, still in order."""
-        return self.part(np.sort(np.random.default_rng(0).permutation(len(self))[:most]))
+        return self.part(self.some_rows(most))
+
+    def some_rows(self, most: int) -> Array:
+        """Return the numbers of up to `most` rows, in order."""
+        return np.sort(np.random.default_rng(0).permutation(len(self))[:most])
 
 
 class Fit(Protocol):

@@ -11,6 +11,7 @@ import numpy as np
 
 from clarke_core._calibration.log import OUTLIER, Fit, Log
 from clarke_core._calibration.poses import folds, quantile_by_pose, shares
+from clarke_core._errors import rounded
 from clarke_core._model import Array, total_length
 
 _FOLDS, _STRETCHES = 4, 5  # Each fold takes several stretches, so that it is like the whole log.
@@ -34,39 +35,48 @@ def held_out_error(
         misses = refit(log.part(numbers != fold)).misses(log.part(numbers == fold))
         unseen[numbers == fold] = np.linalg.norm(misses, axis=2)
     weights = shares(poses)
-    errors, rare = [], []
-    for own, held, is_seen in zip(seen.T, unseen.T, log.seen.T & (numbers < count), strict=True):
-        limit = OUTLIER * quantile_by_pose(held[is_seen], weights[is_seen])
-        counts = is_seen & (np.minimum(own, held) <= limit)  # What only the fold misses counts.
+    tip, *others = (
+        _Misses(own[is_tested], held[is_tested], weights[is_tested])
+        for own, held, is_tested in zip(
+            seen.T, unseen.T, log.seen.T & (numbers < count), strict=True
+        )
+    )
+    also = _describe_others([other.rms() for other in others], log, total_length(fit.robot))
+    return tip.rms(), [*tip.describe_rare(), *also]
+
+
+class _Misses:
+    """The folds' misses of one thing, such as the tip, without those of outliers."""
+
+    def __init__(self, seen: Array, unseen: Array, weights: Array) -> None:
+        limit = OUTLIER * quantile_by_pose(unseen, weights)
+        counts = np.minimum(seen, unseen) <= limit  # What only the fold misses counts.
+        self._sizes, self._weights = unseen[counts], weights[counts]
         # A fold may lack the only pose of some kind, such as one in which a certain tendon is
         # slack. Its miss would decide the RMS, and say little of the fit that has that pose.
-        most = max(limit, quantile_by_pose(held[counts], weights[counts], 1 - _RARE))
-        errors.append(_rms(np.minimum(held, most), weights * counts))
-        rare.append(_describe_rare(held[counts], weights[counts], most))
-    return errors[0], [*rare[0], *_describe_others(errors, log, total_length(fit.robot))]
+        self._most = max(limit, quantile_by_pose(self._sizes, self._weights, 1 - _RARE))
 
+    def rms(self) -> float:
+        squares = np.minimum(self._sizes, self._most) ** 2
+        return math.sqrt(np.average(squares, weights=self._weights)) if len(squares) else math.nan
 
-def _describe_rare(misses: Array, weights: Array, most: float) -> list[str]:
-    if not (far := np.sum(weights[misses > most])):
-        return []
-    return [
-        f"{math.ceil(far - 1e-9)} of {weights.sum():.0f} unseen poses were missed by far more than "
-        f"the held-out error, up to {misses.max() * 1e3:.2g} mm: a longer log may mend such poses"
-    ]
+    def describe_rare(self) -> list[str]:
+        if not (far := np.sum(self._weights[self._sizes > self._most])):
+            return []
+        return [
+            f"{math.ceil(far - 1e-9)} of {self._weights.sum():.0f} unseen poses were missed by far "
+            f"more than the held-out error, up to {rounded(self._sizes.max() * 1e3, 2):g} mm: "
+            "a longer log may mend such poses"
+        ]
 
 
 def _describe_others(held_out: list[float], log: Log, length: float) -> list[str]:
     """Give the held-out errors of the markers and of the tip's orientation."""
     errors = [
         f"{error * 1e3:.3f} mm at the marker at {place * 1e3:g} mm"
-        for place, error in zip(log.places, held_out[1:], strict=False)
+        for place, error in zip(log.places, held_out, strict=False)
         if math.isfinite(error)
     ]
     if log.rotations is not None and math.isfinite(held_out[-1]):
         errors.append(f"{math.degrees(held_out[-1] / length):.2f} deg in orientation")
     return [f"also held out: {', '.join(errors)}"] if errors else []
-
-
-def _rms(sizes: Array, weights: Array) -> float:
-    used = weights > 0
-    return math.sqrt(np.average(sizes[used] ** 2, weights=weights[used])) if used.any() else np.nan

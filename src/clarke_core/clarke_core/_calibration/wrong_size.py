@@ -2,7 +2,7 @@
 
 import math
 
-from clarke_core._errors import ClarkeError
+from clarke_core._errors import ClarkeError, rounded
 from clarke_core._files import UNITS
 
 # How much nearer than a usual unit a rare one must be, in the logarithm of the size.
@@ -56,5 +56,5 @@ def likely_unit(unit: str, factor: float) -> str | None:
 def _finding(name: str, unit: str, factor: float) -> str:
     if likely := likely_unit(unit, factor):
         return f"the {name} are likely in {likely}, not in {unit}"
-    times = float(f"{max(factor, 1 / factor):.1g}")
+    times = rounded(max(factor, 1 / factor), 1)
     return f"the {name} are about {times:g} times too {'small' if factor > 1 else 'large'}"

@@ -7,7 +7,7 @@ from pathlib import Path
 from clarke_core._calibration import MODELS, Calibration, calibrate, predict_tips
 from clarke_core._cli.log_options import add_log_options, inputs, read_in
 from clarke_core._cli.tracker_options import add_tracker_options, tips_or_poses, tracker_request
-from clarke_core._errors import ClarkeError
+from clarke_core._errors import ClarkeError, rounded
 from clarke_core._files import check_outputs, load_robot, save_robot
 from clarke_core._logs import read_tracked
 from clarke_core._plots import calibration_figure, save
@@ -84,6 +84,6 @@ def _errors(result: Calibration) -> list[str]:
     expected = "the error over all of it is unknown"
     if result.workspace_error is not None:
         expected = (
-            f"expect about {float(f'{result.workspace_error * 1e3:.2g}'):g} mm RMS over all of it"
+            f"expect about {rounded(result.workspace_error * 1e3, 2):g} mm RMS over all of it"
         )
     return [*lines, f"workspace: the log covers {result.coverage:.0%}; {expected}"]

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from clarke_core._collision.layout import ROOM
+from clarke_core._errors import rounded
 
 
 @dataclass(frozen=True)
@@ -54,4 +55,4 @@ def _parts(margin: float, allowance: float, room: float = 0.0) -> str:
 
 
 def _mm(length: float, digits: int = 3) -> str:
-    return f"{float(f'{length * 1e3:.{digits}g}'):g} mm"
+    return f"{rounded(length * 1e3, digits):g} mm"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._collision import layout
-from clarke_core._model import Array, Robot, body_radius
+from clarke_core._model import Array, Robot, body_radius, longest_lengths
 from clarke_core._scene import Interior, Obstacle, Opening, Tree
 
 
@@ -19,7 +19,7 @@ def usable_openings(robot: Robot, interior: Interior, pose: Array) -> list[Openi
 
     Far from a vessel with many branches, every place is before some opening.
     """
-    reach = sum(s.length + (s.extension or (0, 0))[1] for s in robot.segments)
+    reach = longest_lengths(robot).sum()
     usable = []
     for opening in interior.openings:
         x, y, z = pose[:3, :3] @ opening.middle + pose[:3, 3]

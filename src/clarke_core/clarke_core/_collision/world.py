@@ -9,7 +9,7 @@ from clarke_core._arcs import base_pose
 from clarke_core._collision import layout
 from clarke_core._collision.layout import DEPTH, FINEST, Body, Work, World
 from clarke_core._collision.meshes import Forest, interior_for, usable_openings
-from clarke_core._model import Array, Robot, body_radius, total_length
+from clarke_core._model import Array, Robot, body_radius, longest_lengths, total_length
 from clarke_core._scene import SHAPES, Obstacle
 
 _CELL = 0.75  # The longest cell, in body radii.
@@ -61,7 +61,7 @@ def build_body(robot: Robot, owners: Array, margin: float) -> tuple[Body, Array]
     """Return the body for arcs that belong to the segments `owners`, and each cell's segment."""
     radii = np.array([body_radius(segment) for segment in robot.segments])
     pieces = np.bincount(owners)
-    longest = np.array([s.length + (s.extension or (0, 0))[1] for s in robot.segments])
+    longest = longest_lengths(robot)
     turns = [math.hypot(s.max_bend, max(map(abs, s.twist or (0,)))) for s in robot.segments]
     steps = np.maximum(_CELL * radii, longest.sum() / _MOST_CELLS)
     needed = np.maximum(longest / steps, np.divide(turns, _MOST_BEND))

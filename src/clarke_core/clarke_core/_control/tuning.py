@@ -6,6 +6,7 @@ import numpy as np
 
 from clarke_core._control.loop import Loop
 from clarke_core._control.stability import decay, largest_pole
+from clarke_core._errors import rounded
 from clarke_core._model import Gains, Robot
 
 # Feedforward removes the lag that is known. Feedback is there for this share that is not.
@@ -27,7 +28,7 @@ def propose_gains(robot: Robot, loop: Loop, delay: int) -> Gains:
     plant = (1 - a) / (z - a) / z**delay
     best, least = 0.0, drift**2
     for loop_gain in np.geomspace(1e-4, 1, 60):
-        kp = float(f"{loop_gain / (1 - a):.2g}")
+        kp = rounded(loop_gain / (1 - a), 2)
         if largest_pole(Gains(kp=2 * kp), loop.rate, loop.time_constant, 2 * delay + 1) >= 1:
             break
         error = (

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 
-from clarke_core._errors import ClarkeError
+from clarke_core._errors import ClarkeError, rounded
 
 _LENGTH = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "μm": 1e-6, "in": 0.0254}
 _ANGLE = {"rad": 1.0} | dict.fromkeys(("deg", "degree", "degrees", "°"), math.pi / 180)
@@ -62,5 +62,5 @@ def scale(number: float, factor: float) -> float:
     """Multiply, so that `70 mm` is the very float that `0.07` is."""
     exponent = math.log10(factor)
     if exponent == round(exponent):
-        return float(f"{number * factor:.15g}") if exponent else number
+        return rounded(number * factor, 15) if exponent else number
     return number * factor

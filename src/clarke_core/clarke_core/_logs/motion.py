@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from clarke_core._model import Array, Robot, actuated_joints, from_actuators, layout
+from clarke_core._model import (
+    Array,
+    Robot,
+    actuated_joints,
+    from_actuators,
+    layout,
+    longest_lengths,
+)
 
 
 def reach(robot: Robot) -> float:
     """Return the farthest [m] that the tip's marker can be from the base."""
-    lengths = (s.length + max(0.0, *(s.extension or (0.0, 0.0))) for s in robot.segments)
-    return sum(lengths) + float(np.linalg.norm(robot.marker))
+    return float(longest_lengths(robot).sum() + np.linalg.norm(robot.marker))
 
 
 def as_lengths(robot: Robot, readings: Array) -> Array:

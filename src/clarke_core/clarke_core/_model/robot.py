@@ -186,6 +186,11 @@ def total_length(robot: Robot) -> float:
     return sum(segment.length for segment in robot.segments)
 
 
+def longest_lengths(robot: Robot) -> Array:
+    """Return each segment's length [m] at its greatest extension."""
+    return np.array([s.length + (s.extension or (0, 0))[1] for s in robot.segments])
+
+
 def segment_edges(robot: Robot) -> Array:
     """Return the arc lengths (segments + 1,) of the base and of each segment's end."""
     return np.cumsum([0.0, *(segment.length for segment in robot.segments)])

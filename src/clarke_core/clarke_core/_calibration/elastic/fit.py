@@ -10,7 +10,7 @@ from clarke_core._calibration.elastic.problem import Problem
 from clarke_core._calibration.elastic.search import prefers_negated, search
 from clarke_core._calibration.elastic.selection import select
 from clarke_core._calibration.log import Log
-from clarke_core._errors import ClarkeError
+from clarke_core._errors import ClarkeError, rounded
 from clarke_core._mechanics import MOST_JOINTS, is_compiled, stiffness
 from clarke_core._model import Array, Robot, Segment, Stiffness, heaviest, tendon_pairs
 
@@ -44,7 +44,7 @@ class ElasticFit:
             springs = [k for segment in robot.segments for k in stiffness(segment).joints]
             notes.append(
                 "tips tell only ratios of stiffness: every force and mass assumes joints of about "
-                f"{float(f'{np.exp(np.mean(np.log(springs))):.2g}'):g} N/m"
+                f"{rounded(np.exp(np.mean(np.log(springs))), 2):g} N/m"
             )
         if tendon_pairs(robot):
             notes.append(

@@ -91,10 +91,10 @@ def _cells(line: str) -> list[str]:
 def _is_row(cells: list[str]) -> bool:
     if len(cells) == 1 and cells[0].isdecimal():
         return False
-    return sum(map(_is_number, cells)) >= 2 or bool(cells and _is_number(cells[0]))
+    return sum(map(_is_float, cells)) >= 2 or bool(cells and _is_float(cells[0]))
 
 
-def _is_number(cell: str) -> bool:
+def _is_float(cell: str) -> bool:
     try:
         float(cell)
     except ValueError:
