@@ -21,6 +21,14 @@ FEW_FRAMES = """
     window.requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 500);
     window.cancelAnimationFrame = (id) => clearTimeout(id);
 """
+KEEP_SHADERS = """
+    const gl = WebGL2RenderingContext.prototype, original = gl.shaderSource;
+    window.shaders = [];
+    gl.shaderSource = function (shader, source) {
+        shaders.push(source);
+        original.call(this, shader, source);
+    };
+"""
 
 
 def until_started(lab, *nodes):
@@ -43,7 +51,7 @@ def open_page(port):
         browser = playwright.chromium.launch(executable_path=chromium, args=arguments)
         page, requests = browser.new_page(viewport=LAPTOP), []
         page.on("request", lambda request: requests.append(request.url))
-        page.add_init_script(FEW_FRAMES)
+        page.add_init_script(FEW_FRAMES + KEEP_SHADERS)
         page.set_default_timeout(120_000)
         page.goto(f"http://127.0.0.1:{port}/?fixedDpr=0.25")
         yield page, requests

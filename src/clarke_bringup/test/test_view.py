@@ -201,6 +201,14 @@ def test_stop_stays_in_view_and_no_resume_swallows_it(lab, running, page, client
     until(lambda: (statuses[-1].epoch, statuses[-1].state) == (epoch + 5, PlantStatus.HOLD))
 
 
+def test_no_environment_map_freezes_a_page_without_a_gpu(page):
+    def defines(name):
+        return page.evaluate("line => shaders.some(s => s.includes(line))", f"#define {name}\n")
+
+    until(lambda: defines("STANDARD"))  # The material of the disks.
+    assert not defines("USE_ENVMAP")
+
+
 def test_each_curve_has_its_own_colour(page):
     markers = page.locator(".u-legend .u-marker")
     colours = markers.evaluate_all("all => all.map(marker => marker.style.borderColor)")

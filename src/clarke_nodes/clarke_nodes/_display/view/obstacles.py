@@ -97,5 +97,4 @@ class ObstacleView:
             opacity=opacity if opacity < 1 else None,
             flat_shading=True,
             side="double" if obstacle.geometry else "front",  # A file's winding may be any.
-            cast_shadow=False,
         )

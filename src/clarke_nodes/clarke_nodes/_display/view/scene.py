@@ -25,6 +25,7 @@ _MISS = (230, 119, 0)
 
 class Scene:
     def __init__(self, server: ViserServer, robot: Robot, on_drag: Callable[[Array], None]) -> None:
+        _light(server.scene)
         length = total_length(robot)
         cell = 10 ** round(math.log10(length / 10)) * 2
         server.scene.add_grid(
@@ -91,7 +92,6 @@ class _Shape:
             opacity=0.2 if is_ghost else None,
             lod="off",
             flat_shading=True,
-            cast_shadow=False,
         )
         widths = stroke_widths(robot)
         styles = list(zip([(50, 50, 50), *colours], widths, strict=True))
@@ -111,6 +111,16 @@ class _Shape:
         for line, pairs in zip(self._lines, drawing.strokes, strict=False):
             line.points = pairs
         return drawing.frames[:, -1]
+
+
+def _light(scene: SceneApi) -> None:
+    """Without a GPU, an environment map would freeze the page, and Stop with it, for seconds.
+
+    The page prepares the map for the first solid that it draws, so this must come before any.
+    """
+    scene.configure_environment_map(None)
+    scene.configure_default_lights(cast_shadow=False)
+    scene.add_light_hemisphere("/light", ground_color=(90, 90, 90), intensity=4, position=(1, 0, 1))
 
 
 def _rgb(index: int) -> tuple[int, int, int]:
