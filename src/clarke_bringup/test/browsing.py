@@ -93,6 +93,12 @@ def arrow_head(page, top=0, blueness=0.4):
     return top + until(find)[0][0]
 
 
+def until_handle_at(page, height):
+    """Wait for the picture, which lags behind the panel. A drag at an old place misses."""
+    drawn = "window.__viserMutable?.nodeRefFromName['/tip']?.position.toArray() ?? [0, 0, 0]"
+    until(lambda: np.allclose(page.evaluate(drawn), [0, 0, height], rtol=0, atol=1e-3))
+
+
 def drag_down(page, head, distance):
     x, y = MIDDLE[0], head + 15
     page.mouse.move(x, y, steps=3)

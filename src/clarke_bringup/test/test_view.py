@@ -18,6 +18,7 @@ from browsing import (
     figure,
     moves_to,
     open_page,
+    until_handle_at,
     until_started,
     warnings_on,
 )
@@ -220,6 +221,7 @@ def test_the_markers_miss_is_a_warning_and_the_handle_stays(lab, page, client):
     chosen, seen = probe.record(topics.DRAGGED_MARKER), probe.record(topics.TRACKER_POINT)
     until(lambda: seen and probe.node.count_publishers(topics.DRAGGED_MARKER.name))
     page.get_by_role("checkbox", name="drag the marker").check()
+    until_handle_at(page, LENGTH + 0.005)  # That is where the truth has its marker.
     head = arrow_head(page)
     drag_down(page, head, -60)
     until(lambda: chosen and read_point(chosen[-1].point)[2] > 0.163)
@@ -240,6 +242,7 @@ def test_the_markers_miss_is_a_warning_and_the_handle_stays(lab, page, client):
 
 def test_dragging_the_handle_moves_the_tip(page, client):
     page.get_by_role("checkbox", name="drag the marker").uncheck()
+    until_handle_at(page, LENGTH)
     drag_down(page, arrow_head(page), 50)
     until(lambda: client.state().tip[2, 3] < LENGTH - 0.01)
     page.get_by_text("tip: 0.0 mm from the chosen point").wait_for()

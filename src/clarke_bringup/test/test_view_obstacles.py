@@ -13,6 +13,7 @@ from browsing import (
     moves_to,
     open_page,
     pixels,
+    until_handle_at,
     until_started,
     warnings_on,
 )
@@ -83,6 +84,7 @@ def test_a_contact_is_a_warning_at_rest_and_on_the_way_out(running, add):
 
 def test_a_blocked_drag_gives_one_message(running, add):
     page = running[2]
+    until_handle_at(page, LENGTH)
     head = arrow_head(page, blueness=0.25)  # It is far away.
     tube = [
         [0.022 * np.cos(angle), 0.022 * np.sin(angle), z]
