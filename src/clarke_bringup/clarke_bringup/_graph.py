@@ -14,8 +14,10 @@ from clarke_core._files import read_scene
 from clarke_core._shipped import find_file
 from clarke_core._teleop import load_mapping
 from clarke_core._tracking import check_truth
+from clarke_core._transforms import as_frame
 from clarke_core._urdf import check_prefix
 from clarke_nodes._display.view.server import check_server
+from clarke_nodes._ros.frames import WORLD
 
 LAYOUTS = ("all", "segment", "node")
 
@@ -45,6 +47,8 @@ class Options:
     mounted: bool = False
     teleop: str = ""  # The mapping of a pad.
     actuator_prefix: str = ""
+    world_frame: str = WORLD
+    rviz: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,12 +89,14 @@ def build_graph(options: Options) -> list[NodeSpec]:
     control_loop(robot, options.hardware)
     check_prefix(options.frame_prefix)
     check_prefix(options.actuator_prefix, "actuator_prefix")
+    as_frame(options.world_frame, "world_frame")
     trackers = _trackers(robot, options)
     if options.scene:
         read_scene(options.scene)  # The node `scene` shows its warnings.
     if options.teleop:
         load_mapping(options.teleop)
     scene = ("scene",) if options.scene else ()
+    frames = ("frame_prefix", "world_frame", "mounted")  # Of each node that reads or sends TF.
     nodes: list[NodeSpec] = []
 
     def add(
@@ -110,10 +116,8 @@ def build_graph(options: Options) -> list[NodeSpec]:
             add("controller", "hardware", "generator", segment=segment.name)
         add("encoder", segment=segment.name)
         add("decoder", segment=segment.name)
-    add("coordinator", "hardware", "lockstep", "planner", "moves", *scene)
-    # Left out unless asked for, so that an including launch file's SetParameter counts.
-    described = [name for name in ("description", "mounted") if getattr(options, name)]
-    add("fk_publisher", "frame_prefix", *described, alone=robot.is_elastic)
+    add("coordinator", "hardware", "lockstep", "planner", "moves", *frames[:2], *scene)
+    add("fk_publisher", "description", *frames, alone=robot.is_elastic)
     if not (options.hardware and robot.hardware):
         followers: dict[str, Any] = {"followers": ",".join(trackers)} if trackers else {}
         add("simulator", "seed", "lockstep", "clock", **followers)
@@ -124,19 +128,19 @@ def build_graph(options: Options) -> list[NodeSpec]:
         if options.mock:
             add("mock_driver", "actuator_prefix")
     if "simulated_tracker" in trackers:
-        add("simulated_tracker", "truth", "physics", "seed", "lockstep", alone=True)
+        add("simulated_tracker", "truth", "physics", "seed", "lockstep", *frames, alone=True)
     if "tracker" in trackers:
-        add("tracker", "lockstep", alone=True)
+        add("tracker", "lockstep", *frames, alone=True)
     if scene:
-        add("scene", "scene", "frame_prefix", alone=True)
+        add("scene", "scene", *frames, alone=True)
     if scene and (options.kinematics or options.view):
-        add("scene_display", "scene", "frame_prefix", alone=True)
+        add("scene_display", "scene", *frames, alone=True)
     if scene or options.kinematics:
-        add("kinematics", "frame_prefix", *scene, alone=True)
+        add("kinematics", *frames, *scene, alone=True)
     if options.teleop:
         add("teleop", "frame_prefix", alone=True, mapping=options.teleop)
     if options.view:
-        add("viewer", *scene, alone=True, host=options.view_host, port=options.view_port)
+        add("viewer", *frames, *scene, alone=True, host=options.view_host, port=options.view_port)
     return nodes
 
 

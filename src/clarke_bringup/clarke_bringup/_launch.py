@@ -5,7 +5,6 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.logging import get_logger
@@ -25,9 +24,9 @@ from clarke_bringup._graph import (
     find_robot,
     find_scene,
     processes,
-    share_file,
 )
 from clarke_bringup._network import describe_network, network_warnings
+from clarke_bringup._rviz import rviz_actions
 from clarke_core import ClarkeError
 from clarke_nodes._ros.errors import check_domain, refusals
 from clarke_nodes._ros.transport import static_peers
@@ -37,12 +36,13 @@ _SHARED = {
     "scene": ("", "Obstacles to keep clear of: a scene file, or the name of a shipped one."),
     "namespace": ("", "Namespace of every node."),
     "frame_prefix": ("", "Goes before every TF frame, such as left/."),
+    "world_frame": (Options.world_frame, "The fixed frame on TF, of scenes and trackers."),
     "processes": ("all", "One process for all nodes, for each segment or for each node."),
     "planner": (False, "Move to random goals."),
     "generator": (True, "False leaves clarke/desired to your own node."),
     "controller": (True, "False leaves clarke/command to your own node."),
     "description": (False, "Publish robot_description, and the joint states of its chain."),
-    "mounted": (False, "An arm's URDF holds the robot: send its chain's states to /joint_states."),
+    "mounted": (False, "An arm's URDF holds the robot, which takes its base's pose from TF."),
     "teleop": ("", "Jog by the joy topic, with no planner: a mapping file, xbox or spacemouse."),
     "rviz": (False, "Start rviz2."),
     "view": (False, "Serve the live view."),
@@ -69,6 +69,9 @@ _HARDWARE = _SHARED | {
 _UNSET = {
     "use_sim_time": False,
     "frame_prefix": "",
+    "world_frame": Options.world_frame,
+    "description": False,
+    "mounted": False,
     "actuator_prefix": "",
     "seed": 0,
     "clock": True,
@@ -117,7 +120,8 @@ def _convert(name: str, text: str, default: object) -> bool | int | str:
 
 def _actions(values: dict[str, Any]) -> list[Node]:
     known = {field.name for field in dataclasses.fields(Options)}
-    graph = build_graph(Options(**{name: values[name] for name in known & set(values)}))
+    options = Options(**{name: values[name] for name in known & set(values)})
+    graph = build_graph(options)
     _check(values, graph)
     graph = [dataclasses.replace(spec, parameters=_chosen(spec.parameters)) for spec in graph]
     logger = get_logger("clarke")
@@ -131,22 +135,7 @@ def _actions(values: dict[str, Any]) -> list[Node]:
         ]
     actions = [_process(group, common) for group in processes(graph, values["processes"])]
     if values["rviz"]:
-        configuration = [
-            "-d",
-            share_file("rviz", "clarke.rviz"),
-            "-f",
-            values["frame_prefix"] + "base_link",
-        ]
-        parameters = [{"use_sim_time": True}] if values["use_sim_time"] else []
-        actions.append(
-            Node(
-                package="rviz2",
-                executable="rviz2",
-                arguments=configuration,
-                parameters=parameters,
-                **common,
-            )
-        )
+        actions += rviz_actions(options, common)
     return actions
 
 
@@ -159,11 +148,6 @@ def _check(values: dict[str, Any], graph: list[NodeSpec]) -> None:
         for name in ("driver_states", "driver_commands") if values["hardware"] else ():
             validate_topic_name(values[name])
     check_view(graph)
-    if values["rviz"]:
-        try:
-            get_package_prefix("rviz2")
-        except PackageNotFoundError:
-            raise ClarkeError("rviz2 is not installed: install it, or use view:=true") from None
 
 
 def _chosen(parameters: Mapping[str, object]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import os
 from dataclasses import replace
 
 from clarke_bringup._container import split_ros_arguments
-from clarke_bringup._graph import build_graph, find_pad, plant_of
+from clarke_bringup._graph import Options, build_graph, find_pad, plant_of
 from clarke_bringup._network import describe_network, network_warnings
 from clarke_bringup._runner import add_graph_options, graph_options, start_graph
 from clarke_core import load_robot
@@ -38,7 +38,14 @@ def main() -> int:
     parser.add_argument(
         "--mounted",
         action="store_true",
-        help="an arm's URDF holds the robot: send its chain's states to /joint_states",
+        help="an arm's URDF holds the robot: send its chain's states to /joint_states, "
+        "and take the base's pose from TF",
+    )
+    parser.add_argument(
+        "--world-frame",
+        default=Options.world_frame,
+        metavar="FRAME",
+        help="the fixed frame on TF, of scenes and trackers; default: world",
     )
     parser.add_argument(
         "--teleop",
@@ -61,6 +68,7 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         controller="controller" not in arguments.without,
         description=arguments.description,
         mounted=arguments.mounted,
+        world_frame=arguments.world_frame,
         teleop=find_pad(arguments.teleop) if arguments.teleop else "",
     )
     specs = build_graph(options)

@@ -14,6 +14,7 @@ from clarke_core._files.fields import (
     Text,
 )
 from clarke_core._model import DISTRIBUTIONS, FAULTS, PROFILES
+from clarke_core._transforms import FRAME_RULE, FRAME_SYNTAX
 
 VERSION = 1
 MAX_BYTES = 1 << 20
@@ -185,6 +186,7 @@ _SECTIONS: dict[str, dict[str, tuple[Field, str]]] = {
         "tolerance": (_SIZE, "How near the marker must come to its goal."),
         "timeout": (Quantity("time", 0.02, 100), "Longest time without a good measurement."),
         "max_correction": (_SIZE, "Largest error of the model that is corrected, at the marker."),
+        "frame": (Text(FRAME_SYNTAX, FRAME_RULE), "The marker's frame, if the tracker sends TF."),
     },
     "safety": {
         "rate_limit": (Quantity("velocity", 1e-9), "Fastest change of a command."),

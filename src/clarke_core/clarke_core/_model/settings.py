@@ -82,6 +82,7 @@ class Tracker:
     tolerance: float = 0.0005
     timeout: float = 0.5
     max_correction: float | None = None  # Half of the robot's length.
+    frame: str = ""  # The marker's on TF. Without one, it comes on the tracker's topics.
 
 
 @dataclass(frozen=True)
