@@ -51,7 +51,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     urdf.add_argument(
         "--plugin",
         metavar="NAME",
-        help=f"ros2_control's hardware interface, or none; default: {MOCK_PLUGIN}",
+        help="ros2_control's hardware interface, or none; default: the robot file's, "
+        f"or else {MOCK_PLUGIN}",
     )
     urdf.add_argument(
         "--param", action="append", metavar="NAME=VALUE", help="of that plugin; may be repeated"
@@ -67,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
         texts[arguments.mjcf] = to_mjcf(robot)
         notes += left_out(robot)
     if arguments.urdf:
-        mounting, plugin = _mounting(robot, arguments), _plugin(arguments)
+        mounting, plugin = _mounting(robot, arguments), _plugin(robot, arguments)
         texts[arguments.urdf] = to_urdf(robot, arguments.prefix, mounting, plugin)
         notes += _urdf_notes(robot, mounting, plugin)
     if arguments.controllers:
@@ -119,7 +120,7 @@ def _mounting(robot: Robot, arguments: argparse.Namespace) -> Mounting | None:
     return Mounting(arguments.parent, pose, is_included=arguments.urdf.suffix == ".xacro")
 
 
-def _plugin(arguments: argparse.Namespace) -> Plugin | None:
+def _plugin(robot: Robot, arguments: argparse.Namespace) -> Plugin | None:
     if arguments.plugin == "none":
         if arguments.param or arguments.controllers or arguments.actuator_prefix:
             raise ClarkeError(
@@ -128,11 +129,12 @@ def _plugin(arguments: argparse.Namespace) -> Plugin | None:
         return None
     parameters = []
     for text in arguments.param or ():
-        name, _, value = text.partition("=")
-        if not (name and value and text.isprintable()):
+        key, _, value = text.partition("=")
+        if not (key and value and text.isprintable()):
             raise ClarkeError(f"--param is {text!r}, but must be NAME=VALUE")
-        parameters.append((name, value))
-    return Plugin(arguments.plugin or MOCK_PLUGIN, tuple(parameters), arguments.actuator_prefix)
+        parameters.append((key, value))
+    name = arguments.plugin or (robot.hardware and robot.hardware.ros2_control.plugin)
+    return Plugin(name or MOCK_PLUGIN, tuple(parameters), arguments.actuator_prefix)
 
 
 def _name_notes(arguments: argparse.Namespace) -> list[str]:
@@ -153,7 +155,10 @@ def _urdf_notes(robot: Robot, mounting: Mounting | None, plugin: Plugin | None) 
             f"The URDF places the robot on {mounting.parent}: start the graph with --mounted."
         )
     if plugin and plugin.name == MOCK_PLUGIN:
-        notes.append("The ros2_control tag has mock hardware: name your motors' with --plugin.")
+        notes.append(
+            "The ros2_control tag has mock hardware: "
+            "name your motors' in hardware.ros2_control.plugin, or with --plugin."
+        )
     takes = (hardware.driver, hardware.command_type) if hardware else None
     if plugin and takes != ("ros2_control", "Float64MultiArray"):
         notes.append(

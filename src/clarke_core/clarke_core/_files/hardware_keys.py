@@ -6,6 +6,7 @@ from typing import Any
 
 from clarke_core._files.fields import Values
 from clarke_core._files.key_checks import check_joint, check_range, first_repeated
+from clarke_core._files.plugin_keys import read_ros2_control
 from clarke_core._model import Actuator, Dynamixel, Gains, Hardware, Robot, actuated_joints
 
 _OPPOSITE = 0.002  # How far a hole may be from its partner's mirror image, in radii: π may be 3.14.
@@ -47,6 +48,7 @@ def read_hardware(robot: Robot, values: Values) -> Hardware:
     return Hardware(
         control=Gains(**values.pop("control", {})),
         dynamixel=Dynamixel(**values.pop("dynamixel", {})),
+        ros2_control=read_ros2_control(values.pop("ros2_control", Values("", 0))),
         actuators=actuators,
         **values,
     )
@@ -56,7 +58,10 @@ def _actuator(given: dict[str, Any], defaults: Values, servo_id: int | None) -> 
     inherited = {} if given["joint"].endswith("_twist") else dict(defaults)
     if given["joint"].endswith("_extension"):
         inherited.pop("pretension", None)
-    return Actuator(**({"name": given["joint"], "id": servo_id} | inherited | given))
+    keys = {"name": given["joint"], "id": servo_id} | inherited | given
+    parameters = dict(inherited.get("parameters", ())) | dict(given.get("parameters", ()))
+    keys["parameters"] = tuple(parameters.items())
+    return Actuator(**keys)
 
 
 def _check_pair(robot: Robot, item: Values) -> None:

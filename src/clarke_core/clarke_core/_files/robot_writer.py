@@ -37,7 +37,7 @@ def _angle(radians: float) -> float | str:
 def _plain(value: object) -> object:
     """Return YAML's own types, without the values that are unset."""
     if isinstance(value, dict):
-        items = {key: _plain(item) for key, item in value.items()}
+        items = {k: dict(item) if k == "parameters" else _plain(item) for k, item in value.items()}
         return {key: item for key, item in items.items() if item not in (None, "", [], {})}
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]

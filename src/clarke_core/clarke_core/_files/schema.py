@@ -13,6 +13,7 @@ from clarke_core._files.fields import (
     Section,
     Text,
 )
+from clarke_core._files.plugin_keys import PARAMETERS, ROS2_CONTROL
 from clarke_core._model import DISTRIBUTIONS, FAULTS, PROFILES
 from clarke_core._transforms import FRAME_RULE, FRAME_SYNTAX
 
@@ -100,6 +101,7 @@ _GEARING: dict[str, tuple[Field, str]] = {
         Quantity("share", 0.01, 1),
         "Share of its PWM Limit that a Dynamixel may use.",
     ),
+    "parameters": (PARAMETERS, "Of its joint in the ros2_control tag."),
 }
 
 _ACTUATOR = Section(
@@ -132,6 +134,7 @@ _HARDWARE = Section(
             ),
             "The servo bus.",
         ),
+        "ros2_control": (ROS2_CONTROL, "The hardware plugin, for the URDF's ros2_control tag."),
     },
     required=("driver",),
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 Gain = float | tuple[tuple[float, float], tuple[float, float]]
 Range = tuple[float, float]
+Parameters = tuple[tuple[str, str], ...]  # Names and values, which only a plugin understands.
 
 PROFILES = ("polynomial", "paper", "time_optimal")
 DISTRIBUTIONS = ("line", "disk", "annulus")
@@ -129,6 +130,7 @@ class Actuator:
     travel: Range | None = None
     effort_limit: float | None = None
     opposite: str | None = None  # The joint that it pays out as it winds `joint` up.
+    parameters: Parameters = ()
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,24 @@ class Dynamixel:
     port: str = "/dev/ttyUSB0"
     baud_rate: int = 3_000_000
     zero_file: str = ""
+
+
+@dataclass(frozen=True)
+class Gpio:
+    name: str
+    parameters: Parameters = ()
+    command_interfaces: tuple[str, ...] = ()
+    state_interfaces: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Ros2Control:
+    """What the ros2_control tag of the URDF says, beside the actuators."""
+
+    plugin: str = ""
+    parameters: Parameters = ()
+    state_interfaces: tuple[str, ...] = ()  # Of each joint, after its position.
+    gpios: tuple[Gpio, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -149,3 +169,4 @@ class Hardware:
     control: Gains = Gains()
     actuators: tuple[Actuator, ...] = ()
     dynamixel: Dynamixel = Dynamixel()
+    ros2_control: Ros2Control = Ros2Control()

@@ -1,7 +1,7 @@
 """A robot for the rest of ROS: its URDF, the values that pose it, and its controllers."""
 
 from clarke_core._urdf.chain import chain_names, chain_positions
-from clarke_core._urdf.control import MOCK_PLUGIN, Plugin, to_controllers
+from clarke_core._urdf.control import MOCK_PLUGIN, Plugin, controller_names, to_controllers
 from clarke_core._urdf.document import Mounting, check_prefix, to_urdf
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "chain_names",
     "chain_positions",
     "check_prefix",
+    "controller_names",
     "to_controllers",
     "to_urdf",
 ]

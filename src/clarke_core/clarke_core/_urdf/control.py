@@ -7,7 +7,15 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from clarke_core._model import Actuator, Hardware, Robot, actuation, home_actuators
+from clarke_core._model import (
+    Actuator,
+    Gpio,
+    Hardware,
+    Parameters,
+    Robot,
+    actuation,
+    home_actuators,
+)
 from clarke_core._physics import add
 from clarke_core._plant import actuator_map, driver_travel, thresholds
 from clarke_core._urdf.elements import add_inertial, articulate
@@ -18,7 +26,7 @@ _CONTROLLERS = """\
 # Written by clarke export. Start Clarke on these controllers with
 #   ros2 launch clarke_bringup hardware.launch.py robot:=ROBOT \\
 #     driver_states:=/joint_state_broadcaster/joint_states driver_commands:=/{name}/commands{more}
-controller_manager:
+{scope}controller_manager:
   ros__parameters:
     update_rate: {rate}  # Twice control.rate, so that every tick has a new measurement.
     joint_state_broadcaster:
@@ -26,11 +34,11 @@ controller_manager:
     {name}:
       type: forward_command_controller/ForwardCommandController
 
-joint_state_broadcaster:
+{scope}joint_state_broadcaster:
   ros__parameters:
     use_local_topics: true  # Leaves /joint_states to Clarke.
 
-{name}:
+{scope}{name}:
   ros__parameters:
     joints: {joints}
     interface_name: position
@@ -42,8 +50,8 @@ class Plugin:
     """The hardware interface that talks to the motors, with its parameters as names and values."""
 
     name: str = MOCK_PLUGIN
-    parameters: tuple[tuple[str, str], ...] = ()
-    actuator_prefix: str = ""  # Goes before the names of its joints.
+    parameters: Parameters = ()  # They add to those of the robot file, and win over them.
+    actuator_prefix: str = ""  # Goes before the names of its joints and gpios.
 
 
 def add_actuators(robot: Robot, prefix: str, plugin: Plugin, model: Element) -> None:
@@ -61,8 +69,7 @@ def add_actuators(robot: Robot, prefix: str, plugin: Plugin, model: Element) -> 
     tag = Element("ros2_control", name=f"{_identifier(prefix)}actuators", type="system")
     system = add(tag, "hardware")
     add(system, "plugin").text = plugin.name
-    for key, value in plugin.parameters:
-        add(system, "param", name=key).text = value
+    _add_parameters(system, hardware.ros2_control.parameters + plugin.parameters)
     rows = zip(hardware.actuators, *driver_travel(robot), speeds, starts, strict=True)
     for actuator, low, high, speed, start in rows:
         name = plugin.actuator_prefix + actuator.name
@@ -71,16 +78,36 @@ def add_actuators(robot: Robot, prefix: str, plugin: Plugin, model: Element) -> 
         kind, limits = "revolute" if turns else "prismatic", {"lower": low, "upper": high}
         add_inertial(articulate(model, name, kind, links, 2, **limits, velocity=speed))
         joint = add(tag, "joint", name=name)
-        _add_interface(joint, "command_interface", min=low, max=high)
-        _add_interface(joint, "state_interface", initial_value=start)
+        _add_parameters(joint, actuator.parameters)
+        _add_position(joint, "command_interface", min=low, max=high)
+        _add_position(joint, "state_interface", initial_value=start)
+        for interface in hardware.ros2_control.state_interfaces:
+            if interface != "position":
+                add(joint, "state_interface", name=interface)
+    for gpio in hardware.ros2_control.gpios:
+        _add_gpio(tag, gpio, plugin.actuator_prefix)
     model.append(tag)
 
 
-def to_controllers(robot: Robot, prefix: str = "", actuator_prefix: str = "") -> str:
-    """Return the text of the controller manager's parameter file."""
+def controller_names(prefix: str) -> tuple[str, str]:
+    """Return the controller that takes the commands, and the one that reports the states.
+
+    Start them in this order, so that the robot is not ready while its commands would be dropped.
+    """
+    return f"{_identifier(prefix)}tendons", "joint_state_broadcaster"
+
+
+def to_controllers(
+    robot: Robot, prefix: str = "", actuator_prefix: str = "", scope: str = ""
+) -> str:
+    """Return the text of the controller manager's parameter file.
+
+    `scope` goes before each node's name. With `/**/`, the file suits any namespace.
+    """
     actuators = _with_hardware(robot)[1].actuators
     return _CONTROLLERS.format(
-        name=f"{_identifier(prefix)}tendons",
+        scope=scope,
+        name=controller_names(prefix)[0],
         rate=math.ceil(2 * robot.control.rate),
         # In quotes, or rcl would read a motor named y as a truth value.
         joints=json.dumps([actuator_prefix + actuator.name for actuator in actuators]),
@@ -96,10 +123,23 @@ def _with_hardware(robot: Robot) -> tuple[Robot, Hardware]:
     return replace(robot, hardware=hardware), hardware
 
 
-def _add_interface(joint: Element, tag: str, **parameters: float) -> None:
-    interface = add(joint, tag, name="position")
-    for key, value in parameters.items():
-        add(interface, "param", name=key).text = f"{value + 0.0:.12g}"
+def _add_gpio(tag: Element, gpio: Gpio, prefix: str) -> None:
+    element = add(tag, "gpio", name=prefix + gpio.name)
+    _add_parameters(element, gpio.parameters)
+    for name in gpio.command_interfaces:
+        add(element, "command_interface", name=name)
+    for name in gpio.state_interfaces:
+        add(element, "state_interface", name=name)
+
+
+def _add_position(joint: Element, tag: str, **numbers: float) -> None:
+    texts = tuple((key, f"{value + 0.0:.12g}") for key, value in numbers.items())
+    _add_parameters(add(joint, tag, name="position"), texts)
+
+
+def _add_parameters(element: Element, parameters: Parameters) -> None:
+    for key, value in dict(parameters).items():
+        add(element, "param", name=key).text = value
 
 
 def _identifier(prefix: str) -> str:

@@ -12,6 +12,9 @@ from clarke_core._urdf.control import Plugin, add_actuators
 from clarke_core._urdf.elements import add_inertial, attach
 from clarke_core._urdf.links import add_chain
 
+# rcl reads `-p robot_description:=...` as YAML, where these would end or fold a parameter's value.
+_YAML_SYNTAX = re.compile(r":(?=\s)|(?<=\s)#|(?<!>)\n")
+
 
 @dataclass(frozen=True)
 class Mounting:
@@ -50,7 +53,8 @@ def to_urdf(
         add_actuators(robot, prefix, plugin, model)
     _check_names(model, mounting)
     indent(model, " ")
-    return tostring(model, encoding="unicode") + "\n"
+    text = tostring(model, encoding="unicode")
+    return _YAML_SYNTAX.sub(lambda found: f"&#{ord(found[0])};", text) + "\n"
 
 
 def _check_names(model: Element, mounting: Mounting | None) -> None:
