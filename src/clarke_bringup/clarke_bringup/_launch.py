@@ -26,6 +26,7 @@ from clarke_bringup._graph import (
     processes,
 )
 from clarke_bringup._network import describe_network, network_warnings
+from clarke_bringup._ros2_control import driver_topics, ros2_control_actions
 from clarke_bringup._rviz import rviz_actions
 from clarke_core import ClarkeError
 from clarke_nodes._ros.errors import check_domain, refusals
@@ -60,7 +61,8 @@ _SIMULATION = _SHARED | {
     "physics": ("model", "What moves that robot: model, which is Clarke's own, or mujoco."),
 }
 _HARDWARE = _SHARED | {
-    "mock": (False, "Start the mock driver in place of real actuators."),
+    "ros2_control": (False, "Start robot_state_publisher, the controller manager and controllers."),
+    "mock": (False, "Start the mock driver, or ros2_control's mock, in place of real actuators."),
     "driver_states": ("driver/joint_states", "The driver's JointState topic."),
     "driver_commands": ("driver/commands", "The driver's command topic."),
     "actuator_prefix": ("", "Goes before each actuator's name on those topics, such as left/."),
@@ -101,6 +103,8 @@ def describe(hardware: bool) -> LaunchDescription:
             values["scene"] = find_scene(given["scene"])
         if values["teleop"]:
             values |= {"teleop": find_pad(given["teleop"]), "planner": False}
+        if values.get("ros2_control"):
+            values |= _on_own_controllers(values)
         return _actions(values | {"hardware": hardware, "robot": find_robot(given["robot"])})
 
     return LaunchDescription([*declarations, OpaqueFunction(function=actions)])
@@ -118,11 +122,24 @@ def _convert(name: str, text: str, default: object) -> bool | int | str:
     return text
 
 
+def _on_own_controllers(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments that `ros2_control` decides."""
+    topics = driver_topics(values["frame_prefix"])
+    for name in topics:
+        if values[name] != _HARDWARE[name][0]:
+            raise ClarkeError(f"ros2_control:=true connects its own controllers: leave out {name}")
+    return {"description": True, **topics}
+
+
 def _actions(values: dict[str, Any]) -> list[Node]:
     known = {field.name for field in dataclasses.fields(Options)}
     options = Options(**{name: values[name] for name in known & set(values)})
     graph = build_graph(options)
     _check(values, graph)
+    actions = []
+    if values.get("ros2_control"):
+        actions += ros2_control_actions(options, values["namespace"] or None)
+        graph = [spec for spec in graph if spec.executable != "mock_driver"]
     graph = [dataclasses.replace(spec, parameters=_chosen(spec.parameters)) for spec in graph]
     logger = get_logger("clarke")
     logger.info(describe_network(os.environ))
@@ -133,7 +150,7 @@ def _actions(values: dict[str, Any]) -> list[Node]:
         common["remappings"] = [
             (_HARDWARE[name][0], values[name]) for name in ("driver_states", "driver_commands")
         ]
-    actions = [_process(group, common) for group in processes(graph, values["processes"])]
+    actions += [_process(group, common) for group in processes(graph, values["processes"])]
     if values["rviz"]:
         actions += rviz_actions(options, common)
     return actions
