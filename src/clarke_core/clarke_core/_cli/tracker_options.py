@@ -11,6 +11,7 @@ from clarke_core._errors import ClarkeError
 from clarke_core._files import parse_quantity
 from clarke_core._logs import ORIENTATION, Request, Tracked
 from clarke_core._model import Array
+from clarke_core._transforms import as_frame
 
 
 def add_tracker_options(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +19,8 @@ def add_tracker_options(parser: argparse.ArgumentParser) -> None:
         "--tip",
         type=names,
         metavar="X,Y,Z",
-        help="three columns, or a topic or a body; default: tip_x,tip_y,tip_z, or the only point",
+        help="three columns, or a topic, a body or a TF frame; "
+        "default: tip_x,tip_y,tip_z, or the only point",
     )
     parser.add_argument(
         "--tip-unit", choices=LENGTH_UNITS, help="of the tip and the markers; default: --unit"
@@ -38,6 +40,12 @@ def add_tracker_options(parser: argparse.ArgumentParser) -> None:
         "default: SEGMENT_x,SEGMENT_y,SEGMENT_z at each segment's end, if there",
     )
     parser.add_argument(
+        "--world-frame",
+        metavar="FRAME",
+        help="the frame of a bag's TF in which base is fitted; "
+        "default: world, or else the root of the tip's frames",
+    )
+    parser.add_argument(
         "--time-offset",
         type=_seconds,
         metavar="SECONDS",
@@ -46,7 +54,7 @@ def add_tracker_options(parser: argparse.ArgumentParser) -> None:
 
 
 def tracker_request(arguments: argparse.Namespace) -> Request:
-    markers = dict(arguments.marker or ())
+    markers, world = dict(arguments.marker or ()), arguments.world_frame
     _check_count("--tip", arguments.tip, 3)
     _check_count("--orientation", arguments.orientation, 4)
     if len(markers) < len(arguments.marker or ()):
@@ -58,6 +66,7 @@ def tracker_request(arguments: argparse.Namespace) -> Request:
         markers=markers,
         tip_unit=arguments.tip_unit,
         time_offset=arguments.time_offset,
+        world_frame=None if world is None else as_frame(world, "--world-frame"),
     )
 
 
@@ -86,6 +95,6 @@ def _seconds(text: str) -> float:
 
 
 def _check_count(option: str, columns: list[str] | None, count: int) -> None:
-    """A single name is that of a topic or a body."""
+    """A single name is that of a topic, a body or a frame."""
     if columns and len(columns) != count and (len(columns) > 1 or columns[0].isdecimal()):
         raise ClarkeError(f"{option} names {len(columns)} columns, but needs {count}")

@@ -69,7 +69,7 @@ def find_tip(source: Source) -> list[int]:
         i
         for i in every
         if (len(words[i]) == 1 or words[i][-2] in _POINTS or _is_grouped(source.headings[i]))
-        and not _is_prediction(source.headings[i].name)
+        and not is_prediction(source.headings[i].name)
         and words[i][-2:-1] != ["rotation"]
         and [own[-1][-1:] for own in words[i : i + 3] if own] == ["x", "y", "z"]
     ]
@@ -124,7 +124,7 @@ def _matches(source: Source, name: str) -> Iterator[list[int]]:
     names = {
         place: heading.name
         for place, heading in enumerate(source.headings)
-        if "pose" in wanted or not _is_prediction(heading.name)
+        if "pose" in wanted or not is_prediction(heading.name)
     }
     words = {place: _words(own) for place, own in names.items()}
     forms = [wanted, *([*wanted, *value] for value in _VALUES)]
@@ -164,7 +164,7 @@ def _is_grouped(heading: Heading) -> bool:
     return len(heading.parts) > 1 and len(heading.parts[-1]) == 1
 
 
-def _is_prediction(name: str) -> bool:
+def is_prediction(name: str) -> bool:
     """Our graph's `tip_pose` is where the model has the tip, and no measurement."""
     return "/tip_pose/" in f"/{name}"
 

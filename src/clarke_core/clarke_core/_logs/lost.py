@@ -36,13 +36,18 @@ def lost_turns(robot: Robot, readings: Array, turns: Array) -> Array:
     return lost
 
 
+def is_even(points: Array) -> Array:
+    """Return which points have one number on all three axes, as a lost marker's have."""
+    return np.asarray((np.abs(points) == np.abs(points[:, :1])).all(axis=1))
+
+
 def _is_sentinel(points: Array, size: float) -> Array:
     """One number on all three axes is a sentinel, unless the marker was passing that very point."""
-    is_even = (np.abs(points) == np.abs(points[:, :1])).all(axis=1)
-    if not is_even.any():
-        return np.asarray(is_even)
+    flagged = is_even(points)
+    if not flagged.any():
+        return flagged
     is_new = np.append(True, np.diff(points, axis=0).any(axis=1))
-    runs, even = points[is_new], is_even[is_new]
+    runs, even = points[is_new], flagged[is_new]
     steps = np.linalg.norm(np.diff(runs, axis=0), axis=1)
     usual = steps[~even[:-1] & ~even[1:]]
     is_step = steps < min(_NEAR * size, 3 * float(np.median(usual)) if len(usual) else 0.0)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._logs.columns import listed
+from clarke_core._logs.columns import is_prediction, listed
 from clarke_core._logs.joining import Joiner
 from clarke_core._logs.lost import HUGE, lost_points, lost_turns
 from clarke_core._logs.measures import Measured, Report, measure
 from clarke_core._logs.pairs import with_file_tension
+from clarke_core._logs.placing import in_world
 from clarke_core._logs.selection import TIP, Request, open_logs, select_joints, select_tracked
 from clarke_core._model import Array, Robot
 
@@ -45,10 +46,13 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
     """If `looks_for_more`, an orientation and markers are also found by their usual names."""
     logs = open_logs(robot, request, with_tip=True, report=report)
     found = select_tracked(robot, request, logs, looks_for_more)
-    joints, tip, *others = measure(robot, request, found, report)
+    joints, *tracked = measure(robot, request, found, report)
+    tip, *others = in_world(tracked, request.world_frame, report)
     source, places = tip.group.source, tip.group.places
     if not request.tip and source.headings[places[0]].name.lower() != TIP[0]:
         report(f"the tip is taken from column {listed(source, places)}")
+    if is_prediction(source.headings[places[0]].name):
+        report("tip_pose is where Clarke's model puts the tip, and no measurement")
     joints.values[np.abs(joints.values) >= HUGE] = np.inf
 
     rows = Joiner(request, logs, report).rows(robot, joints, tip)

@@ -27,7 +27,7 @@ ORIENTATION = ("tip_qx", "tip_qy", "tip_qz", "tip_qw")
 
 @dataclass(frozen=True)
 class Request:
-    """Columns by name or by number from 1. A single name is that of a topic or a body."""
+    """Columns by name or by number from 1. A single name is that of a topic, a body or a frame."""
 
     paths: Sequence[str]
     joints: Sequence[str] = ()
@@ -40,6 +40,7 @@ class Request:
     time_unit: Sequence[str] = ()
     time_offset: float | None = None  # s, added to the tracker's times. None estimates it.
     recorded_with: Robot | None = None
+    world_frame: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,10 @@ def open_logs(
     # A body's name stands alone above the header, and with an axis in it.
     tip = [f"{request.tip[0]} {axis}" for axis in "xyz"] if len(request.tip) == 1 else request.tip
     wanted = [*(request.joints or motor_joints(robot)), *((tip or TIP) if with_tip else ())]
-    return [[Bag(p, report)] if is_bag(p) else [*open_tables(p, wanted)] for p in request.paths]
+    return [
+        [Bag(path, robot, report)] if is_bag(path) else [*open_tables(path, wanted)]
+        for path in request.paths
+    ]
 
 
 def select_joints(robot: Robot, request: Request, logs: list[list[Source]]) -> Selection:
@@ -148,18 +152,40 @@ def _joints(robot: Robot, request: Request, source: Source) -> Group:
 def _tip(request: Request, source: Source) -> Group:
     if request.tip:
         return _vector([source], request.tip, "xyz")
-    return Group(source, find_tip(source), False)
+    try:
+        return Group(source, find_tip(source), False)
+    except NotFound as error:
+        if isinstance(source, Bag) and (frames := source.frames.measured):
+            raise NotFound(f"{error}, or name a frame of TF: {', '.join(frames)}") from None
+        raise
 
 
 def _vector(sources: Sequence[Source], names: Sequence[str], axes: str) -> Group:
     errors = []
     for source in sources:
         try:
-            places = find_vector(source, names[0], axes) if len(names) == 1 else find(source, names)
+            places = _named(source, names[0], axes) if len(names) == 1 else find(source, names)
             return Group(source, places)
         except NotFound as error:
             errors.append(error)
     raise _all_of(errors)
+
+
+def _named(source: Source, name: str, axes: str) -> list[int]:
+    """Return the columns of a topic, a body or a frame of TF."""
+    no_topic = ""
+    if not (isinstance(source, Bag) and source.means_frame(name)):
+        try:
+            return find_vector(source, name, axes)
+        except NotFound as error:
+            if not (isinstance(source, Bag) and source.frames.buffer.frames):
+                raise
+            no_topic = f" Nor is it a topic: {str(error).removeprefix(f'{source.where}: ')}"
+    try:
+        return source.frame_columns(name, axes)
+    except ClarkeError as error:
+        is_unknown = name.removeprefix("/") not in source.frames.buffer.frames
+        raise NotFound(f"{source.where}: {error}{no_topic * is_unknown}") from None
 
 
 def _with_more(found: Selection, request: Request, sources: list[Source]) -> Selection:
