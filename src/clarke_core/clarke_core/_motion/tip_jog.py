@@ -23,7 +23,7 @@ class TipJog:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._robot = robot
+        self.robot = robot
         self._time = -math.inf
         self._position = self._direction = self._offset = np.zeros(3)
         self._heading: float | None = None  # While the tip turns onto a new line: the cosine.
@@ -31,15 +31,15 @@ class TipJog:
 
     def rates(self, q: Array, twist: Array, now: float) -> Array:
         """Return the rates for a twist (6,) in the base frame, at `now` [s] of a steady clock."""
-        rates, speed = jog_velocity(self._robot, q, twist), math.hypot(*twist[:3])
+        rates, speed = jog_velocity(self.robot, q, twist), math.hypot(*twist[:3])
         self.note = ""
         if twist[3:].any() or not speed:
             self._time = -math.inf
             return rates
-        self._follow(forward_kinematics(self._robot, q)[:3, 3], twist[:3] / speed, now)
+        self._follow(forward_kinematics(self.robot, q)[:3, 3], twist[:3] / speed, now)
         steering, lean = self._steer(q, rates)
         distance = math.hypot(*self._offset)
-        if distance > _OFF * total_length(self._robot) and lean < distance / _RETURN / 2:
+        if distance > _OFF * total_length(self.robot) and lean < distance / _RETURN / 2:
             self.note = f"jog leaves its line, which is out of reach: by {distance * 1e3:.1f} mm"
         return np.asarray(rates + steering)
 
@@ -48,7 +48,7 @@ class TipJog:
 
         Solved together with the jog, they would shake the robot through its stretched shape.
         """
-        robot = self._robot
+        robot = self.robot
         back = jog_velocity(robot, q, np.append(-self._offset / _RETURN, np.zeros(3)))
         if np.abs(back).max() < 1e-12:
             return back, 0.0

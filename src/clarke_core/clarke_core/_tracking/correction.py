@@ -12,7 +12,7 @@ import numpy as np
 
 from clarke_core._arcs import to_quaternions
 from clarke_core._kinematics import POSE, POSITION, search_space
-from clarke_core._model import Array, Tracker, clamp, total_length
+from clarke_core._model import Array, Robot, Tracker, clamp, total_length
 from clarke_core._motion import GOAL_TOLERANCE, NUDGE_TIME, Move
 from clarke_core._tracking.aiming import roomy_solution
 from clarke_core._tracking.deviation import Deviation, largest_correction
@@ -71,6 +71,10 @@ class Correction:
     def fault(self, reason: str) -> None:
         if not self.has_ended:
             self.state, self.reason = CorrectionState.FAULT, reason
+
+    def place(self, robot: Robot) -> None:
+        """Go on with the same robot, whose base has moved. The goal stays in the world."""
+        self._robot = robot
 
     def observe(self, sighting: Sighting) -> None:
         if self.has_ended:

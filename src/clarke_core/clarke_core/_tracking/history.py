@@ -46,7 +46,7 @@ class SetpointHistory:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._marker, self._settings = Marker(robot), robot.tracker or Tracker()
+        self.marker, self._settings = Marker(robot), robot.tracker or Tracker()
         self._gap = max(_GAP, 2.5 / robot.control.rate)
         self._times: list[float] = []
         self._stamps: list[float] = []
@@ -60,7 +60,7 @@ class SetpointHistory:
             self._busy = now
         self._times.append(now)
         self._stamps.append(stamp)
-        self._rows.append(np.concatenate([self._marker.poses(setpoint)[:3, 3], setpoint]))
+        self._rows.append(np.concatenate([self.marker.poses(setpoint)[:3, 3], setpoint]))
         old = max(bisect_left(self._times, now - self._settings.timeout) - 1, 0)
         del self._times[:old], self._stamps[:old], self._rows[:old]
 

@@ -30,7 +30,7 @@ _MOST_RECENT = 50
 
 class Learner:
     def __init__(self, robot: Robot) -> None:
-        self._marker, self._dof = Marker(robot), robot.dof
+        self.marker, self._dof = Marker(robot), robot.dof
         self._length, self._units = total_length(robot), search_space(robot)[0]
         owners = np.repeat(np.arange(len(robot.segments)), [s.dof for s in robot.segments])
         is_own = owners[:, None] == owners
@@ -48,7 +48,7 @@ class Learner:
         if not self._recent:
             return None
         shape, seen = self._shape(), self._recent
-        predicted = self._marker.poses(shape.apply(np.array([s.setpoint for s in seen])))[:, :3, 3]
+        predicted = self.marker.poses(shape.apply(np.array([s.setpoint for s in seen])))[:, :3, 3]
         weights = np.exp(-np.abs([s.time - seen[-1].time for s in seen]) / self._lag)
         bias = weights @ ([s.point for s in seen] - predicted) / weights.sum()
         return Deviation(shape.matrix, shape.shift, bias)
@@ -65,8 +65,8 @@ class Learner:
 
     def _learn(self, sighting: Sighting, scatter: float) -> None:
         q = self._shape().apply(sighting.setpoint)
-        pose = self._marker.poses(q)
-        rates = self._marker.jacobian(q)[:3] * self._units / self._length
+        pose = self.marker.poses(q)
+        rates = self.marker.jacobian(q)[:3] * self._units / self._length
         inputs = (sighting.setpoint / self._units)[self._columns]
         slopes = np.hstack([rates[:, self._rows] * inputs, rates, np.eye(3)])
         surprise = (sighting.point - pose[:3, 3]) / self._length - self._state[-3:]

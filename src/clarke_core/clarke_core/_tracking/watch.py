@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from clarke_core._model import Array, Robot, Tracker, total_length
 from clarke_core._tracking.deviation import largest_correction
 from clarke_core._tracking.history import SetpointHistory, Sighting, is_dated
+from clarke_core._tracking.marker import Marker
 
 _UNITS = {"mm": 1e3, "cm": 1e2, "inches": 1 / 0.0254, "km": 1e-3}
 _IMPLAUSIBLE = 2 / 3  # Of the length. No model of the robot is so far off.
@@ -42,10 +44,11 @@ class TrackerWatch:
     """Call `advance` with each setpoint, and `receive` or `reject` with each measurement.
 
     Whatever cannot be believed counts as an occlusion, until the robot file's timeout has passed.
+    `silence` says why no measurement may have come.
     """
 
-    def __init__(self, robot: Robot) -> None:
-        self._settings = robot.tracker or Tracker()
+    def __init__(self, robot: Robot, silence: Callable[[], str] = lambda: "nothing comes") -> None:
+        self._settings, self._silence = robot.tracker or Tracker(), silence
         self._robot, self._length = robot, total_length(robot)
         self._farthest = max(_IMPLAUSIBLE * self._length, largest_correction(robot))
         self._longest_step = max(0.05, 2 / robot.control.rate)
@@ -65,8 +68,14 @@ class TrackerWatch:
         if self._blind <= timeout:
             return ""
         if not self.is_heard:
-            return "the tracker is silent: nothing has come on tracker/point or tracker/pose"
-        return self._cause or f"the tracker has been silent for over {timeout:g} s"
+            return f"the tracker is silent: {self._silence()}"
+        return (
+            self._cause or f"the tracker has been silent for over {timeout:g} s: {self._silence()}"
+        )
+
+    def place(self, robot: Robot) -> None:
+        """Go on with the same robot, whose base has moved."""
+        self._robot, self._history.marker = robot, Marker(robot)
 
     def receive(self, point: Array, stamp: float, arrival: float) -> None:
         """Note a measurement with its stamp, or 0, and the clock's time at its arrival [s]."""

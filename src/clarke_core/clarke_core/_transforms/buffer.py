@@ -37,8 +37,10 @@ class TransformBuffer:
     def frames(self) -> list[str]:
         return sorted({*self._links, *(link.parent for link in self._links.values())})
 
-    def add(self, parent: str, child: str, stamp: int, pose: Pose, is_static: bool = False) -> None:
-        """Note the pose of `child` in `parent`. What tf2 drops is dropped, such as NaN.
+    def add(
+        self, parent: str, child: str, stamp: int, pose: Pose, is_static: bool = False
+    ) -> Link | None:
+        """Note the pose of `child` in `parent`, and return their link. What tf2 drops gives None.
 
         Unlike in tf2, a frame loses its history with its parent, and a static one stays static.
         """
@@ -47,16 +49,13 @@ class TransformBuffer:
         is_valid = abs(norm * norm - 1) < _UNIT and all(map(math.isfinite, pose[1]))
         link = self._links.get(child)
         if not (is_valid and parent and child not in ("", parent)):
-            return
+            return None
         if link and link.is_static and not is_static:
-            return
+            return None
         if link is None or (link.parent, link.is_static) != (parent, is_static):
             link = self._links[child] = Link(parent, child, is_static)
         link.add(stamp, ((w / norm, x / norm, y / norm, z / norm), pose[1]), self._history)
-
-    def forget_motion(self) -> None:
-        """Keep only the static transforms, as is due when the clock has jumped back."""
-        self._links = {child: link for child, link in self._links.items() if link.is_static}
+        return link
 
     def ancestors(self, frame: str) -> list[str]:
         """Return `frame`, its parent, and so on up to the root of its tree."""

@@ -34,6 +34,10 @@ class Link:
         old = bisect_left(self.stamps, self.stamps[-1] - history)
         del self.stamps[:old], self.poses[:old]
 
+    def forget_after(self, stamp: int) -> None:
+        kept = bisect_left(self.stamps, stamp + 1)
+        del self.stamps[kept:], self.poses[kept:]
+
     def at(self, stamp: int) -> Pose:
         """Interpolate between the two nearest poses. Nothing is extrapolated."""
         if self.is_static:

@@ -19,7 +19,7 @@ from clarke_nodes._client.goals import MOVE_TIMEOUT, Goals
 from clarke_nodes._client.link import Link, Result, Steps, connect
 from clarke_nodes._client.obstacles import addition, change_scene, movement, removal
 from clarke_nodes._client.state import State, read_state, resume
-from clarke_nodes._client.tip_goals import read_setting, solved_goal, tip_goal
+from clarke_nodes._client.tip_goals import solved_goal, tip_goal
 from clarke_nodes._client.worker import Kind, SignalError, Worker
 from clarke_nodes._ros.joint_trajectories import tip_path_message
 from clarke_nodes._ros.messages import target_message
@@ -100,8 +100,9 @@ class Client:
         The target may be out of reach by the tolerances [m, rad]. They default to those of the
         kinematics node: 0.1 mm and 0.1°, unless its parameters say otherwise.
 
-        With `frame="world"` the target is for the marker. If the robot file has a `tracker`, the
-        move ends when the tracker sees the marker there, and the correction then goes on.
+        `frame` may be any that TF knows. In base_link, the default, and in the segments' frames the
+        target is for the tip, and in all others for the marker. If the robot file has a `tracker`,
+        such a move ends when the tracker sees the marker there, and the correction then goes on.
         """
         _check_frame(frame)
         tip = target_message(target, direction)
@@ -112,7 +113,7 @@ class Client:
         def prepare() -> Move.Goal:
             if not tolerances:
                 return tip_goal(tip, straight, frame)
-            return solved_goal(self._ask(read_setting), tip, straight, frame, tolerances)
+            return self._ask(lambda link: solved_goal(link, tip, straight, frame, tolerances))
 
         self._move(prepare, wait, timeout)
 

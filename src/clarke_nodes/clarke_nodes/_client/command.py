@@ -34,7 +34,9 @@ def _parser() -> argparse.ArgumentParser:
         "--tip", type=numbers, metavar="X,Y,Z[,QX,QY,QZ,QW]", help="a position or a pose"
     )
     move.add_argument(
-        "--frame", default="", help="of --tip: world moves the marker there; default: base_link"
+        "--frame",
+        default="",
+        help="of --tip, on TF; one like world moves the marker; default: base_link",
     )
     move.add_argument("--straight", action="store_true", help="move the tip on a line")
     for name, kind, default in (

@@ -3,7 +3,6 @@
 import math
 import os
 import time
-from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -22,12 +21,11 @@ from std_srvs.srv import Trigger
 from clarke_core import ClarkeError
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import MotionStatus, Tick
-from clarke_interfaces.srv import ChangeScene
+from clarke_interfaces.srv import ChangeScene, Locate
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import watch_diagnostics
 from clarke_nodes._ros.errors import check_domain
 from clarke_nodes._ros.liveliness import dead_node
-from clarke_nodes._ros.tracker_input import Observation, observe_tracker
 
 Result = TypeVar("Result")
 # Work that yields whenever it waits, so that other work can go on meanwhile.
@@ -41,6 +39,7 @@ _SERVICES = {
     _KINEMATICS_PARAMETERS: GetParameters,
     _COORDINATOR_PARAMETERS: GetParameters,
     topics.CHANGE_SCENE: ChangeScene,
+    topics.LOCATE: Locate,
 }
 _Stream = topics.Topic[MotionStatus] | topics.Topic[Tick] | topics.Topic[PoseStamped]
 _STREAMS: tuple[_Stream, ...] = (topics.MOTION, topics.TICK, topics.TIP_POSE)
@@ -68,7 +67,7 @@ class Link:
     def __init__(self, context: rclpy.Context, namespace: str, timeout: float) -> None:
         self._context, self._timeout = context, timeout
         self._former: Link | None = None  # An ended link, kept until this one has found the robot.
-        self._node = Node(
+        self.node = Node(
             f"clarke_client_{os.getpid()}",
             namespace=namespace,
             context=context,
@@ -76,16 +75,12 @@ class Link:
             start_parameter_services=False,
         )
         self._executor = SingleThreadedExecutor(context=context)
-        self._executor.add_node(self._node)
-        self.action = ActionClient(self._node, Move, "move")
-        self._services = {n: self._node.create_client(kind, n) for n, kind in _SERVICES.items()}
+        self._executor.add_node(self.node)
+        self.action = ActionClient(self.node, Move, "move")
+        self._services = {n: self.node.create_client(kind, n) for n, kind in _SERVICES.items()}
         self.latest = Latest()
         self._counts = dict.fromkeys(_STREAMS, 0)
         self._reads_every_tick = False
-        self.observations: deque[Observation] = deque(
-            maxlen=1000
-        )  # Once `watch_tracker` is called.
-        self._watches_tracker = False
         for topic in _STREAMS:
             self._read(topics.SAMPLED_TICK if topic is topics.TICK else topic, topic)
 
@@ -101,11 +96,6 @@ class Link:
         if self._former and self.action.server_is_ready() and self._finds("stop", "cancel"):
             self._former.close()
             self._former = None
-
-    def watch_tracker(self) -> None:
-        if not self._watches_tracker:
-            self._watches_tracker = True
-            observe_tracker(self._node, self.observations.append)
 
     def succeed(self, ended: "Link") -> None:
         """Take over from a link that a signal has ended, and close it in time."""
@@ -127,7 +117,7 @@ class Link:
             self._former.close()
         self._executor.shutdown()
         self.action.destroy()
-        self._node.destroy_node()
+        self.node.destroy_node()
         self._context.try_shutdown()
 
     def halt(self, name: str) -> Steps[None]:
@@ -144,7 +134,7 @@ class Link:
     def kinematics_parameters(self, names: list[str]) -> Steps[GetParameters.Response]:
         """The coordinator says if that node is dead. Only what it says from now on counts."""
         said: set[str] = set()
-        watch = watch_diagnostics(self._node, lambda _, status: said.add(status.message))
+        watch = watch_diagnostics(self.node, lambda _, status: said.add(status.message))
         call = self._call(_KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
         try:
             while (death := dead_node("kinematics")) not in said:
@@ -153,7 +143,10 @@ class Link:
         except StopIteration as end:
             return end.value
         finally:
-            self._node.destroy_subscription(watch)
+            self.node.destroy_subscription(watch)
+
+    def locate(self, request: Locate.Request) -> Steps[Locate.Response]:
+        return self._call(topics.LOCATE, request)
 
     def has_scene(self) -> Steps[bool]:
         """The scene's node may be slow to appear, but the coordinator knows if there is one."""
@@ -207,11 +200,11 @@ class Link:
             if is_late or not now - heard <= self._timeout:
                 reason = self.latest.tick.status.reason
                 status = f" ({reason})" if reason else ""
-                where = f"in {self._node.get_namespace()} after {now - begun:.3g} s"
+                where = f"in {self.node.get_namespace()} after {now - begun:.3g} s"
                 raise ClarkeError(f"timeout: {problem} {where}{status}")
             yield
 
-    def _call(self, name: str, request: Trigger.Request | GetParameters.Request) -> Steps[Any]:
+    def _call(self, name: str, request: object) -> Steps[Any]:
         """Return the response of a service that may be asked twice."""
         service = self._services[name]
         yield from self.until(service.service_is_ready, f"no robot offers {name}")
@@ -231,7 +224,7 @@ class Link:
         yield from self.until(is_settled, f"no robot offers {name}")
         if due < math.inf and not self._finds(name):
             cause = _ZERO_ELSEWHERE if name == "zero" else "it is not one of Clarke's plants"
-            raise ClarkeError(f"the plant in {self._node.get_namespace()} has no {name}: {cause}")
+            raise ClarkeError(f"the plant in {self.node.get_namespace()} has no {name}: {cause}")
 
     def _may_lack(self, name: str) -> bool:
         """Tell whether a plant has been found, of a kind that need not offer the service."""
@@ -243,10 +236,10 @@ class Link:
         return all(self._services[name].service_is_ready() for name in names)
 
     def _has_foreign_plant(self) -> bool:
-        return not self._counts[topics.TICK] and topics.has_foreign_plant(self._node)
+        return not self._counts[topics.TICK] and topics.has_foreign_plant(self.node)
 
     def _read(self, source: _Stream, topic: _Stream) -> None:
-        source.subscribe(self._node, partial(self._on_message, topic), depth=1)
+        source.subscribe(self.node, partial(self._on_message, topic), depth=1)
 
     def _on_message(self, topic: _Stream, message: MotionStatus | Tick | PoseStamped) -> None:
         setattr(self.latest, topic.name, message)

@@ -22,7 +22,7 @@ from clarke_core._model import (
 from clarke_core._shell import Progress
 from clarke_core._tracking import POSES_A_SEGMENT, calibration_pattern
 from clarke_nodes._client.client import Client
-from clarke_nodes._client.sampling import NoSample, Sample, sample_at_rest
+from clarke_nodes._client.sampling import NoSample, Sample, TrackerFeed, sample_at_rest
 from clarke_nodes._client.tip_goals import read_setting
 
 _MOST_MISSED = 3  # Poses in a row. A marker may be hidden in fewer.
@@ -35,7 +35,7 @@ def record(client: Client, path: Path, poses: int | None, reach: float, timeout:
     """Whatever ends it, every row so far is in the file."""
     check_outputs([path])
     setting = client._ask(read_setting)
-    robot, take = setting.robot, partial(sample_at_rest, world=setting.world)
+    robot, take = setting.robot, partial(sample_at_rest, feed=TrackerFeed(setting))
     pattern = calibration_pattern(robot, poses or POSES_A_SEGMENT * len(robot.segments), reach)
     costs = _costs(robot, np.vstack([setting.start, pattern]))
     client.wait(timeout)

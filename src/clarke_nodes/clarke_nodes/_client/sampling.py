@@ -1,6 +1,7 @@
 """The joints and the marker of a robot at rest, over one stretch of time."""
 
 import time
+from collections import deque
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,8 +12,10 @@ from clarke_core._model import Array
 from clarke_core._tracking import LEAST_SAMPLES, is_steady, lost_marker, mean_quaternion
 from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._client.link import Link, Steps
+from clarke_nodes._client.tip_goals import Setting
 from clarke_nodes._ros.messages import nanoseconds
-from clarke_nodes._ros.tracker_input import Observation
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._ros.tracker_input import Observation, TrackerInput
 
 _WINDOW = 0.4  # s of rest, or what the tracker needs for its least samples.
 _LOST = 3.0  # s without a marker, on the robot's clock and on ours.
@@ -33,15 +36,31 @@ class NoSample(ClarkeError):
     """The robot is well, but this pose gives no row."""
 
 
-def sample_at_rest(link: Link, world: str) -> Steps[Sample]:
+class TrackerFeed:
+    """The tracker's measurements, on whichever link is the client's."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self._inputs: dict[Link, TrackerInput] = {}
+        self.observations: deque[Observation] = deque(maxlen=1000)
+
+    def connect(self, link: Link) -> TrackerInput:
+        if link not in self._inputs:
+            s = self._setting
+            frames = Frames(link.node, s.robot, s.prefix, s.world, s.is_mounted).listen()
+            self._inputs = {link: TrackerInput(link.node, frames, self.observations.append)}
+        return self._inputs[link]
+
+
+def sample_at_rest(link: Link, feed: TrackerFeed) -> Steps[Sample]:
     """Wait until the joints and the marker are steady, and return their means."""
-    link.watch_tracker()
+    tracker = feed.connect(link)
     yield from link.refresh("no measurement from the robot")
-    link.observations.clear()
+    feed.observations.clear()
     first = last_seen = now = _now(link)
     joints: dict[float, Array] = {}
     seen: dict[float, Observation] = {}
-    cause, heard = "the tracker is silent on tracker/point and tracker/pose", time.monotonic()
+    cause, heard = "", time.monotonic()
     while True:
         yield from link.until(partial(_has_passed, link, now), "the robot has fallen silent")
         tick, now = link.latest.tick, _now(link)
@@ -51,12 +70,10 @@ def sample_at_rest(link: Link, world: str) -> Steps[Sample]:
             raise ClarkeError("something else moves the robot")
         if tick.measured:
             joints[now] = np.array(tick.measured)
-        while link.observations:
-            observation = link.observations.popleft()
-            if problem := observation.wrong_frame(world):
-                raise ClarkeError(problem)
+        while feed.observations:
+            observation = feed.observations.popleft()
             then = now - observation.age(nanoseconds(tick.header.stamp))
-            if problem := lost_marker(observation.point):
+            if problem := observation.problem or lost_marker(observation.point):
                 cause = problem
             elif then >= first:
                 last_seen, heard = now, time.monotonic()
@@ -65,7 +82,7 @@ def sample_at_rest(link: Link, world: str) -> Steps[Sample]:
         if sample := _steady(joints, seen):
             return sample
         if now - last_seen > _LOST and time.monotonic() - heard > _LOST:
-            raise NoSample(cause)
+            raise NoSample(cause or f"the tracker is silent: {tracker.silence()}")
         if seen and now - min(seen) > _RESTLESS:
             raise NoSample(f"the marker has not come to rest in {_RESTLESS:g} s")
 

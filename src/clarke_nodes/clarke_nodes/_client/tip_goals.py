@@ -13,11 +13,12 @@ import numpy as np
 
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._kinematics import Tolerance
-from clarke_core._model import Array
+from clarke_core._model import Array, Base
 from clarke_core._motion import Effector, Tip, out_of_reach
 from clarke_core._tracking import Marker
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
+from clarke_interfaces.srv import Locate
 from clarke_nodes._client.link import Link, Steps
 from clarke_nodes._ros.frames import WORLD
 from clarke_nodes._ros.messages import pose_message, read_target
@@ -30,8 +31,10 @@ class Setting:
     robot_text: str
     tolerance: Tolerance
     start: Array
-    world: str
     has_scene: bool
+    prefix: str
+    world: str
+    is_mounted: bool
 
     @property
     def robot(self) -> Robot:
@@ -39,18 +42,18 @@ class Setting:
 
 
 def read_setting(link: Link) -> Steps[Setting]:
-    names = ["robot_text", "position_tolerance", "orientation_tolerance", "world_frame", "scene"]
+    names = ["robot_text", "position_tolerance", "orientation_tolerance", "scene"]
+    names += ["frame_prefix", "world_frame", "mounted"]
     yield from link.refresh("no robot has answered")
     yield from link.until(lambda: link.latest.motion.desired, "the robot is not running")
     answer = yield from link.kinematics_parameters(names)
     if len(answer.values) != len(names) or not all(value.type for value in answer.values):
         raise ClarkeError("the robot's kinematics node is too old for this client")
-    text, *numbers, world, scene = answer.values
+    text, *numbers, scene, prefix, world, mounted = answer.values
     tolerance = Tolerance(*(value.double_value or value.integer_value for value in numbers))
     start = np.array(link.latest.motion.desired)
-    return Setting(
-        text.string_value, tolerance, start, world.string_value, bool(scene.string_value)
-    )
+    frames = prefix.string_value, world.string_value, mounted.bool_value
+    return Setting(text.string_value, tolerance, start, bool(scene.string_value), *frames)
 
 
 def tip_goal(tip: TipTarget, straight: bool, frame: str) -> Move.Goal:
@@ -61,12 +64,20 @@ def tip_goal(tip: TipTarget, straight: bool, frame: str) -> Move.Goal:
 
 
 def solved_goal(
-    setting: Setting, tip: TipTarget, straight: bool, frame: str, tolerances: dict[str, float]
-) -> Move.Goal:
+    link: Link, tip: TipTarget, straight: bool, frame: str, tolerances: dict[str, float]
+) -> Steps[Move.Goal]:
     """Return a goal that can be reached exactly. `tolerances` replace those of the setting."""
-    (target, direction), tolerance = read_target(tip), replace(setting.tolerance, **tolerances)
-    is_marker = frame in (WORLD, setting.world)
-    effector: Effector = Marker(setting.robot) if is_marker else Tip(setting.robot)
+    setting, asked = (yield from read_setting(link)), tip_goal(tip, straight, frame)
+    found = yield from link.locate(Locate.Request(tip=asked.tip, trajectory=asked.trajectory))
+    if not found.success:
+        raise ClarkeError(f"move refused: {found.message}")
+    frame, base = (
+        found.trajectory.header.frame_id,
+        Base(tuple(found.position), tuple(found.rotation)),
+    )
+    robot, tolerance = replace(setting.robot, base=base), replace(setting.tolerance, **tolerances)
+    effector: Effector = Marker(robot) if frame == WORLD else Tip(robot)
+    target, direction = read_target(found.tip[0])
     result = effector.nearest(target, setting.start, direction, tolerance)
     if not result.success:
         raise ClarkeError(f"move refused: {out_of_reach(result, tolerance)}")

@@ -1,9 +1,11 @@
-"""The coordinator's side of `plan_path`, which the kinematics node answers."""
+"""The coordinator's side of `plan_path` and `_locate`, which the kinematics node answers."""
 
+from rclpy.client import Client
 from rclpy.task import Future
 
 from clarke_core import ClarkeError
-from clarke_interfaces.srv import PlanPath
+from clarke_interfaces.srv import Locate, PlanPath
+from clarke_nodes._ros import topics
 from clarke_nodes._ros.liveliness import Liveliness
 from clarke_nodes._ros.node import RobotNode
 
@@ -12,29 +14,32 @@ class PathClient:
     """A call whose answer cannot come any more is answered here, with a refusal."""
 
     def __init__(self, node: RobotNode) -> None:
-        self._client = node.create_client(PlanPath, "plan_path")
+        self._clients = {
+            kind.Request: node.create_client(kind, name)
+            for kind, name in ((PlanPath, "plan_path"), (Locate, topics.LOCATE))
+        }
         self._liveliness = Liveliness(node, "kinematics", self._on_restart)
-        self._calls: set[Future] = set()
+        self._calls: dict[Future, Client] = {}
 
     @property
     def death(self) -> str:
         """The reason to give while the kinematics node is dead, and otherwise nothing."""
         return self._liveliness.death
 
-    def ask(self, query: PlanPath.Request) -> Future | None:
+    def ask(self, query: PlanPath.Request | Locate.Request) -> Future | None:
         """Return the call, or None while the node has yet to start."""
         if self.death:
             raise ClarkeError(self.death)
-        if not self._client.service_is_ready():
+        if not (client := self._clients[type(query)]).service_is_ready():
             return None
-        self._calls = {call for call in self._calls if not call.done()}
-        self._calls.add(call := self._client.call_async(query))
+        self._calls = {call: its for call, its in self._calls.items() if not call.done()}
+        call = client.call_async(query)
+        self._calls[call] = client
         return call
 
     def withdraw(self, call: Future) -> None:
-        self._calls.discard(call)
-        if not call.done():
-            self._client.remove_pending_request(call)
+        if (client := self._calls.pop(call, None)) and not call.done():
+            client.remove_pending_request(call)
 
     def watch(self, period: float) -> None:
         self._liveliness.watch(period)

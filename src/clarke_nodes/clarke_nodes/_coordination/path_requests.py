@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from rclpy.task import Future
@@ -12,10 +12,12 @@ from trajectory_msgs.msg import JointTrajectory
 from clarke_core import ClarkeError, Move, Robot
 from clarke_core._model import Array
 from clarke_core._motion import Timeline, join, just_passed, merge, redirect
-from clarke_interfaces.srv import PlanPath
-from clarke_nodes._coordination.move_requests import MoveRequest, Plan, join_remarks
+from clarke_interfaces.srv import Locate, PlanPath
+from clarke_nodes._coordination.move_requests import Aim, MoveRequest, Plan, join_remarks
 from clarke_nodes._coordination.path_client import PathClient
-from clarke_nodes._ros.messages import read_path
+from clarke_nodes._ros.frames import WORLD
+from clarke_nodes._ros.joint_trajectories import is_tip_path, tip_path_end
+from clarke_nodes._ros.messages import read_path, target_message
 
 
 @dataclass(kw_only=True, eq=False)
@@ -25,21 +27,41 @@ class PathRequest(MoveRequest):
     patience: ClassVar[float] = 60.0  # s for that node, which compiles on its first start.
 
     query: PlanPath.Request
+    is_tracked: bool = False  # Whether a tracker corrects the moves of the marker.
     has_braked: bool = False
+    _lookup: Future | None = field(default=None, init=False)
     _call: Future | None = field(default=None, init=False)
     _response: PlanPath.Response = field(init=False, repr=False)
 
+    def take_aim(self) -> None:
+        """Note the marker's target, once the goal is in the world."""
+        query = self.query
+        if self.is_tracked and query.trajectory.header.frame_id == WORLD:
+            end = (
+                query.tip[0] if query.tip else target_message(tip_path_end(query.trajectory), None)
+            )
+            self.aim = Aim(end, bool(query.straight or query.via or not query.tip))
+
     def prepare(self, planner: PathClient, timeline: Timeline, start: int) -> bool:
+        path = self.query.trajectory
+        if (self.query.tip or is_tip_path(path)) and path.header.frame_id not in ("", WORLD):
+            self._locate(planner)
+            return False  # The tracker must admit it first.
         if self._call is None:
             origin = timeline.goal if self.has_braked else timeline.position(start)
             self.query.start = origin.tolist()
             self._call = planner.ask(self.query)
-        if self._call is None or not self._call.done():
-            return False
-        self._response = self._call.result()
-        if not self._response.success:
-            raise ClarkeError(self._response.message)
-        return True
+        self._response = _answer(self._call)
+        return self._response is not None
+
+    def _locate(self, planner: PathClient) -> None:
+        """The kinematics node reads TF, so that the control loop's process need not."""
+        query = self.query
+        if self._lookup is None:
+            self._lookup = planner.ask(Locate.Request(tip=query.tip, trajectory=query.trajectory))
+        if found := _answer(self._lookup):
+            query.tip, query.trajectory = found.tip, found.trajectory
+            self.take_aim()
 
     def plan(self, robot: Robot, remainder: Move) -> Plan:
         path, left = read_path(self._response.path, robot.dof), self
@@ -60,8 +82,8 @@ class PathRequest(MoveRequest):
         return self._call is not None
 
     def withdraw(self, planner: PathClient) -> None:
-        if self._call is not None:
-            planner.withdraw(self._call)
+        for call in filter(None, (self._lookup, self._call)):
+            planner.withdraw(call)
 
     def _still_ahead(self, robot: Robot, remainder: Move, path: Move) -> PathRequest:
         """Return the request without what the robot has passed already."""
@@ -74,6 +96,14 @@ class PathRequest(MoveRequest):
 
     def _difference(self, move: Move, path: Move) -> str:
         return ""
+
+
+def _answer(call: Future | None) -> Any:
+    """Return the response, if it has come. Raise if it is a refusal."""
+    response = call.result() if call and call.done() else None
+    if response and not response.success:
+        raise ClarkeError(response.message)
+    return response
 
 
 @dataclass(kw_only=True, eq=False)

@@ -21,14 +21,14 @@ from clarke_nodes._coordination.move_requests import (
     PointRequest,
 )
 from clarke_nodes._coordination.path_requests import PathRequest, TrajectoryRequest
-from clarke_nodes._ros.frames import WORLD, declare_world
+from clarke_nodes._ros.frames import WORLD, declare_frames, declare_world
 from clarke_nodes._ros.joint_trajectories import (
     is_tip_path,
     read_times,
     read_tip_path,
     read_trajectory,
 )
-from clarke_nodes._ros.messages import nanoseconds, target_message
+from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.node import RobotNode
 
 _NOW = 0.25  # s by which a stamp may be old, or one point of a stream later than the last.
@@ -40,8 +40,8 @@ class RequestReader:
         self._use_stamps = node.setting(
             "use_stamps", False, "Start a trajectory at its stamp, and not at once."
         )
-        world = declare_world(node)
-        self._tracked_frames = (WORLD, world) if node.robot.tracker else ()
+        base, world = declare_frames(node)[0], declare_world(node)
+        self._located = {"": "", base: "", WORLD: WORLD, world: WORLD}  # They need no TF.
         self._last_point, self._last_point_time = np.empty(0), -np.inf
 
     def goal(self, message: Configuration) -> MoveRequest:
@@ -80,10 +80,15 @@ class RequestReader:
             profile=profile,
             **{name: getattr(goal, name) for name in ("tip", "via", "straight", "duration")},
         )
-        frame = query.trajectory.header.frame_id = goal.trajectory.header.frame_id
-        is_closed = goal.tip and frame in self._tracked_frames
-        aim = Aim(goal.tip[0], bool(goal.straight or goal.via)) if is_closed else None
-        return PathRequest(profile=profile, query=query, aim=aim)
+        return self._in_frame(query, goal.trajectory.header.frame_id if goal.tip else "")
+
+    def _in_frame(self, query: PlanPath.Request, frame: str) -> MoveRequest:
+        query.trajectory.header.frame_id = self._located.get(frame, frame)
+        request = PathRequest(
+            profile=query.profile, query=query, is_tracked=bool(self._robot.tracker)
+        )
+        request.take_aim()
+        return request
 
     def _trajectory(
         self, message: JointTrajectory, profile: str, *, from_topic: bool
@@ -109,9 +114,8 @@ class RequestReader:
     def _timed(self, message: JointTrajectory, profile: str, from_topic: bool) -> MoveRequest:
         query = PlanPath.Request(trajectory=message, profile=profile)
         if is_tip_path(message):
-            end = target_message(list(read_tip_path(message)[0][-1]), None)
-            aim = Aim(end, True) if message.header.frame_id in self._tracked_frames else None
-            return PathRequest(profile=profile, query=query, aim=aim)
+            read_tip_path(message)  # Refuses a bad one before it replaces a good request.
+            return self._in_frame(query, message.header.frame_id)
         return self._point(message, profile, from_topic) or TrajectoryRequest(
             profile=profile,
             query=query,

@@ -12,13 +12,14 @@ from clarke_core._model import segment_edges
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tf.frames import Frames
 
 
 class ElasticShape:
     """It reads the joints, not the coordinates: their common offset sets the tensions."""
 
-    def __init__(self, node: RobotNode) -> None:
-        self._node, self._robot = node, node.robot
+    def __init__(self, node: RobotNode, frames: Frames) -> None:
+        self._node, self._robot, self._frames = node, node.robot, frames.listen(base_only=True)
         self._state = driven(self._robot, np.zeros(len(self._robot.joint_names)))  # Compiles.
         self._tensions = topics.TENSIONS.publisher(node)
         self._diagnostic = Diagnostic(node)
@@ -27,7 +28,7 @@ class ElasticShape:
         self.stamp: Time | None = None
 
     def update(self) -> bool:
-        tick, robot = self.ticks.get(), self._robot
+        tick, robot = self.ticks.get(), self._frames.robot
         if tick is None or tick.header.stamp == self.stamp:
             return False
         if len(tick.measured) != len(robot.joint_names) or not np.isfinite(tick.measured).all():

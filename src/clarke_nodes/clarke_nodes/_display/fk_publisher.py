@@ -3,13 +3,11 @@
 from functools import reduce
 from typing import Any
 
-from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
-from tf2_msgs.msg import TFMessage
 
-from clarke_core._arcs import Pose, base_pose, compose, to_poses
+from clarke_core._arcs import base_pose, compose, to_poses
 from clarke_core._model import Base
 from clarke_core._urdf import chain_names, chain_positions
 from clarke_nodes._display.description import Description
@@ -17,9 +15,10 @@ from clarke_nodes._display.elastic_shape import ElasticShape
 from clarke_nodes._display.ideal_shape import IdealShape
 from clarke_nodes._display.markers import RobotMarkers
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.frames import declare_frames, declare_world, transforms_message
+from clarke_nodes._ros.frames import fill_transforms, transforms_message
 from clarke_nodes._ros.messages import write_pose
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tf.frames import Frames
 
 
 class FKPublisher(RobotNode):
@@ -27,32 +26,28 @@ class FKPublisher(RobotNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("fk_publisher", **options)
-        self._frames = declare_frames(self)
+        frames = Frames.declare(self)
         rate = self.number("rate", 25, 0.1, 1000, "Rate of TF, tip_pose and joint_states, in Hz.")
         marker_rate = self.number("marker_rate", 12.5, 0.1, 1000, "Rate of the markers, in Hz.")
-        world = declare_world(self)
-        self._shape = ElasticShape(self) if self.robot.is_elastic else IdealShape(self)
+        self._shape = ElasticShape(self, frames) if self.robot.is_elastic else IdealShape(self)
         self._is_drawn = True
-        self._markers = RobotMarkers(self.robot, self._frames[0])
+        self._markers = RobotMarkers(self.robot, frames.base_link)
         self._tf, self._tip, self._joints, self._marker_arrays = (
             topic.publisher(self)
             for topic in (topics.TF, topics.TIP_POSE, topics.JOINT_STATES, topics.MARKERS)
         )
-        self._chain = transforms_message(self._frames)
-        self._tip_pose = PoseStamped(header=Header(frame_id=self._frames[0]))
+        self._chain = transforms_message(frames.own)
+        self._tip_pose = PoseStamped(header=Header(frame_id=frames.base_link))
         self._joint_state = JointState(name=self.robot.joint_names)
-        prefix = self.get_parameter("frame_prefix").value
+        prefix, is_mounted = frames.prefix, frames.is_mounted
         is_described = self.setting(
             "description", False, "Publish robot_description, and add its joints to joint_states."
-        )
-        is_mounted = self.setting(
-            "mounted", False, "Another URDF holds the robot: send its joints to /joint_states."
         )
         self._urdf_state = JointState(name=chain_names(self.robot, prefix))
         self._arm = topics.ARM_STATES.publisher(self) if is_mounted else None
         self._description = Description(self, prefix) if is_described and not is_mounted else None
         if (self.robot.base != Base() or self.robot.tracker) and not is_mounted:
-            self._publish_base(world)
+            self._publish_base(frames)
         self.every(1 / rate, self._publish)
         self.every(1 / marker_rate, self._publish_markers)
 
@@ -88,7 +83,7 @@ class FKPublisher(RobotNode):
             return
         stamp, ends = self._shape.stamp, self._shape.ends()
         if wants_tf:
-            self._tf.publish(_fill(self._chain, stamp, ends))
+            self._tf.publish(fill_transforms(self._chain, stamp, ends))
         if wants_tip:
             tip = self._tip_pose
             tip.header.stamp = stamp
@@ -101,15 +96,8 @@ class FKPublisher(RobotNode):
             markers = self._markers.serialise(self._shape.stamp, self._shape.drawing())
             self._marker_arrays.publish(markers)
 
-    def _publish_base(self, world: str) -> None:
-        message = transforms_message([world, self._frames[0]])
+    def _publish_base(self, frames: Frames) -> None:
+        message = transforms_message([frames.world, frames.base_link])
         poses = to_poses(base_pose(self.robot.base)[None])
         now = self.get_clock().now().to_msg()
-        topics.TF_STATIC.publisher(self).publish(_fill(message, now, poses))
-
-
-def _fill(message: TFMessage, stamp: Time, poses: list[Pose]) -> TFMessage:
-    for link, pose in zip(message.transforms, poses, strict=True):
-        link.header.stamp = stamp
-        write_pose(link.transform.translation, link.transform.rotation, pose)
-    return message
+        topics.TF_STATIC.publisher(self).publish(fill_transforms(message, now, poses))

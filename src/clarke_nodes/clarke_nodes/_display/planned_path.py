@@ -12,6 +12,7 @@ from clarke_core._model import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.scheduled_moves import ScheduledMove, follow_moves
+from clarke_nodes._ros.tf.frames import Frames
 
 _RATE = 10  # Jogs and a tracker's corrections make a new move in every tick.
 _SAMPLES, _SAMPLES_OF_A_PIECE = 60, 4
@@ -40,8 +41,10 @@ def planned_path(robot: Robot, move: Move) -> PlannedPath:
 class PathWatch:
     """Calls `show` with the newest move's path, and with None once a hold has made it void."""
 
-    def __init__(self, node: RobotNode, show: Callable[[PlannedPath | None], None]) -> None:
-        self._robot, self._show = node.robot, show
+    def __init__(
+        self, node: RobotNode, frames: Frames, show: Callable[[PlannedPath | None], None]
+    ) -> None:
+        self._frames, self._show = frames, show
         self._newest: ScheduledMove | None = None
         self._shown: ScheduledMove | None = None
         self._status = topics.STATUS.newest(node)
@@ -57,4 +60,4 @@ class PathWatch:
             valid = None
         if valid is not self._shown:
             self._shown = valid
-            self._show(planned_path(self._robot, valid.move) if valid else None)
+            self._show(planned_path(self._frames.robot, valid.move) if valid else None)

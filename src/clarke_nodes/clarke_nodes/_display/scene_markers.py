@@ -1,7 +1,8 @@
 """Obstacles and the planned path as rviz markers.
 
-They are in base_link, since TF has the world only for some robots. Each array begins by deleting
-all markers, so the newest one alone is the whole picture.
+They are in base_link, since TF has the world only for some robots. The scene of a robot whose base
+moves is in the world. Each array begins by deleting all markers, so the newest one alone is the
+whole picture.
 """
 
 from collections.abc import Sequence
@@ -43,19 +44,20 @@ _KINDS = {
 class SceneMarkers:
     """An obstacle's name is its marker's namespace, which rviz lists with a checkbox."""
 
-    def __init__(self, robot: Robot, frame: str) -> None:
-        self._frame, self._base, self._reach = frame, base_pose(robot.base), total_length(robot)
-        self._thinner = Thinner(MOST_ITEMS)
+    def __init__(self, base_link: str) -> None:
+        self._base_link, self._thinner = base_link, Thinner(MOST_ITEMS)
         self._points: dict[Geometry, list[Point]] = {}
 
-    def build(self, scene: Scene) -> MarkerArray:
-        markers, to_base = [_clearing(self._frame)], np.linalg.inv(self._base)
+    def build(self, scene: Scene, robot: Robot, world: str = "") -> MarkerArray:
+        """With the name of the `world`, they are in that frame."""
+        frame, base = world or self._base_link, base_pose(robot.base)
+        markers, to_frame = [_clearing(frame)], np.eye(4) if world else np.linalg.inv(base)
         before, self._points = self._points, {}
         for obstacle in self._thinner.thin(obstacles_of(scene)):
-            shown = drawable(obstacle, self._base[:3, 3], self._reach)
+            shown = drawable(obstacle, base[:3, 3], total_length(robot))
             kind = _KINDS[shown.shape]
-            marker = _marker(self._frame, shown.name, kind, _scale(shown), appearance(shown))
-            marker.pose = pose_message(to_base @ shown.pose)
+            marker = _marker(frame, shown.name, kind, _scale(shown), appearance(shown))
+            marker.pose = pose_message(to_frame @ shown.pose)
             if geometry := shown.geometry:
                 corners = geometry.vertices if geometry.faces is None else geometry.triangles
                 marker.points = self._points[geometry] = before.get(geometry) or _points(corners)

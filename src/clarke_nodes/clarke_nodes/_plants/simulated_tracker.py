@@ -11,16 +11,19 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError, decode, load_robot
+from clarke_core._arcs import base_pose, to_poses
 from clarke_core._model import Array, home
 from clarke_core._tracking import SimulatedTracker
 from clarke_interfaces.msg import Tick
 from clarke_interfaces.srv import InjectFault
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
-from clarke_nodes._ros.frames import declare_world
+from clarke_nodes._ros.frames import fill_transforms, transforms_message
 from clarke_nodes._ros.lockstep import Follower, sample_stride
 from clarke_nodes._ros.messages import nanoseconds, pose_message, stamp_message
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._ros.tf.listener import Stamps
 
 _LONGEST_STEP = 0.2  # s that are made up for after a stall.
 _MOST_MISSED = 2  # Samples in a row, over which the joints are interpolated.
@@ -32,7 +35,7 @@ class SimulatedTrackerNode(RobotNode):
         truth = self.setting("truth", "", "File of the robot that is seen. Empty takes robot.")
         physics = self.setting("physics", "model", "What moves that robot: model or mujoco.")
         seed = self.setting("seed", 0, "Seed of the noise and the dropouts.")
-        self._world, self._follower = declare_world(self), Follower(self, "simulated_tracker")
+        self._frames, self._follower = Frames.declare(self), Follower(self, "simulated_tracker")
         robot, self._time, self._index = self.robot, 0.0, -1
         seen, joints = load_robot(truth) if truth else robot, decode(robot, home(robot))
         self._tracker = SimulatedTracker(robot, seen, physics, seed, self._time, joints)
@@ -40,11 +43,16 @@ class SimulatedTrackerNode(RobotNode):
         self._declare_payload()
         self._poses = topics.TRACKER_POSE.publisher(self)
         self._points = topics.TRACKER_POINT.publisher(self)
-        self._diagnostic, self._has_yielded = Diagnostic(self), False
+        self._frame = robot.tracker.frame if robot.tracker else ""
+        self._tf = topics.TF.publisher(self) if self._frame else None
+        self._sent: deque[int] = deque(maxlen=10_000)  # Stamps on TF.
+        self._diagnostic, self._has_yielded, self._is_replaced = Diagnostic(self), False, False
         self.serve(InjectFault, "tracker/inject_fault", self._inject)
         topics.SAMPLED_TICK.subscribe(self, self._on_tick)
         if not truth and physics == "model":
             self.every(0.05, self._yield_to_others)
+            if self._frame:
+                self._frames.listen().listener.watch(self._on_transforms)
 
     def _declare_payload(self) -> None:
         text = "A further mass on the tip, in kg. It can be set while running."
@@ -69,10 +77,24 @@ class SimulatedTrackerNode(RobotNode):
     def _inject(self, request: InjectFault.Request, _: InjectFault.Response) -> None:
         self._tracker.inject(request.kind)
 
+    def _on_transforms(self, stamps: Stamps) -> None:
+        """Another tracker sends the marker's frame too, or has fixed it to a frame of its own."""
+        with self._frames.listener.reading() as buffer:
+            parents = buffer.ancestors(self._frame)[1:2]
+        is_foreign = any(child == self._frame and at not in self._sent for child, at in stamps)
+        self._is_replaced |= is_foreign or parents not in ([], [self._parent])
+
+    @property
+    def _parent(self) -> str:
+        """The simulated robot knows no arm, so a mounted one is seen from its own base."""
+        return self._frames.base_link if self._frames.is_mounted else self._frames.world
+
     def _yield_to_others(self) -> None:
         """Nobody has asked for this tracker, so it must not mix with one of the user's own."""
-        ours = () if self._has_yielded else (self._poses, self._points)
-        if any(self.count_publishers(publisher.topic_name) > 1 for publisher in ours):
+        if self._has_yielded:
+            return
+        ours = (self._poses, self._points)
+        if self._is_replaced or any(self.count_publishers(p.topic_name) > 1 for p in ours):
             self._has_yielded = True
             for publisher in ours:
                 self.destroy_publisher(publisher)
@@ -99,10 +121,18 @@ class SimulatedTrackerNode(RobotNode):
             return
         self._diagnostic.set(OK, "ready")
         for measurement in measurements:
-            stamp = stamp_message(self._stamp_at(measurement.time))
-            header, pose = Header(stamp=stamp, frame_id=self._world), pose_message(measurement.pose)
-            self._poses.publish(PoseStamped(header=header, pose=pose))
-            self._points.publish(PointStamped(header=header, point=pose.position))
+            self._publish(self._stamp_at(measurement.time), measurement.pose)
+
+    def _publish(self, stamp: int, seen: Array) -> None:
+        if self._frames.is_mounted:
+            seen = np.linalg.inv(base_pose(self.robot.base)) @ seen
+        header, pose = Header(stamp=stamp_message(stamp), frame_id=self._parent), pose_message(seen)
+        self._poses.publish(PoseStamped(header=header, pose=pose))
+        self._points.publish(PointStamped(header=header, point=pose.position))
+        if self._tf:
+            self._sent.appendleft(stamp)
+            message = transforms_message([self._parent, self._frame])
+            self._tf.publish(fill_transforms(message, header.stamp, to_poses(seen[None])))
 
     def _stamp_at(self, time: float) -> int:
         """The plant may fall behind the clock, so this counts from the next tick's stamp."""

@@ -1,26 +1,38 @@
-"""The robot's TF frames."""
+"""The names of the robot's TF frames, and messages of its transforms."""
 
 from itertools import pairwise
 
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import TransformStamped
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
+from clarke_core import Robot
+from clarke_core._arcs import Pose
 from clarke_core._urdf import check_prefix
+from clarke_nodes._ros.messages import write_pose
 from clarke_nodes._ros.node import RobotNode
 
 WORLD = "world"  # Goals may use this name, whatever the parameter world_frame says.
 
 
 def declare_world(node: RobotNode) -> str:
-    return node.setting("world_frame", WORLD, "The tracker's frame, and the parent of base_link.")
+    return node.setting("world_frame", WORLD, "The frame of the scene and of the marker's goals.")
+
+
+def declare_prefix(node: RobotNode) -> str:
+    prefix = node.setting("frame_prefix", "", "Goes before every frame's name, such as left/.")
+    check_prefix(prefix)
+    return prefix
 
 
 def declare_frames(node: RobotNode) -> list[str]:
-    """Declare the prefix parameter, and return base_link and each segment's tip."""
-    prefix = node.setting("frame_prefix", "", "Goes before every frame's name, such as left/.")
-    check_prefix(prefix)
-    return [f"{prefix}base_link", *(f"{prefix}{s.name}_tip" for s in node.robot.segments)]
+    return own_frames(node.robot, declare_prefix(node))
+
+
+def own_frames(robot: Robot, prefix: str) -> list[str]:
+    """Return base_link and each segment's tip."""
+    return [f"{prefix}base_link", *(f"{prefix}{s.name}_tip" for s in robot.segments)]
 
 
 def transforms_message(frames: list[str]) -> TFMessage:
@@ -30,3 +42,10 @@ def transforms_message(frames: list[str]) -> TFMessage:
         for parent, child in pairwise(frames)
     ]
     return TFMessage(transforms=links)
+
+
+def fill_transforms(message: TFMessage, stamp: Time, poses: list[Pose]) -> TFMessage:
+    for link, pose in zip(message.transforms, poses, strict=True):
+        link.header.stamp = stamp
+        write_pose(link.transform.translation, link.transform.rotation, pose)
+    return message

@@ -58,6 +58,10 @@ def read_tip_path(message: JointTrajectory) -> tuple[Array, Array]:
     return points[:, np.argsort(message.joint_names)], read_times(message)
 
 
+def tip_path_end(message: JointTrajectory) -> Array:
+    return np.array(message.points[-1].positions)[np.argsort(message.joint_names)]
+
+
 def tip_path_message(points: Array, times: Array, frame: str) -> JointTrajectory:
     rows = [
         JointTrajectoryPoint(positions=point, time_from_start=Duration(seconds=time).to_msg())

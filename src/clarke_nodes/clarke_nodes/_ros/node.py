@@ -1,6 +1,7 @@
 """The base of every node: the robot, and described parameters."""
 
 from collections.abc import Callable
+from concurrent.futures import Future
 from functools import lru_cache
 from typing import Any, Protocol, TypeVar
 
@@ -27,6 +28,11 @@ Request = TypeVar("Request")
 Response = TypeVar("Response", bound=_Outcome)
 
 _load_once = lru_cache(maxsize=None)(load_robot)
+
+
+def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Timer:
+    """Start a timer that no jump or pause of the ROS clock disturbs."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 class RobotNode(Node):
@@ -75,9 +81,7 @@ class RobotNode(Node):
         descriptor = ParameterDescriptor(description=description, read_only=True)
         self.declare_parameter(name, value, descriptor, ignore_override=True)
 
-    def every(self, period: float, callback: Callable[[], None]) -> Timer:
-        """Start a timer that no jump or pause of the ROS clock disturbs."""
-        return self.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+    every = steady_timer
 
     def serve(self, kind: type, name: str, work: Callable[[Request, Response], None]) -> None:
         """Offer a service whose response has `success` and `message`. A ClarkeError fails it."""
@@ -91,6 +95,18 @@ class RobotNode(Node):
             return response
 
         self.create_service(kind, name, answer)
+
+    def serve_later(
+        self, kind: type, name: str, begin: Callable[[Request], Future[Response]]
+    ) -> None:
+        """Offer a service that answers once the future is done, in the executor's thread."""
+        service = self.create_service(kind, name, lambda request, _: begin(request))
+        # An executor sends what the callback returns at once, and the events executor awaits no
+        # coroutine.
+        send = service.send_response
+        service.send_response = lambda answer, header: answer.add_done_callback(
+            lambda done: send(done.result(), header)
+        )
 
     def trigger(self, name: str, work: Callable[[], None]) -> None:
         self.serve(Trigger, name, lambda *_: work())

@@ -73,6 +73,7 @@ MOVE_VERDICT = Topic("_move_verdict", msg.MoveVerdict)
 HOLD = Topic("_hold", msg.PlantStatus)  # Holds the plant with `reason`, if it is in that `epoch`.
 TICK_DONE = Topic("_tick_done", Header)
 CHANGE_SCENE = "_change_scene"  # A service, of the type ChangeScene.
+LOCATE = "_locate"  # A service, of the type Locate.
 
 
 def has_foreign_plant(node: Node) -> bool:

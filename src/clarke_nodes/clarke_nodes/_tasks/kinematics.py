@@ -2,11 +2,12 @@
 
 import os
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
-from std_msgs.msg import Header
 
 from clarke_core import ClarkeError, forward_kinematics, solve_ik, tip_jacobian
 from clarke_core._files import MAX_BYTES, read_text
@@ -16,20 +17,22 @@ from clarke_core._motion import (
     GOAL_TOLERANCE,
     SMOOTHING,
     Effector,
-    Tip,
     TipJog,
     nearest_solution,
     out_of_reach,
 )
 from clarke_interfaces.msg import Configuration, MarkerGoal, MotionStatus, TipTarget
-from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, PlanPath
+from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, Locate, PlanPath
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
-from clarke_nodes._ros.frames import declare_frames
+from clarke_nodes._ros.intra_process import Message
 from clarke_nodes._ros.liveliness import announce
-from clarke_nodes._ros.messages import pose_message, read_target, target_message
+from clarke_nodes._ros.messages import nanoseconds, pose_message, read_target, target_message
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._ros.tf.waiting import Lookups
 from clarke_nodes._ros.tracker_input import read_point
+from clarke_nodes._tasks.goal_frames import locate_frame, moved_target
 from clarke_nodes._tasks.path_planner import PathPlanner
 
 _MATCHES = {
@@ -42,7 +45,7 @@ _MATCHES = {
 class Kinematics(RobotNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("kinematics", **options)
-        self._frames = declare_frames(self)
+        self._frames, self._lookups = Frames.declare(self).listen(), Lookups(self)
         match = self.setting(
             "match", "pose", "What of goal_pose counts: pose, position or direction."
         )
@@ -61,19 +64,22 @@ class Kinematics(RobotNode):
         smoothing = self.number(
             "smoothing", SMOOTHING, 0, 0.01, "How far, in m, a noisy trajectory's points may move."
         )
-        self._planner = PathPlanner(self, self._frames[0], self._tolerance, smoothing)
+        self._planner = PathPlanner(self, self._frames, self._tolerance, smoothing)
         os.nice(5)
         self._compile()
         self._diagnostic = Diagnostic(self)
         self._goals, self._rates = topics.GOAL.publisher(self), topics.JOG_RATES.publisher(self)
         self._marker_goals = topics.MARKER_GOAL.publisher(self)
         topics.MOTION.subscribe(self, self._on_motion, depth=1)
-        topics.GOAL_POSE.subscribe(self, self._on_pose)
-        topics.DRAGGED_MARKER.subscribe(self, self._on_drag)
+        topics.GOAL_POSE.subscribe(self, partial(self._take, "goal_pose", self._on_pose))
+        topics.DRAGGED_MARKER.subscribe(
+            self, partial(self._take, "the marker's goal is", self._on_drag)
+        )
         topics.JOG.subscribe(self, self._on_twist)
-        self.serve(ForwardKinematics, "forward_kinematics", self._forward)
-        self.serve(InverseKinematics, "inverse_kinematics", self._inverse)
-        self.serve(PlanPath, "plan_path", self._planner.answer)
+        self._lookups.serve(self, ForwardKinematics, "forward_kinematics", self._forward)
+        self._lookups.serve(self, InverseKinematics, "inverse_kinematics", self._inverse)
+        self._lookups.serve(self, PlanPath, "plan_path", self._planner.answer)
+        self._lookups.serve(self, Locate, topics.LOCATE, self._planner.locate)
         announce(self, "kinematics")
 
     def _declare_tolerance(self, name: str, unit: str) -> float:
@@ -97,41 +103,40 @@ class Kinematics(RobotNode):
     def _forward(
         self, request: ForwardKinematics.Request, response: ForwardKinematics.Response
     ) -> None:
-        response.pose = pose_message(forward_kinematics(self.robot, request.q))
+        response.pose = pose_message(forward_kinematics(self._frames.placed(), request.q))
 
     def _inverse(
         self, request: InverseKinematics.Request, response: InverseKinematics.Response
     ) -> None:
-        target, direction = read_target(request.target)
+        tip, (target, direction) = self._planner.effector(""), read_target(request.target)
         start = as_configuration(self.robot, request.start or self._desired, "start")
-        result = nearest_solution(self.robot, target, start, direction, self._tolerance)
+        result = nearest_solution(tip.robot, target, start, direction, self._tolerance)
         response.q = result.q.tolist()
         response.position_error = float(result.position_error)
         response.orientation_error = float(result.orientation_error)
         if not result.success:
             raise ClarkeError(out_of_reach(result, self._tolerance))
-        response.q = self._planner.cleared(
-            Tip(self.robot), request.target, result.q, start
-        ).tolist()
+        response.q = self._planner.cleared(tip, request.target, result.q, start).tolist()
+
+    def _take(self, what: str, work: Callable[[Message], None], message: Message) -> None:
+        self._lookups.submit(
+            partial(work, message), lambda reason: self._refuse(f"{what} refused: {reason}")
+        )
 
     def _on_pose(self, message: PoseStamped) -> None:
-        try:
-            effector = self._planner.effector(message.header.frame_id)
-            target = TipTarget(match=self._match, pose=message.pose)
-            self._send(effector, target, self._planner.solve(effector, target, self._goal))
-        except ClarkeError as error:
-            self._refuse(f"goal_pose refused: {error}")
+        header = message.header
+        frame, pose = locate_frame(self._frames, header.frame_id, nanoseconds(header.stamp))
+        effector = self._planner.effector(frame)
+        target = moved_target(pose, TipTarget(match=self._match, pose=message.pose))
+        self._send(effector, target, self._planner.solve(effector, target, self._goal))
 
     def _on_drag(self, message: PointStamped) -> None:
-        try:
-            marker, point = self._planner.marker, read_point(message.point)
-            nearest = marker.nearest(point, self._goal, None, self._tolerance)
-            if not nearest.success:
-                point = marker.poses(nearest.q)[:3, 3]
-            target = target_message(point, None)
-            self._send(marker, target, self._planner.cleared(marker, target, nearest.q, self._goal))
-        except ClarkeError as error:
-            self._refuse(f"the marker's goal is refused: {error}")
+        marker, point = self._planner.marker(), read_point(message.point)
+        nearest = marker.nearest(point, self._goal, None, self._tolerance)
+        if not nearest.success:
+            point = marker.poses(nearest.q)[:3, 3]
+        target = target_message(point, None)
+        self._send(marker, target, self._planner.cleared(marker, target, nearest.q, self._goal))
 
     def _send(self, effector: Effector, target: TipTarget, goal: Array) -> None:
         if self._planner.is_closed(effector):
@@ -141,13 +146,13 @@ class Kinematics(RobotNode):
         self._diagnostic.set(OK, "ready")
 
     def _on_twist(self, message: TwistStamped) -> None:
+        """A jog does not wait for TF: the next one is on its way."""
         try:
-            self._check_frame(message.header, [self._frames[0], self._frames[-1]])
+            self._jog.robot = self._frames.placed()
             twist = np.array(
                 [[v.x, v.y, v.z] for v in (message.twist.linear, message.twist.angular)]
             )
-            if message.header.frame_id == self._frames[-1]:
-                twist = twist @ forward_kinematics(self.robot, self._desired)[:3, :3].T
+            twist = twist @ self._axes(message.header.frame_id).T
             rates = self._jog.rates(self._desired, twist.ravel(), time.monotonic())
             self._rates.publish(Configuration(q=rates.tolist()))  # Zeros brake at once.
             if twist.any() and not rates.any():
@@ -156,9 +161,12 @@ class Kinematics(RobotNode):
         except ClarkeError as error:
             self._refuse(f"jog refused: {error}")
 
-    def _check_frame(self, header: Header, known: list[str]) -> None:
-        if header.frame_id not in ("", *known):
-            raise ClarkeError(f"its frame is {header.frame_id!r}, but must be {' or '.join(known)}")
+    def _axes(self, frame: str) -> Array:
+        """Return those of `frame` in base_link. The tip's are the commanded ones, without noise."""
+        if frame == self._frames.own[-1]:
+            return forward_kinematics(self._jog.robot, self._desired)[:3, :3]
+        located, pose = locate_frame(self._frames, frame)
+        return (np.linalg.solve(self._frames.base(), pose) if located else pose)[:3, :3]
 
     def _refuse(self, reason: str) -> None:
         self.complain(reason)

@@ -1,6 +1,6 @@
 """Answers `plan_path`: moves of the joints, of the tip, and of the marker in the world."""
 
-from clarke_core import ClarkeError, Move, Scene, plan_move
+from clarke_core import ClarkeError, Move, Robot, Scene, plan_move
 from clarke_core._avoidance import Planner, clear_solution, warm_up
 from clarke_core._collision import Checker
 from clarke_core._files import read_scene
@@ -18,19 +18,23 @@ from clarke_core._motion import (
 )
 from clarke_core._tracking import Marker, aim, aim_via, read_deviation
 from clarke_interfaces.msg import TipTarget
-from clarke_interfaces.srv import PlanPath
+from clarke_interfaces.srv import Locate, PlanPath
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.frames import WORLD, declare_world
+from clarke_nodes._ros.frames import WORLD
 from clarke_nodes._ros.joint_trajectories import is_tip_path, read_tip_path, read_trajectory
 from clarke_nodes._ros.messages import path_message, read_target
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import SceneCopy, declare_scene
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._tasks.goal_frames import locate_goal
 
 
 class PathPlanner:
-    def __init__(self, node: RobotNode, base: str, tolerance: Tolerance, smoothing: float) -> None:
+    def __init__(
+        self, node: RobotNode, frames: Frames, tolerance: Tolerance, smoothing: float
+    ) -> None:
         self._robot, self._tolerance, self._smoothing = node.robot, tolerance, smoothing
-        self._base, self._world = base, declare_world(node)
+        self._frames = frames
         self._tracker = topics.TRACKER_STATUS.newest(node) if node.robot.tracker else None
         self._budget = node.number(
             "planning_time", 2.0, 0.001, 50, "How long, in s, to search for a way around obstacles."
@@ -45,19 +49,25 @@ class PathPlanner:
         """The newest that is known here. The scene node has the last word on a move."""
         return (self._copy.scene or self._first_scene) if self._copy else None
 
-    @property
+    def place(self, frame: str = "") -> Robot:
+        """Plan from now on for the robot where it stands, as far as a goal in `frame` needs it."""
+        scene = self.scene
+        self._robot = self._frames.placed(frame == WORLD or bool(scene and scene.names))
+        return self._robot
+
     def marker(self) -> Marker:
         """With the deviation that the tracker has shown so far."""
-        status = self._tracker.get() if self._tracker else None
-        return Marker(self._robot, read_deviation(self._robot, status.deviation if status else []))
+        robot, status = self.place(WORLD), self._tracker.get() if self._tracker else None
+        return Marker(robot, read_deviation(robot, status.deviation if status else []))
 
     def effector(self, frame: str) -> Effector:
-        """Return what a goal in `frame` is for."""
-        if frame in (WORLD, self._world):
-            return self.marker
-        if frame not in ("", self._base):
-            raise ClarkeError(f"its frame is {frame!r}, but must be {self._base} or {self._world}")
-        return Tip(self._robot)
+        """Return what a located goal in `frame` is for."""
+        return self.marker() if frame == WORLD else Tip(self.place())
+
+    def locate(self, request: Locate.Request, response: Locate.Response) -> None:
+        response.tip, response.trajectory = locate_goal(self._frames, request)
+        base = self.place(response.trajectory.header.frame_id).base
+        response.position, response.rotation = list(base.position), list(base.rotation)
 
     def solve(self, effector: Effector, tip: TipTarget, start: Array) -> Array:
         return self.cleared(effector, tip, self._nearest(effector, tip, start), start)
@@ -76,12 +86,14 @@ class PathPlanner:
         return reach(self._robot, target, start, direction, self._tolerance)
 
     def answer(self, request: PlanPath.Request, response: PlanPath.Response) -> None:
-        robot, start = self._robot, as_configuration(self._robot, request.start, "start")
-        profile, path = request.profile or robot.profile, request.trajectory
+        start = as_configuration(self._robot, request.start, "start")
+        tip, path = locate_goal(self._frames, request)
+        effector = self.effector(path.header.frame_id if tip or is_tip_path(path) else "")
+        robot, request.tip = self._robot, tip
+        profile = request.profile or robot.profile
         if request.q or request.tip:
-            move = self._to_goal(start, request, profile)
+            move = self._to_goal(effector, start, request, profile)
         elif is_tip_path(path):
-            effector = self.effector(path.header.frame_id)
             move, response.message = plan_tip_path(
                 effector, start, *read_tip_path(path), self._tolerance, self.is_closed(effector)
             )
@@ -96,7 +108,9 @@ class PathPlanner:
                 raise ClarkeError(checker.explain(move, obstruction))
         response.path = path_message(move)
 
-    def _to_goal(self, start: Array, request: PlanPath.Request, profile: str) -> Move:
+    def _to_goal(
+        self, effector: Effector, start: Array, request: PlanPath.Request, profile: str
+    ) -> Move:
         robot, least = self._robot, as_duration(request.duration)
         via = as_via(
             robot, [as_configuration(robot, p.q, f"via[{i}]") for i, p in enumerate(request.via)]
@@ -112,7 +126,6 @@ class PathPlanner:
                 scene=self.scene,
                 budget=self._budget,
             )
-        effector = self.effector(request.trajectory.header.frame_id)
         if len(via) and isinstance(effector, Marker) and effector.deviation:
             via = aim_via(effector, via, self._tolerance)
         if request.straight:

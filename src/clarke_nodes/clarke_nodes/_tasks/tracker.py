@@ -12,11 +12,11 @@ from clarke_core._tracking import Correction, Learner, Marker, TrackerWatch, rea
 from clarke_interfaces.msg import MarkerMove, MotionStatus, TrackerStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
-from clarke_nodes._ros.frames import declare_world
 from clarke_nodes._ros.lockstep import Follower, sample_stride
 from clarke_nodes._ros.messages import nanoseconds, read_path, read_target
 from clarke_nodes._ros.node import RobotNode
-from clarke_nodes._ros.tracker_input import Observation, observe_tracker
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._ros.tracker_input import Observation, TrackerInput
 
 _PERIOD = 0.035  # s between corrections, at least.
 _BACKLOG = 100
@@ -29,26 +29,30 @@ class TrackerNode(RobotNode):
         super().__init__("tracker", **options)
         if self.robot.tracker is None:
             raise ClarkeError("the robot file has no tracker section")
-        self._world, self._follower = declare_world(self), Follower(self, "tracker")
-        self._watch, self._learner = TrackerWatch(self.robot), Learner(self.robot)
+        self._frames, self._follower = Frames.declare(self).listen(), Follower(self, "tracker")
         self._sources: deque[tuple[int, bool]] = deque(maxlen=_BACKLOG)
         self._correction: Correction | None = None
         self._id, self._tick, self._reported = 0, -1, 0.0
         self._compile()
         self._diagnostic = Diagnostic(self)
         self._statuses = topics.TRACKER_STATUS.publisher(self)
-        self._inputs = observe_tracker(self, self._on_observation)
+        self._input = TrackerInput(self, self._frames, self._on_observation)
+        self._start_afresh()
         topics.MARKER_MOVE.subscribe(self, self._on_move)
         topics.MOTION.subscribe(self, self._on_motion)
-        self._publishers_seen = [0, 0]
+        self._publishers_seen = [0] * len(self._input.topics)
         self.every(0.1, self._look_for_new_tracker)
+
+    def _start_afresh(self) -> None:
+        self._watch = TrackerWatch(self.robot, self._input.silence)
+        self._learner = Learner(self.robot)
 
     def _look_for_new_tracker(self) -> None:
         """What was learned from one tracker, such as its noise, does not hold for another."""
-        counts = [self.count_publishers(name) for name in self._inputs]
+        counts = [self.count_publishers(name) for name in self._input.topics]
         if counts != self._publishers_seen and self._correction is None:
             self._publishers_seen = counts
-            self._watch, self._learner = TrackerWatch(self.robot), Learner(self.robot)
+            self._start_afresh()
 
     def _compile(self) -> None:
         """The first calls load the compiled kinematics, which must not happen in mid-move."""
@@ -62,8 +66,8 @@ class TrackerNode(RobotNode):
     def _on_observation(self, observation: Observation) -> None:
         """A tracker may publish each measurement on both topics."""
         stamp, is_pose = observation.stamp, observation.quaternion is not None
-        if problem := observation.wrong_frame(self._world):
-            self._watch.reject(problem)
+        if observation.problem:
+            self._watch.reject(observation.problem)
         elif not stamp or (stamp, not is_pose) not in self._sources:
             self._sources.append((stamp, is_pose))
             arrival = self.get_clock().now().nanoseconds
@@ -91,14 +95,22 @@ class TrackerNode(RobotNode):
         if is_due and len(motion.desired) == self.robot.dof:
             self._tick, now = motion.tick, motion.tick / self.robot.control.rate
             try:
+                self._follow_base()
                 self._see(now, motion)
                 self._correct(now)
             except ClarkeError as error:
                 if self._correction:
                     self._correction.fault(f"the tracker's loop has no model: {error}")
-                self._report([])
+                self._report([], str(error))
         if not motion.tick % stride:
             self._follower.done(motion.header.stamp)
+
+    def _follow_base(self) -> None:
+        if (robot := self._frames.placed(needs_world=True)) is not self.robot:
+            self.robot, self._learner.marker = robot, Marker(robot)
+            self._watch.place(robot)
+            if self._correction:
+                self._correction.place(robot)
 
     def _see(self, now: float, motion: MotionStatus) -> None:
         stamp = nanoseconds(motion.header.stamp) / 1e9
@@ -118,8 +130,8 @@ class TrackerNode(RobotNode):
             self._correction.step(now, deviation)
         self._report(deviation.to_list() if deviation else [])
 
-    def _report(self, deviation: list[float]) -> None:
-        problem = self._watch.problem
+    def _report(self, deviation: list[float], fault: str = "") -> None:
+        problem = self._watch.problem or fault
         status = TrackerStatus(
             is_heard=self._watch.is_heard, problem=problem, deviation=deviation, id=self._id
         )

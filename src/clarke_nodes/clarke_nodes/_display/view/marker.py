@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core import Robot
 from clarke_core._arcs import base_pose
 from clarke_core._model import Array, total_length
 from clarke_core._tracking import lost_marker
 from clarke_nodes._display.view.notes import READING, WARN, Note
+from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._ros.tracker_input import Observation
 
 if TYPE_CHECKING:
@@ -25,10 +25,9 @@ _MEASURED, _PREDICTED = (213, 40, 40), (40, 40, 40)
 class MarkerView:
     """It is drawn in base_link, as all of the scene is."""
 
-    def __init__(self, scene: SceneApi, robot: Robot, world: str) -> None:
-        self._robot, self._world = robot, world
-        self._to_base = np.linalg.inv(base_pose(robot.base))[:3]
-        size = total_length(robot) / 70
+    def __init__(self, scene: SceneApi, frames: Frames) -> None:
+        self._frames = frames
+        size = total_length(frames.robot) / 70
         self._measured = scene.add_icosphere("/marker/measured", size, _MEASURED, visible=False)
         self._predicted = scene.add_icosphere(
             "/marker/predicted", 1.5 * size, _PREDICTED, opacity=0.35, visible=False
@@ -38,19 +37,21 @@ class MarkerView:
         self.measured: Array | None = None
 
     def to_world(self, point: Array) -> Array:
-        return np.asarray(base_pose(self._robot.base)[:3] @ np.append(point, 1))
+        return np.asarray(base_pose(self._frames.robot.base)[:3] @ np.append(point, 1))
 
     def observe(self, observation: Observation) -> None:
-        self._problem = observation.wrong_frame(self._world) or lost_marker(observation.point)
+        self._problem = observation.problem or lost_marker(observation.point)
         if not self._problem:
-            self._point = self._to_base @ np.append(observation.point, 1)
+            base = base_pose(self._frames.robot.base)
+            self._point = np.linalg.solve(base, np.append(observation.point, 1))[:3]
             self._seen = time.monotonic()
 
     def show(self, tip: Array) -> list[Note]:
         """Draw both for the tip's pose (4, 4), and return a note on them, if there is a tracker."""
-        predicted = tip[:3] @ np.append(self._robot.marker, 1)
+        robot = self._frames.robot
+        predicted = tip[:3] @ np.append(robot.marker, 1)
         is_seen, is_known = time.monotonic() - self._seen < _STALE, self._seen > -math.inf
-        self._predicted.visible = is_known or self._robot.tracker is not None
+        self._predicted.visible = is_known or robot.tracker is not None
         self._measured.visible = is_seen
         self._predicted.position, self._measured.position = predicted, self._point
         self.gap = (self._point - predicted) * is_seen

@@ -27,11 +27,11 @@ from clarke_nodes._display.view.server import start_server
 from clarke_nodes._display.view.target import Target
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.errors import check_offered
-from clarke_nodes._ros.frames import declare_world
 from clarke_nodes._ros.messages import coordinates_message, target_message
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import SceneCopy, declare_scene
-from clarke_nodes._ros.tracker_input import observe_tracker
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._ros.tracker_input import TrackerInput
 
 Response = TypeVar("Response")
 
@@ -59,13 +59,14 @@ class Viewer(RobotNode):
         kinds = {"inverse_kinematics": InverseKinematics, topics.CHANGE_SCENE: ChangeScene}
         self._askable = {name: self.create_client(kind, name) for name, kind in kinds.items()}
         topics.MOTION.subscribe(self, partial(setattr, self, "_motion"), depth=1)
+        self._frames = Frames.declare(self).listen()
         self._reports, self._link = Reports(self), Link()
         self._buttons = Buttons(self, partial(setattr, self, "_answer"))
         self._server = start_server(host, port, self._link)
         self._scene = Scene(self._server, self.robot, lambda p: self._wish("tip", self._reach, p))
-        self._marker = MarkerView(self._server.scene, self.robot, declare_world(self))
+        self._marker = MarkerView(self._server.scene, self._frames)
         self._marker_notes: list[Note] = []
-        observe_tracker(self, self._marker.observe)
+        TrackerInput(self, self._frames, self._marker.observe)
         self._panel = Panel(self._server, self.robot)
         if declare_scene(self):
             self._add_obstacles()
@@ -79,8 +80,13 @@ class Viewer(RobotNode):
         view, copy = ObstacleView(self._server, self.robot), SceneCopy(self)
         on_drag = partial(self._wish, "obstacle", self._move_obstacle)
         handle = ObstacleHandle(self._server, self.robot, self._panel.free_place, on_drag)
-        PathWatch(self, view.show_path)
-        self.every(1 / _RATE, lambda: handle.show(view.show(copy.scene, self._reports.touched)))
+
+        def show() -> None:
+            base = self._frames.robot.base
+            handle.show(view.show(copy.scene, base, self._reports.touched), base)
+
+        PathWatch(self, self._frames, view.show_path)
+        self.every(1 / _RATE, show)
 
     def _move_obstacle(self, name: str, position: Array) -> None:
         move = ChangeScene.Request.MOVE
@@ -141,7 +147,8 @@ class Viewer(RobotNode):
             self._answer = str(error)
 
     def _show(self, motion: MotionStatus) -> None:
-        tip, ghost = self._scene.show(np.array(motion.measured), np.array(motion.goal))
+        robot = self._frames.robot
+        tip, ghost = self._scene.show(robot, np.array(motion.measured), np.array(motion.goal))
         self._marker_notes = self._marker.show(tip)
         drags_marker, target = self._panel.drags_marker, self._target
         lever = np.append(self.robot.marker if drags_marker else np.zeros(3), 1)

@@ -9,7 +9,7 @@ import numpy as np
 
 from clarke_core import Robot
 from clarke_core._arcs import base_pose
-from clarke_core._model import Array, total_length
+from clarke_core._model import Array, Base, total_length
 from clarke_core._scene import Obstacle
 from clarke_nodes._display.view.handle import Handle
 from clarke_nodes._display.view.picking import pick
@@ -41,11 +41,12 @@ class ObstacleHandle:
         self._handle.controls.visible = False
         server.scene.on_click()(self._clicked)  # type: ignore[arg-type]  # It awaits a coroutine.
 
-    def show(self, obstacles: list[Obstacle]) -> None:
+    def show(self, obstacles: list[Obstacle], base: Base) -> None:
         """Take the obstacles as they are drawn, and go to the chosen one unless being dragged."""
-        self._page_loop.call_soon_threadsafe(self._follow, obstacles)
+        self._page_loop.call_soon_threadsafe(self._follow, obstacles, base_pose(base))
 
-    def _follow(self, obstacles: list[Obstacle]) -> None:
+    def _follow(self, obstacles: list[Obstacle], base: Array) -> None:
+        self._base = base
         self._obstacles = {obstacle.name: obstacle for obstacle in obstacles}
         if self._choice.options != (options := (_NONE, *self._obstacles)):
             self._choice.options = options

@@ -8,7 +8,7 @@ import numpy as np
 
 from clarke_core import Robot
 from clarke_core._arcs import base_pose, to_quaternions
-from clarke_core._model import total_length
+from clarke_core._model import Array, Base, total_length
 from clarke_core._scene import (
     PATH_COLOUR,
     Obstacle,
@@ -32,38 +32,33 @@ _MOST_ITEMS = 200_000  # Points and triangles.
 
 class ObstacleView:
     def __init__(self, server: ViserServer, robot: Robot) -> None:
-        self._api, self._base, self._reach = (
-            server.scene,
-            base_pose(robot.base),
-            total_length(robot),
-        )
+        self._api, self._reach = server.scene, total_length(robot)
         server.initial_camera.position = self._reach * np.array(EYE)
         self._thinner = Thinner(_MOST_ITEMS)
-        self._scene: Scene | None = None
-        self._touched = ""
+        self._drawn: tuple[Scene, Base, str] | None = None
         self._shown: list[Obstacle] = []
         self._nodes: dict[str, tuple[object, SceneNodeHandle]] = {}
         self._path = self._api.add_line_segments(
             "/path", np.zeros((1, 2, 3)), PATH_COLOUR, thickness=self._reach / 200, visible=False
         )
 
-    def show(self, scene: Scene | None, touched: str = "") -> list[Obstacle]:
+    def show(self, scene: Scene | None, base: Base, touched: str = "") -> list[Obstacle]:
         """Return the obstacles as they are drawn. Of one that has moved, only the pose is sent."""
-        if scene and (scene is not self._scene or touched != self._touched):
-            self._scene, self._touched = scene, touched
-            self._shown = self._draw(scene)
+        if scene and (scene, base, touched) != self._drawn:
+            self._drawn = scene, base, touched
+            self._shown = self._draw(scene, base_pose(base), touched)
         return self._shown
 
-    def _draw(self, scene: Scene) -> list[Obstacle]:
+    def _draw(self, scene: Scene, base: Array, touched: str) -> list[Obstacle]:
         thinned = self._thinner.thin(obstacles_of(scene))
-        shown = [drawable(obstacle, self._base[:3, 3], self._reach) for obstacle in thinned]
+        shown = [drawable(obstacle, base[:3, 3], self._reach) for obstacle in thinned]
         for name in self._nodes.keys() - set(scene.names):
             self._nodes.pop(name)[1].remove()
-        to_base = np.linalg.inv(self._base)
+        to_base = np.linalg.inv(base)
         for o in shown:
-            form = o.shape, o.size, o.radius, o.geometry, o.cavity, o.name == self._touched
+            form = o.shape, o.size, o.radius, o.geometry, o.cavity, o.name == touched
             if o.name not in self._nodes or self._nodes[o.name][0] != form:
-                self._nodes[o.name] = form, self._add(o)
+                self._nodes[o.name] = form, self._add(o, o.name == touched)
             node, pose = self._nodes[o.name][1], to_base @ o.pose
             node.wxyz, node.position = to_quaternions(pose), pose[:3, 3]
         return shown
@@ -73,10 +68,10 @@ class ObstacleView:
             self._path.points = path.pairs
         self._path.visible = bool(path and len(path.pairs))
 
-    def _add(self, obstacle: Obstacle) -> SceneNodeHandle:
+    def _add(self, obstacle: Obstacle, is_touched: bool) -> SceneNodeHandle:
         name = f"/obstacles/{obstacle.name.encode().hex()}"  # A slash would make it a child.
         geometry = surface(obstacle)
-        *rgb, opacity = _TOUCHED if obstacle.name == self._touched else appearance(obstacle)
+        *rgb, opacity = _TOUCHED if is_touched else appearance(obstacle)
         colour = np.array(rgb) * (_DIMMING if opacity == 1 else 1)
         if geometry.faces is None:
             heights = geometry.vertices[:, 2:] - geometry.vertices[:, 2].min()

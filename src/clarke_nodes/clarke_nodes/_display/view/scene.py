@@ -11,7 +11,7 @@ import numpy as np
 
 from clarke_core import ClarkeError, Robot
 from clarke_core._arcs import to_quaternions
-from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths
+from clarke_core._kinematics import DISKS, Drawing, colour, disk_size, draw, stroke_widths
 from clarke_core._model import Array, home, total_length
 from clarke_nodes._display.view.handle import Handle
 
@@ -50,17 +50,17 @@ class Scene:
         )
         self._page_loop = server.get_event_loop()
         with suppress(ClarkeError):
-            self.show_handle(self.show(home(robot), home(robot))[1][:3, 3])
+            self.show_handle(self.show(robot, home(robot), home(robot))[1][:3, 3])
 
-    def show(self, measured: Array, goal: Array) -> tuple[Array, Array]:
+    def show(self, robot: Robot, measured: Array, goal: Array) -> tuple[Array, Array]:
         """Return the poses of the tip and of its ghost.
 
         Raise if an elastic robot has no shape, and leave the last one in view.
         """
-        ends = np.concatenate([np.eye(4)[None], self._robot.show(measured)])
+        ends = np.concatenate([np.eye(4)[None], self._robot.show(draw(robot, measured))])
         self._frames.batched_wxyzs = to_quaternions(ends)
         self._frames.batched_positions = ends[:, :3, 3]
-        return ends[-1], self._ghost.show(goal)[-1]
+        return ends[-1], self._ghost.show(draw(robot, goal))[-1]
 
     def show_handle(self, position: Array, short: Array | None = None) -> None:
         """A line leads to it from `short`, where the robot has stopped short of it."""
@@ -76,7 +76,6 @@ class Scene:
 
 class _Shape:
     def __init__(self, scene: SceneApi, name: str, robot: Robot, is_ghost: bool) -> None:
-        self._robot = robot
         drawing = draw(robot.ideal, home(robot))
         per_segment = drawing.frames[:, DISKS].shape[1]
         colours = [_rgb(i) for i in range(len(robot.segments))]
@@ -102,9 +101,8 @@ class _Shape:
             for i, (pairs, (rgb, width)) in enumerate(zip(drawing.strokes, styles, strict=False))
         ]
 
-    def show(self, q: Array) -> Array:
-        """Take the shape of `q`, and return the poses of the segments' ends."""
-        drawing = draw(self._robot, q)
+    def show(self, drawing: Drawing) -> Array:
+        """Take that shape, and return the poses of the segments' ends."""
         poses = drawing.disks
         self._disks.batched_wxyzs = to_quaternions(poses)
         self._disks.batched_positions = poses[:, :3, 3]

@@ -1,7 +1,7 @@
 """Works changes out on a thread, in the order in which they came.
 
 Reading and indexing a cloud can take a second, in which the node must go on checking moves. The
-thread only turns immutable data into new data. All else happens in the executor's thread.
+thread only turns immutable data into new data, and asks TF. All else happens in the executor's.
 """
 
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from clarke_core._collision import Checker
 from clarke_core._scene import geometries_of, pack_layout, unpack_layout
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import PackedScene, ScenePublisher
+from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._tasks.scene.contents import Contents
 
 _POLL = 0.004  # s. The events executor has no guard conditions, by which a thread could wake it.
@@ -23,7 +24,7 @@ _MOST_WAITING = 200
 class Change:
     apply: Callable[[Contents], Contents]  # On the thread. It may raise ClarkeError.
     finish: Callable[[str], None]  # Gets why it was refused, or nothing once it is in force.
-    is_cloud: bool = False  # A newer one makes it needless.
+    stream: str = ""  # A newer change of the same stream makes it needless.
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,10 @@ class _Outcome:
 
 
 class ChangeQueue:
-    def __init__(self, node: RobotNode, scene: Scene, on_change: Callable[[Scene], None]) -> None:
-        self.contents, self._robot = Contents(scene), node.robot
+    def __init__(
+        self, node: RobotNode, frames: Frames, scene: Scene, on_change: Callable[[Scene], None]
+    ) -> None:
+        self.contents, self._frames = Contents(scene), frames
         self._on_change = on_change
         self._publisher = ScenePublisher(node)
         self._publisher.publish(scene)
@@ -46,8 +49,8 @@ class ChangeQueue:
         self._timer.cancel()
 
     def submit(self, change: Change) -> None:
-        if change.is_cloud:
-            self._waiting = [other for other in self._waiting if not other.is_cloud]
+        if change.stream:
+            self._waiting = [other for other in self._waiting if other.stream != change.stream]
         if len(self._waiting) >= _MOST_WAITING:
             change.finish(f"{_MOST_WAITING} changes are waiting already: send fewer")
             return
@@ -89,5 +92,5 @@ class ChangeQueue:
         # A geometry that was there before keeps its index.
         scene = unpack_layout(layout, geometries_of(contents.scene) | geometries_of(before))
         assert scene is not None
-        Checker(self._robot, scene)  # The scene remembers what the first one has indexed.
+        Checker(self._frames.robot, scene)  # The scene remembers what the first one has indexed.
         return _Outcome(replace(contents, scene=scene), self._publisher.pack(scene), refusals)

@@ -31,13 +31,9 @@ class ChangeService:
     def __init__(self, node: RobotNode, submit: Callable[[Change], None]) -> None:
         self._submit = submit
         self._requests: dict[int, _Request] = {}
-        service = node.create_service(ChangeScene, topics.CHANGE_SCENE, self._take)
-        # An executor sends what the callback returns at once, and the events executor awaits no
-        # coroutine. So the callback returns the work, whose answer is sent when there is one.
-        send = service.send_response
-        service.send_response = lambda work, header: work.then(lambda done: send(done, header))
+        node.serve_later(ChangeScene, topics.CHANGE_SCENE, self._take)
 
-    def _take(self, request: ChangeScene.Request, _: ChangeScene.Response) -> "_Request":
+    def _take(self, request: ChangeScene.Request) -> Future[ChangeScene.Response]:
         if (work := self._requests.get(request.id)) is None:
             work = _Request(request.name)
             self._submit(Change(partial(work.apply, request), work.finish))
@@ -45,20 +41,17 @@ class ChangeService:
                 self._requests[request.id] = work
             if len(self._requests) > _REMEMBERED:
                 del self._requests[next(iter(self._requests))]
-        return work
+        return work.answer
 
 
 class _Request:
     def __init__(self, name: str) -> None:
         self._name = name
-        self._answer: Future[ChangeScene.Response] = Future()
-
-    def then(self, send: Callable[[ChangeScene.Response], None]) -> None:
-        self._answer.add_done_callback(lambda answer: send(answer.result()))
+        self.answer: Future[ChangeScene.Response] = Future()
 
     def finish(self, refusal: str) -> None:
         response = ChangeScene.Response(success=not refusal, message=refusal or self._name)
-        self._answer.set_result(response)
+        self.answer.set_result(response)
 
     def apply(self, request: ChangeScene.Request, contents: Contents) -> Contents:
         if request.action == ChangeScene.Request.ADD:

@@ -1,49 +1,71 @@
 """What a PointCloud2 does to the scene."""
 
+from dataclasses import replace
+
 import numpy as np
 from rclpy.serialization import deserialize_message
-from sensor_msgs.msg import PointCloud2, PointField
+from sensor_msgs.msg import PointCloud2
 
-from clarke_core import ClarkeError
-from clarke_core._files import as_geometry
-from clarke_core._model import Array
-from clarke_core._scene import Obstacle, check_size
-from clarke_nodes._tasks.scene.contents import Contents, Frames, frame_pose
+from clarke_core._clouds import Capture, CloudFilter
+from clarke_core._model import Array, total_length
+from clarke_core._scene import Geometry, Obstacle
+from clarke_nodes._ros.messages import nanoseconds
+from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._ros.tf.waiting import patiently
+from clarke_nodes._tasks.scene.contents import CLOUD, Contents
+from clarke_nodes._tasks.scene.point_cloud import read_columns
+from clarke_nodes._tasks.scene.shape_history import ShapeHistory
 
-_NAME = "cloud"
-_WIDTHS = {PointField.FLOAT32: 4, PointField.FLOAT64: 8}
-
-
-def with_cloud(data: bytes, frames: Frames, radius: float, contents: Contents) -> Contents:
-    """Return the contents with the serialised cloud in place of the former one."""
-    cloud: PointCloud2 = deserialize_message(data, PointCloud2)
-    pose = frame_pose(frames, cloud.header.frame_id)
-    check_size(points=cloud.width * cloud.height)
-    if cloud.width * cloud.height:
-        with np.errstate(invalid="ignore"):  # Widening a signalling NaN would warn.
-            points = np.stack([_column(cloud, name) for name in "xyz"], axis=1)
-        if np.isfinite(points).all(axis=1).any():
-            obstacle = Obstacle(_NAME, "points", pose, radius=radius, geometry=as_geometry(points))
-            return contents.edit(put=[obstacle])
-    elif len(cloud.data):
-        raise ClarkeError(f"it has data, but is {cloud.width} wide and {cloud.height} high")
-    return contents.edit(remove=[_NAME])
+_VOXEL, _PADDING = 0.01, 0.025  # The defaults, in lengths of the robot.
+_FINEST = 1e-5  # Lengths. The number of a finer voxel might not fit in an integer.
 
 
-def _column(cloud: PointCloud2, name: str) -> Array:
-    field = next((field for field in cloud.fields if field.name == name), None)
-    if field is None or field.datatype not in _WIDTHS:
-        raise ClarkeError(f"it needs a field {name} of type FLOAT32 or FLOAT64")
-    width, step = _WIDTHS[field.datatype], cloud.point_step
-    if field.offset + width > step:
-        raise ClarkeError(f"its field {name} ends beyond its point_step of {step}")
-    row = cloud.width * step
-    row_step = cloud.row_step or row
-    if cloud.height > 1 and row_step < row:
-        raise ClarkeError(f"its row_step is {row_step}, but a row takes {row} bytes")
-    if len(cloud.data) < (needed := (cloud.height - 1) * row_step + row):
-        raise ClarkeError(f"it has {len(cloud.data)} bytes of data, but needs {needed}")
-    kind = f"{'>' if cloud.is_bigendian else '<'}f{width}"
-    shape = (cloud.height, cloud.width)
-    values: Array = np.ndarray(shape, kind, cloud.data, field.offset, (row_step, step))
-    return values.astype(np.float64).ravel()
+class Clouds:
+    """Its changes run on the scene's thread."""
+
+    def __init__(self, node: RobotNode, frames: Frames, margin: float) -> None:
+        self._frames, self._history, length = frames, ShapeHistory(node), total_length(node.robot)
+        radius = node.number(
+            "point_radius", 0.0, 0, 1, "The radius, in m, of each point of obstacle_cloud."
+        )
+        voxel = node.number(
+            "cloud_voxel", _VOXEL * length, 0, 10, "The size, in m, to which a cloud is thinned."
+        )
+        padding = node.number(
+            "cloud_padding",
+            _PADDING * length,
+            0,
+            10,
+            "How far, in m, from the body a point is of it.",
+        )
+        self._filter = CloudFilter(voxel and max(voxel, _FINEST * length), padding, radius, margin)
+
+    def with_cloud(self, data: bytes, since: float, contents: Contents) -> Contents:
+        """Return the contents with the serialised cloud, which came at `since`, in force."""
+        cloud: PointCloud2 = deserialize_message(data, PointCloud2)
+        columns, stamp, frames = read_columns(cloud), nanoseconds(cloud.header.stamp), self._frames
+        camera, base = patiently(
+            lambda: (frames.in_world(cloud.header.frame_id, stamp), frames.base(stamp)), since
+        )
+        capture = Capture(columns, camera, base, frames.robot, self._history.around(stamp, since))
+        return self._with_capture(capture, base[:3, 3], contents)
+
+    def is_outrun(self, contents: Contents) -> bool:
+        """Tell whether the base has moved toward what was cropped from the last cloud."""
+        centre = np.array(self._frames.robot.base.position)
+        return bool(contents.cloud and not self._filter.covers(contents.cloud, centre))
+
+    def cropped_anew(self, contents: Contents) -> Contents:
+        if not (contents.cloud and self.is_outrun(contents)):
+            return contents
+        centre = np.array(self._frames.robot.base.position)
+        return self._with_capture(contents.cloud.capture, centre, contents)
+
+    def _with_capture(self, capture: Capture, centre: Array, contents: Contents) -> Contents:
+        cloud = self._filter.apply(capture, centre, contents.cloud)
+        if not len(cloud.points):
+            return replace(contents.edit(remove=[CLOUD]), cloud=cloud)
+        geometry = Geometry(cloud.points)
+        obstacle = Obstacle(CLOUD, "points", np.eye(4), radius=cloud.radius, geometry=geometry)
+        return replace(contents.edit(put=[obstacle]), cloud=cloud)

@@ -1,16 +1,30 @@
 """What a MarkerArray does to the scene."""
 
 import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
 
+import numpy as np
 from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError
 from clarke_core._arcs import to_matrices
 from clarke_core._model import Array, as_finite
-from clarke_core._scene import MAX_OBSTACLES, Obstacle, as_position, changed, check_size
-from clarke_nodes._tasks.scene.contents import Contents, Frames, frame_pose
+from clarke_core._scene import (
+    MAX_OBSTACLES,
+    Obstacle,
+    as_position,
+    changed,
+    check_size,
+    obstacles_of,
+)
+from clarke_nodes._ros.messages import nanoseconds
+from clarke_nodes._tasks.scene.contents import Contents, Mark
 from clarke_nodes._tasks.scene.marker_shapes import marker_obstacle
+
+Locate = Callable[[str, int], Array]  # A frame's pose (4, 4) in the world, at a stamp [ns].
 
 _MAX_BYTES = 16 << 20  # Python takes seconds to read that many points.
 _MAX_MARKERS = 2 * MAX_OBSTACLES + 1  # Enough to delete a full scene, and add another.
@@ -29,30 +43,45 @@ def check_markers(data: bytes) -> None:
         )
 
 
-def with_markers(data: bytes, frames: Frames, contents: Contents) -> Contents:
+def with_markers(data: bytes, locate: Locate, contents: Contents) -> Contents:
     """Return the contents after all markers of the serialised array, or raise."""
-    marked = dict(contents.marked)
+    marked, locate = dict(contents.marked), cache(locate)
     put: dict[str, Obstacle] = {}
     for marker in deserialize_message(data, MarkerArray).markers:
         name = f"{marker.ns}/{marker.id}" if marker.ns else f"marker_{marker.id}"
         if marker.action == Marker.DELETEALL:
-            marked = {key: ns for key, ns in marked.items() if marker.ns not in ("", ns)}
-        elif marker.action != Marker.DELETE and (obstacle := _obstacle(marker, name, frames)):
-            put[name], marked[name] = obstacle, marker.ns
+            marked = {key: m for key, m in marked.items() if marker.ns not in ("", m.namespace)}
+        elif marker.action != Marker.DELETE and (found := _obstacle(marker, name, locate)):
+            put[name], marked[name] = found
         else:
             marked.pop(name, None)
     kept = [obstacle for name, obstacle in put.items() if name in marked]
-    return Contents(changed(contents.scene, kept, contents.marked.keys() - marked), marked)
+    scene = changed(contents.scene, kept, contents.marked.keys() - marked)
+    return replace(contents, scene=scene, marked=marked)
 
 
-def _obstacle(marker: Marker, name: str, frames: Frames) -> Obstacle | None:
+def with_frames_at(poses: Mapping[str, Array], contents: Contents) -> Contents:
+    """Return the contents after the markers that are locked to these frames have followed them."""
+    marked, put = dict(contents.marked), []
+    for obstacle in obstacles_of(contents.scene):
+        if (mark := marked.get(obstacle.name)) and (pose := poses.get(mark.locked_to)) is not None:
+            own = np.linalg.solve(mark.frame_pose, obstacle.pose)
+            put.append(replace(obstacle, pose=pose @ own))
+            marked[obstacle.name] = replace(mark, frame_pose=pose)
+    return replace(contents, scene=changed(contents.scene, put), marked=marked)
+
+
+def _obstacle(marker: Marker, name: str, locate: Locate) -> tuple[Obstacle, Mark] | None:
+    """As in rviz, the stamp of a marker that is locked to its frame does not count."""
     try:
         if len(name) > 100:
             raise ClarkeError("its name is longer than 100 characters")
         if marker.action != Marker.ADD:
             raise ClarkeError(f"its action is {marker.action}, not ADD, DELETE or DELETEALL")
-        pose = frame_pose(frames, marker.header.frame_id) @ _pose(marker)
-        return marker_obstacle(marker, name, pose)
+        frame, is_locked = marker.header.frame_id, marker.frame_locked
+        pose = locate(frame, 0 if is_locked else nanoseconds(marker.header.stamp))
+        obstacle = marker_obstacle(marker, name, pose @ _pose(marker))
+        return (obstacle, Mark(marker.ns, frame if is_locked else "", pose)) if obstacle else None
     except ClarkeError as error:
         raise ClarkeError(f"marker {name[:100]!r}: {error}") from None
 

@@ -1,10 +1,11 @@
 """Judges each move before it runs, and the one that runs whenever the scene changes."""
 
 import math
+from functools import partial
 
 import numpy as np
 
-from clarke_core import Move, Scene
+from clarke_core import ClarkeError, Move, Scene
 from clarke_core._avoidance import jog_share, warm_up
 from clarke_core._collision import Checker, Contact
 from clarke_core._model import Array
@@ -14,13 +15,16 @@ from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_path
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.scheduled_moves import ScheduledMove, follow_moves
+from clarke_nodes._ros.tf.frames import Frames
+from clarke_nodes._ros.tf.waiting import Lookups
 
 _HEARTBEAT = 0.1  # s
 
 
 class MoveChecker:
-    def __init__(self, node: RobotNode, scene: Scene) -> None:
+    def __init__(self, node: RobotNode, frames: Frames, scene: Scene) -> None:
         self._robot, self._checker = node.robot, Checker(node.robot, scene)
+        self._frames, self._lookups = frames, Lookups(node)
         warm_up(self._checker, searches=False)
         self._verdict, self._status = MoveVerdict(), SceneStatus()
         self._cleared = b""  # The newest move that was found clear of the present scene.
@@ -34,8 +38,22 @@ class MoveChecker:
         node.every(_HEARTBEAT, lambda: self._statuses.publish(self._status))
 
     def on_change(self, scene: Scene) -> None:
-        self._checker, self._cleared, self._nearest = Checker(self._robot, scene), b"", None
+        self._checker, self._cleared, self._nearest = Checker(self._frames.robot, scene), b"", None
         self._review()
+
+    def follow_base(self) -> str:
+        """Return why the base has no place in the scene, if so. That stops the move that runs."""
+        try:
+            self._place()
+        except ClarkeError as error:
+            self._review(str(error))
+            return str(error)
+        return ""
+
+    def _place(self) -> None:
+        scene = self._checker.scene
+        if self._frames.placed(needs_world=bool(scene.names)) is not self._checker.robot:
+            self.on_change(scene)
 
     def contact(self) -> Contact | None:
         """Return what the commanded shape is nearest to. While none is, the measured one counts."""
@@ -49,7 +67,14 @@ class MoveChecker:
 
     def _on_check(self, check: MoveCheck) -> None:
         """A check is repeated until it is answered."""
+        self._lookups.submit(partial(self._answer, check), partial(self._refuse, check))
+
+    def _refuse(self, check: MoveCheck, reason: str) -> None:
+        self._verdicts.publish(MoveVerdict(id=check.id, obstruction=reason))
+
+    def _answer(self, check: MoveCheck) -> None:
         if check.id != self._verdict.id:
+            self._place()
             self._verdict = self._judge(read_path(check.path, self._robot.dof), check)
         self._verdicts.publish(self._verdict)
 
@@ -74,13 +99,14 @@ class MoveChecker:
         if scheduled.move._coefficients.tobytes() != self._cleared:
             self._review()
 
-    def _review(self) -> None:
+    def _review(self, reason: str = "") -> None:
         running, motion = self._running, self._motion.get()
         if running is None or self._status.plan:
             return
         ticks = motion.tick - running.start if motion and motion.epoch == running.epoch else 0
         left = cut(running.move, max(ticks, 0) / self._robot.control.rate, math.inf)
-        if left.duration and (obstruction := self._checker.obstruction(left)):
+        if left.duration and not reason and (obstruction := self._checker.obstruction(left)):
             reason = self._checker.explain(left, obstruction)
+        if left.duration and reason:
             self._status = SceneStatus(epoch=running.epoch, plan=running.plan, obstruction=reason)
             self._statuses.publish(self._status)

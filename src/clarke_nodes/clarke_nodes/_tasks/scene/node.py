@@ -5,26 +5,33 @@ from typing import Any
 
 from clarke_core import Scene
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._tasks.scene.keeper import SceneKeeper
 from clarke_nodes._tasks.scene.move_checker import MoveChecker
 from clarke_nodes._tasks.scene.report import Report
 
 _WATCH = 0.2  # s between two looks for a contact.
+_FOLLOW = 0.04  # s between two looks at the frames that move.
 
 
 class SceneNode(RobotNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("scene", **options)
         os.nice(5)
-        self._report = Report(self)
-        self._keeper = SceneKeeper(self, self._report, self._on_change)
-        self._checker = MoveChecker(self, self._keeper.scene)
+        self._report, frames = Report(self), Frames.declare(self).listen()
+        self._keeper = SceneKeeper(self, frames, self._report, self._on_change)
+        self._checker = MoveChecker(self, frames, self._keeper.scene)
         self._report.show_scene(self._keeper.scene)
         self.every(_WATCH, self._watch)
+        self.every(_FOLLOW, self._follow)
 
     def _on_change(self, scene: Scene) -> None:
         self._checker.on_change(scene)
         self._report.show_scene(scene)
+
+    def _follow(self) -> None:
+        self._keeper.follow_frames()
+        self._report.warn("base", self._checker.follow_base())
 
     def _watch(self) -> None:
         if nearest := self._checker.contact():

@@ -1,0 +1,1 @@
+"""Reading TF: where a message's frame is, and where the robot stands."""

@@ -1,0 +1,63 @@
+"""The robot's measured configurations of the last seconds, by their stamps."""
+
+import math
+import struct
+import time
+from bisect import bisect_left
+from collections import deque
+
+import numpy as np
+from rclpy.serialization import deserialize_message
+
+from clarke_core._model import Array
+from clarke_interfaces.msg import MotionStatus
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.node import RobotNode
+
+_KEPT = 10.0  # s. A stamp that is farther off is of another clock.
+_JITTER = 0.03  # s by which a camera's stamp may be off, either way.
+_LATENCY = 0.2  # s by which a cloud without a usable stamp may be old.
+_WAIT = 0.05  # s for the measurement of a stamp, if the cloud has overtaken it.
+_SHAPES = 7
+
+
+class ShapeHistory:
+    """Any thread may ask it. The messages stay serialised, since few are ever looked at."""
+
+    def __init__(self, node: RobotNode) -> None:
+        self._dof = node.robot.dof
+        self._motions: deque[bytes] = deque(maxlen=math.ceil(_KEPT * node.robot.control.rate))
+        topics.MOTION.subscribe_raw(node, self._add)
+
+    def around(self, stamp: int, since: float) -> Array:
+        """Return the shapes (n, dof) that a cloud may show. It came at the monotonic `since`."""
+        seconds = stamp / 1e9
+        while time.monotonic() < since + _WAIT and 0 < seconds - self._newest() < _WAIT:
+            time.sleep(0.002)
+        if not (motions := self._motions.copy()):
+            return np.zeros((0, self._dof))
+        newest = _seconds(motions[-1])
+        is_dated = stamp and -_LATENCY < newest - seconds < _KEPT
+        span = (seconds - _JITTER, seconds + _JITTER) if is_dated else (newest - _LATENCY, newest)
+        places = {bisect_left(motions, then, key=_seconds) for then in np.linspace(*span, _SHAPES)}
+        found = (
+            deserialize_message(motions[min(i, len(motions) - 1)], MotionStatus) for i in places
+        )
+        shapes = np.reshape(
+            [m.measured for m in found if len(m.measured) == self._dof], (-1, self._dof)
+        )
+        return np.unique(shapes[np.isfinite(shapes).all(axis=1)], axis=0)
+
+    def _newest(self) -> float:
+        return _seconds(motions[-1]) if (motions := self._motions) else math.inf
+
+    def _add(self, data: bytes) -> None:
+        if self._motions and _seconds(data) < self._newest():  # The clock has begun anew.
+            self._motions = deque(maxlen=self._motions.maxlen)
+        self._motions.append(data)
+
+
+def _seconds(data: bytes) -> float:
+    """CDR has four bytes that tell the byte order, and then the header's stamp."""
+    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
+    return float(seconds + nanoseconds / 1e9)
