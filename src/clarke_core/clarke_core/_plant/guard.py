@@ -81,7 +81,7 @@ class PlantGuard:
             if measured is not None:
                 self.adopt(measured)
             return
-        if not self._held.size:  # Stopped before the first measurement.
+        if not self._held.size:  # Stopped before the first measurement, or with a new driver.
             return
         self._monitor.advance(self._sent)
         if self._delivery:
@@ -150,6 +150,14 @@ class PlantGuard:
         """Hold, because what was measured so far no longer tells where the actuators are."""
         self.hold(reason, trusted=False)
         self._measured_at = self._tick - self.limits.staleness - 1
+
+    def forget_commands(self) -> None:
+        """Note that the driver starts afresh, so that a silent hold resumes from the measurement.
+
+        Otherwise it takes up its last command, which such a driver would see as a step.
+        """
+        if self.state == _HOLD and not self._trusted:
+            self._held = np.zeros(0)
 
     def resume(self) -> None:
         """Leave a hold, from where the robot is. The old goal is gone."""

@@ -9,8 +9,10 @@ import numpy as np
 from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
+from clarke_core import ClarkeError
 from clarke_core._model import Array
-from clarke_core._plant import Sources
+from clarke_core._plant import GuardState, Sources
+from clarke_nodes._plants.controller_watch import ControllerWatch
 from clarke_nodes._plants.hardware import HardwareNode
 from clarke_nodes._plants.joint_names import declare_joint_names
 from clarke_nodes._ros import topics
@@ -29,6 +31,7 @@ class Bridge(HardwareNode):
         self._problems: dict[str, str] = {}
         commands = topics.DRIVER_COMMANDS[self.hardware.command_type]
         self._commands, self._command = commands.intra_process_publisher(self), commands.type()
+        self._controller = ControllerWatch(self, self._commands.publisher.topic_name, self._on_loss)
         self._states = self._subscribe()
         self._publisher_count, self._conflict = 0, ""
         self.every(0.1, self._count_publishers)
@@ -48,6 +51,8 @@ class Bridge(HardwareNode):
             return f"driver/joint_states has {self._problems.get(name, 'nothing')} for {name}"
         positions = np.array([self._fresh[name] for name in self._names])
         self._fresh, self._problems = {}, {}
+        if self._controller.problem and self.guard.state == GuardState.WAITING:
+            return self._controller.problem
         return "listening for a second source" if self._reporters.is_listening else positions
 
     def write(self, positions: Array) -> None:
@@ -58,6 +63,16 @@ class Bridge(HardwareNode):
         else:
             message.data = values
         self._commands.publish(message)
+
+    def resume(self) -> None:
+        if self._controller.problem and self.guard.state == GuardState.HOLD:
+            raise ClarkeError(f"cannot resume: {self._controller.problem}")
+        super().resume()
+
+    def _on_loss(self, reason: str) -> None:
+        if self.guard.state != GuardState.WAITING:
+            self.guard.hold(reason, trusted=False)
+            self.guard.forget_commands()
 
     def _subscribe(self) -> Subscription:
         """Pass each message on with its publisher's count, where ROS 2 tells it."""
@@ -88,6 +103,7 @@ class Bridge(HardwareNode):
                 self._problems[name] = str(position)
             elif not self._reporters.accept(name, position, number):
                 self._problems[name] = "a new source"
+                self.guard.forget_commands()
             elif stamp and stamp == self._driver_stamps.get(name):
                 self._problems[name] = "a frozen stamp"
             else:

@@ -73,7 +73,7 @@ class PlantNode(RobotNode):
         if self.robot.tracker:
             topics.HOLD.subscribe(self, self._on_hold)
         self.trigger("stop", lambda: self.guard.hold("the stop service was called"))
-        self.trigger("resume", lambda: self.guard.resume())
+        self.trigger("resume", self.resume)
         self.trigger("pretension", self._pretension)
         self.every(0.25, self._check_alone)
         self._diagnostic = Diagnostic(self, self._figures)
@@ -87,6 +87,9 @@ class PlantNode(RobotNode):
     def send(self, actuators: Array) -> None:
         """Pass a guarded actuator vector on."""
         raise NotImplementedError
+
+    def resume(self) -> None:
+        self.guard.resume()
 
     def on_commanded(self) -> None:
         """Called when every segment has answered the present tick."""
