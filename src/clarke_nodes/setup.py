@@ -18,6 +18,7 @@ NODES = (
     "simulated_tracker",
     "simulator",
     "teleop",
+    "tip_handle",
     "tracker",
     "viewer",
 )

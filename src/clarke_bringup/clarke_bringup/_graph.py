@@ -49,6 +49,7 @@ class Options:
     actuator_prefix: str = ""
     world_frame: str = WORLD
     rviz: bool = False
+    ros2_control: bool = False  # The launch file starts the controller manager.
 
 
 @dataclass(frozen=True)
@@ -133,12 +134,14 @@ def build_graph(options: Options) -> list[NodeSpec]:
         add("tracker", "lockstep", *frames, alone=True)
     if scene:
         add("scene", "scene", *frames, alone=True)
-    if scene and (options.kinematics or options.view):
-        add("scene_display", "scene", *frames, alone=True)
+    if options.rviz or (scene and (options.kinematics or options.view)):
+        add("scene_display", *scene, *frames, alone=True)
     if scene or options.kinematics:
         add("kinematics", *frames, *scene, alone=True)
     if options.teleop:
         add("teleop", "frame_prefix", alone=True, mapping=options.teleop)
+    if options.rviz:
+        add("tip_handle", "frame_prefix", alone=True)
     if options.view:
         add("viewer", *frames, *scene, alone=True, host=options.view_host, port=options.view_port)
     return nodes

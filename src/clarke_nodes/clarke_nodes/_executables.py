@@ -24,6 +24,7 @@ _NODES = {
     "simulated_tracker": "clarke_nodes._plants.simulated_tracker:SimulatedTrackerNode",
     "simulator": "clarke_nodes._plants.simulator:Simulator",
     "teleop": "clarke_nodes._tasks.teleop:Teleop",
+    "tip_handle": "clarke_nodes._display.tip_handle:TipHandle",
     "tracker": "clarke_nodes._tasks.tracker:TrackerNode",
     "viewer": "clarke_nodes._display.view.node:Viewer",
 }
