@@ -5,6 +5,7 @@ import itertools
 import time
 
 import rclpy
+from depth_camera import DepthCamera
 from graph_run import NAMESPACE
 from rclpy.action import ActionClient
 from rclpy.node import Node
@@ -14,6 +15,7 @@ from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_nodes import Client
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.frames import transforms_message
 
 GOAL_PERIOD = 0.25  # s, far less than a move takes.
 
@@ -46,9 +48,23 @@ def send_goals(node: Node, path: str) -> None:
     node.create_timer(GOAL_PERIOD, send)
 
 
+def send_transforms(node: Node) -> None:
+    """Send six joints of an arm at 100 Hz."""
+    message = transforms_message(["world", *(f"link_{number}" for number in range(6))])
+    publisher = topics.TF.publisher(node)
+
+    def send() -> None:
+        now = node.get_clock().now().to_msg()
+        for link in message.transforms:
+            link.header.stamp = now
+        publisher.publish(message)
+
+    node.create_timer(0.01, send)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("role", choices=("listener", "goals", "client"))
+    parser.add_argument("role", choices=("listener", "goals", "client", "arm", "camera"))
     parser.add_argument("robot", help="a robot file")
     given = parser.parse_args()
     if given.role == "client":
@@ -57,6 +73,10 @@ if __name__ == "__main__":
     peer = Node(given.role)
     if given.role == "listener":
         listen(peer)
+    elif given.role == "arm":
+        send_transforms(peer)
+    elif given.role == "camera":
+        DepthCamera(peer, load_robot(given.robot))
     else:
         send_goals(peer, given.robot)
     rclpy.spin(peer)

@@ -22,12 +22,14 @@ from clarke_nodes._ros.shared_scene import SceneCopy
 ROBOT = QUICK | {"base": {"position": [1, 2, 3], "rotation": [0, 0, "90 deg"]}}
 SCENE = {"margin": 0.002, "obstacles": [{"name": "floor", "shape": "plane"}]}
 BALL = {"shape": "sphere", "position": [0.5, 0, 0.5], "radius": "20 mm"}
+BESIDE = [1.1, 2, 3.05]  # Within the robot's reach.
 
 
 class Rig:
     def __init__(self, lab):
         self.lab = lab.graph(ROBOT, scene=SCENE, frame_prefix="a/", without=["kinematics", "scene"])
         given = lab.specs["scene"].parameters | {"world_frame": "map", "point_radius": 0.004}
+        given["cloud_voxel"] = 0
         lab.specs["scene"] = dataclasses.replace(lab.specs["scene"], parameters=given)
         lab.start("scene")
         self.client, self.probe, self.scenes = lab.client(timeout=300), lab.probe(), []
@@ -97,7 +99,7 @@ def test_markers_come_and_go_and_leave_the_others(rig):
 @pytest.mark.parametrize(
     ("markers", "words"),
     [
-        ([cube(1), cube(2, "base_link")], "'a/2': its frame is 'base_link', but must be world or"),
+        ([cube(1), cube(2, "base_link")], "'a/2': unknown frame 'base_link'"),
         ([cube(1), cube(2, x=float("nan"))], "'a/2': position[0] (x) is nan"),
         ([cube(n) for n in range(1000)], "1,001 obstacles are more than"),
         ([cube(n) for n in range(2500)], "2,500 obstacles are more than"),
@@ -116,7 +118,7 @@ def test_a_bad_array_is_refused_whole_with_a_warning(rig, markers, words):
 
 
 def test_what_is_sent_again_is_no_change(rig):
-    array, points = [Marker(action=Marker.DELETEALL), cube(1), cube(2)], [[0.5, 0, 0.5]]
+    array, points = [Marker(action=Marker.DELETEALL), cube(1), cube(2)], [BESIDE]
     rig.send(*array)
     rig.holds("a/1", "a/2")
     rig.clouds.publish(cloud(points))
@@ -134,15 +136,16 @@ def test_what_is_sent_again_is_no_change(rig):
 
 
 def test_the_newest_cloud_wins_and_an_empty_one_removes_it(rig):
-    points = np.random.default_rng(0).uniform(0.5, 1, (300_000, 3))
+    points = np.random.default_rng(0).uniform(0.04, 0.08, (300_000, 3))
     for count in (300_000, 200_000, 250_000, 100_000):
         rig.clouds.publish(cloud(points[:count], "a/base_link"))
     until(lambda: len(rig.holds("cloud")[0].geometry.vertices) == 100_000)
     (found,) = rig.holds("cloud")
-    assert_allclose(found.geometry.vertices, points[:100_000], rtol=1e-6)
-    assert_allclose([*found.pose[:3, 3], found.radius], [1, 2, 3, 0.004])
+    x, y, z = points[:100_000].T
+    assert_allclose(found.geometry.vertices, np.column_stack([1 - y, 2 + x, 3 + z]), atol=1e-8)
+    assert_allclose([*found.pose[:3, 3], found.radius], [0, 0, 0, 0.004])
     rig.clouds.publish(cloud(points[:5], "camera"))
-    until(lambda: "obstacle_cloud refused: its frame is 'camera'" in rig.status())
+    until(lambda: "obstacle_cloud refused: unknown frame 'camera'" in rig.status())
     assert rig.holds("cloud") == [found]
     rig.clouds.publish(PointCloud2())
     rig.holds()
@@ -150,7 +153,7 @@ def test_the_newest_cloud_wins_and_an_empty_one_removes_it(rig):
 
 def test_a_camera_may_send_at_best_effort(rig):
     camera = rig.probe.node.create_publisher(PointCloud2, "obstacle_cloud", qos_profile_sensor_data)
-    until(lambda: camera.publish(cloud([[0.5, 0, 0.5]])) or "cloud" in rig.scenes[-1].names)
+    until(lambda: camera.publish(cloud([BESIDE])) or "cloud" in rig.scenes[-1].names)
     rig.probe.node.destroy_publisher(camera)
 
 

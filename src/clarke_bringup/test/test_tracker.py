@@ -154,7 +154,7 @@ def test_a_goal_out_of_reach_fails_with_the_miss_and_holds_nothing(rig):
         rig.client.move_tip(top[:3, 3] + 0.01 * top[:3, 2], frame="world")
     with pytest.raises(ClarkeError, match="out of reach"):
         rig.client.move_tip(top[:3, 3] + 0.1 * top[:3, 2], frame="world")
-    with pytest.raises(ClarkeError, match="'map', but must be base_link or world"):
+    with pytest.raises(ClarkeError, match="move refused: unknown frame 'map'"):
         rig.client.move_tip(top[:3, 3], frame="map")
     rig.client.move_tip(target := rig.at(BENT)[:3, 3], frame="world")
     assert rig.miss(target) < 5e-4
@@ -193,7 +193,9 @@ def test_a_tracker_of_ones_own_without_stamps_on_the_hardware_path(lab):
     client.move_tip(target := marker.poses(BENT)[:3, 3], frame="world")
     assert_allclose(marker.poses(client.state().q)[:3, 3] + shift, target, atol=5e-4)
     frame[0] = "camera"
-    assert "frame is 'camera', but must be 'world'" in until(lambda: client.state().hold)
+    assert "the tracker's frame is refused: unknown frame 'camera'" in until(
+        lambda: client.state().hold
+    )
 
 
 def test_without_any_tracker_a_goal_is_refused_and_nothing_holds(lab):

@@ -35,7 +35,7 @@ def received(array):
 
 def shown(*obstacles):
     scene = load_scene({"obstacles": list(obstacles)})
-    return received(SceneMarkers(ROBOT, "left/base_link").build(scene))
+    return received(SceneMarkers("left/base_link").build(scene, ROBOT))
 
 
 def in_world(marker):

@@ -11,12 +11,13 @@ from sensor_msgs.msg import PointCloud2, PointField
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError, load_scene
+from clarke_core._arcs import base_pose
+from clarke_core._model import Base
 from clarke_core._scene import obstacles_of
-from clarke_nodes._tasks.scene.clouds import with_cloud
 from clarke_nodes._tasks.scene.contents import Contents
-from clarke_nodes._tasks.scene.markers import check_markers, with_markers
+from clarke_nodes._tasks.scene.markers import check_markers, with_frames_at, with_markers
+from clarke_nodes._tasks.scene.point_cloud import read_columns
 
-FRAMES = {"": np.eye(4)}
 EMPTY = Contents(load_scene({"obstacles": []}))
 CORNERS = [(0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 1.0)]
 
@@ -27,10 +28,10 @@ def marker(kind, scale=(0.2, 0.4, 0.4), points=(), **fields):
     return Marker(type=kind, scale=size, points=points, **fields)
 
 
-def after(*markers, contents=EMPTY):
+def after(*markers, contents=EMPTY, locate=lambda frame, stamp: np.eye(4)):
     data = serialize_message(MarkerArray(markers=markers))
     check_markers(data)
-    return with_markers(data, FRAMES, contents)
+    return with_markers(data, locate, contents)
 
 
 def read(item):
@@ -100,6 +101,23 @@ def test_markers_delete_only_what_markers_have_made():
     assert after(Marker(action=Marker.DELETEALL), contents=taken).scene.names == ("a/9", "a/1")
 
 
+def test_a_marker_stands_where_its_frame_was_unless_it_is_locked_to_it():
+    def locate(frame, stamp):
+        return base_pose(Base((stamp / 1e9, 0, 0), (0, 0, np.pi / 2)))
+
+    items = [marker(Marker.CUBE, id=i, frame_locked=bool(i)) for i in range(2)]
+    for item in items:
+        item.header.frame_id, item.header.stamp.sec, item.pose.position.x = "hand", 2, 1.0
+    contents = after(*items, locate=locate)
+    assert_allclose(
+        [o.pose[:2, 3] for o in obstacles_of(contents.scene)], [[2, 1], [0, 1]], atol=1e-12
+    )
+    for x in (5, 7):
+        contents = with_frames_at({"hand": base_pose(Base((x, 0, 0)))}, contents)
+        places = [o.pose[:2, 3] for o in obstacles_of(contents.scene)]
+        assert_allclose(places, [[2, 1], [x + 1, 0]], atol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("item", "words"),
     [
@@ -134,17 +152,16 @@ def image(points, kind="<f4", **changes):
     sizes = {"height": height, "width": width, "point_step": 41, "row_step": 41 * width + 3}
     message = PointCloud2(**sizes | {"fields": fields, "data": data} | changes)
     message.is_bigendian = kind[0] == ">"
-    return serialize_message(message)
+    return message
 
 
 @pytest.mark.parametrize("kind", ["<f4", ">f4", "<f8", ">f8"])
-def test_a_cloud_is_read_in_any_layout_without_its_holes(kind):
+def test_a_cloud_is_read_in_any_layout(kind):
     points = np.arange(18.0).reshape(2, 3, 3) / 8
     points[0, 0, 1], points[1, 2, 2] = np.nan, np.inf
-    contents = with_cloud(image(points, kind), FRAMES, 0.01, EMPTY)
-    (found,) = obstacles_of(contents.scene)
-    assert_allclose(found.geometry.vertices, points.reshape(-1, 3)[1:-1])
-    assert not with_cloud(image(points * np.nan, kind), FRAMES, 0.01, contents).scene.names
+    columns = read_columns(image(points, kind))
+    assert_allclose(columns.T, points.reshape(-1, 3))
+    assert columns.dtype.isnative
 
 
 @pytest.mark.parametrize(
@@ -155,9 +172,9 @@ def test_a_cloud_is_read_in_any_layout_without_its_holes(kind):
         ({"row_step": 50}, "row_step is 50"),
         ({"height": 3}, "252 bytes of data, but needs 375"),
         ({"height": 0}, "it has data, but is 3 wide and 0 high"),
-        ({"height": 2000, "width": 2000}, "4,000,000 points are more than"),
+        ({"height": 2000, "width": 2000, "row_step": 0}, "but needs 164000000"),
     ],
 )
 def test_a_bad_cloud_is_named(changes, words):
     with pytest.raises(ClarkeError, match=words):
-        with_cloud(image(np.ones((2, 3, 3)), **changes), FRAMES, 0, EMPTY)
+        read_columns(image(np.ones((2, 3, 3)), **changes))

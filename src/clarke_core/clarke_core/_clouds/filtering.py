@@ -49,7 +49,8 @@ class CloudFilter:
         thickness = max(map(body_radius, robot.segments)) + self.margin + self.point_radius
         reach = (1 + _SLACK) * longest_lengths(robot).sum() + thickness
         near = crop(capture.columns, turn.T @ (centre - place), reach)
-        columns, spread = turn @ near + place[:, None], 0.0
+        # So large a matrix product would wake threads, which spin on the control loop's core.
+        columns, spread = np.einsum("ij,jk->ik", turn, near.astype(float)) + place[:, None], 0.0
         if self.voxel and columns.shape[1] > FEW:
             points, spread = occupied_voxels(columns, self.voxel), self.voxel * math.sqrt(3) / 2
         else:

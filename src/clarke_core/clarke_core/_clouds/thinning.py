@@ -19,11 +19,11 @@ def crop(columns: Array, centre: Array, radius: float) -> Array:
 
 def occupied_voxels(columns: Array, size: float) -> Array:
     """Return the centres (m, 3) of the cubes that hold a point, on a grid through the origin."""
-    cells = np.floor(columns / size).astype(np.int64)
-    low = cells.min(axis=1, keepdims=True)
+    cells = columns / size
+    low = np.floor(cells, out=cells).min(axis=1, keepdims=True)
     cells -= low
-    shape = tuple(cells.max(axis=1) + 1)
-    keys = np.ravel_multi_index(tuple(cells), shape)
+    shape = [int(most) + 1 for most in cells.max(axis=1)]
+    keys = ((cells[0] * shape[1] + cells[1]) * shape[2] + cells[2]).astype(np.int64)
     # Neighbouring pixels mostly share their voxel, and sorting takes most of the time.
     keys = np.sort(keys[np.append(True, keys[1:] != keys[:-1])])
     keys = keys[np.append(True, keys[1:] != keys[:-1])]

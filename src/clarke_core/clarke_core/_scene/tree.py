@@ -37,13 +37,15 @@ def build_tree(items: Array) -> Tree:
     middles = np.ascontiguousarray((items.mean(axis=1) - items[0, 0]).T, dtype=np.float32)
     for level in range(levels):
         groups = order.reshape(1 << level, -1)
-        some = middles[:, groups[:, :: 1 + groups.shape[1] // 64]]
-        keys = middles[(some.max(axis=2) - some.min(axis=2)).argmax(axis=0)[:, None], groups]
+        # NumPy is slow to reduce many short rows, so the groups are the columns.
+        some = middles.take(groups[:, :: 1 + groups.shape[1] // 64].T, axis=1)
+        keys = middles.take(np.ptp(some, axis=1).argmax(axis=0)[:, None] * len(order) + groups)
         halves = np.argpartition(keys, groups.shape[1] // 2, axis=1)
         order = np.take_along_axis(groups, halves, axis=1).ravel()
     vertices = items[order].reshape(leaves, -1, 3)
     low, high = np.zeros((2, 2 * leaves, 3))
-    low[leaves:], high[leaves:] = vertices.min(axis=1), vertices.max(axis=1)
+    layers = np.ascontiguousarray(vertices.swapaxes(0, 1))
+    low[leaves:], high[leaves:] = layers.min(axis=0), layers.max(axis=0)
     for level in reversed(range(levels)):
         own, left, right = (
             slice(1 << level, 2 << level),

@@ -45,7 +45,8 @@ _MATCHES = {
 class Kinematics(RobotNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("kinematics", **options)
-        self._frames, self._lookups = Frames.declare(self).listen(), Lookups(self)
+        self._frames = Frames.declare(self).listen()
+        self._lookups = Lookups(self, self._frames.timeout)
         match = self.setting(
             "match", "pose", "What of goal_pose counts: pose, position or direction."
         )

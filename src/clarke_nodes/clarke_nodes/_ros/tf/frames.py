@@ -15,6 +15,7 @@ from clarke_nodes._ros.frames import WORLD, declare_prefix, declare_world, own_f
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.listener import TransformListener
 
+_TIMEOUT = 1.0  # s for which TF is awaited and trusted, unless the safety timeout is longer.
 _DISCOVERY = 3.0  # s after which the file's base stands in for an arm that TF does not know.
 _MOVED = 1e-5  # m or rad
 
@@ -35,7 +36,8 @@ class Frames:
         self.prefix, self.world, self.is_mounted = prefix, world, is_mounted
         self.own = own_frames(robot, prefix)
         self.base_link = self.own[0]
-        self.listener, self._node = TransformListener(node), node
+        self.timeout = max(_TIMEOUT, robot.safety.timeout or 0.0)
+        self.listener, self._node = TransformListener(node, self.timeout), node
         self._file, self._file_base = robot, base_pose(robot.base)
         self._placed, self._begun, self._has_warned = (
             (robot, self._file_base),

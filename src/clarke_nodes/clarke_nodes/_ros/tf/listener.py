@@ -19,15 +19,18 @@ from clarke_nodes._ros.messages import nanoseconds
 
 Stamps = list[tuple[str, int]]  # Child frames, each with a stamp [ns] that is its newest.
 
-STALE = 1.0  # s after which the newest transform of a frame that moves no longer counts.
 _UNREAD = 200  # Messages
 _STATIC_PUBLISHERS = 100
 
 
 class TransformListener:
-    """Any thread may ask it. Until one does, the messages on /tf stay serialised."""
+    """Any thread may ask it. Until one does, the messages on /tf stay serialised.
 
-    def __init__(self, node: Node) -> None:
+    The newest transform of a frame that moves counts for `timeout` [s].
+    """
+
+    def __init__(self, node: Node, timeout: float) -> None:
+        self._timeout = timeout
         self._node, self._lock, self._buffer = node, threading.RLock(), TransformBuffer()
         self._unread: deque[tuple[bytes, float]] = deque(maxlen=_UNREAD)
         self._newest: dict[str, tuple[int, float]] = {}  # Each child's stamp, and when it came.
@@ -55,17 +58,17 @@ class TransformListener:
         with self.reading() as buffer:
             if not stamp:
                 for link in buffer.moving_links(target, source):
-                    self.check_fresh(link)
+                    self._check_fresh(link)
             return buffer.lookup(target, source, stamp or None)
 
-    def check_fresh(self, link: Link) -> None:
+    def _check_fresh(self, link: Link) -> None:
         """A stamp of another clock says nothing, so the time since its arrival counts too."""
         now, stamp = self._node.get_clock().now().nanoseconds / 1e9, link.stamps[-1] / 1e9
         age = max(
             time.monotonic() - self._newest[link.child][1], is_dated(stamp, now) * (now - stamp)
         )
-        if age > STALE:
-            raise PendingTransform(f"{link} is stale: it is over {STALE:g} s old")
+        if age > self._timeout:
+            raise PendingTransform(f"{link} is stale: it is over {self._timeout:g} s old")
 
     def _on_static(self, message: TFMessage) -> None:
         with self._lock:
@@ -84,7 +87,7 @@ class TransformListener:
             data, arrival = self._unread.popleft()
             for link, stamp in self._add(deserialize_message(data, TFMessage), is_static=False):
                 newest, then = self._newest.get(link.child, (-1, arrival))
-                if stamp < newest and arrival - then > STALE:  # Its clock has begun anew.
+                if stamp < newest and arrival - then > self._timeout:  # Its clock has begun anew.
                     link.forget_after(stamp)
                 if stamp == link.stamps[-1] != newest:
                     self._newest[link.child] = stamp, arrival

@@ -14,18 +14,17 @@ from clarke_nodes._ros.node import Request, Response, RobotNode, steady_timer
 
 Result = TypeVar("Result")
 
-PATIENCE = 1.0  # s
 _RETRY = 0.003  # s
 _MOST_WAITING = 1000
 
 
-def patiently(attempt: Callable[[], Result], since: float) -> Result:
-    """Repeat `attempt` while TF is pending, in a thread that may block. `since` is monotonic."""
+def patiently(attempt: Callable[[], Result], deadline: float) -> Result:
+    """Repeat `attempt` while TF is pending, in a thread that may block. The time is monotonic."""
     while True:
         try:
             return attempt()
         except PendingTransform:
-            if time.monotonic() > since + PATIENCE:
+            if time.monotonic() > deadline:
                 raise
         time.sleep(_RETRY)
 
@@ -33,7 +32,7 @@ def patiently(attempt: Callable[[], Result], since: float) -> Result:
 class Lookups:
     """The same in the executor's thread, which must not block. The attempts keep their order."""
 
-    def __init__(self, node: Node, patience: float = PATIENCE) -> None:
+    def __init__(self, node: Node, patience: float) -> None:
         self._patience = patience
         self._waiting: deque[tuple[Callable[[], None], Callable[[str], None], float]] = deque()
         self._timer = steady_timer(node, _RETRY, self._work_off)

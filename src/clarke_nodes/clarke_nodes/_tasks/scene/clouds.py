@@ -17,8 +17,8 @@ from clarke_nodes._tasks.scene.contents import CLOUD, Contents
 from clarke_nodes._tasks.scene.point_cloud import read_columns
 from clarke_nodes._tasks.scene.shape_history import ShapeHistory
 
-_VOXEL, _PADDING = 0.01, 0.025  # The defaults, in lengths of the robot.
-_FINEST = 1e-5  # Lengths. The number of a finer voxel might not fit in an integer.
+_VOXEL, _PADDING = 0.015, 0.025  # The defaults, in lengths of the robot.
+_FINEST = 1e-4  # Lengths. Finer voxels could not all be numbered.
 
 
 class Clouds:
@@ -46,7 +46,8 @@ class Clouds:
         cloud: PointCloud2 = deserialize_message(data, PointCloud2)
         columns, stamp, frames = read_columns(cloud), nanoseconds(cloud.header.stamp), self._frames
         camera, base = patiently(
-            lambda: (frames.in_world(cloud.header.frame_id, stamp), frames.base(stamp)), since
+            lambda: (frames.in_world(cloud.header.frame_id, stamp), frames.base(stamp)),
+            since + frames.timeout,
         )
         capture = Capture(columns, camera, base, frames.robot, self._history.around(stamp, since))
         return self._with_capture(capture, base[:3, 3], contents)

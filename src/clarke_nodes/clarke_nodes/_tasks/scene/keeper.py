@@ -60,10 +60,11 @@ class SceneKeeper:
             self._queue.submit(Change(self._clouds.cropped_anew, finish, "crop"))
 
     def _on_markers(self, data: bytes) -> None:
-        finish, since = partial(self._report.show_refusal, topics.OBSTACLES.name), time.monotonic()
+        finish = partial(self._report.show_refusal, topics.OBSTACLES.name)
+        deadline = time.monotonic() + self._frames.timeout
 
         def locate(frame: str, stamp: int) -> Array:
-            return patiently(partial(self._frames.in_world, frame, stamp), since)
+            return patiently(partial(self._frames.in_world, frame, stamp), deadline)
 
         try:
             check_markers(data)

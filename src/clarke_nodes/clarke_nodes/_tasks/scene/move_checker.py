@@ -24,7 +24,7 @@ _HEARTBEAT = 0.1  # s
 class MoveChecker:
     def __init__(self, node: RobotNode, frames: Frames, scene: Scene) -> None:
         self._robot, self._checker = node.robot, Checker(node.robot, scene)
-        self._frames, self._lookups = frames, Lookups(node)
+        self._frames, self._lookups = frames, Lookups(node, frames.timeout)
         warm_up(self._checker, searches=False)
         self._verdict, self._status = MoveVerdict(), SceneStatus()
         self._cleared = b""  # The newest move that was found clear of the present scene.

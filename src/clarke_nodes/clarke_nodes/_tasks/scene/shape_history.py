@@ -15,10 +15,11 @@ from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 
 _KEPT = 10.0  # s. A stamp that is farther off is of another clock.
-_JITTER = 0.03  # s by which a camera's stamp may be off, either way.
+_JITTER = 0.02  # s by which a camera's stamp may be off, either way.
 _LATENCY = 0.2  # s by which a cloud without a usable stamp may be old.
 _WAIT = 0.05  # s for the measurement of a stamp, if the cloud has overtaken it.
-_SHAPES = 7
+_SHAPES = 5
+_MOST_KEPT = 1000
 
 
 class ShapeHistory:
@@ -26,7 +27,7 @@ class ShapeHistory:
 
     def __init__(self, node: RobotNode) -> None:
         self._dof = node.robot.dof
-        self._motions: deque[bytes] = deque(maxlen=math.ceil(_KEPT * node.robot.control.rate))
+        self._motions: deque[bytes] = deque(maxlen=_MOST_KEPT)
         topics.MOTION.subscribe_raw(node, self._add)
 
     def around(self, stamp: int, since: float) -> Array:
@@ -39,10 +40,9 @@ class ShapeHistory:
         newest = _seconds(motions[-1])
         is_dated = stamp and -_LATENCY < newest - seconds < _KEPT
         span = (seconds - _JITTER, seconds + _JITTER) if is_dated else (newest - _LATENCY, newest)
-        places = {bisect_left(motions, then, key=_seconds) for then in np.linspace(*span, _SHAPES)}
-        found = (
-            deserialize_message(motions[min(i, len(motions) - 1)], MotionStatus) for i in places
-        )
+        first, last = (bisect_left(motions, then, key=_seconds) for then in span)
+        places = np.linspace(max(first - 1, 0), min(last, len(motions) - 1), _SHAPES).round()
+        found = (deserialize_message(motions[int(i)], MotionStatus) for i in places)
         shapes = np.reshape(
             [m.measured for m in found if len(m.measured) == self._dof], (-1, self._dof)
         )
