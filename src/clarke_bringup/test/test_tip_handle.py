@@ -46,7 +46,11 @@ class Mouse:
         self.send(Feedback.MENU_SELECT, menu_entry_id=entry.id)
 
     def until_told(self, text):
-        until(lambda: text in self.marker().description if text else not self.marker().description)
+        def is_told():
+            told = self.marker().description.replace("\n", " ")
+            return text in told if text else not told
+
+        until(is_told)
 
 
 def xyz(point):

@@ -1,5 +1,6 @@
 """The tip's handle as an interactive marker, and the server's side of rviz's protocol for it."""
 
+import textwrap
 from collections.abc import Callable
 
 from geometry_msgs.msg import Point, Pose, Quaternion
@@ -25,6 +26,7 @@ UPDATES = Topic("tip_handle/update", InteractiveMarkerUpdate, depth=100)
 FEEDBACK = Topic("tip_handle/feedback", InteractiveMarkerFeedback, depth=100)
 SERVICE = "tip_handle/get_interactive_markers"
 
+_LINE = 50  # Characters. rviz breaks no lines.
 _HALF = 0.5**0.5
 # A control acts along its own x axis.
 _AXES = {
@@ -59,6 +61,7 @@ class HandleMarker:
 
     def show(self, point: Point, text: str) -> None:
         marker, update = self._marker, InteractiveMarkerUpdate(type=InteractiveMarkerUpdate.UPDATE)
+        text = textwrap.fill(text, _LINE)
         is_same = self._number > 0 and text == marker.description
         if is_same and self._is_current and point == marker.pose.position:
             return
