@@ -11,7 +11,7 @@ PAGE = ROOT / "docs/urdf.md"
 
 def documented(words):
     """Return the page's first `ros2` command that has these words."""
-    texts = (text.replace("\\\n", "") for language, text in blocks(PAGE) if language == "console")
+    texts = (text.replace("\\\n  ", "") for language, text in blocks(PAGE) if language == "console")
     return next(line for text in texts for line in text.splitlines() if words in line)
 
 

@@ -88,17 +88,23 @@ def start_manager(lab):
 
 
 @pytest.fixture
-def by_hand(lab, monkeypatch):
-    """Return the manager's terminal, the motors and a client."""
+def exported(lab, monkeypatch):
     lab.namespace = "/"
     monkeypatch.chdir(lab.folder)
     Path("robot.yaml").write_text(ROBOT)
     outputs = ["--urdf", "robot.urdf", "--controllers", "controllers.yaml"]
     assert main(["export", "robot.yaml", *outputs]) == 0
-    terminal(lab, documented("cat robot.urdf"))
-    manager = start_manager(lab)
+
+
+@pytest.fixture
+def by_hand(lab, exported):
+    """Return the manager's terminal, the motors and a client. Clarke starts first."""
     terminal(lab, documented("driver_commands:=/tendons/commands"))
-    return manager, Motors(lab), lab.client(timeout=300)
+    motors = Motors(lab)
+    texts = motors.probe.record(topics.ROBOT_DESCRIPTION)
+    until(lambda: texts)
+    terminal(lab, documented("controller_manager/robot_description -p"))
+    return start_manager(lab), motors, lab.client(timeout=300)
 
 
 def test_a_move_reaches_the_joints_and_a_stop_holds_them(by_hand):
@@ -144,6 +150,28 @@ def test_a_manager_that_is_killed_and_restarted_gets_no_old_command(lab, by_hand
         client.wait()
     start_manager(lab)
     assert_allclose(motors.later(), straight, rtol=0, atol=1e-9)  # The mock begins anew.
+    motors.assert_resumes_in_place(client)
+
+
+def test_a_manager_on_the_shared_description_restarts_with_its_publisher(lab, exported):
+    def start():
+        remap = "-r robot_description:=controller_manager/robot_description"
+        lines = documented("cat robot.urdf"), documented("ros2_control_node").replace(remap, "")
+        processes = [terminal(lab, line) for line in lines]
+        assert terminal(lab, documented("spawner")).wait(300) == 0
+        return processes
+
+    processes, motors = start(), Motors(lab)
+    clarke = terminal(lab, documented("driver_commands:=/tendons/commands"))
+    client, ticks = lab.client(timeout=300), motors.probe.record(topics.TICK)
+    until(lambda: "leaving /robot_description" in clarke.output())
+    for process in processes:
+        process.press()
+        process.wait(120)
+    until(lambda: ticks and not ticks[-1].measured)  # By then, it would have been offered again.
+    assert not motors.probe.node.count_publishers(topics.ROBOT_DESCRIPTION.name)
+    start()
+    until(lambda: ticks[-1].measured)
     motors.assert_resumes_in_place(client)
 
 
