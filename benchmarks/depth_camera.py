@@ -105,7 +105,7 @@ class DepthCamera:
         mount = transforms_message(["base_link", _FRAME])
         fill_transforms(mount, node.get_clock().now().to_msg(), to_poses(self._renderer.pose[None]))
         topics.TF_STATIC.publisher(node).publish(mount)
-        topics.MOTION.subscribe(node, self._motions.append)
+        topics.MOTION.subscribe(node, lambda motion: self._motions.append(motion))
         node.create_subscription(PointStamped, "ball", lambda m: self.put(read_point(m.point)), 1)
         node.create_timer(1 / RATE, self._capture)
 

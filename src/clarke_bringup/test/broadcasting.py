@@ -30,7 +30,7 @@ def transform(parent, child, matrix, stamp):
 
 
 class Broadcaster:
-    """Sends what `moving` holds at 50 Hz: a pose, or a function of the time, by parent and child."""
+    """Sends what `moving` holds at 50 Hz: poses or functions of time, by parent and child."""
 
     def __init__(self, probe):
         self._node, self._static, self.moving, self.count = probe.node, [], {}, 0

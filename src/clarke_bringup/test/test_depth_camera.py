@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 from among_obstacles import BALL, BETWEEN, EAST, MARGIN, NORTH, Watch
 from geometry_msgs.msg import Point, PointStamped

@@ -88,7 +88,7 @@ def test_a_cloud_is_cropped_anew_when_the_arm_moves(lab):
 
 
 def test_gravity_turns_with_the_arm(lab):
-    soft = {"stiffness": {"bending": 0.01, "torsion": 0.01}, "mass": 0.05}
+    soft = {"stiffness": {"bending": 0.01, "torsion": 0.01, "joints": 1e4}, "mass": 0.05}
     robot = QUICK | {"segments": [s | soft for s in QUICK["segments"]], "gravity": [0, 0, -9.81]}
     lab.graph(robot, mounted=True, kinematics=True).client(timeout=300)
     tf, places = mount(probe := lab.probe()), []

@@ -31,7 +31,7 @@ def test_a_late_tracker_on_a_moving_camera_closes_the_loop(lab, robot):
     client, probe, marker = lab.client(timeout=300), lab.probe(), Marker(lab.robot)
     tf, room, motions = Broadcaster(probe), pose([0, 1, 0], [0, 0, 1]), []
     tf.fix("world", "room", room)
-    tf.fix("rigid_body", "tip_body", LEVER)
+    tf.moving["rigid_body", "tip_body"] = LEVER  # Some drivers send a fixed offset so.
     poses, sends_camera = topics.TRACKER_POSE.publisher(probe.node), [True]
 
     def measure(motion):
@@ -63,7 +63,7 @@ def test_the_simulated_tracker_sends_the_frame_and_record_reads_it(lab):
     rig = Tracked(lab, ON_TF)
     rig.client.move_tip(target := rig.at(BENT)[:3, 3], frame="world")
     assert rig.miss(target) < 5e-4
-    command = ["-m", "clarke_nodes", "--namespace", lab.namespace, "record", "log.csv"]
+    command = ["-m", "clarke_nodes", "--namespace", lab.namespace, "record", "--out=log.csv"]
     process = lab.python(*command, "--poses", "3", ros=False)
     assert process.wait(300) == 0, process.output()
     last = np.genfromtxt(lab.folder / "log.csv", delimiter=",", names=True)[-1]

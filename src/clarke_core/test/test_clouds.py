@@ -43,7 +43,7 @@ def wall(x, count=30_000):
 @pytest.mark.parametrize("voxel", [0, 0.003])
 @pytest.mark.parametrize("is_elastic", [False, True])
 def test_the_padded_body_goes_and_all_else_in_reach_stays_covered(voxel, is_elastic):
-    stiff = SEGMENT | {"stiffness": {"bending": 0.01, "torsion": 0.01}, "mass": 0.02}
+    stiff = SEGMENT | {"stiffness": {"bending": 0.01, "torsion": 0.01, "joints": 1e4}, "mass": 0.02}
     robot = load_robot({"segments": [stiff] * 2, "gravity": [9.8, 0, 0]}) if is_elastic else ROBOT
     q, points = BENT[: robot.dof] / (1 + 2 * is_elastic), RANDOM.uniform(-0.2, 0.2, (300_000, 3))
     cloud, left = filtered(points, q, voxel=voxel, robot=robot)
@@ -81,6 +81,13 @@ def test_every_shape_around_the_stamp_is_taken_out():
     tips = [backbone(ROBOT, q)[-1, :3, 3] for q in (BENT, 0 * BENT)]
     assert len(filtered(tips, BENT)[1]) == 1
     assert not len(filtered(tips, BENT, 0 * BENT)[1])
+
+
+def test_a_body_that_was_seen_before_its_shape_was_known_does_not_stay():
+    body = backbone(ROBOT, BENT)[:, :3, 3]
+    cloud, left = filtered(body)
+    assert len(left) == len(body)
+    assert not len(filtered(body, BENT, former=cloud)[1])
 
 
 def test_the_table_leaves_the_base_its_margin():

@@ -81,7 +81,7 @@ class CloudFilter:
         radii[0] += self.margin + self.point_radius + spread
         centres = centres @ capture.base[:3, :3].T + capture.base[:3, 3]
         is_body = in_balls(points, centres, radii)
-        known = former.points if former else points[:0]
+        known = former.points if former and len(former.capture.shapes) else points[:0]
         hidden = known[in_balls(known, centres, radii)]
         nearness = _NEIGHBOUR * self.voxel if spread else max(self.point_radius, 1e-6)
         return is_body, hidden[in_balls(hidden, points[is_body], nearness)]

@@ -2,6 +2,7 @@
 
 from clarke_core._transforms.buffer import FRAME_RULE, FRAME_SYNTAX, TransformBuffer, as_frame
 from clarke_core._transforms.link import Link, PendingTransform
+from clarke_core._transforms.measuring import begins_the_model, measured_link
 
 __all__ = [
     "FRAME_RULE",
@@ -10,4 +11,6 @@ __all__ = [
     "PendingTransform",
     "TransformBuffer",
     "as_frame",
+    "begins_the_model",
+    "measured_link",
 ]

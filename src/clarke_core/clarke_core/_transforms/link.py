@@ -19,6 +19,7 @@ class Link:
     is_static: bool
     stamps: list[int] = field(default_factory=list)  # ns, rising.
     poses: list[Pose] = field(default_factory=list)
+    has_shifted: bool = False  # Whether its position has ever changed.
 
     def __str__(self) -> str:
         return f"the transform from {self.parent!r} to {self.child!r}"
@@ -27,6 +28,7 @@ class Link:
         """Keep the `history` [ns] before the newest stamp. A repeated stamp changes nothing."""
         if self.is_static or (self.stamps and stamp < self.stamps[-1] - history):
             self.stamps, self.poses = [], []  # If it moves, its clock has begun anew.
+        self.has_shifted |= bool(self.poses) and pose[1] != self.poses[-1][1]
         index = bisect_left(self.stamps, stamp)
         if self.stamps[index : index + 1] != [stamp]:
             self.stamps.insert(index, stamp)

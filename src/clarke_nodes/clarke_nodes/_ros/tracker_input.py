@@ -12,8 +12,7 @@ from clarke_core import ClarkeError
 from clarke_core._arcs import multiply, to_quaternions
 from clarke_core._model import Array, Tracker
 from clarke_core._tracking import is_dated, lost_marker
-from clarke_core._transforms import Link
-from clarke_core._urdf import chain_names
+from clarke_core._transforms import Link, begins_the_model, measured_link
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.tf.frames import Frames
@@ -50,10 +49,10 @@ class TrackerInput:
     """Calls `callback` with each measurement. `topics` are those that it reads, after remapping."""
 
     def __init__(self, node: Node, frames: Frames, callback: Callable[[Observation], None]) -> None:
-        settings = frames.robot.tracker or Tracker()
+        self._robot = frames.robot
+        settings = self._robot.tracker or Tracker()
         self._frames, self._frame, self._callback = frames, settings.frame, callback
         self._lookups = Lookups(node, _PATIENCE * settings.timeout)
-        self._predicted = {*frames.own[1:], *chain_names(frames.robot, frames.prefix)}
         if self._frame:
             frames.listener.watch(self._on_transforms)
             self.topics = [node.resolve_topic_name(topics.TF.name)]
@@ -91,15 +90,14 @@ class TrackerInput:
             self._take(self._frame, Observation(stamp, np.zeros(3), np.eye(4)[3]), sent)
 
     def _measured_link(self) -> Link:
-        """The tracker's own transform is the first that moves, from the marker on."""
         links = self._frames.moving_links(self._frame)
         if not links:
             raise ClarkeError(f"the frame {self._frame!r} is static, so it measures nothing")
-        if any(link.child in self._predicted for link in links):
+        if any(begins_the_model(self._robot, link.parent, link.child) for link in links):
             raise ClarkeError(
                 f"the frame {self._frame!r} hangs on the robot's model, so it measures nothing"
             )
-        return links[0]
+        return measured_link(links)
 
     def _take(self, frame: str, seen: Observation, sent: Array | None = None) -> None:
         def refuse(reason: str) -> None:

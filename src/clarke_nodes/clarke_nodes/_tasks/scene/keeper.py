@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from rclpy.qos import ReliabilityPolicy
 
@@ -45,11 +45,11 @@ class SceneKeeper:
     def follow_frames(self) -> None:
         """Move what is locked to a frame, and crop the cloud anew for a base that has moved."""
         contents, moved, lost = self._queue.contents, {}, ""
-        locked = {mark.locked_to: mark.frame_pose for mark in contents.marked.values()}
-        for frame in filter(None, locked):
+        in_world = cache(self._frames.in_world)
+        for mark in contents.marked.values():
             try:
-                if has_moved(locked[frame], pose := self._frames.in_world(frame)):
-                    moved[frame] = pose
+                if (frame := mark.locked_to) and has_moved(mark.frame_pose, in_world(frame)):
+                    moved[frame] = in_world(frame)
             except ClarkeError as error:
                 lost = f"a marker that is locked to {frame!r} stays where it was: {error}"
         self._report.warn("locked", lost)
