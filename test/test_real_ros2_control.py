@@ -1,6 +1,7 @@
 """The real controller manager with its mock hardware, by the commands of docs/urdf.md."""
 
 import importlib
+import re
 import signal
 from pathlib import Path
 
@@ -204,6 +205,9 @@ def test_the_robot_file_alone_starts_everything(lab):
     listed = probe.call(kind, "controller_manager/list_hardware_interfaces")
     assert "dxl1/Goal Position" in [item.name for item in listed.command_interfaces]
     assert "motor_6/effort" in [item.name for item in listed.state_interfaces]
+    # Shared memory stalls the manager only now and then, so look for it.
+    pid = re.search(r"ros2_control_node.*started with pid \[(\d+)", process.output())[1]
+    assert "/dev/shm/fast" not in Path(f"/proc/{pid}/maps").read_text()
     process.send_signal(signal.SIGINT)
     assert process.wait(120) == 0
     assert "process has died" not in process.output()
