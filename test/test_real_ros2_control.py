@@ -142,6 +142,18 @@ def test_deactivated_hardware_holds_the_robot_at_once(by_hand):
         client.resume()
 
 
+def test_a_robot_waits_for_its_controller_to_be_activated(lab, exported):
+    terminal(lab, documented("controller_manager/robot_description -p"))
+    start_manager(lab)
+    motors = Motors(lab)
+    motors.switch("deactivate")
+    statuses = motors.probe.record(topics.STATUS)
+    terminal(lab, documented("driver_commands:=/tendons/commands"))
+    until(lambda: statuses and "the controller /tendons is inactive" in statuses[-1].reason)
+    motors.switch("activate")
+    until(lambda: statuses[-1].state == statuses[-1].RUNNING)
+
+
 def test_a_manager_that_is_killed_and_restarted_gets_no_old_command(lab, by_hand):
     manager, motors, client = by_hand
     straight = motors.later(0)
