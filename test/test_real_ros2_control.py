@@ -16,6 +16,7 @@ from clarke_bringup._graph import find_robot
 from clarke_core import ClarkeError, decode, load_robot
 from clarke_core._cli.main import main
 from clarke_core._plant import actuator_map
+from clarke_interfaces.srv import ForwardKinematics
 from clarke_nodes._ros import topics
 
 pytestmark = needs(
@@ -220,6 +221,7 @@ def test_the_robot_file_alone_starts_everything(lab):
     # Shared memory stalls the manager only now and then, so look for it.
     pid = re.search(r"ros2_control_node.*started with pid \[(\d+)", process.output())[1]
     assert "/dev/shm/fast" not in Path(f"/proc/{pid}/maps").read_text()
+    assert probe.call(ForwardKinematics, "forward_kinematics", q=GOAL.tolist()).success  # It is up.
     process.send_signal(signal.SIGINT)
     assert process.wait(120) == 0
     assert "process has died" not in process.output()
