@@ -225,7 +225,10 @@ def test_what_tf_cannot_tell_is_refused_by_name(tracked, links, tip, complaint):
 def test_a_prediction_does_not_come_in_through_a_topic_in_silence(tracked):
     with pytest.raises(ClarkeError, match="'lens' is where Clarke's model puts it"):
         tracked(HELD, [("/tag/pose", "lens", TIPS)], "/tag/pose")
-    assert "no measurement" in tracked([], [("/tip_pose", "base_link", TIPS)], "/tip_pose")[1]
+    topics = [("/tip_pose", "base_link", TIPS)]
+    assert "no measurement" in tracked([], topics, "/tip_pose")[1]
+    with pytest.raises(ClarkeError, match="unknown column 'tip x'"):
+        tracked([], topics, "tip")
 
 
 def test_the_command_finds_the_base_in_the_world(tmp_path, capsys):

@@ -47,7 +47,8 @@ class BagFrames:
     def track(self, frame: str) -> tuple[str, list[int], Array]:
         """Return the frame in which a tracker has measured `frame`, its stamps and the poses."""
         if frame not in self.buffer.frames:
-            raise ClarkeError(unknown("frame", frame, self.measured or self.buffer.frames))
+            others = [other for other in self.buffer.frames if not self._is_predicted(other)]
+            raise ClarkeError(unknown("frame", frame, self.measured or others))
         self._check(self.buffer.ancestors(frame)[-1], frame)
         if not (links := self._moving(frame)):
             raise ClarkeError(f"the frame {frame!r} never moves in TF, so no tracker measures it")

@@ -45,7 +45,10 @@ def find_vector(source: Source, name: str, axes: str) -> list[int]:
     """Return the columns of a point or a quaternion, from its topic or its body's name."""
     fields = _POINTS if axes == "xyz" else _TURNS
     between = [f"{a}{b}/" for a in ("", "pose/", "pose/pose/", "transform/") for b in fields]
-    columns = [_words(heading.name) for heading in source.headings]
+    is_hidden = "pose" not in _words(name)  # Or `tip` and a field `pose` would spell tip_pose.
+    columns = [
+        [] if is_hidden and is_prediction(h.name) else _words(h.name) for h in source.headings
+    ]
     for fits in (operator.eq, _ends):
         for field in [*between, ""]:
             if any(fits(own, _words(f"{name}/{field}x")) for own in columns):
