@@ -141,7 +141,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
     if options.teleop:
         add("teleop", "frame_prefix", alone=True, mapping=options.teleop)
     if options.rviz:
-        add("tip_handle", "frame_prefix", alone=True)
+        add("tip_handle", *frames, alone=True)
     if options.view:
         add("viewer", *frames, *scene, alone=True, host=options.view_host, port=options.view_port)
     return nodes

@@ -11,7 +11,7 @@ from rclpy.task import Future
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 
 from clarke_core import ClarkeError, forward_kinematics
-from clarke_core._model import Array
+from clarke_core._model import Array, Base
 from clarke_interfaces.msg import Configuration
 from clarke_interfaces.srv import InverseKinematics
 from clarke_nodes._display.handle_marker import MENU, NAME, HandleMarker
@@ -19,9 +19,9 @@ from clarke_nodes._display.view.buttons import Buttons
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.errors import check_offered
-from clarke_nodes._ros.frames import declare_frames
 from clarke_nodes._ros.messages import target_message
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._ros.tf.frames import Frames
 
 _RATE = 20
 _LET_GO = 1.0  # s after a drag for which the handle stays where it was left.
@@ -34,13 +34,14 @@ class TipHandle(RobotNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("tip_handle", **options)
-        self._frame = declare_frames(self)[0]
+        self._frames = Frames.declare(self).listen(base_only=True)
+        self._frame = self._frames.base_link
         self._dragged: Array | None = None  # Where the mouse has the handle, while it is down.
         self._wish: Array | None = None
         self._asked: Future | None = None
         self._asked_at = self._held_until = -math.inf
         self._answer = ""
-        self._goal: list[float] = []
+        self._solved: tuple[list[float], Base] | None = None
         self._tip: Point | None = None
         self._motion, self._goals = topics.MOTION.newest(self), topics.GOAL.publisher(self)
         self._solver = self.create_client(InverseKinematics, "inverse_kinematics")
@@ -92,15 +93,20 @@ class TipHandle(RobotNode):
             if self._wish is not None and (not self._asked or now > self._asked_at + _PATIENCE):
                 point, self._wish, self._asked_at = self._wish, None, now
                 self._ask(point)
-            if motion and len(motion.goal) == self.robot.dof and list(motion.goal) != self._goal:
-                self._goal = list(motion.goal)
-                x, y, z = forward_kinematics(self.robot, self._goal)[:3, 3].tolist()
-                self._tip = Point(x=x, y=y, z=z)
+            if motion and len(motion.goal) == self.robot.dof:
+                self._follow(list(motion.goal))
         except ClarkeError as error:
             self._answer = str(error)
         self._diagnostic.set(WARN if self._answer else OK, self._answer or "ready")
         if motion and self._tip and now > self._held_until:
             self._marker.show(self._tip, self._buttons.hold or self._answer or motion.refusal)
+
+    def _follow(self, goal: list[float]) -> None:
+        robot = self._frames.robot  # Its shape under gravity changes as an arm tilts it.
+        if (goal, robot.base) != self._solved:
+            self._solved = goal, robot.base
+            x, y, z = forward_kinematics(robot, goal)[:3, 3].tolist()
+            self._tip = Point(x=x, y=y, z=z)
 
     def _ask(self, point: Array) -> None:
         check_offered(self._solver)
