@@ -12,8 +12,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from depth_camera import BALL, RATE, DepthCamera
-from graph import Bench
+from depth_camera import BALL, BALL_GOAL, BALL_SHOWN, RATE
+from geometry_msgs.msg import Point, PointStamped
+from graph import Bench, peer_process
+from graph_run import NAMESPACE
 from measure import PAPER_ROBOT, duration, table, verdict
 from rclpy.node import Node
 
@@ -22,11 +24,11 @@ from clarke_core._model import total_length
 from clarke_core._scene import obstacles_of, sizes
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.running import make_executor, ros_session
 from clarke_nodes._ros.shared_scene import SceneCopy
 
 TARGET = 0.1  # s
-NAMESPACE = ["--ros-args", "-r", "__ns:=/benchmark"]
 _PLACES = np.array([[0.6, -0.6, 0.5], [-0.6, 0.6, 0.5]])  # Of the ball, in lengths of the robot.
 
 
@@ -34,8 +36,8 @@ class Watcher:
     """Puts the ball elsewhere once the scene has it, while the robot moves at random."""
 
     def __init__(self, node: Node) -> None:
-        robot = load_robot(PAPER_ROBOT)
-        self._camera, self._length = DepthCamera(node, robot), total_length(robot)
+        robot, self._balls = load_robot(PAPER_ROBOT), BALL_GOAL.publisher(node)
+        self._length, self._shown = total_length(robot), BALL_SHOWN.newest(node)
         self._random, self._due = np.random.default_rng(0), 0.0
         self.delays: list[float] = []
         self.arrivals: list[float] = []
@@ -47,18 +49,19 @@ class Watcher:
         node.create_timer(0.01, self._put)
 
     def _put(self) -> None:
-        if time.monotonic() > self._due:
+        if time.time() > self._due:
             self._ball, self._due = self._length * _PLACES[len(self.delays) % 2], math.inf
-            self._camera.put(self._ball)
+            x, y, z = self._ball.tolist()
+            self._balls.publish(PointStamped(point=Point(x=x, y=y, z=z)))
 
     def _on_scene(self, scene: Scene) -> None:
-        self.arrivals.append(now := time.monotonic())
+        self.arrivals.append(now := time.time())
         self.points.append(sizes(obstacles := obstacles_of(scene))[0])
         if self._due == math.inf and obstacles and (geometry := obstacles[0].geometry):
             is_near = np.abs(geometry.vertices[:, 2] - self._ball[2]) < BALL * self._length
-            offsets = geometry.vertices[is_near] - self._ball
-            if (np.linalg.norm(offsets, axis=1) < 1.5 * BALL * self._length).any():
-                self.delays.append(now - self._camera.sent)
+            distances = np.linalg.norm(geometry.vertices[is_near] - self._ball, axis=1)
+            if (distances < 1.5 * BALL * self._length).any() and (shown := self._shown.get()):
+                self.delays.append(now - nanoseconds(shown.stamp) / 1e9)
                 self._due = now + self._random.uniform(0.1, 0.2)
 
 
@@ -67,9 +70,10 @@ def latency_rows(count: int) -> Iterator[list[str]]:
     command += ["--scene", "empty", *NAMESPACE]
     with (
         subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as graph,
+        peer_process("camera", str(PAPER_ROBOT)),
         ros_session(["benchmark", *NAMESPACE]) as signals,
     ):
-        node, executor = Node("camera"), make_executor()
+        node, executor = Node("watcher"), make_executor()
         watcher, motion = Watcher(node), topics.MOTION.newest(node)
         executor.add_node(node)
         try:
@@ -90,12 +94,14 @@ def latency_rows(count: int) -> Iterator[list[str]]:
 
 
 def tick_rows(bench: Bench) -> Iterator[list[str]]:
+    """Without a scene, no node of this graph reads TF."""
     for rate in (100, 1000):
-        for peer in ("", "arm", "camera"):
-            (ours,) = bench.in_turns(bench.robot(4, rate), "simulator --scene=empty", peer=peer)
+        for peer, scene in (("", ""), ("", "empty"), ("arm", "empty"), ("camera", "empty")):
+            run = "simulator" + f" --scene={scene}" * bool(scene)
+            (ours,) = bench.in_turns(bench.robot(4, rate), run, peer=peer)
             yield [
                 f"4 × {rate} Hz",
-                {"": "nothing", "arm": "an arm on TF", "camera": "the camera"}[peer],
+                " and ".join(filter(None, (scene and "scene", peer))) or "nothing",
                 f"{ours['completed']:.2%}",
                 f"{ours['late']:.0f}",
                 f"{ours['cpu']:.3f}",

@@ -43,7 +43,7 @@ class Bench:
             output = subprocess.check_output([*script, *arguments.split(), robot])
             return dict(json.loads(output))
 
-        with _peer(peer, robot) if peer else contextlib.nullcontext():
+        with peer_process(peer, robot) if peer else contextlib.nullcontext():
             rounds = [[run(arguments) for arguments in runs] for _ in range(self.rounds)]
         return [
             {key: statistics.median(result[key] for result in results) for key in results[0]}
@@ -52,7 +52,7 @@ class Bench:
 
 
 @contextlib.contextmanager
-def _peer(role: str, robot: str) -> Iterator[None]:
+def peer_process(role: str, robot: str) -> Iterator[None]:
     with subprocess.Popen([sys.executable, str(HERE / "graph_peers.py"), role, robot]) as process:
         try:
             yield

@@ -13,7 +13,7 @@ from clarke_bringup._graph import Options
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._errors import unknown
 from clarke_core._urdf import MOCK_PLUGIN, Plugin, controller_names, to_controllers, to_urdf
-from clarke_nodes._ros import transport
+from clarke_nodes._ros.transport import udp_only_variables
 
 PACKAGES = (
     "robot_state_publisher",
@@ -65,7 +65,7 @@ def ros2_control_actions(options: Options, namespace: str | None) -> list[Node]:
             package="controller_manager",
             executable="ros2_control_node",
             parameters=[controllers, *clock],
-            additional_env=_udp_only(folder / "fast_dds.xml"),
+            additional_env=udp_only_variables(folder / "fast_dds.xml"),
             remappings=[_OWN_DESCRIPTION],
             **common,
         ),
@@ -76,19 +76,6 @@ def ros2_control_actions(options: Options, namespace: str | None) -> list[Node]:
             **common,
         ),
     ]
-
-
-def _udp_only(profile: Path) -> dict[str, str]:
-    """Return the variables that give a program our nodes' transport, which no listener blocks."""
-    if not transport._applies():
-        return {}
-    variables = {transport._profile_variable(): str(profile)}
-    if transport._range() != "LOCALHOST":
-        profile.write_text(transport._open_profile())
-        return variables
-    profile.write_text(transport._local_profile(transport.static_peers()))
-    # These would add shared memory to the profile, which has taken over their job.
-    return variables | {transport._RANGE: "SYSTEM_DEFAULT", "ROS_LOCALHOST_ONLY": ""}
 
 
 def _plugin_name(robot: Robot, is_mock: bool) -> str:

@@ -21,7 +21,7 @@ def test_it_stops_no_clear_move_and_stops_a_blocked_one(lab):
     watch, reports = Watch(probe, lab.robot), probe.record(topics.DIAGNOSTICS)
     camera = lab.python(str(CAMERA), lab.file)
     lab.callback(camera.kill)
-    balls = probe.publisher(topics.Topic("ball", PointStamped))
+    balls = probe.publisher(topics.Topic("ball", PointStamped, latched=True))
     until(lambda: ("cloud",) in scenes)
     while len(scenes) < 100:
         for goal in (EAST, NORTH, -1.3 * EAST, BETWEEN, EAST):

@@ -151,10 +151,12 @@ def test_the_newest_cloud_wins_and_an_empty_one_removes_it(rig):
     rig.holds()
 
 
-def test_a_camera_may_send_at_best_effort(rig):
+def test_a_camera_may_send_at_best_effort_and_is_missed_when_silent(rig):
     camera = rig.probe.node.create_publisher(PointCloud2, "obstacle_cloud", qos_profile_sensor_data)
     until(lambda: camera.publish(cloud([BESIDE])) or "cloud" in rig.scenes[-1].names)
+    until(lambda: "no cloud arrives" in rig.status())
     rig.probe.node.destroy_publisher(camera)
+    until(lambda: "no cloud arrives" not in rig.status())
 
 
 def test_the_client_adds_moves_and_removes(rig):

@@ -16,7 +16,7 @@ from clarke_core._model import Base
 from clarke_core._scene import obstacles_of
 from clarke_nodes._tasks.scene.contents import Contents
 from clarke_nodes._tasks.scene.markers import check_markers, with_frames_at, with_markers
-from clarke_nodes._tasks.scene.point_cloud import read_columns
+from clarke_nodes._tasks.scene.point_cloud import read_cloud
 
 EMPTY = Contents(load_scene({"obstacles": []}))
 CORNERS = [(0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 1.0)]
@@ -152,14 +152,16 @@ def image(points, kind="<f4", **changes):
     sizes = {"height": height, "width": width, "point_step": 41, "row_step": 41 * width + 3}
     message = PointCloud2(**sizes | {"fields": fields, "data": data} | changes)
     message.is_bigendian = kind[0] == ">"
-    return message
+    message.header.frame_id = "camera"
+    return serialize_message(message)
 
 
 @pytest.mark.parametrize("kind", ["<f4", ">f4", "<f8", ">f8"])
 def test_a_cloud_is_read_in_any_layout(kind):
     points = np.arange(18.0).reshape(2, 3, 3) / 8
     points[0, 0, 1], points[1, 2, 2] = np.nan, np.inf
-    columns = read_columns(image(points, kind))
+    header, columns = read_cloud(image(points, kind))
+    assert header.frame_id == "camera"
     assert_allclose(columns.T, points.reshape(-1, 3))
     assert columns.dtype.isnative
 
@@ -177,4 +179,4 @@ def test_a_cloud_is_read_in_any_layout(kind):
 )
 def test_a_bad_cloud_is_named(changes, words):
     with pytest.raises(ClarkeError, match=words):
-        read_columns(image(np.ones((2, 3, 3)), **changes))
+        read_cloud(image(np.ones((2, 3, 3)), **changes))

@@ -48,15 +48,15 @@ class CloudFilter:
         robot, turn, place = capture.robot, capture.camera[:3, :3], capture.camera[:3, 3]
         thickness = max(map(body_radius, robot.segments)) + self.margin + self.point_radius
         reach = (1 + _SLACK) * longest_lengths(robot).sum() + thickness
-        near = crop(capture.columns, turn.T @ (centre - place), reach)
-        # So large a matrix product would wake threads, which spin on the control loop's core.
-        columns, spread = np.einsum("ij,jk->ik", turn, near.astype(float)) + place[:, None], 0.0
-        if self.voxel and columns.shape[1] > FEW:
-            points, spread = occupied_voxels(columns, self.voxel), self.voxel * math.sqrt(3) / 2
+        near = list(crop(capture.columns, turn.T @ (centre - place), reach))
+        blocks = (turn @ block + place[:, None] for block in near)
+        if self.voxel and sum(block.shape[1] for block in near) > FEW:
+            points = occupied_voxels(blocks, centre, reach, self.voxel)
+            spread = self.voxel * math.sqrt(3) / 2
         else:
-            points = columns.T
+            points, spread = np.hstack([np.zeros((3, 0)), *blocks]).T, 0.0
         is_body, kept = self._split(capture, points, spread, former)
-        points = np.vstack([points[~is_body], kept])
+        points = np.vstack([points.compress(~is_body, axis=0), kept])
         return FilteredCloud(
             capture, centre, points, self.point_radius + spread, int(is_body.sum())
         )

@@ -9,7 +9,7 @@ from clarke_core._errors import ClarkeError, unknown
 from clarke_core._logs.lost import is_even
 from clarke_core._logs.streams import Stream
 from clarke_core._model import Array, Robot
-from clarke_core._transforms import Link, TransformBuffer
+from clarke_core._transforms import Link, TransformBuffer, begins_the_model, measured_link
 
 
 class BagFrames:
@@ -18,7 +18,7 @@ class BagFrames:
     def __init__(self, robot: Robot) -> None:
         self.buffer = TransformBuffer(history=math.inf)
         self.bases: set[str] = set()  # The base_link of each such robot, with its prefix.
-        self._segment = robot.segments[0].name
+        self._robot = robot
         self._predicted: set[str] = set()
         self._first: dict[str, tuple[str, list[float] | None]] = {}
         self._conflicts: dict[str, str] = {}
@@ -32,7 +32,7 @@ class BagFrames:
         turn, place = transform.transform.rotation, transform.transform.translation
         pose = (turn.w, turn.x, turn.y, turn.z), (place.x, place.y, place.z)
         self._note_conflict(parent, child, [*pose[0], *pose[1]] if is_static else None)
-        if self._begins_the_robot(parent, child):
+        if begins_the_model(self._robot, parent, child):
             self.bases.add(parent)
             self._predicted.add(child)
         elif parent in self._predicted:
@@ -52,12 +52,10 @@ class BagFrames:
         self._check(self.buffer.ancestors(frame)[-1], frame)
         if not (links := self._moving(frame)):
             raise ClarkeError(f"the frame {frame!r} never moves in TF, so no tracker measures it")
-        # A fixed offset may be sent on /tf too.
-        shifting = next((link for link in links if np.ptp(_places(link), axis=0).any()), None)
-        link = shifting or links[0]
+        link = measured_link(links)
         poses = self.poses(link.parent, frame, link.stamps)
-        if shifting:  # No offset may disguise the zeros of a lost marker.
-            places = _places(link)
+        if link.has_shifted:  # No offset may disguise the zeros of a lost marker.
+            places = np.array([place for _, place in link.poses])
             lost = is_even(places)
             poses[lost, :3, 3] = places[lost]
         return link.parent, link.stamps, poses
@@ -105,19 +103,8 @@ class BagFrames:
         elif fixed and first_fixed and not np.allclose(fixed, first_fixed, rtol=0, atol=1e-6):
             self._conflicts[child] = "has two different poses on /tf_static"
 
-    def _begins_the_robot(self, parent: str, child: str) -> bool:
-        """Tell whether a link is the first of `fk_publisher`'s chain, or of the URDF's."""
-        own = parent.removesuffix("base_link") + self._segment
-        return parent.endswith("base_link") and (
-            child == f"{own}_tip" or child.startswith(f"{own}_link_1")
-        )
-
     def _is_predicted(self, frame: str) -> bool:
         return not self._predicted.isdisjoint(self.buffer.ancestors(frame))
 
     def _moving(self, frame: str) -> list[Link]:
         return self.buffer.moving_links(self.buffer.ancestors(frame)[-1], frame)
-
-
-def _places(link: Link) -> Array:
-    return np.array([place for _, place in link.poses])

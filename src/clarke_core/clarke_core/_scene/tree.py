@@ -20,8 +20,9 @@ class Tree(NamedTuple):
 
 def distinct(points: Array) -> Array:
     """Return `points` (n, 3) without copies, whose boxes would all be as near as the nearest."""
-    points = points[np.argsort(points @ ASKEW)]
-    return np.asarray(points[np.append(True, (points[1:] != points[:-1]).any(axis=1))])
+    points = points.take(np.argsort(np.einsum("ij,j->i", points, ASKEW)), axis=0)
+    x, y, z = (points[1:] != points[:-1]).T
+    return points.compress(np.append(True, x | y | z), axis=0)
 
 
 def build_tree(items: Array) -> Tree:
@@ -31,7 +32,7 @@ def build_tree(items: Array) -> Tree:
     leaves = 1 << levels
     # Fillers make every half as large as the other. They have no area, so no ray meets them.
     order = np.linspace(0, count, -(-count // leaves) * leaves, endpoint=False).astype(np.int64)
-    items, fillers = items[order], np.diff(order, prepend=-1) == 0
+    items, fillers = items.take(order, axis=0), np.diff(order, prepend=-1) == 0
     items[fillers] = items[fillers, :1]
     order = np.arange(len(items))
     middles = np.ascontiguousarray((items.mean(axis=1) - items[0, 0]).T, dtype=np.float32)
@@ -41,8 +42,8 @@ def build_tree(items: Array) -> Tree:
         some = middles.take(groups[:, :: 1 + groups.shape[1] // 64].T, axis=1)
         keys = middles.take(np.ptp(some, axis=1).argmax(axis=0)[:, None] * len(order) + groups)
         halves = np.argpartition(keys, groups.shape[1] // 2, axis=1)
-        order = np.take_along_axis(groups, halves, axis=1).ravel()
-    vertices = items[order].reshape(leaves, -1, 3)
+        order = order.take(halves + groups.shape[1] * np.arange(len(groups))[:, None]).ravel()
+    vertices = items.take(order, axis=0).reshape(leaves, -1, 3)
     low, high = np.zeros((2, 2 * leaves, 3))
     layers = np.ascontiguousarray(vertices.swapaxes(0, 1))
     low[leaves:], high[leaves:] = layers.min(axis=0), layers.max(axis=0)

@@ -37,13 +37,27 @@ _MARK = 7  # s of lifespan, which no publisher has by default.
 @contextmanager
 def udp_only() -> Iterator[None]:
     """Surrounds `rclpy.init`. The environment is as before afterwards, for children to inherit."""
-    settings: dict[str, str | None] = {}
-    peers, is_local = static_peers(), _range() == "LOCALHOST"
-    if _applies() and _load(_local_profile(peers) if is_local else _open_profile()) and is_local:
-        # These would add shared memory to the profile, which has taken over their job.
-        settings = {_RANGE: "SYSTEM_DEFAULT", "ROS_LOCALHOST_ONLY": None}
-    with _environment(settings):
+    profile, settings = _profile()
+    with _environment(settings if _applies() and _load(profile) else {}):
         yield
+
+
+def udp_only_variables(path: Path) -> dict[str, str]:
+    """Write the profile to `path`, and return the variables that give it to another program."""
+    if not _applies():
+        return {}
+    profile, settings = _profile()
+    path.write_text(profile)
+    return {_profile_variable(): str(path)} | {name: text or "" for name, text in settings.items()}
+
+
+def _profile() -> tuple[str, dict[str, str | None]]:
+    """Return the profile for the range in force, and the variables that must go with it."""
+    peers = static_peers()
+    if _range() != "LOCALHOST":
+        return _open_profile(), {}
+    # These would add shared memory to the profile, which has taken over their job.
+    return _local_profile(peers), {_RANGE: "SYSTEM_DEFAULT", "ROS_LOCALHOST_ONLY": None}
 
 
 def static_peers() -> list[str]:

@@ -16,7 +16,7 @@ from clarke_nodes._ros.shared_scene import PackedScene, ScenePublisher
 from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._tasks.scene.contents import Contents
 
-_POLL = 0.004  # s. The events executor has no guard conditions, by which a thread could wake it.
+_POLL = 0.002  # s. The events executor has no guard conditions, by which a thread could wake it.
 _MOST_WAITING = 200
 
 

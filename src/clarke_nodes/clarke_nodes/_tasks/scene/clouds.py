@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from rclpy.serialization import deserialize_message
-from sensor_msgs.msg import PointCloud2
 
 from clarke_core._clouds import Capture, CloudFilter
 from clarke_core._model import Array, total_length
@@ -14,11 +12,11 @@ from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._ros.tf.waiting import patiently
 from clarke_nodes._tasks.scene.contents import CLOUD, Contents
-from clarke_nodes._tasks.scene.point_cloud import read_columns
+from clarke_nodes._tasks.scene.point_cloud import read_cloud
 from clarke_nodes._tasks.scene.shape_history import ShapeHistory
 
-_VOXEL, _PADDING = 0.015, 0.025  # The defaults, in lengths of the robot.
-_FINEST = 1e-4  # Lengths. Finer voxels could not all be numbered.
+_VOXEL, _PADDING = 0.025, 0.025  # The defaults, in lengths of the robot.
+_FINEST = 1e-3  # Lengths. Finer voxels could not all be numbered.
 
 
 class Clouds:
@@ -43,10 +41,10 @@ class Clouds:
 
     def with_cloud(self, data: bytes, since: float, contents: Contents) -> Contents:
         """Return the contents with the serialised cloud, which came at `since`, in force."""
-        cloud: PointCloud2 = deserialize_message(data, PointCloud2)
-        columns, stamp, frames = read_columns(cloud), nanoseconds(cloud.header.stamp), self._frames
+        header, columns = read_cloud(data)
+        stamp, frames = nanoseconds(header.stamp), self._frames
         camera, base = patiently(
-            lambda: (frames.in_world(cloud.header.frame_id, stamp), frames.base(stamp)),
+            lambda: (frames.in_world(header.frame_id, stamp), frames.base(stamp)),
             since + frames.timeout,
         )
         capture = Capture(columns, camera, base, frames.robot, self._history.around(stamp, since))

@@ -4,8 +4,6 @@ import time
 from collections.abc import Callable
 from functools import cache, partial
 
-from rclpy.qos import ReliabilityPolicy
-
 from clarke_core import ClarkeError, Scene, load_scene
 from clarke_core._model import Array
 from clarke_nodes._ros import topics
@@ -15,7 +13,7 @@ from clarke_nodes._ros.tf.frames import Frames, has_moved
 from clarke_nodes._ros.tf.waiting import patiently
 from clarke_nodes._tasks.scene.change_queue import Change, ChangeQueue
 from clarke_nodes._tasks.scene.change_service import ChangeService
-from clarke_nodes._tasks.scene.clouds import Clouds
+from clarke_nodes._tasks.scene.cloud_input import CloudInput
 from clarke_nodes._tasks.scene.markers import check_markers, with_frames_at, with_markers
 from clarke_nodes._tasks.scene.report import Report
 
@@ -28,15 +26,11 @@ class SceneKeeper:
     ) -> None:
         if not (path := declare_scene(node)):
             raise ClarkeError("the parameter scene is missing: add --ros-args -p scene:=FILE")
-        self._node, self._frames, self._report = node, frames, report
+        self._frames, self._report = frames, report
         self._queue = ChangeQueue(node, frames, load_scene(path), on_change)
-        self._clouds = Clouds(node, frames, self.scene.margin)
+        self._clouds = CloudInput(node, frames, self._queue, report)
         ChangeService(node, self._queue.submit)
         topics.OBSTACLES.subscribe_raw(node, self._on_markers)
-        # Only a reliable reader is sure to get a large cloud that is sent once. But it hears no
-        # camera that sends at best effort.
-        self._reliable = topics.OBSTACLE_CLOUD.subscribe_raw(node, self._on_cloud, lossless=True)
-        topics.OBSTACLE_CLOUD.subscribe_raw(node, self._on_streamed_cloud)
 
     @property
     def scene(self) -> Scene:
@@ -53,11 +47,10 @@ class SceneKeeper:
             except ClarkeError as error:
                 lost = f"a marker that is locked to {frame!r} stays where it was: {error}"
         self._report.warn("locked", lost)
-        finish = partial(self._report.show_refusal, "following a frame")
         if moved:
+            finish = partial(self._report.show_refusal, "following a frame")
             self._queue.submit(Change(partial(with_frames_at, moved), finish, "locked"))
-        if self._clouds.is_outrun(contents):
-            self._queue.submit(Change(self._clouds.cropped_anew, finish, "crop"))
+        self._clouds.follow_base()
 
     def _on_markers(self, data: bytes) -> None:
         finish = partial(self._report.show_refusal, topics.OBSTACLES.name)
@@ -72,18 +65,3 @@ class SceneKeeper:
             finish(str(error))
         else:
             self._queue.submit(Change(partial(with_markers, data, locate), finish))
-
-    def _on_cloud(self, data: bytes) -> None:
-        apply = partial(self._clouds.with_cloud, data, time.monotonic())
-        self._queue.submit(Change(apply, self._on_cloud_done, "cloud"))
-
-    def _on_cloud_done(self, refusal: str) -> None:
-        self._report.show_refusal(topics.OBSTACLE_CLOUD.name, refusal)
-        if cloud := self._queue.contents.cloud:
-            self._report.show_cloud(cloud)
-
-    def _on_streamed_cloud(self, data: bytes) -> None:
-        """What a reliable publisher sends comes to `_on_cloud` anyway, and in the right order."""
-        publishers = self._node.get_publishers_info_by_topic(self._reliable.topic_name)
-        if {p.qos_profile.reliability for p in publishers} != {ReliabilityPolicy.RELIABLE}:
-            self._on_cloud(data)

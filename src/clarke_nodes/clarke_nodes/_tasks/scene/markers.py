@@ -21,6 +21,7 @@ from clarke_core._scene import (
     obstacles_of,
 )
 from clarke_nodes._ros.messages import nanoseconds
+from clarke_nodes._tasks.scene.cdr import Cursor
 from clarke_nodes._tasks.scene.contents import Contents, Mark
 from clarke_nodes._tasks.scene.marker_shapes import marker_obstacle
 
@@ -32,9 +33,7 @@ _MAX_MARKERS = 2 * MAX_OBSTACLES + 1  # Enough to delete a full scene, and add a
 
 def check_markers(data: bytes) -> None:
     """Refuse a serialised MarkerArray by its size, without reading it."""
-    # CDR has four bytes that tell the byte order, and then the array's length.
-    count = int.from_bytes(data[4:8], "little" if data[1] & 1 else "big")
-    if count > _MAX_MARKERS:
+    if (count := Cursor(data).number()) > _MAX_MARKERS:
         check_size(obstacles=count)
     if len(data) > _MAX_BYTES:
         raise ClarkeError(

@@ -1,7 +1,6 @@
 """The robot's measured configurations of the last seconds, by their stamps."""
 
 import math
-import struct
 import time
 from bisect import bisect_left
 from collections import deque
@@ -13,6 +12,7 @@ from clarke_core._model import Array
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
+from clarke_nodes._tasks.scene.cdr import Cursor
 
 _KEPT = 10.0  # s. A stamp that is farther off is of another clock.
 _JITTER = 0.02  # s by which a camera's stamp may be off, either way.
@@ -58,6 +58,5 @@ class ShapeHistory:
 
 
 def _seconds(data: bytes) -> float:
-    """CDR has four bytes that tell the byte order, and then the header's stamp."""
-    seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, 4)
-    return float(seconds + nanoseconds / 1e9)
+    stamp = Cursor(data)
+    return stamp.number("i") + stamp.number() / 1e9
