@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -79,10 +80,11 @@ class SimulatedTrackerNode(RobotNode):
 
     def _on_transforms(self, stamps: Stamps) -> None:
         """Another tracker sends the marker's frame too, or has fixed it to a frame of its own."""
-        with self._frames.listener.reading() as buffer:
-            parents = buffer.ancestors(self._frame)[1:2]
-        is_foreign = any(child == self._frame and at not in self._sent for child, at in stamps)
-        self._is_replaced |= is_foreign or parents not in ([], [self._parent])
+        self._is_replaced |= any(
+            frame == self._frame and t not in self._sent for frame, t in stamps
+        )
+        with self._frames.listener.reading() as buffer, suppress(ClarkeError):
+            self._is_replaced |= buffer.ancestors(self._frame)[1:2] not in ([], [self._parent])
 
     @property
     def _parent(self) -> str:

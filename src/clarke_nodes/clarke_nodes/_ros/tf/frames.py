@@ -39,11 +39,8 @@ class Frames:
         self.timeout = max(_TIMEOUT, robot.safety.timeout or 0.0)
         self.listener, self._node = TransformListener(node, self.timeout), node
         self._file, self._file_base = robot, base_pose(robot.base)
-        self._placed, self._begun, self._has_warned = (
-            (robot, self._file_base),
-            time.monotonic(),
-            False,
-        )
+        self._placed = robot, self._file_base
+        self._begun, self._has_warned, self._has_arm = time.monotonic(), False, False
 
     @classmethod
     def declare(cls, node: RobotNode) -> "Frames":
@@ -60,7 +57,10 @@ class Frames:
     @property
     def follows_arm(self) -> bool:
         """Whether TF has ever placed the base in the world."""
-        return self.is_mounted and self._connects(self.world, self.base_link)
+        if self.is_mounted and not self._has_arm:
+            with suppress(ClarkeError):  # A loop in TF, of which a lookup tells.
+                self._has_arm = self._connects(self.world, self.base_link)
+        return self._has_arm
 
     @property
     def robot(self) -> Robot:

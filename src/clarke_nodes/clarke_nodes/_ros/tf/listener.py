@@ -1,5 +1,6 @@
 """Keeps what comes on /tf and /tf_static."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -86,7 +87,7 @@ class TransformListener:
         while self._unread:
             data, arrival = self._unread.popleft()
             for link, stamp in self._add(deserialize_message(data, TFMessage), is_static=False):
-                newest, then = self._newest.get(link.child, (-1, arrival))
+                newest, then = self._newest.get(link.child, (-math.inf, arrival))
                 if stamp < newest and arrival - then > self._timeout:  # Its clock has begun anew.
                     link.forget_after(stamp)
                 if stamp == link.stamps[-1] != newest:
