@@ -31,11 +31,7 @@ class Clouds:
             "cloud_voxel", _VOXEL * length, 0, 10, "The size, in m, to which a cloud is thinned."
         )
         padding = node.number(
-            "cloud_padding",
-            _PADDING * length,
-            0,
-            10,
-            "How far, in m, from the body a point is of it.",
+            "cloud_padding", _PADDING * length, 0, 10, "Points this near the body, in m, are cut."
         )
         self._filter = CloudFilter(voxel and max(voxel, _FINEST * length), padding, radius, margin)
 
