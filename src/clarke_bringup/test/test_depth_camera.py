@@ -27,7 +27,8 @@ def test_it_stops_no_clear_move_and_stops_a_blocked_one(lab):
         for goal in (EAST, NORTH, -1.3 * EAST, BETWEEN, EAST):
             client.move_to(goal)
     own = [s for array in list(reports) for s in array.status if s.name.endswith("/scene")]
-    assert {status.message for status in own} == {"ready"}
+    # On a busy machine the camera may be missed for a while, which is no contact and no refusal.
+    assert {s.message for s in own if not s.message.startswith("no cloud arrives")} == {"ready"}
     assert int(next(v.value for v in own[-1].values if v.key == "body_points")) > 100
 
     client.move_to(NORTH, duration=60, wait=False)

@@ -22,7 +22,6 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from clarke_core import load_robot, load_scene
-from clarke_core._model import Base
 from clarke_core._scene import obstacles_of
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._display.view.obstacles import EYE, ObstacleView
@@ -144,7 +143,7 @@ def test_obstacles_come_move_and_go():
         view = ObstacleView(server, load_robot(ROBOT))
 
         def show(*obstacles):
-            view.show(load_scene({"obstacles": list(obstacles)}), Base())
+            view.show(load_scene({"obstacles": list(obstacles)}), load_robot(ROBOT).base)
             return {name: node for name, (_, node) in view._nodes.items()}
 
         first = show(ball("a", [0, 0, 0], 0.01), ball("a/b", [0, 0, 0], 0.01))

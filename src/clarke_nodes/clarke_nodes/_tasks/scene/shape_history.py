@@ -4,6 +4,8 @@ import math
 import time
 from bisect import bisect_left
 from collections import deque
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from rclpy.serialization import deserialize_message
@@ -15,7 +17,7 @@ from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._tasks.scene.cdr import Cursor
 
 _KEPT = 10.0  # s. A stamp that is farther off is of another clock.
-_JITTER = 0.02  # s by which a camera's stamp may be off, either way.
+_JITTER = 0.03  # s by which a camera's stamp may be off, either way.
 _LATENCY = 0.2  # s by which a cloud without a usable stamp may be old.
 _WAIT = 0.05  # s for the measurement of a stamp, if the cloud has overtaken it.
 _SHAPES = 5
@@ -28,7 +30,8 @@ class ShapeHistory:
     def __init__(self, node: RobotNode) -> None:
         self._dof = node.robot.dof
         self._motions: deque[bytes] = deque(maxlen=_MOST_KEPT)
-        topics.MOTION.subscribe_raw(node, self._add)
+        # A stall of this process must leave no gap.
+        replace(topics.MOTION, depth=_MOST_KEPT).subscribe_raw(node, self._add)
 
     def around(self, stamp: int, since: float) -> Array:
         """Return the shapes (n, dof) that a cloud may show. It came at the monotonic `since`."""
@@ -41,12 +44,16 @@ class ShapeHistory:
         is_dated = stamp and -_LATENCY < newest - seconds < _KEPT
         span = (seconds - _JITTER, seconds + _JITTER) if is_dated else (newest - _LATENCY, newest)
         first, last = (bisect_left(motions, then, key=_seconds) for then in span)
-        places = np.linspace(max(first - 1, 0), min(last, len(motions) - 1), _SHAPES).round()
-        found = (deserialize_message(motions[int(i)], MotionStatus) for i in places)
-        shapes = np.reshape(
-            [m.measured for m in found if len(m.measured) == self._dof], (-1, self._dof)
-        )
-        return np.unique(shapes[np.isfinite(shapes).all(axis=1)], axis=0)
+        near = list(islice(motions, max(first - 1, 0), last + 1))
+        rows = [
+            [_seconds(data), *deserialize_message(data, MotionStatus).measured] for data in near
+        ]
+        usable = [row for row in rows if len(row) == 1 + self._dof and np.isfinite(row).all()]
+        if not usable:
+            return np.zeros((0, self._dof))
+        stamps, *columns = np.transpose(usable)
+        shapes = [np.interp(np.linspace(*span, _SHAPES), stamps, column) for column in columns]
+        return np.unique(np.transpose(shapes), axis=0)
 
     def _newest(self) -> float:
         return _seconds(motions[-1]) if (motions := self._motions) else math.inf
