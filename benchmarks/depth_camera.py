@@ -10,7 +10,6 @@ from array import array
 from collections import deque
 
 import numpy as np
-import rclpy
 from geometry_msgs.msg import PointStamped
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
@@ -23,7 +22,7 @@ from clarke_core._model import Array, body_radius, total_length
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import fill_transforms, transforms_message
-from clarke_nodes._ros.running import make_executor
+from clarke_nodes._ros.running import make_executor, ros_session
 from clarke_nodes._ros.tracker_input import read_point
 
 BALL_GOAL = topics.Topic("ball", PointStamped, latched=True)
@@ -127,9 +126,11 @@ class DepthCamera:
 
 
 if __name__ == "__main__":
-    rclpy.init()
-    camera, executor = Node("camera"), make_executor()
-    DepthCamera(camera, load_robot(sys.argv[1]))
-    executor.add_node(camera)
-    while rclpy.ok():
-        executor.spin_once(timeout_sec=0.1)
+    with ros_session() as signals:
+        camera, executor = Node("camera"), make_executor()
+        DepthCamera(camera, load_robot(sys.argv[1]))
+        executor.add_node(camera)
+        while not signals:
+            executor.spin_once(timeout_sec=0.1)
+        executor.shutdown()
+        camera.destroy_node()

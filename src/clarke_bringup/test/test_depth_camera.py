@@ -19,8 +19,7 @@ def test_it_stops_no_clear_move_and_stops_a_blocked_one(lab):
     client, probe, scenes = lab.client(timeout=300), lab.probe(), []
     SceneCopy(probe.node, lambda scene: scenes.append(scene.names))
     watch, reports = Watch(probe, lab.robot), probe.record(topics.DIAGNOSTICS)
-    camera = lab.python(str(CAMERA), lab.file)
-    lab.callback(camera.kill)
+    lab.python(str(CAMERA), lab.file)
     balls = probe.publisher(topics.Topic("ball", PointStamped, latched=True))
     until(lambda: ("cloud",) in scenes)
     while len(scenes) < 100:

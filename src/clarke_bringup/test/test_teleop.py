@@ -172,7 +172,9 @@ class Terminal(contextlib.AbstractContextManager):
         self.mode, self._shown = termios.tcgetattr(self.line), b""
         command = [executable("clarke_nodes", "clarke-client"), "--namespace", namespace, "teleop"]
         ends = dict.fromkeys(("stdin", "stdout", "stderr"), self.line)
-        self.process = subprocess.Popen(["setsid", "--ctty", *command], **ends)
+        self.process = subprocess.Popen(
+            ["setsid", "--ctty", *command], env=os.environ | {"PYTHONFAULTHANDLER": "1"}, **ends
+        )
         os.set_blocking(self.keys, False)
 
     def type(self, text):
@@ -189,6 +191,11 @@ class Terminal(contextlib.AbstractContextManager):
         self._shown = self._shown.split(text.encode(), 1)[1]
 
     def __exit__(self, *_):
+        if self.process.poll() is None:  # Show where it hangs.
+            self.process.send_signal(signal.SIGABRT)
+            with contextlib.suppress(subprocess.TimeoutExpired, OSError):
+                self.process.wait(10)
+                print(os.read(self.keys, 65536).decode(errors="replace"))
         self.process.kill()
         self.process.wait()
         os.close(self.keys)

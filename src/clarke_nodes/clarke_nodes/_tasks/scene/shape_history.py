@@ -1,6 +1,5 @@
 """The robot's measured configurations of the last seconds, by their stamps."""
 
-import math
 import time
 from bisect import bisect_left
 from collections import deque
@@ -20,6 +19,7 @@ _KEPT = 10.0  # s. A stamp that is farther off is of another clock.
 _JITTER = 0.03  # s by which a camera's stamp may be off, either way.
 _LATENCY = 0.2  # s by which a cloud without a usable stamp may be old.
 _WAIT = 0.05  # s for the measurement of a stamp, if the cloud has overtaken it.
+_FIRST_WAIT = 1.0  # s for any measurement, without which the body would count as an obstacle.
 _SHAPES = 5
 _MOST_KEPT = 1000
 
@@ -36,7 +36,7 @@ class ShapeHistory:
     def around(self, stamp: int, since: float) -> Array:
         """Return the shapes (n, dof) that a cloud may show. It came at the monotonic `since`."""
         seconds = stamp / 1e9
-        while time.monotonic() < since + _WAIT and 0 < seconds - self._newest() < _WAIT:
+        while time.monotonic() < since + self._patience(seconds):
             time.sleep(0.002)
         if not (motions := self._motions.copy()):
             return np.zeros((0, self._dof))
@@ -55,11 +55,15 @@ class ShapeHistory:
         shapes = [np.interp(np.linspace(*span, _SHAPES), stamps, column) for column in columns]
         return np.unique(np.transpose(shapes), axis=0)
 
-    def _newest(self) -> float:
-        return _seconds(motions[-1]) if (motions := self._motions) else math.inf
+    def _patience(self, seconds: float) -> float:
+        if not (motions := self._motions):
+            return _FIRST_WAIT
+        return _WAIT * (0 < seconds - _seconds(motions[-1]) < _KEPT)
 
     def _add(self, data: bytes) -> None:
-        if self._motions and _seconds(data) < self._newest():  # The clock has begun anew.
+        if self._motions and _seconds(data) < _seconds(
+            self._motions[-1]
+        ):  # The clock has begun anew.
             self._motions = deque(maxlen=self._motions.maxlen)
         self._motions.append(data)
 
