@@ -1,5 +1,6 @@
 """A depth camera's cloud as it comes: 640 × 480 at 30 Hz, with the moving robot in it."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,8 @@ def test_it_stops_no_clear_move_and_stops_a_blocked_one(lab):
     client, probe, scenes = lab.client(timeout=300), lab.probe(), []
     SceneCopy(probe.node, lambda scene: scenes.append(scene.names))
     watch, reports = Watch(probe, lab.robot), probe.record(topics.DIAGNOSTICS)
-    lab.python(str(CAMERA), lab.file)
+    # The scene node yields to other tests. A camera that did not would then outrun it for good.
+    os.setpriority(os.PRIO_PROCESS, lab.python(str(CAMERA), lab.file).pid, os.nice(0) + 6)
     balls = probe.publisher(topics.Topic("ball", PointStamped, latched=True))
     until(lambda: ("cloud",) in scenes)
     while len(scenes) < 100:
