@@ -39,11 +39,13 @@ class Clouds:
         """Return the contents with the serialised cloud, which came at `since`, in force."""
         header, columns = read_cloud(data)
         stamp, frames = nanoseconds(header.stamp), self._frames
+        deadline = since + frames.timeout
         camera, base = patiently(
-            lambda: (frames.in_world(header.frame_id, stamp), frames.base(stamp)),
-            since + frames.timeout,
+            lambda: (frames.in_world(header.frame_id, stamp), frames.base(stamp)), deadline
         )
-        capture = Capture(columns, camera, base, frames.robot, self._history.around(stamp, since))
+        capture = Capture(
+            columns, camera, base, frames.robot, self._history.around(stamp, deadline)
+        )
         return self._with_capture(capture, base[:3, 3], contents)
 
     def is_outrun(self, contents: Contents) -> bool:

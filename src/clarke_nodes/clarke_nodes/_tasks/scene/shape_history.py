@@ -1,5 +1,6 @@
 """The robot's measured configurations of the last seconds, by their stamps."""
 
+import math
 import time
 from bisect import bisect_left
 from collections import deque
@@ -18,8 +19,6 @@ from clarke_nodes._tasks.scene.cdr import Cursor
 _KEPT = 10.0  # s. A stamp that is farther off is of another clock.
 _JITTER = 0.03  # s by which a camera's stamp may be off, either way.
 _LATENCY = 0.2  # s by which a cloud without a usable stamp may be old.
-_WAIT = 0.05  # s for the measurement of a stamp, if the cloud has overtaken it.
-_FIRST_WAIT = 1.0  # s for any measurement, without which the body would count as an obstacle.
 _SHAPES = 5
 _MOST_KEPT = 1000
 
@@ -28,21 +27,22 @@ class ShapeHistory:
     """Any thread may ask it. The messages stay serialised, since few are ever looked at."""
 
     def __init__(self, node: RobotNode) -> None:
-        self._dof = node.robot.dof
+        self._dof, self._clock = node.robot.dof, node.get_clock()
         self._motions: deque[bytes] = deque(maxlen=_MOST_KEPT)
         # A stall of this process must leave no gap.
         replace(topics.MOTION, depth=_MOST_KEPT).subscribe_raw(node, self._add)
 
-    def around(self, stamp: int, since: float) -> Array:
-        """Return the shapes (n, dof) that a cloud may show. It came at the monotonic `since`."""
-        seconds = stamp / 1e9
-        while time.monotonic() < since + self._patience(seconds):
+    def around(self, stamp: int, deadline: float) -> Array:
+        """Return the shapes (n, dof) that a cloud may show.
+
+        A cloud can overtake the measurements, which are awaited until the monotonic `deadline`.
+        """
+        seconds, now = stamp / 1e9, self._clock.now().nanoseconds / 1e9
+        is_dated = stamp and -_LATENCY < now - seconds < _KEPT
+        span = (seconds - _JITTER, seconds + _JITTER) if is_dated else (now - _LATENCY, now)
+        while time.monotonic() < deadline and self._newest() < span[1] - _JITTER:
             time.sleep(0.002)
-        if not (motions := self._motions.copy()):
-            return np.zeros((0, self._dof))
-        newest = _seconds(motions[-1])
-        is_dated = stamp and -_LATENCY < newest - seconds < _KEPT
-        span = (seconds - _JITTER, seconds + _JITTER) if is_dated else (newest - _LATENCY, newest)
+        motions = self._motions.copy()
         first, last = (bisect_left(motions, then, key=_seconds) for then in span)
         near = list(islice(motions, max(first - 1, 0), last + 1))
         rows = [
@@ -55,10 +55,8 @@ class ShapeHistory:
         shapes = [np.interp(np.linspace(*span, _SHAPES), stamps, column) for column in columns]
         return np.unique(np.transpose(shapes), axis=0)
 
-    def _patience(self, seconds: float) -> float:
-        if not (motions := self._motions):
-            return _FIRST_WAIT
-        return _WAIT * (0 < seconds - _seconds(motions[-1]) < _KEPT)
+    def _newest(self) -> float:
+        return _seconds(motions[-1]) if (motions := self._motions) else -math.inf
 
     def _add(self, data: bytes) -> None:
         if self._motions and _seconds(data) < _seconds(
