@@ -56,6 +56,8 @@ class Renderer:
         errors = random.normal(0, _NOISE * self._length, (7, HEIGHT, WIDTH))
         errors[random.random(errors.shape) < _HOLES] = np.nan
         self._noise = itertools.cycle([(e, self._points(self._table + e)) for e in errors])
+        for _ in range(10):  # Loading the compiled kinematics later would make a cloud seconds old.
+            self.render(np.zeros(robot.dof), None, np.empty((HEIGHT, WIDTH, 4), np.float32))
 
     def render(self, q: Array, ball: Array | None, image: Array) -> None:
         """Fill `image` (HEIGHT, WIDTH, 4) with x, y, z and a colour."""

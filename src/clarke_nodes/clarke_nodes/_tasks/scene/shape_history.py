@@ -59,9 +59,7 @@ class ShapeHistory:
         return _seconds(motions[-1]) if (motions := self._motions) else -math.inf
 
     def _add(self, data: bytes) -> None:
-        if self._motions and _seconds(data) < _seconds(
-            self._motions[-1]
-        ):  # The clock has begun anew.
+        if _seconds(data) < self._newest():  # The clock has begun anew.
             self._motions = deque(maxlen=self._motions.maxlen)
         self._motions.append(data)
 
