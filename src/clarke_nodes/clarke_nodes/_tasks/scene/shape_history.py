@@ -52,7 +52,8 @@ class ShapeHistory:
         if not usable:
             return np.zeros((0, self._dof))
         stamps, *columns = np.transpose(usable)
-        shapes = [np.interp(np.linspace(*span, _SHAPES), stamps, column) for column in columns]
+        times = np.linspace(span[0], span[1], _SHAPES)
+        shapes = [np.interp(times, stamps, column) for column in columns]
         return np.unique(np.transpose(shapes), axis=0)
 
     def _newest(self) -> float:
