@@ -64,7 +64,6 @@ def in_turns(path, joint_times, joints, tip_times, tips, header="time,a,b,c,x,y,
 
 def write_bag(path, joints, trackers, storage="MCAP", compression=None):
     """`joints` has names and positions by topic, at FAST. `trackers` has positions, at SLOW."""
-    rosbag2 = pytest.importorskip("rosbags.rosbag2")
     typesys = pytest.importorskip("rosbags.typesys")
     store = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
     make = {name.rpartition("/")[2]: kind for name, kind in store.types.items()}
@@ -86,6 +85,12 @@ def write_bag(path, joints, trackers, storage="MCAP", compression=None):
             kind, value = ("Pose", pose) if topic.endswith("pose") else ("Point", point)
             # It is recorded late, and only its stamp is right.
             messages.append((time + 0.3, topic, make[f"{kind}Stamped"](header(time), value)))
+    return write_messages(path, messages, store, storage, compression)
+
+
+def write_messages(path, messages, store, storage="MCAP", compression=None):
+    """Write rows of time, topic and message as a bag, in the order of their times."""
+    rosbag2 = pytest.importorskip("rosbags.rosbag2")
     writer = rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
     if compression:
         writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)

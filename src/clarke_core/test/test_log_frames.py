@@ -2,13 +2,25 @@
 
 import numpy as np
 import pytest
-from lab_logs import ABC, EPOCH, FAST, ROBOT, SLOW, command, misses, motion, read, write
+from lab_logs import (
+    ABC,
+    EPOCH,
+    FAST,
+    ROBOT,
+    SLOW,
+    command,
+    misses,
+    motion,
+    read,
+    write,
+    write_messages,
+)
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from clarke_core import ClarkeError, load_robot
 
-rosbag2 = pytest.importorskip("rosbags.rosbag2")
+pytest.importorskip("rosbags.rosbag2")
 typesys = pytest.importorskip("rosbags.typesys")
 STORE = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
 MAKE = {name.rpartition("/")[2]: kind for name, kind in STORE.types.items()}
@@ -65,13 +77,7 @@ def write_bag(path, links, topics=(), has_joints=True):
                 header(time, frame), MAKE["Pose"](*parts("Point", matrix))
             )
             messages.append((time, topic, message))
-    with rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin.MCAP) as bag:
-        kinds = {topic: message.__msgtype__ for _, topic, message in messages}
-        channels = {t: bag.add_connection(t, kind, typestore=STORE) for t, kind in kinds.items()}
-        for time, topic, message in sorted(messages, key=lambda own: own[0]):
-            data = STORE.serialize_cdr(message, kinds[topic])
-            bag.write(channels[topic], round(1e9 * (EPOCH + time)), data)
-    return path
+    return write_messages(path, messages, STORE)
 
 
 @pytest.fixture
