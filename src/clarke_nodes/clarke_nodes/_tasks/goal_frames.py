@@ -20,7 +20,9 @@ def locate_frame(frames: Frames, frame: str, stamp: int = 0) -> tuple[str, Array
     frame = frame.removeprefix("/")
     if frame == frames.world or frame not in ("", *frames.own):
         return WORLD, frames.in_world(frame, stamp)
-    return "", frames.listener.lookup(frames.base_link, frame, stamp) if frame else np.eye(4)
+    if frame in ("", frames.base_link):  # A first lookup has the node read all of /tf from then on.
+        return "", np.eye(4)
+    return "", frames.listener.lookup(frames.base_link, frame, stamp)
 
 
 def moved_target(pose: Array, tip: TipTarget) -> TipTarget:
