@@ -11,8 +11,7 @@ from clarke_core._logs.bag_frames import BagFrames
 from clarke_core._logs.lost import is_even
 from clarke_core._logs.measures import Measured, Report
 from clarke_core._model import Array
-
-_WORLD = "world"
+from clarke_core._transforms import WORLD
 
 
 def in_world(groups: list[Measured], world: str | None, report: Report) -> list[Measured]:
@@ -40,9 +39,9 @@ class _Placer:
     def __init__(self, bag: Bag, first: str, world: str | None, report: Report) -> None:
         self._bag, self._tf, self._report = bag, bag.frames, report
         self._is_chosen = bool(world)
-        way = self._tf.buffer.ancestors(first or _WORLD)
-        self._world = world or (_WORLD if self._tf.buffer.connects(_WORLD, way[0]) else way[-1])
-        if self._world != _WORLD and self._world in self._tf.buffer.frames:
+        way = self._tf.buffer.ancestors(first or WORLD)
+        self._world = world or (WORLD if self._tf.buffer.connects(WORLD, way[0]) else way[-1])
+        if self._world != WORLD and self._world in self._tf.buffer.frames:
             report(f"the frame {self._world!r} is taken as the world")
         self._base = _carried_base(self._tf, self._world, report)
         self._rest: Array | None = None

@@ -1,12 +1,19 @@
 """The tree of frames that TF describes, for nodes and for bags."""
 
-from clarke_core._transforms.buffer import FRAME_RULE, FRAME_SYNTAX, TransformBuffer, as_frame
+from clarke_core._transforms.buffer import (
+    FRAME_RULE,
+    FRAME_SYNTAX,
+    WORLD,
+    TransformBuffer,
+    as_frame,
+)
 from clarke_core._transforms.link import Link, PendingTransform
 from clarke_core._transforms.measuring import begins_the_model, measured_link
 
 __all__ = [
     "FRAME_RULE",
     "FRAME_SYNTAX",
+    "WORLD",
     "Link",
     "PendingTransform",
     "TransformBuffer",

@@ -14,6 +14,7 @@ from clarke_core._errors import ClarkeError, unknown
 from clarke_core._model import Array
 from clarke_core._transforms.link import Link, PendingTransform
 
+WORLD = "world"  # The default of world_frame. Messages may use this name, whatever that says.
 FRAME_SYNTAX, FRAME_RULE = r"[^\s/]\S{0,199}", "a TF frame's name, without spaces or a leading /"
 
 _IDENTITY: Pose = (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0)

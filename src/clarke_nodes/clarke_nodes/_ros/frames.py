@@ -9,11 +9,10 @@ from tf2_msgs.msg import TFMessage
 
 from clarke_core import Robot
 from clarke_core._arcs import Pose
+from clarke_core._transforms import WORLD as WORLD
 from clarke_core._urdf import check_prefix
 from clarke_nodes._ros.messages import write_pose
 from clarke_nodes._ros.node import RobotNode
-
-WORLD = "world"  # Goals may use this name, whatever the parameter world_frame says.
 
 
 def declare_world(node: RobotNode) -> str:
