@@ -9,9 +9,9 @@ import numpy as np
 from measure import CONFIG, table
 
 from clarke_core import Calibration, Robot, calibrate, decode, load_robot, sample
-from clarke_core._calibration import MODELS, predict_tips
-from clarke_core._model import Array, offsets, pretensions
-from clarke_core._tracking import calibration_pattern
+from clarke_core._control.tracking import calibration_pattern
+from clarke_core._estimation.calibration import MODELS, predict_tips
+from clarke_core._robot import Array, offsets, pretensions
 
 DRAWN, BUILT = (
     load_robot(CONFIG / f"{name}.yaml") for name in ("tracked_arm", "tracked_arm_built")

@@ -20,8 +20,8 @@ from measure import PAPER_ROBOT, duration, table, verdict
 from rclpy.node import Node
 
 from clarke_core import Scene, load_robot, sample
-from clarke_core._model import total_length
-from clarke_core._scene import obstacles_of, sizes
+from clarke_core._planning.scene import obstacles_of, sizes
+from clarke_core._robot import total_length
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds

@@ -6,7 +6,7 @@ from scene_problems import BODY_RADIUS, Problem
 from scipy.spatial.transform import Rotation
 
 from clarke_core import backbone
-from clarke_core._model import Array, total_length
+from clarke_core._robot import Array, total_length
 
 _SPACING = 1e-3  # m
 

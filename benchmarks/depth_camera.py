@@ -17,8 +17,8 @@ from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
 from clarke_core import Robot, backbone, load_robot
-from clarke_core._arcs import to_poses
-from clarke_core._model import Array, body_radius, total_length
+from clarke_core._models.arcs import to_poses
+from clarke_core._robot import Array, body_radius, total_length
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import fill_transforms, transforms_message

@@ -8,8 +8,8 @@ import numpy as np
 from measure import duration, table
 
 from clarke_core import clearance, load_robot, load_scene, sample
-from clarke_core._model import Array
-from clarke_core._scene import MAX_POINTS, circle, skin, sphere
+from clarke_core._planning.scene import MAX_POINTS, circle, skin, sphere
+from clarke_core._robot import Array
 
 ROBOT = load_robot({"segments": [{"length": 0.1, "joints": 3, "radius": 0.004}]})
 PLACE = np.array([0.0113, 0.0071, 0.0533])

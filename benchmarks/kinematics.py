@@ -13,7 +13,7 @@ import soromox_robot as peer
 from measure import PAPER_ROBOT, gain_row, side_by_side, table
 
 from clarke_core import Robot, backbone, forward_kinematics, load_robot, sample, tip_jacobian
-from clarke_core._model import Array
+from clarke_core._robot import Array
 
 ROBOT = load_robot(PAPER_ROBOT)
 BATCH = 100_000

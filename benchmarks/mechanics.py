@@ -14,7 +14,7 @@ import scaling
 from measure import CONFIG, duration, gain_row, side_by_side, table, verdict
 
 from clarke_core import Robot, decode, equilibrium, forward_kinematics, load_robot, sample, solve_ik
-from clarke_core._calibration import predict_tips
+from clarke_core._estimation.calibration import predict_tips
 
 FITTED, HEAVY = (load_robot(CONFIG / f"{name}.yaml") for name in ("fitted_tendon", "heavy_arm"))
 

@@ -6,7 +6,7 @@ import numpy as np
 from measure import CONFIG, PAPER_ROBOT, gain_row, table, verdict
 
 from clarke_core import load_robot, plan_move, sample
-from clarke_core._runs import random_moves, simulate, summarise
+from clarke_core._control.runs import random_moves, simulate, summarise
 
 ROBOT = load_robot(PAPER_ROBOT)
 

@@ -21,9 +21,9 @@ from clarke_core import (
     sample,
     solve_ik,
 )
-from clarke_core._avoidance import Finder
-from clarke_core._collision import Checker
-from clarke_core._model import Array
+from clarke_core._planning.collision import Checker
+from clarke_core._planning.search import Finder
+from clarke_core._robot import Array
 
 SEEDS = range(3)
 Result = TypeVar("Result")

@@ -9,8 +9,8 @@ import numpy as np
 from ompl import base, geometric, util
 
 from clarke_core import Robot, Scene
-from clarke_core._collision import Checker, arc_map, measure, register_formulas
-from clarke_core._model import Array
+from clarke_core._planning.collision import Checker, arc_map, measure, register_formulas
+from clarke_core._robot import Array
 
 util.setLogLevel(util.LOG_NONE)
 util.RNG.setSeed(1)

@@ -9,7 +9,8 @@ from measure import CONFIG, PAPER_ROBOT, duration, table
 from samplers import LIMIT, SAMPLERS
 
 from clarke_core import load_robot, plan_move, sample
-from clarke_core._plots import (
+from clarke_core._control.runs import Run, random_moves, simulate, summarise
+from clarke_core._tools.plots import (
     coordinates_figure,
     grid,
     joints_figure,
@@ -19,7 +20,6 @@ from clarke_core._plots import (
     shape_figure,
     tracking_figure,
 )
-from clarke_core._runs import Run, random_moves, simulate, summarise
 
 
 def sampling(folder: Path, count: int) -> None:

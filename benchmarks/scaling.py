@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from measure import side_by_side, table, verdict
 
 from clarke_core import Robot, decode, encode, forward_kinematics, load_robot, plan_move, sample
-from clarke_core._runs import simulate
+from clarke_core._control.runs import simulate
 
 Work = Callable[[], object]
 

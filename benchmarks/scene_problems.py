@@ -11,7 +11,7 @@ import yaml
 from measure import PAPER_ROBOT
 
 from clarke_core import Robot, Scene, backbone, clearance, load_robot, load_scene, sample
-from clarke_core._model import Array
+from clarke_core._robot import Array
 
 BODY_RADIUS = 0.012
 

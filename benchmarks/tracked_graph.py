@@ -17,7 +17,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from trajectory_msgs.msg import JointTrajectory
 
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes import Client
 from clarke_nodes._ros import topics

@@ -12,10 +12,10 @@ from measure import CONFIG, table, verdict
 from tracked_graph import NAMESPACE, Observer, tracked_graph
 
 from clarke_core import ClarkeError, decode, load_robot, sample
-from clarke_core._files import save_robot
-from clarke_core._model import Array
-from clarke_core._motion import even_path
-from clarke_core._tracking import TrueRobot
+from clarke_core._control.tracking import TrueRobot
+from clarke_core._formats.files import save_robot
+from clarke_core._planning.trajectories import even_path
+from clarke_core._robot import Array
 from clarke_nodes import Client
 
 TOLERANCE = 5e-4  # m

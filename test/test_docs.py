@@ -12,7 +12,7 @@ import clarke_core
 from clarke_bringup._graph import find_robot, find_scene
 from clarke_core import __all__ as public
 from clarke_core import clearance, load_robot, load_scene
-from clarke_core._files import json_schema, scene_schema
+from clarke_core._formats.files import json_schema, scene_schema
 from clarke_nodes._ros import topics
 
 

@@ -14,8 +14,8 @@ from terminals import documented, terminal
 
 from clarke_bringup._graph import find_robot
 from clarke_core import ClarkeError, decode, load_robot
-from clarke_core._cli.main import main
-from clarke_core._plant import actuator_map
+from clarke_core._control.plant import actuator_map
+from clarke_core._tools.cli.main import main
 from clarke_interfaces.srv import ForwardKinematics
 from clarke_nodes._ros import topics
 

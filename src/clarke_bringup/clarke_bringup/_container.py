@@ -9,7 +9,7 @@ from rclpy.parameter import Parameter
 
 from clarke_bringup._graph import NodeSpec
 from clarke_core import ClarkeError
-from clarke_core._shell import BAD_INPUT, INTERRUPTED, Parser, report_errors
+from clarke_core._tools.shell import BAD_INPUT, INTERRUPTED, Parser, report_errors
 from clarke_nodes._executables import node_class
 from clarke_nodes._ros.errors import refusals
 from clarke_nodes._ros.node import RobotNode

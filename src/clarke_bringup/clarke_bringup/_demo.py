@@ -11,9 +11,9 @@ from clarke_bringup._graph import NodeSpec, build_graph
 from clarke_bringup._recorder import Recorder
 from clarke_bringup._runner import add_graph_options, graph_options, start_graph
 from clarke_core import ClarkeError
-from clarke_core._cli import add_run_options, check_folder, report
-from clarke_core._files import read_scene
-from clarke_core._shell import Parser, Progress, report_errors
+from clarke_core._formats.files import read_scene
+from clarke_core._tools.cli import add_run_options, check_folder, report
+from clarke_core._tools.shell import Parser, Progress, report_errors
 from clarke_nodes._ros.running import spin
 
 

@@ -8,14 +8,14 @@ from typing import Any
 from ament_index_python.packages import get_package_share_directory
 
 from clarke_core import ClarkeError, Robot, load_robot
-from clarke_core._control import control_loop
+from clarke_core._control.law import control_loop
+from clarke_core._control.teleop import load_mapping
+from clarke_core._control.tracking import check_truth
 from clarke_core._errors import unknown
-from clarke_core._files import read_scene
-from clarke_core._shipped import find_file
-from clarke_core._teleop import load_mapping
-from clarke_core._tracking import check_truth
-from clarke_core._transforms import as_frame
-from clarke_core._urdf import check_prefix
+from clarke_core._formats.files import read_scene
+from clarke_core._formats.transforms import as_frame
+from clarke_core._formats.urdf import check_prefix
+from clarke_core._tools.shipped import find_file
 from clarke_nodes._display.view.server import check_server
 from clarke_nodes._ros.frames import WORLD
 

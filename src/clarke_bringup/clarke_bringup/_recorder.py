@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._model import Array
-from clarke_core._runs import Recording
+from clarke_core._control.runs import Recording
+from clarke_core._robot import Array
 from clarke_interfaces.msg import ClarkeSetpoint, MotionStatus, PlantStatus, Tick
 from clarke_nodes._coordination.planner_poll import NO_RANDOM_GOAL
 from clarke_nodes._ros import topics

@@ -12,7 +12,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from clarke_bringup._graph import Options
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._errors import unknown
-from clarke_core._urdf import MOCK_PLUGIN, Plugin, controller_names, to_controllers, to_urdf
+from clarke_core._formats.urdf import MOCK_PLUGIN, Plugin, controller_names, to_controllers, to_urdf
 from clarke_nodes._ros.transport import udp_only_variables
 
 PACKAGES = (

@@ -14,8 +14,8 @@ from clarke_bringup._container import create_node
 from clarke_bringup._graph import NodeSpec, Options, check_view, find_robot, find_scene, plant_of
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
-from clarke_core._shell import INTERRUPTED, compile_notice, warn, whole_number
-from clarke_core._tracking import PHYSICS
+from clarke_core._control.tracking import PHYSICS
+from clarke_core._tools.shell import INTERRUPTED, compile_notice, warn, whole_number
 from clarke_nodes._ros.errors import refusals
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.running import ros_session

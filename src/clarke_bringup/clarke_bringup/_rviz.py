@@ -14,8 +14,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 from clarke_bringup._graph import Options, share_file
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._errors import rounded
-from clarke_core._model import longest_lengths
-from clarke_core._urdf import to_urdf
+from clarke_core._formats.urdf import to_urdf
+from clarke_core._robot import longest_lengths
 
 _PUBLISHER = "robot_state_publisher"
 

@@ -9,7 +9,7 @@ from clarke_bringup._graph import Options, build_graph, find_pad, plant_of
 from clarke_bringup._network import describe_network, network_warnings
 from clarke_bringup._runner import add_graph_options, graph_options, start_graph
 from clarke_core import load_robot
-from clarke_core._shell import Parser, report_errors, warn
+from clarke_core._tools.shell import Parser, report_errors, warn
 from clarke_nodes._ros.running import spin
 
 

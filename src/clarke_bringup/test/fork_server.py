@@ -23,7 +23,7 @@ PRELOADED = [
     "concurrent.futures.thread",
     "importlib.metadata",
     "numpy.random",
-    *(f"clarke_core.{name}" for name in ("_files", "_plant", "_runs", "_shell")),
+    *(f"clarke_core.{name}" for name in ("_formats.files", "_control.runs", "_tools.shell")),
     *(f"clarke_interfaces.{name}" for name in ("action", "msg", "srv")),
     *(
         f"{name}_msgs.msg"

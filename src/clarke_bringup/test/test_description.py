@@ -14,7 +14,7 @@ from std_msgs.msg import String
 
 from clarke_bringup._graph import find_robot, share_file
 from clarke_core import load_robot
-from clarke_core._urdf import Plugin, chain_names, to_controllers, to_urdf
+from clarke_core._formats.urdf import Plugin, chain_names, to_controllers, to_urdf
 from clarke_nodes._ros import topics
 
 PLACED = QUICK | {"base": {"position": [0, 0, 1]}, "simulation": {"noise": 1e-4}}

@@ -12,7 +12,7 @@ from test_graph import xyz
 
 from clarke_bringup._graph import Options, build_graph, processes
 from clarke_core import equilibrium, forward_kinematics, sample
-from clarke_core._model import pretensions
+from clarke_core._robot import pretensions
 from clarke_nodes._ros import topics
 
 

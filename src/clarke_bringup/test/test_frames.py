@@ -12,7 +12,7 @@ from tracking import BENT, PLACED
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError, forward_kinematics
-from clarke_core._scene import find_obstacle
+from clarke_core._planning.scene import find_obstacle
 from clarke_interfaces.srv import InverseKinematics, PlanPath
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import pose_message, read_path, target_message

@@ -9,8 +9,8 @@ from harness import QUICK, until, without_figures
 from tracking import TRACKED, Tracked
 
 from clarke_core import ClarkeError, clearance, encode, forward_kinematics, load_robot, load_scene
-from clarke_core._arcs import base_pose
-from clarke_core._tracking import Marker
+from clarke_core._control.tracking import Marker
+from clarke_core._models.arcs import base_pose
 from clarke_nodes._ros import topics
 
 

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 from tracking import PLACED, Tracked
 
 from clarke_core import clearance, encode, load_scene
-from clarke_core._tracking import calibration_pattern, is_steady, mean_quaternion
+from clarke_core._control.tracking import calibration_pattern, is_steady, mean_quaternion
 
 SHIFTED = PLACED | {
     "segments": [s | {"offsets": [0.001, 0, 0], "pretension": 0.002} for s in PLACED["segments"]]

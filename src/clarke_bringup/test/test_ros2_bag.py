@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from tf2_msgs.msg import TFMessage
 
 from clarke_core import load_robot
-from clarke_core._cli.main import main
+from clarke_core._tools.cli.main import main
 from clarke_nodes._ros import topics
 
 pytestmark = needs("ros2bag", "rosbag2_transport")

@@ -14,7 +14,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError, load_scene
-from clarke_core._scene import find_obstacle, obstacles_of, pack_layout
+from clarke_core._planning.scene import find_obstacle, obstacles_of, pack_layout
 from clarke_interfaces.srv import ChangeScene
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.shared_scene import SceneCopy

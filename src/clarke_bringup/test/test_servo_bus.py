@@ -18,7 +18,7 @@ from servo_emulator import (
 )
 
 from clarke_core import ClarkeError
-from clarke_core._plant import servo_bus
+from clarke_core._control.plant import servo_bus
 from clarke_nodes._plants.dynamixel import bus, registers, servos
 
 

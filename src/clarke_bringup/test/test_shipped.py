@@ -7,7 +7,7 @@ import pytest
 from harness import executable, until
 
 from clarke_bringup._graph import share_file
-from clarke_core._cli.main import main
+from clarke_core._tools.cli.main import main
 from clarke_nodes._ros import topics
 
 
@@ -23,7 +23,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 def test_each_command_gets_the_shipped_file(command, monkeypatch):
     name, *rest = command.split()
     given = []
-    module = importlib.import_module(f"clarke_core._cli.{name}")
+    module = importlib.import_module(f"clarke_core._tools.cli.{name}")
     monkeypatch.setattr(module, "run", lambda arguments: given.append(arguments.robot) or 0)
     assert main([name, "heavy_arm", *rest]) == 0
     assert given == [share_file("config", "heavy_arm.yaml")]

@@ -7,7 +7,7 @@ from harness import QUICK, Lab, until
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, forward_kinematics
-from clarke_core._arcs import about
+from clarke_core._models.arcs import about
 from clarke_interfaces.srv import InverseKinematics
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import pose_message, target_message

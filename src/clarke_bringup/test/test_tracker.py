@@ -15,8 +15,8 @@ from tracking import BENT, PLACED, TRACKED, Tracked
 
 from clarke_bringup._graph import Options, build_graph
 from clarke_core import ClarkeError, forward_kinematics
-from clarke_core._model import actuation
-from clarke_core._tracking import Marker
+from clarke_core._control.tracking import Marker
+from clarke_core._robot import actuation
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._ros import topics

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from tracking import BENT, TRACKED, Tracked
 
 from clarke_core import clearance, load_scene
-from clarke_core._tracking import Marker
+from clarke_core._control.tracking import Marker
 from clarke_interfaces.msg import TrackerStatus
 from clarke_nodes._ros import topics
 

@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 from tracking import BENT, TRACKED, Tracked
 
 from clarke_core import ClarkeError
-from clarke_core._tracking import Marker
+from clarke_core._control.tracking import Marker
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, pose_message
 

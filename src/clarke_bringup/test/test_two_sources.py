@@ -10,7 +10,7 @@ from harness import until, until_at
 from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError, load_robot
-from clarke_core._cli.main import main
+from clarke_core._tools.cli.main import main
 from clarke_nodes._ros import topics
 
 MOTOR = "segment_2_joint_1"

@@ -22,7 +22,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 from clarke_core import load_robot, load_scene
-from clarke_core._scene import obstacles_of
+from clarke_core._planning.scene import obstacles_of
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._display.view.obstacles import EYE, ObstacleView
 from clarke_nodes._display.view.picking import pick

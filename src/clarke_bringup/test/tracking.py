@@ -4,7 +4,7 @@ import numpy as np
 from harness import QUICK, TIMEOUT, until
 
 from clarke_core import decode, load_robot
-from clarke_core._tracking import TrueRobot
+from clarke_core._control.tracking import TrueRobot
 from clarke_interfaces.srv import InjectFault, InverseKinematics
 from clarke_nodes._ros import topics
 

@@ -48,4 +48,4 @@ def clarke() -> int:
     is_graph = len(sys.argv) > 1 and sys.argv[1] in GRAPH_COMMANDS
     if is_graph and all(map(importlib.util.find_spec, ("clarke_bringup", "rclpy"))):
         return start(f"clarke_bringup._{sys.argv.pop(1)}")
-    return start("clarke_core._cli.main")
+    return start("clarke_core._tools.cli.main")

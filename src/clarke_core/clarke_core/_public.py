@@ -1,12 +1,12 @@
 """The public names, which `clarke_core` hands out."""
 
-from clarke_core._avoidance import plan_move, solve_ik
-from clarke_core._calibration import Calibration, calibrate
-from clarke_core._collision import clearance
-from clarke_core._control import Controller
+from clarke_core._control.law import Controller
+from clarke_core._control.plant import Guard, GuardState
+from clarke_core._control.runs import Run, simulate
 from clarke_core._errors import ClarkeError, ClarkeWarning
-from clarke_core._files import load_robot, load_scene, save_robot
-from clarke_core._kinematics import (
+from clarke_core._estimation.calibration import Calibration, calibrate
+from clarke_core._formats.files import load_robot, load_scene, save_robot
+from clarke_core._models import (
     IKResult,
     backbone,
     forward_kinematics,
@@ -14,8 +14,12 @@ from clarke_core._kinematics import (
     segment_ik,
     tip_jacobian,
 )
-from clarke_core._mechanics import Equilibrium, Load, equilibrium
-from clarke_core._model import (
+from clarke_core._models.rod import Equilibrium, Load, equilibrium
+from clarke_core._planning.collision import clearance
+from clarke_core._planning.scene import Scene
+from clarke_core._planning.search import plan_move, solve_ik
+from clarke_core._planning.trajectories import Move, plan_joint_move, plan_line, retarget
+from clarke_core._robot import (
     Robot,
     Segment,
     clarke_matrix,
@@ -32,10 +36,6 @@ from clarke_core._model import (
     transfer,
     virtual_displacement,
 )
-from clarke_core._motion import Move, plan_joint_move, plan_line, retarget
-from clarke_core._plant import Guard, GuardState
-from clarke_core._runs import Run, simulate
-from clarke_core._scene import Scene
 
 __all__ = [
     "Calibration",

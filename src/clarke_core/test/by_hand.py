@@ -7,9 +7,7 @@ import numpy as np
 from robots import paper_robot
 
 from clarke_core import forward_kinematics
-from clarke_core._model import home
-from clarke_core._motion import TipJog, cut, jog, redirect, rest
-from clarke_core._teleop import (
+from clarke_core._control.teleop import (
     PERIOD,
     Goal,
     Pad,
@@ -18,6 +16,8 @@ from clarke_core._teleop import (
     Twist,
     load_mapping,
 )
+from clarke_core._planning.trajectories import TipJog, cut, jog, redirect, rest
+from clarke_core._robot import home
 
 MAPPING = load_mapping(Path(__file__).parent / "formats/v1/pad.yaml")
 BUTTONS = {"home": 0, "stop": 1, "previous": 2, "next": 3, "dead_man": 4, "resume": 7, "twist": 9}

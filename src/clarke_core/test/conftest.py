@@ -3,14 +3,14 @@ from pathlib import Path
 
 import pytest
 
-from clarke_core._avoidance import finder
-from clarke_core._collision import backend as collision
-from clarke_core._kinematics import backend
-from clarke_core._mechanics.backend import kernel
+from clarke_core._models import backend
+from clarke_core._models.rod.backend import kernel
+from clarke_core._planning.collision import backend as collision
+from clarke_core._planning.search import paths
 
 
 def _forget_kernels():
-    for cached in (backend.compiled, kernel, collision.kernel, finder._kernels):
+    for cached in (backend.compiled, kernel, collision.kernel, paths._kernels):
         cached.cache_clear()
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from clarke_core._files import read_scene
-from clarke_core._scene import obstacles_of
+from clarke_core._formats.files import read_scene
+from clarke_core._planning.scene import obstacles_of
 
 VTP = Path(__file__).parent / "vtp"
 # An L of area 3 and perimeter 8, drawn out by 3. A fan from its first corner would cross the notch.

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from clarke_core import decode, load_robot, save_robot
-from clarke_core._calibration import predict_tips
-from clarke_core._cli.main import main
-from clarke_core._logs import Request, read_tracked
+from clarke_core._estimation.calibration import predict_tips
+from clarke_core._formats.logs import Request, read_tracked
+from clarke_core._tools.cli.main import main
 
 SEGMENT = {"length": 0.1, "joints": 3, "radius": 0.005}
 ROBOT = load_robot({"segments": [SEGMENT]})

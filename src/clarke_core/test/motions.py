@@ -4,9 +4,9 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from clarke_core import decode
-from clarke_core._model.actuators import actuation
-from clarke_core._model.workspace import clamp
-from clarke_core._motion.trajectory import Trajectory
+from clarke_core._planning.trajectories.trajectory import Trajectory
+from clarke_core._robot.actuators import actuation
+from clarke_core._robot.limits import clamp
 
 
 def grid(move, count=3001):

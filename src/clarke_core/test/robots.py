@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from clarke_core import load_robot
-from clarke_core._model import Stiffness
+from clarke_core._robot import Stiffness
 
 PAPER_SEGMENT = {"length": 0.07, "joints": 5, "radius": 0.01, "max_bend": "120 deg"}
 

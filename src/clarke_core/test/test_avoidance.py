@@ -11,7 +11,7 @@ from scenes import BLOCK, ball, blocked_problem, dense, needs_numba, room_among_
 
 import clarke_core
 from clarke_core import ClarkeError, clearance, forward_kinematics, sample, solve_ik
-from clarke_core._motion import blended_move
+from clarke_core._planning.trajectories import blended_move
 
 ROBOT = paper_robot()
 plan_move = partial(clarke_core.plan_move, budget=300)  # So that no search is cut short by load.

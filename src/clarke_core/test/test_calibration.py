@@ -14,8 +14,8 @@ from clarke_core import (
     sample,
     save_robot,
 )
-from clarke_core._calibration.prediction import predict_tips
-from clarke_core._cli.main import main
+from clarke_core._estimation.calibration.prediction import predict_tips
+from clarke_core._tools.cli.main import main
 
 
 def make_log(seed, joints, routing, rows=400, **sampling):

@@ -7,15 +7,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 from clarke_core import calibrate, decode, load_robot, sample, save_robot
-from clarke_core._calibration import predict_tips
-from clarke_core._calibration.coverage import covered_shares
-from clarke_core._calibration.elastic.parameters import Parameters
-from clarke_core._calibration.elastic.problem import Problem
-from clarke_core._calibration.log import as_log
-from clarke_core._calibration.poses import pose_numbers
-from clarke_core._calibration.validation import held_out_error
-from clarke_core._cli.main import main
-from clarke_core._model import offsets, pretensions
+from clarke_core._estimation.calibration import predict_tips
+from clarke_core._estimation.calibration.coverage import covered_shares
+from clarke_core._estimation.calibration.elastic.parameters import Parameters
+from clarke_core._estimation.calibration.elastic.problem import Problem
+from clarke_core._estimation.calibration.log import as_log
+from clarke_core._estimation.calibration.poses import pose_numbers
+from clarke_core._estimation.calibration.validation import held_out_error
+from clarke_core._robot import offsets, pretensions
+from clarke_core._tools.cli.main import main
 
 NOISE = 1e-4  # m, on each axis.
 

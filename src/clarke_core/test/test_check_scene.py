@@ -8,7 +8,7 @@ import yaml
 from meshes import box, globe, mesh, tube, upright
 from scenes import ball
 
-from clarke_core._cli.main import main
+from clarke_core._tools.cli.main import main
 
 ROBOT = {"segments": [{"length": 0.1, "joints": 3, "radius": 0.004, "body_radius": 0.005}]}
 

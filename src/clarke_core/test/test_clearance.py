@@ -7,9 +7,9 @@ from robots import elastic_robot, one_segment, paper_robot, random_robot
 from scenes import BLOCK, ball, cube_mesh, needs_numba, radii_of, scene_of, spheres
 
 from clarke_core import ClarkeError, clearance, load_robot, sample
-from clarke_core._arcs import base_pose
-from clarke_core._collision import Checker
-from clarke_core._model import Base
+from clarke_core._models.arcs import base_pose
+from clarke_core._planning.collision import Checker
+from clarke_core._robot import Base
 
 EMPTY = scene_of()
 ROBOTS = [*map(random_robot, range(4)), elastic_robot(keys={"mass": 0.03}, gravity=[9.81, 0, 0])]

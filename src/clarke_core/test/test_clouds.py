@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 from scipy.spatial import KDTree
 
 from clarke_core import ClarkeError, backbone, load_robot
-from clarke_core._arcs import base_pose
-from clarke_core._clouds import Capture, CloudFilter
-from clarke_core._model import Base
+from clarke_core._models.arcs import base_pose
+from clarke_core._planning.clouds import Capture, CloudFilter
+from clarke_core._robot import Base
 
 SEGMENT = {"length": 0.1, "joints": 3, "radius": 0.005, "body_radius": 0.008, "max_bend": 3.1}
 ROBOT = load_robot({"segments": [SEGMENT, SEGMENT | {"extension": [0, 0.05]}]})

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from clarke_core import __version__, load_robot
-from clarke_core._cli.main import COMMANDS, main
+from clarke_core._tools.cli.main import COMMANDS, main
 
 V1 = Path(__file__).parent / "formats/v1"
 draws = pytest.mark.skipif(not importlib.util.find_spec("matplotlib"), reason="needs matplotlib")

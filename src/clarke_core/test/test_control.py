@@ -3,14 +3,14 @@ import pytest
 from robots import paper_robot, random_robot
 
 from clarke_core import ClarkeError
-from clarke_core._control.law import ControlLaw
-from clarke_core._control.loop import control_loop
-from clarke_core._control.stability import largest_pole, tolerated_delay
-from clarke_core._control.tuning import propose_gains
-from clarke_core._files.gains import with_gains
-from clarke_core._model.settings import Gains
-from clarke_core._runs.pipeline import random_moves, simulate
-from clarke_core._runs.record import summarise
+from clarke_core._control.law.loop import control_loop
+from clarke_core._control.law.pid import ControlLaw
+from clarke_core._control.law.stability import largest_pole, tolerated_delay
+from clarke_core._control.law.tuning import propose_gains
+from clarke_core._control.runs.pipeline import random_moves, simulate
+from clarke_core._control.runs.record import summarise
+from clarke_core._formats.files.gains import with_gains
+from clarke_core._robot.settings import Gains
 
 (SEGMENT,) = paper_robot(1).segments
 REST = np.zeros(2)

@@ -6,7 +6,7 @@ from test_correction import ARRIVED, BENT, FAILED, WRONG, settled, true_point
 from tracked import NOMINAL, RATE, Rig, unstamped
 
 from clarke_core import decode, load_robot, plan_move
-from clarke_core._tracking import Marker, SimulatedTracker, TrackerWatch
+from clarke_core._control.tracking import Marker, SimulatedTracker, TrackerWatch
 
 PATIENT = NOMINAL | {"tracker": {"noise": 1e-4, "timeout": 2}}
 ASIDE = np.array([0.003, -0.004, 0.0])

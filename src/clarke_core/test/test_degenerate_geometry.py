@@ -8,7 +8,7 @@ from robots import one_segment
 from scenes import scene_of
 
 from clarke_core import clearance
-from clarke_core._collision import trees
+from clarke_core._planning.collision import trees
 
 ROBOT, COUNT = one_segment(joints=3, body_radius=0.004), 20_000
 PLACE = np.array([0.0113, 0.0071, 0.0533])

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from robots import paper_robot
 
 from clarke_core import decode
-from clarke_core._plant.guard import GuardState, PlantGuard
+from clarke_core._control.plant.guard import GuardState, PlantGuard
 
 ROBOT = paper_robot(1, hardware={"driver": "ros2_control", "defaults": {"travel": [-0.05, 0.05]}})
 STEP = 2e-4  # The default rate limit: two ticks at the velocity limit.

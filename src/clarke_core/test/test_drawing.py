@@ -7,8 +7,8 @@ from robots import random_robot
 from scipy.spatial.transform import Rotation
 
 from clarke_core import sample
-from clarke_core._arcs import compose, to_matrices, to_quaternions
-from clarke_core._kinematics import NO_STATIONS, draw, on_arrays, segment_ends
+from clarke_core._models import NO_STATIONS, draw, on_arrays, segment_ends
+from clarke_core._models.arcs import compose, to_matrices, to_quaternions
 
 
 @pytest.mark.parametrize("seed", range(6))

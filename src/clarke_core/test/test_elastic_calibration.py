@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from clarke_core import ClarkeError, calibrate, decode, equilibrium, load_robot, sample, save_robot
-from clarke_core._arcs import base_pose
-from clarke_core._calibration import predict_tips
-from clarke_core._cli.main import main
+from clarke_core._estimation.calibration import predict_tips
+from clarke_core._models.arcs import base_pose
+from clarke_core._tools.cli.main import main
 
 pytest.importorskip("numba")
 NOISE = 2e-4  # m, on each axis.

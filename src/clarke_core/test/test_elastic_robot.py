@@ -21,9 +21,9 @@ from clarke_core import (
     solve_ik,
     tip_jacobian,
 )
-from clarke_core._cli.main import main
-from clarke_core._mechanics import commanded, survey, taut_pretension, with_pretension
-from clarke_core._motion import jog_velocity
+from clarke_core._models.rod import commanded, survey, taut_pretension, with_pretension
+from clarke_core._planning.trajectories import jog_velocity
+from clarke_core._tools.cli.main import main
 
 WEIGHTS = np.random.default_rng(0).normal(0, 0.02, (3, 14)).tolist()
 WALL = {"gravity": [0, 0, -9.81], "base": {"rotation": [0, "90 deg", 0]}}

@@ -5,7 +5,7 @@ from robots import one_segment, paper_robot, random_robot
 from scipy.linalg import expm
 
 from clarke_core import ClarkeError, backbone, forward_kinematics, sample, tip_jacobian
-from clarke_core._kinematics.drawing import draw
+from clarke_core._models.drawing import draw
 
 pytestmark = pytest.mark.usefixtures("either_backend")
 TINY = [0, 1e-12, -1e-12, 1e-8, -1e-8, 1e-4, -1e-4]

@@ -20,7 +20,7 @@ from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, load_scene
 from clarke_core._errors import ClarkeWarning
-from clarke_core._shell import report_errors
+from clarke_core._tools.shell import report_errors
 
 OBJ = lines(PRISM, "v ") + lines([[i + 1 for i in polygon] for polygon in POLYGONS], "f ")
 OFF = "OFF\n12 8 0\n" + lines(PRISM) + lines([len(polygon), *polygon] for polygon in POLYGONS)

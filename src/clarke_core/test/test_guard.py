@@ -4,14 +4,14 @@ from numpy.testing import assert_allclose
 from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import ClarkeError, decode, load_robot, sample
-from clarke_core._control.loop import control_loop
-from clarke_core._model.transform import unroute
-from clarke_core._plant.gearing import actuator_map
-from clarke_core._plant.guard import GuardState, PlantGuard
-from clarke_core._plant.guard_limits import thresholds
-from clarke_core._plant.monitor import Monitor
-from clarke_core._plant.simulator import SimulatedActuators
-from clarke_core._runs.pipeline import random_moves, simulate
+from clarke_core._control.law.loop import control_loop
+from clarke_core._control.plant.gearing import actuator_map
+from clarke_core._control.plant.guard import GuardState, PlantGuard
+from clarke_core._control.plant.guard_limits import thresholds
+from clarke_core._control.plant.monitor import Monitor
+from clarke_core._control.plant.simulator import SimulatedActuators
+from clarke_core._control.runs.pipeline import random_moves, simulate
+from clarke_core._robot.transform import unroute
 
 HARDWARE = {"driver": "ros2_control", "defaults": {"travel": [-0.02, 0.02]}}
 ROBOT = paper_robot(1, hardware=HARDWARE)

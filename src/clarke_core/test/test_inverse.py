@@ -12,7 +12,7 @@ from clarke_core import (
     segment_ik,
     solve_ik,
 )
-from clarke_core._model.workspace import check_limits
+from clarke_core._robot.limits import check_limits
 
 
 @pytest.mark.parametrize("kind", ["position", "direction", "pose"])

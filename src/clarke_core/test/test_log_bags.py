@@ -10,7 +10,7 @@ import pytest
 from lab_logs import ABC, FAST, ROBOT, SLOW, command, misses, motion, read, write_bag
 
 from clarke_core import ClarkeError
-from clarke_core._logs import Request, read_joints
+from clarke_core._formats.logs import Request, read_joints
 
 JOINTS = motion(FAST)[0]
 

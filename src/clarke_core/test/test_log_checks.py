@@ -6,10 +6,10 @@ from lab_logs import ROBOT, SEGMENT, command, motion, read, write
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, calibrate, decode, load_robot, sample
-from clarke_core._calibration import check_replay, predict_tips
-from clarke_core._calibration.sizes import check_calibration
-from clarke_core._logs import lost_points
-from clarke_core._model import to_actuators
+from clarke_core._estimation.calibration import check_replay, predict_tips
+from clarke_core._estimation.calibration.sizes import check_calibration
+from clarke_core._formats.logs import lost_points
+from clarke_core._robot import to_actuators
 
 TIMES = np.arange(100) * 0.2
 HEADER = "a,b,c,tip_x,tip_y,tip_z"

@@ -24,7 +24,7 @@ from lab_logs import (
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, load_robot
-from clarke_core._calibration import predict_tips
+from clarke_core._estimation.calibration import predict_tips
 
 
 def two_files(folder, joint_times, tip_times):

@@ -9,8 +9,8 @@ from lab_logs import FAST, ROBOT, SLOW, command, in_turns, misses, motion, read,
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, decode, load_robot, sample
-from clarke_core._calibration import predict_tips
-from clarke_core._model import pretensions
+from clarke_core._estimation.calibration import predict_tips
+from clarke_core._robot import pretensions
 
 NINE = [f"m{i}" for i in range(9)]
 ELASTIC = {

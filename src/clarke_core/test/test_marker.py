@@ -7,11 +7,17 @@ from scipy.spatial.transform import Rotation
 from tracked import NOMINAL
 
 from clarke_core import ClarkeError, forward_kinematics, load_robot, sample
-from clarke_core._files import save_robot
-from clarke_core._kinematics import POSITION
-from clarke_core._model import check_limits
-from clarke_core._motion import GOAL_TOLERANCE, Tip, even_path, line_move, plan_tip_path
-from clarke_core._tracking import Marker, aim, calibration_pattern, read_deviation
+from clarke_core._control.tracking import Marker, aim, calibration_pattern, read_deviation
+from clarke_core._formats.files import save_robot
+from clarke_core._models import POSITION
+from clarke_core._planning.trajectories import (
+    GOAL_TOLERANCE,
+    Tip,
+    even_path,
+    line_move,
+    plan_tip_path,
+)
+from clarke_core._robot import check_limits
 
 THREE = NOMINAL | {"segments": NOMINAL["segments"][:1] * 3, "marker": [0.01, -0.005, 0.02]}
 ROBOT = load_robot({key: value for key, value in THREE.items() if key != "tracker"})

@@ -27,7 +27,7 @@ from clarke_core import (
     sample,
     solve_ik,
 )
-from clarke_core._collision import Checker
+from clarke_core._planning.collision import Checker
 
 BODY = 0.004
 SEGMENT = {"length": 0.1, "joints": 3, "radius": 0.004, "body_radius": BODY}

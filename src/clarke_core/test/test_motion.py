@@ -8,9 +8,9 @@ from robots import paper_robot, random_robot
 
 import clarke_core as clarke
 from clarke_core import ClarkeError, decode, plan_move, retarget, sample
-from clarke_core._model.workspace import clamp
-from clarke_core._motion.jogging import jog
-from clarke_core._motion.move import cut
+from clarke_core._planning.trajectories.jogging import jog
+from clarke_core._planning.trajectories.move import cut
+from clarke_core._robot.limits import clamp
 
 NO_RUCKIG = importlib.util.find_spec("ruckig") is None
 OPTIMAL = pytest.param("time_optimal", marks=pytest.mark.skipif(NO_RUCKIG, reason="needs ruckig"))

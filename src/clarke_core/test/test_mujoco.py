@@ -7,9 +7,9 @@ import pytest
 from robots import elastic_robot, random_robot
 
 from clarke_core import ClarkeError, Load, decode, equilibrium, sample
-from clarke_core._arcs import base_pose
-from clarke_core._model import Base, Stiffness, pretensions, total_length
-from clarke_core._physics import MujocoRobot, to_mjcf
+from clarke_core._models.arcs import base_pose
+from clarke_core._models.mujoco import MujocoRobot, to_mjcf
+from clarke_core._robot import Base, Stiffness, pretensions, total_length
 
 mujoco = pytest.importorskip("mujoco")
 

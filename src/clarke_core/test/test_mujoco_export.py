@@ -10,8 +10,8 @@ import pytest
 from robots import elastic_robot, paper_robot
 
 from clarke_core import ClarkeError, load_robot
-from clarke_core._cli.main import main
-from clarke_core._physics import check_mujoco, left_out, to_mjcf
+from clarke_core._models.mujoco import check_mujoco, left_out, to_mjcf
+from clarke_core._tools.cli.main import main
 
 IDEAL = "segments:\n- length: 0.1\n  joints: 3\n  radius: 0.008\n"
 ELASTIC = IDEAL + "  stiffness: {bending: 0.004, torsion: 0.003, joints: 3000}\n"
@@ -79,8 +79,8 @@ def test_the_check_names_what_is_missing(monkeypatch):
 
 
 def test_the_model_imports_neither_our_mechanics_nor_a_large_library():
-    code = "import sys, clarke_core._physics; print(*sys.modules)"
+    code = "import sys, clarke_core._models.mujoco; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert "clarke_core._physics.mjcf" in loaded
-    ours = {"clarke_core._mechanics", "clarke_core._kinematics"}
+    assert "clarke_core._models.mujoco.mjcf" in loaded
+    ours = {"clarke_core._models.rod", "clarke_core._models"}
     assert not loaded & {"mujoco", "numba", "scipy", *ours}

@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from robots import random_robot
 
 from clarke_core import load_robot, plan_move, sample
-from clarke_core._model import actuation, check_limits, clamp
-from clarke_core._motion import nudge, rest, with_room
-from clarke_core._motion.move import add, cut
+from clarke_core._planning.trajectories import nudge, rest, with_room
+from clarke_core._planning.trajectories.move import add, cut
+from clarke_core._robot import actuation, check_limits, clamp
 
 ROBOT = load_robot({"segments": [{"length": 0.1, "joints": 3, "radius": 0.01}] * 2})
 

@@ -54,7 +54,7 @@ def double(value):
 def start(tmp_path, monkeypatch):
     """Return a function that calls a kernel as a new program would, and tells if it was cached."""
     numba = pytest.importorskip("numba")
-    from clarke_core._jit.kernel_cache import cache_on_disk
+    from clarke_core._models.jit.kernel_cache import cache_on_disk
 
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))

@@ -9,12 +9,12 @@ from robots import paired_data
 from scenes import needs_numba
 
 from clarke_core import ClarkeError, calibrate, decode, forward_kinematics, load_robot, sample
-from clarke_core._calibration import predict_tips
-from clarke_core._cli.main import main
-from clarke_core._files import save_robot, write_csv
-from clarke_core._model import motor_joints, offsets, pretensions
-from clarke_core._physics import to_mjcf
-from clarke_core._plant import actuator_map
+from clarke_core._control.plant import actuator_map
+from clarke_core._estimation.calibration import predict_tips
+from clarke_core._formats.files import save_robot, write_csv
+from clarke_core._models.mujoco import to_mjcf
+from clarke_core._robot import motor_joints, offsets, pretensions
+from clarke_core._tools.cli.main import main
 
 ELASTIC = {"stiffness": {"bending": 0.004, "torsion": 0.003, "joints": 3000}, "max_bend": 1.2}
 BUILT = {"angles": [0.2, 1.65, 0.2 + np.pi, 1.65 + np.pi], "radius": [0.011, 0.009] * 2}

@@ -6,10 +6,7 @@ from numpy.testing import assert_allclose
 from robots import paired_data
 
 from clarke_core import ClarkeError, Guard, GuardState, decode, load_robot, sample
-from clarke_core._cli.main import main
-from clarke_core._files import save_robot
-from clarke_core._motion import plan_move
-from clarke_core._plant import (
+from clarke_core._control.plant import (
     PlantGuard,
     SimulatedActuators,
     actuator_map,
@@ -17,7 +14,10 @@ from clarke_core._plant import (
     driver_travel,
     thresholds,
 )
-from clarke_core._tracking import TrueRobot
+from clarke_core._control.tracking import TrueRobot
+from clarke_core._formats.files import save_robot
+from clarke_core._planning.trajectories import plan_move
+from clarke_core._tools.cli.main import main
 
 ELASTIC = {"stiffness": {"bending": 0.004, "torsion": 0.003, "joints": 3000}}
 

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from clarke_core import ClarkeError, load_robot, save_robot
-from clarke_core._cli.main import main
+from clarke_core._tools.cli.main import main
 
 ROBOT = """\
 segments: [{length: 0.1, joints: 3, radius: 0.008}]

@@ -8,9 +8,9 @@ from scenes import ball, blocked_problem, cube_mesh, dense, needs_numba, scene_o
 from scipy.spatial import cKDTree
 
 from clarke_core import clearance, forward_kinematics, plan_move, sample
-from clarke_core._avoidance import jog_share
-from clarke_core._collision import Checker
-from clarke_core._motion import brake_on_path, cut
+from clarke_core._planning.collision import Checker
+from clarke_core._planning.search import jog_share
+from clarke_core._planning.trajectories import brake_on_path, cut
 
 SAGGING = elastic_robot(keys={"mass": 0.04}, gravity=[9.81, 0, 0])
 

@@ -6,7 +6,7 @@ from robots import elastic_robot
 from scenes import ball, scene_of
 
 from clarke_core import ClarkeError, plan_move
-from clarke_core._collision import Checker
+from clarke_core._planning.collision import Checker
 
 ELASTIC = elastic_robot(1, keys={"body_radius": 0.01})
 AWAY = [-0.002, 0]

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import plan_move, retarget, sample
-from clarke_core._motion.jogging import jog
-from clarke_core._motion.move import cut
-from clarke_core._motion.retargeting import redirect
+from clarke_core._planning.trajectories.jogging import jog
+from clarke_core._planning.trajectories.move import cut
+from clarke_core._planning.trajectories.retargeting import redirect
 
 ROBOT = one_segment(joints=3, max_bend="120 deg")
 RIM = 0.01 * np.radians(120)

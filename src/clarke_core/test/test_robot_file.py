@@ -7,8 +7,8 @@ import yaml
 from robots import random_robot
 
 from clarke_core import ClarkeError, load_robot, save_robot
-from clarke_core._files.output import replacing
-from clarke_core._files.schema import json_schema
+from clarke_core._formats.files.output import replacing
+from clarke_core._formats.files.schema import json_schema
 
 V1 = Path(__file__).parent / "formats/v1"
 PLAIN = "segments:\n  - length: 0.07\n    joints: 5\n    radius: 0.001\n    max_bend: 120 deg\n"

@@ -4,7 +4,7 @@ from robots import one_segment, random_robot
 from scipy import stats
 
 from clarke_core import ClarkeError, sample, to_representation
-from clarke_core._model.workspace import check_limits
+from clarke_core._robot.limits import check_limits
 
 ROBOT = one_segment(joints=3, max_bend=2, extension=[-0.01, 0.03], twist=[0.2, 1])
 

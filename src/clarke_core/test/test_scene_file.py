@@ -8,9 +8,8 @@ import yaml
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, load_robot, load_scene, save_robot
-from clarke_core._files import scene_schema
-from clarke_core._model import body_radius
-from clarke_core._scene import (
+from clarke_core._formats.files import scene_schema
+from clarke_core._planning.scene import (
     geometries_of,
     obstacles_of,
     pack_geometries,
@@ -18,6 +17,7 @@ from clarke_core._scene import (
     unpack_geometries,
     unpack_layout,
 )
+from clarke_core._robot import body_radius
 
 V1 = Path(__file__).parent / "formats/v1/scene.yaml"
 BALL = "obstacles:\n  - shape: sphere\n    position: [0, 0, 0.1]\n    radius: 0.02\n"

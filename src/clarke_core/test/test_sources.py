@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from clarke_core import load_robot
-from clarke_core._plant import Sources
+from clarke_core._control.plant import Sources
 
 HARDWARE = {"driver": "ros2_control", "defaults": {"pulley_radius": 0.01, "direction": -1}}
 ROBOT = load_robot(

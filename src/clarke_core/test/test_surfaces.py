@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from clarke_core import load_scene
-from clarke_core._scene import Thinner, obstacles_of, sphere, surface
+from clarke_core._planning.scene import Thinner, obstacles_of, sphere, surface
 
 
 def obstacles(*listed):

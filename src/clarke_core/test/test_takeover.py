@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from robots import one_segment
 
 from clarke_core import plan_move
-from clarke_core._motion.move import cut, rest
-from clarke_core._motion.takeover import arrive, just_passed, merge
-from clarke_core._motion.trajectory import plan_trajectory
+from clarke_core._planning.trajectories.move import cut, rest
+from clarke_core._planning.trajectories.takeover import arrive, just_passed, merge
+from clarke_core._planning.trajectories.trajectory import plan_trajectory
 
 ROBOT = one_segment(joints=3)
 UNDER_WAY = cut(plan_move(ROBOT, [-0.01, 0], [0.01, 0], duration=15), 7.5, np.inf)  # 2.9 mm/s at 0

@@ -8,7 +8,7 @@ from by_hand import Bench, is_one_brake
 from robots import PAPER_SEGMENT, elastic_robot, paper_robot, random_robot
 
 from clarke_core import load_robot, sample
-from clarke_core._model import check_limits, home
+from clarke_core._robot import check_limits, home
 
 QUICK = {"limits": {"velocity": 0.05, "acceleration": 0.2}}
 RANGES = {"max_bend": "40 deg", "extension": [0, 0.02], "twist": [-0.5, 0.5]}

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from by_hand import Bench, is_one_brake, message
 
-from clarke_core._teleop import PERIOD, Keyboard, Twist
-from clarke_core._teleop.teleoperation import Rates
+from clarke_core._control.teleop import PERIOD, Keyboard, Twist
+from clarke_core._control.teleop.teleoperation import Rates
 
 PUSH = message("dead_man", x=1)
 

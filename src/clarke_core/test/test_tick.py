@@ -8,8 +8,10 @@ from numpy.testing import assert_allclose
 from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import decode, plan_move, sample
-from clarke_core._control import ControlLaw, gain_matrix
-from clarke_core._model import (
+from clarke_core._control.law import ControlLaw, gain_matrix
+from clarke_core._control.plant import SimulatedActuators
+from clarke_core._planning.trajectories.move import state_at
+from clarke_core._robot import (
     Gains,
     SegmentTransform,
     Transmission,
@@ -24,8 +26,6 @@ from clarke_core._model import (
     to_actuators,
     unroute,
 )
-from clarke_core._motion.move import state_at
-from clarke_core._plant import SimulatedActuators
 
 ROBOTS = [
     *(random_robot(seed) for seed in range(4)),

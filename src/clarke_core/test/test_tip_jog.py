@@ -9,7 +9,7 @@ from by_hand import Bench
 from robots import paper_robot
 
 from clarke_core import forward_kinematics
-from clarke_core._teleop import PERIOD, Keyboard, Speeds, Teleoperation
+from clarke_core._control.teleop import PERIOD, Keyboard, Speeds, Teleoperation
 
 BENT = [0.012, 0, -0.018, 0.002, 0.004, 0.012, 0.01, -0.01]
 

@@ -6,12 +6,12 @@ from numpy.testing import assert_allclose
 from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import ClarkeError, forward_kinematics, plan_line, sample, solve_ik, tip_jacobian
-from clarke_core._arcs import about, to_rotation_vectors
-from clarke_core._kinematics.inverse import search_space
-from clarke_core._model.robot import total_length
-from clarke_core._model.workspace import clamp
-from clarke_core._motion.tip_goal import reach
-from clarke_core._motion.tip_motion import jog_velocity
+from clarke_core._models.arcs import about, to_rotation_vectors
+from clarke_core._models.inverse import search_space
+from clarke_core._planning.trajectories.tip_goal import reach
+from clarke_core._planning.trajectories.tip_motion import jog_velocity
+from clarke_core._robot.limits import clamp
+from clarke_core._robot.robot import total_length
 
 SINGLE = one_segment(joints=3)
 ROBOTS = [SINGLE, paper_robot(2), paper_robot(4), *map(random_robot, (1, 4, 5, 8, 11))]

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import ClarkeError, plan_move, sample
-from clarke_core._motion.trajectory import plan_trajectory
+from clarke_core._planning.trajectories.trajectory import plan_trajectory
 
 ROBOT = one_segment(joints=3)
 TEN_SECONDS = np.linspace(0, 10, 1001)

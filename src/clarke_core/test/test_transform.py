@@ -5,8 +5,8 @@ from robots import one_segment, paper_robot, random_robot
 
 import clarke_core as clarke
 from clarke_core import ClarkeError, decode, encode, load_robot, sample
-from clarke_core._model.actuators import from_actuators, to_actuators
-from clarke_core._model.transform import route, unroute
+from clarke_core._robot.actuators import from_actuators, to_actuators
+from clarke_core._robot.transform import route, unroute
 
 SEEDS = range(12)
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation, Slerp
 
 from clarke_core import ClarkeError
-from clarke_core._transforms import PendingTransform, TransformBuffer
+from clarke_core._formats.transforms import PendingTransform, TransformBuffer
 
 SECOND = 10**9
 REST = (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0)

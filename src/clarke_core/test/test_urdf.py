@@ -15,9 +15,9 @@ from robots import elastic_robot, one_segment, random_robot
 from scipy.spatial.transform import Rotation
 
 from clarke_core import backbone, forward_kinematics, load_robot
-from clarke_core._kinematics import draw
-from clarke_core._model import Base, body_radius, clamp, total_length
-from clarke_core._urdf import Mounting, Plugin, chain_names, chain_positions, to_urdf
+from clarke_core._formats.urdf import Mounting, Plugin, chain_names, chain_positions, to_urdf
+from clarke_core._models import draw
+from clarke_core._robot import Base, body_radius, clamp, total_length
 
 SHIPPED = sorted(Path(__file__).parents[2].glob("clarke_bringup/config/*.yaml"))
 LONG = {"extension": [-0.08, 0.3], "twist": [-2 * math.pi, 2 * math.pi]}

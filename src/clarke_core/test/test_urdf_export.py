@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
-from clarke_core._cli.main import main
+from clarke_core._tools.cli.main import main
 
 SEGMENT = {"length": 0.1, "joints": 4, "radius": 0.008}
 MOTORS = [

@@ -5,9 +5,7 @@ import copy
 import numpy as np
 
 from clarke_core import decode, load_robot, plan_move
-from clarke_core._kinematics import POSITION
-from clarke_core._motion import GOAL_TOLERANCE, Timeline, line_move, nudge, with_room
-from clarke_core._tracking import (
+from clarke_core._control.tracking import (
     Correction,
     CorrectionState,
     Learner,
@@ -16,6 +14,8 @@ from clarke_core._tracking import (
     TrackerWatch,
     aim,
 )
+from clarke_core._models import POSITION
+from clarke_core._planning.trajectories import GOAL_TOLERANCE, Timeline, line_move, nudge, with_room
 
 RATE = 50
 NOMINAL = {

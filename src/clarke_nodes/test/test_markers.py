@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 from visualization_msgs.msg import MarkerArray
 
 from clarke_core import backbone, load_robot, sample
-from clarke_core._kinematics import draw
+from clarke_core._models import draw
 from clarke_nodes._display.markers import RobotMarkers
 
 

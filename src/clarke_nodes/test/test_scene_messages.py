@@ -11,9 +11,9 @@ from sensor_msgs.msg import PointCloud2, PointField
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError, load_scene
-from clarke_core._arcs import base_pose
-from clarke_core._model import Base
-from clarke_core._scene import obstacles_of
+from clarke_core._models.arcs import base_pose
+from clarke_core._planning.scene import obstacles_of
+from clarke_core._robot import Base
 from clarke_nodes._tasks.scene.contents import Contents
 from clarke_nodes._tasks.scene.markers import check_markers, with_frames_at, with_markers
 from clarke_nodes._tasks.scene.point_cloud import read_cloud

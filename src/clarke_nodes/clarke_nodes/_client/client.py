@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core import ClarkeError
-from clarke_core._model import as_finite
-from clarke_core._motion import GOAL_TOLERANCE, even_path
+from clarke_core._planning.trajectories import GOAL_TOLERANCE, even_path
+from clarke_core._robot import as_finite
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 from clarke_nodes._client.goals import MOVE_TIMEOUT, Goals

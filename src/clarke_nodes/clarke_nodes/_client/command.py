@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from clarke_core import ClarkeError
-from clarke_core._files import parse_quantity
-from clarke_core._shell import FAILED, Parser, numbers, report_errors, whole_number
-from clarke_core._tracking import POSES_A_SEGMENT
+from clarke_core._control.tracking import POSES_A_SEGMENT
+from clarke_core._formats.files import parse_quantity
+from clarke_core._tools.shell import FAILED, Parser, numbers, report_errors, whole_number
 from clarke_nodes._client.client import Client
 from clarke_nodes._client.obstacle_command import change_obstacle, configure_obstacle
 from clarke_nodes._client.recording import record

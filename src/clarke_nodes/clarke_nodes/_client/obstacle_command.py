@@ -2,8 +2,8 @@
 
 import argparse
 
-from clarke_core._files import parse_mapping
-from clarke_core._shell import numbers
+from clarke_core._formats.files import parse_mapping
+from clarke_core._tools.shell import numbers
 from clarke_nodes._client.client import Client
 
 

@@ -8,8 +8,14 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from clarke_core import ClarkeError, Scene
-from clarke_core._files import load_obstacle
-from clarke_core._scene import as_position, as_rotation, geometries_of, pack_geometries, pack_layout
+from clarke_core._formats.files import load_obstacle
+from clarke_core._planning.scene import (
+    as_position,
+    as_rotation,
+    geometries_of,
+    pack_geometries,
+    pack_layout,
+)
 from clarke_interfaces.srv import ChangeScene
 from clarke_nodes._client.link import Link, Steps
 

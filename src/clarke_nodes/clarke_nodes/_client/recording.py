@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from clarke_core import ClarkeError, Robot, plan_move
-from clarke_core._files import check_outputs, write_csv
-from clarke_core._model import (
+from clarke_core._control.tracking import POSES_A_SEGMENT, calibration_pattern
+from clarke_core._formats.files import check_outputs, write_csv
+from clarke_core._robot import (
     Array,
     actuated_joints,
     offsets,
@@ -19,8 +20,7 @@ from clarke_core._model import (
     to_actuators,
     total_length,
 )
-from clarke_core._shell import Progress
-from clarke_core._tracking import POSES_A_SEGMENT, calibration_pattern
+from clarke_core._tools.shell import Progress
 from clarke_nodes._client.client import Client
 from clarke_nodes._client.sampling import NoSample, Sample, TrackerFeed, sample_at_rest
 from clarke_nodes._client.tip_goals import read_setting

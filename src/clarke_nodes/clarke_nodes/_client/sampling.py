@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array
-from clarke_core._tracking import LEAST_SAMPLES, is_steady, lost_marker, mean_quaternion
+from clarke_core._control.tracking import LEAST_SAMPLES, is_steady, lost_marker, mean_quaternion
+from clarke_core._robot import Array
 from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._client.link import Link, Steps
 from clarke_nodes._client.tip_goals import Setting

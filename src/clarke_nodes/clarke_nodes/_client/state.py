@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import PlantStatus, TipTarget
 from clarke_nodes._client.link import Link, Steps
 from clarke_nodes._ros import topics

@@ -14,8 +14,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from clarke_core import ClarkeError
-from clarke_core._shell import INTERRUPTED
-from clarke_core._teleop import KEY_HELP, PERIOD, Controls, Keyboard, Speeds
+from clarke_core._control.teleop import KEY_HELP, PERIOD, Controls, Keyboard, Speeds
+from clarke_core._tools.shell import INTERRUPTED
 from clarke_nodes._client.client import Client
 from clarke_nodes._client.tip_goals import read_setting
 from clarke_nodes._ros.running import ros_session

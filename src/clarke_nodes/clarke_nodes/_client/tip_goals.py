@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from clarke_core import ClarkeError, Robot, load_robot
-from clarke_core._kinematics import Tolerance
-from clarke_core._model import Array, Base
-from clarke_core._motion import Effector, Tip, out_of_reach
-from clarke_core._tracking import Marker
+from clarke_core._control.tracking import Marker
+from clarke_core._models import Tolerance
+from clarke_core._planning.trajectories import Effector, Tip, out_of_reach
+from clarke_core._robot import Array, Base
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import Locate

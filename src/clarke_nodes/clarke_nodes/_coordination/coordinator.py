@@ -10,8 +10,8 @@ from rclpy.action.server import ServerGoalHandle
 from rclpy.executors import SingleThreadedExecutor
 
 from clarke_core import ClarkeError
-from clarke_core._model import as_finite, check_segment
-from clarke_core._plant import thresholds
+from clarke_core._control.plant import thresholds
+from clarke_core._robot import as_finite, check_segment
 from clarke_interfaces.msg import ClarkeCoordinates, MotionStatus, PlantStatus, Tick
 from clarke_nodes._coordination.dispatcher import Dispatcher
 from clarke_nodes._coordination.move_requests import GoalRequest, MoveRequest

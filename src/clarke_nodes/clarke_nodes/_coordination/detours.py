@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clarke_core import Move, Robot
-from clarke_core._model import Array
-from clarke_core._motion import Timeline
+from clarke_core._planning.trajectories import Timeline
+from clarke_core._robot import Array
 from clarke_interfaces.msg import MoveVerdict
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._coordination.move_requests import (

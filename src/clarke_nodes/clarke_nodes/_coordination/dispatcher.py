@@ -6,8 +6,8 @@ import numpy as np
 from rclpy.action.server import ServerGoalHandle
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array
-from clarke_core._plant import thresholds
+from clarke_core._control.plant import thresholds
+from clarke_core._robot import Array
 from clarke_interfaces.msg import PlantStatus, Tick
 from clarke_nodes._coordination.detours import DetourRequest
 from clarke_nodes._coordination.goal_monitor import GoalMonitor

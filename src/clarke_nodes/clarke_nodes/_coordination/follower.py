@@ -6,8 +6,8 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError, encode, load_robot, transfer
-from clarke_core._kinematics import search_space
-from clarke_core._model import Array, as_joints, clamp
+from clarke_core._models import search_space
+from clarke_core._robot import Array, as_joints, clamp
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode

@@ -7,10 +7,10 @@ import numpy as np
 from rclpy.action.server import ServerGoalHandle
 
 from clarke_core import Robot, encode
-from clarke_core._control import control_loop
-from clarke_core._model import actuation
-from clarke_core._motion import Timeline
-from clarke_core._plant import thresholds
+from clarke_core._control.law import control_loop
+from clarke_core._control.plant import thresholds
+from clarke_core._planning.trajectories import Timeline
+from clarke_core._robot import actuation
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Tick
 from clarke_nodes._ros.background import BackgroundQueue

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array
-from clarke_core._motion import Timeline
+from clarke_core._planning.trajectories import Timeline
+from clarke_core._robot import Array
 from clarke_interfaces.msg import MarkerMove, PlantStatus, Tick, TrackerStatus
 from clarke_nodes._coordination.move_requests import Aim, MoveRequest, NudgeRequest
 from clarke_nodes._ros import topics

@@ -8,7 +8,7 @@ from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
 
 from clarke_core import Move
-from clarke_core._motion import columns
+from clarke_core._planning.trajectories import columns
 from clarke_interfaces.msg import SegmentTrajectory, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.background import BackgroundQueue, Job

@@ -11,8 +11,7 @@ import numpy as np
 from rclpy.action.server import ServerGoalHandle
 
 from clarke_core import Move, Robot
-from clarke_core._model import Array
-from clarke_core._motion import (
+from clarke_core._planning.trajectories import (
     Timeline,
     arrive,
     brake,
@@ -24,6 +23,7 @@ from clarke_core._motion import (
     nudge,
     redirect,
 )
+from clarke_core._robot import Array
 from clarke_interfaces.msg import TipTarget
 from clarke_nodes._coordination.path_client import PathClient
 

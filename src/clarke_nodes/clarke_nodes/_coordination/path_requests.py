@@ -10,8 +10,8 @@ from rclpy.task import Future
 from trajectory_msgs.msg import JointTrajectory
 
 from clarke_core import ClarkeError, Move, Robot
-from clarke_core._model import Array
-from clarke_core._motion import Timeline, join, just_passed, merge, redirect
+from clarke_core._planning.trajectories import Timeline, join, just_passed, merge, redirect
+from clarke_core._robot import Array
 from clarke_interfaces.srv import Locate, PlanPath
 from clarke_nodes._coordination.move_requests import Aim, MoveRequest, Plan, join_remarks
 from clarke_nodes._coordination.path_client import PathClient

@@ -5,7 +5,7 @@ from typing import Any
 from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
 
-from clarke_core._model import random_goals
+from clarke_core._robot import random_goals
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import coordinates_message
 from clarke_nodes._ros.node import SegmentNode

@@ -3,7 +3,7 @@
 import numpy as np
 from std_msgs.msg import Header
 
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 

@@ -7,8 +7,14 @@ from rclpy.duration import Duration
 from trajectory_msgs.msg import JointTrajectory
 
 from clarke_core import ClarkeError, encode
-from clarke_core._model import as_configuration, as_duration, as_joints
-from clarke_core._motion import AT_ONCE, as_goal, check_rest, envelope, significant_rates
+from clarke_core._planning.trajectories import (
+    AT_ONCE,
+    as_goal,
+    check_rest,
+    envelope,
+    significant_rates,
+)
+from clarke_core._robot import as_configuration, as_duration, as_joints
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration, MarkerGoal
 from clarke_interfaces.srv import PlanPath

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from clarke_core import Move
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import MoveCheck, MoveVerdict, SceneStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.liveliness import dead_node

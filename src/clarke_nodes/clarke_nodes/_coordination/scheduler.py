@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._motion import Timeline
-from clarke_core._plant import check_travel, thresholds
+from clarke_core._control.plant import check_travel, thresholds
+from clarke_core._planning.trajectories import Timeline
 from clarke_interfaces.msg import MoveCheck, MoveVerdict, SegmentTrajectory, Tick
 from clarke_nodes._coordination.detours import instead
 from clarke_nodes._coordination.move_publisher import MovePublisher

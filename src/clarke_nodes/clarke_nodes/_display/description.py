@@ -5,7 +5,7 @@ from dataclasses import replace
 from rclpy.publisher import Publisher
 from std_msgs.msg import String
 
-from clarke_core._urdf import to_urdf
+from clarke_core._formats.urdf import to_urdf
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.topics import ROBOT_DESCRIPTION
 

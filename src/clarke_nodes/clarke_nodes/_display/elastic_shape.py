@@ -5,10 +5,10 @@ from builtin_interfaces.msg import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
-from clarke_core._arcs import Pose, to_poses
-from clarke_core._kinematics import Drawing, draw_state
-from clarke_core._mechanics import driven
-from clarke_core._model import segment_edges
+from clarke_core._models import Drawing, draw_state
+from clarke_core._models.arcs import Pose, to_poses
+from clarke_core._models.rod import driven
+from clarke_core._robot import segment_edges
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.node import RobotNode

@@ -7,9 +7,9 @@ from geometry_msgs.msg import PoseStamped
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
-from clarke_core._arcs import base_pose, compose, to_poses
-from clarke_core._model import Base
-from clarke_core._urdf import chain_names, chain_positions
+from clarke_core._formats.urdf import chain_names, chain_positions
+from clarke_core._models.arcs import base_pose, compose, to_poses
+from clarke_core._robot import Base
 from clarke_nodes._display.description import Description
 from clarke_nodes._display.elastic_shape import ElasticShape
 from clarke_nodes._display.ideal_shape import IdealShape

@@ -16,7 +16,7 @@ from visualization_msgs.msg import (
 )
 from visualization_msgs.srv import GetInteractiveMarkers
 
-from clarke_core._model import total_length
+from clarke_core._robot import total_length
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.topic import Topic
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from builtin_interfaces.msg import Time
 
-from clarke_core._arcs import Pose
-from clarke_core._kinematics import Drawing, draw, segment_ends
+from clarke_core._models import Drawing, draw, segment_ends
+from clarke_core._models.arcs import Pose
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_coordinates
 from clarke_nodes._ros.node import RobotNode

@@ -6,7 +6,7 @@ from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import Robot
-from clarke_core._kinematics import (
+from clarke_core._models import (
     DISKS,
     Drawing,
     colour,
@@ -14,7 +14,7 @@ from clarke_core._kinematics import (
     draw,
     stroke_widths,
 )
-from clarke_core._model import Array, home
+from clarke_core._robot import Array, home
 from clarke_nodes._display.template import MessageTemplate
 from clarke_nodes._ros.messages import write_pose
 

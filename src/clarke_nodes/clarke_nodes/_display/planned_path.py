@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core import Move, Robot
-from clarke_core._kinematics import NO_STATIONS, on_arrays
-from clarke_core._mechanics import commanded
-from clarke_core._model import Array
+from clarke_core._models import NO_STATIONS, on_arrays
+from clarke_core._models.rod import commanded
+from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.scheduled_moves import ScheduledMove, follow_moves

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from clarke_core._scene import Scene
+from clarke_core._planning.scene import Scene
 from clarke_nodes._display.planned_path import PathWatch, PlannedPath
 from clarke_nodes._display.scene_markers import SceneMarkers, path_markers
 from clarke_nodes._ros import topics

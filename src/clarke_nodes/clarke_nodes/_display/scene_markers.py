@@ -13,10 +13,9 @@ from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._arcs import base_pose
-from clarke_core._kinematics import DISKS, colour, disk_size, draw, stroke_widths
-from clarke_core._model import Array, body_radius, total_length
-from clarke_core._scene import (
+from clarke_core._models import DISKS, colour, disk_size, draw, stroke_widths
+from clarke_core._models.arcs import base_pose
+from clarke_core._planning.scene import (
     PATH_COLOUR,
     Geometry,
     Obstacle,
@@ -26,6 +25,7 @@ from clarke_core._scene import (
     drawable,
     obstacles_of,
 )
+from clarke_core._robot import Array, body_radius, total_length
 from clarke_nodes._display.planned_path import PlannedPath
 from clarke_nodes._ros.messages import pose_message
 

@@ -8,7 +8,7 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from rclpy.serialization import serialize_message
 
-from clarke_core._model import Array
+from clarke_core._robot import Array
 
 _STAMP = struct.Struct("=iI")
 

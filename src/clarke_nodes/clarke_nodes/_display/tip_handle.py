@@ -11,7 +11,7 @@ from rclpy.task import Future
 from visualization_msgs.msg import InteractiveMarkerFeedback as Feedback
 
 from clarke_core import ClarkeError, forward_kinematics
-from clarke_core._model import Array, Base
+from clarke_core._robot import Array, Base
 from clarke_interfaces.msg import Configuration
 from clarke_interfaces.srv import InverseKinematics
 from clarke_nodes._display.handle_marker import MENU, NAME, HandleMarker

@@ -8,9 +8,9 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
-from clarke_core._control import ControlLaw, control_loop
-from clarke_core._files import GAINS, with_gains
-from clarke_core._model import as_finite, check_segment
+from clarke_core._control.law import ControlLaw, control_loop
+from clarke_core._formats.files import GAINS, with_gains
+from clarke_core._robot import as_finite, check_segment
 from clarke_interfaces.msg import ClarkeCoordinates, ClarkeSetpoint, PlantStatus, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, read_coordinates, slots

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from clarke_core._model import SegmentTransform
+from clarke_core._robot import SegmentTransform
 from clarke_interfaces.msg import ClarkeCoordinates
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_coordinates

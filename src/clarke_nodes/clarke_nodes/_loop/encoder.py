@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._model import SegmentTransform
+from clarke_core._robot import SegmentTransform
 from clarke_interfaces.msg import SegmentDisplacements
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import coordinates_message, read_joints

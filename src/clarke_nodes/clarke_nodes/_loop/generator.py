@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._motion import Timeline
+from clarke_core._planning.trajectories import Timeline
 from clarke_interfaces.msg import SegmentTrajectory, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_path

@@ -10,8 +10,8 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array
-from clarke_core._plant import GuardState, Sources
+from clarke_core._control.plant import GuardState, Sources
+from clarke_core._robot import Array
 from clarke_nodes._plants.controller_watch import ControllerWatch
 from clarke_nodes._plants.hardware import HardwareNode
 from clarke_nodes._plants.joint_names import declare_joint_names

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from rclpy.node import Node
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_nodes._plants.hardware import HardwareNode
 from clarke_nodes._ros.running import run_node
 

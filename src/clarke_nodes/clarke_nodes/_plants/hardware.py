@@ -3,8 +3,8 @@
 import time
 from typing import Any
 
-from clarke_core._model import Array
-from clarke_core._plant import GuardState, actuator_map
+from clarke_core._control.plant import GuardState, actuator_map
+from clarke_core._robot import Array
 from clarke_nodes._plants.plant import PlantNode
 from clarke_nodes._ros.messages import stamp_message
 

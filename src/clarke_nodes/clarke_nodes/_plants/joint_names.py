@@ -1,7 +1,7 @@
 """What the driver's topics call the actuators."""
 
-from clarke_core._plant import actuator_map
-from clarke_core._urdf import check_prefix
+from clarke_core._control.plant import actuator_map
+from clarke_core._formats.urdf import check_prefix
 from clarke_nodes._ros.node import RobotNode
 
 

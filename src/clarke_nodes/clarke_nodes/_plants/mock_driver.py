@@ -8,9 +8,9 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
 from clarke_core import ClarkeError
-from clarke_core._control import decay
-from clarke_core._model import home_actuators
-from clarke_core._plant import Lag, actuator_map
+from clarke_core._control.law import decay
+from clarke_core._control.plant import Lag, actuator_map
+from clarke_core._robot import home_actuators
 from clarke_nodes._plants.joint_names import declare_joint_names
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode

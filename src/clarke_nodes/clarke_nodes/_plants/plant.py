@@ -11,8 +11,8 @@ from typing import Any
 from builtin_interfaces.msg import Time
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array, Transmission, tendon_pairs
-from clarke_core._plant import GuardState, PlantGuard
+from clarke_core._control.plant import GuardState, PlantGuard
+from clarke_core._robot import Array, Transmission, tendon_pairs
 from clarke_interfaces.msg import MotionStatus, PlantStatus, SegmentDisplacements, Tick
 from clarke_nodes._plants.command_tracker import CommandTracker
 from clarke_nodes._plants.rate_meter import RateMeter

@@ -12,9 +12,9 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError, decode, load_robot
-from clarke_core._arcs import base_pose, to_poses
-from clarke_core._model import Array, home
-from clarke_core._tracking import SimulatedTracker
+from clarke_core._control.tracking import SimulatedTracker
+from clarke_core._models.arcs import base_pose, to_poses
+from clarke_core._robot import Array, home
 from clarke_interfaces.msg import Tick
 from clarke_interfaces.srv import InjectFault
 from clarke_nodes._ros import topics

@@ -5,8 +5,8 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
-from clarke_core._model import Array
-from clarke_core._plant import SimulatedActuators
+from clarke_core._control.plant import SimulatedActuators
+from clarke_core._robot import Array
 from clarke_interfaces.srv import InjectFault
 from clarke_nodes._plants.pacer import Pacer
 from clarke_nodes._plants.plant import PlantNode

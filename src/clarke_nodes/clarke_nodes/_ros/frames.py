@@ -8,9 +8,9 @@ from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
 from clarke_core import Robot
-from clarke_core._arcs import Pose
-from clarke_core._transforms import WORLD as WORLD
-from clarke_core._urdf import check_prefix
+from clarke_core._formats.transforms import WORLD as WORLD
+from clarke_core._formats.urdf import check_prefix
+from clarke_core._models.arcs import Pose
 from clarke_nodes._ros.messages import write_pose
 from clarke_nodes._ros.node import RobotNode
 

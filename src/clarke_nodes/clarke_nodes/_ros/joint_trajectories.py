@@ -9,8 +9,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from clarke_core import ClarkeError, Move, Robot, decode, encode
 from clarke_core._errors import unknown
-from clarke_core._model import Array, as_finite, as_joints
-from clarke_core._motion import AT_ONCE, MAX_POINTS, Trajectory, check_points
+from clarke_core._planning.trajectories import AT_ONCE, MAX_POINTS, Trajectory, check_points
+from clarke_core._robot import Array, as_finite, as_joints
 from clarke_nodes._ros.messages import nanoseconds
 
 TIP_NAMES = ("tip_x", "tip_y", "tip_z")

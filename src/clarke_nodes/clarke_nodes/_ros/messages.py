@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError, Move, Segment
-from clarke_core._arcs import Pose as RigidPose
-from clarke_core._arcs import tilted_toward, to_matrices, to_poses
-from clarke_core._kinematics import POSE, as_targets
-from clarke_core._model import Array, as_finite
-from clarke_core._motion import TERMS
+from clarke_core._models import POSE, as_targets
+from clarke_core._models.arcs import Pose as RigidPose
+from clarke_core._models.arcs import tilted_toward, to_matrices, to_poses
+from clarke_core._planning.trajectories import TERMS
+from clarke_core._robot import Array, as_finite
 from clarke_interfaces.msg import (
     ClarkeCoordinates,
     PiecewisePolynomial,

@@ -13,8 +13,8 @@ from rclpy.timer import Timer
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError, load_robot
-from clarke_core._model import segment_index
-from clarke_core._shipped import find_file
+from clarke_core._robot import segment_index
+from clarke_core._tools.shipped import find_file
 from clarke_nodes._ros.intra_process import Endpoints
 
 

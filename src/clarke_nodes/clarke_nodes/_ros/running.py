@@ -9,7 +9,7 @@ import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.task import Future
 
-from clarke_core._shell import INTERRUPTED, report_errors
+from clarke_core._tools.shell import INTERRUPTED, report_errors
 from clarke_nodes._ros.background import BackgroundQueue
 from clarke_nodes._ros.errors import init_ros, refusals
 from clarke_nodes._ros.intra_process import connect

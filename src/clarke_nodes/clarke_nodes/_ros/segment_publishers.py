@@ -6,7 +6,7 @@ from typing import Generic
 from std_msgs.msg import Header
 
 from clarke_core import Segment
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import ClarkeCoordinates, ClarkeSetpoint, SegmentDisplacements
 from clarke_nodes._ros.intra_process import Message
 from clarke_nodes._ros.messages import slots, write_coordinates

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from std_msgs.msg import String, UInt8MultiArray
 
-from clarke_core._scene import (
+from clarke_core._planning.scene import (
     Geometry,
     Scene,
     geometries_of,

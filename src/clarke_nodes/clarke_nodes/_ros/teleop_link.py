@@ -11,7 +11,15 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from clarke_core import Robot
-from clarke_core._teleop import Command, Controls, Goal, RobotState, Speeds, Teleoperation, Twist
+from clarke_core._control.teleop import (
+    Command,
+    Controls,
+    Goal,
+    RobotState,
+    Speeds,
+    Teleoperation,
+    Twist,
+)
 from clarke_interfaces.msg import Configuration, MotionStatus, PlantStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import watch_diagnostics

@@ -9,10 +9,10 @@ from geometry_msgs.msg import Point, PointStamped, PoseStamped
 from rclpy.node import Node
 
 from clarke_core import ClarkeError
-from clarke_core._arcs import multiply, to_quaternions
-from clarke_core._model import Array, Tracker
-from clarke_core._tracking import is_dated, lost_marker
-from clarke_core._transforms import Link, begins_the_model, measured_link
+from clarke_core._control.tracking import is_dated, lost_marker
+from clarke_core._formats.transforms import Link, begins_the_model, measured_link
+from clarke_core._models.arcs import multiply, to_quaternions
+from clarke_core._robot import Array, Tracker
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.tf.frames import Frames

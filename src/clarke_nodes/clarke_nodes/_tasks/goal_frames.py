@@ -3,7 +3,7 @@
 import numpy as np
 from trajectory_msgs.msg import JointTrajectory
 
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import Locate, PlanPath
 from clarke_nodes._ros.frames import WORLD

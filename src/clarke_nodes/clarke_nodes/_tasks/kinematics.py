@@ -10,10 +10,9 @@ import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 
 from clarke_core import ClarkeError, forward_kinematics, solve_ik, tip_jacobian
-from clarke_core._files import MAX_BYTES, read_text
-from clarke_core._kinematics import TOLERANCE_RANGE, Tolerance
-from clarke_core._model import Array, as_configuration, home
-from clarke_core._motion import (
+from clarke_core._formats.files import MAX_BYTES, read_text
+from clarke_core._models import TOLERANCE_RANGE, Tolerance
+from clarke_core._planning.trajectories import (
     GOAL_TOLERANCE,
     SMOOTHING,
     Effector,
@@ -21,6 +20,7 @@ from clarke_core._motion import (
     nearest_solution,
     out_of_reach,
 )
+from clarke_core._robot import Array, as_configuration, home
 from clarke_interfaces.msg import Configuration, MarkerGoal, MotionStatus, TipTarget
 from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, Locate, PlanPath
 from clarke_nodes._ros import topics

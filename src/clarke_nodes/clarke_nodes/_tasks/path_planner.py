@@ -1,12 +1,12 @@
 """Answers `plan_path`: moves of the joints, of the tip, and of the marker in the world."""
 
 from clarke_core import ClarkeError, Move, Robot, Scene, plan_move
-from clarke_core._avoidance import Planner, clear_solution, warm_up
-from clarke_core._collision import Checker
-from clarke_core._files import read_scene
-from clarke_core._kinematics import Tolerance
-from clarke_core._model import Array, as_configuration, as_duration
-from clarke_core._motion import (
+from clarke_core._control.tracking import Marker, aim, aim_via, read_deviation
+from clarke_core._formats.files import read_scene
+from clarke_core._models import Tolerance
+from clarke_core._planning.collision import Checker
+from clarke_core._planning.search import Planner, clear_solution, warm_up
+from clarke_core._planning.trajectories import (
     Effector,
     Tip,
     as_via,
@@ -16,7 +16,7 @@ from clarke_core._motion import (
     reach,
     with_room,
 )
-from clarke_core._tracking import Marker, aim, aim_via, read_deviation
+from clarke_core._robot import Array, as_configuration, as_duration
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import Locate, PlanPath
 from clarke_nodes._ros import topics

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from clarke_core import ClarkeError
-from clarke_core._kinematics import as_targets
-from clarke_core._model import home
-from clarke_core._tracking import Correction, Learner, Marker, TrackerWatch, read_deviation
+from clarke_core._control.tracking import Correction, Learner, Marker, TrackerWatch, read_deviation
+from clarke_core._models import as_targets
+from clarke_core._robot import home
 from clarke_interfaces.msg import MarkerMove, MotionStatus, TrackerStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core._model import Array
+from clarke_core._robot import Array
 
 if TYPE_CHECKING:
     from viser import SceneApi, TransformControlsEvent

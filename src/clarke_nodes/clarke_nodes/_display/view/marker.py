@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core._arcs import base_pose
-from clarke_core._model import Array, total_length
-from clarke_core._tracking import lost_marker
+from clarke_core._control.tracking import lost_marker
+from clarke_core._models.arcs import base_pose
+from clarke_core._robot import Array, total_length
 from clarke_nodes._display.view.notes import READING, WARN, Note
 from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._ros.tracker_input import Observation

@@ -11,7 +11,7 @@ from geometry_msgs.msg import Point, PointStamped
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_interfaces.srv import ChangeScene, InverseKinematics
 from clarke_nodes._display.planned_path import PathWatch

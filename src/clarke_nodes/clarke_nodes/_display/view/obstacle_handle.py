@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._arcs import base_pose
-from clarke_core._model import Array, Base, total_length
-from clarke_core._scene import Obstacle
+from clarke_core._models.arcs import base_pose
+from clarke_core._planning.scene import Obstacle
+from clarke_core._robot import Array, Base, total_length
 from clarke_nodes._display.view.handle import Handle
 from clarke_nodes._display.view.picking import pick
 

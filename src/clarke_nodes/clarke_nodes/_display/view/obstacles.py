@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._arcs import base_pose, to_quaternions
-from clarke_core._model import Array, Base, total_length
-from clarke_core._scene import (
+from clarke_core._models.arcs import base_pose, to_quaternions
+from clarke_core._planning.scene import (
     PATH_COLOUR,
     Obstacle,
     Scene,
@@ -19,6 +18,7 @@ from clarke_core._scene import (
     obstacles_of,
     surface,
 )
+from clarke_core._robot import Array, Base, total_length
 from clarke_nodes._display.planned_path import PlannedPath
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes._display.view.sliders import Sliders
 

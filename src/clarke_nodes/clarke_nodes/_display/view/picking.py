@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from clarke_core._model import Array
-from clarke_core._scene import Obstacle, surface
+from clarke_core._planning.scene import Obstacle, surface
+from clarke_core._robot import Array
 
 _CLOUD_SLACK = 2  # Radii by which a ray may miss a point.
 

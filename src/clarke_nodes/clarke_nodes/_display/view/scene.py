@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._arcs import to_quaternions
-from clarke_core._kinematics import DISKS, Drawing, colour, disk_size, draw, stroke_widths
-from clarke_core._model import Array, home, total_length
+from clarke_core._models import DISKS, Drawing, colour, disk_size, draw, stroke_widths
+from clarke_core._models.arcs import to_quaternions
+from clarke_core._robot import Array, home, total_length
 from clarke_nodes._display.view.handle import Handle
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core import ClarkeError, Segment
-from clarke_core._model import Array, ranges
+from clarke_core._robot import Array, ranges
 
 _DEGREES = math.degrees(1)
 _UNITS = {"extension": ("mm", 1e3), "twist": ("°", _DEGREES)}

@@ -6,8 +6,8 @@ import time
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._model import Array, Tracker, total_length
-from clarke_core._motion import GOAL_TOLERANCE
+from clarke_core._planning.trajectories import GOAL_TOLERANCE
+from clarke_core._robot import Array, Tracker, total_length
 from clarke_nodes._display.view.notes import OK, READING, WARN, Note
 
 _SLACK = 0.02  # Of the robot's length, by which a goal may lead away and still be for this point.

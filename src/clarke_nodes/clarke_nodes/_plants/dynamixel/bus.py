@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from clarke_core import ClarkeError
+from clarke_core._control.plant import check_baud_rate
 from clarke_core._errors import require
-from clarke_core._plant import check_baud_rate
 from clarke_nodes._plants.dynamixel.registers import BLOCKS, Block, Register
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ import time
 from typing import Any
 
 from clarke_core import ClarkeError
-from clarke_core._files import zero_file
-from clarke_core._model import Array, actuation
-from clarke_core._plant import GuardState, PlantGuard
+from clarke_core._control.plant import GuardState, PlantGuard
+from clarke_core._formats.files import zero_file
+from clarke_core._robot import Array, actuation
 from clarke_nodes._plants.dynamixel.bus import Bus
 from clarke_nodes._plants.dynamixel.servos import ServoFault, Servos
 from clarke_nodes._plants.hardware import HardwareNode

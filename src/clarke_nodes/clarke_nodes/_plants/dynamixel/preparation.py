@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._plant import carried_rate, delay_is_in_the_way, speed_limits, thresholds
+from clarke_core._control.plant import carried_rate, delay_is_in_the_way, speed_limits, thresholds
 from clarke_nodes._plants.dynamixel import registers as reg
 from clarke_nodes._plants.dynamixel.bus import Bus, Replies
 from clarke_nodes._plants.dynamixel.marks import OLD_TOKENS, review_marks

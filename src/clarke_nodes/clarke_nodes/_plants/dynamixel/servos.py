@@ -9,8 +9,8 @@ from time import monotonic
 import numpy as np
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._model import Array
-from clarke_core._plant import TICKS_PER_SPOT_CHECK
+from clarke_core._control.plant import TICKS_PER_SPOT_CHECK
+from clarke_core._robot import Array
 from clarke_nodes._plants.dynamixel import registers as reg
 from clarke_nodes._plants.dynamixel.bus import Bus, LostPacket, Replies
 from clarke_nodes._plants.dynamixel.marks import mark, new_token

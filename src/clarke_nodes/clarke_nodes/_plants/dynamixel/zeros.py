@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from clarke_core import ClarkeError
-from clarke_core._files import read_text, write_text
+from clarke_core._formats.files import read_text, write_text
 
 _VERSION = 1
 

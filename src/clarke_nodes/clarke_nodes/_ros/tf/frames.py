@@ -8,9 +8,9 @@ import numpy as np
 from rclpy.node import Node
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._arcs import as_base, base_pose
-from clarke_core._model import Array, Base
-from clarke_core._transforms import Link
+from clarke_core._formats.transforms import Link
+from clarke_core._models.arcs import as_base, base_pose
+from clarke_core._robot import Array, Base
 from clarke_nodes._ros.frames import WORLD, declare_prefix, declare_world, own_frames
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.listener import TransformListener

@@ -12,9 +12,9 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from tf2_msgs.msg import TFMessage
 
-from clarke_core._model import Array
-from clarke_core._tracking import is_dated
-from clarke_core._transforms import Link, PendingTransform, TransformBuffer
+from clarke_core._control.tracking import is_dated
+from clarke_core._formats.transforms import Link, PendingTransform, TransformBuffer
+from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds
 

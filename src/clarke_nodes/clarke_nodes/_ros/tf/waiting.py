@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from rclpy.node import Node
 
 from clarke_core import ClarkeError
-from clarke_core._transforms import PendingTransform
+from clarke_core._formats.transforms import PendingTransform
 from clarke_nodes._ros.node import Request, Response, RobotNode, steady_timer
 
 Result = TypeVar("Result")

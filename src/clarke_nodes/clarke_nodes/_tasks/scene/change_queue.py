@@ -9,8 +9,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from clarke_core import ClarkeError, Scene
-from clarke_core._collision import Checker
-from clarke_core._scene import geometries_of, pack_layout, unpack_layout
+from clarke_core._planning.collision import Checker
+from clarke_core._planning.scene import geometries_of, pack_layout, unpack_layout
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import PackedScene, ScenePublisher
 from clarke_nodes._ros.tf.frames import Frames

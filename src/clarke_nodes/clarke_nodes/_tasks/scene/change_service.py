@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from clarke_core import ClarkeError
-from clarke_core._scene import (
+from clarke_core._planning.scene import (
     Obstacle,
     changed,
     find_obstacle,

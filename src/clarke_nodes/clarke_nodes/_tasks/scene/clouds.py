@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from clarke_core._clouds import Capture, CloudFilter
-from clarke_core._model import Array, total_length
-from clarke_core._scene import Geometry, Obstacle
+from clarke_core._planning.clouds import Capture, CloudFilter
+from clarke_core._planning.scene import Geometry, Obstacle
+from clarke_core._robot import Array, total_length
 from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames

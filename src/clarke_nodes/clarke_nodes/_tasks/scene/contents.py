@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from clarke_core import Scene
-from clarke_core._clouds import FilteredCloud
-from clarke_core._model import Array
-from clarke_core._scene import Obstacle, changed
+from clarke_core._planning.clouds import FilteredCloud
+from clarke_core._planning.scene import Obstacle, changed
+from clarke_core._robot import Array
 
 CLOUD = "cloud"  # The obstacle that comes from obstacle_cloud.
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from clarke_core import ClarkeError, Scene, load_scene
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import declare_scene

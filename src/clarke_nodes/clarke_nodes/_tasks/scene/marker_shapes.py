@@ -12,9 +12,9 @@ from visualization_msgs.msg import Marker
 
 from clarke_core import ClarkeError
 from clarke_core._errors import ClarkeWarning
-from clarke_core._files import as_geometry, read_geometry
-from clarke_core._model import Array, as_finite
-from clarke_core._scene import MAX_SIZE, Geometry, Obstacle
+from clarke_core._formats.files import as_geometry, read_geometry
+from clarke_core._planning.scene import MAX_SIZE, Geometry, Obstacle
+from clarke_core._robot import Array, as_finite
 
 _MOST_CUBES = 1000  # More are voxels, for which a cloud is far quicker than a mesh.
 _CORNERS = np.indices((2, 2, 2)).reshape(3, -1).T - 0.5

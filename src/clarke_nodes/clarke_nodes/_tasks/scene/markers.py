@@ -10,9 +10,8 @@ from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError
-from clarke_core._arcs import to_matrices
-from clarke_core._model import Array, as_finite
-from clarke_core._scene import (
+from clarke_core._models.arcs import to_matrices
+from clarke_core._planning.scene import (
     MAX_OBSTACLES,
     Obstacle,
     as_position,
@@ -20,6 +19,7 @@ from clarke_core._scene import (
     check_size,
     obstacles_of,
 )
+from clarke_core._robot import Array, as_finite
 from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._tasks.scene.cdr import Cursor
 from clarke_nodes._tasks.scene.contents import Contents, Mark

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from clarke_core import ClarkeError, Move, Scene
-from clarke_core._avoidance import jog_share, warm_up
-from clarke_core._collision import Checker, Contact
-from clarke_core._model import Array
-from clarke_core._motion import cut
+from clarke_core._planning.collision import Checker, Contact
+from clarke_core._planning.search import jog_share, warm_up
+from clarke_core._planning.trajectories import cut
+from clarke_core._robot import Array
 from clarke_interfaces.msg import MoveCheck, MoveVerdict, SceneStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_path

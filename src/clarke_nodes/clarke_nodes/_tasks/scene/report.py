@@ -1,8 +1,8 @@
 """The scene node's line on /diagnostics."""
 
-from clarke_core._clouds import FilteredCloud
-from clarke_core._collision import Contact
-from clarke_core._scene import Scene, obstacles_of, sizes
+from clarke_core._planning.clouds import FilteredCloud
+from clarke_core._planning.collision import Contact
+from clarke_core._planning.scene import Scene, obstacles_of, sizes
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.node import RobotNode
 

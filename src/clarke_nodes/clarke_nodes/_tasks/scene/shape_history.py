@@ -10,7 +10,7 @@ from itertools import islice
 import numpy as np
 from rclpy.serialization import deserialize_message
 
-from clarke_core._model import Array
+from clarke_core._robot import Array
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode

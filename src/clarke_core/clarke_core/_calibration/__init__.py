@@ -1,8 +1,0 @@
-"""Fitting a robot to a log of joint values and tip positions."""
-
-from clarke_core._calibration.calibrating import MODELS, Calibration, calibrate
-from clarke_core._calibration.prediction import predict_tips
-from clarke_core._calibration.sizes import check_replay
-from clarke_core._calibration.wrong_size import WrongSize
-
-__all__ = ["MODELS", "Calibration", "WrongSize", "calibrate", "check_replay", "predict_tips"]

@@ -1,6 +1,0 @@
-"""The `clarke` command: one module for each subcommand."""
-
-from clarke_core._cli.run_report import check_folder, report
-from clarke_core._cli.simulate import add_run_options
-
-__all__ = ["add_run_options", "check_folder", "report"]

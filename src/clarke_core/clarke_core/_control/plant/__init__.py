@@ -1,0 +1,38 @@
+"""What every plant shares, and the simulated one."""
+
+from clarke_core._control.plant.gearing import actuator_map
+from clarke_core._control.plant.guard import GuardState, PlantGuard
+from clarke_core._control.plant.guard_limits import check_travel, driver_travel, thresholds
+from clarke_core._control.plant.lag import Lag
+from clarke_core._control.plant.public_guard import Guard
+from clarke_core._control.plant.servo_bus import (
+    FACTORY_RETURN_DELAY,
+    SERVO_BAUD_RATES,
+    TICKS_PER_SPOT_CHECK,
+    carried_rate,
+    check_baud_rate,
+    delay_is_in_the_way,
+    speed_limits,
+)
+from clarke_core._control.plant.simulator import SimulatedActuators
+from clarke_core._control.plant.sources import Sources
+
+__all__ = [
+    "FACTORY_RETURN_DELAY",
+    "SERVO_BAUD_RATES",
+    "TICKS_PER_SPOT_CHECK",
+    "Guard",
+    "GuardState",
+    "Lag",
+    "PlantGuard",
+    "SimulatedActuators",
+    "Sources",
+    "actuator_map",
+    "carried_rate",
+    "check_baud_rate",
+    "check_travel",
+    "delay_is_in_the_way",
+    "driver_travel",
+    "speed_limits",
+    "thresholds",
+]

@@ -1,0 +1,121 @@
+"""The guard's thresholds: those of the robot file, or ones that a healthy robot never meets."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from clarke_core._control.law import Loop, control_loop, decay, gain_matrix
+from clarke_core._control.plant.gearing import actuator_map
+from clarke_core._errors import ClarkeError
+from clarke_core._planning.trajectories import Move, envelope
+from clarke_core._robot import Array, Robot, actuation, motor_joints, tendon_pairs
+
+_STALENESS = 0.15  # s
+# Fast DDS can block a healthy process for 333 ms when another one joins (its issue 6535).
+_SILENCE = 0.5  # s
+
+
+@dataclass(frozen=True, eq=False)
+class Thresholds:
+    """Each array has one entry for each actuator."""
+
+    step: Array  # The most that one command may differ from the one before.
+    low: Array
+    high: Array
+    tracking: Array
+    noise: Array
+    residual: float
+    staleness: int  # Ticks for which a measurement may be missing, while the robot moves blind.
+    timeout: int  # Ticks for which a node may be silent.
+
+
+def thresholds(robot: Robot, on_hardware: bool) -> Thresholds:
+    loop, actuators, safety = control_loop(robot, on_hardware), actuation(robot), robot.safety
+    lag = max(loop.time_constant, loop.gains.feedforward)
+    jitter = _command_noise(loop) * actuators.scale
+    step = (2 * actuators.velocity + lag * actuators.acceleration) / loop.rate + 2 * jitter
+    if safety.rate_limit:
+        step = actuators.velocity * safety.rate_limit / robot.limits.velocity / loop.rate
+    tracking = np.maximum(0.3 * actuators.velocity, 1e-3 * actuators.scale)
+    tracking = tracking + 2 * loop.noise * actuators.scale
+    if safety.tracking_tolerance:
+        tracking = safety.tracking_tolerance * actuators.scale
+
+    centre, reach = _span(robot)
+    reach = 1.25 * reach + 0.005 * actuators.scale + lag * actuators.velocity + jitter
+    low, high = centre - reach, centre + reach
+    if on_hardware and robot.hardware:
+        mapping = actuator_map(robot)
+        for actuator, i, shift in zip(
+            robot.hardware.actuators, mapping.order, mapping.shift, strict=True
+        ):
+            slackened = (low[i] - abs(shift), high[i] + abs(shift))
+            low[i], high[i] = np.subtract(actuator.travel, shift) if actuator.travel else slackened
+        joints, opposites = mapping.pairs.joints, mapping.pairs.opposites
+        low[opposites], high[opposites] = -high[joints], -low[joints]
+
+    def ticks(default: float) -> int:
+        return max(2, math.ceil((safety.timeout or max(default, 5 / loop.rate)) * loop.rate))
+
+    return Thresholds(
+        step,
+        low,
+        high,
+        tracking,
+        noise=loop.noise * actuators.scale,
+        residual=safety.residual_tolerance or max(5e-4, 2 * loop.noise),
+        staleness=ticks(_STALENESS if on_hardware else _SILENCE),
+        timeout=ticks(_SILENCE),
+    )
+
+
+def driver_travel(robot: Robot) -> tuple[Array, Array]:
+    """Return the least and the greatest position that the guard sends, in the driver's terms."""
+    mapping, limits = actuator_map(robot), thresholds(robot, on_hardware=True)
+    low, high = np.sort([mapping.to_driver(limits.low), mapping.to_driver(limits.high)], axis=0)
+    return low, high
+
+
+def check_travel(robot: Robot, limits: Thresholds, move: Move) -> None:
+    """Raise if a move would take an actuator further beyond its travel than it begins."""
+    actuators = actuation(robot)
+    times = np.linspace(move._times[:-1], move._times[1:], 9).T.ravel()
+    values = actuators.straight + move.position(times) @ actuators.matrix.T
+    excess = np.maximum(values - limits.high, limits.low - values)
+    worst = np.unravel_index(np.argmax(excess - np.maximum(excess[0], 0)), excess.shape)
+    if excess[worst] > max(excess[0, worst[1]], 0) + 1e-12:
+        name = actuators.names[worst[1]]
+        raise ClarkeError(f"{name} would pass its travel by {amount(name, excess[worst])}")
+
+
+def check_tensioning(robot: Robot) -> None:
+    """Raise if the motors have no freedom beside the robot's shape."""
+    if tendon_pairs(robot) and len(motor_joints(robot)) == robot.dof:
+        raise ClarkeError(
+            "cannot change the tension: each motor winds two opposite tendons, "
+            "so tighten them by hand"
+        )
+
+
+def amount(joint: str, value: float) -> str:
+    """Format a distance in the unit that suits the joint."""
+    return f"{math.degrees(value):.3g} deg" if joint.endswith("_twist") else f"{value * 1e3:.3g} mm"
+
+
+def _command_noise(loop: Loop) -> float:
+    """Return a bound on how far feedback on measurement noise moves a command [m]."""
+    kp, kd = (np.abs(gain_matrix(g, 2)).sum(axis=1).max() for g in (loop.gains.kp, loop.gains.kd))
+    smoothing = 1 - decay(loop.gains.derivative_filter, loop.rate)
+    return float(3 * loop.noise * (kp + 2 * kd * smoothing * loop.rate))
+
+
+def _span(robot: Robot) -> tuple[Array, Array]:
+    """Return the middle of each actuator's values over the workspace, and half their range."""
+    actuators, limits = actuation(robot), envelope(robot, "polynomial")
+    x, y, extras = (
+        actuators.matrix @ np.divide(1, m, out=np.zeros_like(m), where=m != 0)
+        for m in (*limits.bends, limits.extras)
+    )
+    reach = np.hypot(x, y).sum(axis=1) + np.abs(extras).sum(axis=1)
+    return actuators.straight + actuators.matrix @ limits.middle, reach

@@ -1,0 +1,178 @@
+"""The tracker's loop: from the measured marker to an offset of the planned configurations.
+
+It is internal model control. The marker is compared with the model at the time of the measurement,
+so the tracker's delay does not enter the loop's gain. The offset is what takes the model, with that
+deviation, to the goal. Nothing is integrated.
+"""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from clarke_core._control.tracking.aiming import roomy_solution
+from clarke_core._control.tracking.deviation import Deviation, largest_correction
+from clarke_core._control.tracking.heading import Heading
+from clarke_core._control.tracking.history import Sighting
+from clarke_core._control.tracking.marker import Marker
+from clarke_core._control.tracking.progress import Progress
+from clarke_core._models import POSE, POSITION, search_space
+from clarke_core._models.arcs import to_quaternions
+from clarke_core._planning.trajectories import GOAL_TOLERANCE, NUDGE_TIME, Move
+from clarke_core._robot import Array, Robot, Tracker, clamp, total_length
+
+_BLEND = 1.0  # s in which a path goes over from where the marker is to where it should be.
+_TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
+_DRAG, _CAUTION, _MOST_SETBACKS = 0.02, 1.4, 6
+_STEPS = 2
+_SPEED = 0.25  # Lengths a second, so that a wrong correction is noticed before it has gone far.
+_LONGEST_STEP = 0.2  # s
+_NEAR = 0.01  # rad
+_SWING = 20.0  # s that the change to another shape may take.
+_WIDEST = 1.5  # rad by which the offset may change any segment.
+_ASTRAY = 0.15  # Lengths by which a marker may leave its path.
+
+
+class CorrectionState(IntEnum):
+    CORRECTING = 0
+    ARRIVED = 1  # The marker rests at its goal under this very offset. The correction goes on.
+    FAILED = 2  # The goal cannot be met, and the offset is the last one that helped.
+    FAULT = 3  # The robot must hold.
+
+
+class Correction:
+    """Corrects `move`, which begins at the time `start` [s], to take the marker to `goal` (3,).
+
+    The move was planned for `marker`. With `on_path`, the marker also keeps to that one's way. What
+    `mode` counts of the orientation is kept as planned, as far as the position allows.
+    """
+
+    def __init__(
+        self, marker: Marker, move: Move, start: float, goal: Array, mode: int, on_path: bool
+    ) -> None:
+        self._marker, self._move, self._start = marker, move, start
+        self._goal, self._mode, self._on_path = goal, mode, on_path
+        self._robot = robot = marker.robot
+        self._tolerance = (robot.tracker or Tracker()).tolerance
+        self._final_shift = goal - marker.poses(move.goal)[:3, 3]
+        self._first_shift: Array | None = None
+        self._progress, self._heading = Progress(robot), Heading(robot)
+        self._latest = marker  # With the newest deviation.
+        self._stepped = self._swings_until = -math.inf
+        self._may_change = mode == POSITION and not on_path
+        self._centre = np.zeros(robot.dof)  # The offset about which it is bounded.
+        self.offset = np.zeros(robot.dof)
+        self.state, self.reason = CorrectionState.CORRECTING, ""
+
+    @property
+    def has_ended(self) -> bool:
+        return self.state >= CorrectionState.FAILED
+
+    def fault(self, reason: str) -> None:
+        if not self.has_ended:
+            self.state, self.reason = CorrectionState.FAULT, reason
+
+    def place(self, robot: Robot) -> None:
+        """Go on with the same robot, whose base has moved. The goal stays in the world."""
+        self._robot = robot
+
+    def observe(self, sighting: Sighting) -> None:
+        if self.has_ended:
+            return
+        self._heading.add(sighting)
+        if self._heading.is_reversed:
+            self.fault(_grows(math.dist(sighting.point, sighting.predicted)))
+            return
+        if sighting.time < self._start + self._move.duration:
+            if self._on_path and self._first_shift is not None:
+                self._check_path(sighting)
+            return
+        progress, offset = self._progress, sighting.setpoint - self._move.goal
+        if sighting.time < self._swings_until and self._is_far(offset, _NEAR):
+            return
+        self._swings_until = -math.inf
+        progress.add(sighting, self._goal - sighting.point, offset)
+        if progress.is_growing:
+            self.fault(_grows(progress.miss))
+        elif progress.is_starved or (progress.has_stalled and not self._change_shape(sighting)):
+            self._give_up(sighting)
+        elif progress.is_there:  # What has not been carried out of the offset must not follow.
+            self.state, self.offset = CorrectionState.ARRIVED, offset
+        else:
+            self.state = CorrectionState.CORRECTING
+
+    def step(self, now: float, deviation: Deviation) -> None:
+        """Improve `offset`, by the newest estimate of the deviation."""
+        marker = self._latest = Marker(self._robot, deviation)
+        seconds, self._stepped = min(abs(now - self._stepped), _LONGEST_STEP), now
+        if self._first_shift is None:
+            first = self._move.position(0)
+            self._first_shift = (marker.poses(first) - self._marker.poses(first))[:3, 3]
+        if self.has_ended or self._progress.pauses or now < self._swings_until:
+            return
+        planned, pose = self._reference(now + NUDGE_TIME / 2 if self._on_path else math.inf)
+        turn = to_quaternions(pose) if self._mode == POSE else pose[:3, 2]
+        target = np.concatenate([pose[:3, 3], turn])
+        old = clamp(self._robot, planned + self.offset)
+        # Near the workspace's boundary a wide swing gains little, and the model may be wrong.
+        drag = _DRAG * _CAUTION ** min(self._progress.setbacks, _MOST_SETBACKS)
+        q = marker.descend(self._mode, target, old, _STEPS, _TURN, drag)
+        way = math.dist(*Marker(self._robot).poses(np.array([old, q]))[:, :3, 3])
+        allowed = _SPEED * total_length(self._robot) * seconds
+        q = old + (q - old) * (allowed / way if way > allowed else 1.0)
+        change = q - planned - self._centre
+        width = np.abs(change / search_space(self._robot)[0]).max()
+        self.offset = self._centre + change / max(1.0, width / _WIDEST)
+
+    def _is_far(self, offset: Array, angle: float) -> bool:
+        return bool(np.abs((offset - self.offset) / search_space(self._robot)[0]).max() > angle)
+
+    def _change_shape(self, sighting: Sighting) -> bool:
+        """A limit may stop one shape short of a goal that another reaches. That is tried once."""
+        q = sighting.setpoint
+        is_stopped = not np.array_equal(clamp(self._robot, 1.01 * q), 1.01 * q)
+        if not (self._may_change and is_stopped and not self._progress.has_arrived):
+            return False
+        found = roomy_solution(self._latest, self._goal, q, None, GOAL_TOLERANCE)
+        if not found.success:
+            return False
+        self.offset = self._centre = found.q - self._move.goal
+        self._may_change, self._swings_until = False, sighting.time + _SWING
+        self._progress = Progress(self._robot)
+        return True
+
+    def _reference(self, time: float) -> tuple[Array, Array]:
+        """Return the planned configuration at `time`, and the pose that the marker should have."""
+        assert self._first_shift is not None
+        duration = self._move.duration
+        elapsed = min(max(time - self._start, 0.0), duration)
+        planned = self._move.position(elapsed)
+        share = 1.0 if elapsed >= min(_BLEND, duration) else elapsed / min(_BLEND, duration)
+        pose = self._marker.poses(planned)
+        pose[:3, 3] += share * self._final_shift + (1 - share) * self._first_shift
+        return planned, pose
+
+    def _check_path(self, sighting: Sighting) -> None:
+        miss = math.dist(sighting.point, self._reference(sighting.time)[1][:3, 3])
+        if miss > _ASTRAY * total_length(self._robot):
+            self.fault(_grows(miss))
+
+    def _give_up(self, sighting: Sighting) -> None:
+        (miss, self.offset), most = self._progress.best, largest_correction(self._robot)
+        cause = "the goal is out of reach, or something is in the way"
+        if self._progress.is_starved:
+            cause = "the corrections are carried out too late, as on an overloaded computer"
+        elif np.linalg.norm(sighting.bias) > most:
+            cause = f"the correction is at its limit, the max_correction of {most * 1e3:.3g} mm"
+        self.state = CorrectionState.FAILED
+        self.reason = (
+            f"the marker misses its goal by {miss * 1e3:.3g} mm, "
+            f"and the tolerance is {self._tolerance * 1e3:.3g} mm: {cause}"
+        )
+
+
+def _grows(miss: float) -> str:
+    return (
+        f"the marker's error grows under the tracker's correction, to {miss * 1e3:.3g} mm: "
+        "the tracker's axes or the robot's joints may not be those of the robot file"
+    )

@@ -1,0 +1,170 @@
+"""Where the marker is in the world, and which configuration takes it somewhere."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._control.tracking.deviation import Deviation, largest_correction
+from clarke_core._errors import ClarkeError
+from clarke_core._models import (
+    DIRECTION,
+    POSE,
+    POSITION,
+    IKResult,
+    Tolerance,
+    as_targets,
+    block_limits,
+    damped_step,
+    forward_kinematics,
+    search_space,
+    tip_jacobian,
+)
+from clarke_core._models.arcs import base_pose, to_matrices, to_rotation_vectors
+from clarke_core._planning.trajectories import nearest_solution
+from clarke_core._robot import Array, Robot, clamp, total_length
+
+_STEPS = 60
+_ROUNDS = 4  # Of aiming the tip anew, since the marker swings about it.
+
+
+class Marker:
+    """An `Effector` in the world. A `deviation` moves its position, up to the largest correction.
+
+    Its orientation is that of the tip, as the robot file predicts it.
+    """
+
+    def __init__(self, robot: Robot, deviation: Deviation | None = None) -> None:
+        self.robot, self.deviation = robot, deviation
+        self._base, self._mount = base_pose(robot.base), np.eye(4)
+        self._mount[:3, 3] = robot.marker
+        self._length, self._units = total_length(robot), search_space(robot)[0]
+
+    def poses(self, q: Array) -> Array:
+        poses = self._by_file(q)
+        if self.deviation:
+            shifts, most = self._shifts(self.deviation, q, poses), largest_correction(self.robot)
+            sizes = np.linalg.norm(shifts, axis=-1, keepdims=True)
+            poses[..., :3, 3] += shifts * most / np.maximum(sizes, most)
+        return poses
+
+    def place(self, tips: Array) -> Array:
+        """Return the marker's poses for those of the tip (..., 4, 4) in the base frame."""
+        return np.asarray(self._base @ tips @ self._mount)
+
+    def jacobian(self, q: Array) -> Array:
+        """Return the Jacobian (6, dof) in the world. At the largest correction, the file's."""
+        rates = self._rates_by_file(q)
+        if deviation := self.deviation:
+            shift = self._shifts(deviation, q, self._by_file(q))
+            if np.linalg.norm(shift) < largest_correction(self.robot):
+                rates[:3] = self._rates_by_file(deviation.apply(q))[:3] @ deviation.matrix
+        return rates
+
+    def nearest(
+        self, target: ArrayLike, start: Array, direction: ArrayLike | None, tolerance: Tolerance
+    ) -> IKResult:
+        """The tip's solver gives the guesses, for the target less the lever from tip to marker."""
+        mode, values = as_targets(target, direction)
+        if values.ndim != 1:
+            raise ClarkeError("target holds a batch, but a move has one target")
+        to_base = np.linalg.inv(self._base)
+        goal = to_base @ (np.asarray(target, dtype=float) if mode == POSE else np.eye(4))
+        axis = to_base[:3, :3] @ values[3:6] if mode == DIRECTION else None
+        # From the start too, so that a small step of the marker is a small one of the robot.
+        results, found = [_row(self.solve_locally(mode, values, start[None], tolerance))], start
+        for _ in range(_ROUNDS if any(self.robot.marker) or self.deviation else 1):
+            lever = self.poses(found) - self._base @ forward_kinematics(self.robot, found)
+            goal[:, 3] = to_base @ np.append(values[:3] - lever[:3, 3], 1)
+            tip = goal if mode == POSE else goal[:3, 3]
+            found = nearest_solution(self.robot, tip, start, axis, tolerance).q
+            results.append(_row(self.solve_locally(mode, values, found[None], tolerance)))
+            if any(result.success for result in results):
+                break
+        return min(results, key=lambda result: self._rank(result, start))
+
+    def solve_locally(
+        self, mode: int, target: Array, starts: Array, tolerance: Tolerance
+    ) -> IKResult:
+        q = np.array([self.descend(mode, target, start, _STEPS) for start in starts])
+        errors = np.array([_error(mode, target, pose) for pose in self.poses(q)])
+        position, angle = np.linalg.norm(errors.reshape(-1, 2, 3), axis=2).T
+        success = (position < tolerance.position) & (angle < tolerance.orientation)
+        return IKResult(q, success, position, angle)
+
+    def descend(
+        self, mode: int, target: Array, q: Array, steps: int, turn: float = 1.0, drag: float = 0.0
+    ) -> Array:
+        """Return `q` after damped Gauss-Newton steps toward a target of `as_targets`.
+
+        A radian of orientation weighs as much as `turn` robot lengths. Directions that move the
+        marker by less than `drag` lengths a radian are followed only slowly.
+        """
+        weights = np.repeat([1 / self._length, turn * (mode != POSITION)], 3)
+        pose, damping = self.poses(q), 0.1
+        error, rates = _error(mode, target, pose) * weights, None
+        for _ in range(steps):
+            if (cost := float(error @ error)) < 1e-20 or damping > 1e5:
+                break
+            if rates is None:
+                rates = self.jacobian(q) * weights[:, None] * self._units
+                if mode == DIRECTION:  # A turn about the tip's axis is free.
+                    rates[3:] -= np.outer(pose[:3, 2], pose[:3, 2] @ rates[3:])
+                block_limits(self.robot._table, q, error, rates, 1e-6)
+            trial = self._step(q, rates, error, damping * cost + drag**2 + 1e-14)
+            try:
+                trial_pose = self.poses(trial)
+            except ClarkeError:  # An elastic robot has no stable shape there.
+                trial_pose = pose
+            trial_error = _error(mode, target, trial_pose) * weights
+            if trial_error @ trial_error < cost:
+                q, pose, error, rates = trial, trial_pose, trial_error, None
+                damping = max(damping / 3, 1e-4)
+            else:
+                damping *= 8
+        return q
+
+    def _step(self, q: Array, rates: Array, error: Array, damping: float) -> Array:
+        """Where a limit cuts the step short, the other directions make up for it."""
+        damped_step(rates, error, damping, step := np.empty(len(q)))
+        wanted = q + step * self._units
+        if np.array_equal(reached := clamp(self.robot, wanted), wanted):
+            return reached
+        # What the step leaves of the error pulls the way that the step goes.
+        block_limits(self.robot._table, reached, error - rates @ step, free := rates.copy(), 1e-6)
+        damped_step(free, rates @ ((wanted - reached) / self._units), damping, step)
+        return clamp(self.robot, reached + step * self._units)
+
+    def _by_file(self, q: Array) -> Array:
+        return self.place(forward_kinematics(self.robot, q))
+
+    def _shifts(self, deviation: Deviation, q: Array, by_file: Array) -> Array:
+        deviating = self._by_file(deviation.apply(q))
+        return np.asarray((deviating - by_file)[..., :3, 3] + deviation.bias)
+
+    def _rates_by_file(self, q: Array) -> Array:
+        linear, angular = self._base[:3, :3] @ tip_jacobian(self.robot, q).reshape(2, 3, -1)
+        if any(self.robot.marker):
+            x, y, z = self._by_file(q)[:3, :3] @ self.robot.marker
+            linear = linear + np.array([[0, z, -y], [-z, 0, x], [y, -x, 0]]) @ angular
+        return np.vstack([linear, angular])
+
+    def _rank(self, result: IKResult, start: Array) -> tuple[bool, float]:
+        if result.success:
+            return False, float(np.linalg.norm((result.q - start) / self._units))
+        return True, float(np.hypot(result.position_error / self._length, result.orientation_error))
+
+
+def _error(mode: int, target: Array, pose: Array) -> Array:
+    """Return the shift and the rotation vector (6,) that take `pose` to the target."""
+    turn = np.zeros(3)
+    if mode == POSE:
+        w, x, y, z = target[3:7]
+        turn = to_rotation_vectors(to_matrices(((w, x, y, z), (0, 0, 0)))[:3, :3] @ pose[:3, :3].T)
+    elif mode == DIRECTION:
+        axis = np.cross(pose[:3, 2], target[3:6])
+        sine = float(np.linalg.norm(axis))
+        turn = np.arctan2(sine, pose[:3, 2] @ target[3:6]) * (axis / sine if sine else pose[:3, 0])
+    return np.concatenate([target[:3] - pose[:3, 3], turn])
+
+
+def _row(one: IKResult) -> IKResult:
+    return IKResult(one.q[0], one.success[0], one.position_error[0], one.orientation_error[0])

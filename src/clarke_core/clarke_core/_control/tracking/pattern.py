@@ -1,0 +1,31 @@
+"""The configurations through which a robot is driven for a calibration."""
+
+import math
+
+import numpy as np
+
+from clarke_core._robot import Array, Robot, clamp, home, sample
+
+POSES_A_SEGMENT = 40
+_OUT_AND_BACK = (0.5, 1.0, 0.5)  # Each point is met from both sides, so backlash averages out.
+_GOLDEN = math.pi * (3 - math.sqrt(5))  # Planes this far apart never repeat, and spread evenly.
+
+
+def calibration_pattern(robot: Robot, count: int, reach: float) -> Array:
+    """Return `count` configurations, within the share `reach` of every limit, from home to home.
+
+    A third of them move each segment alone, and the rest all together, each time out and back.
+    """
+    centre, segments = home(robot), len(robot.segments)
+    strokes = math.ceil((count - 2) / len(_OUT_AND_BACK))
+    alone = max(1, round(strokes / 3 / segments))
+    ends = list(sample(robot, strokes, 0, distribution="disk", min_bend=0, max_plane=math.pi))
+    for stroke in range(min(alone * segments, strokes)):
+        index, turn = divmod(stroke, alone)
+        segment, own = robot.segments[index], robot.coordinate_slices[index]
+        plane, end = 2 * math.pi * turn / alone + _GOLDEN * index, centre.copy()
+        end[own] = ends[stroke][own]
+        end[own][:2] = segment.max_bend * segment.radius * np.array([np.cos(plane), np.sin(plane)])
+        ends[stroke] = end
+    points = [centre + reach * share * (end - centre) for end in ends for share in _OUT_AND_BACK]
+    return clamp(robot, np.array([centre, *points[: count - 2], centre]))

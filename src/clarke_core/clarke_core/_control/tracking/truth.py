@@ -1,0 +1,109 @@
+"""The robot that a simulated tracker sees, which may differ from the one that is commanded."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from clarke_core._control.tracking.marker import Marker
+from clarke_core._errors import ClarkeError
+from clarke_core._models import forward_kinematics
+from clarke_core._models.mujoco import MujocoRobot, check_mujoco
+from clarke_core._models.rod import Equilibrium, check_settled, equilibrium
+from clarke_core._robot import Array, Robot, actuated_joints, encode, pretensions, tendon_pairs
+
+PHYSICS = ("model", "mujoco")
+_GRAVITY = (0.0, 0.0, -9.81)
+
+
+def check_truth(robot: Robot, truth: Robot, physics: str) -> None:
+    """Raise unless `truth` can stand in for `robot`."""
+    ours, theirs = ([(s.joints, s.extras) for s in r.segments] for r in (robot, truth))
+    if ours != theirs:
+        raise ClarkeError(
+            f"the truth must have the robot's joints, but has {_listed(truth)}, "
+            f"where the robot has {_listed(robot)}"
+        )
+    if physics not in PHYSICS:
+        raise ClarkeError(f"physics is {physics!r}, but must be {' or '.join(PHYSICS)}")
+    if physics == "mujoco":
+        check_mujoco(truth)
+
+
+class TrueRobot:
+    """Follows the joint vectors of `robot`'s actuators, as the robot of the file `truth` would."""
+
+    def __init__(self, robot: Robot, truth: Robot, physics: str, joints: Array) -> None:
+        check_truth(robot, truth, physics)
+        self._shift = _shift(robot, truth)
+        # The simulated actuators have the robot's own backlash already. Theirs is measured.
+        play = max(truth.simulation.backlash - robot.simulation.backlash, 0) / 2
+        self._play = np.array(
+            [play * (i < s.joints) for s in truth.segments for i in range(s.joints + len(s.extras))]
+        )
+        self._played = joints
+        kind = MujocoRobot if physics == "mujoco" else _RestingRobot
+        self._body = kind(truth, joints + self._shift)
+
+    @property
+    def marker(self) -> Array:
+        """The marker's pose (4, 4) in the world."""
+        return self._body.marker
+
+    def step(self, joints: Array, seconds: float) -> None:
+        self._played = np.clip(self._played, joints - self._play, joints + self._play)
+        self._body.step(self._played + self._shift, seconds)
+
+    def hang(self, mass: float) -> None:
+        """Hang a further payload [kg] on the tip, in place of an earlier one."""
+        self._body.hang(mass)
+
+
+class _RestingRobot:
+    """Clarke's own model in the part of a `MujocoRobot`. It is at rest at every instant."""
+
+    def __init__(self, robot: Robot, joints: Array) -> None:
+        self._unloaded = self._robot = robot
+        self._mount, self._joints = Marker(robot), joints
+        self._state: Equilibrium | None = None
+
+    @property
+    def marker(self) -> Array:
+        robot = self._robot
+        if not robot.is_elastic:
+            return self._mount.place(forward_kinematics(robot, encode(robot, self._joints)))
+        state = equilibrium(robot, self._joints, start=self._state)
+        if not state.success:  # Its branch has ended, so the robot snaps to another.
+            state = check_settled(equilibrium(robot, self._joints), "joints")
+        self._state = state
+        return self._mount.place(state.tip)
+
+    def step(self, joints: Array, seconds: float) -> None:
+        self._joints = joints
+
+    def hang(self, mass: float) -> None:
+        robot = self._unloaded
+        if mass and not robot.is_elastic:
+            raise ClarkeError("a payload needs a truth with a stiffness")
+        if mass and robot.gravity is None:  # Then the payload alone has a weight.
+            segments = tuple(replace(segment, mass=None) for segment in robot.segments)
+            robot = replace(robot, segments=segments, gravity=_GRAVITY, payload=0.0)
+        self._robot, self._state = replace(robot, payload=robot.payload + mass), None
+
+
+def _shift(robot: Robot, truth: Robot) -> Array:
+    """Return what is added to the robot's joint vector to get the truth's.
+
+    The motors go to the robot file's offsets, and the truth is straight at its own. What a
+    segment's or a pair's joints have in common is the pretension, and that is the truth's.
+    """
+    shift = np.zeros(len(robot.joint_names))
+    differences = pretensions(robot) - pretensions(truth)
+    for ours, theirs, own in zip(robot.segments, truth.segments, robot.joint_slices, strict=True):
+        difference = differences[own][: ours.joints] + np.subtract(ours.offsets, theirs.offsets)
+        shift[own][: ours.joints] = difference - difference.mean()
+    return tendon_pairs(robot).tied(shift) + (pretensions(truth) if truth.is_elastic else 0.0)
+
+
+def _listed(robot: Robot) -> str:
+    counts = ", ".join(str(s.joints + len(s.extras)) for s in robot.segments)
+    return f"{len(actuated_joints(robot))} in {len(robot.segments)} segments ({counts})"

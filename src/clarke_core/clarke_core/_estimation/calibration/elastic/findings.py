@@ -1,0 +1,51 @@
+"""What an elastic fit has to say beside its robot."""
+
+import math
+
+import numpy as np
+
+from clarke_core._estimation.calibration.elastic.descent import Solution
+from clarke_core._estimation.calibration.posterior import covariance
+from clarke_core._robot import Array
+
+_WORDS = {
+    "angle": "hole angles",
+    "radius": "hole radii",
+    "offset": "offsets",
+    "bending": "bending stiffness",
+    "axial": "axial stiffness",
+    "rest bend": "rest bend",
+    "length": "length",
+}
+
+
+def undetermined(fit: Solution) -> list[str]:
+    """Name what the log leaves at least half as uncertain as it was."""
+    parameters = fit.problem.parameters
+    at, spread = parameters.at, parameters.belief.spread
+    known = _covariance(fit)
+    found: dict[str, dict[str, None]] = {}
+    for kind, word in _WORDS.items():
+        for i in range(at[kind].start, at[kind].stop):
+            owner, row = parameters.owners[i], parameters.sums[i].copy()
+            if kind in ("bending", "axial"):  # As ratios to the joints' mean stiffness.
+                row[at["spring"]] = (1 if kind == "axial" else -1) / len(row[at["spring"]])
+            if math.sqrt(max(float(row @ known @ row), 0)) > 0.5 * spread[i] > 0:
+                found.setdefault(word, {})[owner] = None
+    everyone = len(parameters.nominal.segments)
+    return [
+        f"the {word}" + (f" of {' and '.join(owners)}" if len(owners) < everyone else "")
+        for word, owners in found.items()
+    ]
+
+
+def _covariance(fit: Solution) -> Array:
+    """Return that of all values but the correction, under the untempered prior."""
+    parameters, used = fit.problem.parameters, fit.belief.spread
+    free = np.flatnonzero(used[: parameters.at["correction"].start])
+    wide = np.maximum(parameters.belief.spread, used)[free]
+    slopes = fit.slopes[..., : len(free)].reshape(-1, len(free)) * wide / used[free]
+    whole = np.zeros_like(parameters.sums)
+    relative = covariance(slopes, (fit.misses * fit.weights)[:, 0], fit.problem.poses)
+    whole[np.ix_(free, free)] = relative * np.outer(wide, wide)
+    return whole

@@ -1,0 +1,118 @@
+"""The first elastic fit, from a file that may give no stiffness and the wrong order of joints."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from clarke_core._estimation.calibration.elastic.descent import Solution, descend
+from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Belief, Parameters
+from clarke_core._estimation.calibration.elastic.problem import Problem
+from clarke_core._estimation.calibration.first_guess import first_guess, nearest_rotation
+from clarke_core._estimation.calibration.log import Log
+from clarke_core._estimation.calibration.prediction import logged_joints
+from clarke_core._models.arcs import base_pose, tilted_toward, to_rotation_vectors
+from clarke_core._models.rod import equilibrium
+from clarke_core._robot import Array, Robot, Segment, total_length
+
+_ROWS = 240
+# `bending`, `axial`, and the pretension in radii: from stiff to soft tendons, then soft backbones.
+_STARTS = ((-3.0, -2.0, 0.1), (-0.5, -2.0, 0.2), (-0.5, -2.0, 1.0), (-2.0, 2.0, 0.2))
+_REGULAR = 0.35  # rad, within which guessed holes are taken for the file's, turned or mirrored.
+_SHORT_LEVER = 0.15  # Of the robot's length. Nearer to the tip, the guess of the holes is doubted.
+
+
+def search(nominal: Robot, log: Log, fit_lengths: bool) -> Solution:
+    """Return a fit without a load or a correction, to some of the rows."""
+    guess = first_guess(nominal.ideal, log.readings, log.tips)
+    base = tilted_toward(base_pose(nominal.base), guess.base[:3, 2])
+    base[:3, 3] = guess.base[:3, 3]
+    parameters = Parameters(nominal, log, base, fit_lengths)
+    problem, belief = Problem(parameters, log.thinned(_ROWS)), parameters.belief
+    doubted, beyond = [], total_length(nominal)
+    for index, (segment, holes) in enumerate(zip(nominal.segments, guess.holes, strict=True)):
+        x, y = (base[:3, :2].T @ guess.base[:3, :2]) @ holes.T
+        angles, is_regular = _regular(segment, np.arctan2(y, x))
+        belief = belief.but(parameters.joints_of("angle", index), centre=angles)
+        if not is_regular or beyond - segment.length / 2 < _SHORT_LEVER * total_length(nominal):
+            doubted.append(index)
+        beyond -= segment.length
+
+    best = _from_starts(problem, belief)
+    for index in doubted:
+        best = min([best, *_other_layouts(best, index)], key=lambda fit: _badness(fit, best))
+    return descend(problem, best.belief, best.values, 6)
+
+
+def prefers_negated(fit: Solution) -> bool:
+    """Tell whether the joints explain the tips far better if they are negative when pulled."""
+    parameters, log = fit.problem.parameters, fit.problem.log
+    if parameters.nominal.actuation == "lengths":
+        return False
+    angles = parameters.at["angle"]
+    problem = Problem(parameters, replace(log, readings=-log.readings))
+    negated = _from_starts(
+        problem, fit.belief.but(angles, centre=fit.belief.centre[angles] + np.pi)
+    )
+    return _badness(negated) < _badness(fit) - math.log(1.5)
+
+
+def _regular(segment: Segment, angles: Array) -> tuple[Array, bool]:
+    for hand in (1, -1):
+        gaps = np.exp(1j * (angles - hand * np.array(segment.angles)))
+        if np.abs(np.angle(gaps / gaps.sum())).max() < _REGULAR:
+            return hand * np.array(segment.angles) + np.angle(gaps.sum()), True
+    return angles, False
+
+
+def _from_starts(problem: Problem, belief: Belief) -> Solution:
+    """Try each start with few parameters, and go on from the best with all."""
+    parameters, at, rough = problem.parameters, problem.parameters.at, belief
+    nominal, fits = parameters.nominal, []
+    for kind in DETAILS:
+        rough = rough.but(at[kind], 0.0)
+    starts = [belief.centre.copy() for _ in range(len(_STARTS) + nominal.is_elastic)]
+    level = np.median(logged_joints(nominal, problem.log.readings))
+    for values, (bending, axial, pretension) in zip(starts, _STARTS, strict=False):
+        values[at["all bending"]], values[at["all axial"]] = bending, axial
+        values[at["pretension"]] = pretension * nominal.segments[0].radius - level
+    for values in starts:
+        _aim_mount(problem, values)
+        fits.append(descend(problem, rough.but(at["mount"], centre=values[at["mount"]]), values, 5))
+    best = min(fits, key=_badness)
+    return descend(
+        problem, belief.but(at["mount"], centre=best.values[at["mount"]]), best.values, 6
+    )
+
+
+def _aim_mount(problem: Problem, values: Array) -> None:
+    """Set how the tracked body sits on the tip, from the mean over the rows."""
+    log, robot = problem.log, problem.parameters.robot(values)
+    if log.rotations is not None:
+        tips = base_pose(robot.base) @ equilibrium(robot, logged_joints(robot, log.readings)).tip
+        mounts = np.swapaxes(tips[:, :3, :3], 1, 2) @ log.rotations
+        mount = nearest_rotation(np.nansum(mounts, axis=0))
+        values[problem.parameters.at["mount"]] = to_rotation_vectors(mount)
+
+
+def _other_layouts(fit: Solution, index: int) -> list[Solution]:
+    parameters, fits = fit.problem.parameters, []
+    own, drawn = parameters.joints_of("angle", index), parameters.nominal.segments[index].angles
+    for hand in (1, -1):
+        for turn in np.arange(3) * 2 * np.pi / 3:
+            belief = fit.belief.but(own, centre=hand * np.array(drawn) + turn)
+            values = fit.values.copy()
+            values[parameters.at["turn"].start + index] = 0.0
+            for kind in ("angle", "radius", "offset", "spring"):
+                part = parameters.joints_of(kind, index)
+                values[part] = belief.centre[part]
+            values[parameters.at["scale"].start + index] = 0.0
+            fits.append(descend(fit.problem, belief, values, 4))
+    return fits
+
+
+def _badness(fit: Solution, favourite: Solution | None = None) -> float:
+    """Return a logarithm of the misses' size, without their worst tenth."""
+    sizes = np.sort(np.linalg.norm(fit.misses, axis=2), axis=0)
+    kept = np.mean(sizes[: round(0.9 * len(sizes))] ** 2, axis=0)
+    return float(np.mean(np.log(kept + fit.problem.rounding**2)) / 2) - 0.02 * (fit is favourite)

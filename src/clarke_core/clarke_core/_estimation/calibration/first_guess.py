@@ -1,0 +1,141 @@
+"""A first guess of the holes and the base, which needs none from the user.
+
+Each segment's bend is fitted as a free linear function of its readings. Unlike angles, such a
+function passes smoothly from one direction of numbering to the other, so a search that starts from
+the straight robot finds either.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clarke_core._errors import require
+from clarke_core._estimation.calibration.prediction import local_tips, logged_joints, place
+from clarke_core._models.arcs import base_pose, tilted, tilted_toward
+from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
+
+_ROWS = 240
+_RANDOM_STARTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    holes: list[Array]  # For each segment (joints, 2).
+    base: Array  # (4, 4)
+    miss: float  # m: the median distance from the tips.
+
+
+def first_guess(robot: Robot, readings: Array, tips: Array) -> Guess:
+    rows = np.random.default_rng(0).permutation(len(tips))[:_ROWS]
+    joints, tips = logged_joints(robot, readings[rows]), tips[rows]
+    model = _LinearBends(robot, joints)
+    gentle = np.argsort(np.linalg.norm(np.hstack(model.features), axis=1))[
+        : max(len(tips) // 3, 12)
+    ]
+    everything = np.arange(len(tips))
+
+    fits = [model.fit(start, tips, gentle, everything) for start in _starts(model, tips)]
+    rng = np.random.default_rng(0)
+    for _ in range(_RANDOM_STARTS):
+        first, second = sorted(cost for cost, _ in fits)[:2]
+        if second < 1.01 * first + 1e-12 and first < 0.1 * model.length:
+            break
+        weights = rng.normal(0, 0.5, model.size)
+        fits.append(model.fit((weights, model.aligned(weights, tips)), tips, gentle, everything))
+    miss, (weights, base) = min(fits, key=lambda fit: fit[0])
+    pairs = zip(robot.segments, model.bases, model.split(weights), strict=True)
+    return Guess([_holes(segment, basis @ matrix) for segment, basis, matrix in pairs], base, miss)
+
+
+class _LinearBends:
+    def __init__(self, robot: Robot, joints: Array) -> None:
+        self.robot = robot
+        self.length = total_length(robot)
+        self._q = encode(robot, joints)
+        self.bases, self.features = [], []
+        for segment, own, _ in layout(robot):
+            values = joints[:, own][:, : segment.joints] / segment.radius
+            values = values - values.mean(axis=1, keepdims=True)
+            _, strengths, directions = np.linalg.svd(
+                values - values.mean(axis=0), full_matrices=False
+            )
+            excited = strengths > max(0.05 * strengths[0], 1e-9)
+            self.bases.append(directions[excited].T * np.sqrt(2 / segment.joints))
+            self.features.append(values @ self.bases[-1])
+        self.size = 2 * sum(basis.shape[1] for basis in self.bases)
+
+    def split(self, weights: Array) -> list[Array]:
+        edges = np.cumsum([basis.shape[1] for basis in self.bases])
+        return np.split(weights.reshape(-1, 2), edges[:-1])
+
+    def tips(self, weights: Array, rows: Array | slice) -> Array:
+        q = self._q[rows].copy()
+        proximal: Array | float = 0.0
+        for (segment, _, own), features, matrix in zip(
+            layout(self.robot), self.features, self.split(weights), strict=True
+        ):
+            bend = features[rows] @ matrix
+            q[:, own.start : own.start + 2] = (bend - proximal) * segment.radius
+            proximal = bend if self.robot.routing == "coupled" else 0.0
+        return local_tips(self.robot, q)
+
+    def aligned(self, weights: Array, tips: Array) -> Array:
+        """Return the base that best lays the model's tips on the measured ones (Kabsch)."""
+        local = self.tips(weights, slice(None))
+        pose = np.eye(4)
+        pose[:3, :3] = nearest_rotation((tips - tips.mean(axis=0)).T @ (local - local.mean(axis=0)))
+        pose[:3, 3] = np.median(tips - local @ pose[:3, :3].T, axis=0)
+        return pose
+
+    def fit(
+        self, start: tuple[Array, Array], tips: Array, *stages: Array
+    ) -> tuple[float, tuple[Array, Array]]:
+        """Fit to each set of rows in turn. Return the median miss, the weights and the base."""
+        least_squares = require("scipy.optimize", "calibration").least_squares
+        weights, base = start
+
+        def misses(x: Array, rows: Array) -> Array:
+            pose = tilted(base, x[:5] * [self.length, self.length, self.length, 1, 1])
+            errors = (place(pose, self.tips(x[5:], rows)) - tips[rows]) / self.length
+            return np.concatenate([errors.ravel(), 1e-4 * x[5:]])
+
+        x = np.concatenate([np.zeros(5), weights])
+        for rows in stages:
+            x = least_squares(
+                misses, x, args=(rows,), loss="soft_l1", f_scale=0.05, max_nfev=25, ftol=1e-4
+            ).x
+        base = tilted(base, x[:5] * [self.length, self.length, self.length, 1, 1])
+        errors = place(base, self.tips(x[5:], slice(None))) - tips
+        return float(np.median(np.linalg.norm(errors, axis=1))), (x[5:], base)
+
+
+def _starts(model: _LinearBends, tips: Array) -> list[tuple[Array, Array]]:
+    """Return the straight robot, pointing as in the file and both ways across the tips' spread."""
+    nominal = base_pose(model.robot.base)
+    features = np.column_stack([*model.features, np.ones(len(tips))])
+    explained = features @ np.linalg.lstsq(features, tips, rcond=None)[0]
+    normal = np.linalg.svd(explained - explained.mean(axis=0), full_matrices=False)[2][2]
+    starts = []
+    for axis in (nominal[:3, 2], normal, -normal):
+        pose = tilted_toward(nominal, axis)
+        pose[:3, 3] = np.median(tips, axis=0) - axis * model.length
+        starts.append((np.zeros(model.size), pose))
+    return starts
+
+
+def nearest_rotation(matrix: Array) -> Array:
+    left, _, right = np.linalg.svd(matrix)
+    left[:, -1] *= np.sign(np.linalg.det(left @ right))
+    return np.asarray(left @ right)
+
+
+def _holes(segment: Segment, encoder: Array) -> Array:
+    """Return the holes (joints, 2) whose least-squares bend is `encoder` (joints, 2) over d."""
+    nominal = segment._decoder * segment.radius
+    centre = nominal.mean(axis=0)
+    strengths = np.linalg.svd(encoder, compute_uv=False)
+    if strengths[1] <= 0.05 * strengths[0]:  # Bent in one plane at most: only turn the layout.
+        return np.asarray(nominal @ nearest_rotation(nominal.T @ encoder + 1e-12 * np.eye(2)))
+    holes = np.linalg.pinv(encoder).T * segment.radius
+    left, _, right = np.linalg.svd((nominal - centre).T @ holes)
+    return np.asarray(holes + centre @ left @ right)

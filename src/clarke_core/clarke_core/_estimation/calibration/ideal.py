@@ -1,0 +1,221 @@
+"""The robust fit of an ideal robot's geometry, and what the log leaves open."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from itertools import compress
+
+import numpy as np
+
+from clarke_core._errors import ClarkeError, require
+from clarke_core._estimation.calibration.first_guess import Guess, first_guess
+from clarke_core._estimation.calibration.log import Log, cauchy_weights
+from clarke_core._estimation.calibration.pairs import free_holes, with_opposite_holes
+from clarke_core._estimation.calibration.poses import pose_numbers
+from clarke_core._estimation.calibration.posterior import covariance, noise_factor
+from clarke_core._estimation.calibration.prediction import (
+    local_tips,
+    logged_joints,
+    place,
+    predict_tips,
+)
+from clarke_core._models.arcs import as_base, base_pose, tilted, tilted_toward
+from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
+
+_MOST_ROWS = 4000
+_ROUNDS = 4
+_RADIUS_RANGE, _LENGTH_RANGE = math.log(3), math.log(1.5)
+
+
+class IdealFit:
+    def __init__(
+        self, nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]
+    ) -> None:
+        if log.places or log.rotations is not None:
+            raise ClarkeError(
+                "only the elastic model uses the tip's orientation and further markers"
+            )
+        robot, few = nominal.ideal if nominal.is_elastic else nominal, log.thinned(_MOST_ROWS)
+        least_squares = require("scipy.optimize", "calibration").least_squares
+        report("searching for the layout")
+        guess = first_guess(robot, log.readings, log.tips)
+        problem = _Problem(robot, guess, few.readings, few.tips, fit_lengths)
+        x = np.clip(np.zeros(len(problem.names)), problem.low + 1e-6, problem.high - 1e-6)
+        for number in range(1, _ROUNDS + 1):
+            report(f"refining, round {number} of {_ROUNDS}")
+            problem.reweigh(x)
+            fit = least_squares(
+                problem.residuals,
+                x,
+                bounds=(problem.low, problem.high),
+                x_scale="jac",
+                max_nfev=20,
+                ftol=1e-4,
+            )
+            x = fit.x
+        self._nominal, self._log, self._problem, self._fit = nominal, few, problem, fit
+        self.robot = _without_yaw(robot, problem.robot(x))
+
+    def misses(self, log: Log) -> Array:
+        return np.asarray(predict_tips(self.robot, log.readings) - log.tips)[:, None]
+
+    def notes(self) -> list[str]:
+        problem, x, log = self._problem, self._fit.x, self._log
+        slopes, misses = self._fit.jac[: -len(x)], self._fit.fun[: log.tips.size].reshape(-1, 3)
+        known = covariance(slopes * noise_factor(slopes), misses, pose_numbers(self.robot, log))
+        # Parameters are in units of their prior spread, so 1 means that the log has told nothing.
+        is_open = (np.sqrt(np.diag(known)) > 0.3) & problem.is_used
+        bounded = np.minimum(x - problem.low, problem.high - x) < 1e-4
+        centred = zip(self.robot.segments, problem.centred, strict=True)
+        lists = {
+            "this log cannot determine": list(compress(problem.names, is_open)),
+            "this log cannot determine a shift of all holes alike (kept) in": [
+                segment.name for segment, is_known in centred if not is_known
+            ],
+            "at the edge of what is plausible, so check the columns and units": list(
+                compress(problem.names, bounded & problem.is_used)
+            ),
+        }
+        return [
+            *["an ideal fit leaves out the file's mechanics"] * self._nominal.is_elastic,
+            "no log of tip positions can determine a turn of the base about its own axis, or an "
+            "offset common to a segment's joints (kept as they were)",
+            *(f"{title}: {', '.join(items)}" for title, items in lists.items() if items),
+        ]
+
+
+class _Problem:
+    """Parameters count from the first guess, in units of how far they may plausibly be from it."""
+
+    def __init__(
+        self, nominal: Robot, guess: Guess, readings: Array, tips: Array, fit_lengths: bool
+    ) -> None:
+        self._nominal, self._guess, self._readings, self._tips = nominal, guess, readings, tips
+        self._fit_lengths = fit_lengths
+        self._length = total_length(nominal)
+        self._holes = [_plausible(s, h) for s, h in zip(nominal.segments, guess.holes, strict=True)]
+        self.names = ["base x", "base y", "base z", "base tilt about x", "base tilt about y"]
+        ranges = [(-np.inf, np.inf)] * 5
+        # Tip positions can hardly tell the marker's height from the last length, so one is fitted.
+        if not fit_lengths:
+            self.names.append("marker z")
+            ranges.append((-2.0, 2.0))
+        is_used = [True] * len(self.names)
+        for segment, holes, is_free in zip(
+            nominal.segments, self._holes, free_holes(nominal), strict=True
+        ):
+            is_used += [*is_free, *is_free, *is_free, *[True] * fit_lengths]
+            shrunk = np.log(np.linalg.norm(holes, axis=1) / segment.radii)
+            for kind in ("angle", "radius", "offset"):
+                self.names += [
+                    f"{segment.name}_joint_{i + 1} {kind}" for i in range(segment.joints)
+                ]
+            ranges += [(-np.inf, np.inf)] * segment.joints
+            ranges += [((-_RADIUS_RANGE - s) / 0.3, (_RADIUS_RANGE - s) / 0.3) for s in shrunk]
+            ranges += [(-np.inf, np.inf)] * segment.joints
+            if fit_lengths:
+                self.names.append(f"{segment.name} length")
+                ranges.append((-_LENGTH_RANGE / 0.1, _LENGTH_RANGE / 0.1))
+        self.low, self.high = np.array(ranges).T
+        self.is_used = np.array(is_used)  # Of a pair, the log tells one hole and one offset.
+        self._weights: list[Array] = []
+        self.centred = [
+            _steady_offset(s, logged_joints(nominal, readings)[:, own])
+            for s, own, _ in layout(nominal)
+        ]
+
+    def robot(self, x: Array) -> Robot:
+        base = tilted(self._guess.base, x[:5] * np.repeat([0.1 * self._length, 0.3], [3, 2]))
+        rise = 0.0 if self._fit_lengths else 0.1 * self._length * x[5]
+        marker = (*self._nominal.marker[:2], self._nominal.marker[2] + rise)
+        segments, start = [], 5 if self._fit_lengths else 6
+        for segment, holes in zip(self._nominal.segments, self._holes, strict=True):
+            angles, radii, offsets = x[start : start + 3 * segment.joints].reshape(3, -1)
+            start += 3 * segment.joints + self._fit_lengths
+            segments.append(
+                dataclasses.replace(
+                    segment,
+                    angles=tuple(np.arctan2(holes[:, 1], holes[:, 0]) + 0.3 * angles),
+                    radii=tuple(np.linalg.norm(holes, axis=1) * np.exp(0.3 * radii)),
+                    offsets=tuple(segment.offsets + 0.3 * segment.radius * offsets),
+                    length=segment.length * math.exp(0.1 * x[start - 1] * self._fit_lengths),
+                )
+            )
+        segments = with_opposite_holes(self._nominal, segments)
+        return dataclasses.replace(
+            self._nominal, segments=tuple(segments), base=as_base(base), marker=marker
+        )
+
+    def reweigh(self, x: Array) -> None:
+        """Weigh each row by its present miss (Cauchy), in units of the typical one."""
+        self._weights = []
+        for block in self._misses(self.robot(x)):
+            sizes = np.linalg.norm(block, axis=1, keepdims=True)
+            typical = max(float(np.median(sizes)), 1e-6 * self._length)
+            self._weights.append(cauchy_weights(sizes, typical))
+
+    def residuals(self, x: Array) -> Array:
+        robot = self.robot(x)
+        parts = [
+            (block * w).ravel() for block, w in zip(self._misses(robot), self._weights, strict=True)
+        ]
+        # What no log of this kind can tell stays as the file has it.
+        for new, old, holes, known in zip(
+            robot.segments, self._nominal.segments, self._holes, self.centred, strict=True
+        ):
+            shift = (new._decoder * new.radius - holes).mean(axis=0) * (not known)
+            parts.append(
+                1e3 / old.radius * np.append(shift, np.mean(new.offsets) - np.mean(old.offsets))
+            )
+        return np.concatenate([*parts, x])
+
+    def _misses(self, robot: Robot) -> list[Array]:
+        """Return the tips' misses, and those of the joints from what a bend explains."""
+        joints = logged_joints(robot, self._readings)
+        blocks = [
+            place(base_pose(robot.base), local_tips(robot, encode(robot, joints))) - self._tips
+        ]
+        for (segment, own, _), known in zip(layout(robot), self.centred, strict=True):
+            if segment.joints > 3:
+                blocks.append(joints[:, own][:, : segment.joints] @ segment._residual)
+            if known:
+                common = joints[:, own][:, : segment.joints] @ segment._fit[2:].T
+                blocks.append(common - np.median(common))
+        return blocks
+
+
+def _steady_offset(segment: Segment, joints: Array) -> bool:
+    """Tell whether the joints vary with the bend alone, which shows where the holes are centred."""
+    values = joints[:, : segment.joints] - np.median(joints[:, : segment.joints], axis=0)
+    common = values.mean(axis=1)
+    bends = np.linalg.svd(values - common[:, None], full_matrices=False)[0][:, :2]
+    basis = np.column_stack([bends, np.ones(len(values))])
+    unexplained = common - basis @ np.linalg.lstsq(basis, common, rcond=None)[0]
+    slope = np.linalg.norm(common - unexplained - common.mean()) / max(
+        float(np.linalg.norm(values)), 1e-100
+    )
+    # Where one tendon is pulled at a time, the offset follows the bend too, but not linearly.
+    return bool(
+        np.median(np.abs(unexplained)) < 0.02 * np.median(np.abs(values))
+        and slope < 0.5
+        and not segment.extension
+    )
+
+
+def _plausible(segment: Segment, holes: Array) -> Array:
+    radii = np.maximum(np.linalg.norm(holes, axis=1), 1e-12)
+    allowed = np.clip(radii, np.multiply(segment.radii, 0.4), np.multiply(segment.radii, 2.5))
+    return np.asarray(holes * (allowed / radii)[:, None])
+
+
+def _without_yaw(nominal: Robot, robot: Robot) -> Robot:
+    """Move any turn of the base about its own axis into the angles. No tip position changes."""
+    pose = base_pose(robot.base)
+    upright = tilted_toward(base_pose(nominal.base), pose[:3, 2])
+    upright[:3, 3] = pose[:3, 3]
+    yaw = math.atan2(upright[:3, 1] @ pose[:3, 0], upright[:3, 0] @ pose[:3, 0])
+    segments = tuple(
+        dataclasses.replace(s, angles=tuple((a + yaw) % (2 * math.pi) for a in s.angles))
+        for s in robot.segments
+    )
+    return dataclasses.replace(robot, segments=segments, base=as_base(upright))

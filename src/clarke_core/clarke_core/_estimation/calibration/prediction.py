@@ -1,0 +1,34 @@
+"""The tip positions that a robot file predicts for logged actuator values."""
+
+from clarke_core._models import NO_STATIONS, on_arrays
+from clarke_core._models.arcs import base_pose
+from clarke_core._models.rod import equilibrium
+from clarke_core._robot import Array, Robot, encode, from_actuators, offsets
+
+
+def logged_joints(robot: Robot, readings: Array) -> Array:
+    """Return joint vectors for readings (rows, actuators), with the zero offsets taken off."""
+    return from_actuators(robot, readings - offsets(robot))
+
+
+def predict_tips(robot: Robot, readings: Array) -> Array:
+    """Return tip positions (rows, 3) in the world. They are NaN where a shape fails."""
+    joints, base = logged_joints(robot, readings), base_pose(robot.base)
+    if robot.is_elastic:
+        return place(base, marked(robot, equilibrium(robot, joints).tip))
+    return place(base, local_tips(robot, encode(robot, joints)))
+
+
+def local_tips(robot: Robot, q: Array) -> Array:
+    """Return where the marker on the tip of an ideal robot is, in base_link."""
+    return marked(robot, on_arrays("tip", robot, q, (4, 4), NO_STATIONS))
+
+
+def marked(robot: Robot, poses: Array) -> Array:
+    points: Array = poses[:, :3, 3] + poses[:, :3, :3] @ robot.marker
+    return points
+
+
+def place(pose: Array, points: Array) -> Array:
+    placed: Array = points @ pose[:3, :3].T + pose[:3, 3]
+    return placed

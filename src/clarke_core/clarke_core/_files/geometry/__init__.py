@@ -1,7 +1,0 @@
-"""The files of clouds and meshes. Each format's reader returns a `Stored`."""
-
-from clarke_core._files.geometry.arrays import as_geometry
-from clarke_core._files.geometry.formats import read_geometry
-from clarke_core._files.geometry.stored import SPACES, UP_TURNS, Stored
-
-__all__ = ["SPACES", "UP_TURNS", "Stored", "as_geometry", "read_geometry"]

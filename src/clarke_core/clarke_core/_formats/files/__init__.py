@@ -1,0 +1,80 @@
+"""Reading and writing what users store."""
+
+from clarke_core._formats.files.csv_log import (
+    CLOCK,
+    DROPOUTS,
+    MAX_LOG_BYTES,
+    Body,
+    Column,
+    column_key,
+    read_csv,
+    split_rows,
+    write_csv,
+)
+from clarke_core._formats.files.fields import (
+    Choice,
+    Field,
+    Integer,
+    ListOf,
+    OneOrList,
+    Quantity,
+    Section,
+    Text,
+    Values,
+)
+from clarke_core._formats.files.gains import with_gains
+from clarke_core._formats.files.geometry import as_geometry, read_geometry
+from clarke_core._formats.files.output import check_outputs, replacing, write_text
+from clarke_core._formats.files.robot_file import load_robot, zero_file
+from clarke_core._formats.files.robot_writer import save_robot
+from clarke_core._formats.files.scene_file import load_obstacle, load_scene, read_scene
+from clarke_core._formats.files.scene_keys import scene_schema
+from clarke_core._formats.files.schema import GAINS, MAX_BYTES, json_schema
+from clarke_core._formats.files.text import FilePath, read_text
+from clarke_core._formats.files.units import UNITS, parse_quantity
+from clarke_core._formats.files.yaml_tree import Problem, check_version, parse_mapping, parse_yaml
+
+__all__ = [
+    "CLOCK",
+    "DROPOUTS",
+    "GAINS",
+    "MAX_BYTES",
+    "MAX_LOG_BYTES",
+    "UNITS",
+    "Body",
+    "Choice",
+    "Column",
+    "Field",
+    "FilePath",
+    "Integer",
+    "ListOf",
+    "OneOrList",
+    "Problem",
+    "Quantity",
+    "Section",
+    "Text",
+    "Values",
+    "as_geometry",
+    "check_outputs",
+    "check_version",
+    "column_key",
+    "json_schema",
+    "load_obstacle",
+    "load_robot",
+    "load_scene",
+    "parse_mapping",
+    "parse_quantity",
+    "parse_yaml",
+    "read_csv",
+    "read_geometry",
+    "read_scene",
+    "read_text",
+    "replacing",
+    "save_robot",
+    "scene_schema",
+    "split_rows",
+    "with_gains",
+    "write_csv",
+    "write_text",
+    "zero_file",
+]

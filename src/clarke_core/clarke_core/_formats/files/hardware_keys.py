@@ -1,0 +1,96 @@
+"""The `hardware` section of a robot file, and the rules that span several of its keys."""
+
+import cmath
+import math
+from typing import Any
+
+from clarke_core._formats.files.fields import Values
+from clarke_core._formats.files.key_checks import check_joint, check_range, first_repeated
+from clarke_core._formats.files.plugin_keys import read_ros2_control
+from clarke_core._robot import Actuator, Dynamixel, Gains, Hardware, Robot, actuated_joints
+
+_OPPOSITE = 0.002  # How far a hole may be from its partner's mirror image, in radii: π may be 3.14.
+
+
+def read_hardware(robot: Robot, values: Values) -> Hardware:
+    joints = actuated_joints(robot)
+    defaults = values.pop("defaults", Values("", 0))
+    check_range(defaults, "travel")
+    listed = values.pop("actuators", ())
+    for item in listed:
+        check_joint(item, joints)
+        check_range(item, "travel")
+        if "opposite" in item:
+            _check_pair(robot, item)
+    actuators = tuple(
+        _actuator(item, defaults, position + 1 if values["driver"] == "dynamixel" else None)
+        for position, item in enumerate(listed or [{"joint": joint} for joint in joints])
+    )
+    driven = [joint for a in actuators for joint in (a.joint, a.opposite) if joint]
+    names, ids = [a.name for a in actuators], [a.id for a in actuators if a.id is not None]
+    for key, used in (("joint", driven), ("name", names), ("id", ids)):
+        if repeated := first_repeated(used):
+            raise values.problem("actuators", f"use the {key} {repeated} twice")
+    if missing := sorted(set(joints) - set(driven)):
+        is_half = 2 * len(actuators) == len(joints)
+        hint = "; if a motor winds two tendons, name the second as its `opposite`" * is_half
+        raise values.problem("actuators", f"must list every joint, but lack {missing[0]}{hint}")
+    for actuator in actuators:
+        is_linear = not actuator.joint.endswith("_twist")
+        if values["driver"] == "dynamixel" and is_linear and actuator.pulley_radius is None:
+            raise values.problem("actuators", f"give {actuator.joint} no pulley_radius")
+        if actuator.pulley_radius and not is_linear:
+            raise values.problem("actuators", f"give {actuator.joint} a pulley: use gear_ratio")
+        if actuator.effort_limit and values["driver"] != "dynamixel":
+            raise values.problem(
+                "driver", f"is {values['driver']}, but only dynamixel applies an effort_limit"
+            )
+    return Hardware(
+        control=Gains(**values.pop("control", {})),
+        dynamixel=Dynamixel(**values.pop("dynamixel", {})),
+        ros2_control=read_ros2_control(values.pop("ros2_control", Values("", 0))),
+        actuators=actuators,
+        **values,
+    )
+
+
+def _actuator(given: dict[str, Any], defaults: Values, servo_id: int | None) -> Actuator:
+    inherited = {} if given["joint"].endswith("_twist") else dict(defaults)
+    if given["joint"].endswith("_extension"):
+        inherited.pop("pretension", None)
+    keys = {"name": given["joint"], "id": servo_id} | inherited | given
+    parameters = dict(inherited.get("parameters", ())) | dict(given.get("parameters", ()))
+    keys["parameters"] = tuple(parameters.items())
+    return Actuator(**keys)
+
+
+def _check_pair(robot: Robot, item: Values) -> None:
+    """In every shape, one tendon must need just what the other frees, or the motor fights it."""
+    check_joint(item, actuated_joints(robot), "opposite")
+    joint, opposite = item["joint"], item["opposite"]
+    if robot.actuation == "lengths":
+        raise item.problem("opposite", "needs actuation: displacements, which a motor measures")
+    holes = {
+        f"{s.name}_joint_{i + 1}": (s.name, cmath.rect(s.radii[i], s.angles[i]))
+        for s in robot.segments
+        for i in range(s.joints)
+    }
+    if other := next((name for name in (joint, opposite) if name not in holes), None):
+        raise item.problem("opposite", f"pairs two tendons or rods, but {other} is neither")
+    segment, hole = holes[joint]
+    across = [
+        name
+        for name, (owner, place) in holes.items()
+        if owner == segment and abs(hole + place) <= _OPPOSITE * abs(hole)
+    ]
+    if opposite in across:
+        return
+    theirs = holes[opposite][1]
+    if holes[opposite][0] != segment:
+        cause = "they end in different segments"
+    elif abs(abs(theirs) / abs(hole) - 1) > _OPPOSITE / 2:
+        cause = f"their radii are {abs(hole) * 1e3:.4g} and {abs(theirs) * 1e3:.4g} mm"
+    else:
+        cause = f"they are {abs(math.degrees(cmath.phase(theirs / hole))):.4g} deg apart, not 180"
+    hint = f"; {across[0]} is" if across else f"; no joint of {segment} is"
+    raise item.problem("opposite", f"is {opposite}, which is not opposite {joint}: {cause}{hint}")

@@ -1,0 +1,93 @@
+"""Which files a bag has, and their messages in the order of recording."""
+
+from collections.abc import Collection
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import yaml
+
+from clarke_core._errors import ClarkeError
+from clarke_core._formats.logs.storage.compression import unpack_into
+from clarke_core._formats.logs.storage.contents import Contents, Damage
+from clarke_core._formats.logs.storage.mcap import read_mcap
+from clarke_core._formats.logs.storage.sqlite import read_sqlite
+
+_READERS = {".mcap": read_mcap, ".db3": read_sqlite}
+_PACKED = ".zstd"  # Follows the name of a file that rosbag2 has compressed as a whole.
+_STORAGES = tuple(suffix + end for suffix in _READERS for end in ("", _PACKED))
+_METADATA = "metadata.yaml"
+
+
+def is_bag(path: str) -> bool:
+    return Path(path).is_dir() or path.endswith((*_STORAGES, _METADATA))
+
+
+def bag_files(folder: Path) -> list[Path]:
+    """Return all files in a folder that belong to a bag."""
+    patterns = (_METADATA, *(f"*{suffix}*" for suffix in _READERS))
+    return [file for pattern in patterns for file in folder.glob(pattern)]
+
+
+def read_bag(path: Path, kinds: Collection[str]) -> Contents:
+    """Return a bag's messages of the types `kinds`, as far as its files can be read."""
+    contents, damages = Contents(kinds), []
+    for file in _storages(path, contents.notes):
+        before = len(contents.messages)
+        try:
+            _read_file(file, contents)
+        except Damage as damage:
+            times = [message[0] for message in contents.messages[before:]]
+            span = 1e-9 * (max(times, default=0) - min(times, default=0))
+            damages.append(f"{file.name} {damage}")
+            contents.notes.append(
+                f"{damages[-1]}: {len(times)} messages of its first {span:.1f} s are read, "
+                "and the rest is lost"
+            )
+        except OSError as error:
+            raise ClarkeError(f"{file}: cannot read it: {error.strerror}") from None
+    if damages and not contents.messages:
+        raise ClarkeError(f"{path}: cannot read it as a ROS 2 bag: {damages[0]}")
+    contents.messages.sort(key=lambda message: message[0])
+    return contents
+
+
+def _read_file(file: Path, contents: Contents) -> None:
+    if file.suffix != _PACKED:
+        _READERS[file.suffix](file, contents)
+        return
+    with TemporaryDirectory() as scratch:
+        plain = Path(scratch, file.stem)
+        with file.open("rb") as source, plain.open("wb") as target:
+            unpack_into(target, source, "zstd")
+        _read_file(plain, contents)
+
+
+def _storages(path: Path, notes: list[str]) -> list[Path]:
+    if not path.exists():
+        raise ClarkeError(f"{path}: cannot read it: No such file or directory")
+    if path.is_file() and path.name.endswith(_STORAGES):
+        return [path]
+    folder = path if path.is_dir() else path.parent
+    if listed := _listed(folder):
+        return listed
+    files = [file for file in bag_files(folder) if file.name.endswith(_STORAGES)]
+    if not files:
+        raise ClarkeError(f"{path} is a folder, but no ROS 2 bag: it has no .mcap or .db3 file")
+    notes.append(
+        f"there is no usable {_METADATA}, so all of its files are read. "
+        "If the recorder was killed, its last messages are missing"
+    )
+    # The recorder deletes a file only once it has compressed all of it.
+    files = [file for file in files if file.with_suffix("") not in files]
+    return sorted(files, key=lambda file: (len(file.name.partition(".")[0]), file.name))
+
+
+def _listed(folder: Path) -> list[Path]:
+    """Return the files that the metadata lists. A recorder writes it last."""
+    try:
+        metadata = yaml.safe_load((folder / _METADATA).read_bytes())
+        names = metadata["rosbag2_bagfile_information"]["relative_file_paths"]
+        files = [folder / Path(name).name for name in names]
+    except (OSError, yaml.YAMLError, KeyError, TypeError):
+        return []
+    return files if all(file.name.endswith(_STORAGES) for file in files) else []

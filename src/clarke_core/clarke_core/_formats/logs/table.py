@@ -1,0 +1,100 @@
+"""A log in rows and columns: a text file, or a sheet of a workbook."""
+
+import csv
+import io
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+
+from clarke_core._errors import ClarkeError
+from clarke_core._formats.files import MAX_LOG_BYTES, Column, read_text
+from clarke_core._formats.logs.extra import require_extra
+from clarke_core._formats.logs.headings import read_headings, stated_rate
+from clarke_core._formats.logs.layout import find_layout, is_number
+from clarke_core._robot import Array
+
+WORKBOOKS = (".xlsx", ".xlsm")
+_SAMPLE_ROWS = 20_000
+
+
+class Table:
+    def __init__(self, path: str, text: str, wanted: Collection[str]) -> None:
+        """`wanted` are names of columns, which help to find the header."""
+        self.path = path
+        with self._located():
+            layout = find_layout(text, wanted)
+        self.where = f"{path}:{layout.line}"
+        self.headings = read_headings(layout)
+        self.rate = stated_rate(layout)
+        self._body = layout.body
+
+    def read(self, places: Sequence[int], columns: Sequence[Column]) -> Array:
+        """Return (rows, columns) in SI, with NaN for a missing value."""
+        with self._located():
+            return self._body.numbers(places, columns)
+
+    def takes_turns(self, places: Sequence[int]) -> bool:
+        """Tell whether the rows that leave `places` empty are those of another instrument."""
+        own: Counter[int] = Counter()
+        other: Counter[int] = Counter()
+        with self._located():
+            for _, row in islice(self._body.rows(), _SAMPLE_ROWS):
+                if any(row[place].strip() for place in places):
+                    own.update(place for place, cell in enumerate(row) if cell.strip())
+                else:
+                    other.update(place for place, cell in enumerate(row) if is_number(cell))
+        rows = max(own.values(), default=0)
+        return any(count > 1 and 2 * own[i] < min(rows, count) for i, count in other.items())
+
+    @contextmanager
+    def _located(self) -> Iterator[None]:
+        try:
+            yield
+        except ClarkeError as error:
+            raise ClarkeError(f"{self.path}:{error}") from None
+
+
+def open_tables(path: str, wanted: Collection[str]) -> list[Table]:
+    """Return the table of a text file, or those of a workbook's sheets."""
+    suffix = Path(path).suffix.lower()
+    if suffix in WORKBOOKS:
+        sheets = _sheets(path)
+        if len(sheets) == 1:
+            return [Table(path, text, wanted) for text in sheets.values()]
+        return [Table(f"{path}[{title}]", text, wanted) for title, text in sheets.items()]
+    try:
+        return [Table(path, read_text(path, MAX_LOG_BYTES), wanted)]
+    except ClarkeError as error:
+        hint = ": save it as .xlsx or .csv" if suffix in (".xls", ".ods") else ""
+        raise ClarkeError(f"{error}{hint}") from None
+
+
+def _sheets(path: str) -> dict[str, str]:
+    """Return each sheet that is not empty, as text with tabs."""
+    openpyxl = require_extra("openpyxl", "reading a workbook")
+    sheets, size = {}, 0
+    try:
+        with warnings.catch_warnings(), Path(path).open("rb") as file:
+            warnings.simplefilter("ignore")  # Of styles and extensions, which we do not read.
+            for sheet in openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # Some programs state them wrongly.
+                text = io.StringIO()
+                writer, width = csv.writer(text, delimiter="\t", lineterminator="\n"), 0
+                for row in sheet.iter_rows(values_only=True):
+                    width = max(width, len(row))
+                    cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
+                    size += writer.writerow(cells + [""] * (width - len(row)))
+                    if size > MAX_LOG_BYTES:
+                        raise ValueError(f"it holds more than {MAX_LOG_BYTES >> 20} MiB")
+                if text.getvalue().strip('\t\n"'):
+                    sheets[sheet.title] = text.getvalue()
+    except OSError as error:
+        raise ClarkeError(f"{path}: cannot read it: {error.strerror or error}") from None
+    except Exception as error:  # A damaged file fails in the zip, the XML or openpyxl itself.
+        raise ClarkeError(f"{path}: cannot read it as a workbook: {error}") from None
+    if not sheets:
+        raise ClarkeError(f"{path}: the workbook is empty")
+    return sheets

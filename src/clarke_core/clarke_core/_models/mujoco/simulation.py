@@ -1,0 +1,140 @@
+"""Runs the exported model in MuJoCo."""
+
+import importlib.util
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from clarke_core._errors import ClarkeError, require
+from clarke_core._models.mujoco.dynamics import splits_per_newton, tip_drag
+from clarke_core._models.mujoco.links import check_elastic, cut
+from clarke_core._models.mujoco.mjcf import DRAGS, to_mjcf
+from clarke_core._robot import Array, Robot, as_duration, as_joints, as_vector, total_length
+
+_EARTH = (0.0, 0.0, -9.81)  # m/s²
+_GENTLE, _RAMP_STEPS = 0.5, 25  # The time [s] of the move in `settle`, and its straight pieces.
+_GLANCE, _PATIENCE = 0.1, 120.0  # s: between two looks at a settling robot, and for all of them.
+_STILL = 1e-6  # Of the length: a robot is at rest if no link moves further between two looks.
+_MOST_SPLITS = 32  # Of a time step.
+_MOST_TURN = 0.15  # rad in one part of it, summed over the joints.
+_FOLDED = 1.2  # rad. Toward a right angle, a tendon loses its lever on a hinge.
+
+
+def check_mujoco(robot: Robot) -> None:
+    """Raise if the robot cannot run in MuJoCo. This imports no MuJoCo, and so is quick."""
+    check_elastic(robot)
+    if importlib.util.find_spec("mujoco") is None:
+        raise ClarkeError(
+            "MuJoCo is not installed: pip install mujoco, or clarke_core with its extra [mujoco]"
+        )
+
+
+class MujocoRobot:
+    """A robot with dynamics. It takes joint vectors as `equilibrium` does: pretension included."""
+
+    def __init__(self, robot: Robot, joints: Array) -> None:
+        """Begin at rest under `joints`."""
+        check_mujoco(robot)
+        self._robot, self._mujoco = robot, require("mujoco", "a MuJoCo model")
+        # By default a warning goes to a log file in the working folder. `_check` reports them.
+        if self._mujoco.get_mju_user_warning() is None:
+            self._mujoco.set_mju_user_warning(lambda message: None)
+        text = to_mjcf(replace(robot, hardware=None))  # With an actuator for each joint.
+        try:
+            model = self._model = self._mujoco.MjModel.from_xml_string(text)
+        except ValueError as error:
+            raise ClarkeError(f"MuJoCo cannot load the robot's model: {error}") from None
+        self._data = self._mujoco.MjData(model)
+        self._time_step = float(model.opt.timestep)
+        self._splits = splits_per_newton(robot, cut(robot), self._time_step)
+        self._own_mass = float(model.body("tip").mass[0])
+        self._marker, self._warnings = self._data.site("marker"), self._data.warning.number
+        self._hinges = np.flatnonzero(model.jnt_axis[:, 2] == 0)
+        self._targets = np.zeros(model.nu)
+        self._ahead = 0.0  # s that have passed, but are too few for a time step.
+
+        # A loaded robot may have several shapes. Ours is the one that the unloaded shape sags to.
+        gravity = model.opt.gravity.copy()
+        model.opt.gravity[:] = 0.0
+        self.settle(joints)
+        if gravity.any():
+            model.opt.gravity[:] = gravity
+            self._rest()
+
+    def step(self, joints: Array, seconds: float) -> None:
+        """Run for `seconds`, while the actuators go evenly from their last targets to `joints`."""
+        targets, seconds = self._read(joints), as_duration(seconds, "seconds")
+        count = int((self._ahead + seconds) / self._time_step + 1e-9)
+        controls, change = self._data.ctrl, targets - self._targets
+        for i in range(1, count + 1):
+            share = (i * self._time_step - self._ahead) / seconds if seconds else 1.0
+            controls[:] = self._targets + share * change
+            self._advance()
+        self._targets = targets
+        self._ahead += seconds - count * self._time_step
+        if count:
+            self._check()
+
+    def settle(self, joints: Array) -> None:
+        """Move gently to `joints`, and run until the robot is at rest."""
+        start, goal = self._targets, self._read(joints)
+        if not np.array_equal(start, goal):
+            for phase in np.linspace(0, math.pi, _RAMP_STEPS + 1)[1:]:
+                self.step(goal + (start - goal) * (1 + math.cos(phase)) / 2, _GENTLE / _RAMP_STEPS)
+        self._rest()
+
+    def hang(self, mass: float) -> None:
+        """Carry a further `mass` [kg] at the tip from now on, in place of an earlier one."""
+        if not (math.isfinite(mass) and mass >= 0):
+            raise ClarkeError(f"the payload is {mass} kg, but must be finite, and 0 or more")
+        model = self._model
+        model.body("tip").mass[0] = self._own_mass + mass
+        for name in DRAGS:
+            model.tendon_damping[model.tendon(name).id] = tip_drag(self._robot, mass)
+        self._mujoco.mj_setConst(model, self._mujoco.MjData(model))
+        if self._robot.gravity is None:
+            self._data.body("tip").xfrc_applied[:3] = np.multiply(mass, _EARTH)
+
+    @property
+    def marker(self) -> Array:
+        """The pose (4, 4) in the world of the marker, which has the tip's orientation."""
+        self._mujoco.mj_kinematics(self._model, self._data)
+        pose = np.eye(4)
+        pose[:3, :3], pose[:3, 3] = self._marker.xmat.reshape(3, 3), self._marker.xpos
+        return pose
+
+    def _read(self, joints: Array) -> Array:
+        return as_vector(as_joints(self._robot, joints), "joints", self._robot.joint_names).copy()
+
+    def _advance(self) -> None:
+        """Take one time step, in parts if the tensions are high or the robot whips about."""
+        turn = np.abs(self._data.qvel).sum() * self._time_step
+        needed = self._splits @ np.abs(self._data.actuator_force) + turn / _MOST_TURN
+        parts = 1 + int(needed) if needed < _MOST_SPLITS else _MOST_SPLITS
+        self._model.opt.timestep = self._time_step / parts
+        self._mujoco.mj_step(self._model, self._data, parts)
+
+    def _rest(self) -> None:
+        """Two still looks in a row are needed, since one may straddle the turn of a swing."""
+        still, looks, last = _STILL * total_length(self._robot), 0, self._data.site_xpos.copy()
+        for _ in range(round(_PATIENCE / _GLANCE)):
+            self.step(self._targets, _GLANCE)
+            places = self._data.site_xpos.copy()
+            looks = looks + 1 if np.abs(places - last).max() < still else 0
+            if looks == 2:
+                return
+            last = places
+        raise ClarkeError(f"the robot in MuJoCo has not come to rest within {_PATIENCE:g} s")
+
+    def _check(self) -> None:
+        if self._warnings.any():
+            raise ClarkeError(
+                "the MuJoCo simulation has blown up: a joint value or a load is far too large"
+            )
+        bends = np.abs(self._data.qpos[self._hinges])
+        if bends.max() > _FOLDED:
+            hinge = self._model.joint(int(self._hinges[bends.argmax()])).name
+            raise ClarkeError(
+                f"the MuJoCo simulation has folded at {hinge}: a joint value or a load is too large"
+            )

@@ -1,0 +1,173 @@
+"""Finds where the robot comes to rest: Newton's method, in steps that keep to the branch.
+
+No step turns the robot far. Where a shape is unstable the step is damped, so the robot falls the
+way that it leans, as one with viscous friction would, and never climbs to an unstable balance.
+"""
+
+import math
+
+from clarke_core._models.rod.backbone import linearise, orient, respond
+from clarke_core._models.rod.tables import COMPLIANCE, PLACE, REST, SEGMENT, SHARE, Rod
+from clarke_core._models.rod.tendons import couple, exert, modes_held, take_up, tighten
+from clarke_core._models.rod.work import Pull, Shape
+from clarke_core._robot import Array
+
+SETTLED, UNSETTLED, UNSTABLE, CRUSHED, KINKED = range(5)
+REASONS = (
+    "",
+    "the solver did not converge",
+    "the shape is unstable, so the robot would buckle",
+    "the backbone would be crushed to under a tenth of its length",
+    "the load bends the robot too sharply for so few pieces",
+)
+
+_STRIDE = 0.5  # rad, summed over the pieces.
+_CONVERGED = 1e-6  # rad. What is left after such a step is about its square.
+_BALANCED = 1e-10  # rad. An unstable shape that leans less does not know which way to fall.
+_STEPS = 300
+_KINK = 0.3  # rad by which the bends of neighbouring pieces may differ.
+
+
+def settle(
+    rod: Rod, joints: Array, gravity: Array, wrenches: Array, start: Array, shape: Shape, pull: Pull
+) -> int:
+    """Fill the strains and the tensions, and return a status.
+
+    It begins at the strains `start`, or under no load if they are none or NaN. Unless `gravity` is
+    empty, the linearisation about the result is left in `shape` and `pull`.
+    """
+    if not settle_unloaded(rod, joints, shape, pull):
+        return UNSETTLED
+    status = SETTLED
+    if len(gravity):
+        if len(start) and math.isfinite(start[0, 0]):
+            for p in range(len(start)):
+                for i in range(4):
+                    shape.strains[p, i] = start[p, i]
+        status = settle_loaded(rod, joints, gravity, wrenches, shape, pull)
+    return status or flaw(rod, shape)
+
+
+def settle_unloaded(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> bool:
+    """Without a load, each segment is an arc, and one linear problem gives them all."""
+    pieces, sums = rod.pieces, pull.sums[-1]
+    for k in range(len(sums)):
+        sums[k] = 0.0
+    for p in range(len(pieces)):
+        segment = int(pieces[p, SEGMENT])
+        for i in range(2):
+            shape.rest[p, i] = pieces[p, REST + i]
+            sums[4 * segment + i] += pieces[p, REST + i]
+            place = rod.extras[segment, i]
+            commanded = pieces[p, SHARE] * joints[place] if place >= 0 else 0.0
+            shape.rest[p, 2 + i] = pieces[p, REST + 2 + i] + commanded
+    for i in range(len(rod.joints)):
+        pull.gaps[i], pull.taut[i] = joints[int(rod.joints[i, PLACE])], 1.0
+    take_up(rod.holes, sums, pull.gaps)
+    is_solved = tighten(rod.joints, rod.coupling, pull) >= 0
+    exert(rod.holes, pull.tensions, pull.forces)
+    for p in range(len(pieces)):
+        for i in range(4):
+            force = pull.forces[4 * int(pieces[p, SEGMENT]) + i] * (i != 2)
+            shape.strains[p, i] = shape.rest[p, i] + pieces[p, COMPLIANCE + i] * force
+    return is_solved
+
+
+def settle_loaded(
+    rod: Rod, joints: Array, gravity: Array, wrenches: Array, shape: Shape, pull: Pull
+) -> int:
+    strains, step, last = shape.strains, shape.step, shape.last_step
+    damping, least_damping, stride, last_size = 0.0, 0.01, _STRIDE, math.inf
+    for _ in range(_STEPS):
+        orient(shape)
+        unstable = linearise(rod, gravity, wrenches, pull.forces, damping, shape)
+        held = newton_step(rod, joints, shape, pull)
+        size, onward, length = 0.0, 0.0, 0.0
+        for p in range(len(step)):
+            length += rod.pieces[p, REST + 3]
+        for p in range(len(step)):
+            size += abs(step[p, 0]) + abs(step[p, 1]) + abs(step[p, 2]) + abs(step[p, 3]) / length
+            onward += step[p, 0] * last[p, 0] + step[p, 1] * last[p, 1] + step[p, 2] * last[p, 2]
+        if held == unstable and unstable and size < _CONVERGED:
+            held = modes_held(rod.joints, pull)
+        if held != unstable or not math.isfinite(size):
+            if held >= 0 and size < _BALANCED:
+                return UNSTABLE
+            damping = max(2 * damping, least_damping)
+            continue
+        # A step that goes back, and is no shorter, would go to and fro for ever.
+        is_swinging = onward < 0 and min(size, stride) > 0.7 * last_size
+        stride = last_size / 2 if is_swinging else min(1.3 * stride, _STRIDE)
+        share = stride / size if size > stride else 1.0
+        for p in range(len(step)):
+            for i in range(4):
+                last[p, i] = share * step[p, i]
+                strains[p, i] += last[p, i]
+        if size < _CONVERGED and damping == 0:
+            return SETTLED
+        least_damping, damping, last_size = max(damping / 2, 0.01), 0.0, share * size
+    return UNSETTLED
+
+
+def newton_step(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> int:
+    """Fill `step` and the tensions. Return how many unstable modes the joints hold, or -1."""
+    pieces, responses, count = rod.pieces, shape.responses, len(pull.forces)
+    for force in range(count + 1):
+        if force < count:
+            for p in range(len(pieces)):
+                for i in range(4):
+                    acts = 4 * int(pieces[p, SEGMENT]) + i == force
+                    responses[force, p, i] = acts * pieces[p, COMPLIANCE + i] * shape.slopes[p, i]
+        respond(shape.blocks, responses[force])
+        add_up(pieces, shape.slopes, responses[force], pull.sums[force])
+    sums = pull.sums[count]
+    for p in range(len(pieces)):
+        k, z, rest = 4 * int(pieces[p, SEGMENT]), shape.strains, shape.rest
+        sums[k] += z[p, 0]
+        sums[k + 1] += z[p, 1]
+        sums[k + 2] += shape.slopes[p, 2] * (z[p, 2] - rest[p, 2]) / 2
+        sums[k + 3] += z[p, 3] - rest[p, 3]
+    for i in range(len(rod.joints)):
+        pull.gaps[i] = joints[int(rod.joints[i, PLACE])]
+    take_up(rod.holes, sums, pull.gaps)
+    couple(rod.holes, pull)
+    held = tighten(rod.joints, pull.coupling, pull)
+    exert(rod.holes, pull.tensions, pull.forces)
+    combine(responses, pull.forces, shape.step)
+    return held
+
+
+def add_up(pieces: Array, slopes: Array, change: Array, sums: Array) -> None:
+    """Fill `sums` with their change for a `change` of the strains."""
+    for k in range(len(sums)):
+        sums[k] = 0.0
+    for p in range(len(pieces)):
+        k = 4 * int(pieces[p, SEGMENT])
+        for i in range(4):
+            sums[k + i] += slopes[p, i] * change[p, i]
+
+
+def combine(responses: Array, forces: Array, step: Array) -> None:
+    for p in range(len(step)):
+        for i in range(4):
+            total = responses[len(forces), p, i]
+            for force in range(len(forces)):
+                total += forces[force] * responses[force, p, i]
+            step[p, i] = total
+
+
+def flaw(rod: Rod, shape: Shape) -> int:
+    """Tell whether a shape in balance is beyond what the model can describe."""
+    pieces, z = rod.pieces, shape.strains
+    for p in range(len(pieces)):
+        if not math.isfinite(z[p, 0] + z[p, 1] + z[p, 2] + z[p, 3]):
+            return UNSETTLED
+        if z[p, 3] < 0.1 * shape.rest[p, 3]:
+            return CRUSHED
+        if p and pieces[p, SEGMENT] == pieces[p - 1, SEGMENT]:
+            shorter = min(pieces[p, SHARE], pieces[p - 1, SHARE])
+            for i in range(3):
+                jump = z[p, i] / pieces[p, SHARE] - z[p - 1, i] / pieces[p - 1, SHARE]
+                if abs(jump) * shorter > _KINK:
+                    return KINKED
+    return SETTLED

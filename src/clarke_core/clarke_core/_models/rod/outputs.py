@@ -1,0 +1,134 @@
+"""What is asked of a balance: the tip, its rates, the tensions and the arcs."""
+
+import math
+
+from clarke_core._models.arcs import Pose, jacobian, tip
+from clarke_core._models.rod.backbone import respond
+from clarke_core._models.rod.correction import write_arc_rates, write_arcs
+from clarke_core._models.rod.newton import add_up, combine, settle
+from clarke_core._models.rod.tables import COMPLIANCE, PLACE, PULLS_ONLY, REST, SEGMENT, SHARE, Rod
+from clarke_core._models.rod.tendons import exert, substitute, take_up
+from clarke_core._models.rod.work import Output, Work, new_work
+from clarke_core._robot import Array
+
+TipModel = tuple[Rod, Array, Work]  # With the gravity. Each thread needs its own.
+
+
+def solve_rows(
+    rod: Rod,
+    inputs: Array,
+    are_commands: bool,
+    gravity: Array,
+    wrenches: Array,
+    starts: Array,
+    tips: Array,
+    rates: Array,
+    details: Array,
+) -> bool:
+    """Solve for joint vectors or configurations, and tell whether all have settled.
+
+    `gravity`, `wrenches` and `starts` have one row for all, or one for each. `rates` (rows, 6, dof)
+    and `details` may have no rows. Details are the status, the tensions, the arcs and the strains.
+    """
+    work = new_work(rod)
+    shape, pull, output = work
+    count, size, all_settled = len(output.joints), output.arcs.shape[1], True
+    for row in range(len(inputs)):
+        if are_commands:
+            command(rod, inputs[row], output.joints)
+        status = settle(
+            rod,
+            output.joints if are_commands else inputs[row],
+            gravity[row % len(gravity)],
+            wrenches[row % len(wrenches)],
+            starts[row % len(starts)],
+            shape,
+            pull,
+        )
+        all_settled &= status == 0
+        spoilt = math.nan if status else 0.0
+        write_arcs(rod, shape.strains, output)
+        tip(rod.table, rod.table, output.arcs[0], tips[row])
+        for i in range(16 if status else 0):
+            tips[row, i // 4, i % 4] = spoilt
+        if len(details):
+            details[row, 0] = status
+            for i in range(count):
+                details[row, 1 + i] = spoilt
+            for i in range(len(rod.joints)):
+                tension = pull.tensions[i]
+                if tension > 0 or not rod.joints[i, PULLS_ONLY]:
+                    details[row, 1 + int(rod.joints[i, PLACE])] += tension
+            for i in range(size):
+                details[row, 1 + count + i] = output.arcs[0, i] + spoilt
+                details[row, 1 + count + size + i] = shape.strains[i // 4, i % 4] + spoilt
+        if len(rates) and not status:
+            write_rates(rod, work, rates[row])
+    return all_settled
+
+
+def command(rod: Rod, q: Array, joints: Array) -> None:
+    for i in range(len(joints)):
+        total = rod.command[i, len(q)]
+        for k in range(len(q)):
+            total += rod.command[i, k] * q[k]
+        joints[i] = total
+
+
+def write_rates(rod: Rod, work: Work, rates: Array) -> Pose:
+    """Fill the tip's Jacobian (6, dof) after `write_arcs`, and return its pose."""
+    shape, pull, output = work
+    pose = jacobian(rod.table, rod.table, output.arcs[0], output.jacobian)
+    for k in range(rates.shape[1]):
+        _move_rest(rod, k, work)
+        for i in range(len(rod.joints)):
+            pull.gaps[i] = rod.command[int(rod.joints[i, PLACE]), k]
+        take_up(rod.holes, pull.sums[-1], pull.gaps)
+        substitute(pull.factors, pull.taut, pull.gaps, pull.gaps)
+        exert(rod.holes, pull.gaps, pull.sums[-1])
+        combine(shape.responses, pull.sums[-1], shape.step)
+        write_arc_rates(rod, shape.step, output)
+        _project(output, rates, k)
+    return pose
+
+
+def _move_rest(rod: Rod, k: int, work: Work) -> None:
+    """Fill the strains' and sums' change at fixed tensions, as coordinate k twists or extends."""
+    shape, pull, _ = work
+    pieces, change, moved, moves = rod.pieces, shape.responses[-1], shape.last_step, False
+    for p in range(len(pieces)):
+        segment = int(pieces[p, SEGMENT])
+        for i in range(4):
+            place = rod.extras[segment, i - 2] if i >= 2 else -1
+            change[p, i] = moved[p, i] = pieces[p, SHARE] * rod.command[place, k] * (place >= 0)
+            moves |= moved[p, i] != 0
+        helix = pull.forces[4 * segment + 2] / pieces[p, REST + 3]
+        change[p, 2] *= 1 - pieces[p, COMPLIANCE + 2] * helix
+    if moves:
+        respond(shape.blocks, change)
+    for p in range(len(pieces)):
+        for i in range(4):
+            moved[p, i] = change[p, i] - moved[p, i]
+    add_up(pieces, shape.slopes, moved, pull.sums[-1])
+
+
+def _project(output: Output, rates: Array, k: int) -> None:
+    for i in range(6):
+        total = 0.0
+        for j in range(output.arcs.shape[1]):
+            total += output.jacobian[i, j] * output.arcs[1, j]
+        rates[i, k] = total
+
+
+def pose_and_rates(model: TipModel, q: Array, rates: Array) -> Pose:
+    """Do as `jacobian` does for an ideal robot. A shape that fails is put far out of reach."""
+    rod, gravity, work = model
+    shape, pull, output = work
+    command(rod, q, output.joints)
+    if settle(rod, output.joints, gravity, rod.pieces[:0], rod.pieces[:0], shape, pull):
+        for i in range(6):
+            for k in range(len(q)):
+                rates[i, k] = 0.0
+        return (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1e12)
+    write_arcs(rod, shape.strains, output)
+    return write_rates(rod, work, rates)

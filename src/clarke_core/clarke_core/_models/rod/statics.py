@@ -1,0 +1,156 @@
+"""The shape and the tensions for joint values and loads."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._errors import ClarkeError
+from clarke_core._models.rod.backend import COLD, NO_RATES, NO_WRENCHES, UNLOADED, kernel, run
+from clarke_core._models.rod.state import Equilibrium, strains_on
+from clarke_core._models.rod.tables import Rod, default_pieces, make_rod, own_gravity, own_rod
+from clarke_core._robot import Array, Robot, as_finite, as_joints, check_robot, total_length
+
+_MOST_PIECES = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """A force [N] and a moment [N m], each (..., 3), at an arc length [m] of the unextended robot.
+
+    They are in the base frame, and keep their direction as the robot bends.
+    """
+
+    arc_length: float
+    force: ArrayLike = (0.0, 0.0, 0.0)
+    moment: ArrayLike = (0.0, 0.0, 0.0)
+
+
+def equilibrium(
+    robot: Robot,
+    joints: ArrayLike,
+    loads: Sequence[Load] = (),
+    gravity: ArrayLike | None = None,
+    *,
+    start: Equilibrium | None = None,
+    pieces: int | None = None,
+) -> Equilibrium:
+    """Return where an elastic robot comes to rest, for joint vectors (..., joints).
+
+    The joints may lie off the manifold. At 0 a straight robot's tendon is just taut, and no
+    pretension is added. `gravity` (..., 3) is in the base frame, and replaces the robot file's.
+    The robot moves on from the shape of `start`, or else from its shape under no load. Under a
+    load, each segment is cut into `pieces`: by default 24 in all, and at least 8 each.
+    """
+    check_robot(robot)
+    if not robot.is_elastic:
+        raise ClarkeError("segments[0].stiffness is missing, but equilibrium needs it")
+    values = as_joints(robot, joints)
+    if not loads and gravity is None and start is None and pieces is None:
+        return settle_batch(own_rod(robot), values, False, own_load(robot), NO_WRENCHES, COLD)
+
+    places, wrenches = _read_loads(robot, loads)
+    field = own_gravity(robot)[0] if gravity is None else _read_gravity(robot, gravity)
+    is_loaded = bool(places or field.any())
+    rod = _rod(robot, _read_pieces(robot, pieces) if is_loaded else 1, places)
+    if start is not None and not isinstance(start, Equilibrium):
+        raise ClarkeError(f"start is a {type(start).__name__}, but must come from equilibrium")
+    starts = COLD[0] if start is None else strains_on(start, rod)
+
+    arrays = {"joints": (values, 1), "gravity": (field, 1), "start": (starts, 2)}
+    batches = {name: array.shape[:-axes] for name, (array, axes) in arrays.items()}
+    batch = _broadcast(batches | {f"loads[{i}]": w.shape[:-1] for i, w in enumerate(wrenches)})
+    stacked = np.stack(np.broadcast_arrays(*wrenches), axis=-2) if wrenches else NO_WRENCHES[0]
+    return settle_batch(
+        rod,
+        np.broadcast_to(values, (*batch, values.shape[-1])),
+        False,
+        _rows(field, 1, batch) if is_loaded else UNLOADED,
+        _rows(stacked, 2, batch),
+        _rows(starts, 2, batch),
+    )
+
+
+def own_load(robot: Robot) -> Array:
+    """Return the gravity with which `own_rod` is solved."""
+    load: Array | None = robot._memo.get("load")
+    if load is None:
+        load = robot._memo["load"] = own_gravity(robot) if own_gravity(robot).any() else UNLOADED
+    return load
+
+
+def settle_batch(
+    rod: Rod, inputs: Array, are_commands: bool, gravity: Array, wrenches: Array, starts: Array
+) -> Equilibrium:
+    """Solve for finite `inputs` (..., n). The other arguments are those of `solve_rows`."""
+    width = 1 + len(rod.command) + 8 * len(rod.pieces)
+    if inputs.ndim == 1:
+        tips, details, rows = np.empty((1, 4, 4)), np.empty((1, width)), inputs[None].copy()
+        kernel()(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
+        return Equilibrium(tips[0], details[0], rod)
+    batch, rows = inputs.shape[:-1], np.array(inputs, order="C").reshape(-1, inputs.shape[-1])
+    tips, details = np.empty((len(rows), 4, 4)), np.empty((len(rows), width))
+    run(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
+    return Equilibrium(tips.reshape(*batch, 4, 4), details.reshape(*batch, width), rod)
+
+
+def _rod(robot: Robot, count: int, places: tuple[float, ...]) -> Rod:
+    """The last one is kept, since a program mostly asks for the same again."""
+    key, rod = robot._memo.get("last rod", (None, None))
+    if key != (count, places):
+        rod = make_rod(robot, count, places)
+        robot._memo["last rod"] = ((count, places), rod)
+    return rod  # type: ignore[no-any-return]
+
+
+def _read_loads(robot: Robot, loads: Sequence[Load]) -> tuple[tuple[float, ...], list[Array]]:
+    if not isinstance(loads, Sequence) or not all(isinstance(load, Load) for load in loads):
+        raise ClarkeError("loads must be a list of Load")
+    length, places, wrenches = total_length(robot), [], []
+    for i, load in enumerate(loads):
+        place = as_finite(load.arc_length, f"loads[{i}].arc_length")
+        if place.ndim or not 0 <= place <= length * (1 + 1e-9):
+            raise ClarkeError(
+                f"loads[{i}].arc_length is {load.arc_length}, "
+                f"but must be one length from 0 to {length:.6g} m"
+            )
+        force = as_finite(load.force, f"loads[{i}].force", "xyz")
+        moment = as_finite(load.moment, f"loads[{i}].moment", "xyz")
+        _broadcast({f"loads[{i}].force": force.shape[:-1], "moment": moment.shape[:-1]})
+        places.append(float(place))
+        wrenches.append(np.concatenate(np.broadcast_arrays(force, moment), axis=-1))
+    return tuple(places), wrenches
+
+
+def _read_gravity(robot: Robot, gravity: ArrayLike) -> Array:
+    field = as_finite(gravity, "gravity", "xyz")
+    for i, segment in enumerate(robot.segments):
+        if segment.mass is None and field.any():
+            raise ClarkeError(f"segments[{i}].mass is missing, but gravity needs one, or 0")
+    return field
+
+
+def _read_pieces(robot: Robot, pieces: int | None) -> int:
+    if pieces is None:
+        return default_pieces(robot)
+    if not isinstance(pieces, int | np.integer) or not 1 <= pieces <= _MOST_PIECES:
+        raise ClarkeError(f"pieces is {pieces!r}, but must be a whole number, 1 to {_MOST_PIECES}")
+    return int(pieces)
+
+
+def _broadcast(batches: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
+    try:
+        return np.broadcast_shapes(*batches.values())
+    except ValueError:
+        raise ClarkeError(f"the batch shapes must match, but are {batches}") from None
+
+
+def _rows(array: Array, axes: int, batch: tuple[int, ...]) -> Array:
+    """Return one row for all of the batch, or one for each."""
+    own = array.shape[-axes:]
+    if array.ndim == axes:
+        return np.array(array[None], order="C")
+    whole = np.array(np.broadcast_to(array, (*batch, *own)), order="C")
+    return whole.reshape(math.prod(batch), *own)

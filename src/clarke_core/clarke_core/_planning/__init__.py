@@ -1,0 +1,1 @@
+"""Trajectories, scenes, collision checks, and the search for a way around obstacles."""

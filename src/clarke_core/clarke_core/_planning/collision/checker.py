@@ -1,0 +1,211 @@
+"""A robot in a scene: how much room it has, what it touches, and whether a move is clear."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._errors import ClarkeError
+from clarke_core._models.arcs import in_threads
+from clarke_core._models.rod import check_settled, commanded
+from clarke_core._planning.collision import layout
+from clarke_core._planning.collision.backend import is_compiled, kernel
+from clarke_core._planning.collision.contact import Contact, describe_approach, describe_flaw
+from clarke_core._planning.collision.layout import BETWEEN, ROOM, SAMPLE, TIGHT
+from clarke_core._planning.collision.shapes import (
+    ALLOWANCE,
+    Course,
+    arc_owners,
+    course_of,
+    shapes_at,
+)
+from clarke_core._planning.collision.world import build_body, build_world, cell_ends, new_work
+from clarke_core._planning.scene import Scene, as_scene, obstacles_of
+from clarke_core._planning.trajectories import Move
+from clarke_core._robot import Array, Robot, as_configurations
+
+_NO_MARGIN = -math.inf  # For the kernels: leave the limits as they are.
+_SETTLED = 1e-6  # m by which a move may end deeper in a contact, as bounds vary that much.
+_MOUNT_ROOM = 1.15  # Of the body radius and the margin, so that the first free cell can bend.
+_LOCATED = 1e-3  # Of a piece.
+
+
+def clearance(robot: Robot, q: ArrayLike, scene: Scene) -> Array:
+    """Return the room (...,) in m between the body and the nearest obstacle, or itself.
+
+    It is negative by the depth of a contact, and infinite if there is nothing to touch. The scene's
+    margin is not taken off. The body is a sphere of `body_radius`, swept along the backbone.
+    """
+    values = as_configurations(robot, q)
+    found = Checker(robot, scene).clearance(values.reshape(-1, robot.dof))
+    if robot.is_elastic and np.isneginf(found).any():
+        check_settled(commanded(robot, values), "q")
+    return found.reshape(values.shape[:-1])[()]
+
+
+@dataclass(frozen=True)
+class Obstruction:
+    proven: float  # s up to which the move is clear.
+    time: float  # s at which it is not.
+    is_unstable: bool = False
+
+
+class Checker:
+    """It has working arrays of its own, so one thread may use it at a time."""
+
+    def __init__(self, robot: Robot, scene: Scene) -> None:
+        self.robot, self.scene, self.margin = robot, as_scene(scene), scene.margin
+        known = scene._memo.get("checks")
+        if known is None or known[0] is not robot:
+            self.body, self._segments = build_body(robot, arc_owners(robot), scene.margin)
+            self.world = build_world(robot, obstacles_of(scene))
+            self.body = self._with_mounts()
+            known = scene._memo["checks"] = robot, self.world, self.body, self._segments
+        _, self.world, self.body, self._segments = known
+        self.work, self.is_compiled = new_work(self.body), is_compiled()
+        self._allowance = 2 * ALLOWANCE if robot.is_elastic else 0.0
+        # What a proof keeps, and the least clearance from which it can begin or end.
+        self.floor = self.margin + self._allowance
+        self.least = self.floor + ROOM
+
+    def clearance(self, q: Array) -> Array:
+        """Return (n,) for `q` (n, dof). It is -inf where an elastic robot has no shape."""
+        return self._survey(q)[:, 0]
+
+    def room(self, q: Array) -> Array:
+        """Return the gaps (n, nodes + 1) of the nodes, and of the body to itself."""
+        return self._survey(q)[:, 6:]
+
+    def contact(self, q: Array) -> Contact:
+        gap, cell, other, *place = self._survey(q[None])[0, :6].tolist()
+        if not math.isfinite(gap):
+            return Contact(gap, "the robot", "anything")
+        own, its = (self.robot.segments[self._segments[int(i)]].name for i in (cell, other))
+        if other >= 0:
+            return Contact(gap, own, f"{its} of the robot itself")
+        gaps = self._each_obstacle(np.array([place]))[:, 0]
+        gaps[(self.world.obstacles[:, layout.MOUNT] != 0) & (cell < self.body.exempt)] = math.inf
+        obstacle = obstacles_of(self.scene)[gaps.argmin()]
+        kind = "the wall of the cavity" if obstacle.cavity else "the obstacle"
+        return Contact(gap, own, f"{kind} {obstacle.name!r}", obstacle.name)
+
+    def flaw(self, q: Array, what: str) -> str:
+        """Return why no move may end in this configuration, if none may."""
+        if self.clearance(q[None])[0] >= self.least:
+            return ""
+        return f"in {what}, {self.describe(q)}"
+
+    def describe(self, q: Array) -> str:
+        """Return what a configuration that has a `flaw` is too near to."""
+        return describe_flaw(self.contact(q), self.margin, self._allowance)
+
+    def check(self, q: Array, what: str) -> None:
+        if flaw := self.flaw(q, what):
+            raise ClarkeError(flaw)
+
+    def obstruction(self, move: Move, extra: float = 0.0) -> Obstruction | None:
+        """Return where the move is not proven to keep the margin and `extra` [m], if anywhere.
+
+        A part of the body that begins within the margin may stay there, but come no nearer.
+        """
+        course = course_of(self.robot, move)
+        if not len(course.paths):
+            return Obstruction(0.0, 0.0, True)
+        first, limits, floor = course.paths[0, 0], self.work.limits, self.floor + extra
+        body = self.body._replace(signed=self._has_solids)
+        limits[:TIGHT], limits[TIGHT] = -math.inf, floor + ROOM
+        kernel("at_start")(self.world, body, self.work, first, floor)
+        begun = self.work.gaps[0].copy()
+        # What is outside a mesh stays there, unless it meets the surface.
+        body = body._replace(signed=bool((begun[:-1] + body.radii).min() < 1e-3 and body.signed))
+        if found := self._along(course, body, _LOCATED, floor):
+            return found
+        cells = np.concatenate([begun[:1], begun[:-1], begun[-2:-1]])
+        begun[:-1] = np.minimum(np.minimum(cells[:-2], cells[2:]), cells[1:-1])
+        if (self.work.gaps[0] < np.minimum(begun - _SETTLED, floor)).any():
+            return Obstruction(0.0, move.duration)
+        return None
+
+    def explain(self, move: Move, obstruction: Obstruction) -> str:
+        """Return what the move would run into."""
+        when = f"after {obstruction.proven:.3g} s"
+        if obstruction.is_unstable:
+            return f"the robot would snap or lose its shape {when}, so nothing can be proven"
+        contact = self.contact(move.position(obstruction.time))
+        if self.clearance(move.position([0.0, obstruction.proven])).max() < self.floor:
+            return f"{contact.segment} would come still nearer to {contact.other}"
+        return f"{describe_approach(contact, self.margin, self._allowance)} {when}"
+
+    def keep(self, padding: float, ends: Array) -> None:
+        """Have `advance` ask for a `padding` [m] more, as far as `ends` (n, dof) have it."""
+        limits, wanted = self.work.limits, np.full(len(self.body.radii) + 1, self.least + padding)
+        limits[:TIGHT], limits[TIGHT] = -math.inf, wanted
+        for shape in shapes_at(self.robot, ends):
+            kernel("at_start")(self.world, self.body, self.work, shape, _NO_MARGIN)
+            np.minimum(wanted, self.work.gaps[0] - 1e-9, out=wanted)
+        limits[SAMPLE], limits[BETWEEN] = wanted, (wanted + self.floor) / 2
+
+    def advance(self, move: Move) -> float:
+        """Return up to which time the move has what `keep` has asked for."""
+        found = self._along(course_of(self.robot, move), self.body, 1.0, _NO_MARGIN)
+        return move.duration if found is None else found.proven
+
+    def _along(
+        self, course: Course, body: layout.Body, precision: float, margin: float
+    ) -> Obstruction | None:
+        piece, proven, blocked = kernel("along")(
+            self.world, body, self.work, course.paths, course.bows, precision, margin
+        )
+        begin = float(course.times[piece])
+        if piece == len(course.paths):
+            return None if course.is_whole else Obstruction(begin, begin, True)
+        span = float(course.times[piece + 1]) - begin
+        return Obstruction(begin + proven * span, begin + blocked * span)
+
+    @cached_property
+    def _has_solids(self) -> bool:
+        return bool(self.world.obstacles[:, layout.SIDE].any())
+
+    @property
+    def _exact(self) -> layout.Body:
+        return self.body._replace(near=math.inf, signed=True, leeway=math.inf)
+
+    def _survey(self, q: Array) -> Array:
+        shapes = shapes_at(self.robot, q)
+        out, body = np.full((len(q), len(self.body.radii) + 8), -math.inf), self._exact
+        lost = np.isnan(shapes[:, :, 3].sum(axis=1))
+        shapes[lost] = 0.0, 0.0, 0.0, 1.0
+
+        def work(part: slice) -> bool:
+            own = self.work if len(shapes[part]) == len(q) else new_work(body)
+            kernel("at_shapes")(self.world, body, own, shapes[part], out[part])
+            return True
+
+        in_threads(work, len(q), grain=500)
+        out[lost] = -math.inf
+        return out
+
+    def _each_obstacle(self, places: Array) -> Array:
+        """Return the distances (obstacles, n) from places (n, 3)."""
+        table, points = self.world.obstacles, np.vstack([places.T, np.empty(len(places))])
+        out = np.empty((len(table), len(places)))
+        work = new_work(self.body)._replace(nodes=points[None].copy())
+        kernel("at_points")(self.world, self._exact, work, out)
+        return out
+
+    def _with_mounts(self) -> layout.Body:
+        """Mark what is behind the base, and so near that the body could never be clear of it.
+
+        Return the body, with as few cells exempt as clear a straight robot of these mounts.
+        """
+        radius, ends = float(self.body.radii[0]), cell_ends(self.robot, self._segments)
+        heights = np.concatenate([[0, radius], ends[: self.body.exempt]])
+        found = self._each_obstacle(np.outer(heights, [0, 0, 1]))
+        is_near = found[:, 0] < radius + self.margin + 3 * ALLOWANCE
+        is_mount = is_near & (found[:, 1] - found[:, 0] > 0.5 * radius)
+        self.world.obstacles[:, layout.MOUNT] = is_mount
+        is_free = (found[is_mount, 2:-1] > _MOUNT_ROOM * (radius + self.margin)).all(axis=0)
+        exempt = int(np.append(is_free, True).argmax()) + 1
+        return self.body._replace(exempt=exempt if is_mount.any() else 0)

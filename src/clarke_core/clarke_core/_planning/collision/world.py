@@ -1,0 +1,96 @@
+"""Puts a robot and a scene into the arrays of `layout.py`."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from clarke_core._models.arcs import base_pose
+from clarke_core._planning.collision import layout
+from clarke_core._planning.collision.layout import DEPTH, FINEST, Body, Work, World
+from clarke_core._planning.collision.meshes import Forest, interior_for, usable_openings
+from clarke_core._planning.scene import SHAPES, Obstacle
+from clarke_core._robot import Array, Robot, body_radius, longest_lengths, total_length
+
+_CELL = 0.75  # The longest cell, in body radii.
+_MOST_CELLS = 96  # Beyond that, the cells of a thin robot grow longer.
+_MOST_BEND = 0.3  # rad in a cell.
+_MOUNTED = 2  # At most so many body radii and margins of the backbone may touch a mount.
+_SIGHT = 1 / 6  # Of the robot's length.
+_EVERYWHERE = 1e9  # m
+
+
+def build_world(robot: Robot, obstacles: Sequence[Obstacle]) -> World:
+    table, forest = np.zeros((len(obstacles), layout.COLUMNS)), Forest()
+    middles, extents = np.zeros((2, len(obstacles), 3))
+    poses = np.linalg.inv(base_pose(robot.base)) @ np.reshape(
+        [o.pose for o in obstacles], (-1, 4, 4)
+    )
+    for row, middle, extent, pose, obstacle in zip(
+        table, middles, extents, poses, obstacles, strict=True
+    ):
+        row[layout.KIND] = SHAPES.index(obstacle.shape)
+        row[layout.RADIUS], row[layout.HALF : layout.HALF + 3] = obstacle.radius, obstacle.size
+        middle[:], extent[:] = _own_box(obstacle)
+        if geometry := obstacle.geometry:
+            forest.plant(row, geometry.tree)
+            if (interior := interior_for(robot, obstacle)) and interior.hull:
+                row[layout.SIDE] = -1 if obstacle.cavity else 1
+                openings = usable_openings(robot, interior, pose)
+                forest.enclose(row, interior.hull, geometry.shells.is_oriented, openings)
+        if obstacle.shape == "plane" or obstacle.cavity:
+            extent[:] = _EVERYWHERE
+    turns, places = poses[:, :3, :3], poses[:, :3, 3]
+    table[:, layout.HALF : layout.HALF + 3] /= 2
+    table[:, layout.MIDDLE : layout.MIDDLE + 3] = places + (turns @ middles[..., None])[..., 0]
+    table[:, layout.EXTENT : layout.EXTENT + 3] = (np.abs(turns) @ extents[..., None])[..., 0]
+    table[:, layout.FRAME : layout.FRAME + 12] = np.linalg.inv(poses)[:, :3].reshape(-1, 12)
+    return forest.world(table)
+
+
+def _own_box(obstacle: Obstacle) -> tuple[Array, Array]:
+    """Return the middle and half the size of a box around it, in its own frame."""
+    middle, extent = np.zeros(3), np.divide(obstacle.size, 2)
+    extent[: 2 if obstacle.shape == "cylinder" else 3] += obstacle.radius
+    if obstacle.geometry:
+        return obstacle.geometry.tree.boxes[1, :3], extent + obstacle.geometry.tree.boxes[1, 3:]
+    return middle, extent
+
+
+def build_body(robot: Robot, owners: Array, margin: float) -> tuple[Body, Array]:
+    """Return the body for arcs that belong to the segments `owners`, and each cell's segment."""
+    radii = np.array([body_radius(segment) for segment in robot.segments])
+    pieces = np.bincount(owners)
+    longest = longest_lengths(robot)
+    turns = [math.hypot(s.max_bend, max(map(abs, s.twist or (0,)))) for s in robot.segments]
+    steps = np.maximum(_CELL * radii, longest.sum() / _MOST_CELLS)
+    needed = np.maximum(longest / steps, np.divide(turns, _MOST_BEND))
+    cuts = np.ceil(needed / pieces).astype(np.int64)[owners]
+    cells = np.repeat(owners, cuts)
+    reached = np.searchsorted(cell_ends(robot, cells), _MOUNTED * (radii[0] + margin))
+    exempt = min(int(reached) + 1, len(cells))
+    near = 1.4 * radii.max() + margin + 0.01 * total_length(robot)
+    far = near + _SIGHT * total_length(robot)
+    leeway = float(radii.max() + margin)
+    return Body(cuts, radii[cells], exempt, float(near), float(far), False, leeway), cells
+
+
+def cell_ends(robot: Robot, cells: Array) -> Array:
+    """Return the arc length at the end of each cell, when the robot is at its shortest."""
+    shortest = np.array([s.length + (s.extension or (0, 0))[0] for s in robot.segments])
+    return np.asarray(np.cumsum((shortest / np.bincount(cells))[cells]))
+
+
+def new_work(body: Body) -> Work:
+    nodes = len(body.radii) + 1
+    return Work(
+        times=np.zeros(DEPTH),
+        arcs=np.empty((DEPTH, len(body.cuts), 4)),
+        nodes=np.empty((DEPTH, 4, nodes)),
+        gaps=np.empty((DEPTH, nodes)),
+        limits=np.zeros((3, nodes)),
+        cells=np.empty((nodes, 11)),
+        points=np.empty((2, 4, FINEST + 1)),
+        stack=np.empty((64, 2)),
+        spent=np.zeros(1, dtype=np.int64),
+    )

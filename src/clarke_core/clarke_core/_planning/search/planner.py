@@ -1,0 +1,154 @@
+"""Plans moves around obstacles."""
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._errors import ClarkeError
+from clarke_core._models import Tolerance, as_targets, search_space
+from clarke_core._planning.collision import Checker
+from clarke_core._planning.scene import Scene
+from clarke_core._planning.search.collision_free_ik import ClearSearch
+from clarke_core._planning.search.corner_blending import rounded
+from clarke_core._planning.search.paths import Finder
+from clarke_core._planning.search.repulsion import pushed
+from clarke_core._planning.trajectories import (
+    Effector,
+    Move,
+    join,
+    rest,
+    spline_move,
+    straight_move,
+    stretch,
+)
+from clarke_core._robot import Array, Robot, clamp, generator, home
+
+BUDGET = 5.0  # s
+_GOALS = 6  # Solutions of a tip target that a search may end in.
+_PATIENCE = 1500  # Rounds, after which it gets more of them.
+_ESCAPES = (0.05, 0.1, 0.2, 0.4, 0.8)  # rad
+
+
+class Planner:
+    """Plans one move. Each that it returns is proven clear, as it is, by `Checker.obstruction`."""
+
+    def __init__(
+        self, robot: Robot, scene: Scene, profile: str, seed: int = 0, budget: float = BUDGET
+    ) -> None:
+        self._robot, self._profile, self._seed, self._budget = robot, profile, seed, budget
+        self.checker = Checker(robot, scene)
+
+    def to_goal(self, start: Array, via: Array, goal: Array, least: float) -> Move:
+        """Pass the configurations `via` (n, dof). With a detour, the move rests at each."""
+        for index, point in enumerate(via):
+            self.checker.check(point, f"via[{index}]")
+        self.checker.check(goal, "the goal")
+        points = np.vstack([start, via, goal])
+        if len(via):
+            move = spline_move(self._robot, points, self._profile, least)
+        else:
+            move = straight_move(self._robot, start, goal, self._profile, least)
+        if self.checker.obstruction(move) is None:
+            return move
+        return _lasting(join(*(self._around(a, b[None]) for a, b in pairwise(points))), least)
+
+    def to_target(
+        self,
+        start: Array,
+        via: Array,
+        solution: Array,
+        effector: Effector,
+        target: tuple[ArrayLike, ArrayLike | None],
+        tolerance: Tolerance,
+        least: float,
+    ) -> Move:
+        """End in `solution`, or in another one for a target and its direction if that is better."""
+        origin = via[-1] if len(via) else start
+        goal, search = clear_solution(self.checker, effector, target, solution, origin, tolerance)
+        direct = straight_move(self._robot, origin, goal, self._profile)
+        if len(via) or self.checker.obstruction(direct) is None:
+            return self.to_goal(start, via, goal, least)
+        # The nearest solution may lie behind a wall, so the search may end in any.
+        while search.widen(start):
+            others = search.clear(start)
+            spread = np.linspace(0, len(others), min(len(others), _GOALS), endpoint=False)
+            goals = np.vstack([goal, others[spread.astype(int)]])
+            if (move := self._search(start, goals, _PATIENCE)) or self._finder.is_late:
+                break
+        else:
+            move = self._search(start, np.vstack([goal, search.clear(start)[: 3 * _GOALS]]))
+        return _lasting(move or self._fail(), least)
+
+    def _around(self, start: Array, goals: Array) -> Move:
+        direct = straight_move(self._robot, start, goals[0], self._profile)
+        if self.checker.obstruction(direct) is None:
+            return direct
+        return self._search(start, goals) or self._fail()
+
+    def _search(self, start: Array, goals: Array, patience: float = np.inf) -> Move | None:
+        free = self._escape(start)
+        while (path := self._finder.short_path(free, goals, patience)) is not None:
+            points = path if free is start else np.vstack([start, path])
+            if (move := rounded(self.checker, points, self._profile)) or self._finder.is_late:
+                return move
+        return None
+
+    def _escape(self, start: Array) -> Array:
+        """Return `start`, or if it is in contact the nearest clear place that it can go to."""
+        checker, robot = self.checker, self._robot
+        if checker.clearance(start[None])[0] >= checker.least:
+            return start
+        places, rng = [start[None]], generator(self._seed)
+        for _ in range(4):
+            places.append(pushed(checker, places[-1]))
+        for size in _ESCAPES:
+            ways = rng.normal(size=(64, robot.dof)) * search_space(robot)[0] / robot.dof**0.5
+            places.append(clamp(robot, start + size * ways))
+        for batch in places[1:]:
+            for place in batch[checker.clearance(batch) > checker.least + 1e-4]:
+                if not checker.obstruction(straight_move(robot, start, place, "polynomial")):
+                    return np.asarray(place)
+        contact = checker.describe(start)
+        raise ClarkeError(
+            f"at the start, {contact}, and no way was found that leads only out of it"
+        )
+
+    @cached_property
+    def _finder(self) -> Finder:
+        return Finder(self.checker, self._seed, self._budget)
+
+    def _fail(self) -> Move:
+        raise ClarkeError(
+            f"no way around the obstacles was found within the budget of {self._budget:g} s"
+        )
+
+
+def clear_solution(
+    checker: Checker,
+    effector: Effector,
+    target: tuple[ArrayLike, ArrayLike | None],
+    solution: Array,
+    start: Array,
+    tolerance: Tolerance,
+) -> tuple[Array, ClearSearch]:
+    """Return `solution` if it is clear, or else one near `start` that is, or raise."""
+    search = ClearSearch(checker, effector, *as_targets(*target), tolerance)
+    if checker.clearance(solution[None])[0] < checker.least:
+        solution = search.nearest(solution, start).q
+        checker.check(solution, "the best solution for the target")
+    return solution, search
+
+
+def warm_up(checker: Checker, searches: bool) -> None:
+    """Compile the checks, and perhaps the search, so that no request meets the wait."""
+    q = home(checker.robot)
+    checker.contact(q)
+    checker.obstruction(rest(q))
+    if searches:
+        Finder(checker, 0)
+
+
+def _lasting(move: Move, least: float) -> Move:
+    return stretch(move, max(1.0, least / move.duration))

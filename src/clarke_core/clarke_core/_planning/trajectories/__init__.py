@@ -1,0 +1,107 @@
+"""Trajectories, all of them piecewise polynomials."""
+
+from clarke_core._planning.trajectories.blending import blended_move
+from clarke_core._planning.trajectories.bounds import envelope
+from clarke_core._planning.trajectories.braking import brake, brake_on_path
+from clarke_core._planning.trajectories.candidates import stopping_time
+from clarke_core._planning.trajectories.corridor import metric
+from clarke_core._planning.trajectories.effector import Effector, Tip
+from clarke_core._planning.trajectories.jogging import jog, jog_rates
+from clarke_core._planning.trajectories.move import (
+    TERMS,
+    Move,
+    columns,
+    cut,
+    from_pieces,
+    join,
+    rest,
+    stretch,
+)
+from clarke_core._planning.trajectories.nudging import NUDGE_TIME, nudge, with_room
+from clarke_core._planning.trajectories.planning import (
+    as_goal,
+    as_via,
+    check_points,
+    plan_joint_move,
+    plan_move,
+    retarget,
+)
+from clarke_core._planning.trajectories.point_to_point import straight_move
+from clarke_core._planning.trajectories.retargeting import redirect
+from clarke_core._planning.trajectories.smoothing import SMOOTHING
+from clarke_core._planning.trajectories.takeover import arrive, just_passed, merge
+from clarke_core._planning.trajectories.timeline import Timeline
+from clarke_core._planning.trajectories.tip_goal import (
+    GOAL_TOLERANCE,
+    nearest_solution,
+    out_of_reach,
+    reach,
+)
+from clarke_core._planning.trajectories.tip_jog import TipJog
+from clarke_core._planning.trajectories.tip_motion import jog_velocity, line_move, plan_line
+from clarke_core._planning.trajectories.tip_path import even_path, plan_tip_path
+from clarke_core._planning.trajectories.trajectory import (
+    AT_ONCE,
+    MAX_POINTS,
+    Trajectory,
+    check_rest,
+    lateness,
+    plan_trajectory,
+    significant_rates,
+)
+from clarke_core._planning.trajectories.via import spline_move
+
+__all__ = [
+    "AT_ONCE",
+    "GOAL_TOLERANCE",
+    "MAX_POINTS",
+    "NUDGE_TIME",
+    "SMOOTHING",
+    "TERMS",
+    "Effector",
+    "Move",
+    "Timeline",
+    "Tip",
+    "TipJog",
+    "Trajectory",
+    "arrive",
+    "as_goal",
+    "as_via",
+    "blended_move",
+    "brake",
+    "brake_on_path",
+    "check_points",
+    "check_rest",
+    "columns",
+    "cut",
+    "envelope",
+    "even_path",
+    "from_pieces",
+    "jog",
+    "jog_rates",
+    "jog_velocity",
+    "join",
+    "just_passed",
+    "lateness",
+    "line_move",
+    "merge",
+    "metric",
+    "nearest_solution",
+    "nudge",
+    "out_of_reach",
+    "plan_joint_move",
+    "plan_line",
+    "plan_move",
+    "plan_tip_path",
+    "plan_trajectory",
+    "reach",
+    "redirect",
+    "rest",
+    "retarget",
+    "significant_rates",
+    "spline_move",
+    "stopping_time",
+    "straight_move",
+    "stretch",
+    "with_room",
+]

@@ -1,0 +1,121 @@
+"""How close polynomial pieces come to a robot's limits."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from clarke_core._errors import ClarkeError, unknown
+from clarke_core._planning.trajectories.move import TERMS, Move, derivatives
+from clarke_core._robot import PROFILES, Array, Robot, actuation, ranges
+
+ROUNDING = 1e-11  # A load may pass 1 by this much: a move that begins at a limit is not beyond it.
+_GRID = np.linspace(0, 1, 25)
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """The limits as matrices: within them, each product with the coordinates is at most 1."""
+
+    rates: Array  # (3, dof, actuators): for velocity, acceleration and jerk.
+    bends: Array  # (2, dof, segments): the two parts of each bend.
+    extras: Array  # (dof, extras), after `middle` is taken off.
+    middle: Array
+
+
+def jerk_time(robot: Robot, profile: str) -> float:
+    """Return the least time [s] from no acceleration to its limit; 0 if jerk is not limited."""
+    if robot.limits.jerk:
+        return robot.limits.acceleration / robot.limits.jerk
+    return 0.1 if profile == "time_optimal" else 0.0
+
+
+@lru_cache(maxsize=16)
+def envelope(robot: Robot, profile: str) -> Envelope:
+    if profile not in PROFILES:
+        raise ClarkeError(unknown("profile", profile, PROFILES))
+    actuators, ramp = actuation(robot), jerk_time(robot, profile)
+    shares = (1 / actuators.velocity, 1 / actuators.acceleration, ramp / actuators.acceleration)
+    bends = np.zeros((2, robot.dof, len(robot.segments)))
+    middle, width = np.zeros(robot.dof), np.zeros(robot.dof)
+    for i, (segment, own) in enumerate(zip(robot.segments, robot.coordinate_slices, strict=True)):
+        bends[[0, 1], [own.start, own.start + 1], i] = 1 / (segment.max_bend * segment.radius)
+        for index, _, (low, high) in ranges(segment):
+            middle[own.start + index], width[own.start + index] = (low + high) / 2, (high - low) / 2
+    extras = np.eye(robot.dof)[:, width > 0] / width[width > 0]
+    return Envelope(np.stack([actuators.matrix.T * s for s in shares]), bends, extras, middle)
+
+
+def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bool) -> Array:
+    """Return each piece's peak velocity, acceleration and jerk (pieces, 3), over their limits."""
+    polynomials = derivatives(coefficients, spans)[:, 1:] @ limits.rates
+    return np.asarray(_peaks(polynomials, exact).max(axis=-1))
+
+
+def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Array:
+    """Return each piece's use of every bend limit, then of every other range (pieces, limits)."""
+    centred = coefficients.copy()
+    centred[:, 0] -= limits.middle
+    x, y = centred @ limits.bends[0], centred @ limits.bends[1]
+    squares = np.zeros((len(x), 2 * TERMS - 1, x.shape[-1]))
+    for k in range(TERMS):
+        squares[:, k : k + TERMS] += x[:, k : k + 1] * x + y[:, k : k + 1] * y
+    return np.hstack([np.sqrt(_peaks(squares, exact)), _peaks(centred @ limits.extras, exact)])
+
+
+def allowed_loads(limits: Envelope, start: Array) -> Array:
+    """Return the most that `position_loads` may be: a robot found beyond a limit may come back."""
+    bends = np.hypot(*(start @ limits.bends))
+    loads = np.concatenate([bends, np.abs((start - limits.middle) @ limits.extras)])
+    # Rounding alone must not widen a limit, or it would creep from one move to the next.
+    return np.where(loads > 1 + 2 * ROUNDING, loads, 1.0) + ROUNDING
+
+
+def slowdown(limits: Envelope, move: Move) -> Array:
+    """Return the factor by which each piece must be slowed to just keep the limits."""
+    return piece_slowdown(limits, move._coefficients, np.diff(move._times))
+
+
+def piece_slowdown(limits: Envelope, coefficients: Array, spans: Array) -> Array:
+    """The same for pieces that are not yet a move. It is exact for those that matter most."""
+    roots = 1 / np.arange(1, 4)
+    factors = (rate_loads(limits, coefficients, spans, exact=False) ** roots).max(axis=1)
+    near = factors >= 0.95 * factors.max()
+    loads = rate_loads(limits, coefficients[near], spans[near], exact=True)
+    factors[near] = (loads**roots).max(axis=1)
+    return np.asarray(factors)
+
+
+def _peaks(polynomials: Array, exact: bool) -> Array:
+    """Return max |p(u)| on [0, 1] for coefficients (..., terms, n), as (..., n).
+
+    The grid alone can miss a peak by a percent. `exact` follows each of its summits to the top.
+    """
+    terms = polynomials.shape[-2]
+    values = np.abs(_vandermonde(terms) @ polynomials)
+    peaks: Array = values.max(axis=-2)
+    if not exact or not peaks.any():
+        return peaks
+    summit = values > 0.8 * peaks[..., None, :]
+    summit[..., 1:, :] &= values[..., 1:, :] >= values[..., :-1, :]
+    summit[..., :-1, :] &= values[..., :-1, :] >= values[..., 1:, :]
+    *leading, sample, column = np.nonzero(summit)
+    p = np.swapaxes(polynomials, -1, -2)[(*leading, column)]
+    powers = np.arange(terms)
+    slope = p[:, 1:] * powers[1:]
+    curve = slope[:, 1:] * powers[1:-1]
+    # Starting on both sides finds the top even where the grid point itself is flat.
+    u = np.clip(_GRID[sample] + _GRID[1] * np.array([[-0.6], [0.0], [0.6]]), 0, 1)
+    tops = np.zeros_like(u)
+    for _ in range(7):
+        basis = np.vander(u.ravel(), terms, increasing=True).reshape(*u.shape, terms)
+        np.maximum(tops, np.abs((basis * p).sum(axis=-1)), out=tops)
+        first, second = (basis[..., :-1] * slope).sum(-1), (basis[..., :-2] * curve).sum(-1)
+        u = np.minimum(np.maximum(u - first * second / (second**2 + 1e-300), 0), 1)
+    np.maximum.at(peaks, (*leading, column), tops.max(axis=0))
+    return peaks
+
+
+@lru_cache(maxsize=2)
+def _vandermonde(terms: int) -> Array:
+    return np.vander(_GRID, terms, increasing=True)

@@ -1,0 +1,50 @@
+"""Moving at a given velocity, for as long as it is asked for."""
+
+import numpy as np
+
+from clarke_core._planning.trajectories.bounds import Envelope, envelope
+from clarke_core._planning.trajectories.braking import brake, brake_straight
+from clarke_core._planning.trajectories.candidates import (
+    SPANS,
+    first_feasible,
+    inside,
+    ramps,
+    stopping_time,
+)
+from clarke_core._planning.trajectories.corridor import hull, metric
+from clarke_core._planning.trajectories.move import Move, cut, from_pieces, join, state_at
+from clarke_core._robot import Array, Robot
+
+
+def jog(robot: Robot, move: Move, velocity: Array, hold: float, profile: str) -> Move:
+    """Return a move that turns `move` toward `velocity`, and brakes after `hold` seconds.
+
+    As it ends at rest, a jog stops by itself when nothing renews it.
+    """
+    limits = envelope(robot, profile)
+    state = state_at(move, 0)
+    wanted = jog_rates(limits, velocity)
+    change = np.stack([state[0], wanted - state[1], state[2]])
+    spans = max(stopping_time(limits, change), hold / 2) * SPANS[SPANS > 0.3]
+    pieces = ramps(state, wanted, spans)
+    onward = _go_on(pieces * metric(robot), state[1] * metric(robot), wanted * metric(robot))
+    if found := first_feasible(limits, pieces[onward], spans[onward]):
+        ramp = found[1]
+        pursuit = join(ramp, from_pieces(hold, np.stack([ramp.goal, wanted * hold])[None]))
+        if stop := brake_straight(robot, limits, state_at(pursuit, hold)):
+            planned = join(cut(pursuit, 0, hold), stop)
+            if inside(limits, planned._coefficients, exact=True).all():
+                return planned
+    return brake(robot, move, profile)
+
+
+def jog_rates(limits: Envelope, velocity: Array) -> Array:
+    """Return `velocity`, slowed to what a jog may have."""
+    return np.asarray(velocity / max(1.0, np.abs(velocity @ limits.rates[0]).max() / 0.9))
+
+
+def _go_on(pieces: Array, velocity: Array, wanted: Array) -> Array:
+    """Tell which ramps do not back up, as one from a hard brake can, unless that is `wanted`."""
+    if velocity @ wanted < 0:
+        return np.ones(len(pieces), dtype=bool)
+    return np.asarray(np.diff(hull(pieces) @ (velocity + wanted)).min(axis=1) >= -1e-20)

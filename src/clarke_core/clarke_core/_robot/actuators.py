@@ -1,0 +1,131 @@
+"""What the actuators set and report: the joint vector itself, or absolute chamber lengths.
+
+An actuator vector is in SI units, before gearing. Limits, the guard and the plants work on it.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from clarke_core._robot.limits import home
+from clarke_core._robot.pairs import tendon_pairs
+from clarke_core._robot.robot import Array, Robot, read_only
+from clarke_core._robot.transform import decode, layout
+
+
+@dataclass(frozen=True, eq=False)
+class Actuation:
+    """Each array has one row for each actuator."""
+
+    names: tuple[str, ...]
+    matrix: Array  # (actuators, dof): the actuator vector is `straight + matrix @ q`.
+    straight: Array
+    scale: Array  # Turns a threshold in metres into the actuator's unit: 1 / radius for twist.
+    velocity: Array
+    acceleration: Array
+    displacements: tuple[slice, ...]  # Each segment's bending actuators.
+
+
+def actuated_joints(robot: Robot) -> tuple[str, ...]:
+    """Return the joints that have an actuator. Chambers extend a segment without one."""
+    if robot.actuation == "lengths":
+        return tuple(name for name in robot.joint_names if not name.endswith("_extension"))
+    return robot.joint_names
+
+
+def motor_joints(robot: Robot) -> tuple[str, ...]:
+    """Return each motor's `joint`: in the driver's order if tendons are paired."""
+    if robot.hardware and tendon_pairs(robot):
+        return tuple(actuator.joint for actuator in robot.hardware.actuators)
+    return actuated_joints(robot)
+
+
+@lru_cache(maxsize=16)
+def actuation(robot: Robot) -> Actuation:
+    names = actuated_joints(robot)
+    straight = to_actuators(robot, np.zeros(len(robot.joint_names)))
+    joints = tendon_pairs(robot).tied(decode(robot, np.eye(robot.dof)))
+    matrix = to_actuators(robot, joints, relative=True).T
+    scale = np.ones(len(names))
+    displacements = []
+    for segment in robot.segments:
+        first = names.index(f"{segment.name}_joint_1")
+        displacements.append(slice(first, first + segment.joints))
+        if segment.twist:
+            scale[names.index(f"{segment.name}_twist")] = 1 / segment.radius
+    limits = robot.limits
+    twists = np.array([name.endswith("_twist") for name in names])
+    velocity, acceleration = (
+        read_only(np.where(twists, twist or linear * scale, linear))
+        for linear, twist in (
+            (limits.velocity, limits.twist_velocity),
+            (limits.acceleration, limits.twist_acceleration),
+        )
+    )
+    return Actuation(
+        names,
+        read_only(matrix),
+        read_only(straight),
+        read_only(scale),
+        velocity,
+        acceleration,
+        tuple(displacements),
+    )
+
+
+def home_actuators(robot: Robot, q: Array | None = None) -> Array:
+    """Return the actuator vector at which a simulated or mock robot starts: at `q`, or at home."""
+    actuators = actuation(robot)
+    return np.asarray(actuators.straight + actuators.matrix @ (home(robot) if q is None else q))
+
+
+def to_actuators(robot: Robot, joints: Array, *, relative: bool = False) -> Array:
+    """Return actuator vectors for joint vectors; if `relative`, their change from straight."""
+    if robot.actuation != "lengths":
+        return joints
+    chambers = []
+    proximal: Array | float = 0.0
+    for segment, own, _ in layout(robot):
+        extension = joints[..., own][..., segment.joints :].sum(axis=-1, keepdims=True)
+        reach = proximal + extension + (0.0 if relative else segment.length)
+        chambers.append(reach - joints[..., own][..., : segment.joints])
+        proximal = reach if robot.routing == "coupled" else 0.0
+    return np.concatenate(chambers, axis=-1)
+
+
+def from_actuators(robot: Robot, actuators: Array) -> Array:
+    """Return joint vectors for actuator vectors. Residuals stay in the displacements."""
+    if robot.actuation != "lengths":
+        return actuators
+    parts = []
+    proximal: Array | float = 0.0
+    start = 0
+    for segment in robot.segments:
+        chambers, straight = (
+            actuators[..., start : start + segment.joints],
+            proximal + segment.length,
+        )
+        start += segment.joints
+        reach = chambers @ segment._fit[2:].T if segment.extension else np.asarray(straight)
+        parts += [reach - chambers, reach - straight][: 2 if segment.extension else 1]
+        proximal = reach if robot.routing == "coupled" else 0.0
+    return np.concatenate(parts, axis=-1)
+
+
+def offsets(robot: Robot) -> Array:
+    """Return what the segments' `offsets` add to an actuator vector."""
+    values = [v for s in robot.segments for v in (*s.offsets, *[0.0] * len(s.extras))]
+    return to_actuators(robot, np.array(values), relative=True)
+
+
+def pretensions(robot: Robot) -> Array:
+    """Return the joint vector that is added to every command: each segment's and actuator's.
+
+    That of a pair is set by hand, and is in both of its tendons.
+    """
+    values = [v for s in robot.segments for v in [s.pretension] * s.joints + [0.0] * len(s.extras)]
+    for actuator in robot.hardware.actuators if robot.hardware else ():
+        for joint in filter(None, (actuator.joint, actuator.opposite)):
+            values[robot.joint_names.index(joint)] += actuator.pretension
+    return np.array(values)

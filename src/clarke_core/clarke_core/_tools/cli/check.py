@@ -1,0 +1,149 @@
+"""Validate and summarise a robot file, and a scene."""
+
+import argparse
+import math
+
+from clarke_core._control.law import MAX_DELAY, control_loop, tolerated_delay
+from clarke_core._control.plant import (
+    FACTORY_RETURN_DELAY,
+    SERVO_BAUD_RATES,
+    carried_rate,
+    check_baud_rate,
+    delay_is_in_the_way,
+    speed_limits,
+    thresholds,
+)
+from clarke_core._errors import ClarkeError
+from clarke_core._formats.files import load_robot, load_scene
+from clarke_core._robot import Hardware, Robot, Segment, motor_joints, tendon_pairs
+from clarke_core._tools.cli.check_mechanics import describe_mechanics
+from clarke_core._tools.cli.check_pairs import describe_pairs
+from clarke_core._tools.cli.check_scene import describe_scene, is_scene_file
+from clarke_core._tools.shell import compile_notice
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("robot", nargs="?", help="the robot file")
+    parser.add_argument("--scene", metavar="FILE", help="check this scene, and the robot in it")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    robot_file, scene_file = arguments.robot, arguments.scene
+    if robot_file is None and scene_file is None:
+        raise ClarkeError("there is nothing to check: give a robot file, --scene FILE, or both")
+    try:
+        robot = None if robot_file is None else load_robot(robot_file)
+    except ClarkeError:
+        if not is_scene_file(robot_file):
+            raise
+        if scene_file is not None:
+            usage = "use clarke check ROBOT --scene FILE"
+            raise ClarkeError(f"{robot_file} is a scene file: {usage}") from None
+        robot, scene_file = None, robot_file
+    scene = None if scene_file is None else load_scene(scene_file)
+    if robot:
+        _describe_robot(robot)
+    if scene:
+        describe_scene(scene, robot)
+    return 0
+
+
+def _describe_robot(robot: Robot) -> None:
+    servos = robot.hardware if robot.hardware and robot.hardware.driver == "dynamixel" else None
+    if servos:
+        check_baud_rate(servos.dynamixel.baud_rate)
+    print(
+        f"segments: {len(robot.segments)}, coordinates: {robot.dof}, "
+        f"actuators: {len(motor_joints(robot))} ({robot.actuation}), routing: {robot.routing}"
+    )
+    for segment in robot.segments:
+        print(f"  {_describe(segment)}")
+    limits = robot.limits
+    print(
+        f"limits: {limits.velocity * 1e3:g} mm/s, {limits.acceleration * 1e3:g} mm/s², "
+        f"{robot.profile} moves"
+    )
+    _describe_loop(robot, "simulation", on_hardware=False)
+    if robot.hardware:
+        _describe_loop(robot, f"hardware ({robot.hardware.driver})", on_hardware=True)
+    if servos:
+        _describe_servos(robot, servos)
+        _describe_bus(len(servos.actuators), servos.dynamixel.baud_rate, robot.control.rate)
+    if tendon_pairs(robot):
+        describe_pairs(robot)
+    if robot.is_elastic:
+        with compile_notice():
+            describe_mechanics(robot)
+    elif any(robot.gravity or ()):
+        print("warning: gravity has no effect, since the segments have no stiffness")
+
+
+def _describe(segment: Segment) -> str:
+    kind = ("0", "I", "II", "III")[bool(segment.extension) + 2 * bool(segment.twist)]
+    radii = ", ".join(
+        f"{radius * 1e3:g}"
+        for radius in segment.radii[: 1 if len(set(segment.radii)) == 1 else None]
+    )
+    angles = ", ".join(f"{math.degrees(angle):.4g}" for angle in segment.angles)
+    text = (
+        f"{segment.name}: type {kind}, {segment.length * 1e3:g} mm long, "
+        f"{segment.joints} joints at {angles} deg and {radii} mm, "
+        f"bends up to {math.degrees(segment.max_bend):g} deg"
+    )
+    if segment.extension:
+        text += ", extends {:g} to {:g} mm".format(*(1e3 * e for e in segment.extension))
+    if segment.twist:
+        text += ", twists {:g} to {:g} deg".format(*map(math.degrees, segment.twist))
+    return text
+
+
+def _describe_loop(robot: Robot, title: str, on_hardware: bool) -> None:
+    loop, guard = control_loop(robot, on_hardware), thresholds(robot, on_hardware)
+    gains = loop.gains
+    delay = tolerated_delay(gains, loop.rate, loop.time_constant)
+    print(
+        f"{title}: {loop.rate:g} Hz, time constant {loop.time_constant:g} s, "
+        f"noise {loop.noise * 1e3:g} mm"
+    )
+    print(f"  kp {gains.kp}, ki {gains.ki}, kd {gains.kd}, feedforward {gains.feedforward:g} s")
+    print(f"  the gain tolerates {'at least ' * (delay == MAX_DELAY)}{delay} ticks of delay")
+    if not on_hardware and robot.simulation.delay > delay:
+        print(
+            f"  warning: simulation.delay is {robot.simulation.delay} ticks, "
+            "so the loop will oscillate"
+        )
+    print(
+        f"  the guard allows steps of {guard.step[0] * 1e3:.3g} mm, a tracking error of "
+        f"{guard.tracking[0] * 1e3:.3g} mm, a residual of {guard.residual * 1e3:.3g} mm, "
+        f"{guard.staleness / loop.rate:.3g} s without a measurement and "
+        f"{guard.timeout / loop.rate:.3g} s of a node's silence"
+    )
+
+
+def _describe_servos(robot: Robot, hardware: Hardware) -> None:
+    alike: dict[str, list[str]] = {}
+    for actuator, speed in zip(hardware.actuators, speed_limits(robot), strict=True):
+        share = actuator.effort_limit
+        effort = f"{100 * share:g} % effort" if share else "no effort_limit"
+        limits = f"up to {speed * 30 / math.pi:.3g} rpm, with {effort}"
+        alike.setdefault(limits, []).append(str(actuator.id))
+    for limits, ids in alike.items():
+        print(f"  servo {', '.join(ids)}: {limits}")
+
+
+def _describe_bus(servos: int, baud_rate: int, rate: float) -> None:
+    delay = FACTORY_RETURN_DELAY
+    most, delayed = (carried_rate(servos, baud_rate, d) for d in (0, delay))
+    print(
+        f"  the bus carries up to {math.floor(most)} Hz with {servos} servos at {baud_rate} baud, "
+        f"or {math.floor(delayed)} Hz with the factory's Return Delay Time"
+    )
+    if delay_is_in_the_way(servos, baud_rate, delay, rate):
+        print("  the driver sets that delay to 0 in servos whose torque is off")
+    if rate > most:
+        print(
+            f"  warning: control.rate is {rate:g} Hz, so moves will take at least "
+            f"{rate / most:.3g} times as long: lower it, or raise baud_rate"
+        )
+    if baud_rate not in SERVO_BAUD_RATES:
+        print(f"  warning: X-series servos cannot be set to {baud_rate} baud")

@@ -1,0 +1,40 @@
+"""Predict the tip position for each row of joints in a log."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from clarke_core._estimation.calibration import check_replay, predict_tips
+from clarke_core._formats.files import check_outputs, load_robot, write_csv
+from clarke_core._formats.logs import read_joints
+from clarke_core._tools.cli.log_options import add_log_options, inputs, log_request, read_in
+from clarke_core._tools.shell import compile_notice
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_log_options(parser)
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="TIPS.csv",
+        help="tip_x,tip_y,tip_z in m; empty for a skipped row",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    robot = load_robot(arguments.robot)
+    check_outputs([arguments.out], inputs(arguments))
+    readings, unit = read_joints(robot, log_request(arguments), print)
+    complete = np.isfinite(readings).all(axis=1)
+    with read_in(unit):
+        check_replay(robot, readings[complete], unit)
+    tips = np.full((len(readings), 3), np.nan)
+    with compile_notice(robot.is_elastic):
+        tips[complete] = predict_tips(robot, readings[complete])
+    if failed := int(np.isnan(tips[complete, 0]).sum()):
+        print(f"{failed} rows are left empty, since the robot has no stable shape in them")
+    write_csv(arguments.out, ["tip_x", "tip_y", "tip_z"], tips)
+    print(f"wrote {arguments.out}")
+    return 0

@@ -1,0 +1,31 @@
+"""Figures. matplotlib is loaded when the first one is made."""
+
+from clarke_core._tools.plots.calibration import calibration_figure
+from clarke_core._tools.plots.canvas import grid, save
+from clarke_core._tools.plots.robots import robot_figure, workspace_figure
+from clarke_core._tools.plots.runs import (
+    coordinates_figure,
+    joints_figure,
+    limits_figure,
+    open_loop,
+    shape_figure,
+    tracking_figure,
+)
+from clarke_core._tools.plots.scenes import Motion, save_animation, scene_figure
+
+__all__ = [
+    "Motion",
+    "calibration_figure",
+    "coordinates_figure",
+    "grid",
+    "joints_figure",
+    "limits_figure",
+    "open_loop",
+    "robot_figure",
+    "save",
+    "save_animation",
+    "scene_figure",
+    "shape_figure",
+    "tracking_figure",
+    "workspace_figure",
+]
