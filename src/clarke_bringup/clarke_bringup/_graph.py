@@ -9,10 +9,9 @@ from ament_index_python.packages import get_package_share_directory
 
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._control.law import control_loop
-from clarke_core._control.teleop import load_mapping
 from clarke_core._control.tracking import check_truth
 from clarke_core._errors import unknown
-from clarke_core._formats.files import read_scene
+from clarke_core._formats.files import load_mapping, read_scene
 from clarke_core._formats.transforms import as_frame
 from clarke_core._formats.urdf import check_prefix
 from clarke_core._tools.shipped import find_file

@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from clarke_core import ClarkeError
-from clarke_core._control.teleop import Speeds, load_mapping
+from clarke_core._control.teleop import Speeds
+from clarke_core._formats.files import load_mapping
 
 V1 = Path(__file__).parent / "formats/v1/pad.yaml"
 

@@ -6,7 +6,8 @@ from typing import Any
 from sensor_msgs.msg import Joy
 
 from clarke_core import ClarkeError
-from clarke_core._control.teleop import PERIOD, Pad, load_mapping
+from clarke_core._control.teleop import PERIOD, Pad
+from clarke_core._formats.files import load_mapping
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.frames import declare_frames

@@ -1,8 +1,8 @@
 """Jogging by hand, from a pad or a keyboard."""
 
-from clarke_core._control.teleop.controls import Controls, Speeds
+from clarke_core._control.teleop.controls import MOTIONS, Controls, Speeds
 from clarke_core._control.teleop.keyboard import KEY_HELP, Keyboard
-from clarke_core._control.teleop.mapping import load_mapping
+from clarke_core._control.teleop.mapping import SETTINGS, Layout, PadMapping, Source
 from clarke_core._control.teleop.pad import Pad
 from clarke_core._control.teleop.teleoperation import (
     PERIOD,
@@ -15,15 +15,19 @@ from clarke_core._control.teleop.teleoperation import (
 
 __all__ = [
     "KEY_HELP",
+    "MOTIONS",
     "PERIOD",
+    "SETTINGS",
     "Command",
     "Controls",
     "Goal",
     "Keyboard",
+    "Layout",
     "Pad",
+    "PadMapping",
     "RobotState",
+    "Source",
     "Speeds",
     "Teleoperation",
     "Twist",
-    "load_mapping",
 ]

@@ -25,6 +25,7 @@ from clarke_core._formats.files.fields import (
 from clarke_core._formats.files.gains import with_gains
 from clarke_core._formats.files.geometry import as_geometry, read_geometry
 from clarke_core._formats.files.output import check_outputs, replacing, write_text
+from clarke_core._formats.files.pad_file import load_mapping
 from clarke_core._formats.files.robot_file import load_robot, zero_file
 from clarke_core._formats.files.robot_writer import save_robot
 from clarke_core._formats.files.scene_file import load_obstacle, load_scene, read_scene
@@ -59,6 +60,7 @@ __all__ = [
     "check_version",
     "column_key",
     "json_schema",
+    "load_mapping",
     "load_obstacle",
     "load_robot",
     "load_scene",
