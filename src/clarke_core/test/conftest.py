@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from clarke_core._models import backend
+from clarke_core._models.constant_curvature import batches as backend
 from clarke_core._models.rod.backend import kernel
 from clarke_core._planning.collision import backend as collision
 from clarke_core._planning.search import paths

@@ -7,7 +7,7 @@ from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import ClarkeError, forward_kinematics, plan_line, sample, solve_ik, tip_jacobian
 from clarke_core._models.arcs import about, to_rotation_vectors
-from clarke_core._models.inverse import search_space
+from clarke_core._models.ik.inverse import search_space
 from clarke_core._planning.trajectories.tip_goal import reach
 from clarke_core._planning.trajectories.tip_motion import jog_velocity
 from clarke_core._robot.limits import clamp

@@ -1,7 +1,6 @@
 """Forward and inverse kinematics."""
 
-from clarke_core._models.backend import NO_STATIONS, on_arrays
-from clarke_core._models.closed_form import ik_from_ends, segment_ik
+from clarke_core._models.constant_curvature.batches import NO_STATIONS, on_arrays
 from clarke_core._models.drawing import (
     DISKS,
     STEPS,
@@ -14,7 +13,8 @@ from clarke_core._models.drawing import (
     stroke_widths,
 )
 from clarke_core._models.forward import backbone, forward_kinematics, tip_jacobian
-from clarke_core._models.inverse import (
+from clarke_core._models.ik.closed_form import ik_from_ends, segment_ik
+from clarke_core._models.ik.inverse import (
     TOLERANCE_RANGE,
     IKResult,
     Tolerance,
@@ -23,7 +23,7 @@ from clarke_core._models.inverse import (
     solve_ik,
     solve_locally,
 )
-from clarke_core._models.solver import (
+from clarke_core._models.ik.solver import (
     DIRECTION,
     POSE,
     POSITION,

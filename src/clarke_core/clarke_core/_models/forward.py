@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._models.arcs import BEND, LENGTH, TWIST, about, as_stations
-from clarke_core._models.backend import NO_STATIONS, evaluate
+from clarke_core._models.constant_curvature.batches import NO_STATIONS, evaluate
 from clarke_core._models.rod import check_settled, commanded, commanded_jacobians, commanded_tips
 from clarke_core._robot import Array, Robot, segment_edges
 

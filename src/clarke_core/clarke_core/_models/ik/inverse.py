@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models import solver
 from clarke_core._models.arcs import as_rotations, in_threads, to_quaternions
-from clarke_core._models.backend import compiled
+from clarke_core._models.constant_curvature.batches import compiled
+from clarke_core._models.ik import solver
 from clarke_core._models.rod import tip_model
 from clarke_core._robot import Array, Robot, as_configurations, as_finite, sample
 

@@ -23,7 +23,7 @@ _calls: dict[str, int] = {}
 @cache
 def compiled(name: str) -> Callable[..., bool] | None:
     """Return a compiled kernel, or None without numba or with CLARKE_NUMBA=0."""
-    return load_kernel("clarke_core._models.compiled", name)
+    return load_kernel("clarke_core._models.ik.compiled", name)
 
 
 def evaluate(

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._models.arcs import as_rotations, to_rotation_vectors
 from clarke_core._models.forward import backbone, forward_kinematics
-from clarke_core._models.inverse import IKResult, common_batch
-from clarke_core._models.solver import TOLERANCE
+from clarke_core._models.ik.inverse import IKResult, common_batch
+from clarke_core._models.ik.solver import TOLERANCE
 from clarke_core._robot import Array, Robot, Segment, as_finite, clamp
 
 _FRAMES = ("material", "bending_plane")

@@ -7,7 +7,8 @@ from functools import cache
 import numpy as np
 from numba.extending import register_jitable
 
-from clarke_core._models import arcs, solver
+from clarke_core._models import arcs
+from clarke_core._models.ik import solver
 from clarke_core._models.jit import cached_kernel, choose, fingerprint, is_array, register, replace
 from clarke_core._models.rod import pose_and_rates, register_formulas
 from clarke_core._robot import Array
