@@ -22,7 +22,7 @@ from clarke_core import (
     solve_ik,
 )
 from clarke_core._planning.collision import Checker
-from clarke_core._planning.search import Finder
+from clarke_core._planning.search import PathSearch
 from clarke_core._robot import Array
 
 SEEDS = range(3)
@@ -36,7 +36,7 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
 
 
 def first_path(p: Problem, seed: int) -> Array | None:
-    return Finder(Checker(p.robot, p.scene), seed).first_path(p.start, p.goal[None])
+    return PathSearch(Checker(p.robot, p.scene), seed).first_path(p.start, p.goal[None])
 
 
 def finished(p: Problem, seed: int) -> Move | None:

@@ -1,5 +1,6 @@
 """OMPL's RRTConnect, with Clarke's compiled collision check as its callback."""
 
+import importlib
 import time
 from dataclasses import dataclass
 from typing import Any
@@ -9,12 +10,12 @@ import numpy as np
 from ompl import base, geometric, util
 
 from clarke_core import Robot, Scene
-from clarke_core._planning.collision import Checker, arc_map, measure, register_formulas
+from clarke_core._planning.collision import Checker, measure
 from clarke_core._robot import Array
 
 util.setLogLevel(util.LOG_NONE)
 util.RNG.setSeed(1)
-register_formulas()
+importlib.import_module("clarke_core._planning.collision.compiled")  # Registers `measure`.
 
 
 @numba.njit  # type: ignore[untyped-decorator]
@@ -54,7 +55,9 @@ def plan(robot: Robot, scene: Scene, start: Array, goal: Array, step: float | No
     """The segments must be alike, and only bend. Without a `step`, OMPL takes its default."""
     checker, dof, q = Checker(robot, scene), robot.dof, np.zeros(robot.dof)
     reach = robot.segments[0].max_bend * robot.segments[0].radius
-    held = numba.typed.List([(checker.world, checker.body, checker.work, arc_map(robot), reach)])
+    held = numba.typed.List(
+        [(checker.world, checker.body, checker.work, robot._model.body_map, reach)]
+    )
 
     def is_valid(state: Any) -> bool:
         q[:] = state[0:dof]

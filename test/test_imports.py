@@ -13,7 +13,10 @@ def trespasses(file, text):
         if isinstance(node, ast.ImportFrom) and node.module.startswith("clarke_core._"):
             imported = CORE.joinpath(*node.module.split(".")).with_suffix(".py")
             folder = imported.parent
-            is_foreign = imported.exists() and folder not in file.parents
+            # A `compiled.py` loads numba, so no `__init__.py` may import it.
+            is_foreign = (
+                imported.exists() and folder not in file.parents and imported.stem != "compiled"
+            )
             if is_foreign and "__all__ = " in (folder / "__init__.py").read_text():
                 yield node.module
 

@@ -117,7 +117,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
         add("encoder", segment=segment.name)
         add("decoder", segment=segment.name)
     add("coordinator", "hardware", "lockstep", "planner", "moves", *frames[:2], *scene)
-    add("fk_publisher", "description", *frames, alone=robot.is_elastic)
+    add("fk_publisher", "description", *frames, alone=not robot._model.is_instant)
     if not (options.hardware and robot.hardware):
         followers: dict[str, Any] = {"followers": ",".join(trackers)} if trackers else {}
         add("simulator", "seed", "lockstep", "clock", **followers)

@@ -8,7 +8,9 @@ from clarke_core._estimation.calibration import Calibration, calibrate
 from clarke_core._formats.files import load_robot, load_scene, save_robot
 from clarke_core._models import (
     IKResult,
+    Model,
     backbone,
+    backbone_jacobian,
     forward_kinematics,
     ik_from_ends,
     segment_ik,
@@ -16,8 +18,9 @@ from clarke_core._models import (
 )
 from clarke_core._models.rod import Equilibrium, Load, equilibrium
 from clarke_core._planning.collision import clearance
+from clarke_core._planning.plan_move import plan_move
 from clarke_core._planning.scene import Scene
-from clarke_core._planning.search import plan_move, solve_ik
+from clarke_core._planning.solve_ik import solve_ik
 from clarke_core._planning.trajectories import Move, plan_joint_move, plan_line, retarget
 from clarke_core._robot import (
     Robot,
@@ -47,12 +50,14 @@ __all__ = [
     "GuardState",
     "IKResult",
     "Load",
+    "Model",
     "Move",
     "Robot",
     "Run",
     "Scene",
     "Segment",
     "backbone",
+    "backbone_jacobian",
     "calibrate",
     "clarke_matrix",
     "clearance",

@@ -14,8 +14,8 @@ from clarke_core._control.teleop import (
     RobotState,
     Teleoperation,
     Twist,
-    load_mapping,
 )
+from clarke_core._formats.files import load_mapping
 from clarke_core._planning.trajectories import TipJog, cut, jog, redirect, rest
 from clarke_core._robot import home
 

@@ -3,15 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from clarke_core._models.constant_curvature import batches as backend
-from clarke_core._models.rod.backend import kernel
-from clarke_core._planning.collision import backend as collision
-from clarke_core._planning.search import paths
-
-
-def _forget_kernels():
-    for cached in (backend.compiled, kernel, collision.kernel, paths._kernels):
-        cached.cache_clear()
+from clarke_core._models.constant_curvature import batches
+from clarke_core._models.jit import can_compile, kernel
 
 
 @pytest.fixture(params=["numpy", "numba"])
@@ -20,12 +13,12 @@ def either_backend(request, monkeypatch):
     if request.param == "numba":
         pytest.importorskip("numba")
     monkeypatch.setenv("CLARKE_NUMBA", "1" if request.param == "numba" else "0")
-    monkeypatch.setattr(backend, "_loaded", {})
-    monkeypatch.setattr(backend, "_CALLS_BEFORE_COMPILING", 0)
-    _forget_kernels()
-    assert (backend.compiled("tip") is not None) == (request.param == "numba")
+    monkeypatch.setattr(batches, "_loaded", {})
+    monkeypatch.setattr(batches, "_CALLS_BEFORE_COMPILING", 0)
+    kernel.cache_clear()
+    assert can_compile() == (request.param == "numba")
     yield request.param
-    _forget_kernels()
+    kernel.cache_clear()
 
 
 @pytest.fixture

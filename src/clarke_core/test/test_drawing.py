@@ -7,7 +7,7 @@ from robots import random_robot
 from scipy.spatial.transform import Rotation
 
 from clarke_core import sample
-from clarke_core._models import NO_STATIONS, draw, on_arrays, segment_ends
+from clarke_core._models import draw, ideal_tips, segment_ends
 from clarke_core._models.arcs import compose, to_matrices, to_quaternions
 
 
@@ -15,7 +15,7 @@ from clarke_core._models.arcs import compose, to_matrices, to_quaternions
 def test_ends_disks_and_strokes_lie_on_the_robot(seed):
     robot = random_robot(seed)
     (q,) = sample(robot, 1, seed)
-    tip, drawing = on_arrays("tip", robot, q, (4, 4), NO_STATIONS), draw(robot, q)
+    tip, drawing = ideal_tips(robot, q), draw(robot, q)
     assert_allclose(to_matrices(reduce(compose, segment_ends(robot, q))), tip, atol=1e-14)
     assert_allclose(drawing.disks[-1], tip, atol=1e-14)
     poses = drawing.disk_poses.T

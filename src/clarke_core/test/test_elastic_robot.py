@@ -21,7 +21,7 @@ from clarke_core import (
     solve_ik,
     tip_jacobian,
 )
-from clarke_core._models.rod import commanded, survey, taut_pretension, with_pretension
+from clarke_core._models.rod import survey, taut_pretension, with_pretension
 from clarke_core._planning.trajectories import jog_velocity
 from clarke_core._tools.cli.main import main
 
@@ -137,9 +137,9 @@ def test_the_pretension_of_one_segment_has_its_closed_form():
 def test_the_reported_pretension_is_enough_and_needed(robot):
     needed = taut_pretension(robot)
     q = sample(robot, 300, 5, min_bend=robot.segments[0].max_bend)
-    assert commanded(with_pretension(robot, needed + 1e-5), q).tensions.min() > 0
+    assert with_pretension(robot, needed + 1e-5).model.shape(q).tensions.min() > 0
     for less in np.eye(2) * 1e-4:
-        assert commanded(with_pretension(robot, needed - less), q).tensions.min() == 0
+        assert with_pretension(robot, needed - less).model.shape(q).tensions.min() == 0
 
 
 def test_holes_on_one_side_cannot_be_kept_taut():

@@ -9,7 +9,7 @@ from tracked import NOMINAL
 from clarke_core import ClarkeError, forward_kinematics, load_robot, sample
 from clarke_core._control.tracking import Marker, aim, calibration_pattern, read_deviation
 from clarke_core._formats.files import save_robot
-from clarke_core._models import POSITION
+from clarke_core._models import POSITION, as_targets
 from clarke_core._planning.trajectories import (
     GOAL_TOLERANCE,
     Tip,
@@ -147,5 +147,5 @@ def test_a_correction_slides_along_a_max_bend_that_it_has_all_but_reached(share)
     q[2:4] *= share * 1.4 * 0.008 / np.linalg.norm(q[2:4])
     target = marker.poses(q)[:3, 3] + [0.0052, 0.001, -0.0009]
     for _ in range(15):
-        q = marker.descend(POSITION, target, q, 2, drag=0.02)
+        q = marker.descend(POSITION, as_targets(target, None)[1], q, 2, drag=0.02)
     assert np.linalg.norm(marker.poses(q)[:3, 3] - target) < 1e-4

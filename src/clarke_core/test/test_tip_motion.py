@@ -7,7 +7,6 @@ from robots import one_segment, paper_robot, random_robot
 
 from clarke_core import ClarkeError, forward_kinematics, plan_line, sample, solve_ik, tip_jacobian
 from clarke_core._models.arcs import about, to_rotation_vectors
-from clarke_core._models.ik.inverse import search_space
 from clarke_core._planning.trajectories.tip_goal import reach
 from clarke_core._planning.trajectories.tip_motion import jog_velocity
 from clarke_core._robot.limits import clamp
@@ -30,7 +29,7 @@ def trips(robot, count, seed):
     rng = np.random.default_rng(seed)
     for start in starts(robot, count, seed):
         way = rng.normal(size=robot.dof)
-        way *= search_space(robot)[0] / np.linalg.norm(way) * 10 ** rng.uniform(-2.5, 0.4)
+        way *= robot._units / np.linalg.norm(way) * 10 ** rng.uniform(-2.5, 0.4)
         yield start, clamp(robot, start + way)
 
 
@@ -39,7 +38,7 @@ def aim(pose, kind):
 
 
 def way(robot, *path):
-    return np.linalg.norm(np.diff(path, axis=0) / search_space(robot)[0], axis=1).sum()
+    return np.linalg.norm(np.diff(path, axis=0) / robot._units, axis=1).sum()
 
 
 def angle(a, b, kind):

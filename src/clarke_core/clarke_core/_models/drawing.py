@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._models.arcs import Pose, Vector, exponential, strain, to_matrices, to_quaternions
-from clarke_core._models.forward import even_arc_lengths
-from clarke_core._models.rod import Equilibrium, check_settled, commanded
+from clarke_core._models.arcs import to_quaternions
+from clarke_core._models.robot_model import Shape, check_shape
 from clarke_core._robot import Array, Robot
 
 STEPS = 8
 DISKS = slice(2, None, 2)  # Of a segment's frames.
-_FRACTIONS = np.arange(STEPS + 1) / STEPS
 COLOURS = ((0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65))
 
 
@@ -45,25 +43,13 @@ class Drawing:
 
 def draw(robot: Robot, q: Array) -> Drawing:
     """Return the drawing of one configuration, in base_link."""
-    if robot.is_elastic:
-        return draw_state(robot, commanded(robot, q))
-    strains = np.array([(*w, length) for w, length in _strains(robot, q)])
-    # As flat rows, which NumPy is quickest with.
-    x, y, z, length = (strains.T[..., None] * _FRACTIONS).reshape(4, -1)
-    local = to_matrices(exponential((x, y, z), length, bool(z.any()))[0])
-    frames = np.ascontiguousarray(local).reshape(-1, STEPS + 1, 4, 4)
-    for index in range(1, len(frames)):
-        frames[index] = frames[index - 1, -1] @ frames[index]
-    return _with_tendons(robot, frames)
+    return draw_shape(robot, robot._model.shape(np.asarray(q, dtype=float)))
 
 
-def draw_state(robot: Robot, state: Equilibrium) -> Drawing:
-    """Return the drawing of one elastic shape, or raise if it has failed."""
-    frames = check_settled(state, "these joints").frames(even_arc_lengths(robot, STEPS).ravel())
-    return _with_tendons(robot, frames.reshape(-1, STEPS + 1, 4, 4))
-
-
-def _with_tendons(robot: Robot, frames: Array) -> Drawing:
+def draw_shape(robot: Robot, shape: Shape) -> Drawing:
+    """Return the drawing of one shape, or raise if the robot has none."""
+    check_shape(shape, "these joints")
+    frames = shape.frames(robot._model.even_arc_lengths(STEPS).ravel()).reshape(-1, STEPS + 1, 4, 4)
     joined, tendons = _joined(frames), []
     for index, segment in enumerate(robot.segments):
         first = 0 if robot.routing == "coupled" else index * STEPS
@@ -71,15 +57,6 @@ def _with_tendons(robot: Robot, frames: Array) -> Drawing:
         holes = passed[:, :3, :2] @ (segment._decoder.T * segment.radius) + passed[:, :3, 3:]
         tendons.append(holes.transpose(2, 0, 1))
     return Drawing(frames, tendons)
-
-
-def segment_ends(robot: Robot, q: Array) -> list[Pose]:
-    """Return each ideal segment's end in the frame of the one before, as floats."""
-    ends: list[Pose] = []
-    for turn, length in _strains(robot, q):
-        (w, i, j, k), (x, y, z) = exponential(turn, length, turn[2] != 0)[0]
-        ends.append(((float(w), float(i), float(j), float(k)), (float(x), float(y), float(z))))
-    return ends
 
 
 def disk_size(robot: Robot, index: int) -> tuple[float, float]:
@@ -96,11 +73,6 @@ def stroke_widths(robot: Robot) -> list[float]:
 
 def colour(index: int) -> tuple[float, float, float]:
     return COLOURS[index % len(COLOURS)]
-
-
-def _strains(robot: Robot, q: Array) -> list[tuple[Vector, float]]:
-    values = np.asarray(q).tolist()
-    return [strain(row, values) for row in robot._table.tolist()]
 
 
 def _joined(frames: Array) -> Array:

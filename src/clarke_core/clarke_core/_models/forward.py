@@ -1,31 +1,23 @@
-"""The tip pose, its Jacobian, and frames along the backbone."""
-
-from functools import lru_cache
+"""The tip pose, frames along the backbone, and their Jacobians, from the robot's model."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._models.arcs import BEND, LENGTH, TWIST, about, as_stations
-from clarke_core._models.constant_curvature.batches import NO_STATIONS, evaluate
-from clarke_core._models.rod import check_settled, commanded, commanded_jacobians, commanded_tips
-from clarke_core._robot import Array, Robot, segment_edges
+from clarke_core._models.arcs import about, as_stations
+from clarke_core._robot import Array, Robot
 
 FRAMES = ("material", "torsion_free", "bending_plane", "frenet")
 
 
 def forward_kinematics(robot: Robot, q: ArrayLike) -> Array:
     """Return the tip poses (..., 4, 4) in the base frame, for configurations (..., dof)."""
-    if robot.is_elastic:
-        return commanded_tips(robot, q)
-    return evaluate("tip", robot, q, (4, 4), NO_STATIONS)
+    return robot._model.tips(q)
 
 
 def tip_jacobian(robot: Robot, q: ArrayLike) -> Array:
     """Return the tip's Jacobians (..., 6, dof): linear rows, then angular, in the base frame."""
-    if robot.is_elastic:
-        return commanded_jacobians(robot, q)
-    return evaluate("jacobian", robot, q, (6, robot.dof), NO_STATIONS)
+    return robot._model.tip_jacobians(q)
 
 
 def backbone(
@@ -43,50 +35,29 @@ def backbone(
     """
     if frame not in FRAMES:
         raise ClarkeError(unknown("frame", frame, FRAMES))
-    table, count = robot._table, len(robot.segments)
-    if robot.is_elastic:
-        state = check_settled(commanded(robot, q), "q")
-        places = even_arc_lengths(robot, 10)[:, 1:].ravel() if arc_lengths is None else arc_lengths
-        poses, stations = state.frames(places), state._stations(places)
-    elif arc_lengths is None:
-        stations = _even_stations(count)
-        poses = evaluate("shape", robot, q, (len(stations), 4, 4), stations)
-    else:
-        stations = as_stations(table[:, LENGTH], arc_lengths)
-        order = np.lexsort(stations.T[::-1])
-        poses = evaluate("shape", robot, q, (len(stations), 4, 4), stations[order])
-        if np.any(np.diff(order) < 0):
-            poses = poses[..., np.argsort(order), :, :]
+    model = robot._model
+    poses = model.backbone(q) if arc_lengths is None else model.frames(q, arc_lengths)
     if frame == "material":
         return poses
-    if robot.is_elastic:
-        rolls = _roll(state._rod.table, state._coordinates, state._owners, stations, frame)
-    else:
-        rolls = _roll(table, np.asarray(q, dtype=float), np.arange(count), stations, frame)
-    turned: Array = poses @ about(2, rolls)
+    places = model.backbone_arc_lengths if arc_lengths is None else arc_lengths
+    arcs, stations = model.arcs(np.asarray(q, dtype=float)), as_stations(model.lengths, places)
+    turned: Array = poses @ about(2, _roll(arcs, model.owners, stations, frame))
     return turned
 
 
-def even_arc_lengths(robot: Robot, steps: int) -> Array:
-    """Return (segments, steps + 1) arc lengths, from each segment's base to its end."""
-    edges = segment_edges(robot)
-    return np.linspace(edges[:-1], edges[1:], steps + 1, axis=1)
+def backbone_jacobian(robot: Robot, q: ArrayLike, arc_lengths: ArrayLike | None = None) -> Array:
+    """Return the Jacobians (..., frames, 6, dof) of `backbone`'s material frames.
 
-
-@lru_cache(maxsize=128)
-def _even_stations(segments: int) -> Array:
-    return np.array([(index, step / 10) for index in range(segments) for step in range(1, 11)])
-
-
-def _roll(table: Array, q: Array, owners: Array, stations: Array, frame: str) -> Array:
-    """Return the angles (..., frames) about the tangent from the material frame to `frame`.
-
-    `table` and `q` are of a chain of arcs, and `owners` holds each arc's segment.
+    The rows are those of `tip_jacobian`: linear, then angular, in the base frame.
     """
-    index, part = stations[:, 0].astype(int), stations[:, 1]
-    bend, twist = (table[:, column].astype(int) for column in (BEND, TWIST))
-    twists = q[..., twist] * (twist >= 0)
-    planes = np.arctan2(q[..., bend + 1] + 0.0, q[..., bend] + 0.0)
+    model = robot._model
+    return model.jacobian(q, model.backbone_arc_lengths if arc_lengths is None else arc_lengths)
+
+
+def _roll(arcs: Array, owners: Array, stations: Array, frame: str) -> Array:
+    """Return the angles (..., frames) about the tangent from the material frame to `frame`."""
+    index, part, twists = stations[:, 0].astype(int), stations[:, 1], arcs[..., 2]
+    planes = np.arctan2(0.0 - arcs[..., 0], arcs[..., 1] + 0.0)
     before, first = np.cumsum(twists, axis=-1) - twists, np.searchsorted(owners, owners[index])
     within = twists[..., index] * part
     rolls = {

@@ -21,8 +21,9 @@ from clarke_core._robot.arrays import (
     as_vector,
     check_robot,
 )
+from clarke_core._robot.blocks import FIRST, HIGH, LOW, OWNER, SIZE, Block
 from clarke_core._robot.lengths import from_joint_lengths, joint_lengths
-from clarke_core._robot.limits import check_limits, check_segment, clamp, home, ranges
+from clarke_core._robot.limits import check_limits, clamp, home
 from clarke_core._robot.matrices import clarke_matrix, inverse_clarke_matrix
 from clarke_core._robot.pairs import Pairs, tendon_pairs
 from clarke_core._robot.representations import (
@@ -31,7 +32,6 @@ from clarke_core._robot.representations import (
     virtual_displacement,
 )
 from clarke_core._robot.robot import (
-    Array,
     Robot,
     Segment,
     body_radius,
@@ -43,7 +43,13 @@ from clarke_core._robot.robot import (
     total_length,
     weighing_mass,
 )
-from clarke_core._robot.sampling import check_sampling, generator, random_goals, sample
+from clarke_core._robot.sampling import (
+    check_sampling,
+    generator,
+    random_goals,
+    sample,
+    sample_evenly,
+)
 from clarke_core._robot.settings import (
     DISTRIBUTIONS,
     FAULTS,
@@ -81,15 +87,23 @@ from clarke_core._robot.transform import (
     unroute,
 )
 from clarke_core._robot.transmission import Transmission
-from clarke_core._robot.vectors import all_finite, any_true, largest
+from clarke_core._robot.vectors import Array, all_finite, any_true, largest
+
+check_segment = check_limits
 
 __all__ = [
     "DISTRIBUTIONS",
     "FAULTS",
+    "FIRST",
+    "HIGH",
+    "LOW",
+    "OWNER",
     "PROFILES",
+    "SIZE",
     "Actuator",
     "Array",
     "Base",
+    "Block",
     "Control",
     "Dynamixel",
     "Fault",
@@ -153,9 +167,9 @@ __all__ = [
     "pretensions",
     "project",
     "random_goals",
-    "ranges",
     "route",
     "sample",
+    "sample_evenly",
     "segment_edges",
     "segment_index",
     "tendon_pairs",

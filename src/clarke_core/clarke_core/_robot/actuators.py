@@ -10,8 +10,9 @@ import numpy as np
 
 from clarke_core._robot.limits import home
 from clarke_core._robot.pairs import tendon_pairs
-from clarke_core._robot.robot import Array, Robot, read_only
+from clarke_core._robot.robot import Robot
 from clarke_core._robot.transform import decode, layout
+from clarke_core._robot.vectors import Array, read_only
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +48,12 @@ def actuation(robot: Robot) -> Actuation:
     straight = to_actuators(robot, np.zeros(len(robot.joint_names)))
     joints = tendon_pairs(robot).tied(decode(robot, np.eye(robot.dof)))
     matrix = to_actuators(robot, joints, relative=True).T
-    scale = np.ones(len(names))
-    displacements = []
-    for segment in robot.segments:
-        first = names.index(f"{segment.name}_joint_1")
-        displacements.append(slice(first, first + segment.joints))
-        if segment.twist:
-            scale[names.index(f"{segment.name}_twist")] = 1 / segment.radius
+    kinds = {f"{b.owner}_{name}": b for b in robot._blocks for name in b.joint_names}
+    scale = np.array([1 / kinds[name].travel for name in names])
+    firsts = [names.index(robot.joint_names[own.start]) for own in robot.joint_slices]
+    displacements = [slice(i, i + s.joints) for i, s in zip(firsts, robot.segments, strict=True)]
     limits = robot.limits
-    twists = np.array([name.endswith("_twist") for name in names])
+    twists = np.array([kinds[name].kind == "twist" for name in names])
     velocity, acceleration = (
         read_only(np.where(twists, twist or linear * scale, linear))
         for linear, twist in (

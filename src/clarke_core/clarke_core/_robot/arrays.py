@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._robot.robot import Array, Robot
-from clarke_core._robot.vectors import all_finite
+from clarke_core._robot.robot import Robot
+from clarke_core._robot.vectors import Array, all_finite
 
 
 def check_robot(robot: object) -> None:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._robot.robot import Array, Robot
+from clarke_core._robot.robot import Robot
+from clarke_core._robot.vectors import Array
 
 
 @dataclass(frozen=True, eq=False)

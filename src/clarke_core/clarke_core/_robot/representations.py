@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._robot.arrays import as_configurations, as_finite
-from clarke_core._robot.robot import Array, Robot
+from clarke_core._robot.robot import Robot
+from clarke_core._robot.vectors import Array
 
 # For each: what the bend vector is multiplied with, and how the result is written.
 _FORMS = {

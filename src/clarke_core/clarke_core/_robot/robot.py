@@ -1,15 +1,15 @@
 """A robot as immutable data. `load_robot` is the one place that builds and validates it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from clarke_core._errors import ClarkeError, unknown
+from clarke_core._robot.blocks import Block, Disk, Interval
 from clarke_core._robot.settings import (
     Base,
     Control,
@@ -22,14 +22,10 @@ from clarke_core._robot.settings import (
     Stiffness,
     Tracker,
 )
+from clarke_core._robot.vectors import Array, read_only
 
-Array = NDArray[Any]
-Flags = NDArray[np.bool_]
-
-
-def read_only(array: Array) -> Array:
-    array.flags.writeable = False
-    return array
+if TYPE_CHECKING:
+    from clarke_core._models import Model, RobotModel
 
 
 @dataclass(frozen=True)
@@ -69,11 +65,30 @@ class Segment:
     @cached_property
     def extras(self) -> tuple[str, ...]:
         """The coordinates beside the bend: `extension` and `twist`, where the segment has them."""
-        return tuple(name for name in ("extension", "twist") if getattr(self, name) is not None)
+        return tuple(block.kind for block in self._blocks[1:])
 
     @cached_property
     def dof(self) -> int:
-        return 2 + len(self.extras)
+        return sum(len(block.names) for block in self._blocks)
+
+    @cached_property
+    def _blocks(self) -> tuple[Block, ...]:
+        """Its bend, extension and twist, placed as if it stood alone."""
+        name, radius, reach = self.name, self.radius, self.max_bend * self.radius
+        names = ("rho_re", "rho_im"), tuple(f"joint_{i + 1}" for i in range(self.joints))
+        blocks: list[Block] = [
+            Disk(name, "bend", 0, 0, *names, -reach, reach, radius, travel=1.0, swing=1 / radius)
+        ]
+        for kind, limits, scales in (
+            ("extension", self.extension, {"unit": self.length, "travel": 1.0, "shift": 1.0}),
+            ("twist", self.twist, {"unit": 1.0, "travel": radius, "swing": 0.5}),
+        ):
+            if limits is not None:
+                first, joint = blocks[-1].coordinates.stop, blocks[-1].joints.stop
+                blocks.append(
+                    Interval(name, kind, first, joint, (kind,), (kind,), *limits, **scales)
+                )
+        return tuple(blocks)
 
     @cached_property
     def _decoder(self) -> Array:
@@ -90,6 +105,14 @@ class Segment:
     def _residual(self) -> Array:
         """(joints, joints): the projection onto what no bend and no common offset explains."""
         return read_only(np.eye(self.joints) - self._decoder @ self._fit[:2] - self._fit[2])
+
+
+@dataclass(frozen=True)
+class _OwnModel:
+    """Robots are compared and hashed, which a lab's model need not allow."""
+
+    model: "Model" = field(compare=False)
+    identity: int
 
 
 @dataclass(frozen=True)
@@ -111,6 +134,25 @@ class Robot:
     gravity: tuple[float, ...] | None = None
     payload: float = 0.0
     tracker: Tracker | None = None
+    _own: _OwnModel | None = field(default=None, repr=False)
+
+    @property
+    def model(self) -> "Model":
+        """What turns a configuration into a shape: a lab's own, or else the file's."""
+        return self._own.model if self._own else self._model
+
+    def with_model(self, model: "Model") -> "Robot":
+        """Return this robot with a lab's own `Model`, which then stands behind every answer."""
+        from clarke_core._models import as_model
+
+        return replace(self, _own=_OwnModel(as_model(model), id(model)))
+
+    @cached_property
+    def _model(self) -> "RobotModel":
+        """The model as the core asks it. Models are built on robots, hence the late import."""
+        from clarke_core._models import choose_model
+
+        return choose_model(self)
 
     @cached_property
     def is_elastic(self) -> bool:
@@ -119,12 +161,12 @@ class Robot:
 
     @cached_property
     def ideal(self) -> "Robot":
-        """The same robot without mechanics."""
+        """The same robot with constant curvature: without mechanics, and without an own model."""
         segments = tuple(
             replace(s, stiffness=None, mass=None, rest_bend=(0.0, 0.0), correction=())
             for s in self.segments
         )
-        return replace(self, segments=segments, gravity=None, payload=0.0)
+        return replace(self, segments=segments, gravity=None, payload=0.0, _own=None)
 
     @cached_property
     def dof(self) -> int:
@@ -134,18 +176,12 @@ class Robot:
     @cached_property
     def coordinate_names(self) -> tuple[str, ...]:
         """The entries of a configuration."""
-        return tuple(
-            f"{s.name}_{name}" for s in self.segments for name in ("rho_re", "rho_im", *s.extras)
-        )
+        return tuple(f"{block.owner}_{name}" for block in self._blocks for name in block.names)
 
     @cached_property
     def joint_names(self) -> tuple[str, ...]:
         """The entries of a joint vector."""
-        return tuple(
-            f"{s.name}_{name}"
-            for s in self.segments
-            for name in (*(f"joint_{i + 1}" for i in range(s.joints)), *s.extras)
-        )
+        return tuple(f"{b.owner}_{name}" for b in self._blocks for name in b.joint_names)
 
     @cached_property
     def coordinate_slices(self) -> tuple[slice, ...]:
@@ -155,7 +191,7 @@ class Robot:
     @cached_property
     def joint_slices(self) -> tuple[slice, ...]:
         """Each segment's part of a joint vector."""
-        return _slices([s.joints + len(s.extras) for s in self.segments])
+        return _slices([s._blocks[-1].joints.stop for s in self.segments])
 
     @cached_property
     def _memo(self) -> dict[object, Any]:
@@ -163,18 +199,26 @@ class Robot:
         return {}
 
     @cached_property
-    def _table(self) -> Array:
-        """The segments as numbers, for the kinematics. `chain.py` names the columns."""
-        rows = []
-        for s, own in zip(self.segments, self.coordinate_slices, strict=True):
-            where = [
-                own.start,
-                own.start + 2 if s.extension else -1,
-                own.stop - 1 if s.twist else -1,
-            ]
-            limits = [s.max_bend, *(s.extension or (0, 0)), *(s.twist or (0, 0))]
-            rows.append([s.length, s.radius, *where, *limits])
+    def _blocks(self) -> tuple[Block, ...]:
+        """The blocks of a configuration, in order."""
+        places = zip(self.segments, self.coordinate_slices, self.joint_slices, strict=True)
+        return tuple(
+            replace(b, first=b.first + own.start, first_joint=b.first_joint + joints.start)
+            for segment, own, joints in places
+            for b in segment._blocks
+        )
+
+    @cached_property
+    def _limits(self) -> Array:
+        """The blocks as numbers. `blocks.py` names the columns."""
+        owners = list(dict.fromkeys(block.owner for block in self._blocks))
+        rows = [(b.first, len(b.names), b.low, b.high, owners.index(b.owner)) for b in self._blocks]
         return np.array(rows, dtype=float)
+
+    @cached_property
+    def _units(self) -> Array:
+        """The change of each coordinate (dof,) that is worth about one radian."""
+        return np.array([block.unit for block in self._blocks for _ in block.names])
 
 
 def _slices(sizes: list[int]) -> tuple[slice, ...]:

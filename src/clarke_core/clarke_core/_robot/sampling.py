@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._robot.limits import ranges
-from clarke_core._robot.robot import Array, Robot, Segment
+from clarke_core._robot.robot import Robot, Segment
 from clarke_core._robot.settings import DISTRIBUTIONS, Sampling
+from clarke_core._robot.vectors import Array
 
 
 def sample(
@@ -38,14 +38,19 @@ def sample(
     )
     check_sampling(robot, settings)
     rng = seed if isinstance(seed, np.random.Generator) else generator(seed)
-    return np.hstack([_sample_segment(s, settings, count, rng) for s in robot.segments])
+    return _draw(robot, settings, count, rng)
+
+
+def sample_evenly(robot: Robot, count: int, seed: int) -> Array:
+    """Return configurations that fill the whole workspace, whatever the file's `sampling` says."""
+    return _draw(robot, Sampling("disk"), count, generator(seed))
 
 
 def random_goals(robot: Robot, index: int, seed: int) -> Iterator[Array]:
     """Yield the goals of one segment's planner, which do not depend on the other segments."""
     rng = generator(seed, 1, index)
     while True:
-        yield _sample_segment(robot.segments[index], robot.sampling, 1, rng)[0]
+        yield _draw(robot.segments[index], robot.sampling, 1, rng)[0]
 
 
 def generator(seed: int | None, *stream: int) -> np.random.Generator:
@@ -72,15 +77,5 @@ def check_sampling(robot: Robot, settings: Sampling) -> None:
             )
 
 
-def _sample_segment(
-    segment: Segment, settings: Sampling, count: int, rng: np.random.Generator
-) -> Array:
-    low, high = settings.min_bend, segment.max_bend
-    if settings.distribution == "line":
-        bend = rng.uniform(low, high, count)
-    else:
-        bend = np.sqrt(rng.uniform(low**2, high**2, count))
-    plane = rng.uniform(-settings.max_plane, settings.max_plane, count)
-    extras = [rng.uniform(*limits, count) for _, _, limits in ranges(segment)]
-    amplitude = segment.radius * bend
-    return np.stack([amplitude * np.cos(plane), amplitude * np.sin(plane), *extras], axis=1)
+def _draw(part: Robot | Segment, settings: Sampling, count: int, rng: np.random.Generator) -> Array:
+    return np.hstack([block.sample(settings, count, rng) for block in part._blocks])

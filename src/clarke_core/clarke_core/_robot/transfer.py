@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._robot.robot import Array, Robot
+from clarke_core._robot.robot import Robot
 from clarke_core._robot.transform import decode, encode
+from clarke_core._robot.vectors import Array
 
 _KEEP = ("angle", "curvature")
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from clarke_core._robot.actuators import actuated_joints, from_actuators, to_actuators
 from clarke_core._robot.pairs import tendon_pairs
-from clarke_core._robot.robot import Array, Robot
+from clarke_core._robot.robot import Robot
 from clarke_core._robot.transform import route, unroute
+from clarke_core._robot.vectors import Array
 
 Map = Callable[[Array], Array]
 

@@ -1,8 +1,17 @@
-"""Tests of the short vectors of a tick. On them, NumPy's reductions take three times as long."""
+"""Arrays, and tests of a tick's short ones. On those, NumPy's reductions take thrice as long."""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from clarke_core._robot.robot import Array, Flags
+Array = NDArray[Any]
+Flags = NDArray[np.bool_]
+
+
+def read_only(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
 
 
 def any_true(flags: Flags) -> bool:

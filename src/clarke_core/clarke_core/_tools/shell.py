@@ -80,13 +80,13 @@ def warn(program: str, text: str) -> None:
 
 
 @contextmanager
-def compile_notice(is_elastic: bool = True, has_scene: bool = False) -> Iterator[None]:
-    """Explain the wait on stderr, if work on an elastic robot or a scene takes some seconds."""
+def compile_notice(compiles: bool = True, has_scene: bool = False) -> Iterator[None]:
+    """Explain the wait on stderr, if work that `compiles` takes some seconds."""
     work = "preparing the collision checks" if has_scene else "solving the mechanics"
     text = f"{work}, whose first use compiles them for about half a minute\n"
     timer = threading.Timer(5.0, sys.stderr.write, [text])
     timer.daemon = True
-    if is_elastic or has_scene:
+    if compiles:
         timer.start()
     try:
         yield

@@ -11,9 +11,9 @@ from clarke_core._formats.urdf import chain_names, chain_positions
 from clarke_core._models.arcs import base_pose, compose, to_poses
 from clarke_core._robot import Base
 from clarke_nodes._display.description import Description
-from clarke_nodes._display.elastic_shape import ElasticShape
 from clarke_nodes._display.ideal_shape import IdealShape
 from clarke_nodes._display.markers import RobotMarkers
+from clarke_nodes._display.solved_shape import SolvedShape
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import fill_transforms, transforms_message
 from clarke_nodes._ros.messages import write_pose
@@ -29,7 +29,9 @@ class FKPublisher(RobotNode):
         frames = Frames.declare(self)
         rate = self.number("rate", 25, 0.1, 1000, "Rate of TF, tip_pose and joint_states, in Hz.")
         marker_rate = self.number("marker_rate", 12.5, 0.1, 1000, "Rate of the markers, in Hz.")
-        self._shape = ElasticShape(self, frames) if self.robot.is_elastic else IdealShape(self)
+        self._shape = (
+            IdealShape(self) if self.robot._model.is_instant else SolvedShape(self, frames)
+        )
         self._is_drawn = True
         self._markers = RobotMarkers(self.robot, frames.base_link)
         self._tf, self._tip, self._joints, self._marker_arrays = (

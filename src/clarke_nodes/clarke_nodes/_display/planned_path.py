@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core import Move, Robot
-from clarke_core._models import NO_STATIONS, on_arrays
-from clarke_core._models.rod import commanded
 from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
@@ -16,7 +14,7 @@ from clarke_nodes._ros.tf.frames import Frames
 
 _RATE = 10  # Jogs and a tracker's corrections make a new move in every tick.
 _SAMPLES, _SAMPLES_OF_A_PIECE = 60, 4
-_MOST_SAMPLES, _MOST_ELASTIC_SAMPLES = 1000, 100
+_MOST_SAMPLES, _MOST_SLOW_SAMPLES = 1000, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +24,10 @@ class PlannedPath:
 
 
 def planned_path(robot: Robot, move: Move) -> PlannedPath:
-    most = _MOST_ELASTIC_SAMPLES if robot.is_elastic else _MOST_SAMPLES
+    most = _MOST_SAMPLES if robot._model.is_instant else _MOST_SLOW_SAMPLES
     count = min(_SAMPLES + _SAMPLES_OF_A_PIECE * len(move._times), most)
     q = move.position(np.linspace(0, move.duration, count))
-    if robot.is_elastic:
-        tips = commanded(robot, q).tip[:, :3, 3]
-    else:
-        tips = on_arrays("tip", robot, q, (4, 4), NO_STATIONS)[:, :3, 3]
+    tips = robot._model.shape(q).tip[:, :3, 3]
     pairs = np.stack([tips[:-1], tips[1:]], axis=1)
     is_drawn = np.isfinite(pairs).all(axis=(1, 2)) & (tips[:-1] != tips[1:]).any(axis=1)
     return PlannedPath(pairs[is_drawn], move.goal)

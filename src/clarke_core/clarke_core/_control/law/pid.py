@@ -33,9 +33,8 @@ class ControlLaw:
         self._kp, self._ki, self._kd = (_factors(g) for g in (gains.kp, gains.ki, gains.kd))
         self._feedforward = gains.feedforward
         self._keep = decay(gains.derivative_filter, self._rate)
-        self._windup = [gains.integral_limit] * self._segment.dof
-        if self._segment.twist:
-            self._windup[-1] /= self._segment.radius
+        blocks = self._segment._blocks
+        self._windup = [gains.integral_limit / b.travel for b in blocks for _ in b.names]
         self._integrates, self._differentiates = any(self._ki), any(self._kd)
         if not self._integrates:
             self._integral = [0.0] * self._segment.dof

@@ -113,9 +113,6 @@ def _command_noise(loop: Loop) -> float:
 def _span(robot: Robot) -> tuple[Array, Array]:
     """Return the middle of each actuator's values over the workspace, and half their range."""
     actuators, limits = actuation(robot), envelope(robot, "polynomial")
-    x, y, extras = (
-        actuators.matrix @ np.divide(1, m, out=np.zeros_like(m), where=m != 0)
-        for m in (*limits.bends, limits.extras)
-    )
-    reach = np.hypot(x, y).sum(axis=1) + np.abs(extras).sum(axis=1)
+    widths = np.divide(1, limits.axes, out=np.zeros_like(limits.axes), where=limits.axes != 0)
+    reach = np.hypot(*(actuators.matrix @ widths)).sum(axis=1)
     return actuators.straight + actuators.matrix @ limits.middle, reach

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from clarke_core._robot import Array, Robot, actuation, home, ranges, total_length
+from clarke_core._robot import Array, Robot, actuation, home, total_length
 
 _LAG = 0.4  # s by which the robot may follow a change of rates.
 _MARGIN = 0.01  # Share of a range that a jog leaves, as room to slide along a limit.
 _HELD_BACK = 0.1  # Share of the wanted speed below which a limit counts as reached.
 _LEAN = 0.05  # rad
-_EXTRAS = ("extension", "twist")
+_WANTED = {"bend": slice(0, 2), "extension": slice(2, 3), "twist": slice(3, 4)}
 _NEAR_HOME = math.radians(1)
 
 
@@ -19,23 +19,23 @@ def segment_rates(robot: Robot, index: int, q: Array, wanted: Array) -> tuple[Ar
 
     `wanted` holds the rates of its bend toward x and y [rad/s], its extension and its twist.
     """
-    segment, own = robot.segments[index], robot.coordinate_slices[index]
-    unit, reach = np.eye(robot.dof)[own], segment.max_bend * segment.radius
-    rates, share = _bend(
-        robot, q[own][:2] @ unit[:2], wanted[:2] * segment.radius @ unit[:2], reach
-    )
-    note = f"{segment.name} is at its max_bend" if share < _HELD_BACK else ""
-    extras = {name: rate for name, rate in zip(_EXTRAS, wanted[2:], strict=True) if rate}
-    for column, name, (low, high) in ranges(segment):
-        if rate := extras.pop(name, 0):
-            gap = high - q[own][column] if rate > 0 else q[own][column] - low
-            share = _approach(
-                robot, rate * unit[column], (gap - _MARGIN * (high - low)) / abs(rate)
-            )
-            rates += share * rate * unit[column]
-            note = f"{segment.name} is at its {name} limit" if share < _HELD_BACK else note
-    if extras and not rates.any():
-        note = note or f"{segment.name} has no {' and no '.join(extras)}"
+    name, rates, note = robot.segments[index].name, np.zeros(robot.dof), ""
+    unmet = {kind: wanted[own] for kind, own in _WANTED.items() if wanted[own].any()}
+    for block in robot._blocks:
+        if block.owner == name and (rate := unmet.pop(block.kind, None)) is not None:
+            unit, values = np.eye(robot.dof)[block.coordinates], q[block.coordinates]
+            if len(block.names) > 1:
+                own, share = _bend(robot, values @ unit, rate * block.unit @ unit, block.high)
+            else:
+                gap = block.high - values[0] if rate[0] > 0 else values[0] - block.low
+                seconds = (gap - _MARGIN * (block.high - block.low)) / abs(rate[0])
+                share = _approach(robot, rate @ unit, seconds)
+                own = share * rate @ unit
+            rates += own
+            limit = "max_bend" if block.kind == "bend" else f"{block.kind} limit"
+            note = f"{name} is at its {limit}" if share < _HELD_BACK else note
+    if unmet and not rates.any():
+        note = note or f"{name} has no {' and no '.join(unmet)}"
     return rates, note
 
 
@@ -60,10 +60,10 @@ def _bend(robot: Robot, bend: Array, rates: Array, reach: float) -> tuple[Array,
 def home_rates(robot: Robot, q: Array, linear: float, angular: float) -> Array | None:
     """Return rates straight toward home, within the speeds [m/s, rad/s], or None if it is near."""
     way, angles, lengths = home(robot) - q, [0.0], [0.0]
-    for segment, own in zip(robot.segments, robot.coordinate_slices, strict=True):
-        extras = dict(zip(segment.extras, np.abs(way[own][2:]), strict=True))
-        angles += [math.hypot(*way[own][:2]) / segment.radius, extras.get("twist", 0.0)]
-        lengths.append(extras.get("extension", 0.0))
+    for block in robot._blocks:
+        size = math.hypot(*way[block.coordinates])
+        angles.append(size / block.unit * bool(block.swing))
+        lengths.append(size * block.shift)
     if max(*angles, max(lengths) / total_length(robot)) < _NEAR_HOME:
         return None
     seconds = max(max(angles) / angular, max(lengths) / linear)

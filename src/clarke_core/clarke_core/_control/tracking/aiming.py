@@ -8,7 +8,7 @@ import numpy as np
 from clarke_core._control.tracking.deviation import largest_correction
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._errors import ClarkeError
-from clarke_core._models import POSITION, IKResult, Tolerance, as_targets, search_space
+from clarke_core._models import POSITION, IKResult, Tolerance, as_targets
 from clarke_core._planning.trajectories import out_of_reach
 from clarke_core._robot import Array, Robot, clamp, total_length
 
@@ -28,9 +28,7 @@ def aim(
     robot, best = marker.robot, marker.nearest(target, start, direction, tolerance)
     if robot.tracker and not np.array_equal(clamp(_narrowed(robot), best.q), best.q):
         rival = roomy_solution(marker, target, start, direction, tolerance)
-        ways = np.linalg.norm(
-            (np.array([rival.q, best.q]) - start) / search_space(robot)[0], axis=1
-        )
+        ways = np.linalg.norm((np.array([rival.q, best.q]) - start) / robot._units, axis=1)
         if rival.success and ways[0] < _DETOUR * ways[1]:
             return rival.q
     doubt = min(_DOUBT * total_length(robot), largest_correction(robot))

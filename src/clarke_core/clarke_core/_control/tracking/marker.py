@@ -8,19 +8,16 @@ from clarke_core._errors import ClarkeError
 from clarke_core._models import (
     DIRECTION,
     POSE,
-    POSITION,
     IKResult,
     Tolerance,
     as_targets,
-    block_limits,
-    damped_step,
+    descend_with,
     forward_kinematics,
-    search_space,
     tip_jacobian,
 )
-from clarke_core._models.arcs import base_pose, to_matrices, to_rotation_vectors
+from clarke_core._models.arcs import base_pose
 from clarke_core._planning.trajectories import nearest_solution
-from clarke_core._robot import Array, Robot, clamp, total_length
+from clarke_core._robot import Array, Robot, total_length
 
 _STEPS = 60
 _ROUNDS = 4  # Of aiming the tip anew, since the marker swings about it.
@@ -36,7 +33,7 @@ class Marker:
         self.robot, self.deviation = robot, deviation
         self._base, self._mount = base_pose(robot.base), np.eye(4)
         self._mount[:3, 3] = robot.marker
-        self._length, self._units = total_length(robot), search_space(robot)[0]
+        self._length, self._units = total_length(robot), robot._units
 
     def poses(self, q: Array) -> Array:
         poses = self._by_file(q)
@@ -84,54 +81,29 @@ class Marker:
     def solve_locally(
         self, mode: int, target: Array, starts: Array, tolerance: Tolerance
     ) -> IKResult:
-        q = np.array([self.descend(mode, target, start, _STEPS) for start in starts])
-        errors = np.array([_error(mode, target, pose) for pose in self.poses(q)])
-        position, angle = np.linalg.norm(errors.reshape(-1, 2, 3), axis=2).T
+        ends = [self._descend(mode, target, start, _STEPS) for start in starts]
+        q, position, angle = map(np.array, zip(*ends, strict=True))
         success = (position < tolerance.position) & (angle < tolerance.orientation)
         return IKResult(q, success, position, angle)
 
     def descend(
         self, mode: int, target: Array, q: Array, steps: int, turn: float = 1.0, drag: float = 0.0
     ) -> Array:
-        """Return `q` after damped Gauss-Newton steps toward a target of `as_targets`.
+        """Return `q` after steps of the IK solver toward a target of `as_targets`.
 
         A radian of orientation weighs as much as `turn` robot lengths. Directions that move the
         marker by less than `drag` lengths a radian are followed only slowly.
         """
-        weights = np.repeat([1 / self._length, turn * (mode != POSITION)], 3)
-        pose, damping = self.poses(q), 0.1
-        error, rates = _error(mode, target, pose) * weights, None
-        for _ in range(steps):
-            if (cost := float(error @ error)) < 1e-20 or damping > 1e5:
-                break
-            if rates is None:
-                rates = self.jacobian(q) * weights[:, None] * self._units
-                if mode == DIRECTION:  # A turn about the tip's axis is free.
-                    rates[3:] -= np.outer(pose[:3, 2], pose[:3, 2] @ rates[3:])
-                block_limits(self.robot._table, q, error, rates, 1e-6)
-            trial = self._step(q, rates, error, damping * cost + drag**2 + 1e-14)
-            try:
-                trial_pose = self.poses(trial)
-            except ClarkeError:  # An elastic robot has no stable shape there.
-                trial_pose = pose
-            trial_error = _error(mode, target, trial_pose) * weights
-            if trial_error @ trial_error < cost:
-                q, pose, error, rates = trial, trial_pose, trial_error, None
-                damping = max(damping / 3, 1e-4)
-            else:
-                damping *= 8
-        return q
+        return self._descend(mode, target, q, steps, turn, drag)[0]
 
-    def _step(self, q: Array, rates: Array, error: Array, damping: float) -> Array:
-        """Where a limit cuts the step short, the other directions make up for it."""
-        damped_step(rates, error, damping, step := np.empty(len(q)))
-        wanted = q + step * self._units
-        if np.array_equal(reached := clamp(self.robot, wanted), wanted):
-            return reached
-        # What the step leaves of the error pulls the way that the step goes.
-        block_limits(self.robot._table, reached, error - rates @ step, free := rates.copy(), 1e-6)
-        damped_step(free, rates @ ((wanted - reached) / self._units), damping, step)
-        return clamp(self.robot, reached + step * self._units)
+    def _descend(
+        self, mode: int, target: Array, q: Array, steps: int, turn: float = 1.0, drag: float = 0.0
+    ) -> tuple[Array, float, float]:
+        def kinematics(q: Array) -> tuple[Array, Array]:
+            return self.poses(q)[None], self.jacobian(q)[None]
+
+        weights = turn * self._length, (drag / turn) ** 2
+        return descend_with(self.robot, kinematics, mode, target, q, steps, *weights)
 
     def _by_file(self, q: Array) -> Array:
         return self.place(forward_kinematics(self.robot, q))
@@ -151,19 +123,6 @@ class Marker:
         if result.success:
             return False, float(np.linalg.norm((result.q - start) / self._units))
         return True, float(np.hypot(result.position_error / self._length, result.orientation_error))
-
-
-def _error(mode: int, target: Array, pose: Array) -> Array:
-    """Return the shift and the rotation vector (6,) that take `pose` to the target."""
-    turn = np.zeros(3)
-    if mode == POSE:
-        w, x, y, z = target[3:7]
-        turn = to_rotation_vectors(to_matrices(((w, x, y, z), (0, 0, 0)))[:3, :3] @ pose[:3, :3].T)
-    elif mode == DIRECTION:
-        axis = np.cross(pose[:3, 2], target[3:6])
-        sine = float(np.linalg.norm(axis))
-        turn = np.arctan2(sine, pose[:3, 2] @ target[3:6]) * (axis / sine if sine else pose[:3, 0])
-    return np.concatenate([target[:3] - pose[:3, 3], turn])
 
 
 def _row(one: IKResult) -> IKResult:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clarke_core._robot import Array, Robot, clamp, home, sample
+from clarke_core._robot import Array, Robot, clamp, home, sample_evenly
 
 POSES_A_SEGMENT = 40
 _OUT_AND_BACK = (0.5, 1.0, 0.5)  # Each point is met from both sides, so backlash averages out.
@@ -19,7 +19,7 @@ def calibration_pattern(robot: Robot, count: int, reach: float) -> Array:
     centre, segments = home(robot), len(robot.segments)
     strokes = math.ceil((count - 2) / len(_OUT_AND_BACK))
     alone = max(1, round(strokes / 3 / segments))
-    ends = list(sample(robot, strokes, 0, distribution="disk", min_bend=0, max_plane=math.pi))
+    ends = list(sample_evenly(robot, strokes, 0))
     for stroke in range(min(alone * segments, strokes)):
         index, turn = divmod(stroke, alone)
         segment, own = robot.segments[index], robot.coordinate_slices[index]

@@ -6,10 +6,9 @@ import numpy as np
 
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._errors import ClarkeError
-from clarke_core._models import forward_kinematics
+from clarke_core._models import Shape, check_shape
 from clarke_core._models.mujoco import MujocoRobot, check_mujoco
-from clarke_core._models.rod import Equilibrium, check_settled, equilibrium
-from clarke_core._robot import Array, Robot, actuated_joints, encode, pretensions, tendon_pairs
+from clarke_core._robot import Array, Robot, actuated_joints, pretensions, tendon_pairs
 
 PHYSICS = ("model", "mujoco")
 _GRAVITY = (0.0, 0.0, -9.81)
@@ -34,14 +33,15 @@ class TrueRobot:
 
     def __init__(self, robot: Robot, truth: Robot, physics: str, joints: Array) -> None:
         check_truth(robot, truth, physics)
-        self._shift = _shift(robot, truth)
+        is_mujoco = physics == "mujoco"  # Clarke's own models add the pretension themselves.
+        self._shift = _shift(robot, truth) + is_mujoco * pretensions(truth)
         # The simulated actuators have the robot's own backlash already. Theirs is measured.
         play = max(truth.simulation.backlash - robot.simulation.backlash, 0) / 2
         self._play = np.array(
-            [play * (i < s.joints) for s in truth.segments for i in range(s.joints + len(s.extras))]
+            [play * (b.kind == "bend") for b in truth._blocks for _ in b.joint_names]
         )
         self._played = joints
-        kind = MujocoRobot if physics == "mujoco" else _RestingRobot
+        kind = MujocoRobot if is_mujoco else _RestingRobot
         self._body = kind(truth, joints + self._shift)
 
     @property
@@ -64,30 +64,25 @@ class _RestingRobot:
     def __init__(self, robot: Robot, joints: Array) -> None:
         self._unloaded = self._robot = robot
         self._mount, self._joints = Marker(robot), joints
-        self._state: Equilibrium | None = None
+        self._shape: Shape | None = None
 
     @property
     def marker(self) -> Array:
-        robot = self._robot
-        if not robot.is_elastic:
-            return self._mount.place(forward_kinematics(robot, encode(robot, self._joints)))
-        state = equilibrium(robot, self._joints, start=self._state)
-        if not state.success:  # Its branch has ended, so the robot snaps to another.
-            state = check_settled(equilibrium(robot, self._joints), "joints")
-        self._state = state
-        return self._mount.place(state.tip)
+        check_shape(shape := self._robot._model.driven(self._joints, self._shape), "joints")
+        self._shape = shape
+        return self._mount.place(shape.tip)
 
     def step(self, joints: Array, seconds: float) -> None:
         self._joints = joints
 
     def hang(self, mass: float) -> None:
         robot = self._unloaded
-        if mass and not robot.is_elastic:
+        if mass and not robot._model.has_tensions:
             raise ClarkeError("a payload needs a truth with a stiffness")
         if mass and robot.gravity is None:  # Then the payload alone has a weight.
             segments = tuple(replace(segment, mass=None) for segment in robot.segments)
             robot = replace(robot, segments=segments, gravity=_GRAVITY, payload=0.0)
-        self._robot, self._state = replace(robot, payload=robot.payload + mass), None
+        self._robot, self._shape = replace(robot, payload=robot.payload + mass), None
 
 
 def _shift(robot: Robot, truth: Robot) -> Array:
@@ -101,7 +96,7 @@ def _shift(robot: Robot, truth: Robot) -> Array:
     for ours, theirs, own in zip(robot.segments, truth.segments, robot.joint_slices, strict=True):
         difference = differences[own][: ours.joints] + np.subtract(ours.offsets, theirs.offsets)
         shift[own][: ours.joints] = difference - difference.mean()
-    return tendon_pairs(robot).tied(shift) + (pretensions(truth) if truth.is_elastic else 0.0)
+    return tendon_pairs(robot).tied(shift)
 
 
 def _listed(robot: Robot) -> str:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from clarke_core._estimation.calibration.prediction import logged_joints
-from clarke_core._robot import Array, Robot, encode, ranges, sample, total_length
+from clarke_core._robot import Array, Robot, encode, sample, total_length
 
 _SAMPLES, _MOST_POSES = 1000, 500
 _PLANES = np.linspace(0, 2 * math.pi, 72, endpoint=False)
@@ -78,8 +78,7 @@ def _workspace(robot: Robot) -> Array:
 def _relative(robot: Robot, q: Array) -> Array:
     """Return configurations in which every limit lies at 1."""
     middle, half = np.zeros(robot.dof), np.ones(robot.dof)
-    for segment, own in zip(robot.segments, robot.coordinate_slices, strict=True):
-        half[own] = segment.max_bend * segment.radius
-        for index, _, (low, high) in ranges(segment):
-            middle[own][index], half[own][index] = (low + high) / 2, (high - low) / 2 or np.inf
+    for block in robot._blocks:
+        middle[block.coordinates] = (block.low + block.high) / 2
+        half[block.coordinates] = (block.high - block.low) / 2 or np.inf
     return np.asarray((q - middle) / half)

@@ -1,6 +1,6 @@
 """The tip positions that a robot file predicts for logged actuator values."""
 
-from clarke_core._models import NO_STATIONS, on_arrays
+from clarke_core._models import ideal_tips
 from clarke_core._models.arcs import base_pose
 from clarke_core._models.rod import equilibrium
 from clarke_core._robot import Array, Robot, encode, from_actuators, offsets
@@ -21,7 +21,7 @@ def predict_tips(robot: Robot, readings: Array) -> Array:
 
 def local_tips(robot: Robot, q: Array) -> Array:
     """Return where the marker on the tip of an ideal robot is, in base_link."""
-    return marked(robot, on_arrays("tip", robot, q, (4, 4), NO_STATIONS))
+    return marked(robot, ideal_tips(robot, q))
 
 
 def marked(robot: Robot, poses: Array) -> Array:

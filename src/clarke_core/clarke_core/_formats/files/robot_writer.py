@@ -1,10 +1,12 @@
 """Writing a robot as a complete robot file."""
 
 import dataclasses
+import warnings
 
 import numpy as np
 import yaml
 
+from clarke_core._errors import ClarkeWarning
 from clarke_core._formats.files.output import write_text
 from clarke_core._formats.files.schema import VERSION
 from clarke_core._formats.files.text import FilePath
@@ -13,7 +15,10 @@ from clarke_core._robot import Robot
 
 def save_robot(robot: Robot, path: FilePath, comment: str = "") -> None:
     """Write `robot` in SI units, so that `load_robot` returns an equal one."""
-    data = {"version": VERSION, **dataclasses.asdict(robot)}
+    if robot._own:
+        text = f"a robot file names no code, so {path} leaves out {robot._model.name}"
+        warnings.warn(text, ClarkeWarning, stacklevel=2)
+    data = {"version": VERSION, **dataclasses.asdict(dataclasses.replace(robot, _own=None))}
     for segment in data["segments"]:
         radii = segment.pop("radii")
         segment["radius"] = radii if len(set(radii)) > 1 else radii[0]

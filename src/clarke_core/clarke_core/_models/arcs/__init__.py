@@ -1,24 +1,7 @@
-"""Poses, rotations and chains of arcs, which the kinematics and the mechanics both build on."""
+"""Poses, rotations and chains of arcs, which every model builds on."""
 
-from clarke_core._models.arcs import chain, rigid
-from clarke_core._models.arcs.chain import (
-    BEND,
-    EXTENSION,
-    EXTENSION_RANGE,
-    KERNELS,
-    LENGTH,
-    MAX_BEND,
-    RADIUS,
-    TWIST,
-    TWIST_RANGE,
-    exponential,
-    half_angle,
-    jacobian,
-    rates,
-    shape,
-    strain,
-    tip,
-)
+from clarke_core._models.arcs.chain import exponential, jacobian, rates, shape, strain, tip
+from clarke_core._models.arcs.frames import as_arc_lengths, as_stations, frames_along, rates_along
 from clarke_core._models.arcs.rigid import (
     Pose,
     Quaternion,
@@ -40,26 +23,13 @@ from clarke_core._models.arcs.rotations import (
     to_quaternions,
     to_rotation_vectors,
 )
-from clarke_core._models.arcs.running import in_threads, load_kernel
-from clarke_core._models.arcs.stations import as_stations
-
-FORMULAS = (rigid, chain)  # The modules that numba can compile.
 
 __all__ = [
-    "BEND",
-    "EXTENSION",
-    "EXTENSION_RANGE",
-    "FORMULAS",
-    "KERNELS",
-    "LENGTH",
-    "MAX_BEND",
-    "RADIUS",
-    "TWIST",
-    "TWIST_RANGE",
     "Pose",
     "Quaternion",
     "Vector",
     "about",
+    "as_arc_lengths",
     "as_base",
     "as_rotations",
     "as_stations",
@@ -67,12 +37,11 @@ __all__ = [
     "compose",
     "cross",
     "exponential",
-    "half_angle",
-    "in_threads",
+    "frames_along",
     "jacobian",
-    "load_kernel",
     "multiply",
     "rates",
+    "rates_along",
     "rotate",
     "shape",
     "strain",

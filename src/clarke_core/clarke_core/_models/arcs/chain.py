@@ -1,7 +1,7 @@
 """The formulas of the kinematics, each written once, for floats, arrays and numba alike.
 
-`table` is `Robot._table`. `q[i]` is a component, as in `rigid.py`, so a batch comes last in `q` and
-in `out`. The code branches on the robot's structure, never on a value.
+`table` has a row for each arc. `q[i]` is a component, as in `rigid.py`, so a batch comes last in
+`q` and in `out`. The code branches on the robot's structure, never on a value.
 """
 
 import numpy as np
@@ -19,8 +19,7 @@ from clarke_core._models.arcs.rigid import (
 from clarke_core._robot import Array
 
 # Columns of the table. EXTENSION and TWIST index the configuration, and are -1 where absent.
-LENGTH, RADIUS, BEND, EXTENSION, TWIST, MAX_BEND = range(6)
-EXTENSION_RANGE, TWIST_RANGE = 6, 8
+LENGTH, RADIUS, BEND, EXTENSION, TWIST = range(5)
 
 
 def strain(row: Array | list[float], q: Array | list[float]) -> tuple[Vector, Component]:
@@ -32,7 +31,7 @@ def strain(row: Array | list[float], q: Array | list[float]) -> tuple[Vector, Co
 
 
 def half_angle(squared: Component) -> tuple[Component, Component]:
-    """Return cos(θ/2) and sin(θ/2) / θ for θ². `jit` has series in place of libm."""
+    """Return cos(θ/2) and sin(θ/2) / θ for θ². `compiled.py` has series in place of libm."""
     angle = np.sqrt(squared)
     return np.cos(0.5 * angle), np.sin(0.5 * angle) / angle
 
@@ -145,6 +144,3 @@ def _write_column(base: Pose, end: Pose, rate: tuple[Vector, Vector], out: Array
         linear[2] - lever[2],
     )
     out[3, i], out[4, i], out[5, i] = angular
-
-
-KERNELS = {"tip": tip, "shape": shape, "jacobian": jacobian}

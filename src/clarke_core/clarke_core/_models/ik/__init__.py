@@ -1,1 +1,46 @@
-"""Inverse kinematics."""
+"""Inverse kinematics on any model. The public `solve_ik`, which knows scenes, is in `_planning`."""
+
+from clarke_core._models.ik.closed_form import ik_from_ends, segment_ik
+from clarke_core._models.ik.inverse import descend_with, solve_globally, solve_locally
+from clarke_core._models.ik.preference import nearest_to
+from clarke_core._models.ik.solver import (
+    DIRECTION,
+    LOOK_AT,
+    POSE,
+    POSITION,
+    TOLERANCE,
+)
+from clarke_core._models.ik.steps import block_limits, confine, damped_step
+from clarke_core._models.ik.targets import (
+    TOLERANCE_RANGE,
+    IKResult,
+    Tolerance,
+    as_targets,
+    common_batch,
+    is_exact,
+    with_points,
+)
+
+__all__ = [
+    "DIRECTION",
+    "LOOK_AT",
+    "POSE",
+    "POSITION",
+    "TOLERANCE",
+    "TOLERANCE_RANGE",
+    "IKResult",
+    "Tolerance",
+    "as_targets",
+    "block_limits",
+    "common_batch",
+    "confine",
+    "damped_step",
+    "descend_with",
+    "ik_from_ends",
+    "is_exact",
+    "nearest_to",
+    "segment_ik",
+    "solve_globally",
+    "solve_locally",
+    "with_points",
+]

@@ -5,9 +5,10 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._models.arcs import as_rotations, to_rotation_vectors
+from clarke_core._models.constant_curvature import ConstantCurvature
 from clarke_core._models.forward import backbone, forward_kinematics
-from clarke_core._models.ik.inverse import IKResult, common_batch
 from clarke_core._models.ik.solver import TOLERANCE
+from clarke_core._models.ik.targets import IKResult, common_batch
 from clarke_core._robot import Array, Robot, Segment, as_finite, clamp
 
 _FRAMES = ("material", "bending_plane")
@@ -27,7 +28,8 @@ def segment_ik(
     extension a position; otherwise they are zero. A material frame alone is the same for bends of π
     either way, so it gives the smaller bend, or one of the two.
     """
-    _check_ideal(segment, "segment_ik")
+    robot = Robot((segment,))
+    _check_ideal(robot, "segment_ik")
     if frame not in _FRAMES:
         raise ClarkeError(unknown("frame", frame, _FRAMES))
     point = None if position is None else as_finite(position, "position", "xyz")
@@ -39,7 +41,6 @@ def segment_ik(
         raise ClarkeError("segment_ik needs a position, an orientation or both")
     batch = common_batch(position=turns[0], orientation=turns[-1])
 
-    robot = Robot((segment,))
     q = _coordinates(segment, np.stack([np.broadcast_to(t, (*batch, 3)) for t in turns]), point)
     poses = backbone(robot, q, segment.length, frame=frame)[..., 0, :, :]
     errors = np.zeros((2, *q.shape[:-1]))
@@ -60,7 +61,7 @@ def ik_from_ends(robot: Robot, ends: ArrayLike) -> IKResult:
 
     The position error is that of the end which is missed most. Twists are zero.
     """
-    _check_ideal(robot.segments[0], "ik_from_ends")
+    _check_ideal(robot, "ik_from_ends")
     points = as_finite(ends, "ends", "xyz")
     if points.shape[-2:-1] != (len(robot.segments),):
         raise ClarkeError(
@@ -78,12 +79,11 @@ def ik_from_ends(robot: Robot, ends: ArrayLike) -> IKResult:
     return _result(robot, np.concatenate(parts, axis=-1), worst, 0 * worst)
 
 
-def _check_ideal(segment: Segment, name: str) -> None:
-    if segment.stiffness is not None:
-        raise ClarkeError(
-            f"{name} is for ideal segments, but {segment.name} has a stiffness: "
-            "use solve_ik, or robot.ideal"
-        )
+def _check_ideal(robot: Robot, name: str) -> None:
+    if not isinstance(model := robot._model, ConstantCurvature):
+        first = robot.segments[0].name
+        why = f"the robot has {model.name}" if robot._own else f"{first} has a stiffness"
+        raise ClarkeError(f"{name} is for ideal segments, but {why}: use solve_ik, or robot.ideal")
 
 
 def _result(robot: Robot, q: Array, position_error: Array, orientation_error: Array) -> IKResult:

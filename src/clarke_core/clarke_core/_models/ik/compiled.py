@@ -1,30 +1,29 @@
-"""The kernels under numba: loops over a batch, around the unchanged formulas. Loaded on demand."""
+"""The solver under numba, for the models that have a `tip_kernel`. Loaded on demand."""
 
 import math
-from collections.abc import Callable
-from functools import cache
 
+import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from clarke_core._models import arcs
-from clarke_core._models.ik import solver
-from clarke_core._models.jit import cached_kernel, choose, fingerprint, is_array, register, replace
-from clarke_core._models.rod import pose_and_rates, register_formulas
-from clarke_core._robot import Array
+from clarke_core._models.ik import solver, steps
+from clarke_core._models.jit import choose, fingerprint, register, replace
+from clarke_core._models.rod import pose_and_rates
+from clarke_core._models.rod.compiled import SOURCES as ROD
 
-register(solver, but=(solver.damped_step, solver.tip_rates))
-
-
-def _ideal_rates(model, q, jac):  # type: ignore[no-untyped-def]
-    return arcs.jacobian(model, model, q, jac)
+SOURCES = fingerprint(__file__, solver, steps, ROD)
 
 
-def _elastic_rates(model, q, jac):  # type: ignore[no-untyped-def]
-    return pose_and_rates(model, q, jac)
+def _of_arcs(table, q, points, jac):  # type: ignore[no-untyped-def]
+    return arcs.jacobian(table, table, q, jac)
 
 
-choose(solver.tip_rates, lambda model, *_: _ideal_rates if is_array(model) else _elastic_rates)
+def _of_rod(rod, q, points, jac):  # type: ignore[no-untyped-def]
+    return pose_and_rates(rod, q, jac)
+
+
+def _never(limits, units, q, error, jac, damping, out):  # type: ignore[no-untyped-def]
+    """Compiled code has no drag."""
 
 
 def _cholesky_step(jac, error, damping, step):  # type: ignore[no-untyped-def]
@@ -46,60 +45,13 @@ def _cholesky_step(jac, error, damping, step):  # type: ignore[no-untyped-def]
             solution[i] -= factor[k, i] * solution[k]
         solution[i] /= factor[i, i]
     for k in range(jac.shape[1]):
-        step[k] = solver.pull(jac, solution, k)
+        step[k] = steps.pull(jac, solution, k)
 
 
-replace(solver.damped_step, _cholesky_step)
-
-
-@cache
-def kernel(name: str) -> Callable[..., bool]:
-    """Return the compiled loop of `tip`, `jacobian`, `shape` or `solve`.
-
-    The first three take flat arrays, and return False at a configuration that is not finite.
-    """
-    sources = fingerprint(solver) + register_formulas()
-
-    def tip(table: Array, stations: Array, q: Array, out: Array, count: int) -> bool:
-        rows, poses = q.reshape(count, -1), out.reshape(count, 4, 4)
-        for i in range(count):
-            arcs.tip(table, stations, rows[i], poses[i])
-        return _finite(q) and len(sources) > 0
-
-    def jacobian(table: Array, stations: Array, q: Array, out: Array, count: int) -> bool:
-        rows, matrices = q.reshape(count, -1), out.reshape(count, 6, -1)
-        for i in range(count):
-            arcs.jacobian(table, stations, rows[i], matrices[i])
-        return _finite(q) and len(sources) > 0
-
-    def shape(table: Array, stations: Array, q: Array, out: Array, count: int) -> bool:
-        rows, poses = q.reshape(count, -1), out.reshape(count, -1, 4, 4)
-        for i in range(count):
-            arcs.shape(table, stations, rows[i], poses[i])
-        return _finite(q) and len(sources) > 0
-
-    def solve(
-        model: solver.Model,
-        table: Array,
-        units: Array,
-        seeds: Array,
-        mode: int,
-        rivals: bool,
-        targets: Array,
-        q: Array,
-        out: Array,
-    ) -> bool:
-        for i in range(len(q)):
-            solver.solve(model, table, units, seeds, mode, rivals, targets[i], q[i], out[i])
-        return len(sources) > 0
-
-    loops: list[Callable[..., bool]] = [tip, jacobian, shape, solve]
-    return cached_kernel(next(loop for loop in loops if loop.__name__ == name))
-
-
-@register_jitable  # type: ignore[untyped-decorator]
-def _finite(values: Array) -> bool:
-    finite = True
-    for value in values:
-        finite &= math.isfinite(value)
-    return finite
+register(solver, but=(solver.tip_rates,))
+register(steps, but=(steps.damped_step, steps.slide))
+choose(
+    solver.tip_rates, lambda own, *_: _of_arcs if isinstance(own, numba.types.Array) else _of_rod
+)
+replace(steps.damped_step, _cholesky_step)
+replace(steps.slide, _never)

@@ -1,12 +1,15 @@
-"""Compiling with numba. Importing this loads numba, so only the `compiled.py` files do."""
+"""Compiling with numba, which is loaded at first use. Each `compiled.py` registers its formulas."""
 
-from clarke_core._models.jit.compiling import (
-    cached_kernel,
-    choose,
-    fingerprint,
-    is_array,
-    register,
-    replace,
-)
+from clarke_core._models.jit.compiling import choose, fingerprint, register, replace
+from clarke_core._models.jit.running import can_compile, in_threads, kernel, uncompiled
 
-__all__ = ["cached_kernel", "choose", "fingerprint", "is_array", "register", "replace"]
+__all__ = [
+    "can_compile",
+    "choose",
+    "fingerprint",
+    "in_threads",
+    "kernel",
+    "register",
+    "replace",
+    "uncompiled",
+]

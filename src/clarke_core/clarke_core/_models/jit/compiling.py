@@ -2,23 +2,13 @@
 
 import hashlib
 import inspect
-import math
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import ModuleType
-
-import numba
-from numba.extending import overload, register_jitable
-
-from clarke_core._models.arcs import FORMULAS, half_angle
-from clarke_core._models.jit.kernel_cache import cache_on_disk
+from typing import Any
 
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
-# Of cos(θ/2) and sin(θ/2) / θ in θ², from the highest power. Exact to rounding up to θ = 4.
-_SERIES = tuple(
-    ((-0.25) ** k / math.factorial(2 * k), (-0.25) ** k / math.factorial(2 * k + 1) / 2)
-    for k in range(11, -1, -1)
-)
 
 
 def register(
@@ -30,56 +20,47 @@ def register(
     """
     for _, function in inspect.getmembers(module, inspect.isfunction):
         if function.__module__ == module.__name__ and function not in but:
-            register_jitable(**_options(inline, allocates))(function)
+            replace(function, function, inline, allocates)
 
 
 def replace(
     function: object, stand_in: object, inline: bool = False, allocates: bool = True
 ) -> None:
     """Let compiled code call `stand_in` wherever it names `function`."""
-    overload(function, jit_options=_options(inline, allocates), strict=False)(lambda *_: stand_in)
+    choose(function, lambda *_: stand_in, inline, allocates)
 
 
-def choose(function: object, by_types: Callable[..., object], inline: bool = False) -> None:
+def choose(
+    function: object, by_types: Callable[..., object], inline: bool = False, allocates: bool = True
+) -> None:
     """Do the same with the stand-in that `by_types` returns for the arguments' numba types."""
-    overload(function, jit_options=_options(inline, True), strict=False)(by_types)
+    from numba.extending import overload
+
+    from clarke_core._models.jit.callees import Callee
+
+    options = {**_OPTIONS, "forceinline": inline, **({} if allocates else {"_nrt": False})}
+    options |= {"pipeline_class": Callee, "no_cfunc_wrapper": True}
+    overload(function, jit_options=options, strict=False)(by_types)
 
 
-def is_array(kind: object) -> bool:
-    return isinstance(kind, numba.types.Array)
+def fingerprint(own_file: str, *parts: ModuleType | str) -> str:
+    """Return a hash of a file, of modules and of other fingerprints, for the cache's key.
 
-
-def fingerprint(*modules: ModuleType) -> str:
-    """Return a hash of the sources, which a kernel must use as a variable of its closure.
-
-    numba's cache watches the kernel's own file alone, but its key takes in such variables.
+    numba's cache watches the kernel's own file alone.
     """
-    texts = (Path(inspect.getfile(module)).read_bytes() for module in (*FORMULAS, *modules))
-    return hashlib.sha256(b"".join(texts) + Path(__file__).read_bytes()).hexdigest()
+    files = [__file__, own_file, *(inspect.getfile(p) for p in parts if not isinstance(p, str))]
+    others = "".join(part for part in parts if isinstance(part, str)).encode()
+    return hashlib.sha256(b"".join(Path(file).read_bytes() for file in files) + others).hexdigest()
 
 
-def cached_kernel(function: Callable[..., bool]) -> Callable[..., bool]:
-    dispatcher: Callable[..., bool] = numba.njit(nogil=True, **_OPTIONS)(function)
-    cache_on_disk(dispatcher)
+@cache
+def cached_kernel(function: Callable[..., Any], sources: str) -> Callable[..., Any]:
+    import numba
+
+    from clarke_core._models.jit.kernel_cache import cache_on_disk
+
+    dispatcher: Callable[..., Any] = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(
+        function
+    )
+    cache_on_disk(dispatcher, sources)
     return dispatcher
-
-
-def _options(inline: bool, allocates: bool) -> dict[str, object]:
-    return {**_OPTIONS, "forceinline": inline, **({} if allocates else {"_nrt": False})}
-
-
-_libm_half_angle = numba.njit(**_OPTIONS)(half_angle)
-
-
-def _series_half_angle(squared):  # type: ignore[no-untyped-def]
-    if not squared < 16:
-        return _libm_half_angle(squared)
-    cosine = half_sinc = 0.0
-    for first, second in _SERIES:
-        cosine, half_sinc = cosine * squared + first, half_sinc * squared + second
-    return cosine, half_sinc
-
-
-for _module in FORMULAS:
-    register(_module, but=(half_angle,), inline=True)
-replace(half_angle, _series_half_angle, inline=True)

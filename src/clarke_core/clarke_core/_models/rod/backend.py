@@ -1,11 +1,10 @@
 """Runs `solve_rows` on a batch: compiled and on all cores, or else as plain Python."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
-from clarke_core._models.arcs import in_threads, load_kernel
+from clarke_core._models.jit import in_threads, kernel
 from clarke_core._models.rod.outputs import solve_rows
 from clarke_core._models.rod.tables import Rod
 from clarke_core._robot import Array
@@ -16,31 +15,13 @@ NO_RATES, NO_DETAILS = np.zeros((0, 6, 0)), np.zeros((0, 0))
 _GRAIN = 1500  # Rows times pieces, for which a thread is worth starting.
 
 
-@cache
-def kernel() -> Callable[..., bool]:
-    return load_kernel("clarke_core._models.rod.compiled", "solve_rows") or _uncompiled
-
-
-def is_compiled() -> bool:
-    return kernel() is not _uncompiled
-
-
-def register_formulas() -> str:
-    """Let another folder's kernel call the mechanics, and return their `fingerprint`."""
-    from clarke_core._models.rod.compiled import SOURCES
-
-    return SOURCES
-
-
-def _uncompiled(*arguments: object) -> bool:
-    plain: Callable[..., bool] = solve_rows
-    with np.errstate(all="ignore"):
-        return plain(*arguments)
+def solver() -> Callable[..., bool]:
+    return kernel(solve_rows, "clarke_core._models.rod.compiled")
 
 
 def run(rod: Rod, inputs: Array, are_commands: bool, *arrays: Array) -> bool:
     """Call `solve_rows`, whose arguments these are."""
-    solve = kernel()
+    solve = solver()
     if len(inputs) == 1:
         return solve(rod, inputs, are_commands, *arrays)
 

@@ -76,7 +76,7 @@ def command(rod: Rod, q: Array, joints: Array) -> None:
 
 
 def write_rates(rod: Rod, work: Work, rates: Array) -> Pose:
-    """Fill the tip's Jacobian (6, dof) after `write_arcs`, and return its pose."""
+    """Fill the tip's Jacobian after `write_arcs`, and return its pose. More rows get the arcs'."""
     shape, pull, output = work
     pose = jacobian(rod.table, rod.table, output.arcs[0], output.jacobian)
     for k in range(rates.shape[1]):
@@ -89,6 +89,8 @@ def write_rates(rod: Rod, work: Work, rates: Array) -> Pose:
         combine(shape.responses, pull.sums[-1], shape.step)
         write_arc_rates(rod, shape.step, output)
         _project(output, rates, k)
+        for j in range(len(rates) - 6):
+            rates[6 + j, k] = output.arcs[1, j]
     return pose
 
 

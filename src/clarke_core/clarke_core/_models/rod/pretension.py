@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clarke_core._models.rod.commands import commanded
+from clarke_core._models.rod.model import RodModel
 from clarke_core._models.rod.statics import equilibrium
-from clarke_core._robot import Array, Robot, clamp, decode, home, layout, pretensions, sample
+from clarke_core._robot import Array, Robot, clamp, decode, home, layout, pretensions, sample_evenly
 
 _SAMPLES = 400
 _ROUNDS = 12
@@ -24,8 +24,8 @@ class Survey:
 
 def survey(robot: Robot) -> Survey:
     """Return what the joints meet over the workspace, under the robot's own pretension."""
-    inside = sample(robot, _SAMPLES, 0, distribution="disk", min_bend=0, max_plane=np.pi)
-    state = commanded(robot, np.vstack([inside, _boundary(robot)]))
+    inside = sample_evenly(robot, _SAMPLES, 0)
+    state = RodModel(robot).shape(np.vstack([inside, _boundary(robot)]))
     known = np.abs(state.tensions[state.success])
     is_slack = (state.tensions[:_SAMPLES, _tendons(robot).any(axis=0)] <= 0).any(axis=1)
     return Survey(
@@ -87,7 +87,7 @@ def _boundary(robot: Robot) -> Array:
     """
     weightless = replace(_as_rods(robot), gravity=None)
     steps = home(robot) + _STEP * np.vstack([np.zeros(robot.dof), np.eye(robot.dof)])
-    forces = commanded(weightless, steps).tensions
+    forces = RodModel(weightless).shape(steps).tensions
     slopes = np.nan_to_num(forces[1:] - forces[0]).T
     random = np.random.default_rng(0).normal(size=(_SAMPLES, robot.dof))
     return clamp(robot, 1e30 * np.vstack([slopes, -slopes, random]))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models.arcs import as_stations, exponential, to_matrices
+from clarke_core._models.arcs import as_stations, frames_along
 from clarke_core._models.rod.newton import REASONS
 from clarke_core._models.rod.tables import REST, SEGMENT, SHARE, Rod
 from clarke_core._robot import Array
@@ -39,17 +39,8 @@ class Equilibrium:
 
     def frames(self, arc_lengths: ArrayLike) -> Array:
         """Return the material frames (..., n, 4, 4) at arc lengths [m] of the unextended robot."""
-        stations = self._stations(arc_lengths)
-        index, arcs = stations[:, 0].astype(int), self._arcs
-        nodes = _poses(arcs)
-        for p in range(1, index.max()):
-            nodes[..., p, :, :] = nodes[..., p - 1, :, :] @ nodes[..., p, :, :]
-        before = np.where(index[:, None, None] > 0, nodes[..., index - 1, :, :], np.eye(4))
-        frames: Array = before @ _poses(arcs[..., index, :] * stations[:, 1:])
-        return frames
-
-    def _stations(self, arc_lengths: ArrayLike) -> Array:
-        return as_stations(self._rod.pieces[:, REST + 3], arc_lengths)
+        lengths = self._rod.pieces[:, REST + 3]
+        return frames_along(as_chain(self._arcs), as_stations(lengths, arc_lengths))
 
     @property
     def _owners(self) -> Array:
@@ -77,12 +68,9 @@ class Equilibrium:
         return values.reshape(*values.shape[:-1], 2, count, 4)[..., block, :, :]
 
 
-def check_settled(state: Equilibrium, what: str) -> Equilibrium:
-    if not np.all(state.success):
-        index = tuple(int(i) for i in np.argwhere(~np.asarray(state.success))[0])
-        reason = np.asarray(state.reason)[index]
-        raise ClarkeError(f"the robot has no shape at {what}{list(index) or ''}: {reason}")
-    return state
+def as_chain(arcs: Array) -> Array:
+    """Return the rod's arcs (..., 4) as `frames_along` takes them."""
+    return np.ascontiguousarray(arcs[..., [1, 0, 3, 2]] * [-1, 1, 1, 1])
 
 
 def strains_on(state: Equilibrium, rod: Rod) -> Array:
@@ -97,8 +85,3 @@ def strains_on(state: Equilibrium, rod: Rod) -> Array:
     beyond = ((old[index] - new) / state._rod.pieces[index, SHARE])[:, None]
     totals = np.cumsum(strains, axis=-2)[..., index, :] - beyond * strains[..., index, :]
     return np.asarray(np.diff(totals, axis=-2, prepend=0.0))
-
-
-def _poses(arcs: Array) -> Array:
-    x, y, length, twist = np.moveaxis(arcs, -1, 0)
-    return np.ascontiguousarray(to_matrices(exponential((-y, x, twist), length, True)[0]))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models.rod.backend import COLD, NO_RATES, NO_WRENCHES, UNLOADED, kernel, run
+from clarke_core._models.rod.backend import COLD, NO_RATES, NO_WRENCHES, UNLOADED, run, solver
 from clarke_core._models.rod.state import Equilibrium, strains_on
 from clarke_core._models.rod.tables import Rod, default_pieces, make_rod, own_gravity, own_rod
 from clarke_core._robot import Array, Robot, as_finite, as_joints, check_robot, total_length
@@ -88,7 +88,7 @@ def settle_batch(
     width = 1 + len(rod.command) + 8 * len(rod.pieces)
     if inputs.ndim == 1:
         tips, details, rows = np.empty((1, 4, 4)), np.empty((1, width)), inputs[None].copy()
-        kernel()(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
+        solver()(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
         return Equilibrium(tips[0], details[0], rod)
     batch, rows = inputs.shape[:-1], np.array(inputs, order="C").reshape(-1, inputs.shape[-1])
     tips, details = np.empty((len(rows), 4, 4)), np.empty((len(rows), width))

@@ -72,7 +72,7 @@ def make_rod(robot: Robot, count: int, loads: tuple[float, ...] = ()) -> Rod:
     # Thirds of a piece's mass at its ends and its middle give the mean moment of its weight.
     pieces[:, END_MASS] += np.append(pieces[1:, MIDDLE_MASS], robot.payload)
     nodes = np.append(0, np.cumsum(pieces[:, REST + 3]))
-    table = np.zeros((len(pieces), 10))
+    table = np.zeros((len(pieces), 5))
     table[:, 1], table[:, 2:5] = 1.0, 4 * np.arange(len(pieces))[:, None] + [0, 2, 3]
 
     joints, holes = _joints(robot)

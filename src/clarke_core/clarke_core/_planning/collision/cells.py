@@ -15,12 +15,14 @@ def place(body: Body, arcs: Array, nodes: Array, cells: Array) -> None:
     """Fill `nodes`, and for each cell its bend, its length and the sum of the bends before it."""
     pose: Pose = (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
     cell, turned = 0, 0.0
-    nodes[0, 0], nodes[1, 0], nodes[2, 0] = pose[1]
     for arc in range(len(arcs)):
-        share = 1 / body.cuts[arc]
+        share = 1 / max(body.cuts[arc], 1)
         w = share * arcs[arc, 0], share * arcs[arc, 1], share * arcs[arc, 2]
         bend, length = math.sqrt(w[0] * w[0] + w[1] * w[1]), share * arcs[arc, 3]
         step = exponential(w, length, True)[0]
+        if not body.cuts[arc]:
+            pose, turned = compose(pose, step), turned + bend
+        nodes[0, cell], nodes[1, cell], nodes[2, cell] = pose[1]
         for _ in range(body.cuts[arc]):
             row = cells[cell]
             row[BEND], row[LENGTH], row[TURNED], row[ARC] = bend, length, turned, arc

@@ -1,26 +1,21 @@
 """A robot in a scene: how much room it has, what it touches, and whether a move is clear."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models.arcs import in_threads
-from clarke_core._models.rod import check_settled, commanded
-from clarke_core._planning.collision import layout
-from clarke_core._planning.collision.backend import is_compiled, kernel
-from clarke_core._planning.collision.contact import Contact, describe_approach, describe_flaw
+from clarke_core._models import check_shape
+from clarke_core._models.jit import in_threads, kernel
+from clarke_core._planning.collision import kernels, layout
+from clarke_core._planning.collision.contact import Contact, Margin
 from clarke_core._planning.collision.layout import BETWEEN, ROOM, SAMPLE, TIGHT
-from clarke_core._planning.collision.shapes import (
-    ALLOWANCE,
-    Course,
-    arc_owners,
-    course_of,
-    shapes_at,
-)
+from clarke_core._planning.collision.shape_paths import ALLOWANCE, ShapePath, shape_path
 from clarke_core._planning.collision.world import build_body, build_world, cell_ends, new_work
 from clarke_core._planning.scene import Scene, as_scene, obstacles_of
 from clarke_core._planning.trajectories import Move
@@ -40,9 +35,13 @@ def clearance(robot: Robot, q: ArrayLike, scene: Scene) -> Array:
     """
     values = as_configurations(robot, q)
     found = Checker(robot, scene).clearance(values.reshape(-1, robot.dof))
-    if robot.is_elastic and np.isneginf(found).any():
-        check_settled(commanded(robot, values), "q")
+    if np.isneginf(found).any():
+        check_shape(robot._model.shape(values), "q")
     return found.reshape(values.shape[:-1])[()]
+
+
+def _run(function: Callable[..., Any], *arguments: object) -> Any:
+    return kernel(function, "clarke_core._planning.collision.compiled")(*arguments)
 
 
 @dataclass(frozen=True)
@@ -57,21 +56,22 @@ class Checker:
 
     def __init__(self, robot: Robot, scene: Scene) -> None:
         self.robot, self.scene, self.margin = robot, as_scene(scene), scene.margin
+        model = self._model = robot._model
         known = scene._memo.get("checks")
         if known is None or known[0] is not robot:
-            self.body, self._segments = build_body(robot, arc_owners(robot), scene.margin)
+            self.body, self._segments = build_body(robot, model.body_owners, scene.margin)
             self.world = build_world(robot, obstacles_of(scene))
             self.body = self._with_mounts()
             known = scene._memo["checks"] = robot, self.world, self.body, self._segments
         _, self.world, self.body, self._segments = known
-        self.work, self.is_compiled = new_work(self.body), is_compiled()
-        self._allowance = 2 * ALLOWANCE if robot.is_elastic else 0.0
+        self.work = new_work(self.body)
+        self._kept = Margin(self.margin, 2 * ALLOWANCE * (model.body_map is None), model.name)
         # What a proof keeps, and the least clearance from which it can begin or end.
-        self.floor = self.margin + self._allowance
+        self.floor = self.margin + self._kept.allowance
         self.least = self.floor + ROOM
 
     def clearance(self, q: Array) -> Array:
-        """Return (n,) for `q` (n, dof). It is -inf where an elastic robot has no shape."""
+        """Return (n,) for `q` (n, dof). It is -inf where the robot has no shape."""
         return self._survey(q)[:, 0]
 
     def room(self, q: Array) -> Array:
@@ -99,7 +99,7 @@ class Checker:
 
     def describe(self, q: Array) -> str:
         """Return what a configuration that has a `flaw` is too near to."""
-        return describe_flaw(self.contact(q), self.margin, self._allowance)
+        return self._kept.describe_flaw(self.contact(q))
 
     def check(self, q: Array, what: str) -> None:
         if flaw := self.flaw(q, what):
@@ -110,17 +110,17 @@ class Checker:
 
         A part of the body that begins within the margin may stay there, but come no nearer.
         """
-        course = course_of(self.robot, move)
-        if not len(course.paths):
+        path = shape_path(self._model, move)
+        if not len(path.paths):
             return Obstruction(0.0, 0.0, True)
-        first, limits, floor = course.paths[0, 0], self.work.limits, self.floor + extra
+        first, limits, floor = path.paths[0, 0], self.work.limits, self.floor + extra
         body = self.body._replace(signed=self._has_solids)
         limits[:TIGHT], limits[TIGHT] = -math.inf, floor + ROOM
-        kernel("at_start")(self.world, body, self.work, first, floor)
+        _run(kernels.at_start, self.world, body, self.work, first, floor)
         begun = self.work.gaps[0].copy()
         # What is outside a mesh stays there, unless it meets the surface.
         body = body._replace(signed=bool((begun[:-1] + body.radii).min() < 1e-3 and body.signed))
-        if found := self._along(course, body, _LOCATED, floor):
+        if found := self._along(path, body, _LOCATED, floor):
             return found
         cells = np.concatenate([begun[:1], begun[:-1], begun[-2:-1]])
         begun[:-1] = np.minimum(np.minimum(cells[:-2], cells[2:]), cells[1:-1])
@@ -136,32 +136,32 @@ class Checker:
         contact = self.contact(move.position(obstruction.time))
         if self.clearance(move.position([0.0, obstruction.proven])).max() < self.floor:
             return f"{contact.segment} would come still nearer to {contact.other}"
-        return f"{describe_approach(contact, self.margin, self._allowance)} {when}"
+        return f"{self._kept.describe_approach(contact)} {when}"
 
-    def keep(self, padding: float, ends: Array) -> None:
-        """Have `advance` ask for a `padding` [m] more, as far as `ends` (n, dof) have it."""
+    def keep(self, padding: float, shapes: Array) -> None:
+        """Have `advance` ask for a `padding` [m] more, as far as the ends' `shapes` have it."""
         limits, wanted = self.work.limits, np.full(len(self.body.radii) + 1, self.least + padding)
         limits[:TIGHT], limits[TIGHT] = -math.inf, wanted
-        for shape in shapes_at(self.robot, ends):
-            kernel("at_start")(self.world, self.body, self.work, shape, _NO_MARGIN)
+        for shape in shapes:
+            _run(kernels.at_start, self.world, self.body, self.work, shape, _NO_MARGIN)
             np.minimum(wanted, self.work.gaps[0] - 1e-9, out=wanted)
         limits[SAMPLE], limits[BETWEEN] = wanted, (wanted + self.floor) / 2
 
     def advance(self, move: Move) -> float:
         """Return up to which time the move has what `keep` has asked for."""
-        found = self._along(course_of(self.robot, move), self.body, 1.0, _NO_MARGIN)
+        found = self._along(shape_path(self._model, move), self.body, 1.0, _NO_MARGIN)
         return move.duration if found is None else found.proven
 
     def _along(
-        self, course: Course, body: layout.Body, precision: float, margin: float
+        self, path: ShapePath, body: layout.Body, precision: float, margin: float
     ) -> Obstruction | None:
-        piece, proven, blocked = kernel("along")(
-            self.world, body, self.work, course.paths, course.bows, precision, margin
+        piece, proven, blocked = _run(
+            kernels.along, self.world, body, self.work, path.paths, path.bows, precision, margin
         )
-        begin = float(course.times[piece])
-        if piece == len(course.paths):
-            return None if course.is_whole else Obstruction(begin, begin, True)
-        span = float(course.times[piece + 1]) - begin
+        begin = float(path.times[piece])
+        if piece == len(path.paths):
+            return None if path.is_whole else Obstruction(begin, begin, True)
+        span = float(path.times[piece + 1]) - begin
         return Obstruction(begin + proven * span, begin + blocked * span)
 
     @cached_property
@@ -173,14 +173,14 @@ class Checker:
         return self.body._replace(near=math.inf, signed=True, leeway=math.inf)
 
     def _survey(self, q: Array) -> Array:
-        shapes = shapes_at(self.robot, q)
+        shapes = self._model.body(q)
         out, body = np.full((len(q), len(self.body.radii) + 8), -math.inf), self._exact
         lost = np.isnan(shapes[:, :, 3].sum(axis=1))
         shapes[lost] = 0.0, 0.0, 0.0, 1.0
 
         def work(part: slice) -> bool:
             own = self.work if len(shapes[part]) == len(q) else new_work(body)
-            kernel("at_shapes")(self.world, body, own, shapes[part], out[part])
+            _run(kernels.at_shapes, self.world, body, own, shapes[part], out[part])
             return True
 
         in_threads(work, len(q), grain=500)
@@ -192,7 +192,7 @@ class Checker:
         table, points = self.world.obstacles, np.vstack([places.T, np.empty(len(places))])
         out = np.empty((len(table), len(places)))
         work = new_work(self.body)._replace(nodes=points[None].copy())
-        kernel("at_points")(self.world, self._exact, work, out)
+        _run(kernels.at_points, self.world, self._exact, work, out)
         return out
 
     def _with_mounts(self) -> layout.Body:

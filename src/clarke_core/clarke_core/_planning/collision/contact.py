@@ -27,31 +27,39 @@ class Contact:
         return f"{self.segment} is {_mm(abs(self.gap))} {where} {self.other}"
 
 
-def describe_flaw(contact: Contact, margin: float, allowance: float) -> str:
-    """Say why a shape is too near. `allowance` [m] is what an elastic robot adds to `margin`."""
-    if contact.gap < 0:
-        return str(contact)
-    # The proof's own room is named only where the figures would not add up without it.
-    room = ROOM if contact.gap > 0.995 * (margin + allowance) else 0.0
-    if not (allowance or room):
-        return f"{contact}, and the margin is {_mm(margin)}"
-    least = _mm(margin + allowance + room, digits=6)
-    return f"{contact}, and must keep {least} ({_parts(margin, allowance, room)})"
+@dataclass(frozen=True)
+class Margin:
+    """The room [m] to be kept: the scene's, and an `allowance` for a sampled `model`."""
 
+    scene: float
+    allowance: float
+    model: str
 
-def describe_approach(contact: Contact, margin: float, allowance: float) -> str:
-    """Say what a move would do that cannot keep `margin` and `allowance` [m]."""
-    if not margin + allowance:
-        return f"{contact.segment} would touch {contact.other}"
-    why = f" ({_parts(margin, allowance)})" if allowance else ""
-    return (
-        f"{contact.segment} would come within {_mm(margin + allowance, 6)}{why} of {contact.other}"
-    )
+    def describe_flaw(self, contact: Contact) -> str:
+        """Say why a shape is too near."""
+        if contact.gap < 0:
+            return str(contact)
+        # The proof's own room is named only where the figures would not add up without it.
+        room = ROOM if contact.gap > 0.995 * (self.scene + self.allowance) else 0.0
+        if not (self.allowance or room):
+            return f"{contact}, and the margin is {_mm(self.scene)}"
+        least = _mm(self.scene + self.allowance + room, digits=6)
+        return f"{contact}, and must keep {least} ({self._parts(room)})"
 
+    def describe_approach(self, contact: Contact) -> str:
+        """Say what a move would do that cannot keep it."""
+        if not (whole := self.scene + self.allowance):
+            return f"{contact.segment} would touch {contact.other}"
+        why = f" ({self._parts()})" if self.allowance else ""
+        return f"{contact.segment} would come within {_mm(whole, 6)}{why} of {contact.other}"
 
-def _parts(margin: float, allowance: float, room: float = 0.0) -> str:
-    parts = {"of margin": margin, "for an elastic robot": allowance, "for the proof": room}
-    return " and ".join(f"{_mm(size, 6)} {reason}" for reason, size in parts.items() if size)
+    def _parts(self, room: float = 0.0) -> str:
+        parts = {
+            "of margin": self.scene,
+            f"for {self.model}": self.allowance,
+            "for the proof": room,
+        }
+        return " and ".join(f"{_mm(size, 6)} {reason}" for reason, size in parts.items() if size)
 
 
 def _mm(length: float, digits: int = 3) -> str:

@@ -36,7 +36,9 @@ class World(NamedTuple):
 
 
 class Body(NamedTuple):
-    cuts: Array  # (arcs,): how many cells each has.
+    cuts: (
+        Array  # (arcs,): how many cells each has. One with none has no body, and leads to the next.
+    )
     radii: Array  # (cells,)
     exempt: int  # So many cells from the base may touch a mount.
     near: float  # m from the backbone, within which distances to trees are exact.

@@ -103,18 +103,22 @@ def _is_covered(body: Body, work: Work, slot: int, bows: Array) -> bool:
     here, there, early, late = work.nodes[0], work.nodes[slot], work.gaps[0], work.gaps[slot]
     old, new, floors = work.arcs[0], work.arcs[slot], work.limits[BETWEEN]
     bowing = (work.times[slot] - work.times[0]) ** 2 / 8
-    cell, turn, swerve, stray, moved, farthest, bends = 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    cell, turn, swerve, stray, farthest, bends = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+    moved = norm(minus(point(there, 0), point(here, 0)))
     for arc in range(len(old)):
-        share = 1 / body.cuts[arc]
+        steps = max(body.cuts[arc], 1)
+        share = 1 / steps
         spin = share * norm(minus(vector(new, arc), vector(old, arc)))
-        length = share * larger(old[arc, 3], new[arc, 3])
+        length = share * larger(abs(old[arc, 3]), abs(new[arc, 3]))
         growth = share * abs(new[arc, 3] - old[arc, 3])
         bend = larger(norm((old[arc, 0], old[arc, 1], 0.0)), norm((new[arc, 0], new[arc, 1], 0.0)))
         bends += bend
-        for _ in range(body.cuts[arc]):
+        for _ in range(steps):
             turn, swerve = turn + spin, swerve + share * bowing * bows[arc, 0]
             stray += (length * turn + 2 * growth) * turn / 8
             stray += length * swerve + share * bowing * bows[arc, 1]
+            if not body.cuts[arc]:
+                break
             before, moved = moved, norm(minus(point(there, cell + 1), point(here, cell + 1)))
             # Between two nodes, the backbone can move by a little more than either.
             way = (

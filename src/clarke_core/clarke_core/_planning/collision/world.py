@@ -60,12 +60,15 @@ def _own_box(obstacle: Obstacle) -> tuple[Array, Array]:
 def build_body(robot: Robot, owners: Array, margin: float) -> tuple[Body, Array]:
     """Return the body for arcs that belong to the segments `owners`, and each cell's segment."""
     radii = np.array([body_radius(segment) for segment in robot.segments])
-    pieces = np.bincount(owners)
+    pieces = np.bincount(owners[owners >= 0])
     longest = longest_lengths(robot)
-    turns = [math.hypot(s.max_bend, max(map(abs, s.twist or (0,)))) for s in robot.segments]
+    turns = [
+        math.hypot(*(max(-b.low, b.high) / b.unit for b in s._blocks if b.swing))
+        for s in robot.segments
+    ]
     steps = np.maximum(_CELL * radii, longest.sum() / _MOST_CELLS)
     needed = np.maximum(longest / steps, np.divide(turns, _MOST_BEND))
-    cuts = np.ceil(needed / pieces).astype(np.int64)[owners]
+    cuts = np.ceil(needed / pieces).astype(np.int64)[owners] * (owners >= 0)
     cells = np.repeat(owners, cuts)
     reached = np.searchsorted(cell_ends(robot, cells), _MOUNTED * (radii[0] + margin))
     exempt = min(int(reached) + 1, len(cells))

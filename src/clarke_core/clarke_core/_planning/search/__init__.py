@@ -1,17 +1,16 @@
-"""Inverse kinematics and moves that keep clear of a scene."""
+"""The search for solutions of IK and for moves that keep clear of a scene."""
 
-from clarke_core._planning.search.collision_free_ik import solve_ik
+from clarke_core._planning.search.collision_free_ik import ClearSearch
 from clarke_core._planning.search.jog_scaling import jog_share
-from clarke_core._planning.search.paths import Finder
-from clarke_core._planning.search.planner import Planner, clear_solution, warm_up
-from clarke_core._planning.search.planning import plan_move
+from clarke_core._planning.search.paths import PathSearch
+from clarke_core._planning.search.planner import BUDGET, Planner, clear_solution, warm_up
 
 __all__ = [
-    "Finder",
+    "BUDGET",
+    "ClearSearch",
+    "PathSearch",
     "Planner",
     "clear_solution",
     "jog_share",
-    "plan_move",
-    "solve_ik",
     "warm_up",
 ]

@@ -1,70 +1,18 @@
 """Inverse kinematics among obstacles."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from clarke_core import _models as kinematics
-from clarke_core._models import TOLERANCE, IKResult, Tolerance, as_targets, search_space
+from clarke_core._models import IKResult, Tolerance
+from clarke_core._models.jit import can_compile
 from clarke_core._planning.collision import Checker
-from clarke_core._planning.scene import Scene
 from clarke_core._planning.search.repulsion import pushed
 from clarke_core._planning.trajectories import Effector, Tip
-from clarke_core._robot import Array, Robot, as_configurations, clamp, sample
+from clarke_core._robot import Array, clamp, sample_evenly
 
 _BATCHES = (8, 24, 64, 128, 256, 512)  # Restarts at a time.
 _PUSHED = 6  # Of each batch.
 _PUSHES = 8
 _COMFORT = 5e-4  # m beyond the margin, with which a solution is not pushed further.
-
-
-def solve_ik(
-    robot: Robot,
-    target: ArrayLike,
-    start: ArrayLike | None = None,
-    *,
-    direction: ArrayLike | None = None,
-    position_tolerance: float = TOLERANCE,
-    orientation_tolerance: float = TOLERANCE,
-    scene: Scene | None = None,
-) -> IKResult:
-    """Return configurations within the limits that put the tip at `target`.
-
-    `target` holds poses (..., 4, 4) or positions (..., 3). With positions, `direction` (..., 3) is
-    where the tip shall point. A solution near `start` (..., dof) is preferred. Where none is found,
-    the result is the nearest miss, with one robot length weighing as much as one radian.
-
-    The tolerances [m, rad] say which miss still counts as a success. A target that can be reached
-    is hit exactly, whatever they are.
-
-    With a `scene`, a success also keeps its margin. Where no solution does, the result is the one
-    with the most `clearance`.
-    """
-    checker = None if scene is None else Checker(robot, scene)
-    result = kinematics.solve_ik(
-        robot,
-        target,
-        start,
-        direction=direction,
-        position_tolerance=position_tolerance,
-        orientation_tolerance=orientation_tolerance,
-    )
-    if checker is None:
-        return result
-    batch, (mode, values) = result.q.shape[:-1], as_targets(target, direction)
-    q = result.q.reshape(-1, robot.dof)
-    success = np.array(result.success).ravel()
-    errors = np.array([result.position_error, result.orientation_error]).reshape(2, -1)
-    targets = np.broadcast_to(values, (*batch, values.shape[-1])).reshape(len(q), values.shape[-1])
-    given = np.zeros(robot.dof) if start is None else as_configurations(robot, start, "start")
-    starts = np.broadcast_to(given, result.q.shape).reshape(q.shape)
-    tolerance = Tolerance(position_tolerance, orientation_tolerance)
-    for i in np.flatnonzero(success & (checker.clearance(q) < checker.least)):
-        search = ClearSearch(checker, Tip(robot), mode, targets[i], tolerance)
-        found = search.nearest(q[i], starts[i])
-        success[i] = found.success
-        q[i], errors[:, i] = found.q, (found.position_error, found.orientation_error)
-    position, orientation = errors.reshape(2, *batch)
-    return IKResult(q.reshape(result.q.shape), success.reshape(batch)[()], position, orientation)
 
 
 class ClearSearch:
@@ -75,10 +23,10 @@ class ClearSearch:
     ) -> None:
         self._checker, self._effector, self._mode = checker, effector, mode
         self._target, self._tolerance = target, tolerance
-        self._robot, self._units = checker.robot, search_space(checker.robot)[0]
+        self._robot, self._units = checker.robot, checker.robot._units
         self._found = np.empty((0, self._robot.dof + 3))  # q, both errors and the clearance.
         # Other solvers take milliseconds for each descent.
-        is_quick = isinstance(effector, Tip) and not self._robot.is_elastic and checker.is_compiled
+        is_quick = effector == Tip(self._robot) and self._robot._model.is_instant and can_compile()
         self._batches = list(_BATCHES if is_quick else (8, 16, 32))
 
     def nearest(self, solution: Array, start: Array) -> IKResult:
@@ -102,7 +50,7 @@ class ClearSearch:
         if not self._batches:
             return False
         count, robot = self._batches.pop(0), self._robot
-        guesses = sample(robot, count, count, distribution="disk", min_bend=0, max_plane=np.pi)
+        guesses = sample_evenly(robot, count, count)
         guesses[::2] = clamp(robot, (guesses[::2] + start) / 2)
         rows = self._solve(guesses)
         if not (rows[:, -1] >= self._checker.least).any():

@@ -3,16 +3,16 @@
 import math
 import time
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from clarke_core._models.arcs import load_kernel
-from clarke_core._planning.collision import Checker, arc_map, uncompiled
+from clarke_core._models.jit import can_compile, kernel, uncompiled
+from clarke_core._planning.collision import Checker
 from clarke_core._planning.search.rrt_connect import STRIDE, Trees, grow
 from clarke_core._planning.search.shortcut import SPARE_ROWS, shorten
 from clarke_core._planning.search.space import Legs, Space, first_state
+from clarke_core._planning.search.surrogate import Surrogate
 from clarke_core._planning.trajectories import metric
 from clarke_core._robot import Array, Robot, total_length
 
@@ -21,32 +21,20 @@ _NARROW = 20_000  # Rounds after which the padding shrinks to a third, lest it c
 _RIVALS = 3
 _TRIES = (12, 100)  # To shorten each rival, and the best.
 _MOST_POINTS = 7
+# After so many corrections, or rounds without a path, a fitted surrogate gives way to the model.
+_MOST_CORRECTIONS, _MOST_ROUNDS = 12, 4 * _NARROW
 
 
-@cache
-def _kernels() -> tuple[Callable[..., Any], Callable[..., Any]] | None:
-    first, second = (
-        load_kernel("clarke_core._planning.search.compiled", n) for n in ("grow", "shorten")
-    )
-    return (first, second) if first and second else None
-
-
-class Finder:
+class PathSearch:
     """Its results depend on the seed alone, unless its `budget` [s] cuts the work short."""
 
     def __init__(self, checker: Checker, seed: int, budget: float = math.inf) -> None:
         robot, self._checker = checker.robot, checker
-        self._space = Space(robot._table, weights_of(robot), first_state(seed))
-        self._legs: Legs | Checker = checker
-        kernels = None
-        if not robot.is_elastic:
-            mapping, kernels = arc_map(robot), _kernels()
-            path, bows = np.empty((2, *mapping.shape[1:])), np.zeros((mapping.shape[1], 2))
-            self._legs = Legs(checker.world, checker.body, checker.work, mapping, path, bows)
-        self._is_quick = kernels is not None
-        self._grow, self._shorten = kernels or (uncompiled(grow), uncompiled(shorten))
+        self._space = Space(robot._limits, weights_of(robot), first_state(seed))
+        self._surrogate: Surrogate | None = Surrogate(robot._model)
+        self._is_quick, self._corrections = can_compile(), 0
         self._padding, self._rounds = _PADDING * total_length(robot), 0
-        if kernels and not kernels[1].signatures:  # type: ignore[attr-defined]
+        if self._is_quick and not self._kernel(shorten).signatures:  # type: ignore[attr-defined]
             self._compile(robot.dof)
         self._deadline = time.monotonic() + budget
 
@@ -56,22 +44,26 @@ class Finder:
 
     def first_path(self, start: Array, goals: Array, patience: float = math.inf) -> Array | None:
         """Return points (n, dof) from `start` to one of `goals`, within `patience` rounds."""
-        ends, rounds, self._rounds = (
-            np.concatenate([start[None], goals]),
-            128 if self._is_quick else 1,
-            0,
-        )
-        self._checker.keep(self._padding, ends)
+        ends, surrogate = np.concatenate([start[None], goals]), self._surrogate
+        if surrogate:
+            surrogate.correct(ends, 1e-6)
+        shapes = (surrogate or self._checker.robot._model).body(ends)
+        self._checker.keep(self._padding, shapes)
+        legs, rounds, self._rounds = self._legs(), 128 if self._is_quick else 1, 0
         trees = _plant(start, goals, 2 * rounds + len(ends))
         path, narrowing = np.empty((2 * len(trees.nodes[0]), len(start))), [3 * _NARROW, _NARROW]
-        while not (count := self._grow(self._legs, self._space, trees, rounds, path)):
+        while not (count := self._kernel(grow)(legs, self._space, trees, rounds, path)):
             self._rounds += rounds
             if self._rounds >= patience / (1 if self._is_quick else 20) or self.is_late:
                 return None
-            if narrowing and self._rounds > narrowing[-1] / (1 if self._is_quick else 50):
+            effort = self._rounds * (1 if self._is_quick else 50)
+            if surrogate and not surrogate.is_exact and effort > _MOST_ROUNDS:
+                self._drop_surrogate()
+                return self.first_path(start, goals, patience)
+            if narrowing and effort > narrowing[-1]:
                 narrowing.pop()
                 self._padding /= 3
-                self._checker.keep(self._padding, ends)
+                self._checker.keep(self._padding, shapes)
             if trees.sizes.max() + rounds > trees.nodes.shape[1]:
                 nodes, parents = (np.concatenate([a, a], axis=1) for a in trees[:2])
                 trees = trees._replace(nodes=nodes, parents=parents)
@@ -97,16 +89,45 @@ class Finder:
                 best = self._shortened(best, tries * max(1, len(best) // 4), _MOST_POINTS)
         return best
 
+    def was_misled(self, q: Array) -> bool:
+        """Tell whether the surrogate is to blame for a contact at `q`, and if so correct it."""
+        if not (self._surrogate and self._surrogate.correct(q[None], self._padding / 2)):
+            return False
+        self._corrections += 1
+        if self._corrections > _MOST_CORRECTIONS:
+            self._drop_surrogate()
+        return True
+
+    def _drop_surrogate(self) -> None:
+        self._surrogate, self._is_quick = None, False
+        self._padding = _PADDING * total_length(self._checker.robot)
+
+    def _legs(self) -> Legs | Checker:
+        checker, surrogate = self._checker, self._surrogate
+        if not surrogate:
+            return checker
+        factors, arcs = surrogate.factors, len(checker.body.cuts)
+        path = np.empty((factors.shape[1] + 1, arcs * 4))
+        memory = path, path.reshape(-1, arcs, 4), np.empty(len(path)), np.zeros((arcs, 2))
+        return Legs(checker.world, checker.body, checker.work, factors, surrogate.mapping, *memory)
+
+    def _kernel(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        return (
+            kernel(function, f"{__package__}.compiled") if self._is_quick else uncompiled(function)
+        )
+
     def _compile(self, dof: int) -> None:
         """numba compiles at the first call, which must not use up the budget."""
         path, trees = np.zeros((2, dof)), _plant(np.zeros(dof), np.zeros((1, dof)), 1)
-        self._grow(self._legs, self._space, trees, 0, path)
-        self._shorten(self._legs, self._space, path, 2, 0, 0)
+        self._kernel(grow)(self._legs(), self._space, trees, 0, path)
+        self._kernel(shorten)(self._legs(), self._space, path, 2, 0, 0)
 
     def _shortened(self, points: Array, tries: int, most: int) -> Array:
         path = np.empty((max(len(points), most) + SPARE_ROWS, points.shape[1]))
         path[: len(points)], tries = points, tries if self._is_quick or most else 0
-        return path[: self._shorten(self._legs, self._space, path, len(points), tries, most)]
+        return path[
+            : self._kernel(shorten)(self._legs(), self._space, path, len(points), tries, most)
+        ]
 
     def _length(self, points: Array) -> float:
         legs = np.diff(points, axis=0) * self._space.weights[0]
@@ -124,10 +145,8 @@ def weights_of(robot: Robot) -> Array:
     if "search_weights" not in robot._memo:
         whole, left, moves = total_length(robot), total_length(robot), []
         for s in robot.segments:
-            lever = (left - s.length / 2) / whole
-            lever = (1 + 2 * lever) / 3
-            extras = (1 / whole if name == "extension" else lever / 2 for name in s.extras)
-            moves += [lever / s.radius, lever / s.radius, *extras]
+            lever = (1 + 2 * (left - s.length / 2) / whole) / 3
+            moves += [b.swing * lever + b.shift / whole for b in s._blocks for _ in b.names]
             left -= s.length
         robot._memo["search_weights"] = np.array([metric(robot), moves])
     weights: Array = robot._memo["search_weights"]

@@ -7,19 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models import Tolerance, as_targets, search_space
+from clarke_core._models import Tolerance, as_targets
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.scene import Scene
 from clarke_core._planning.search.collision_free_ik import ClearSearch
-from clarke_core._planning.search.corner_blending import rounded
-from clarke_core._planning.search.paths import Finder
+from clarke_core._planning.search.corner_blending import blend_corners
+from clarke_core._planning.search.paths import PathSearch
 from clarke_core._planning.search.repulsion import pushed
 from clarke_core._planning.trajectories import (
     Effector,
     Move,
+    free_move,
     join,
     rest,
-    spline_move,
     straight_move,
     stretch,
 )
@@ -45,14 +45,13 @@ class Planner:
         for index, point in enumerate(via):
             self.checker.check(point, f"via[{index}]")
         self.checker.check(goal, "the goal")
-        points = np.vstack([start, via, goal])
-        if len(via):
-            move = spline_move(self._robot, points, self._profile, least)
-        else:
-            move = straight_move(self._robot, start, goal, self._profile, least)
-        if self.checker.obstruction(move) is None:
+        if move := self._free(start, via, goal, least):
             return move
-        return _lasting(join(*(self._around(a, b[None]) for a, b in pairwise(points))), least)
+        legs = (
+            (len(via) and self._free(a, via[:0], b)) or self._search(a, b[None]) or self._fail()
+            for a, b in pairwise(np.vstack([start, via, goal]))
+        )
+        return _lasting(join(*legs), least)
 
     def to_target(
         self,
@@ -67,31 +66,32 @@ class Planner:
         """End in `solution`, or in another one for a target and its direction if that is better."""
         origin = via[-1] if len(via) else start
         goal, search = clear_solution(self.checker, effector, target, solution, origin, tolerance)
-        direct = straight_move(self._robot, origin, goal, self._profile)
-        if len(via) or self.checker.obstruction(direct) is None:
+        if len(via):
             return self.to_goal(start, via, goal, least)
+        if move := self._free(start, via, goal, least):
+            return move
         # The nearest solution may lie behind a wall, so the search may end in any.
         while search.widen(start):
             others = search.clear(start)
             spread = np.linspace(0, len(others), min(len(others), _GOALS), endpoint=False)
             goals = np.vstack([goal, others[spread.astype(int)]])
-            if (move := self._search(start, goals, _PATIENCE)) or self._finder.is_late:
+            if (move := self._search(start, goals, _PATIENCE)) or self._paths.is_late:
                 break
         else:
             move = self._search(start, np.vstack([goal, search.clear(start)[: 3 * _GOALS]]))
         return _lasting(move or self._fail(), least)
 
-    def _around(self, start: Array, goals: Array) -> Move:
-        direct = straight_move(self._robot, start, goals[0], self._profile)
-        if self.checker.obstruction(direct) is None:
-            return direct
-        return self._search(start, goals) or self._fail()
+    def _free(self, start: Array, via: Array, goal: Array, least: float = 0.0) -> Move | None:
+        """Return the move that no scene would change, if it is clear."""
+        move = free_move(self._robot, start, via, goal, self._profile, least)
+        return None if self.checker.obstruction(move) else move
 
     def _search(self, start: Array, goals: Array, patience: float = np.inf) -> Move | None:
         free = self._escape(start)
-        while (path := self._finder.short_path(free, goals, patience)) is not None:
+        while (path := self._paths.short_path(free, goals, patience)) is not None:
             points = path if free is start else np.vstack([start, path])
-            if (move := rounded(self.checker, points, self._profile)) or self._finder.is_late:
+            move = blend_corners(self.checker, points, self._profile, self._paths.was_misled)
+            if move or self._paths.is_late:
                 return move
         return None
 
@@ -104,7 +104,7 @@ class Planner:
         for _ in range(4):
             places.append(pushed(checker, places[-1]))
         for size in _ESCAPES:
-            ways = rng.normal(size=(64, robot.dof)) * search_space(robot)[0] / robot.dof**0.5
+            ways = rng.normal(size=(64, robot.dof)) * robot._units / robot.dof**0.5
             places.append(clamp(robot, start + size * ways))
         for batch in places[1:]:
             for place in batch[checker.clearance(batch) > checker.least + 1e-4]:
@@ -116,8 +116,8 @@ class Planner:
         )
 
     @cached_property
-    def _finder(self) -> Finder:
-        return Finder(self.checker, self._seed, self._budget)
+    def _paths(self) -> PathSearch:
+        return PathSearch(self.checker, self._seed, self._budget)
 
     def _fail(self) -> Move:
         raise ClarkeError(
@@ -147,7 +147,7 @@ def warm_up(checker: Checker, searches: bool) -> None:
     checker.contact(q)
     checker.obstruction(rest(q))
     if searches:
-        Finder(checker, 0)
+        PathSearch(checker, 0)
 
 
 def _lasting(move: Move, least: float) -> Move:

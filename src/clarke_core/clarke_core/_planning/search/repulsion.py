@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError
-from clarke_core._models import DIRECTION, POSE, search_space
+from clarke_core._models import POSE, POSITION, NoShapeError
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.trajectories import Effector
 from clarke_core._robot import Array, clamp, total_length
@@ -16,7 +15,7 @@ _AIM = 0.008  # Of the robot's length, beyond the margin.
 def pushed(checker: Checker, q: Array, held: tuple[Effector, int] | None = None) -> Array:
     """Return `q` (n, dof) after one step, with an effector `held` in a mode of `as_targets`."""
     robot = checker.robot
-    units, length = search_space(robot)[0], total_length(robot)
+    units, length = robot._units, total_length(robot)
     probes = q[:, None] + np.eye(robot.dof + 1, robot.dof, k=-1) * units * _PROBE
     gaps = checker.room(probes.reshape(-1, robot.dof)).reshape(*probes.shape[:2], -1)
     lack = np.clip((checker.least - gaps) / length + _AIM, 0, 10)
@@ -35,9 +34,9 @@ def _spare(effector: Effector, mode: int, probes: Array, length: float) -> Array
     identity = np.eye(probes.shape[2])
     try:
         poses = effector.poses(probes)[..., :3, :] / [1, 1, 1, length]
-    except ClarkeError:  # An elastic robot is at the edge of having a shape.
+    except NoShapeError:
         return identity
-    columns = {POSE: 0, DIRECTION: 2}.get(mode, 3)
+    columns = {POSE: 0, POSITION: 3}.get(mode, 2)
     task = (poses[:, 1:] - poses[:, :1])[..., columns:].reshape(len(probes), len(identity), -1)
     squares = task @ task.swapaxes(1, 2) / _PROBE**2
     return np.asarray(1e-5 * np.linalg.inv(squares + 1e-5 * identity))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clarke_core._models import confine
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.search.space import (
     Legs,
@@ -12,7 +13,6 @@ from clarke_core._planning.search.space import (
     advance,
     apart,
     blend,
-    confine,
     copy,
     draw,
     uniform,
@@ -77,7 +77,7 @@ def _head_for_other(space: Space, trees: Trees, own: int, stride: float, target:
     for i in range(len(target)):
         aside = stride * (uniform(space) - 0.5) * (uniform(space) < 0.5) / weights[i]
         target[i] = here[i] + min(ahead, 1.0) * (aim[i] - here[i]) + aside
-    confine(space, target)
+    confine(space.limits, target)
     return parent
 
 

@@ -1,6 +1,6 @@
 """Pulls a path taut. Its corners are dropped, cut and moved, as long as every leg stays clear."""
 
-from clarke_core._models.arcs import BEND
+from clarke_core._models import confine
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.search.space import (
     Legs,
@@ -8,11 +8,10 @@ from clarke_core._planning.search.space import (
     advance,
     apart,
     blend,
-    confine,
     copy,
     uniform,
 )
-from clarke_core._robot import Array
+from clarke_core._robot import FIRST, OWNER, SIZE, Array
 
 SPARE_ROWS = 3  # That `path` needs beyond its points.
 
@@ -92,18 +91,18 @@ def _pull(legs: Legs | Checker, space: Space, path: Array, corner: int) -> None:
     trial, line = path[-1], path[-2]
     first, second = apart(weights, before, here), apart(weights, here, after)
     blend(before, after, first / (first + second + 1e-300), line)
-    slack, segments = apart(weights, here, line), len(space.table)
+    slack, blocks, share = apart(weights, here, line), space.limits, 0.0
     for _ in range(8):
         size = uniform(space) ** 2
         noise, slide = 0.7 * size * slack * uniform(space), size * (uniform(space) - 0.5)
-        for index in range(segments):
-            share = size * max(0.0, 1.6 * uniform(space) - 0.6)
-            end = int(space.table[index + 1, BEND]) if index + 1 < segments else len(here)
-            for i in range(int(space.table[index, BEND]), end):
+        for b in range(len(blocks)):
+            if b == 0 or blocks[b, OWNER] != blocks[b - 1, OWNER]:
+                share = size * max(0.0, 1.6 * uniform(space) - 0.6)
+            for i in range(int(blocks[b, FIRST]), int(blocks[b, FIRST] + blocks[b, SIZE])):
                 aside = noise * (uniform(space) - 0.5) / weights[i]
                 along = slide * (after[i] - here[i] if slide > 0 else here[i] - before[i])
                 trial[i] = here[i] + share * (line[i] - here[i]) + aside + along
-        confine(space, trial)
+        confine(space.limits, trial)
         length = apart(weights, before, trial) + apart(weights, trial, after)
         if length < 0.9995 * (first + second):
             if _is_clear(legs, before, trial) and _is_clear(legs, trial, after):

@@ -5,35 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clarke_core._models.arcs import (
-    BEND,
-    EXTENSION,
-    EXTENSION_RANGE,
-    MAX_BEND,
-    RADIUS,
-    TWIST,
-    TWIST_RANGE,
-)
 from clarke_core._planning.collision import Body, Checker, Work, World, sweep
 from clarke_core._planning.trajectories import from_pieces
-from clarke_core._robot import Array
+from clarke_core._robot import FIRST, HIGH, LOW, SIZE, Array
 
 _MODULUS = 2**31 - 1
 
 
 class Legs(NamedTuple):
-    """Checks the legs of an ideal robot, whose shape is linear in its configuration."""
+    """Checks the legs of a body that is a polynomial of the configuration: see `surrogate.py`."""
 
     world: World
     body: Body
     work: Work
-    mapping: Array  # From `arc_map`.
-    path: Array  # (2, arcs, 4)
-    bows: Array  # Zeros.
+    factors: Array  # (terms, degree)
+    mapping: Array  # (terms, arcs × 4)
+    path: Array  # (degree + 1, arcs × 4): the shape along a leg, by the powers of its share.
+    shapes: Array  # The same memory as (degree + 1, arcs, 4).
+    powers: Array  # (degree + 1,): one term along a leg.
+    bows: Array  # (arcs, 2)
 
 
 class Space(NamedTuple):
-    table: Array  # `Robot._table`
+    limits: Array  # `Robot._limits`
     weights: Array  # (2, dof): for the length of a path, and for how far the body moves.
     random: Array  # (1,): the state of the random numbers.
 
@@ -42,19 +36,40 @@ def advance(legs: Legs | Checker, start: Array, end: Array) -> float:
     """Return the share of a leg that is proven when the first contact is found, or 1."""
     if isinstance(legs, Checker):
         return legs.advance(from_pieces(1.0, np.array([[start, end - start]])))
-    return advance_linearly(legs, start, end)
+    return advance_on_polynomial(legs, start, end)
 
 
-def advance_linearly(legs: Legs, start: Array, end: Array) -> float:
-    mapping, path = legs.mapping, legs.path
-    for arc in range(path.shape[1]):
-        for column in range(4):
-            first, change = mapping[0, arc, column], 0.0
-            for i in range(len(start)):
-                first += start[i] * mapping[1 + i, arc, column]
-                change += (end[i] - start[i]) * mapping[1 + i, arc, column]
-            path[0, arc, column], path[1, arc, column] = first, change
-    return sweep(legs.world, legs.body, legs.work, path, legs.bows, 1.0, -math.inf)
+def advance_on_polynomial(legs: Legs, start: Array, end: Array) -> float:
+    path, powers, mapping = legs.path, legs.powers, legs.mapping
+    for n in range(len(path)):
+        for i in range(path.shape[1]):
+            path[n, i] = 0.0
+    for term in range(len(mapping)):
+        powers[0], count = 1.0, 1
+        for i in legs.factors[term]:
+            if i >= 0:
+                powers[count] = 0.0
+                for n in range(count, 0, -1):
+                    powers[n] = powers[n] * start[i] + powers[n - 1] * (end[i] - start[i])
+                powers[0], count = powers[0] * start[i], count + 1
+        for n in range(count):
+            add_scaled(powers[n], mapping[term], path[n])
+    for arc in range(len(legs.bows) if len(path) > 2 else 0):
+        legs.bows[arc, 0] = legs.bows[arc, 1] = 0.0
+        for n in range(2, len(path)):
+            own = legs.shapes[n, arc]
+            legs.bows[arc, 0] += n * (n - 1) * math.sqrt(own[0] ** 2 + own[1] ** 2 + own[2] ** 2)
+            legs.bows[arc, 1] += n * (n - 1) * abs(own[3])
+    return sweep(legs.world, legs.body, legs.work, legs.shapes, legs.bows, 1.0, -math.inf)
+
+
+def add_scaled(scale: float, source: Array, out: Array) -> None:
+    out += scale * source
+
+
+def add_scaled_by_loops(scale: float, source: Array, out: Array) -> None:
+    for i in range(len(source)):
+        out[i] += scale * source[i]
 
 
 def first_state(seed: int) -> Array:
@@ -69,27 +84,16 @@ def uniform(space: Space) -> float:
 
 def draw(space: Space, q: Array) -> None:
     """Fill `q` with a random configuration."""
-    for index in range(len(space.table)):
-        row, x, y = space.table[index], 1.0, 1.0
+    for block in range(len(space.limits)):
+        row = space.limits[block]
+        i = int(row[FIRST])
+        if row[SIZE] == 1:
+            q[i] = row[LOW] + uniform(space) * (row[HIGH] - row[LOW])
+            continue
+        x = y = 1.0
         while x * x + y * y > 1:
             x, y = 2 * uniform(space) - 1, 2 * uniform(space) - 1
-        reach = row[MAX_BEND] * row[RADIUS]
-        q[int(row[BEND])], q[int(row[BEND]) + 1] = reach * x, reach * y
-        for own, limits in ((EXTENSION, EXTENSION_RANGE), (TWIST, TWIST_RANGE)):
-            if row[own] >= 0:
-                q[int(row[own])] = row[limits] + uniform(space) * (row[limits + 1] - row[limits])
-
-
-def confine(space: Space, q: Array) -> None:
-    """Move `q` to the nearest configuration within the limits."""
-    for index in range(len(space.table)):
-        row = space.table[index]
-        bend, reach = int(row[BEND]), row[MAX_BEND] * row[RADIUS]
-        scale = reach / max(math.sqrt(q[bend] ** 2 + q[bend + 1] ** 2), reach)
-        q[bend], q[bend + 1] = scale * q[bend], scale * q[bend + 1]
-        for own, limits in ((EXTENSION, EXTENSION_RANGE), (TWIST, TWIST_RANGE)):
-            if row[own] >= 0:
-                q[int(row[own])] = min(max(q[int(row[own])], row[limits]), row[limits + 1])
+        q[i], q[i + 1] = row[HIGH] * x, row[HIGH] * y
 
 
 def apart(weights: Array, a: Array, b: Array) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._planning.trajectories.move import TERMS, Move, derivatives
-from clarke_core._robot import PROFILES, Array, Robot, actuation, ranges
+from clarke_core._robot import PROFILES, Array, Robot, actuation
 
 ROUNDING = 1e-11  # A load may pass 1 by this much: a move that begins at a limit is not beyond it.
 _GRID = np.linspace(0, 1, 25)
@@ -18,8 +18,7 @@ class Envelope:
     """The limits as matrices: within them, each product with the coordinates is at most 1."""
 
     rates: Array  # (3, dof, actuators): for velocity, acceleration and jerk.
-    bends: Array  # (2, dof, segments): the two parts of each bend.
-    extras: Array  # (dof, extras), after `middle` is taken off.
+    axes: Array  # (2, dof, blocks): each block's one or two coordinates, less `middle`.
     middle: Array
 
 
@@ -36,14 +35,12 @@ def envelope(robot: Robot, profile: str) -> Envelope:
         raise ClarkeError(unknown("profile", profile, PROFILES))
     actuators, ramp = actuation(robot), jerk_time(robot, profile)
     shares = (1 / actuators.velocity, 1 / actuators.acceleration, ramp / actuators.acceleration)
-    bends = np.zeros((2, robot.dof, len(robot.segments)))
-    middle, width = np.zeros(robot.dof), np.zeros(robot.dof)
-    for i, (segment, own) in enumerate(zip(robot.segments, robot.coordinate_slices, strict=True)):
-        bends[[0, 1], [own.start, own.start + 1], i] = 1 / (segment.max_bend * segment.radius)
-        for index, _, (low, high) in ranges(segment):
-            middle[own.start + index], width[own.start + index] = (low + high) / 2, (high - low) / 2
-    extras = np.eye(robot.dof)[:, width > 0] / width[width > 0]
-    return Envelope(np.stack([actuators.matrix.T * s for s in shares]), bends, extras, middle)
+    axes, middle = np.zeros((2, robot.dof, len(robot._blocks))), np.zeros(robot.dof)
+    for i, block in enumerate(robot._blocks):
+        middle[block.coordinates], width = (block.low + block.high) / 2, block.high - block.low
+        for axis in range(len(block.names)):
+            axes[axis, block.first + axis, i] = 2 / width if width else 0.0
+    return Envelope(np.stack([actuators.matrix.T * s for s in shares]), axes, middle)
 
 
 def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bool) -> Array:
@@ -53,20 +50,19 @@ def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bo
 
 
 def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Array:
-    """Return each piece's use of every bend limit, then of every other range (pieces, limits)."""
+    """Return each piece's use of every block's limit (pieces, blocks)."""
     centred = coefficients.copy()
     centred[:, 0] -= limits.middle
-    x, y = centred @ limits.bends[0], centred @ limits.bends[1]
+    x, y = centred @ limits.axes[0], centred @ limits.axes[1]
     squares = np.zeros((len(x), 2 * TERMS - 1, x.shape[-1]))
     for k in range(TERMS):
         squares[:, k : k + TERMS] += x[:, k : k + 1] * x + y[:, k : k + 1] * y
-    return np.hstack([np.sqrt(_peaks(squares, exact)), _peaks(centred @ limits.extras, exact)])
+    return np.asarray(np.sqrt(_peaks(squares, exact)))
 
 
 def allowed_loads(limits: Envelope, start: Array) -> Array:
     """Return the most that `position_loads` may be: a robot found beyond a limit may come back."""
-    bends = np.hypot(*(start @ limits.bends))
-    loads = np.concatenate([bends, np.abs((start - limits.middle) @ limits.extras)])
+    loads = np.hypot(*((start - limits.middle) @ limits.axes))
     # Rounding alone must not widen a limit, or it would creep from one move to the next.
     return np.where(loads > 1 + 2 * ROUNDING, loads, 1.0) + ROUNDING
 

@@ -15,13 +15,7 @@ _PARTS = 8
 @lru_cache(maxsize=16)
 def metric(robot: Robot) -> Array:
     """Return the weights (dof,) that make each coordinate a length: twist counts at the radius."""
-    return np.array(
-        [
-            s.radius if name == "twist" else 1.0
-            for s in robot.segments
-            for name in ("rho_re", "rho_im", *s.extras)
-        ]
-    )
+    return np.array([block.travel for block in robot._blocks for _ in block.names])
 
 
 def hull(coefficients: Array) -> Array:

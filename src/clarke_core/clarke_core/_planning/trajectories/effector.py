@@ -33,6 +33,7 @@ class Effector(Protocol):
 @dataclass(frozen=True)
 class Tip:
     robot: Robot
+    through: tuple[float, ...] = ()  # Arc lengths, whose points follow in a target.
 
     def poses(self, q: Array) -> Array:
         return forward_kinematics(self.robot, q)
@@ -40,7 +41,7 @@ class Tip:
     def solve_locally(
         self, mode: int, target: Array, starts: Array, tolerance: Tolerance
     ) -> IKResult:
-        return solve_locally(self.robot, mode, target, starts, tolerance)
+        return solve_locally(self.robot, mode, target, starts, tolerance, self.through)
 
     def nearest(
         self, target: ArrayLike, start: Array, direction: ArrayLike | None, tolerance: Tolerance

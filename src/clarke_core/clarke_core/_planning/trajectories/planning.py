@@ -37,14 +37,20 @@ def plan_move(
     profile: str | None = None,
     duration: float = 0.0,
 ) -> Move:
-    """This is the public `plan_move` of `_avoidance`, where there is no scene."""
+    """TEMPORARY"""
     first, last = as_configuration(robot, start, "start"), as_goal(robot, goal)
-    points = as_via(robot, via)
-    if len(points):
-        return spline_move(
-            robot, np.vstack([first, points, last]), profile or robot.profile, as_duration(duration)
-        )
-    return straight_move(robot, first, last, profile or robot.profile, as_duration(duration))
+    return free_move(
+        robot, first, as_via(robot, via), last, profile or robot.profile, as_duration(duration)
+    )
+
+
+def free_move(
+    robot: Robot, start: Array, via: Array, goal: Array, profile: str, least: float
+) -> Move:
+    """Return the move of `plan_move` where nothing is in the way, for checked input."""
+    if len(via):
+        return spline_move(robot, np.vstack([start, via, goal]), profile, least)
+    return straight_move(robot, start, goal, profile, least)
 
 
 def plan_joint_move(

@@ -43,8 +43,9 @@ def polynomial(start: Array, goal: Array, duration: float) -> Move:
 def _paper_travel(robot: Robot, change: Array) -> float:
     """Return the travel that paper B's eq. 20 and 21 amount to, without their 0/0."""
     return max(
-        math.sqrt(segment.joints / 2) * math.hypot(*change[own][:2])
-        for segment, own in zip(robot.segments, robot.coordinate_slices, strict=True)
+        math.sqrt(len(block.joint_names) / 2) * math.hypot(*change[block.coordinates])
+        for block in robot._blocks
+        if block.kind == "bend"
     )
 
 

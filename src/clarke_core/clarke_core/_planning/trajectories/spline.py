@@ -74,7 +74,7 @@ def _offenders(knots: Knots, limits: Envelope, coefficients: Array) -> Array:
     """Tell which coordinates (pieces, dof) leave their leg or the workspace."""
     robot, offsets = knots.robot, hull(coefficients)
     lengths = offsets * metric(robot)
-    owners = np.hstack([limits.bends.any(axis=0), limits.extras != 0]).T
+    owners = np.asarray(limits.axes.any(axis=0)).T
     wrong = beyond_workspace(limits, coefficients, knots.points[0])
     if knots.separate and len(owners) > 1:
         wrong |= np.column_stack([leaves(lengths[..., own], SLACK) for own in owners])
@@ -89,11 +89,11 @@ def _offenders(knots: Knots, limits: Envelope, coefficients: Array) -> Array:
 def _along_the_rim(robot: Robot, states: Array) -> Array:
     """Return the rates of `states`, steered along the bend limit where they are near it."""
     rates = states[:, 1:].copy()
-    for segment, own in zip(robot.segments, robot.coordinate_slices, strict=True):
-        bend = slice(own.start, own.start + 2)
+    for block in (block for block in robot._blocks if len(block.names) > 1):
+        bend = block.coordinates
         position, velocity, acceleration = states[:, 0, bend], rates[:, 0, bend], rates[:, 1, bend]
         size = np.maximum(np.linalg.norm(position, axis=1, keepdims=True), 1e-100)
-        outward = position / size * (size > 0.95 * segment.max_bend * segment.radius)
+        outward = position / size * (size > 0.95 * block.high)
         velocity -= outward * _dot(velocity, outward)
         excess = _dot(acceleration, outward) + 1.5 * _dot(velocity, velocity) / size
         acceleration -= outward * np.maximum(excess, 0)

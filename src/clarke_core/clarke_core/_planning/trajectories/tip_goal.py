@@ -11,8 +11,8 @@ from clarke_core._models import (
     IKResult,
     Tolerance,
     as_targets,
-    search_space,
-    solve_ik,
+    is_exact,
+    solve_globally,
     solve_locally,
 )
 from clarke_core._robot import Array, Robot
@@ -48,15 +48,7 @@ def nearest_solution(
     mode, values = as_targets(target, direction)
     if values.ndim != 1:
         raise ClarkeError("target holds a batch, but a move has one target")
-    best = solve_ik(
-        robot,
-        target,
-        start,
-        direction=direction,
-        position_tolerance=tolerance.position,
-        orientation_tolerance=tolerance.orientation,
-    )
-    units = search_space(robot)[0]
+    best, units = solve_globally(robot, mode, values, start, tolerance), robot._units
     for attempt in range(_ROUNDS if best.success else 0):
         distance = float(np.linalg.norm((best.q - start) / units))
         if distance < _NEAR:
@@ -76,14 +68,10 @@ def nearest_solution(
     return best
 
 
-def is_exact(result: IKResult) -> Array:
-    return np.asarray(np.maximum(result.position_error, result.orientation_error) < EXACT.position)
-
-
 def scatter(robot: Robot, count: int) -> Array:
     """Return fixed changes of the configuration (count, dof) of one radian, in opposed pairs."""
     ways = np.random.default_rng(0).normal(size=(count // 2, robot.dof))
-    ways *= search_space(robot)[0] / np.linalg.norm(ways, axis=1, keepdims=True)
+    ways *= robot._units / np.linalg.norm(ways, axis=1, keepdims=True)
     return np.vstack([ways, -ways])
 
 

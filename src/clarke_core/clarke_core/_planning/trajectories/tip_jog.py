@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clarke_core._models import forward_kinematics, search_space, tip_jacobian
+from clarke_core._models import forward_kinematics, tip_jacobian
 from clarke_core._planning.trajectories.tip_motion import JOG_CONE, jog_velocity
 from clarke_core._robot import Array, Robot, total_length
 
@@ -54,7 +54,7 @@ class TipJog:
             return back, 0.0
         both = np.stack([rates, back], axis=1)
         speed, lean = np.linalg.norm(tip_jacobian(robot, q)[:3] @ both, axis=0)
-        swing, effort = np.linalg.norm(both / search_space(robot)[0][:, None], axis=0)
+        swing, effort = np.linalg.norm(both / robot._units[:, None], axis=0)
         share = min(1.0, _LEAN * speed / lean, _LEAN * swing / effort)
         return share * back, float(share * lean)
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models import DIRECTION, POSE, POSITION, Tolerance, as_targets, search_space
+from clarke_core._models import DIRECTION, POSE, POSITION, Tolerance, as_targets, is_exact
 from clarke_core._models.arcs import exponential, to_matrices, to_rotation_vectors
 from clarke_core._planning.trajectories.effector import Effector
-from clarke_core._planning.trajectories.tip_goal import EXACT, is_exact, scatter
+from clarke_core._planning.trajectories.tip_goal import EXACT, scatter
 from clarke_core._robot import Array, home
 
 LINE_TOLERANCE = Tolerance(1e-4, math.radians(0.1))
@@ -84,7 +84,7 @@ def follow(
     The last is within `tolerance` of `goal`, a target from `as_targets`. `pace` is the share of
     the line that the first step tries.
     """
-    units = search_space(tip.robot)[0]
+    units = tip.robot._units
     points, share, step = [start], 0.0, pace or stride
     while share < 1:
         if step < _LEAST_STEP or len(points) > _MOST_POINTS:
@@ -108,7 +108,7 @@ def _next_point(
     tip: Effector, mode: int, target: Array, tolerance: Tolerance, last: Array, stride: float
 ) -> Array | None:
     """Return a solution within `stride` of `last`: an exact one, if there is one."""
-    units, inexact = search_space(tip.robot)[0], None
+    units, inexact = tip.robot._units, None
     # In a singular pose no descent begins, so the second try is from around it.
     for count in (0, 4):
         guesses = last + stride / 4 * scatter(tip.robot, count) if count else last[None]

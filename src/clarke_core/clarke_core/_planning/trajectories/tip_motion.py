@@ -11,7 +11,7 @@ from clarke_core._models import (
     as_targets,
     block_limits,
     damped_step,
-    search_space,
+    is_exact,
     tip_jacobian,
 )
 from clarke_core._planning.trajectories.effector import Effector, Tip
@@ -19,7 +19,6 @@ from clarke_core._planning.trajectories.move import Move
 from clarke_core._planning.trajectories.tip_goal import (
     EXACT,
     GOAL_TOLERANCE,
-    is_exact,
     out_of_reach,
 )
 from clarke_core._planning.trajectories.tip_line import Line, follow
@@ -93,7 +92,7 @@ def line_move(
 
 def _check_swing(robot: Robot, points: Array, direct: Array) -> None:
     way, least = (
-        np.linalg.norm(np.diff(path, axis=0) / search_space(robot)[0], axis=1).sum()
+        np.linalg.norm(np.diff(path, axis=0) / robot._units, axis=1).sum()
         for path in (points, direct)
     )
     if way > _SWING * least + 1:
@@ -113,9 +112,9 @@ def jog_velocity(robot: Robot, q: Array, twist: ArrayLike) -> Array:
     wanted = as_finite(twist, "twist", ("vx", "vy", "vz", "wx", "wy", "wz"))
     weights = np.repeat([1 / length, float(wanted[3:].any())], 3)
     wanted = wanted * weights / max(1.0, np.abs(wanted).max() / 100)
-    units = search_space(robot)[0]
+    units = robot._units
     jacobian = tip_jacobian(robot, q) * weights[:, None] * units
-    block_limits(robot._table, q, wanted, jacobian, 0.05)
+    block_limits(robot._limits, q, wanted, jacobian, 0.05)
     step = np.empty(robot.dof)
     damped_step(jacobian, wanted, 1e-4, step)
 

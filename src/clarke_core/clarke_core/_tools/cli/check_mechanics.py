@@ -7,7 +7,6 @@ import numpy as np
 from clarke_core._models import forward_kinematics
 from clarke_core._models.rod import (
     attained_share,
-    commanded,
     survey,
     taut_pretension,
     with_pretension,
@@ -49,7 +48,7 @@ def describe_mechanics(robot: Robot) -> None:
 
 
 def _describe_home(robot: Robot) -> None:
-    state = commanded(robot, home(robot))
+    state = robot._model.shape(home(robot))
     if not state.success:
         print(f"  warning: at home, {state.reason}: check stiffness, mass and their units")
         return

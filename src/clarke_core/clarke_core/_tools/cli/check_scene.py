@@ -31,7 +31,7 @@ def describe_scene(scene: Scene, robot: Robot | None) -> None:
     if robot is None:
         print("for the robot's clearance at home: clarke check ROBOT --scene FILE")
         return
-    with compile_notice(robot.is_elastic, has_scene=True):
+    with compile_notice(has_scene=True):
         checker = Checker(robot, scene)
         nearest, flaw = checker.contact(home(robot)), checker.flaw(home(robot), "its home")
     if nearest.gap == math.inf:

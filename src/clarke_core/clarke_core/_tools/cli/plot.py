@@ -12,8 +12,8 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import Column, check_outputs, load_robot, load_scene, read_csv
 from clarke_core._models import draw
+from clarke_core._planning.plan_move import plan_move
 from clarke_core._planning.scene import Scene
-from clarke_core._planning.search import plan_move
 from clarke_core._robot import Array, Robot, as_configuration, encode, home
 from clarke_core._tools.plots import (
     Motion,
@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.workspace and arguments.scene:
         raise ClarkeError("--workspace is drawn without obstacles: leave out --scene")
     scene = load_scene(arguments.scene) if arguments.scene else None
-    with compile_notice(robot.is_elastic):
+    with compile_notice(robot._model.compiles):
         if is_animated:
             save_animation(_motion(robot, scene, arguments), scene or Scene(), arguments.out)
         elif scene or arguments.goal:

@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
     with read_in(unit):
         check_replay(robot, readings[complete], unit)
     tips = np.full((len(readings), 3), np.nan)
-    with compile_notice(robot.is_elastic):
+    with compile_notice(robot._model.compiles):
         tips[complete] = predict_tips(robot, readings[complete])
     if failed := int(np.isnan(tips[complete, 0]).sum()):
         print(f"{failed} rows are left empty, since the robot has no stable shape in them")

@@ -68,7 +68,7 @@ def _write(run: Run, folder: Path, scene: Scene | None) -> None:
         limits.acceleration,
         summary["acceleration_share"],
     )
-    if run.robot.is_elastic:
+    if run.robot._model.has_tensions:
         _print_tension(run)
     figures = dict(_FIGURES)
     if scene:

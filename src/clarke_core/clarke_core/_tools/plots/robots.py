@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core._models import Drawing, colour, disk_size, draw, forward_kinematics
-from clarke_core._models.rod import commanded
-from clarke_core._robot import Array, Robot, sample
+from clarke_core._models import Drawing, colour, disk_size, draw
+from clarke_core._robot import Array, Robot, sample_evenly
 from clarke_core._tools.plots.canvas import figure, fit_space
 
 if TYPE_CHECKING:
@@ -51,8 +50,8 @@ def robot_figure(robot: Robot, q: Array) -> Figure:
 
 
 def workspace_figure(robot: Robot) -> Figure:
-    q = sample(robot, 8000, seed=0, distribution="disk", min_bend=0, max_plane=np.pi)
-    tips = commanded(robot, q).tip if robot.is_elastic else forward_kinematics(robot, q)
+    q = sample_evenly(robot, 8000, seed=0)
+    tips = robot._model.shape(q).tip
     x, y, z = 1e3 * tips[np.isfinite(tips[:, 0, 3]), :3, 3].T
     page = figure(11, 5.5)
     space = page.add_subplot(1, 2, 1, projection="3d", title=f"{len(x)} random tip positions")

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from clarke_core._control.law import decay
 from clarke_core._control.runs import Run, actuator_rates, run_statics
-from clarke_core._models import NO_STATIONS, Drawing, draw, draw_state, on_arrays
-from clarke_core._models.rod import driven
-from clarke_core._robot import Array, Robot, actuation, encode
+from clarke_core._models import draw_shape
+from clarke_core._robot import Array, Robot, actuation
 from clarke_core._tools.plots.canvas import figure, fit_space, grid
 from clarke_core._tools.plots.robots import draw_robot
 
@@ -19,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ROWS = 8
-_Shapes = tuple[Array, Array, Callable[[int], Drawing]]  # Ticks, their tips, and a tick's drawing.
 
 
 def coordinates_figure(run: Run) -> Figure:
@@ -58,13 +55,13 @@ def joints_figure(
 def limits_figure(run: Run) -> Figure:
     robot, rates = run.robot, actuator_rates(run)
     columns = ["actuator velocity [mm/s]", "actuator acceleration [mm/s²]"]
-    page, axes = grid(_rows(robot), columns + ["tension [N]"] * robot.is_elastic)
+    page, axes = grid(_rows(robot), columns + ["tension [N]"] * robot._model.has_tensions)
     for row, own in zip(axes, actuation(robot).displacements, strict=False):
         for order, limit in enumerate((robot.limits.velocity, robot.limits.acceleration)):
             row[order].plot(run.time, 1e3 * rates[:, order, own], lw=1)
             for sign in (-1, 1):
                 row[order].axhline(1e3 * sign * limit, color="k", ls="--", lw=0.7)
-    if robot.is_elastic:
+    if robot._model.has_tensions:
         ticks, state = run_statics(run)
         for row, segment, own in zip(axes, robot.segments, robot.joint_slices, strict=False):
             row[2].plot(run.time[ticks], state.tensions[:, own][:, : segment.joints], lw=1)
@@ -72,29 +69,19 @@ def limits_figure(run: Run) -> Figure:
 
 
 def shape_figure(run: Run) -> Figure:
-    ticks, tips, drawing = _elastic_shapes(run) if run.robot.is_elastic else _ideal_shapes(run)
-    page = figure(12, 8)
+    robot, (ticks, shapes) = run.robot, run_statics(run)
+    page, tips = figure(12, 8), shapes.tip[:, :3, 3]
     drawn, points = [], [np.zeros((1, 3)), 1e3 * tips[np.isfinite(tips[:, 0])]]
     for panel, row in enumerate(np.linspace(0, len(ticks) - 1, 6).astype(int), start=1):
         title = f"{run.time[ticks[row]]:.1f} s"
         drawn.append(page.add_subplot(2, 3, panel, projection="3d", title=title))
         drawn[-1].plot(*1e3 * tips[: row + 1].T, color="0.6", lw=0.7)
         if np.isfinite(tips[row, 0]):
-            points.append(draw_robot(drawn[-1], run.robot, drawing(ticks[row])))
+            drawing = draw_shape(robot, robot._model.driven(run.actual[ticks[row]]))
+            points.append(draw_robot(drawn[-1], robot, drawing))
     for axis in drawn:
         fit_space(axis, np.vstack(points))
     return page
-
-
-def _ideal_shapes(run: Run) -> _Shapes:
-    q = encode(run.robot, run.actual)
-    tips = on_arrays("tip", run.robot, q, (4, 4), NO_STATIONS)[:, :3, 3]
-    return np.arange(len(q)), tips, lambda tick: draw(run.robot, q[tick])
-
-
-def _elastic_shapes(run: Run) -> _Shapes:
-    robot, (ticks, state) = run.robot, run_statics(run)
-    return ticks, state.tip[:, :3, 3], lambda t: draw_state(robot, driven(robot, run.actual[t]))
 
 
 def open_loop(run: Run) -> Array:

@@ -9,11 +9,10 @@ import numpy as np
 
 from clarke_core._errors import require
 from clarke_core._formats.files import FilePath, replacing
-from clarke_core._models import NO_STATIONS, draw, draw_state, on_arrays
+from clarke_core._models import draw_shape
 from clarke_core._models.arcs import base_pose
-from clarke_core._models.rod import commanded, driven
 from clarke_core._planning.scene import Scene, Thinner, drawable, obstacles_of
-from clarke_core._robot import Array, Robot, body_radius, encode, total_length
+from clarke_core._robot import Array, Robot, body_radius, total_length
 from clarke_core._tools.plots.canvas import figure
 from clarke_core._tools.plots.raster import Camera
 from clarke_core._tools.plots.solids import Solid, body_solid, joined, obstacle_solid, path_solid
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
 
 _OBLIQUE, _ABOVE = np.radians([-78, 22]), np.radians([-90, 90])  # Azimuth and elevation.
 _MOST_ITEMS = 50_000  # Points and triangles.
-_MOST_ROWS, _MOST_ELASTIC_ROWS = 5000, 600
+_MOST_ROWS, _MOST_SLOW_ROWS = 5000, 600
 _MOST_FRAMES, _FRAME_TIME = 150, 0.08  # s
 
 
@@ -46,12 +45,8 @@ class _Shots:
     def __init__(self, motion: Motion, scene: Scene) -> None:
         self._motion, robot = motion, motion.robot
         self._base, self._reach = base_pose(robot.base), total_length(robot)
-        self._rows = _spread(motion, _MOST_ELASTIC_ROWS if robot.is_elastic else _MOST_ROWS)
-        q = motion.planned[self._rows]
-        if robot.is_elastic:
-            poses = commanded(robot, q).tip
-        else:
-            poses = on_arrays("tip", robot, q, (4, 4), NO_STATIONS)
+        self._rows = _spread(motion, _MOST_ROWS if robot._model.is_instant else _MOST_SLOW_ROWS)
+        poses = robot._model.shape(motion.planned[self._rows]).tip
         self._tips = poses[:, :3, 3] @ self._base[:3, :3].T + self._base[:3, 3]
         thinned = Thinner(_MOST_ITEMS).thin(obstacles_of(scene))
         self._obstacles = [drawable(o, self._base[:3, 3], self._reach) for o in thinned]
@@ -65,13 +60,10 @@ class _Shots:
     def body(self, row: int) -> Solid:
         """It is empty where an elastic robot has no shape."""
         robot, joints, q = self._motion.robot, self._motion.joints, self._motion.planned[row]
-        if robot.is_elastic:
-            state = commanded(robot, q) if joints is None else driven(robot, joints[row])
-            if not state.success:
-                return joined([])
-            return body_solid(robot, self._base, draw_state(robot, state))
-        drawing = draw(robot, q if joints is None else encode(robot, joints[row]))
-        return body_solid(robot, self._base, drawing)
+        shape = robot._model.shape(q) if joints is None else robot._model.driven(joints[row])
+        return (
+            body_solid(robot, self._base, draw_shape(robot, shape)) if shape.success else joined([])
+        )
 
     def path(self, row: int) -> Solid:
         """Return the tip's planned way in the move of `row`: from one rest to the next."""

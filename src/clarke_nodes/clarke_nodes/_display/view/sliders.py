@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core import ClarkeError, Segment
-from clarke_core._robot import Array, ranges
+from clarke_core._robot import Array
 
 _DEGREES = math.degrees(1)
 _UNITS = {"extension": ("mm", 1e3), "twist": ("°", _DEGREES)}
@@ -58,7 +58,7 @@ class Sliders:
         self._rows = [
             _Row("bend", "°", _DEGREES, (0.0, segment.max_bend)),
             _Row("plane", "°", _DEGREES, (-math.pi, math.pi)),
-            *(_Row(name, *_UNITS[name], limits) for _, name, limits in ranges(segment)),
+            *(_Row(b.kind, *_UNITS[b.kind], (b.low, b.high)) for b in segment._blocks[1:]),
         ]
         self._values = [min(max(0.0, row.limits[0]), row.limits[1]) for row in self._rows]
         self._noisy_bend = max(_NEARLY_STRAIGHT, 5 * noise / segment.radius)

@@ -11,7 +11,8 @@ from clarke_core._estimation.calibration.elastic.problem import Problem
 from clarke_core._estimation.calibration.elastic.search import prefers_negated, search
 from clarke_core._estimation.calibration.elastic.selection import select
 from clarke_core._estimation.calibration.log import Log
-from clarke_core._models.rod import MOST_JOINTS, is_compiled, stiffness
+from clarke_core._models.jit import can_compile
+from clarke_core._models.rod import MOST_JOINTS, stiffness
 from clarke_core._robot import Array, Robot, Segment, Stiffness, heaviest, tendon_pairs
 
 
@@ -23,7 +24,7 @@ class ElasticFit:
             raise ClarkeError(
                 f"the robot has {count} joints, but an elastic one's limit is {MOST_JOINTS}"
             )
-        if not is_compiled():
+        if not can_compile():
             raise ClarkeError(
                 "an elastic fit needs numba: pip install numba, and unset CLARKE_NUMBA"
             )

@@ -4,24 +4,44 @@ import importlib
 import os
 import warnings
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
+from clarke_core._models.jit.compiling import cached_kernel
 
-def load_kernel(module: str, name: str) -> Callable[..., bool] | None:
-    """Return `kernel(name)` of a module that compiles, unless numba is absent or off."""
-    if os.environ.get("CLARKE_NUMBA") == "0" or not _numba_loads():
-        return None
-    kernel: Callable[..., bool] = importlib.import_module(module).kernel(name)
-    return kernel
+
+@cache
+def kernel(function: Callable[..., Any], formulas: str) -> Callable[..., Any]:
+    """Return `function` compiled, or else as it is.
+
+    `formulas` names the module that registers what it calls, and has their fingerprint `SOURCES`.
+    """
+    if not can_compile():
+        return uncompiled(function)
+    return cached_kernel(function, importlib.import_module(formulas).SOURCES)
+
+
+def uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    return partial(_quietly, function)
+
+
+def can_compile() -> bool:
+    """Tell whether numba loads, and CLARKE_NUMBA=0 does not turn it off."""
+    return os.environ.get("CLARKE_NUMBA") != "0" and _numba_loads()
+
+
+def _quietly(function: Callable[..., Any], *arguments: object) -> Any:
+    with np.errstate(all="ignore"):
+        return function(*arguments)
 
 
 @cache
 def _numba_loads() -> bool:
     """A numba that is installed, and fails, gets one warning."""
     try:
-        importlib.import_module("clarke_core._models.jit")
+        importlib.import_module("clarke_core._models.jit.kernel_cache")
     except Exception as error:  # A mismatch with NumPy, LLVM or coverage may raise anything.
         if not (isinstance(error, ModuleNotFoundError) and error.name == "numba"):
             warnings.warn(

@@ -6,10 +6,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._planning import trajectories as motion
 from clarke_core._planning.scene import Scene
-from clarke_core._planning.search.planner import BUDGET, Planner
-from clarke_core._planning.trajectories import GOAL_TOLERANCE, Move, Tip, as_goal, as_via, reach
+from clarke_core._planning.search import BUDGET, Planner
+from clarke_core._planning.trajectories import (
+    GOAL_TOLERANCE,
+    Move,
+    Tip,
+    as_goal,
+    as_via,
+    free_move,
+    reach,
+)
 from clarke_core._robot import Robot, as_configuration, as_duration, as_finite
 
 
@@ -37,17 +44,17 @@ def plan_move(
     search depends on `seed` alone, and gives up after `budget` [s]. `goal` may then be a tip pose
     (4, 4) or position (3,) too, the latter with a `direction`. Shape (dof,) means a configuration.
     """
+    first, points = as_configuration(robot, start, "start"), as_via(robot, via)
+    least, profile = as_duration(duration), profile or robot.profile
     if scene is None:
         if direction is not None:
             raise ClarkeError("direction is for a tip target, which needs a scene: or use solve_ik")
-        return motion.plan_move(robot, start, goal, via=via, profile=profile, duration=duration)
+        return free_move(robot, first, points, as_goal(robot, goal), profile, least)
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise ClarkeError(f"seed is {seed!r}, but it must be a whole number from 0")
     if not (isinstance(budget, Real) and float(budget) > 0):
         raise ClarkeError(f"budget is {budget!r}, but it must be a time above 0 s")
-    first, points = as_configuration(robot, start, "start"), as_via(robot, via)
-    least, shape = as_duration(duration), as_finite(goal, "goal").shape
-    options = (profile or robot.profile, int(seed), float(budget))
+    shape, options = as_finite(goal, "goal").shape, (profile, int(seed), float(budget))
     if direction is None and (shape == (robot.dof,) or shape not in ((3,), (4, 4))):
         return Planner(robot, scene, *options).to_goal(first, points, as_goal(robot, goal), least)
     solution = reach(robot, goal, points[-1] if len(points) else first, direction)

@@ -1,30 +1,32 @@
-"""The measured shape of an elastic robot, and its tensions. It has the methods of `IdealShape`."""
+"""The measured shape of a model that takes time, and its tensions. It does as `IdealShape` does."""
 
 import numpy as np
 from builtin_interfaces.msg import Time
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
-from clarke_core._models import Drawing, draw_state
+from clarke_core import ClarkeError
+from clarke_core._models import Drawing, draw, draw_shape
 from clarke_core._models.arcs import Pose, to_poses
-from clarke_core._models.rod import driven
-from clarke_core._robot import segment_edges
+from clarke_core._robot import home
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames
 
 
-class ElasticShape:
+class SolvedShape:
     """It reads the joints, not the coordinates: their common offset sets the tensions."""
 
     def __init__(self, node: RobotNode, frames: Frames) -> None:
         self._node, self._robot, self._frames = node, node.robot, frames.listen(base_only=True)
-        self._state = driven(self._robot, np.zeros(len(self._robot.joint_names)))  # Compiles.
-        self._tensions = topics.TENSIONS.publisher(node)
+        model = self._robot._model
+        self._state = model.driven(np.zeros(len(self._robot.joint_names)))  # Compiles.
+        self._tensions = topics.TENSIONS.publisher(node) if model.has_tensions else None
         self._diagnostic = Diagnostic(node)
         self._watch = node.every(1.0, self._look_for_foreign_plant)
         self.ticks = topics.SAMPLED_TICK.newest(node)
+        self._drawing = draw(self._robot.ideal, home(self._robot))
         self.stamp: Time | None = None
 
     def update(self) -> bool:
@@ -33,24 +35,29 @@ class ElasticShape:
             return False
         if len(tick.measured) != len(robot.joint_names) or not np.isfinite(tick.measured).all():
             return False
-        state = driven(robot, tick.measured, self._state)
-        if not state.success:  # Its branch has ended, so the robot snaps to another.
-            state = driven(robot, tick.measured)
-        if not state.success:
-            self._diagnostic.set(WARN, f"no shape for the measured joints: {state.reason}")
+        try:
+            state = robot._model.driven(np.array(tick.measured), self._state)
+            if not state.success:
+                raise ClarkeError(str(state.reason))
+            self._drawing = draw_shape(robot, state)
+        except ClarkeError as error:
+            self._diagnostic.set(WARN, f"no shape for the measured joints: {error}")
             return False
         self._diagnostic.set(OK, "ready")
         self.stamp, self._state = tick.header.stamp, state
-        header, effort = Header(stamp=self.stamp), state.tensions.tolist()
-        self._tensions.publish(JointState(header=header, name=robot.joint_names, effort=effort))
+        if self._tensions:
+            header, effort = Header(stamp=self.stamp), state.tensions.tolist()
+            self._tensions.publish(JointState(header=header, name=robot.joint_names, effort=effort))
         return True
 
     def ends(self) -> list[Pose]:
-        frames = self._state.frames(segment_edges(self._robot))
-        return to_poses(np.linalg.inv(frames[:-1]) @ frames[1:])
+        ends = self._drawing.frames[
+            :, -1
+        ]  # The first is in base_link, wherever its segment begins.
+        return to_poses(np.concatenate([ends[:1], np.linalg.solve(ends[:-1], ends[1:])]))
 
     def drawing(self) -> Drawing:
-        return draw_state(self._robot, self._state)
+        return self._drawing
 
     def _look_for_foreign_plant(self) -> None:
         if topics.has_foreign_plant(self._node):

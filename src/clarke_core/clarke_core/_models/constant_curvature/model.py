@@ -1,0 +1,101 @@
+"""Constant curvature as a model. A segment is one piece, which is linear in its coordinates."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._models.arcs import (
+    Pose,
+    as_stations,
+    exponential,
+    frames_along,
+    rates_along,
+    strain,
+)
+from clarke_core._models.constant_curvature.batches import NO_STATIONS, evaluate, on_arrays
+from clarke_core._models.robot_model import KinematicShape, RobotModel, Shape
+from clarke_core._robot import Array, Robot, as_configurations
+
+
+class ConstantCurvature(RobotModel):
+    name = "an ideal robot"
+    is_instant = has_kernel = True
+
+    def __init__(self, robot: Robot) -> None:
+        self._table, self._rates = _table(robot), (6, robot.dof)
+        super().__init__(robot, np.arange(len(robot.segments)), self._table[:, 0])
+
+    def frames(self, q: ArrayLike, arc_lengths: ArrayLike) -> Array:
+        stations = as_stations(self.lengths, arc_lengths)
+        order = np.lexsort(stations.T[::-1])
+        poses = evaluate("shape", self.robot, self._table, q, (len(order), 4, 4), stations[order])
+        return poses[..., np.argsort(order), :, :] if np.any(np.diff(order) < 0) else poses
+
+    def jacobian(self, q: ArrayLike, arc_lengths: ArrayLike) -> Array:
+        arcs, changes = self.arcs(as_configurations(self.robot, q)), self.body_map[1:]
+        return rates_along(arcs, changes.transpose(1, 2, 0), as_stations(self.lengths, arc_lengths))
+
+    def tips(self, q: ArrayLike) -> Array:
+        return evaluate("tip", self.robot, self._table, q, (4, 4), NO_STATIONS)
+
+    def tip_jacobians(self, q: ArrayLike) -> Array:
+        return evaluate("jacobian", self.robot, self._table, q, self._rates, NO_STATIONS)
+
+    def backbone(self, q: ArrayLike) -> Array:
+        stations = self._even_stations
+        return evaluate("shape", self.robot, self._table, q, (len(stations), 4, 4), stations)
+
+    def shape(self, q: Array) -> Shape:
+        arcs = self.arcs(q)
+        return KinematicShape(
+            self.robot, q.shape[:-1], lambda s: frames_along(arcs, as_stations(self.lengths, s))
+        )
+
+    def arcs(self, q: Array) -> Array:
+        straight, changes = self.body_map[0], self.body_map[1:].reshape(self.robot.dof, -1)
+        arcs: Array = (q @ changes).reshape(*q.shape[:-1], *straight.shape) + straight
+        return arcs
+
+    @cached_property
+    def body_map(self) -> Array:
+        q = np.eye(self.robot.dof, self.robot.dof + 1, k=1)
+        arcs = [
+            np.broadcast_arrays(*w, length) for w, length in (strain(r, q) for r in self._table)
+        ]
+        shapes = np.ascontiguousarray(np.transpose(arcs, (2, 0, 1)))
+        shapes[1:] = shapes[1:] - shapes[0]
+        return shapes
+
+    def tip_kernel(self) -> Array:
+        return self._table
+
+    @cached_property
+    def _even_stations(self) -> Array:
+        return as_stations(self.lengths, self.backbone_arc_lengths)
+
+
+def ideal_tips(robot: Robot, q: Array) -> Array:
+    """Return the tips (..., 4, 4) that constant curvature gives, unchecked and with NumPy alone."""
+    return on_arrays("tip", _table(robot), q, (4, 4), NO_STATIONS)
+
+
+def segment_ends(robot: Robot, q: Array) -> list[Pose]:
+    """Return each segment's end in the frame of the one before, on floats, for a model of arcs."""
+    ends: list[Pose] = []
+    for *turn, length in robot._model.arcs(q).tolist():
+        (w, i, j, k), (x, y, z) = exponential((turn[0], turn[1], turn[2]), length, turn[2] != 0)[0]
+        ends.append(((float(w), float(i), float(j), float(k)), (float(x), float(y), float(z))))
+    return ends
+
+
+def _table(robot: Robot) -> Array:
+    """Return the segments as numbers. `chain.py` names the columns."""
+    places = {(block.owner, block.kind): block.first for block in robot._blocks}
+    kinds = ("bend", "extension", "twist")
+    return np.array(
+        [
+            [s.length, s.radius, *(places.get((s.name, k), -1) for k in kinds)]
+            for s in robot.segments
+        ]
+    )
