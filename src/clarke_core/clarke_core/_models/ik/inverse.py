@@ -13,8 +13,7 @@ from clarke_core._models.jit import can_compile, in_threads, kernel, uncompiled
 from clarke_core._models.robot_model import NoShapeError
 from clarke_core._robot import Array, Robot, longest_lengths, sample
 
-_RESTARTS = 1000
-_SLOW_RESTARTS = 100  # Without numba, or unless the model is instant, each can take milliseconds.
+_RESTARTS, _SLOW_RESTARTS, _FEWEST_RESTARTS = 1000, 100, 10
 _NOWHERE = (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1e12)
 
 
@@ -83,7 +82,8 @@ def _search(
     errors, (reach, seeds) = np.empty((len(q), 2)), _search_space(robot)
     has_kernel = model.has_kernel and not through
     is_compiled = has_kernel and can_compile()
-    seeds = seeds[: attempts if is_compiled and model.is_instant else min(attempts, _SLOW_RESTARTS)]
+    if not (is_compiled and model.is_instant):
+        attempts = min(attempts, _slow_restarts(robot))
     solve = kernel(solver.solve_rows, f"{__package__}.compiled") if has_kernel else _solve_plainly
 
     def by_frames(q: Array) -> tuple[Array, Array]:
@@ -92,7 +92,7 @@ def _search(
 
     def work(part: slice) -> bool:
         kinematics: Any = model.tip_kernel() if has_kernel else partial(_fill, by_frames)
-        problem = (kinematics, robot._limits, robot._units, reach, seeds, mode, rivals)
+        problem = (kinematics, robot._limits, robot._units, reach, seeds[:attempts], mode, rivals)
         return bool(solve(*problem, rows[part], q[part], errors[part]))
 
     in_threads(work, len(q), grain=16 if is_compiled else len(q) + 1)
@@ -102,6 +102,14 @@ def _search(
 
 
 _solve_plainly = uncompiled(solver.solve_rows)
+
+
+def _slow_restarts(robot: Robot) -> int:
+    """Return how many restarts are made where each takes milliseconds.
+
+    The more segments, the dearer is each, and the fewer descents end in a local minimum.
+    """
+    return max(_FEWEST_RESTARTS, _SLOW_RESTARTS * 4**2 // max(len(robot.segments), 4) ** 2)
 
 
 def _fill(

@@ -181,17 +181,17 @@ def solve(problem: Problem, seeds: Array, rivals: bool, q: Array, out: Array) ->
     start, guess, error = q.copy(), q.copy(), np.empty(len(target) - 3)
     too_far = target[0] ** 2 + target[1] ** 2 + target[2] ** 2 > (reach + TOLERANCE) ** 2
     best, nearest, found = math.inf, math.inf, 0
-    for attempt in range(min(8, len(seeds)) if too_far else len(seeds)):
+    for attempt in range(len(seeds)):
         # The first attempts stay near the start.
         spread = min(attempt / 8, 1.0) if rivals else min(attempt, 1.0)
         for k in range(len(q)):
             guess[k] = start[k] + spread * (seeds[attempt, k] - start[k])
         cost = descend(problem, guess, error, 200, 0.1)
+        distance = 0.0
+        for k in range(len(q)):
+            distance += ((guess[k] - start[k]) / units[k]) ** 2
         if max(misses(error, reach)) < TOLERANCE:
             found += 1
-            distance = 0.0
-            for k in range(len(q)):
-                distance += ((guess[k] - start[k]) / units[k]) ** 2
             better, nearest = distance < nearest, min(distance, nearest)
         else:
             better, best = found == 0 and cost < best, min(cost, best)
@@ -199,6 +199,9 @@ def solve(problem: Problem, seeds: Array, rivals: bool, q: Array, out: Array) ->
             for k in range(len(q)):
                 q[k] = guess[k]
         if found and (attempt == 0 or not rivals or found == _RIVALS or attempt > 64):
+            break
+        # Beyond reach, a few attempts will do. One that cannot leave the start does not count.
+        if too_far and attempt >= min(7, len(seeds) // 14) and distance > 0:
             break
     cost, is_within = polish(problem, q, error)
     out[0], out[1] = misses(error, reach)

@@ -63,9 +63,9 @@ def settle_unloaded(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> bool:
             shape.rest[p, 2 + i] = pieces[p, REST + 2 + i] + commanded
     for i in range(len(rod.joints)):
         pull.gaps[i], pull.taut[i] = joints[int(rod.joints[i, PLACE])], 1.0
-    take_up(rod.holes, sums, pull.gaps)
+    take_up(rod, sums, pull.gaps)
     is_solved = tighten(rod.joints, rod.coupling, pull) >= 0
-    exert(rod.holes, pull.tensions, pull.forces)
+    exert(rod, pull.tensions, pull.forces)
     for p in range(len(pieces)):
         for i in range(4):
             force = pull.forces[4 * int(pieces[p, SEGMENT]) + i] * (i != 2)
@@ -113,12 +113,15 @@ def newton_step(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> int:
     """Fill `step` and the tensions. Return how many unstable modes the joints hold, or -1."""
     pieces, responses, count = rod.pieces, shape.responses, len(pull.forces)
     for force in range(count + 1):
-        if force < count:
-            for p in range(len(pieces)):
-                for i in range(4):
-                    acts = 4 * int(pieces[p, SEGMENT]) + i == force
-                    responses[force, p, i] = acts * pieces[p, COMPLIANCE + i] * shape.slopes[p, i]
-        respond(shape.blocks, responses[force])
+        i, gives = force % 4, force == count
+        for p in range(len(pieces) if force < count else 0):
+            for k in range(4):
+                responses[force, p, k] = 0.0
+            if pieces[p, SEGMENT] == force // 4:
+                responses[force, p, i] = pieces[p, COMPLIANCE + i] * shape.slopes[p, i]
+                gives |= responses[force, p, i] != 0
+        if gives:
+            respond(shape.blocks, responses[force])
         add_up(pieces, shape.slopes, responses[force], pull.sums[force])
     sums = pull.sums[count]
     for p in range(len(pieces)):
@@ -129,10 +132,10 @@ def newton_step(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> int:
         sums[k + 3] += z[p, 3] - rest[p, 3]
     for i in range(len(rod.joints)):
         pull.gaps[i] = joints[int(rod.joints[i, PLACE])]
-    take_up(rod.holes, sums, pull.gaps)
-    couple(rod.holes, pull)
+    take_up(rod, sums, pull.gaps)
+    couple(rod, pull)
     held = tighten(rod.joints, pull.coupling, pull)
-    exert(rod.holes, pull.tensions, pull.forces)
+    exert(rod, pull.tensions, pull.forces)
     combine(responses, pull.forces, shape.step)
     return held
 
@@ -150,10 +153,12 @@ def add_up(pieces: Array, slopes: Array, change: Array, sums: Array) -> None:
 def combine(responses: Array, forces: Array, step: Array) -> None:
     for p in range(len(step)):
         for i in range(4):
-            total = responses[len(forces), p, i]
-            for force in range(len(forces)):
-                total += forces[force] * responses[force, p, i]
-            step[p, i] = total
+            step[p, i] = responses[len(forces), p, i]
+    for force in range(len(forces)):
+        scale = forces[force]
+        for p in range(len(step)):
+            for i in range(4):
+                step[p, i] += scale * responses[force, p, i]
 
 
 def flaw(rod: Rod, shape: Shape) -> int:

@@ -15,8 +15,8 @@ from clarke_core._robot import Array, Robot, Segment, Stiffness, decode, pretens
 
 # Columns of `pieces`. COMPLIANCE and REST have one for each strain.
 SEGMENT, SHARE, MIDDLE_MASS, END_MASS, COMPLIANCE, REST = 0, 1, 2, 3, 4, 8
-# Columns of `joints`. PLACE is in a joint vector.
-GIVE, PULLS_ONLY, PLACE = range(3)
+# Columns of `joints`. PLACE is in a joint vector. Its `holes` are zero but from BEGIN to END.
+GIVE, PULLS_ONLY, PLACE, BEGIN, END = range(5)
 
 MOST_JOINTS = 256  # The time of a solve grows with their cube.
 _PIECES, _FEWEST_PIECES = 24, 8  # By default: of the robot, and of a segment.
@@ -25,7 +25,7 @@ _PIECES, _FEWEST_PIECES = 24, 8  # By default: of the robot, and of a segment.
 class Rod(NamedTuple):
     pieces: Array  # (pieces, 12)
     table: Array  # The pieces as the segments of an ideal robot, whose configuration is `arcs`.
-    joints: Array  # (joints, 3), without extension and twist.
+    joints: Array  # (joints, 5), without extension and twist.
     holes: Array  # (joints, sums): the length that a joint takes up.
     coupling: Array  # (joints, joints): what each gives way by each tension, under no load.
     extras: Array  # (segments, 2): the places of twist and extension in a joint vector, or -1.
@@ -119,12 +119,12 @@ def _joints(robot: Robot) -> tuple[Array, Array]:
     joints, holes = [], []
     for index, (segment, own) in enumerate(zip(robot.segments, robot.joint_slices, strict=True)):
         x, y = segment.radius * segment._decoder.T
-        passes = np.zeros(len(robot.segments))
-        passes[0 if robot.routing == "coupled" else index : index + 1] = 1
+        passes, first = np.zeros(len(robot.segments)), 0 if robot.routing == "coupled" else index
+        passes[first : index + 1] = 1
         hole = np.column_stack([-y, x, -(x * x + y * y), -np.ones(segment.joints)])
         holes.append((hole[:, None] * passes[:, None]).reshape(segment.joints, -1))
         for i, spring in enumerate(stiffness(segment).joints):
-            joints.append((1 / spring, not segment.push, own.start + i))
+            joints.append((1 / spring, not segment.push, own.start + i, 4 * first, 4 * index + 4))
     return np.array(joints, dtype=float), np.vstack(holes)
 
 

@@ -4,7 +4,7 @@ A taut joint stretches by its gap, less what the backbone gives. One that would 
 loose, unless it can push. That is a linear complementarity problem.
 """
 
-from clarke_core._models.rod.tables import GIVE, PULLS_ONLY
+from clarke_core._models.rod.tables import BEGIN, END, GIVE, PULLS_ONLY, Rod
 from clarke_core._models.rod.work import Pull
 from clarke_core._robot import Array
 
@@ -85,30 +85,43 @@ def substitute(factors: Array, taut: Array, gaps: Array, tensions: Array) -> Non
             tensions[i] = total / factors[i, i]
 
 
-def take_up(holes: Array, sums: Array, gaps: Array) -> None:
+def take_up(rod: Rod, sums: Array, gaps: Array) -> None:
     """Shorten the gaps by what the sums take up."""
+    holes, joints = rod.holes, rod.joints
     for i in range(len(holes)):
-        for k in range(len(sums)):
-            gaps[i] -= holes[i, k] * sums[k]
+        total = gaps[i]
+        for k in range(int(joints[i, BEGIN]), int(joints[i, END])):
+            total -= holes[i, k] * sums[k]
+        gaps[i] = total
 
 
-def exert(holes: Array, tensions: Array, forces: Array) -> None:
+def exert(rod: Rod, tensions: Array, forces: Array) -> None:
+    holes, joints = rod.holes, rod.joints
     for k in range(len(forces)):
-        total = 0.0
-        for i in range(len(holes)):
-            total += holes[i, k] * tensions[i]
-        forces[k] = total
+        forces[k] = 0.0
+    for i in range(len(holes)):
+        for k in range(int(joints[i, BEGIN]), int(joints[i, END])):
+            forces[k] += holes[i, k] * tensions[i]
 
 
-def couple(holes: Array, pull: Pull) -> None:
+def couple(rod: Rod, pull: Pull) -> None:
     """Fill `coupling` from the sums' response to each force."""
-    count, size = holes.shape
-    for j in range(count):
-        for i in range(count):
-            pull.coupling[i, j] = 0.0
-        for k in range(size):
-            moved = 0.0
-            for force in range(size):
-                moved += pull.sums[force, k] * holes[j, force]
-            for i in range(count):
-                pull.coupling[i, j] += holes[i, k] * moved
+    holes, joints, sums, moved, coupling = (
+        rod.holes,
+        rod.joints,
+        pull.sums,
+        pull.moved,
+        pull.coupling,
+    )
+    for j in range(len(holes)):
+        for k in range(len(moved)):
+            moved[k] = 0.0
+        for force in range(int(joints[j, BEGIN]), int(joints[j, END])):
+            hole = holes[j, force]
+            for k in range(len(moved)):
+                moved[k] += sums[force, k] * hole
+        for i in range(len(holes)):
+            total = 0.0
+            for k in range(int(joints[i, BEGIN]), int(joints[i, END])):
+                total += holes[i, k] * moved[k]
+            coupling[i, j] = total

@@ -27,6 +27,7 @@ class Pull(NamedTuple):
     factors: Array  # (joints, joints): LU of the taut joints' equations.
     sums: Array  # (sums + 1, sums): their change by each force, and their value under none.
     forces: Array  # (sums,): of the joints on the sums.
+    moved: Array  # (sums,): their change by one joint's tension.
 
 
 class Output(NamedTuple):
@@ -44,10 +45,19 @@ def new_work(rod: Rod) -> Work:
     flat, vectors = np.zeros((6, pieces, 4)), np.zeros((3, joints))
     squares, arcs = np.zeros((2, joints, joints)), np.zeros((2, 4 * pieces))
     blocks, responses = np.zeros((pieces, 7, 13)), np.zeros((sums + 1, pieces, 4))
-    changes, forces = np.zeros((sums + 1, sums)), np.zeros(sums)
+    changes, forces = np.zeros((sums + 1, sums)), np.zeros((2, sums))
     bends, jacobian = np.zeros((2, sums // 2)), np.zeros((6, 4 * pieces))
     return (
         Shape(flat[0], flat[1], flat[2], flat[3], flat[4], flat[5], blocks, responses),
-        Pull(vectors[0], vectors[1], vectors[2], squares[0], squares[1], changes, forces),
+        Pull(
+            vectors[0],
+            vectors[1],
+            vectors[2],
+            squares[0],
+            squares[1],
+            changes,
+            forces[0],
+            forces[1],
+        ),
         Output(np.zeros(len(rod.command)), arcs, bends, jacobian),
     )

@@ -25,6 +25,7 @@ _NO_MARGIN = -math.inf  # For the kernels: leave the limits as they are.
 _SETTLED = 1e-6  # m by which a move may end deeper in a contact, as bounds vary that much.
 _MOUNT_ROOM = 1.15  # Of the body radius and the margin, so that the first free cell can bend.
 _LOCATED = 1e-3  # Of a piece.
+_GLANCES = np.append(0, np.linspace(0.3, 0.7, 7))  # Of a move, which is fastest in its middle.
 
 
 def clearance(robot: Robot, q: ArrayLike, scene: Scene) -> Array:
@@ -127,6 +128,14 @@ class Checker:
         if (self.work.gaps[0] < np.minimum(begun - _SETTLED, floor)).any():
             return Obstruction(0.0, move.duration)
         return None
+
+    def is_clear(self, move: Move) -> bool:
+        """Tell whether there is no `obstruction`. Where samples are dear, a few are tried first."""
+        if self._kept.allowance:
+            first, *others = self.clearance(move.position(_GLANCES * move.duration))
+            if first >= self.floor > min(others):
+                return False
+        return self.obstruction(move) is None
 
     def explain(self, move: Move, obstruction: Obstruction) -> str:
         """Return what the move would run into."""

@@ -84,7 +84,7 @@ class Planner:
     def _free(self, start: Array, via: Array, goal: Array, least: float = 0.0) -> Move | None:
         """Return the move that no scene would change, if it is clear."""
         move = free_move(self._robot, start, via, goal, self._profile, least)
-        return None if self.checker.obstruction(move) else move
+        return move if self.checker.is_clear(move) else None
 
     def _search(self, start: Array, goals: Array, patience: float = np.inf) -> Move | None:
         free = self._escape(start)
@@ -108,7 +108,7 @@ class Planner:
             places.append(clamp(robot, start + size * ways))
         for batch in places[1:]:
             for place in batch[checker.clearance(batch) > checker.least + 1e-4]:
-                if not checker.obstruction(straight_move(robot, start, place, "polynomial")):
+                if checker.is_clear(straight_move(robot, start, place, "polynomial")):
                     return np.asarray(place)
         contact = checker.describe(start)
         raise ClarkeError(
