@@ -29,7 +29,7 @@ def among_spheres(robot: Robot, rng: np.random.Generator) -> Problem:
 
     while True:
         corners = 0.9 * c.sample(robot, 3, rng)
-        ways = np.linspace(corners[:-1], corners[1:], 40), np.linspace(*corners[::2], 20)
+        ways = np.linspace(corners[:-1], corners[1:], 40), np.linspace(corners[0], corners[2], 20)
         free, direct = (in_world(c.backbone(robot, q)[..., :3, 3].reshape(-1, 3)) for q in ways)
         spheres: list[dict[str, Any]] = []
         for attempt in range(1000):

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -7,8 +8,8 @@ from numpy.testing import assert_allclose
 EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
-def output(lab, name):
-    process = lab.python(str(EXAMPLES / f"{name}.py"), ros=False)
+def output(lab, name, *arguments):
+    process = lab.python(str(EXAMPLES / f"{name}.py"), *arguments, ros=False)
     assert process.wait(300) == 0
     return process.output()
 
@@ -46,6 +47,19 @@ def test_the_circle(lab):
     up(lab, "four_segment")
     assert "the tip is at" in output(lab, "5_circle")
     assert_allclose(lab.client().state().tip[:3, 3], [0.08, 0, 0.26], atol=0.01)
+
+
+def test_a_learned_model_drives_the_robot_that_was_logged(lab):
+    def millimetres(*arguments):
+        return [
+            float(n) for n in re.findall(r"([\d.]+) mm", output(lab, "9_own_model", *arguments))
+        ]
+
+    by_file, by_network = millimetres("fit")
+    assert by_file > 20 and by_network < 2
+    (lab.folder / "examples").symlink_to(EXAMPLES)
+    up(lab, "tracked_arm", "--model", "examples.9_own_model:make")
+    assert millimetres("drive")[0] < 3
 
 
 def test_the_hardware_path(lab):

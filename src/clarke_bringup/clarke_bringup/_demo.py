@@ -12,6 +12,7 @@ from clarke_bringup._recorder import Recorder
 from clarke_bringup._runner import add_graph_options, graph_options, start_graph
 from clarke_core import ClarkeError
 from clarke_core._formats.files import read_scene
+from clarke_core._models import with_named_model
 from clarke_core._tools.cli import add_run_options, check_folder, report
 from clarke_core._tools.shell import Parser, Progress, report_errors
 from clarke_nodes._ros.running import spin
@@ -63,4 +64,5 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         spin([recorder, *graph.nodes], done)
     progress.clear()
     run = recorder.recording.finish(recorder.hold if recorder.is_done else "interrupted")
+    run = replace(run, robot=with_named_model(run.robot, options.model))
     return report(run, arguments.out, scene)

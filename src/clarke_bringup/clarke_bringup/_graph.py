@@ -49,6 +49,7 @@ class Options:
     world_frame: str = WORLD
     rviz: bool = False
     ros2_control: bool = False  # The launch file starts the controller manager.
+    model: str = ""  # A lab's own, as package.module:make.
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
         load_mapping(options.teleop)
     scene = ("scene",) if options.scene else ()
     frames = ("frame_prefix", "world_frame", "mounted")  # Of each node that reads or sends TF.
+    shape = (*frames, "model")  # Of each that asks where the robot is.
     nodes: list[NodeSpec] = []
 
     def add(
@@ -117,7 +119,12 @@ def build_graph(options: Options) -> list[NodeSpec]:
         add("encoder", segment=segment.name)
         add("decoder", segment=segment.name)
     add("coordinator", "hardware", "lockstep", "planner", "moves", *frames[:2], *scene)
-    add("fk_publisher", "description", *frames, alone=not robot._model.is_instant)
+    add(
+        "fk_publisher",
+        "description",
+        *shape,
+        alone=bool(options.model) or not robot._model.is_instant,
+    )
     if not (options.hardware and robot.hardware):
         followers: dict[str, Any] = {"followers": ",".join(trackers)} if trackers else {}
         add("simulator", "seed", "lockstep", "clock", **followers)
@@ -128,21 +135,21 @@ def build_graph(options: Options) -> list[NodeSpec]:
         if options.mock:
             add("mock_driver", "actuator_prefix")
     if "simulated_tracker" in trackers:
-        add("simulated_tracker", "truth", "physics", "seed", "lockstep", *frames, alone=True)
+        add("simulated_tracker", "truth", "physics", "seed", "lockstep", *shape, alone=True)
     if "tracker" in trackers:
-        add("tracker", "lockstep", *frames, alone=True)
+        add("tracker", "lockstep", *shape, alone=True)
     if scene:
-        add("scene", "scene", *frames, alone=True)
+        add("scene", "scene", *shape, alone=True)
     if options.rviz or (scene and (options.kinematics or options.view)):
-        add("scene_display", *scene, *frames, alone=True)
+        add("scene_display", *scene, *shape, alone=True)
     if scene or options.kinematics:
-        add("kinematics", *frames, *scene, alone=True)
+        add("kinematics", *shape, *scene, alone=True)
     if options.teleop:
         add("teleop", "frame_prefix", alone=True, mapping=options.teleop)
     if options.rviz:
-        add("tip_handle", *frames, alone=True)
+        add("tip_handle", *shape, alone=True)
     if options.view:
-        add("viewer", *frames, *scene, alone=True, host=options.view_host, port=options.view_port)
+        add("viewer", *shape, *scene, alone=True, host=options.view_host, port=options.view_port)
     return nodes
 
 

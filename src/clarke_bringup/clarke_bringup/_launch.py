@@ -28,13 +28,16 @@ from clarke_bringup._graph import (
 from clarke_bringup._network import describe_network, network_warnings
 from clarke_bringup._ros2_control import driver_topics, ros2_control_actions
 from clarke_bringup._rviz import rviz_actions
-from clarke_core import ClarkeError
+from clarke_core import ClarkeError, backbone, load_robot
+from clarke_core._models import with_named_model
+from clarke_core._robot import home
 from clarke_nodes._ros.errors import check_domain, refusals
 from clarke_nodes._ros.transport import static_peers
 
 _SHARED = {
     "robot": (None, "A robot file, or the name of a shipped one."),
     "scene": ("", "Obstacles to keep clear of: a scene file, or the name of a shipped one."),
+    "model": ("", "A model of your own, as package.module:make."),
     "namespace": ("", "Namespace of every node."),
     "frame_prefix": ("", "Goes before every TF frame, such as left/."),
     "world_frame": (Options.world_frame, "The fixed frame on TF, of scenes and trackers."),
@@ -165,6 +168,9 @@ def _check(values: dict[str, Any], graph: list[NodeSpec]) -> None:
         for name in ("driver_states", "driver_commands") if values["hardware"] else ():
             validate_topic_name(values[name])
     check_view(graph)
+    if values["model"]:
+        robot = with_named_model(load_robot(values["robot"]), values["model"])
+        backbone(robot, home(robot))
 
 
 def _chosen(parameters: Mapping[str, object]) -> dict[str, Any]:

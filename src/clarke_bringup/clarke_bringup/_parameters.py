@@ -16,6 +16,7 @@ _SHAPING = {
     "generator": "use clarke up --without generator",
     "planner": "clarke demo has planners, and clarke up has none",
     "scene": "use --scene",
+    "model": "use --model",
     "truth": "use --truth",
     "physics": "use --physics",
     "followers": "it follows from the robot file, --truth and --physics",

@@ -38,6 +38,12 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
         help="obstacles to keep clear of: a scene file, or a shipped one's name; alone: shelf",
     )
     parser.add_argument(
+        "--model",
+        default="",
+        metavar="MODULE:MAKE",
+        help="a model of your own, which that function makes for the robot",
+    )
+    parser.add_argument(
         "--truth",
         metavar="FILE",
         help="the robot that a simulated tracker sees; default: --robot",
@@ -62,6 +68,7 @@ def graph_options(arguments: argparse.Namespace) -> Options:
         scene=find_scene(arguments.scene) if arguments.scene else "",
         truth=find_robot(arguments.truth) if arguments.truth else "",
         physics=arguments.physics,
+        model=arguments.model,
         view=arguments.view,
         view_host=arguments.host,
         view_port=arguments.port,
@@ -111,20 +118,25 @@ def start_graph(
         taken = {name for node in graph.nodes for name in node.get_parameters_by_prefix("")}
 
         # Only a node can judge its own parameters, or its port. And the solvers compile the
-        # mechanics and the collision checks for all, before the loop runs. The others need no
-        # waiting for.
-        is_elastic = any(s.alone and s.executable == "fk_publisher" for s in specs)
-        kinds = ("fk_publisher", "simulated_tracker", *["kinematics"] * is_elastic)
-        solvers = [s for s in specs if s.alone and (s.executable in kinds or _has_scene(s))]
-        unjudged = [s for s in specs if s.alone and given[s.name].keys() - s.parameters.keys()]
-        plants = [spec for spec in specs if spec.executable == "dynamixel"]
-        awaited = solvers + [spec for spec in unjudged if spec not in solvers + plants] + plants
-        for spec in awaited + [s for s in specs if s.alone and s not in awaited]:
-            if not signals:
-                graph.children.append(child := Child(spec, ros_arguments))
-                with compile_notice(spec in solvers, _has_scene(spec)):
-                    names = child.wait(lambda: signals) if spec in awaited else spec.parameters
-                taken.update(names)
+        # mechanics and the collision checks before the loop runs: side by side, and each kernel
+        # once. A plant starts after them. The others need no waiting for.
+        apart = [spec for spec in specs if spec.alone]
+        is_solved = any(spec.executable == "fk_publisher" for spec in apart)
+        kinds = ("fk_publisher", "simulated_tracker", *["kinematics"] * is_solved)
+        solvers = [s for s in apart if s.executable in kinds or _has_scene(s)]
+        plants = [spec for spec in apart if spec.executable == "dynamixel"]
+        unjudged = [s for s in apart if given[s.name].keys() - s.parameters.keys()]
+        first = [spec for spec in apart if spec in solvers + unjudged and spec not in plants]
+        others = [spec for spec in apart if spec not in first + plants]
+        for group in (first, plants, others):
+            children = [] if signals else [Child(spec, ros_arguments) for spec in group]
+            graph.children.extend(children)
+            with compile_notice(group is first and bool(solvers), any(map(_has_scene, group))):
+                for child in children:
+                    is_awaited = group is not others
+                    taken.update(
+                        child.wait(lambda: signals) if is_awaited else child.spec.parameters
+                    )
         if signals:
             raise SystemExit(INTERRUPTED)
         for name in sorted({name for values in given.values() for name in values} - taken):

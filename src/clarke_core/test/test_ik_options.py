@@ -5,10 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 from own_models import sagging
 from scipy.optimize import minimize
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 import clarke_core as c
 from clarke_core import ClarkeError
+from clarke_core._planning.trajectories import GOAL_TOLERANCE, Tip, even_path, plan_tip_path
 
 SEGMENT = {"length": 0.1, "joints": 3, "radius": 0.008}
 EXTRAS = {"extension": [-0.02, 0.03], "twist": [-1, 1], "radius": 0.005}
@@ -137,6 +139,38 @@ def test_a_preferred_configuration_that_solves_is_returned_whatever_the_start():
     result = c.solve_ik(IDEAL, c.forward_kinematics(IDEAL, q)[:, :3, 3], q[0], prefer=q)
     assert result.success.shape == (5,)
     assert_allclose(result.q, q, atol=1e-7)
+
+
+def test_a_path_of_preferred_solutions_keeps_to_one_branch():
+    angles = np.linspace(0, 4 * np.pi, 120)
+    path = [np.array([0.008, 0, -0.012, 0.004, 0.01, -0.006])]
+    centre = c.forward_kinematics(IDEAL, path[0])[:3, 3] - [0.02, 0, 0]
+    for point in centre + 0.02 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles]):
+        result = c.solve_ik(IDEAL, point, prefer=path[-1])
+        assert result.success
+        path.append(result.q)
+    assert way(IDEAL, np.array(path[1:]), np.array(path[:-1])).max() < 0.05
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_tip_keeps_to_its_path_or_the_path_is_refused(seed):
+    """With so much bend, a point has solutions that no motion along the path connects."""
+    robot = c.load_robot({"segments": [SEGMENT | {"max_bend": 4.0}] * 2})
+    corners = c.sample(robot, 3, seed)
+    points, times = even_path(c.forward_kinematics(robot, corners)[:, :3, 3], 0.05)
+    try:
+        move, _ = plan_tip_path(Tip(robot), corners[0], points, times, GOAL_TOLERANCE, False)
+    except ClarkeError as error:
+        assert "without a jump" in str(error) or "leaves the workspace" in str(error)
+        return
+    tips = c.forward_kinematics(robot, move.position(np.linspace(0, move.duration, 3000)))[:, :3, 3]
+    line = np.linspace(points[:-1], points[1:], 1000).reshape(-1, 3)
+    assert KDTree(line).query(tips)[0].max() < 2e-3
+
+
+def test_a_long_elastic_robot_leaves_the_straight_start_for_a_target_behind_it():
+    robot = c.load_robot({"segments": [SEGMENT | ELASTIC] * 16})
+    assert c.solve_ik(robot, [0, 0, -2]).position_error < 0.7
 
 
 def test_all_options_go_together_with_a_scene():

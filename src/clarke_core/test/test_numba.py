@@ -99,3 +99,36 @@ def test_the_kinematics_run_on_an_emptied_cache(tmp_path):
         path.write_bytes(b"")
     assert poses(tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) == ""
     assert files and all(path.stat().st_size for path in files)
+
+
+SLOW = """
+import pathlib, time, numba
+from numba.core import event
+from clarke_core._models.jit.kernel_cache import cache_on_disk
+
+class Slowly(event.Listener):
+    def on_start(self, _):
+        print("compiles")
+        while len(list(pathlib.Path().glob("*.began"))) < 2:
+            time.sleep(0.01)
+        time.sleep(0.3)
+    def on_end(self, _): pass
+
+def double(value):
+    return 2 * value
+
+kernel = numba.njit(double)
+cache_on_disk(kernel)
+event.register("numba:compile", Slowly())
+pathlib.Path(f"{id(kernel)}.{time.time_ns()}.began").touch()
+assert kernel(21) == 42
+"""
+
+
+def test_two_programs_at_once_compile_a_kernel_once(tmp_path):
+    pytest.importorskip("numba")
+    (tmp_path / "slow.py").write_text(SLOW)
+    command = [sys.executable, "slow.py"]
+    both = [subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) for _ in range(2)]
+    assert sorted(process.communicate()[0] for process in both) == [b"", b"compiles\n"]
+    assert [process.returncode for process in both] == [0, 0]

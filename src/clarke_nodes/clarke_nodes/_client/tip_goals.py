@@ -1,7 +1,7 @@
 """Tip goals with tolerances of their own.
 
 The action has no field for those, and changing the kinematics node's parameters would change the
-goals of others. So the client solves such a goal itself, on the robot file that the node has read.
+goals of others. So the client has the node find the nearest goal that can be reached exactly.
 """
 
 from dataclasses import dataclass, replace
@@ -12,16 +12,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from clarke_core import ClarkeError, Robot, load_robot
-from clarke_core._control.tracking import Marker
 from clarke_core._models import Tolerance
-from clarke_core._planning.trajectories import Effector, Tip, out_of_reach
-from clarke_core._robot import Array, Base
+from clarke_core._robot import Array
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import Locate
 from clarke_nodes._client.link import Link, Steps
-from clarke_nodes._ros.frames import WORLD
-from clarke_nodes._ros.messages import pose_message, read_target
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,23 +64,20 @@ def solved_goal(
 ) -> Steps[Move.Goal]:
     """Return a goal that can be reached exactly. `tolerances` replace those of the setting."""
     setting, asked = (yield from read_setting(link)), tip_goal(tip, straight, frame)
-    found = yield from link.locate(Locate.Request(tip=asked.tip, trajectory=asked.trajectory))
-    if not found.success:
-        raise ClarkeError(f"move refused: {found.message}")
-    frame, base = (
-        found.trajectory.header.frame_id,
-        Base(tuple(found.position), tuple(found.rotation)),
+    tolerance = replace(setting.tolerance, **tolerances)
+    request = Locate.Request(
+        tip=asked.tip,
+        trajectory=asked.trajectory,
+        start=setting.start.tolist(),
+        position_tolerance=float(tolerance.position),
+        orientation_tolerance=float(tolerance.orientation),
     )
-    robot, tolerance = replace(setting.robot, base=base), replace(setting.tolerance, **tolerances)
-    effector: Effector = Marker(robot) if frame == WORLD else Tip(robot)
-    target, direction = read_target(found.tip[0])
-    result = effector.nearest(target, setting.start, direction, tolerance)
-    if not result.success:
-        raise ClarkeError(f"move refused: {out_of_reach(result, tolerance)}")
+    if not (found := (yield from link.locate(request))).success:
+        raise ClarkeError(f"move refused: {found.message}")
+    frame = found.trajectory.header.frame_id
     if not (straight or frame or setting.has_scene):  # Among obstacles, the node must choose.
-        return Move.Goal(q=result.q.tolist())
-    end = TipTarget(match=tip.match, pose=pose_message(effector.poses(result.q)))
-    return tip_goal(end, straight, frame)
+        return Move.Goal(q=found.q)
+    return tip_goal(found.tip[0], straight, frame)
 
 
 @lru_cache(maxsize=4)

@@ -24,6 +24,8 @@ from clarke_nodes._ros.tf.frames import Frames
 class FKPublisher(RobotNode):
     """An ideal robot's shares the loop's process, so it works only for topics that are read."""
 
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("fk_publisher", **options)
         frames = Frames.declare(self)

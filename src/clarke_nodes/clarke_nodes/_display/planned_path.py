@@ -1,11 +1,12 @@
 """The way of the tip in the coordinator's newest move."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core import Move, Robot
+from clarke_core import ClarkeError, Move, Robot
 from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
@@ -19,7 +20,7 @@ _MOST_SAMPLES, _MOST_SLOW_SAMPLES = 1000, 100
 
 @dataclass(frozen=True, eq=False)
 class PlannedPath:
-    pairs: Array  # (n, 2, 3): lines in base_link, with gaps where an elastic robot has no shape.
+    pairs: Array  # (n, 2, 3): lines in base_link, with gaps where the robot has no shape.
     goal: Array
 
 
@@ -27,7 +28,9 @@ def planned_path(robot: Robot, move: Move) -> PlannedPath:
     most = _MOST_SAMPLES if robot._model.is_instant else _MOST_SLOW_SAMPLES
     count = min(_SAMPLES + _SAMPLES_OF_A_PIECE * len(move._times), most)
     q = move.position(np.linspace(0, move.duration, count))
-    tips = robot._model.shape(q).tip[:, :3, 3]
+    tips = np.full((count, 3), np.nan)
+    with suppress(ClarkeError):  # A lab's own model may fail.
+        tips = robot._model.shape(q).tip[:, :3, 3]
     pairs = np.stack([tips[:-1], tips[1:]], axis=1)
     is_drawn = np.isfinite(pairs).all(axis=(1, 2)) & (tips[:-1] != tips[1:]).any(axis=1)
     return PlannedPath(pairs[is_drawn], move.goal)

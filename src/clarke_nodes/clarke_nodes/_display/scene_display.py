@@ -16,6 +16,8 @@ _RATE = 10
 class SceneDisplay(RobotNode):
     """It shows the scene node's scene, and not the file: what is seen is what is checked."""
 
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("scene_display", **options)
         declare_scene(self)

@@ -8,7 +8,7 @@ from std_msgs.msg import Header
 from clarke_core import ClarkeError
 from clarke_core._models import Drawing, draw, draw_shape
 from clarke_core._models.arcs import Pose, to_poses
-from clarke_core._robot import home
+from clarke_core._robot import decode, home
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.node import RobotNode
@@ -21,7 +21,9 @@ class SolvedShape:
     def __init__(self, node: RobotNode, frames: Frames) -> None:
         self._node, self._robot, self._frames = node, node.robot, frames.listen(base_only=True)
         model = self._robot._model
-        self._state = model.driven(np.zeros(len(self._robot.joint_names)))  # Compiles.
+        # This compiles, and refuses a lab's own model that does not work at all.
+        self._state = model.driven(decode(self._robot, home(self._robot)))
+        self._state.frames(model.length)
         self._tensions = topics.TENSIONS.publisher(node) if model.has_tensions else None
         self._diagnostic = Diagnostic(node)
         self._watch = node.every(1.0, self._look_for_foreign_plant)

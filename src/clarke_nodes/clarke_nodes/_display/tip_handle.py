@@ -32,6 +32,8 @@ _PATIENCE = 1.0  # s for which a solution is awaited, before a newer point is as
 class TipHandle(RobotNode):
     """The handle rests where the robot's goal puts the tip."""
 
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("tip_handle", **options)
         self._frames = Frames.declare(self).listen(base_only=True)

@@ -31,6 +31,8 @@ _MOST_MISSED = 2  # Samples in a row, over which the joints are interpolated.
 
 
 class SimulatedTrackerNode(RobotNode):
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("simulated_tracker", **options)
         truth = self.setting("truth", "", "File of the robot that is seen. Empty takes robot.")

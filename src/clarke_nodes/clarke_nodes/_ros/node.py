@@ -13,6 +13,7 @@ from rclpy.timer import Timer
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError, load_robot
+from clarke_core._models import with_named_model
 from clarke_core._robot import segment_index
 from clarke_core._tools.shipped import find_file
 from clarke_nodes._ros.intra_process import Endpoints
@@ -36,6 +37,8 @@ def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Tim
 
 
 class RobotNode(Node):
+    asks_model = False  # Only such nodes load a lab's own model, so the loop's process never does.
+
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(options.pop("name_override", name), **options)
         self.endpoints = Endpoints()
@@ -43,6 +46,9 @@ class RobotNode(Node):
         if not self.robot_file:
             raise ClarkeError("the parameter robot is missing: add --ros-args -p robot:=FILE")
         self.robot = _load_once(self.robot_file)
+        if self.asks_model:
+            model = self.setting("model", "", "A model of your own, as package.module:make.")
+            self.robot = with_named_model(self.robot, model)
 
     def setting(self, name: str, default: Value, description: str) -> Value:
         """Declare a parameter that is read once, and return its value."""

@@ -43,6 +43,8 @@ _MATCHES = {
 
 
 class Kinematics(RobotNode):
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("kinematics", **options)
         self._frames = Frames.declare(self).listen()
@@ -59,7 +61,7 @@ class Kinematics(RobotNode):
             self._declare_tolerance("position", "m"), self._declare_tolerance("orientation", "rad")
         )
         text = read_text(self.robot_file, MAX_BYTES)
-        self.tell("robot_text", text, "The robot file's content, for clients that solve goals.")
+        self.tell("robot_text", text, "The robot file's content, for clients.")
         self._desired = self._goal = home(self.robot)
         self._jog = TipJog(self.robot)
         smoothing = self.number(

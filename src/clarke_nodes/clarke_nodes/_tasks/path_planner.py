@@ -11,6 +11,7 @@ from clarke_core._planning.trajectories import (
     Tip,
     as_via,
     line_move,
+    out_of_reach,
     plan_tip_path,
     plan_trajectory,
     reach,
@@ -22,7 +23,7 @@ from clarke_interfaces.srv import Locate, PlanPath
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import WORLD
 from clarke_nodes._ros.joint_trajectories import is_tip_path, read_tip_path, read_trajectory
-from clarke_nodes._ros.messages import path_message, read_target
+from clarke_nodes._ros.messages import path_message, pose_message, read_target
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import SceneCopy, declare_scene
 from clarke_nodes._ros.tf.frames import Frames
@@ -66,8 +67,19 @@ class PathPlanner:
 
     def locate(self, request: Locate.Request, response: Locate.Response) -> None:
         response.tip, response.trajectory = locate_goal(self._frames, request)
-        base = self.place(response.trajectory.header.frame_id).base
-        response.position, response.rotation = list(base.position), list(base.rotation)
+        frame = response.trajectory.header.frame_id
+        robot = self.place(frame)
+        if request.start and response.tip:
+            effector: Effector = Marker(robot) if frame == WORLD else Tip(robot)
+            tolerance = Tolerance(request.position_tolerance, request.orientation_tolerance)
+            target, direction = read_target(response.tip[0])
+            start = as_configuration(robot, request.start, "start")
+            if not (result := effector.nearest(target, start, direction, tolerance)).success:
+                raise ClarkeError(out_of_reach(result, tolerance))
+            response.q, response.tip[0].pose = (
+                result.q.tolist(),
+                pose_message(effector.poses(result.q)),
+            )
 
     def solve(self, effector: Effector, tip: TipTarget, start: Array) -> Array:
         return self.cleared(effector, tip, self._nearest(effector, tip, start), start)

@@ -25,6 +25,8 @@ _BACKLOG = 100
 class TrackerNode(RobotNode):
     """Its time is the plant's tick count. It solves, so it has a process of its own."""
 
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("tracker", **options)
         if self.robot.tracker is None:

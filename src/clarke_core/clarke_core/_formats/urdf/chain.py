@@ -7,6 +7,8 @@ approximation at the ends of its pieces, whatever made the shape.
 
 import math
 
+import numpy as np
+
 from clarke_core._models import STEPS, Drawing
 from clarke_core._models.arcs import Quaternion, Vector, multiply, rotate, to_quaternions
 from clarke_core._robot import Robot, Segment
@@ -26,12 +28,13 @@ def chain_names(robot: Robot, prefix: str = "") -> list[str]:
 def chain_positions(robot: Robot, drawing: Drawing) -> list[float]:
     """Return the values [rad, m] of those joints that lay the chain along a drawn shape."""
     frames, positions = drawing.frames, []
-    chords = (frames[:, 1:, :3, 3] - frames[:, :-1, :3, 3]).tolist()
+    # The chain begins at base_link, even where a lab's own model does not.
+    chords = np.diff(drawing.line[1:], axis=0, prepend=0.0).reshape(-1, STEPS, 3).tolist()
     ends = to_quaternions(frames[:, -1]).tolist()
     turn: Quaternion = (1.0, 0.0, 0.0, 0.0)
     for segment, own, end in zip(robot.segments, chords, ends, strict=True):
         for chord in own:
-            about_x, about_y, turn = _aim(turn, chord)
+            about_x, about_y, turn = _aim(turn, (chord[0], chord[1], chord[2]))
             positions += [about_x, about_y, math.hypot(*chord) - segment.length / STEPS]
         about_x, about_y, turn = _aim(turn, rotate(end, (0.0, 0.0, 1.0)))
         w, _, _, z = multiply(_inverse(turn), end)

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import sys
 
 from clarke_core._errors import ClarkeError
@@ -17,7 +18,7 @@ def with_named_model(robot: Robot, name: str) -> Robot:
     if not name:
         return robot
     module, _, function = name.partition(":")
-    if not (all(part.isidentifier() for part in module.split(".")) and function.isidentifier()):
+    if not re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         raise ClarkeError(f"the model is {name!r}, but must be such as package.module:make")
     if os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())

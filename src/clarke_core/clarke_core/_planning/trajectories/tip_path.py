@@ -95,5 +95,6 @@ def _leg(tip: Effector, start: Array, point: Array, tolerance: Tolerance) -> tup
     leg = follow(tip, line, start, _STRIDE, goal, tolerance, pace=1.0 if is_short else None)[1:]
     ways = np.linalg.norm(tip.poses(leg)[:, :3, 3] - begin[:3, 3], axis=1)
     if ways[-1] < tolerance.position or np.any(np.diff(ways, prepend=0) <= 0):
-        return leg[-1:], np.ones(1)
+        # The robot turns while the tip hardly moves. A shortcut would leave the branch.
+        return leg, np.arange(1, len(leg) + 1) / len(leg)
     return leg, ways / ways[-1]

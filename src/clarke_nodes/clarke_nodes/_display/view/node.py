@@ -43,6 +43,8 @@ _BACKLOG = _RATE  # Steps in which that still comes in.
 class Viewer(RobotNode):
     """The handles leave their wishes, newest only, for the timer to carry out."""
 
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("viewer", **options)
         host = self.setting("host", "127.0.0.1", "Address to serve on. The page has no password.")

@@ -62,7 +62,10 @@ class MoveChecker:
         if len(q) != self._robot.dof or not np.isfinite(q).all():
             return None
         if self._nearest is None or not np.array_equal(self._nearest[0], q):
-            self._nearest = q, self._checker.contact(q)
+            try:
+                self._nearest = q, self._checker.contact(q)
+            except ClarkeError:  # A lab's own model has failed, which fk_publisher reports.
+                return None
         return self._nearest[1]
 
     def _on_check(self, check: MoveCheck) -> None:
@@ -105,8 +108,11 @@ class MoveChecker:
             return
         ticks = motion.tick - running.start if motion and motion.epoch == running.epoch else 0
         left = cut(running.move, max(ticks, 0) / self._robot.control.rate, math.inf)
-        if left.duration and not reason and (obstruction := self._checker.obstruction(left)):
-            reason = self._checker.explain(left, obstruction)
+        try:
+            if left.duration and not reason and (obstruction := self._checker.obstruction(left)):
+                reason = self._checker.explain(left, obstruction)
+        except ClarkeError as error:
+            reason = str(error)
         if left.duration and reason:
             self._status = SceneStatus(epoch=running.epoch, plan=running.plan, obstruction=reason)
             self._statuses.publish(self._status)

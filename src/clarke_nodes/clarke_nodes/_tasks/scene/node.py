@@ -15,6 +15,8 @@ _FOLLOW = 0.04  # s between two looks at the frames that move.
 
 
 class SceneNode(RobotNode):
+    asks_model = True
+
     def __init__(self, **options: Any) -> None:
         super().__init__("scene", **options)
         os.nice(5)
