@@ -1,4 +1,4 @@
-"""How the tests are spread over the workers of pytest-xdist."""
+"""Which tests are quick, and how the tests are spread over the workers of pytest-xdist."""
 
 import gc
 import os
@@ -28,12 +28,16 @@ LONG = ("test_guides", "test_docs", "test_examples", "test_two_hosts", "test_vie
 _compiling = []
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out graphs and slow tests")
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers(config):
     """Node tests mostly wait, so a core serves several. One file is not worth their start."""
     if len(config.args) == 1 and not os.path.isdir(config.args[0]):
         return 0
-    return min(2 * len(os.sched_getaffinity(0)), 12)
+    return min((1 if config.option.quick else 2) * len(os.sched_getaffinity(0)), 12)
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -58,12 +62,23 @@ def pytest_collection_finish():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     """Keep the tests of a shared graph on one worker. The short tests come last, to fill gaps."""
+    if config.option.quick:
+        items[:] = [i for i in items if not (i.get_closest_marker("slow") or _needs_graph(i))]
     if not hasattr(config, "workerinput"):
         return
     items.sort(key=lambda item: (item.path.stem not in LONG, "lab" not in item.fixturenames))
     for item in items:
-        fixtures = {name: last for name, (*_, last) in item._fixtureinfo.name2fixturedefs.items()}
-        shared = {name for name, fixture in fixtures.items() if fixture.scope == "module"}
+        shared = _shared_fixtures(item)
         for name in sorted(shared):
-            if shared.isdisjoint(fixtures[name].argnames):
+            if shared.keys().isdisjoint(shared[name].argnames):
                 item.add_marker(pytest.mark.xdist_group(f"{item.path.stem}.{name}"))
+
+
+def _shared_fixtures(item):
+    fixtures = {name: last for name, (*_, last) in item._fixtureinfo.name2fixturedefs.items()}
+    return {name: fixture for name, fixture in fixtures.items() if fixture.scope == "module"}
+
+
+def _needs_graph(item):
+    """A test gets its graph from the fixture `lab`, or from a shared one that opens a `Lab`."""
+    return "lab" in item.fixturenames or (hasattr(item.module, "Lab") and _shared_fixtures(item))

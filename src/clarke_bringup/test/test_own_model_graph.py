@@ -63,7 +63,7 @@ def test_goals_tf_and_detours_are_those_of_the_model(lab, frames):
 def test_the_trackers_loop_corrects_what_the_model_misses(lab, frames):
     truth = lab.write_robot(ROBOT, "truth.yaml")
     tracked = ROBOT | {"tracker": {"noise": 1e-4, "timeout": TIMEOUT}}
-    lab.graph(tracked, model="lab_models:sagging", kinematics=True, truth=truth, lockstep=True)
+    lab.graph(tracked, model="lab_models:sagging", kinematics=True, truth=truth)
     client, probe = ready(lab)
     points = probe.record(topics.TRACKER_POINT)
     until(lambda: points)
