@@ -12,8 +12,9 @@ from itertools import islice
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError, unknown
+from clarke_core._errors import unknown
 from clarke_core._formats.files.output import replacing
+from clarke_core._formats.files.problem import Problem, located
 from clarke_core._formats.files.text import FilePath, read_text
 from clarke_core._formats.files.units import UNITS, parse_quantity
 from clarke_core._robot import Array
@@ -61,9 +62,7 @@ class Body:
             while remarks:
                 yield remarks.pop(0), [""] * self.width
             if "".join(row[self.width :]).strip():
-                raise ClarkeError(
-                    f"{line}: the row has {len(row)} cells, but the header {self.width}"
-                )
+                raise Problem(line, f"the row has {len(row)} cells, but the header {self.width}")
             if len(row) < self.width:
                 # A row that stops short was cut off, perhaps in the middle of its last number.
                 # Between spaces, any of its cells may be the one that is missing.
@@ -77,35 +76,34 @@ class Body:
         return is_short and not any(_NUMERAL.match(cell) or _is_dropout(cell) for cell in row)
 
     def numbers(self, places: Sequence[int], columns: Sequence[Column]) -> Array:
-        """Return the cells at `places` (rows, columns) in SI. An error begins with its line."""
-        values, has_points, grouped = array("d"), False, ""
+        """Return the cells at `places` (rows, columns) in SI."""
+        values, has_points, grouped = array("d"), False, None
         for line, row in self.rows():
             cells = [row[place].strip() for place in places]
             values.extend([_number(*pair, line) for pair in zip(cells, columns, strict=True)])
             joined = "".join(cells)
             has_points = has_points or "." in joined
             if "," in joined and not grouped:
-                grouped = next((f"{line}: {c!r}" for c in cells if _GROUPED.fullmatch(c)), "")
+                grouped = next(((line, c) for c in cells if _GROUPED.fullmatch(c)), None)
             # A comma is a decimal mark, unless it could be one of thousands beside decimal points.
             if grouped and has_points:
-                raise ClarkeError(f"{grouped} is ambiguous: save without thousands separators")
+                line, cell = grouped
+                raise Problem(line, f"{cell!r} is ambiguous: save without thousands separators")
         if not values:
-            raise ClarkeError(f"{self.start}: there are no rows below the header")
+            raise Problem(self.start, "there are no rows below the header")
         return np.frombuffer(values).reshape(-1, len(columns))
 
 
 def read_csv(path: FilePath, columns: Sequence[Column]) -> Array:
     """Return `columns` (rows, columns) in SI units, with NaN where a measurement dropped out."""
     text = read_text(path, MAX_LOG_BYTES)
-    try:
+    with located(path):
         delimiter, line, header = _find_header(text, [column_key(c.name) for c in columns])
         places = [_place(header, column.name, line) for column in columns]
         if len(set(places)) < len(places):
-            raise ClarkeError(f"{line}: a column is asked for twice")
+            raise Problem(line, "a column is asked for twice")
         short = [] if header[-1].strip() else [len(header) - 1]
         return Body(text, delimiter, line, len(header), [header], short).numbers(places, columns)
-    except ClarkeError as error:
-        raise ClarkeError(f"{path}:{error}") from None
 
 
 def write_csv(path: FilePath, header: Sequence[str], values: Array) -> None:
@@ -133,7 +131,7 @@ def split_rows(text: str, delimiter: str, start: int = 0) -> Iterator[tuple[int,
         for row in reader:
             yield start + reader.line_num, row
     except csv.Error as error:
-        raise ClarkeError(f"{start + reader.line_num}: not a CSV file: {error}") from None
+        raise Problem(start + reader.line_num, f"not a CSV file: {error}") from None
 
 
 def _find_header(text: str, keys: list[str]) -> tuple[str, int, list[str]]:
@@ -146,7 +144,7 @@ def _find_header(text: str, keys: list[str]) -> tuple[str, int, list[str]]:
         for _, cells in split_rows(line.lstrip("# "), delimiter)
     ]
     if not candidates:
-        raise ClarkeError("1: the file is empty")
+        raise Problem(1, "the file is empty")
 
     def merit(candidate: tuple[str, int, list[str]]) -> tuple[int, int]:
         names = {column_key(cell) for cell in candidate[2]}
@@ -159,9 +157,9 @@ def _place(header: list[str], name: str, line: int) -> int:
     places = [i for i, cell in enumerate(header) if cell.strip() == name]
     places = places or [i for i, cell in enumerate(header) if column_key(cell) == column_key(name)]
     if len(places) > 1:
-        raise ClarkeError(f"{line}: the header names the column {name!r} twice")
+        raise Problem(line, f"the header names the column {name!r} twice")
     if not places:
-        raise ClarkeError(f"{line}: " + unknown("column", name, (cell.strip() for cell in header)))
+        raise Problem(line, unknown("column", name, (cell.strip() for cell in header)))
     return places[0]
 
 
@@ -186,8 +184,8 @@ def _number(cell: str, column: Column, line: int) -> float:
         except ValueError:
             units = ", ".join(UNITS[column.kind])
             units = f", bare or in {units}" if units else ""
-            raise ClarkeError(
-                f"{line}: {column.name} is {cell[:40]!r}, but must be a number{units}"
+            raise Problem(
+                line, f"{column.name} is {cell[:40]!r}, but must be a number{units}"
             ) from None
     return value if math.isfinite(value) else math.nan
 

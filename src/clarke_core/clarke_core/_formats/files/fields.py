@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from clarke_core._errors import ClarkeError, unknown
+from clarke_core._formats.files.problem import Problem
 from clarke_core._formats.files.units import parse_quantity
-from clarke_core._formats.files.yaml_tree import Entry, Problem
+from clarke_core._formats.files.yaml_tree import Entry
 
 
 class Field(Protocol):

@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import Any
 
 from clarke_core._control.teleop import MOTIONS, SETTINGS, Layout, PadMapping, Source, Speeds
-from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.fields import (
     Choice,
     Field,
@@ -18,9 +17,10 @@ from clarke_core._formats.files.fields import (
     Text,
     Values,
 )
+from clarke_core._formats.files.problem import Problem, located
 from clarke_core._formats.files.schema import MAX_BYTES
 from clarke_core._formats.files.text import FilePath, read_text
-from clarke_core._formats.files.yaml_tree import Problem, check_version, parse_yaml
+from clarke_core._formats.files.yaml_tree import check_version, parse_yaml
 
 VERSION = 1
 
@@ -67,14 +67,11 @@ FILE = Section(
 
 def load_mapping(path: FilePath) -> PadMapping:
     """Return the mapping of a file, or raise with the line of its mistake."""
-    try:
-        tree = parse_yaml(read_text(path, MAX_BYTES))
+    text = read_text(path, MAX_BYTES)
+    with located(path):
+        tree = parse_yaml(text)
         check_version(tree, VERSION)
         return _mapping(FILE.read(tree, ""))
-    except Problem as problem:
-        raise ClarkeError(
-            f"{path}{f':{problem.line}' if problem.line else ''}: {problem}"
-        ) from None
 
 
 def _mapping(values: Values) -> PadMapping:

@@ -2,7 +2,8 @@
 
 from clarke_core._formats.files.fields import Field, ListOf, Section, Text, Values
 from clarke_core._formats.files.key_checks import first_repeated
-from clarke_core._formats.files.yaml_tree import Entry, Problem
+from clarke_core._formats.files.problem import Problem
+from clarke_core._formats.files.yaml_tree import Entry
 from clarke_core._robot import Gpio, Parameters, Ros2Control
 
 # XML has no way to write the other control characters.

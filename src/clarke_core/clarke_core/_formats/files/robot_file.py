@@ -13,15 +13,10 @@ from clarke_core._formats.files.fields import Values
 from clarke_core._formats.files.hardware_keys import read_hardware
 from clarke_core._formats.files.key_checks import check_joint, check_range, first_repeated
 from clarke_core._formats.files.mechanics_keys import check_mechanics, segment_mechanics
+from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.schema import MAX_BYTES, ROBOT, VERSION
 from clarke_core._formats.files.text import FilePath, read_text
-from clarke_core._formats.files.yaml_tree import (
-    Entry,
-    Problem,
-    check_version,
-    from_data,
-    parse_yaml,
-)
+from clarke_core._formats.files.yaml_tree import Entry, check_version, from_data, parse_yaml
 from clarke_core._robot import (
     Base,
     Control,
@@ -52,14 +47,12 @@ _PLAIN_SECTIONS = {
 
 def load_robot(source: FilePath | Mapping[str, object]) -> Robot:
     """Return the robot of a robot file, or of a mapping with the same keys."""
-    is_data = isinstance(source, Mapping)
-    try:
-        if isinstance(source, Mapping):
+    if isinstance(source, Mapping):
+        with located(None):
             return _robot(from_data(source))
-        return _robot(parse_yaml(read_text(source, MAX_BYTES)))
-    except Problem as problem:
-        line = f":{problem.line}" if problem.line else ""
-        raise ClarkeError(f"{problem}" if is_data else f"{source}{line}: {problem}") from None
+    text = read_text(source, MAX_BYTES)
+    with located(source):
+        return _robot(parse_yaml(text))
 
 
 def zero_file(robot: Robot, robot_path: FilePath) -> Path:

@@ -9,16 +9,11 @@ import numpy as np
 from clarke_core._errors import ClarkeError, ClarkeWarning
 from clarke_core._formats.files.fields import Values
 from clarke_core._formats.files.geometry import Stored, as_geometry, read_geometry
+from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.scene_keys import SCENE, SCENE_VERSION
 from clarke_core._formats.files.schema import MAX_BYTES
 from clarke_core._formats.files.text import FilePath, read_text
-from clarke_core._formats.files.yaml_tree import (
-    Entry,
-    Problem,
-    check_version,
-    from_data,
-    parse_yaml,
-)
+from clarke_core._formats.files.yaml_tree import Entry, check_version, from_data, parse_yaml
 from clarke_core._models.arcs import base_pose, tilted_toward
 from clarke_core._planning.scene import Geometry, Obstacle, Scene, check_size, obstacles_of, sizes
 from clarke_core._robot import Base
@@ -42,15 +37,13 @@ def load_scene(source: FilePath | Mapping[str, object]) -> Scene:
 
 def read_scene(source: FilePath | Mapping[str, object]) -> tuple[Scene, list[str]]:
     """Return the scene and its warnings. Of a graph's many readers, only one shows those."""
-    try:
-        if isinstance(source, Mapping):
+    if isinstance(source, Mapping):
+        with located(None):
             data, arrays = _without_arrays(source)
             return _scene(from_data(data), Path(), arrays)
-        return _scene(parse_yaml(read_text(source, MAX_BYTES)), Path(source).parent, {})
-    except Problem as problem:
-        line = f":{problem.line}" if problem.line else ""
-        place = "" if isinstance(source, Mapping) else f"{source}{line}: "
-        raise ClarkeError(f"{place}{problem}") from None
+    text = read_text(source, MAX_BYTES)
+    with located(source):
+        return _scene(parse_yaml(text), Path(source).parent, {})
 
 
 def load_obstacle(keys: Mapping[str, object]) -> Obstacle:

@@ -12,7 +12,8 @@ from clarke_core._formats.files.fields import (
     Values,
 )
 from clarke_core._formats.files.geometry import SPACES, UP_TURNS
-from clarke_core._formats.files.yaml_tree import Entry, Problem
+from clarke_core._formats.files.problem import Problem
+from clarke_core._formats.files.yaml_tree import Entry
 from clarke_core._planning.scene import FARTHEST, MAX_OBSTACLES, MAX_POINTS, MAX_SIZE, SHAPES
 
 SCENE_VERSION = 1

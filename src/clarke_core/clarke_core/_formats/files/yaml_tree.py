@@ -6,19 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import yaml
 
-from clarke_core._errors import ClarkeError
+from clarke_core._formats.files.problem import Problem
 
 MAX_DEPTH = 16
 MAX_ALIASES = 1000
 MAX_VALUES = 100_000
-
-
-class Problem(ClarkeError):
-    """A mistake in a file, on a known line."""
-
-    def __init__(self, line: int, message: str) -> None:
-        super().__init__(message)
-        self.line = line
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clarke_core._errors import ClarkeError
+from clarke_core._formats.files import located
 from clarke_core._formats.logs.clocks import Clock, read_times
 from clarke_core._formats.logs.columns import NotFound, Source
 from clarke_core._formats.logs.lost import lost_points
@@ -78,13 +79,11 @@ class Joiner:
             rows = own.is_present
             rows |= not rows.all() and not source.takes_turns(own.group.places)
         times = self._read_times(source, role)[0][rows]
-        try:
+        with located(source.path):
             if role == _TRACKER:
                 return as_stream("the tips", times, own.values[rows])
             values = own.values[rows]
             return as_stream("the joints", times, np.where(np.isinf(values), np.nan, values))
-        except ClarkeError as error:
-            raise ClarkeError(f"{source.path}: {error}") from None
 
     def _joint_stream(self, joints: Measured) -> Stream:
         """Joints that are in different rows are joined at the times of the slowest."""

@@ -6,8 +6,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from clarke_core._errors import ClarkeError
-from clarke_core._formats.files import CLOCK, DROPOUTS, Body, column_key, split_rows
+from clarke_core._formats.files import CLOCK, DROPOUTS, Body, Problem, column_key, split_rows
 
 _SAMPLE_LINES = 300
 _DELIMITERS = ",;\t| "
@@ -40,7 +39,7 @@ def is_number(cell: str) -> bool:
 
 
 def find_layout(text: str, wanted: Collection[str]) -> Layout:
-    """Return the layout of a log, from its first lines. An error begins with a line's number."""
+    """Return the layout of a log, from its first lines."""
     lines = text[:4_000_000].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
     for i in range(len(lines) - 1):  # A spreadsheet quotes a name that it has wrapped.
         if _OPEN_QUOTE.search(lines[i]) and lines[i].count('"') % 2 and '"' in lines[i + 1]:
@@ -48,7 +47,7 @@ def find_layout(text: str, wanted: Collection[str]) -> Layout:
     samples = [_Sample(lines, delimiter, wanted) for delimiter in _DELIMITERS]
     sample = max(samples, key=_Sample.merit)
     if not sample.rows:
-        raise ClarkeError("1: the file is empty")
+        raise Problem(1, "the file is empty")
     head, named = sample.rows[: sample.head_size()], sample.named
     start = sample.rule_below(len(head)) or head[-1].line if head else 0
     width = len(named.cells) if named else sample.width
@@ -157,7 +156,7 @@ def _row(number: int, line: str, delimiter: str) -> _Row:
         line = re.sub(r"(?<=[^\s\])])\s+(?=[\[(])", "", line.lstrip("%")).replace(", ", " ")
     try:
         cells = next(split_rows(line, delimiter), (0, []))[1]
-    except ClarkeError:
+    except Problem:
         cells = []
     numbers = {place for place, cell in enumerate(cells) if is_number(cell)}
     words = {place for place, cell in enumerate(cells) if cell.strip().lower() not in _NOT_WORDS}

@@ -4,13 +4,12 @@ import csv
 import io
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from itertools import islice
 from pathlib import Path
 
 from clarke_core._errors import ClarkeError
-from clarke_core._formats.files import MAX_LOG_BYTES, Column, read_text
+from clarke_core._formats.files import MAX_LOG_BYTES, Column, located, location, read_text
 from clarke_core._formats.logs.extra import require_extra
 from clarke_core._formats.logs.headings import read_headings, stated_rate
 from clarke_core._formats.logs.layout import find_layout, is_number
@@ -24,23 +23,23 @@ class Table:
     def __init__(self, path: str, text: str, wanted: Collection[str]) -> None:
         """`wanted` are names of columns, which help to find the header."""
         self.path = path
-        with self._located():
+        with located(self.path):
             layout = find_layout(text, wanted)
-        self.where = f"{path}:{layout.line}"
+        self.where = location(path, layout.line)
         self.headings = read_headings(layout)
         self.rate = stated_rate(layout)
         self._body = layout.body
 
     def read(self, places: Sequence[int], columns: Sequence[Column]) -> Array:
         """Return (rows, columns) in SI, with NaN for a missing value."""
-        with self._located():
+        with located(self.path):
             return self._body.numbers(places, columns)
 
     def takes_turns(self, places: Sequence[int]) -> bool:
         """Tell whether the rows that leave `places` empty are those of another instrument."""
         own: Counter[int] = Counter()
         other: Counter[int] = Counter()
-        with self._located():
+        with located(self.path):
             for _, row in islice(self._body.rows(), _SAMPLE_ROWS):
                 if any(row[place].strip() for place in places):
                     own.update(place for place, cell in enumerate(row) if cell.strip())
@@ -48,13 +47,6 @@ class Table:
                     other.update(place for place, cell in enumerate(row) if is_number(cell))
         rows = max(own.values(), default=0)
         return any(count > 1 and 2 * own[i] < min(rows, count) for i, count in other.items())
-
-    @contextmanager
-    def _located(self) -> Iterator[None]:
-        try:
-            yield
-        except ClarkeError as error:
-            raise ClarkeError(f"{self.path}:{error}") from None
 
 
 def open_tables(path: str, wanted: Collection[str]) -> list[Table]:

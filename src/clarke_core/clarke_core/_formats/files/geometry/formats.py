@@ -20,6 +20,7 @@ from clarke_core._formats.files.geometry.with_trimesh import (
     read_ply,
     read_stl,
 )
+from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.text import read_text
 
 _MAX_BYTES = 64 << 20
@@ -31,21 +32,28 @@ def read_geometry(path: Path, is_mesh: bool, columns: Sequence[str | int] = ()) 
     """Return all parts of a file as one mesh, or their vertices as a cloud."""
     head, suffix = _head(path), path.suffix.lower()
     if suffix in _TABLES:
-        stored = read_table(read_text(path, _MAX_BYTES), path, columns)
+        text = read_text(path, _MAX_BYTES)
+        with located(path):
+            stored = read_table(text, suffix == ".fcsv", columns)
     elif columns:
         raise ClarkeError(f"{path}: only a table has 'columns': {', '.join(_TABLES)}")
     else:
-        try:
-            stored = _READERS.get(suffix, read_other)(path)
-        except ClarkeError as error:
-            raise ClarkeError(f"{path}: {error}") from None
-        except Exception as error:  # Each format and each library has failures of its own.
-            cause = f"{type(error).__name__}: {str(error)[:200]}"
-            raise ClarkeError(f"{path}: it is cut short or damaged ({cause})") from None
+        with located(path):
+            stored = _read_by_suffix(path, suffix)
     if mark := _SPACE.search(head):
         stored = replace(stored, space=mark[1].decode())
     faces = np.empty((0, 3)) if stored.faces is None else stored.faces
     return replace(stored, faces=faces if is_mesh else None)
+
+
+def _read_by_suffix(path: Path, suffix: str) -> Stored:
+    try:
+        return _READERS.get(suffix, read_other)(path)
+    except ClarkeError:
+        raise
+    except Exception as error:  # Each format and each library has failures of its own.
+        cause = f"{type(error).__name__}: {str(error)[:200]}"
+        raise ClarkeError(f"it is cut short or damaged ({cause})") from None
 
 
 def _head(path: Path) -> bytes:

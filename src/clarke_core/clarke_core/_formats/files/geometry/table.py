@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.geometry.endings import check_count, check_last_row, is_unended
 from clarke_core._formats.files.geometry.stored import Stored
 from clarke_core._formats.files.geometry.table_header import Layout, find_layout, split_cells
+from clarke_core._formats.files.problem import Problem
 from clarke_core._planning.scene import check_size
 
 _SPARE_LINES = 1000  # For titles and comments.
@@ -18,28 +17,24 @@ _OTHER_DELIMITER = re.compile(r'^[^#\n]*\d"?[;\t] *"?[-\d]', re.MULTILINE)
 _TOTAL = re.compile(r'"?(grand total|total|sum|mean|average)s?\b', re.IGNORECASE)
 
 
-def read_table(text: str, path: Path, columns: Sequence[str | int]) -> Stored:
+def read_table(text: str, is_fcsv: bool, columns: Sequence[str | int]) -> Stored:
     """Return the `columns`, or those that a header calls x, y and z, or else the first three."""
     check_size(points=text.count("\n") - _SPARE_LINES)
     text = text.replace("\N{MINUS SIGN}", "-")
-    is_fcsv = path.suffix.lower() == ".fcsv"
     has_decimal_commas = not is_fcsv and bool(_OTHER_DELIMITER.search(text, 0, 100_000))
     lines = (re.sub(r"(?<=\d),(?=\d)", ".", text) if has_decimal_commas else text).split("\n")
     start = next((i for i, line in enumerate(lines) if _is_row(_cells(line))), len(lines) - 1)
-    try:
-        layout = find_layout(lines[:start], _cells(lines[start]), columns, is_fcsv)
-        unit, warnings = layout.unit(), layout.warnings
-        warnings += tuple(_doubts(text.split("\n", start)[-1], has_decimal_commas))
-        if is_unended(text) and _cells(lines[-1]):
-            ending = [cells for cells in map(_cells, lines[start:][-100:]) if cells]
-            warnings += check_last_row(ending)
-        # CloudCompare may count the points in a line of its own.
-        counts = [int(line) for line in lines[:start][-1:] if line.strip().isdecimal()]
-        check_count(sum(map(bool, lines[start:])), sum(counts), "points")
-    except ClarkeError as error:
-        raise ClarkeError(f"{path}: {error}") from None
+    layout = find_layout(lines[:start], _cells(lines[start]), columns, is_fcsv)
+    unit, warnings = layout.unit(), layout.warnings
+    warnings += tuple(_doubts(text.split("\n", start)[-1], has_decimal_commas))
+    if is_unended(text) and _cells(lines[-1]):
+        ending = [cells for cells in map(_cells, lines[start:][-100:]) if cells]
+        warnings += check_last_row(ending)
+    # CloudCompare may count the points in a line of its own.
+    counts = [int(line) for line in lines[:start][-1:] if line.strip().isdecimal()]
+    check_count(sum(map(bool, lines[start:])), sum(counts), "points")
     return Stored(
-        np.array(_points(lines, start, layout, path)),
+        np.array(_points(lines, start, layout)),
         unit=unit,
         space=layout.space,
         space_remark=f"holds {layout.space} coordinates" if layout.space else "",
@@ -61,7 +56,7 @@ def _doubts(rows: str, has_decimal_commas: bool) -> Iterator[str]:
             )
 
 
-def _points(lines: list[str], start: int, layout: Layout, path: Path) -> list[tuple[float, ...]]:
+def _points(lines: list[str], start: int, layout: Layout) -> list[tuple[float, ...]]:
     x, y, z = layout.places
     # Slicer lists points that are yet to be placed.
     defined = layout.names.index("defined") if "defined" in layout.names else None
@@ -77,9 +72,10 @@ def _points(lines: list[str], start: int, layout: Layout, path: Path) -> list[tu
                 continue
             points.append((float(cells[x]), float(cells[y]), float(cells[z])))
         except (IndexError, ValueError):
-            raise ClarkeError(
-                f"{path}:{number}: the row is {line[:60]!r}, but needs numbers for x, y and z "
-                f"in columns {x + 1}, {y + 1} and {z + 1}; the key 'columns' chooses others"
+            raise Problem(
+                number,
+                f"the row is {line[:60]!r}, but needs numbers for x, y and z "
+                f"in columns {x + 1}, {y + 1} and {z + 1}; the key 'columns' chooses others",
             ) from None
     return points
 
