@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from clarke_core import ClarkeError
-from clarke_core._formats.files.csv_log import Column, read_csv, write_csv
+from clarke_core._formats.files import Column, read_csv, write_csv
 
 COLUMNS = [Column("tip_x", scale=1e-3), Column("a", scale=1e-3)]
 PLAIN = "a,note,tip_x\n1.5,ok,-2\n0.001,ok,4.25\n"

@@ -1,16 +1,5 @@
 """Reading and writing what users store."""
 
-from clarke_core._formats.files.csv_log import (
-    CLOCK,
-    DROPOUTS,
-    MAX_LOG_BYTES,
-    Body,
-    Column,
-    column_key,
-    read_csv,
-    split_rows,
-    write_csv,
-)
 from clarke_core._formats.files.fields import (
     Choice,
     Field,
@@ -32,18 +21,15 @@ from clarke_core._formats.files.robot_writer import save_robot
 from clarke_core._formats.files.scene_file import load_obstacle, load_scene, read_scene
 from clarke_core._formats.files.scene_keys import scene_schema
 from clarke_core._formats.files.schema import GAINS, MAX_BYTES, json_schema
+from clarke_core._formats.files.tables import Column, read_csv, write_csv
 from clarke_core._formats.files.text import FilePath, read_text
 from clarke_core._formats.files.units import UNITS, parse_quantity
 from clarke_core._formats.files.yaml_tree import check_version, parse_mapping, parse_yaml
 
 __all__ = [
-    "CLOCK",
-    "DROPOUTS",
     "GAINS",
     "MAX_BYTES",
-    "MAX_LOG_BYTES",
     "UNITS",
-    "Body",
     "Choice",
     "Column",
     "Field",
@@ -59,7 +45,6 @@ __all__ = [
     "as_geometry",
     "check_outputs",
     "check_version",
-    "column_key",
     "json_schema",
     "load_mapping",
     "load_obstacle",
@@ -77,7 +62,6 @@ __all__ = [
     "replacing",
     "save_robot",
     "scene_schema",
-    "split_rows",
     "with_gains",
     "write_csv",
     "write_text",

@@ -1,6 +1,6 @@
 """Reading logs of joints and trackers as labs have them."""
 
-from clarke_core._formats.logs.headings import TIME_UNITS, frame_rate
+from clarke_core._formats.files.tables import TIME_UNITS, frame_rate
 from clarke_core._formats.logs.lost import lost_points, lost_turns
 from clarke_core._formats.logs.motion import bends, joint_changes, reach
 from clarke_core._formats.logs.pairs import for_each_joint, with_file_tension

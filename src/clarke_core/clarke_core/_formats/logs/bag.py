@@ -11,10 +11,9 @@ from typing import Any
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._formats.files import Column
+from clarke_core._formats.files.tables import Column, Heading
 from clarke_core._formats.logs.bag_frames import BagFrames
 from clarke_core._formats.logs.extra import require_extra
-from clarke_core._formats.logs.headings import Heading
 from clarke_core._formats.logs.storage import read_bag
 from clarke_core._models.arcs import to_quaternions
 from clarke_core._robot import Array, Robot

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._formats.files import Column
+from clarke_core._formats.files.tables import TIME_UNITS, Column, Heading, frame_rate, unit_named
 from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.columns import NotFound, Source, find, listed
-from clarke_core._formats.logs.headings import TIME_UNITS, Heading, frame_rate, unit_named
 from clarke_core._formats.logs.table import Table
 from clarke_core._robot import Array
 

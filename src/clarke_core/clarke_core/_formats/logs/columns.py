@@ -5,9 +5,8 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._formats.files import column_key
+from clarke_core._formats.files.tables import Heading, column_key
 from clarke_core._formats.logs.bag import Bag
-from clarke_core._formats.logs.headings import Heading
 from clarke_core._formats.logs.table import Table
 
 Source = Table | Bag

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._formats.files import Column
+from clarke_core._formats.files.tables import SCALES, Column
 from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.columns import find, listed
-from clarke_core._formats.logs.headings import SCALES
 from clarke_core._formats.logs.pairs import for_each_joint
 from clarke_core._formats.logs.selection import (
     Group,

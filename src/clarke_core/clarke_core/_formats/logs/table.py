@@ -9,10 +9,16 @@ from itertools import islice
 from pathlib import Path
 
 from clarke_core._errors import ClarkeError
-from clarke_core._formats.files import MAX_LOG_BYTES, Column, located, location, read_text
+from clarke_core._formats.files import located, location, read_text
+from clarke_core._formats.files.tables import (
+    MAX_LOG_BYTES,
+    Column,
+    find_layout,
+    is_number,
+    read_headings,
+    stated_rate,
+)
 from clarke_core._formats.logs.extra import require_extra
-from clarke_core._formats.logs.headings import read_headings, stated_rate
-from clarke_core._formats.logs.layout import find_layout, is_number
 from clarke_core._robot import Array
 
 WORKBOOKS = (".xlsx", ".xlsm")

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from clarke_core._formats.files.geometry.coordinates import Layout, find_layout, split_cells
 from clarke_core._formats.files.geometry.endings import check_count, check_last_row, is_unended
 from clarke_core._formats.files.geometry.stored import Stored
-from clarke_core._formats.files.geometry.table_header import Layout, find_layout, split_cells
 from clarke_core._formats.files.problem import Problem
 from clarke_core._planning.scene import check_size
 

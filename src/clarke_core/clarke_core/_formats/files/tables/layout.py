@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from clarke_core._formats.files import CLOCK, DROPOUTS, Body, Problem, column_key, split_rows
+from clarke_core._formats.files.problem import Problem
+from clarke_core._formats.files.tables.body import CLOCK, DROPOUTS, Body, column_key, split_rows
 
 _SAMPLE_LINES = 300
 _DELIMITERS = ",;\t| "

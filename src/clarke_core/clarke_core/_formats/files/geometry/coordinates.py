@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._formats.files.csv_log import column_key
+from clarke_core._formats.files.tables import column_key
 from clarke_core._formats.files.units import UNITS
 
 _DELIMITER = re.compile(r"[,;\t]")

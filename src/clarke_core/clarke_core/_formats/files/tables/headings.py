@@ -6,8 +6,9 @@ import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
 
-from clarke_core._formats.files import UNITS, column_key
-from clarke_core._formats.logs.layout import Layout, is_number
+from clarke_core._formats.files.tables.body import column_key
+from clarke_core._formats.files.tables.layout import Layout, is_number
+from clarke_core._formats.files.units import UNITS
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 SCALES = {

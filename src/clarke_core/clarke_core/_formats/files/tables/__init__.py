@@ -1,0 +1,36 @@
+"""Text in rows and columns, for logs and point clouds alike: its header, and its numbers."""
+
+from clarke_core._formats.files.tables.body import (
+    MAX_LOG_BYTES,
+    Column,
+    column_key,
+    read_csv,
+    write_csv,
+)
+from clarke_core._formats.files.tables.headings import (
+    SCALES,
+    TIME_UNITS,
+    Heading,
+    frame_rate,
+    read_headings,
+    stated_rate,
+    unit_named,
+)
+from clarke_core._formats.files.tables.layout import find_layout, is_number
+
+__all__ = [
+    "MAX_LOG_BYTES",
+    "SCALES",
+    "TIME_UNITS",
+    "Column",
+    "Heading",
+    "column_key",
+    "find_layout",
+    "frame_rate",
+    "is_number",
+    "read_csv",
+    "read_headings",
+    "stated_rate",
+    "unit_named",
+    "write_csv",
+]
