@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from clarke_core._errors import ClarkeError, rounded
-from clarke_core._estimation.calibration.elastic.findings import undetermined
+from clarke_core._estimation.calibration.elastic.identifiability import undetermined
 from clarke_core._estimation.calibration.elastic.problem import Problem
 from clarke_core._estimation.calibration.elastic.search import prefers_negated, search
 from clarke_core._estimation.calibration.elastic.selection import select

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from clarke_core._estimation.calibration.elastic.descent import Solution, descend
 from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Belief, Parameters
 from clarke_core._estimation.calibration.elastic.problem import Problem
 from clarke_core._estimation.calibration.first_guess import first_guess, nearest_rotation
+from clarke_core._estimation.calibration.least_squares import Solution, descend
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.prediction import logged_joints
 from clarke_core._models.arcs import base_pose, tilted_toward, to_rotation_vectors

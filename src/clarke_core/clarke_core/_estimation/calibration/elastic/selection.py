@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clarke_core._estimation.calibration.elastic.descent import (
+from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Belief
+from clarke_core._estimation.calibration.elastic.problem import Problem
+from clarke_core._estimation.calibration.least_squares import (
     Solution,
     descend,
     held_out,
     linearised,
 )
-from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Belief
-from clarke_core._estimation.calibration.elastic.problem import Problem
 from clarke_core._estimation.calibration.log import OUTLIER, Log
 from clarke_core._estimation.calibration.poses import pose_numbers, poses_needed
 from clarke_core._estimation.calibration.posterior import covariance

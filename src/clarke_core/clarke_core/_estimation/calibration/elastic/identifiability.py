@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clarke_core._estimation.calibration.elastic.descent import Solution
+from clarke_core._estimation.calibration.least_squares import Solution
 from clarke_core._estimation.calibration.posterior import covariance
 from clarke_core._robot import Array
 
