@@ -27,6 +27,7 @@ def read(tmp_path):
         "Trial 3, left arm\n\n" + PLAIN.replace("\n", "\n,,\n\n"),
         PLAIN.upper().replace("0.001", "1E-3"),
         PLAIN.replace("1.5", "0.15 cm"),
+        "# a, note, tip_x\n1.5 ok -2\n0.001 ok 4.25\n",
     ],
 )
 def test_logs_as_people_save_them(read, text, encoding):
@@ -47,6 +48,8 @@ def test_dropouts_are_marked(read):
         (PLAIN.replace("4.25", "4,25"), ":3: the row has 4 cells"),
         (PLAIN.replace("4.25", '"4,250"'), "ambiguous"),
         ("a,tip_x\n", "no rows"),
+        ("a,tip_x\nmm,mm\n1,2\n", ":2: tip_x is 'mm'"),
+        ("1,2\n3,4\n", "log.csv:1: there is no header"),
     ],
 )
 def test_mistakes_are_named(read, text, words):

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from clarke_core._formats.files.geometry.coordinates import Layout, find_layout, split_cells
+from clarke_core._formats.files.geometry.coordinates import Coordinates, find_coordinates
 from clarke_core._formats.files.geometry.endings import check_count, check_last_row, is_unended
 from clarke_core._formats.files.geometry.stored import Stored
 from clarke_core._formats.files.problem import Problem
+from clarke_core._formats.files.tables import split_cells
 from clarke_core._planning.scene import check_size
 
 _SPARE_LINES = 1000  # For titles and comments.
@@ -24,8 +25,8 @@ def read_table(text: str, is_fcsv: bool, columns: Sequence[str | int]) -> Stored
     has_decimal_commas = not is_fcsv and bool(_OTHER_DELIMITER.search(text, 0, 100_000))
     lines = (re.sub(r"(?<=\d),(?=\d)", ".", text) if has_decimal_commas else text).split("\n")
     start = next((i for i, line in enumerate(lines) if _is_row(_cells(line))), len(lines) - 1)
-    layout = find_layout(lines[:start], _cells(lines[start]), columns, is_fcsv)
-    unit, warnings = layout.unit(), layout.warnings
+    chosen = find_coordinates(lines[:start], _cells(lines[start]), columns, is_fcsv)
+    unit, warnings = chosen.unit(), chosen.warnings
     warnings += tuple(_doubts(text.split("\n", start)[-1], has_decimal_commas))
     if is_unended(text) and _cells(lines[-1]):
         ending = [cells for cells in map(_cells, lines[start:][-100:]) if cells]
@@ -34,10 +35,10 @@ def read_table(text: str, is_fcsv: bool, columns: Sequence[str | int]) -> Stored
     counts = [int(line) for line in lines[:start][-1:] if line.strip().isdecimal()]
     check_count(sum(map(bool, lines[start:])), sum(counts), "points")
     return Stored(
-        np.array(_points(lines, start, layout)),
+        np.array(_points(lines, start, chosen)),
         unit=unit,
-        space=layout.space,
-        space_remark=f"holds {layout.space} coordinates" if layout.space else "",
+        space=chosen.space,
+        space_remark=f"holds {chosen.space} coordinates" if chosen.space else "",
         warnings=warnings,
     )
 
@@ -56,16 +57,16 @@ def _doubts(rows: str, has_decimal_commas: bool) -> Iterator[str]:
             )
 
 
-def _points(lines: list[str], start: int, layout: Layout) -> list[tuple[float, ...]]:
-    x, y, z = layout.places
+def _points(lines: list[str], start: int, chosen: Coordinates) -> list[tuple[float, ...]]:
+    x, y, z = chosen.places
     # Slicer lists points that are yet to be placed.
-    defined = layout.names.index("defined") if "defined" in layout.names else None
+    defined = chosen.names.index("defined") if "defined" in chosen.names else None
     points: list[tuple[float, ...]] = []
     for number, line in enumerate(lines[start:], start + 1):
         if not (cells := _cells(line)):
             continue
         try:
-            if layout.is_slicers and (
+            if chosen.is_slicers and (
                 not (cells[x] + cells[y] + cells[z]).strip()
                 or (defined and not float(cells[defined]))
             ):

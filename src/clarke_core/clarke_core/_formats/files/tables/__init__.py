@@ -1,17 +1,14 @@
 """Text in rows and columns, for logs and point clouds alike: its header, and its numbers."""
 
-from clarke_core._formats.files.tables.body import (
-    MAX_LOG_BYTES,
-    Column,
-    column_key,
-    read_csv,
-    write_csv,
-)
+from clarke_core._formats.files.tables.body import MAX_LOG_BYTES, Column, column_key, split_cells
+from clarke_core._formats.files.tables.csv_file import read_csv, write_csv
 from clarke_core._formats.files.tables.headings import (
     SCALES,
     TIME_UNITS,
     Heading,
     frame_rate,
+    point_heading,
+    point_headings,
     read_headings,
     stated_rate,
     unit_named,
@@ -28,8 +25,11 @@ __all__ = [
     "find_layout",
     "frame_rate",
     "is_number",
+    "point_heading",
+    "point_headings",
     "read_csv",
     "read_headings",
+    "split_cells",
     "stated_rate",
     "unit_named",
     "write_csv",

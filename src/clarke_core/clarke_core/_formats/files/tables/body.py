@@ -1,4 +1,4 @@
-"""CSV logs: read as spreadsheets and loggers save them, and written at full precision."""
+"""The rows below a header, as spreadsheets and loggers save them."""
 
 import csv
 import math
@@ -12,10 +12,7 @@ from itertools import islice
 
 import numpy as np
 
-from clarke_core._errors import unknown
-from clarke_core._formats.files.output import replacing
-from clarke_core._formats.files.problem import Problem, located
-from clarke_core._formats.files.text import FilePath, read_text
+from clarke_core._formats.files.problem import Problem
 from clarke_core._formats.files.units import UNITS, parse_quantity
 from clarke_core._robot import Array
 
@@ -25,9 +22,11 @@ DROPOUTS |= {"#div/0!", "#name?", "#null!", "#num!", "#ref!", "#value!"}  # Of s
 CLOCK = re.compile(
     r"(?:(\d{4})[-/](\d\d)[-/](\d\d)[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d*)?) ?(Z|[-+]\d\d:?\d\d)?"
 )
-_TITLE_LINES = 100
 _NUMERAL = re.compile(r"\s*[-+−.']*\d")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_DELIMITER = re.compile(r"[,;\t]")
+_QUOTED = re.compile(r'"([^"]*)"')
+_COMMA_NUMBER = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -94,26 +93,6 @@ class Body:
         return np.frombuffer(values).reshape(-1, len(columns))
 
 
-def read_csv(path: FilePath, columns: Sequence[Column]) -> Array:
-    """Return `columns` (rows, columns) in SI units, with NaN where a measurement dropped out."""
-    text = read_text(path, MAX_LOG_BYTES)
-    with located(path):
-        delimiter, line, header = _find_header(text, [column_key(c.name) for c in columns])
-        places = [_place(header, column.name, line) for column in columns]
-        if len(set(places)) < len(places):
-            raise Problem(line, "a column is asked for twice")
-        short = [] if header[-1].strip() else [len(header) - 1]
-        return Body(text, delimiter, line, len(header), [header], short).numbers(places, columns)
-
-
-def write_csv(path: FilePath, header: Sequence[str], values: Array) -> None:
-    """Write rows of numbers. NaN becomes an empty cell."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(header) + "\n")
-        for row in values:
-            file.write(",".join(map(repr, row.tolist())).replace("nan", "") + "\n")
-
-
 def column_key(name: str) -> str:
     """Return what names of a column share, however they are cased and spaced."""
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())
@@ -134,33 +113,21 @@ def split_rows(text: str, delimiter: str, start: int = 0) -> Iterator[tuple[int,
         raise Problem(start + reader.line_num, f"not a CSV file: {error}") from None
 
 
-def _find_header(text: str, keys: list[str]) -> tuple[str, int, list[str]]:
-    """Return the delimiter, line and cells of the row that names most columns, or is widest."""
-    lines = text[:1_000_000].split("\n")[:_TITLE_LINES]
-    candidates = [
-        (delimiter, number, cells)
-        for number, line in enumerate(lines, start=1)
-        for delimiter in ",;\t|"
-        for _, cells in split_rows(line.lstrip("# "), delimiter)
-    ]
-    if not candidates:
-        raise Problem(1, "the file is empty")
-
-    def merit(candidate: tuple[str, int, list[str]]) -> tuple[int, int]:
-        names = {column_key(cell) for cell in candidate[2]}
-        return len(names & set(keys)), sum(name[:1].isalpha() for name in names)
-
-    return max(candidates, key=merit)
+def split_cells(line: str) -> list[str]:
+    """Split one line at whatever delimiter it has, as the rows of a scan may mix them."""
+    if '"' in line:
+        # A spreadsheet quotes a whole line that it has taken for one cell.
+        is_one_cell = _QUOTED.fullmatch(line.strip(",; \t"))
+        line = (line if is_one_cell else _QUOTED.sub(_unquoted, line)).replace('"', "")
+    filled = line.rstrip(",; \t")
+    return _DELIMITER.split(line) if _DELIMITER.search(filled) else filled.split()
 
 
-def _place(header: list[str], name: str, line: int) -> int:
-    places = [i for i, cell in enumerate(header) if cell.strip() == name]
-    places = places or [i for i, cell in enumerate(header) if column_key(cell) == column_key(name)]
-    if len(places) > 1:
-        raise Problem(line, f"the header names the column {name!r} twice")
-    if not places:
-        raise Problem(line, unknown("column", name, (cell.strip() for cell in header)))
-    return places[0]
+def _unquoted(match: re.Match[str]) -> str:
+    """Hide the delimiters within a cell. Python would read one underscore as part of a number."""
+    if _COMMA_NUMBER.fullmatch(text := match[1].strip()):
+        return text.replace(",", ".")
+    return re.sub(r"[,;\s]", "__", text)
 
 
 def _is_dropout(cell: str) -> bool:

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
 
-from clarke_core._formats.files.tables.body import column_key
+from clarke_core._formats.files.tables.body import column_key, split_cells
 from clarke_core._formats.files.tables.layout import Layout, is_number
 from clarke_core._formats.files.units import UNITS
 
@@ -30,6 +30,9 @@ _SPELLINGS = {
     "ns": "ns|nsecs?|nanos(ecs?|econds?)?",
 }
 _BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\[\]()]*)[\])]|(?: in |/ ?)(mm|cm|ms))")
+_MARKER = re.compile(r"^[#/% ]*(?:columns *= *)?")  # CloudCompare's is //, Slicer's "# columns =".
+_REMARK = re.compile(r"[ _]*[\[(]([^\])]*)[\])]")
+_SUFFIXED = re.compile(rf"(.*?)(?:_({'|'.join(UNITS['length'])}))?(?:_?<(.*)>)?")
 
 _RATE = re.compile(r"(\d+(?:[.,]\d*)?) ?(?:hz|fps)")
 _STATED_RATE = re.compile(
@@ -97,6 +100,24 @@ def read_headings(layout: Layout) -> list[Heading]:
         Heading(tuple(own), unit or (tracker_unit if "position" in _keys(own) else None), cell)
         for own, unit, cell in zip(parts, units, cells, strict=False)
     ]
+
+
+def point_headings(line: str) -> list[Heading]:
+    """Read a header of one line, as scanners and viewers write it above points."""
+    return [point_heading(cell) for cell in split_cells(_joined(_MARKER.sub("", line)))]
+
+
+def point_heading(cell: str) -> Heading:
+    """Unlike in a log, a suffix such as `_mm` is a unit, and no remark is part of the name."""
+    match = _SUFFIXED.fullmatch(column_key(_joined(cell)))
+    assert match
+    unit = match[2] or match[3]
+    return Heading((match[1],), unit if unit in SCALES["length"] else None, cell)
+
+
+def _joined(text: str) -> str:
+    """Join each remark in brackets to its name, so that no delimiter splits them."""
+    return _REMARK.sub(lambda match: f"<{re.sub(r'[,; ]', '', match[1])}>", text)
 
 
 def _keys(cells: list[str]) -> list[str]:
