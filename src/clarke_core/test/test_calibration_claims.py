@@ -189,7 +189,7 @@ def test_coverage_counts_an_extension():
 
 
 @pytest.mark.parametrize("weight", [0.0, 1.0])
-def test_the_slopes_are_those_of_the_misses(weight):
+def test_the_jacobian_is_that_of_the_residuals(weight):
     pytest.importorskip("numba")
     readings = poses(12)
     frames = np.tile(np.eye(4), (12, 1, 1))
@@ -197,13 +197,15 @@ def test_the_slopes_are_those_of_the_misses(weight):
     parameters = Parameters(
         DRAWN, log := as_log(DRAWN, readings, frames, {0.1: np.eye(12, 3)}), np.eye(4), False
     )
-    problem, spread = Problem(parameters, log, is_coarse=True), parameters.belief.spread
+    problem, spread = Problem(parameters, log, is_coarse=True), parameters.prior.spread
     values = 0.1 * spread * np.random.default_rng(0).normal(size=len(spread))
     values[parameters.at["weight"]] = 0.3 * weight, 0, -weight
     steps = 1e-5 * np.diag(spread)[spread > 0]
-    expected = [(problem.misses(values + s) - problem.misses(values - s)) / 2e-5 for s in steps]
+    expected = [
+        (problem.residuals(values + s) - problem.residuals(values - s)) / 2e-5 for s in steps
+    ]
     # Under a weight, a slope is one step of the solver, which begins with the unloaded tensions.
     for slope, true in zip(
-        np.moveaxis(problem.slopes(values, spread), -1, 0), expected, strict=True
+        np.moveaxis(problem.jacobian(values, spread), -1, 0), expected, strict=True
     ):
         assert_allclose(slope, true, atol=1e-4 + 0.004 * weight * np.abs(true).max())

@@ -7,12 +7,13 @@ from itertools import compress
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError, require
+from clarke_core._errors import ClarkeError
 from clarke_core._estimation.calibration.first_guess import Guess, first_guess
-from clarke_core._estimation.calibration.log import Log, cauchy_weights
+from clarke_core._estimation.calibration.least_squares import Prior, cauchy_weights, least_squares
+from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.pairs import free_holes, with_opposite_holes
 from clarke_core._estimation.calibration.poses import pose_numbers
-from clarke_core._estimation.calibration.posterior import covariance, noise_factor
+from clarke_core._estimation.calibration.posterior import covariance
 from clarke_core._estimation.calibration.prediction import (
     local_tips,
     logged_joints,
@@ -23,7 +24,8 @@ from clarke_core._models.arcs import as_base, base_pose, tilted, tilted_toward
 from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
 
 _MOST_ROWS = 4000
-_ROUNDS = 4
+_ROUNDS = 20
+_STEP = 1e-7  # Of a finite difference, in spreads.
 _RADIUS_RANGE, _LENGTH_RANGE = math.log(3), math.log(1.5)
 
 
@@ -36,36 +38,25 @@ class IdealFit:
                 "only the elastic model uses the tip's orientation and further markers"
             )
         robot, few = nominal.ideal if nominal.is_elastic else nominal, log.thinned(_MOST_ROWS)
-        least_squares = require("scipy.optimize", "calibration").least_squares
         report("searching for the layout")
         guess = first_guess(robot, log.readings, log.tips)
         problem = _Problem(robot, guess, few.readings, few.tips, fit_lengths)
-        x = np.clip(np.zeros(len(problem.names)), problem.low + 1e-6, problem.high - 1e-6)
-        for number in range(1, _ROUNDS + 1):
-            report(f"refining, round {number} of {_ROUNDS}")
-            problem.reweigh(x)
-            fit = least_squares(
-                problem.residuals,
-                x,
-                bounds=(problem.low, problem.high),
-                x_scale="jac",
-                max_nfev=20,
-                ftol=1e-4,
-            )
-            x = fit.x
-        self._nominal, self._log, self._problem, self._fit = nominal, few, problem, fit
-        self.robot = _without_yaw(robot, problem.robot(x))
+        report("refining")
+        self._solution = least_squares(problem, problem.prior, problem.prior.mean, _ROUNDS)
+        self._nominal, self._log = nominal, few
+        self.robot = _without_yaw(robot, problem.robot(self._solution.values))
 
     def misses(self, log: Log) -> Array:
         return np.asarray(predict_tips(self.robot, log.readings) - log.tips)[:, None]
 
     def notes(self) -> list[str]:
-        problem, x, log = self._problem, self._fit.x, self._log
-        slopes, misses = self._fit.jac[: -len(x)], self._fit.fun[: log.tips.size].reshape(-1, 3)
-        known = covariance(slopes * noise_factor(slopes), misses, pose_numbers(self.robot, log))
+        fit, log = self._solution, self._log
+        problem, x = fit.problem, fit.values
+        misses = (fit.residuals * fit.weights)[: log.tips.size].reshape(-1, 3)
+        known = covariance(fit.jacobian, misses, pose_numbers(self.robot, log))
         # Parameters are in units of their prior spread, so 1 means that the log has told nothing.
         is_open = (np.sqrt(np.diag(known)) > 0.3) & problem.is_used
-        bounded = np.minimum(x - problem.low, problem.high - x) < 1e-4
+        bounded = np.minimum(x - fit.prior.low, fit.prior.high - x) < 1e-4
         centred = zip(self.robot.segments, problem.centred, strict=True)
         lists = {
             "this log cannot determine": list(compress(problem.names, is_open)),
@@ -116,13 +107,13 @@ class _Problem:
             if fit_lengths:
                 self.names.append(f"{segment.name} length")
                 ranges.append((-_LENGTH_RANGE / 0.1, _LENGTH_RANGE / 0.1))
-        self.low, self.high = np.array(ranges).T
+        self.prior = Prior(np.zeros(len(ranges)), np.ones(len(ranges)), *np.array(ranges).T)
         self.is_used = np.array(is_used)  # Of a pair, the log tells one hole and one offset.
-        self._weights: list[Array] = []
         self.centred = [
             _steady_offset(s, logged_joints(nominal, readings)[:, own])
             for s, own, _ in layout(nominal)
         ]
+        self._shapes = [block.shape for block in self._misses(nominal)]
 
     def robot(self, x: Array) -> Robot:
         base = tilted(self._guess.base, x[:5] * np.repeat([0.1 * self._length, 0.3], [3, 2]))
@@ -146,19 +137,22 @@ class _Problem:
             self._nominal, segments=tuple(segments), base=as_base(base), marker=marker
         )
 
-    def reweigh(self, x: Array) -> None:
-        """Weigh each row by its present miss (Cauchy), in units of the typical one."""
-        self._weights = []
-        for block in self._misses(self.robot(x)):
-            sizes = np.linalg.norm(block, axis=1, keepdims=True)
-            typical = max(float(np.median(sizes)), 1e-6 * self._length)
-            self._weights.append(cauchy_weights(sizes, typical))
+    def weights(self, residuals: Array) -> Array:
+        weights, start = np.ones_like(residuals), 0
+        for rows, width in self._shapes:
+            own = slice(start, start := start + rows * width)
+            factors = cauchy_weights(residuals[own].reshape(rows, width), 1e-6 * self._length)
+            weights[own] = np.repeat(factors, width)
+        return weights
 
-    def residuals(self, x: Array) -> Array:
-        robot = self.robot(x)
-        parts = [
-            (block * w).ravel() for block, w in zip(self._misses(robot), self._weights, strict=True)
-        ]
+    def jacobian(self, values: Array, spread: Array) -> Array:
+        here, steps = self.residuals(values), _STEP * np.diag(spread)[spread > 0]
+        return np.array([(self.residuals(values + step) - here) / _STEP for step in steps]).T
+
+    def residuals(self, values: Array) -> Array:
+        """Return the blocks of `_misses` in a row, and then constraints, which need no weight."""
+        robot = self.robot(values)
+        parts = [block.ravel() for block in self._misses(robot)]
         # What no log of this kind can tell stays as the file has it.
         for new, old, holes, known in zip(
             robot.segments, self._nominal.segments, self._holes, self.centred, strict=True
@@ -167,7 +161,7 @@ class _Problem:
             parts.append(
                 1e3 / old.radius * np.append(shift, np.mean(new.offsets) - np.mean(old.offsets))
             )
-        return np.concatenate([*parts, x])
+        return np.concatenate(parts)
 
     def _misses(self, robot: Robot) -> list[Array]:
         """Return the tips' misses, and those of the joints from what a bend explains."""

@@ -1,115 +1,140 @@
-"""Levenberg-Marquardt with a prior, and the cross-validation by which priors are chosen.
+"""Robust least squares with a prior, by Levenberg-Marquardt. It knows nothing of robots.
 
-Slopes cost fifty times what misses do, so several steps share them, as do all folds and priors.
+A Jacobian costs about fifty times what the residuals do, so several steps share one.
 """
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from clarke_core._estimation.calibration.elastic.parameters import Belief
-from clarke_core._estimation.calibration.elastic.problem import Problem
-from clarke_core._estimation.calibration.poses import folds
 from clarke_core._estimation.calibration.posterior import noise_factor
 from clarke_core._robot import Array
 
-_FOLDS = 6
-_STEPS = 6  # On one set of slopes.
-_BENDS = 4  # Tries of one step.
+OUTLIER = 4.0  # Times the median miss, at which a row's weight is halved.
+_STEPS = 6  # On one Jacobian.
+_TRIES = 4  # Of one step.
 _PROGRESS = 1e-3  # The share of the cost that makes going on worth it.
 
 
+class Objective(Protocol):
+    """How far a model with some `values` misses its data. Residuals may have any shape."""
+
+    def residuals(self, values: Array) -> Array: ...
+
+    def weights(self, residuals: Array) -> Array:
+        """Return factors that broadcast to the residuals, as from `cauchy_weights`."""
+
+    def jacobian(self, values: Array, spread: Array) -> Array:
+        """Return the residuals' change (..., free) by one `spread` of each value that has one."""
+
+
+_Problem = TypeVar("_Problem", bound=Objective)
+
+
 @dataclass(frozen=True, eq=False)
-class Solution:
-    problem: Problem
-    belief: Belief
+class Prior:
+    """A normal prior of each value, cut off at `low` and `high`. One of no spread is not fitted."""
+
+    mean: Array
+    spread: Array
+    low: Array | float = -np.inf
+    high: Array | float = np.inf
+
+    def but(
+        self, part: slice, spread: ArrayLike | None = None, mean: ArrayLike | None = None
+    ) -> "Prior":
+        changed = replace(self, mean=self.mean.copy(), spread=self.spread.copy())
+        changed.spread[part] = self.spread[part] if spread is None else spread
+        changed.mean[part] = self.mean[part] if mean is None else mean
+        return changed
+
+
+@dataclass(frozen=True, eq=False)
+class Solution(Generic[_Problem]):
+    problem: _Problem
+    prior: Prior
     values: Array
-    misses: Array
+    residuals: Array
     weights: Array
-    slopes: Array  # Weighted, and from shortly before `values`.
+    jacobian: Array  # Weighted, and from shortly before `values`.
 
 
-def descend(problem: Problem, belief: Belief, values: Array, rounds: int) -> Solution:
-    """Improve `values`. Each round takes new slopes, and weighs the rows anew."""
-    values = np.where(belief.spread > 0, values, belief.centre)
-    misses, damping = problem.misses(values), 1e-5
+def cauchy_weights(misses: Array, least: float, seen: Array | slice = slice(None)) -> Array:
+    """Return factors (rows, 1) that damp outliers, and put misses (rows, n) in units of the median.
+
+    That is the median of the rows that were `seen`, and no less than `least`.
+    """
+    sizes = np.linalg.norm(misses, axis=1, keepdims=True)
+    typical = max(float(np.median(sizes[seen])) if len(sizes[seen]) else 1.0, least)
+    return np.asarray(1.5 / typical / np.sqrt(1 + (sizes / (OUTLIER * typical)) ** 2))
+
+
+def least_squares(
+    problem: _Problem, prior: Prior, values: Array, rounds: int
+) -> Solution[_Problem]:
+    """Improve `values`. Each round takes a new Jacobian, and weighs the rows anew."""
+    values = np.where(prior.spread > 0, values, prior.mean).clip(prior.low, prior.high)
+    residuals, damping = problem.residuals(values), 1e-5
     for _ in range(rounds):
-        here = linearised(problem, belief, values, misses)
-        values, misses, damping, gain = _steps(here, damping)
+        here = linearised(problem, prior, values, residuals)
+        values, residuals, damping, gain = _steps(here, damping)
         if gain < _PROGRESS and damping < 1:
             break
-    return replace(here, values=values, misses=misses)
+    return replace(here, values=values, residuals=residuals)
 
 
-def linearised(problem: Problem, belief: Belief, values: Array, misses: Array) -> Solution:
-    weights = problem.weights(misses)
-    slopes = problem.slopes(values, belief.spread) * weights[..., None]
-    factor = noise_factor(slopes.reshape(-1, slopes.shape[-1]))
-    slopes *= factor
-    return Solution(problem, belief, values, misses, factor * weights, slopes)
+def linearised(
+    problem: _Problem, prior: Prior, values: Array, residuals: Array
+) -> Solution[_Problem]:
+    weights = problem.weights(residuals)
+    jacobian = problem.jacobian(values, prior.spread) * weights[..., None]
+    factor = noise_factor(jacobian.reshape(-1, jacobian.shape[-1]))
+    jacobian *= factor
+    return Solution(problem, prior, values, residuals, factor * weights, jacobian)
 
 
-def held_out(solution: Solution, beliefs: Iterable[Belief]) -> Iterator[Array]:
-    """Yield for each belief every row's misses, as fitted without the stretch that it is in.
+def _steps(start: Solution[_Problem], damping: float) -> tuple[Array, Array, float, float]:
+    """Return the values, the residuals, the damping, and the share of cost gained."""
+    prior, free = start.prior, start.prior.spread > 0
+    jacobian = start.jacobian.reshape(-1, start.jacobian.shape[-1])
+    hessian = jacobian.T @ jacobian + np.eye(jacobian.shape[1])
 
-    The folds solve the linearised problem exactly, so they keep nothing of the solution's values.
-    A belief may narrow or fix what the solution varies.
-    """
-    own, free = solution.belief, solution.belief.spread > 0
-    numbers = folds(solution.problem.poses, _FOLDS)
-    parts = [numbers == fold for fold in np.unique(numbers)]
-    slopes = [solution.slopes[part].reshape(-1, int(free.sum())) for part in parts]
-    curvatures = [s.T @ s for s in slopes]
-    total = sum(curvatures)
-    for belief in beliefs:
-        scale = belief.spread[free] / own.spread[free]
-        to_centre = (belief.centre - solution.values)[free] / own.spread[free]
-        errors = solution.misses * solution.weights + solution.slopes @ to_centre
-        gradients = [errors[part].ravel() @ s for part, s in zip(parts, slopes, strict=True)]
-        for part, curvature, gradient in zip(parts, curvatures, gradients, strict=True):
-            others = (total - curvature) * np.outer(scale, scale) + np.eye(len(scale))
-            step = scale * np.linalg.solve(others, scale * (sum(gradients) - gradient))
-            errors[part] -= solution.slopes[part] @ step
-        yield errors / solution.weights
+    def judge(values: Array, residuals: Array) -> tuple[float, Array]:
+        errors = (residuals * start.weights).ravel()
+        strays = (values - prior.mean)[free] / prior.spread[free]
+        return float(errors @ errors + strays @ strays), errors @ jacobian + strays
 
-
-def _steps(start: Solution, damping: float) -> tuple[Array, Array, float, float]:
-    """Return the values, the misses, the damping, and the share of cost gained."""
-    belief, free = start.belief, start.belief.spread > 0
-    slopes = start.slopes.reshape(-1, start.slopes.shape[-1])
-    curvature = slopes.T @ slopes + np.eye(slopes.shape[1])
-
-    def judge(values: Array, misses: Array) -> tuple[float, Array]:
-        errors = (misses * start.weights).ravel()
-        strays = (values - belief.centre)[free] / belief.spread[free]
-        return float(errors @ errors + strays @ strays), errors @ slopes + strays
-
-    values, misses, taken = start.values, start.misses, 0
-    cost, gradient = judge(values, misses)
+    values, residuals, taken = start.values, start.residuals, 0
+    cost, gradient = judge(values, residuals)
     first = cost
     for _ in range(2 * _STEPS):
-        damped = curvature + damping * np.diag(np.diag(curvature))
-        step = straight = np.linalg.solve(damped, gradient)
+        # A value that presses against its bound stays there, and the others make up for it.
+        moves = np.where(gradient > 0, (values > prior.low)[free], (values < prior.high)[free])
+        damped = hessian * np.outer(moves, moves)
+        np.fill_diagonal(damped, np.diag(hessian) + damping * np.diag(hessian))
+        step = straight = np.linalg.solve(damped, gradient * moves)
         last = np.inf
-        for _ in range(_BENDS):
+        for _ in range(_TRIES):
             trial = values.copy()
-            trial[free] -= step * belief.spread[free]
-            trial_misses = start.problem.misses(trial)
-            trial_cost, trial_gradient = judge(trial, trial_misses)
+            trial[free] -= step * prior.spread[free]
+            trial = trial.clip(prior.low, prior.high)
+            trial_residuals = start.problem.residuals(trial)
+            trial_cost, trial_gradient = judge(trial, trial_residuals)
             if not cost <= trial_cost < last:
                 break
-            # A straight step leaves a curved valley. Take back what the slopes did not foresee.
-            last, unforeseen = trial_cost, trial_gradient - gradient + curvature @ step
-            step = straight + np.linalg.solve(damped, unforeseen)
-        if trial_cost >= cost:
-            if taken >= 2:  # The slopes have grown too old.
+            # A straight step leaves a curved valley. Take back what the Jacobian did not foresee.
+            last, unforeseen = trial_cost, trial_gradient - gradient + hessian @ step
+            step = straight + np.linalg.solve(damped, unforeseen * moves)
+        if not trial_cost < cost:
+            if taken >= 2:  # The Jacobian has grown too old.
                 break
             damping = max(10 * damping, 1e-8)
             continue
         is_done = trial_cost > (1 - _PROGRESS / 3) * cost and damping < 1e-6
-        values, misses, cost, gradient = trial, trial_misses, trial_cost, trial_gradient
+        values, residuals, cost, gradient = trial, trial_residuals, trial_cost, trial_gradient
         taken, damping = taken + 1, damping / 5
         if is_done or taken == _STEPS:
             break
-    return values, misses, damping * (taken > 0), 1 - cost / first
+    return values, residuals, damping * (taken > 0), 1 - cost / first if first else 0.0

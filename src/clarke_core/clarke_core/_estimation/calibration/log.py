@@ -18,13 +18,6 @@ from clarke_core._formats.logs import (
 from clarke_core._models.arcs import as_rotations
 from clarke_core._robot import Array, Robot, as_floats, as_rows, total_length
 
-OUTLIER = 4.0  # Times the median miss, at which a row's weight is halved.
-
-
-def cauchy_weights(sizes: Array, typical: Array | float) -> Array:
-    """Return the factors for misses of these sizes, which also put them in units of the typical."""
-    return np.asarray(1.5 / typical / np.sqrt(1 + (sizes / (OUTLIER * typical)) ** 2))
-
 
 @dataclass(frozen=True, eq=False)
 class Log:

@@ -14,7 +14,8 @@ from clarke_core._estimation.calibration.coverage import (
 )
 from clarke_core._estimation.calibration.elastic import ElasticFit
 from clarke_core._estimation.calibration.ideal import IdealFit
-from clarke_core._estimation.calibration.log import OUTLIER, Fit, Log, as_log, without_lost
+from clarke_core._estimation.calibration.least_squares import OUTLIER
+from clarke_core._estimation.calibration.log import Fit, Log, as_log, without_lost
 from clarke_core._estimation.calibration.pairs import with_tension_found
 from clarke_core._estimation.calibration.poses import (
     pose_numbers,

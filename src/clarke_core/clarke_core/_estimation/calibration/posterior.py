@@ -1,6 +1,6 @@
-"""How well a log determines parameters, from the slopes of its weighted misses.
+"""How well a log determines parameters, from the Jacobian of its weighted residuals.
 
-Slopes are (numbers, parameters), by one prior spread of each parameter.
+A Jacobian is (numbers, parameters), by one prior spread of each parameter.
 """
 
 import numpy as np
@@ -8,14 +8,14 @@ import numpy as np
 from clarke_core._robot import Array
 
 
-def noise_factor(slopes: Array) -> float:
+def noise_factor(jacobian: Array) -> float:
     """Return the size of a fit's misses over that of the noise, some of which the fit absorbs.
 
     Each well-determined parameter uses up one of the numbers. Without this, a short log would seem
     free of noise, and the prior would count for nothing.
     """
-    strengths = np.linalg.eigvalsh(slopes.T @ slopes).clip(0)
-    numbers, low, high = max(int(slopes.any(axis=1).sum()), 1), 0.0, 1.0
+    strengths = np.linalg.eigvalsh(jacobian.T @ jacobian).clip(0)
+    numbers, low, high = max(int(jacobian.any(axis=1).sum()), 1), 0.0, 1.0
     for _ in range(30):
         square = (low + high) / 2
         used = np.sum(1 - 1 / (1 + square * strengths))
@@ -23,11 +23,11 @@ def noise_factor(slopes: Array) -> float:
     return float(np.sqrt(high))
 
 
-def covariance(slopes: Array, misses: Array, poses: Array) -> Array:
+def covariance(jacobian: Array, misses: Array, poses: Array) -> Array:
     """Return that of the parameters, in prior spreads, given the tip's weighted misses."""
     # Neighbours and repeats of a pose miss alike, so they are worth fewer independent rows.
     misses = misses[np.argsort(poses, kind="stable")]
     size = max(np.sum(misses**2), len(misses))  # Smaller misses are only rounding.
     alike = np.clip(np.sum(misses[1:] * misses[:-1]) / size, 0, 0.95)
-    strengths, directions = np.linalg.eigh(slopes.T @ slopes * (1 - alike) / (1 + alike))
+    strengths, directions = np.linalg.eigh(jacobian.T @ jacobian * (1 - alike) / (1 + alike))
     return np.asarray(directions / (1 + strengths.clip(0)) @ directions.T)

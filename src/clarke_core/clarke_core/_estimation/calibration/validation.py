@@ -10,7 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from clarke_core._errors import rounded
-from clarke_core._estimation.calibration.log import OUTLIER, Fit, Log
+from clarke_core._estimation.calibration.least_squares import OUTLIER
+from clarke_core._estimation.calibration.log import Fit, Log
 from clarke_core._estimation.calibration.poses import folds, quantile_by_pose, shares
 from clarke_core._robot import Array, total_length
 

@@ -37,7 +37,7 @@ class ElasticFit:
         self.robot = replace(robot, segments=tuple(_pretensioned(new, old) for new, old in pairs))
 
     def misses(self, log: Log) -> Array:
-        return Problem(self._parameters, log).misses(self._chosen.values)
+        return Problem(self._parameters, log).residuals(self._chosen.values)
 
     def notes(self) -> list[str]:
         robot, notes = self.robot, [_describe(self.robot)]

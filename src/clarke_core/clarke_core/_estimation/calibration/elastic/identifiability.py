@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clarke_core._estimation.calibration.least_squares import Solution
+from clarke_core._estimation.calibration.elastic.problem import ElasticSolution
 from clarke_core._estimation.calibration.posterior import covariance
 from clarke_core._robot import Array
 
@@ -19,10 +19,10 @@ _WORDS = {
 }
 
 
-def undetermined(fit: Solution) -> list[str]:
+def undetermined(fit: ElasticSolution) -> list[str]:
     """Name what the log leaves at least half as uncertain as it was."""
     parameters = fit.problem.parameters
-    at, spread = parameters.at, parameters.belief.spread
+    at, spread = parameters.at, parameters.prior.spread
     known = _covariance(fit)
     found: dict[str, dict[str, None]] = {}
     for kind, word in _WORDS.items():
@@ -39,13 +39,13 @@ def undetermined(fit: Solution) -> list[str]:
     ]
 
 
-def _covariance(fit: Solution) -> Array:
+def _covariance(fit: ElasticSolution) -> Array:
     """Return that of all values but the correction, under the untempered prior."""
-    parameters, used = fit.problem.parameters, fit.belief.spread
+    parameters, used = fit.problem.parameters, fit.prior.spread
     free = np.flatnonzero(used[: parameters.at["correction"].start])
-    wide = np.maximum(parameters.belief.spread, used)[free]
-    slopes = fit.slopes[..., : len(free)].reshape(-1, len(free)) * wide / used[free]
+    wide = np.maximum(parameters.prior.spread, used)[free]
+    jacobian = fit.jacobian[..., : len(free)].reshape(-1, len(free)) * wide / used[free]
     whole = np.zeros_like(parameters.sums)
-    relative = covariance(slopes, (fit.misses * fit.weights)[:, 0], fit.problem.poses)
+    relative = covariance(jacobian, (fit.residuals * fit.weights)[:, 0], fit.problem.poses)
     whole[np.ix_(free, free)] = relative * np.outer(wide, wide)
     return whole

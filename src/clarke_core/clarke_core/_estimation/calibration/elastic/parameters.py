@@ -1,4 +1,4 @@
-"""The numbers that an elastic fit varies, what is believed of them, and the robot that they give.
+"""The numbers that an elastic fit varies, their prior, and the robot that they give.
 
 Tips tell only ratios of stiffness. So `spring`, `bending` and `axial` are logarithms: of k and EI
 over the file's or a typical one, and of the axial compliance likewise. `weight` is a vector in the
@@ -7,11 +7,12 @@ or `all bending`, is added to each one's own.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clarke_core._estimation.calibration.least_squares import Prior
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.pairs import free_holes, with_opposite_holes
 from clarke_core._models.arcs import as_base, base_pose, tilted
@@ -39,22 +40,6 @@ _COMMON = {
 _GRAVITY = 9.81
 _SPRING = 3000.0  # N/m, as of a thin steel or Dyneema tendon with its pulley.
 _TORSION = 1 / 1.3  # GJ / EI of a round rod with a Poisson's ratio of 0.3.
-
-
-@dataclass(frozen=True, eq=False)
-class Belief:
-    """A normal prior of each parameter. One without a spread is not fitted."""
-
-    centre: Array
-    spread: Array
-
-    def but(
-        self, part: slice, spread: ArrayLike | None = None, centre: ArrayLike | None = None
-    ) -> "Belief":
-        changed = Belief(self.centre.copy(), self.spread.copy())
-        changed.spread[part] = self.spread[part] if spread is None else spread
-        changed.centre[part] = self.centre[part] if centre is None else centre
-        return changed
 
 
 class Parameters:
@@ -99,7 +84,7 @@ class Parameters:
         self._add("weight", [""] * 3, 0.0)
         self._add("payload", [""], 0.0)
         self._add("correction", [""] * 3 * len(segments) * correction_terms(len(segments)), 0.0)
-        self.belief = Belief(np.zeros(len(self.owners)), np.array(self._spreads))
+        self.prior = Prior(np.zeros(len(self.owners)), np.array(self._spreads))
         # Row i adds up value i and the common ones that act with it.
         self.sums, owners = np.eye(self.at["correction"].start), np.array(self.owners)
         for kind, (common, sign) in _COMMON.items():
@@ -115,14 +100,14 @@ class Parameters:
         first = self.at[kind].start
         return slice(first + self._edges[segment], first + self._edges[segment + 1])
 
-    def with_weight(self, belief: Belief) -> Belief:
+    def with_weight(self, prior: Prior) -> Prior:
         """Free the weight. The file's is believed, in the direction that it has in the base."""
         weight, payload = self.at["weight"], self.at["payload"]
         if not self.file_mass:
-            return belief.but(weight, 10.0, -1e-3 * self._base[:3, 2]).but(payload, 1.5, -2.0)
+            return prior.but(weight, 10.0, -1e-3 * self._base[:3, 2]).but(payload, 1.5, -2.0)
         turn = self._base[:3, :3] @ base_pose(self.nominal.base)[:3, :3].T
         centre = turn @ self.nominal.gravity * self.file_mass / self._unit(self._typical[0])
-        return belief.but(weight, float(np.linalg.norm(centre)), centre)
+        return prior.but(weight, float(np.linalg.norm(centre)), centre)
 
     def robot(self, values: Array) -> Robot:
         v = {kind: values[part] for kind, part in self.at.items()}

@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from clarke_core._estimation.calibration.elastic.parameters import Parameters
-from clarke_core._estimation.calibration.log import Log, cauchy_weights
+from clarke_core._estimation.calibration.least_squares import Solution, cauchy_weights
+from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.poses import pose_numbers
 from clarke_core._estimation.calibration.prediction import logged_joints, marked, place
 from clarke_core._models.arcs import base_pose, exponential, to_matrices, to_rotation_vectors
@@ -17,7 +18,7 @@ _COARSE = 6  # Pieces of the robot under gravity, where only a slope or a choice
 
 
 class Problem:
-    """Misses are (rows, things, 3): the tip, each marker, and last the tip's orientation."""
+    """Residuals are (rows, things, 3): the tip, each marker, and last the tip's orientation."""
 
     def __init__(self, parameters: Parameters, log: Log, is_coarse: bool = False) -> None:
         self.parameters, self.log = parameters, log
@@ -31,22 +32,16 @@ class Problem:
     def poses(self) -> Array:
         return pose_numbers(self.parameters.nominal, self.log)
 
-    def misses(self, values: Array) -> Array:
+    def residuals(self, values: Array) -> Array:
         """Where the robot has no shape, it misses by its length."""
         robot, state = self._settle(values, self._pieces)
         return np.nan_to_num(self._compare(values, robot, state), nan=self._length)
 
-    def weights(self, misses: Array) -> Array:
-        """Return a factor (rows, things, 1): Cauchy's weight, over the thing's typical miss."""
-        sizes = np.linalg.norm(misses, axis=2)
-        medians = [
-            np.median(s[seen]) if seen.any() else 1
-            for s, seen in zip(sizes.T, self._seen.T, strict=True)
-        ]
-        return cauchy_weights(sizes, np.maximum(medians, self.rounding))[..., None]
+    def weights(self, residuals: Array) -> Array:
+        things = zip(np.swapaxes(residuals, 0, 1), self._seen.T, strict=True)
+        return np.stack([cauchy_weights(own, self.rounding, seen) for own, seen in things], axis=1)
 
-    def slopes(self, values: Array, spread: Array) -> Array:
-        """Return the misses' change (rows, things, 3, parameters) by a spread of each free one."""
+    def jacobian(self, values: Array, spread: Array) -> Array:
         robot, state = self._settle(values, self._coarse)
         if robot.gravity:  # Once more, or the solver's last step would be in every difference.
             robot, state = self._settle(values, self._coarse, state)
@@ -66,13 +61,13 @@ class Problem:
             else:
                 shape = self._settle(moved, self._coarse, state)
             columns[..., column] = np.nan_to_num(self._compare(moved, *shape) - here)
-        slopes = [columns + columns @ (members * spread[free] / spread[free, None])]
+        blocks = [columns + columns @ (members * spread[free] / spread[free, None])]
         if spread[part].any():
             inputs = correction_inputs(state)[:, None, None]
             for row, spreads in enumerate(spread[part].reshape(3 * len(robot.segments), -1)):
                 change = self._compare(values, robot, nudged(state, row, _STEP)) - here
-                slopes.append((change[..., None] * inputs * spreads)[..., spreads > 0])
-        return np.asarray(np.nan_to_num(np.concatenate(slopes, axis=-1) / _STEP, copy=False))
+                blocks.append((change[..., None] * inputs * spreads)[..., spreads > 0])
+        return np.asarray(np.nan_to_num(np.concatenate(blocks, axis=-1) / _STEP, copy=False))
 
     def _settle(
         self, values: Array, pieces: int | None, start: Equilibrium | None = None
@@ -97,6 +92,9 @@ class Problem:
             gaps = base[:3, :3] @ state.tip[:, :3, :3] @ mount @ np.swapaxes(log.rotations, 1, 2)
             misses.append(self._length * to_rotation_vectors(gaps)[:, None])
         return np.where(self._seen[..., None], np.concatenate(misses, axis=1), 0.0)
+
+
+ElasticSolution = Solution[Problem]
 
 
 def _stretched(nominal: Robot, robot: Robot, places: tuple[float, ...]) -> Array:

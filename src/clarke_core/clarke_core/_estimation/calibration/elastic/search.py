@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Belief, Parameters
-from clarke_core._estimation.calibration.elastic.problem import Problem
+from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Parameters
+from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
 from clarke_core._estimation.calibration.first_guess import first_guess, nearest_rotation
-from clarke_core._estimation.calibration.least_squares import Solution, descend
+from clarke_core._estimation.calibration.least_squares import Prior, least_squares
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.prediction import logged_joints
 from clarke_core._models.arcs import base_pose, tilted_toward, to_rotation_vectors
@@ -22,38 +22,36 @@ _REGULAR = 0.35  # rad, within which guessed holes are taken for the file's, tur
 _SHORT_LEVER = 0.15  # Of the robot's length. Nearer to the tip, the guess of the holes is doubted.
 
 
-def search(nominal: Robot, log: Log, fit_lengths: bool) -> Solution:
+def search(nominal: Robot, log: Log, fit_lengths: bool) -> ElasticSolution:
     """Return a fit without a load or a correction, to some of the rows."""
     guess = first_guess(nominal.ideal, log.readings, log.tips)
     base = tilted_toward(base_pose(nominal.base), guess.base[:3, 2])
     base[:3, 3] = guess.base[:3, 3]
     parameters = Parameters(nominal, log, base, fit_lengths)
-    problem, belief = Problem(parameters, log.thinned(_ROWS)), parameters.belief
+    problem, prior = Problem(parameters, log.thinned(_ROWS)), parameters.prior
     doubted, beyond = [], total_length(nominal)
     for index, (segment, holes) in enumerate(zip(nominal.segments, guess.holes, strict=True)):
         x, y = (base[:3, :2].T @ guess.base[:3, :2]) @ holes.T
         angles, is_regular = _regular(segment, np.arctan2(y, x))
-        belief = belief.but(parameters.joints_of("angle", index), centre=angles)
+        prior = prior.but(parameters.joints_of("angle", index), mean=angles)
         if not is_regular or beyond - segment.length / 2 < _SHORT_LEVER * total_length(nominal):
             doubted.append(index)
         beyond -= segment.length
 
-    best = _from_starts(problem, belief)
+    best = _from_starts(problem, prior)
     for index in doubted:
         best = min([best, *_other_layouts(best, index)], key=lambda fit: _badness(fit, best))
-    return descend(problem, best.belief, best.values, 6)
+    return least_squares(problem, best.prior, best.values, 6)
 
 
-def prefers_negated(fit: Solution) -> bool:
+def prefers_negated(fit: ElasticSolution) -> bool:
     """Tell whether the joints explain the tips far better if they are negative when pulled."""
     parameters, log = fit.problem.parameters, fit.problem.log
     if parameters.nominal.actuation == "lengths":
         return False
     angles = parameters.at["angle"]
     problem = Problem(parameters, replace(log, readings=-log.readings))
-    negated = _from_starts(
-        problem, fit.belief.but(angles, centre=fit.belief.centre[angles] + np.pi)
-    )
+    negated = _from_starts(problem, fit.prior.but(angles, mean=fit.prior.mean[angles] + np.pi))
     return _badness(negated) < _badness(fit) - math.log(1.5)
 
 
@@ -65,23 +63,25 @@ def _regular(segment: Segment, angles: Array) -> tuple[Array, bool]:
     return angles, False
 
 
-def _from_starts(problem: Problem, belief: Belief) -> Solution:
+def _from_starts(problem: Problem, prior: Prior) -> ElasticSolution:
     """Try each start with few parameters, and go on from the best with all."""
-    parameters, at, rough = problem.parameters, problem.parameters.at, belief
+    parameters, at, rough = problem.parameters, problem.parameters.at, prior
     nominal, fits = parameters.nominal, []
     for kind in DETAILS:
         rough = rough.but(at[kind], 0.0)
-    starts = [belief.centre.copy() for _ in range(len(_STARTS) + nominal.is_elastic)]
+    starts = [prior.mean.copy() for _ in range(len(_STARTS) + nominal.is_elastic)]
     level = np.median(logged_joints(nominal, problem.log.readings))
     for values, (bending, axial, pretension) in zip(starts, _STARTS, strict=False):
         values[at["all bending"]], values[at["all axial"]] = bending, axial
         values[at["pretension"]] = pretension * nominal.segments[0].radius - level
     for values in starts:
         _aim_mount(problem, values)
-        fits.append(descend(problem, rough.but(at["mount"], centre=values[at["mount"]]), values, 5))
+        fits.append(
+            least_squares(problem, rough.but(at["mount"], mean=values[at["mount"]]), values, 5)
+        )
     best = min(fits, key=_badness)
-    return descend(
-        problem, belief.but(at["mount"], centre=best.values[at["mount"]]), best.values, 6
+    return least_squares(
+        problem, prior.but(at["mount"], mean=best.values[at["mount"]]), best.values, 6
     )
 
 
@@ -95,24 +95,24 @@ def _aim_mount(problem: Problem, values: Array) -> None:
         values[problem.parameters.at["mount"]] = to_rotation_vectors(mount)
 
 
-def _other_layouts(fit: Solution, index: int) -> list[Solution]:
+def _other_layouts(fit: ElasticSolution, index: int) -> list[ElasticSolution]:
     parameters, fits = fit.problem.parameters, []
     own, drawn = parameters.joints_of("angle", index), parameters.nominal.segments[index].angles
     for hand in (1, -1):
         for turn in np.arange(3) * 2 * np.pi / 3:
-            belief = fit.belief.but(own, centre=hand * np.array(drawn) + turn)
+            prior = fit.prior.but(own, mean=hand * np.array(drawn) + turn)
             values = fit.values.copy()
             values[parameters.at["turn"].start + index] = 0.0
             for kind in ("angle", "radius", "offset", "spring"):
                 part = parameters.joints_of(kind, index)
-                values[part] = belief.centre[part]
+                values[part] = prior.mean[part]
             values[parameters.at["scale"].start + index] = 0.0
-            fits.append(descend(fit.problem, belief, values, 4))
+            fits.append(least_squares(fit.problem, prior, values, 4))
     return fits
 
 
-def _badness(fit: Solution, favourite: Solution | None = None) -> float:
+def _badness(fit: ElasticSolution, favourite: ElasticSolution | None = None) -> float:
     """Return a logarithm of the misses' size, without their worst tenth."""
-    sizes = np.sort(np.linalg.norm(fit.misses, axis=2), axis=0)
+    sizes = np.sort(np.linalg.norm(fit.residuals, axis=2), axis=0)
     kept = np.mean(sizes[: round(0.9 * len(sizes))] ** 2, axis=0)
     return float(np.mean(np.log(kept + fit.problem.rounding**2)) / 2) - 0.02 * (fit is favourite)

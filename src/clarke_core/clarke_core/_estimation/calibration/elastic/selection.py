@@ -1,24 +1,25 @@
 """Chooses a model by cross-validation: with weight or none, how near to the file, how corrected."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Belief
-from clarke_core._estimation.calibration.elastic.problem import Problem
+from clarke_core._estimation.calibration.elastic.parameters import DETAILS
+from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
 from clarke_core._estimation.calibration.least_squares import (
-    Solution,
-    descend,
-    held_out,
+    OUTLIER,
+    Prior,
+    least_squares,
     linearised,
 )
-from clarke_core._estimation.calibration.log import OUTLIER, Log
-from clarke_core._estimation.calibration.poses import pose_numbers, poses_needed
+from clarke_core._estimation.calibration.log import Log
+from clarke_core._estimation.calibration.poses import folds, pose_numbers, poses_needed
 from clarke_core._estimation.calibration.posterior import covariance
 from clarke_core._robot import Array
 
 _ROWS, _LOADED_ROWS = 2000, 600
+_FOLDS = 6
 _EARNED = 0.98**2  # By how much an addition must shrink the squared held-out error,
 _SURE = 2.0  # and by how many standard errors.
 _VAGUE = 0.25  # rad: an uncertainty at which the weight's direction is a guess.
@@ -27,7 +28,7 @@ _RIDGES = (0.002, 0.005, 0.015, 0.05)  # Spreads of the correction's weights.
 _MOST_WEIGHTS = 1000  # Five segments have 975.
 
 
-def select(first: Solution, log: Log, report: Callable[[str], None]) -> Solution:
+def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> ElasticSolution:
     """Return the chosen model, fitted to more of the log. Too few poses can earn no addition."""
     parameters, at = first.problem.parameters, first.problem.parameters.at
     # The folds that test a fit have fewer poses than it, and must be free to choose as it does.
@@ -38,39 +39,63 @@ def select(first: Solution, log: Log, report: Callable[[str], None]) -> Solution
     if can_add or parameters.file_mass:
         report("trying the robot's weight")
         best = _with_weight(first, log.thinned(_LOADED_ROWS))
-    rows = _LOADED_ROWS if best.belief.spread[at["weight"]].any() else _ROWS
+    rows = _LOADED_ROWS if best.prior.spread[at["weight"]].any() else _ROWS
     problem = Problem(parameters, log.thinned(rows))
 
     report("choosing how near to keep to the file")
-    best = descend(problem, best.belief, best.values, 6)
-    belief, _ = _best_of(best, [best.belief, *(_tempered(best, t) for t in _TEMPERS)])
-    if belief is not best.belief:
-        best = descend(problem, belief, best.values, 3)
+    best = least_squares(problem, best.prior, best.values, 6)
+    prior, _ = _best_of(best, [best.prior, *(_tempered(best, t) for t in _TEMPERS)])
+    if prior is not best.prior:
+        best = least_squares(problem, prior, best.values, 3)
     if can_add and at["correction"].stop - at["correction"].start <= _MOST_WEIGHTS:
         report("trying a learned correction")
-        ridges = [belief.but(at["correction"], ridge) for ridge in _RIDGES]
-        wide = linearised(problem, ridges[0], best.values, best.misses)
-        belief, misses = _best_of(wide, ridges)
+        ridges = [prior.but(at["correction"], ridge) for ridge in _RIDGES]
+        wide = linearised(problem, ridges[0], best.values, best.residuals)
+        prior, misses = _best_of(wide, ridges)
         if _earns(problem, misses, _held_out(best)):
-            best = descend(problem, belief, best.values, 6)
+            best = least_squares(problem, prior, best.values, 6)
     if len(problem.log) == len(log):
         return best
     report("refining on more rows")
-    return descend(Problem(parameters, log.thinned(3 * rows)), best.belief, best.values, 2)
+    return least_squares(Problem(parameters, log.thinned(3 * rows)), best.prior, best.values, 2)
 
 
-def _held_out(fit: Solution, belief: Belief | None = None) -> Array:
-    return next(held_out(fit, [belief or fit.belief]))
+def _cross_validated(solution: ElasticSolution, priors: Iterable[Prior]) -> Iterator[Array]:
+    """Yield for each prior every row's misses, as fitted without the stretch that it is in.
+
+    The folds solve the linearised problem exactly, so they keep nothing of the solution's values.
+    A prior may narrow or fix what the solution varies.
+    """
+    own, free = solution.prior, solution.prior.spread > 0
+    numbers = folds(solution.problem.poses, _FOLDS)
+    parts = [numbers == fold for fold in np.unique(numbers)]
+    blocks = [solution.jacobian[part].reshape(-1, int(free.sum())) for part in parts]
+    hessians = [s.T @ s for s in blocks]
+    total = sum(hessians)
+    for prior in priors:
+        scale = prior.spread[free] / own.spread[free]
+        to_centre = (prior.mean - solution.values)[free] / own.spread[free]
+        errors = solution.residuals * solution.weights + solution.jacobian @ to_centre
+        gradients = [errors[part].ravel() @ s for part, s in zip(parts, blocks, strict=True)]
+        for part, hessian, gradient in zip(parts, hessians, gradients, strict=True):
+            others = (total - hessian) * np.outer(scale, scale) + np.eye(len(scale))
+            step = scale * np.linalg.solve(others, scale * (sum(gradients) - gradient))
+            errors[part] -= solution.jacobian[part] @ step
+        yield errors / solution.weights
 
 
-def _best_of(fit: Solution, beliefs: list[Belief]) -> tuple[Belief, Array]:
-    """Go through `beliefs` until the held-out error rises. Return the best, with its misses."""
-    (best, least), *rivals = zip(beliefs, held_out(fit, beliefs), strict=True)
-    for belief, misses in rivals:
+def _held_out(fit: ElasticSolution, prior: Prior | None = None) -> Array:
+    return next(_cross_validated(fit, [prior or fit.prior]))
+
+
+def _best_of(fit: ElasticSolution, priors: list[Prior]) -> tuple[Prior, Array]:
+    """Go through `priors` until the held-out error rises. Return the best, with its misses."""
+    (best, least), *rivals = zip(priors, _cross_validated(fit, priors), strict=True)
+    for prior, misses in rivals:
         if (ratio := _compare(fit.problem, misses, least)[0]) > 1.01:
             break
         if ratio < 1:
-            best, least = belief, misses
+            best, least = prior, misses
     return best, least
 
 
@@ -95,41 +120,41 @@ def _compare(problem: Problem, own: Array, other: Array) -> tuple[float, bool]:
     return float(owns.mean() / others.mean()), bool(is_sure)
 
 
-def _tempered(fit: Solution, factor: float) -> Belief:
-    belief, at = fit.belief, fit.problem.parameters.at
+def _tempered(fit: ElasticSolution, factor: float) -> Prior:
+    prior, at = fit.prior, fit.problem.parameters.at
     for kind in DETAILS:
-        belief = belief.but(at[kind], factor * belief.spread[at[kind]])
-    return belief
+        prior = prior.but(at[kind], factor * prior.spread[at[kind]])
+    return prior
 
 
-def _with_weight(first: Solution, log: Log) -> Solution:
+def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
     """A weight that the file gives is kept. Trackers are mostly level, so an axis is preferred."""
     parameters = first.problem.parameters
     problem, weight = Problem(parameters, log, is_coarse=True), parameters.at["weight"]
-    belief, values = parameters.with_weight(first.belief), first.values.copy()
+    prior, values = parameters.with_weight(first.prior), first.values.copy()
     for kind in ("weight", "payload"):
-        values[parameters.at[kind]] = belief.centre[parameters.at[kind]]
-    best = descend(Problem(parameters, first.problem.log, is_coarse=True), belief, values, 12)
+        values[parameters.at[kind]] = prior.mean[parameters.at[kind]]
+    best = least_squares(Problem(parameters, first.problem.log, is_coarse=True), prior, values, 12)
     weightless = first
     if len(log) > len(first.problem.log):
-        best, weightless = (descend(problem, f.belief, f.values, 3) for f in (best, first))
+        best, weightless = (least_squares(problem, f.prior, f.values, 3) for f in (best, first))
     misses = _held_out(best)
     if not parameters.file_mass and (
         _vagueness(best) > _VAGUE or not _earns(problem, misses, _held_out(weightless))
     ):
         return weightless
     axis = np.arange(3) == np.abs(best.values[weight]).argmax()
-    level = belief.but(weight, belief.spread[weight] * axis, belief.centre[weight] * axis)
+    level = prior.but(weight, prior.spread[weight] * axis, prior.mean[weight] * axis)
     if _earns(problem, misses, _held_out(best, level)):
         return best
-    return descend(problem, level, best.values, 3)
+    return least_squares(problem, level, best.values, 3)
 
 
-def _vagueness(fit: Solution) -> float:
+def _vagueness(fit: ElasticSolution) -> float:
     """Return the uncertainty [rad] of the weight's direction."""
-    weight, spread = fit.problem.parameters.at["weight"], fit.belief.spread
+    weight, spread = fit.problem.parameters.at["weight"], fit.prior.spread
     own, found = np.count_nonzero(spread[: weight.start]) + np.arange(3), fit.values[weight]
-    slopes = fit.slopes.reshape(-1, fit.slopes.shape[-1])
-    known = covariance(slopes, (fit.misses * fit.weights)[:, 0], fit.problem.poses)
+    jacobian = fit.jacobian.reshape(-1, fit.jacobian.shape[-1])
+    known = covariance(jacobian, (fit.residuals * fit.weights)[:, 0], fit.problem.poses)
     across = np.cross(found, np.eye(3)) * spread[weight] / (found @ found)
     return math.sqrt(np.trace(across @ known[np.ix_(own, own)] @ across.T))
