@@ -109,10 +109,9 @@ class _Problem:
                 ranges.append((-_LENGTH_RANGE / 0.1, _LENGTH_RANGE / 0.1))
         self.prior = Prior(np.zeros(len(ranges)), np.ones(len(ranges)), *np.array(ranges).T)
         self.is_used = np.array(is_used)  # Of a pair, the log tells one hole and one offset.
-        self.centred = [
-            _steady_offset(s, logged_joints(nominal, readings)[:, own])
-            for s, own, _ in layout(nominal)
-        ]
+        joints = logged_joints(nominal, readings)
+        self._steady = [_steady_rows(s, joints[:, own]) for s, own, _ in layout(nominal)]
+        self.centred = [len(rows) > 0 for rows in self._steady]
         self._shapes = [block.shape for block in self._misses(nominal)]
 
     def robot(self, x: Array) -> Robot:
@@ -169,17 +168,21 @@ class _Problem:
         blocks = [
             place(base_pose(robot.base), local_tips(robot, encode(robot, joints))) - self._tips
         ]
-        for (segment, own, _), known in zip(layout(robot), self.centred, strict=True):
+        for (segment, own, _), steady in zip(layout(robot), self._steady, strict=True):
             if segment.joints > 3:
                 blocks.append(joints[:, own][:, : segment.joints] @ segment._residual)
-            if known:
+            if len(steady):
                 common = joints[:, own][:, : segment.joints] @ segment._fit[2:].T
-                blocks.append(common - np.median(common))
+                # A median has a kink just at the solution, on which the search would crawl.
+                blocks.append(common - common[steady].mean())
         return blocks
 
 
-def _steady_offset(segment: Segment, joints: Array) -> bool:
-    """Tell whether the joints vary with the bend alone, which shows where the holes are centred."""
+def _steady_rows(segment: Segment, joints: Array) -> Array:
+    """Return the rows with the most usual common pull, or none unless it follows the bend.
+
+    A steady pull shows where the holes are centred.
+    """
     values = joints[:, : segment.joints] - np.median(joints[:, : segment.joints], axis=0)
     common = values.mean(axis=1)
     bends = np.linalg.svd(values - common[:, None], full_matrices=False)[0][:, :2]
@@ -189,11 +192,12 @@ def _steady_offset(segment: Segment, joints: Array) -> bool:
         float(np.linalg.norm(values)), 1e-100
     )
     # Where one tendon is pulled at a time, the offset follows the bend too, but not linearly.
-    return bool(
+    is_steady = (
         np.median(np.abs(unexplained)) < 0.02 * np.median(np.abs(values))
         and slope < 0.5
         and not segment.extension
     )
+    return np.array_split(np.argsort(unexplained), 3)[1] if is_steady else np.zeros(0, int)
 
 
 def _plausible(segment: Segment, holes: Array) -> Array:
