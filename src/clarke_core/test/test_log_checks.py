@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, calibrate, decode, load_robot, sample
 from clarke_core._estimation.calibration import check_replay, predict_tips
+from clarke_core._estimation.calibration.elastic import ElasticFit
+from clarke_core._estimation.calibration.ideal import IdealFit
 from clarke_core._estimation.calibration.sizes import check_calibration
 from clarke_core._formats.logs import lost_points
 from clarke_core._robot import to_actuators
@@ -139,7 +141,7 @@ def test_a_right_log_passes_with_a_file_that_is_a_third_off(kind, share):
     for length, radius in ((0.07, 0.0065), (0.13, 0.0035)):
         segments = [s | {"length": length, "radius": radius} for s in ROBOTS[kind]["segments"]]
         nominal = load_robot(ROBOTS[kind] | {"segments": segments})
-        assert check_calibration(nominal, readings, tips, is_elastic=False) == []
+        assert check_calibration(nominal, readings, tips, IdealFit.least_travel) == []
         check_replay(nominal, readings, "mm")
 
 
@@ -162,5 +164,5 @@ def test_a_twist_in_degrees_is_refused():
 
 def test_a_robot_as_stiff_as_a_wrong_unit_is_only_doubted():
     readings, tips = random_log(ROBOT, 0.1)
-    (note,) = check_calibration(ROBOT, 10 * readings, tips, is_elastic=True)
+    (note,) = check_calibration(ROBOT, 10 * readings, tips, ElasticFit.least_travel)
     assert "check the units" in note

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable
 from itertools import compress
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from clarke_core._estimation.calibration.prediction import (
     place,
     predict_tips,
 )
+from clarke_core._estimation.calibration.sizes import LEAST_TRAVEL
 from clarke_core._models.arcs import as_base, base_pose, tilted, tilted_toward
 from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
 
@@ -30,6 +32,9 @@ _RADIUS_RANGE, _LENGTH_RANGE = math.log(3), math.log(1.5)
 
 
 class IdealFit:
+    uses_markers: ClassVar[bool] = False
+    least_travel: ClassVar[float] = LEAST_TRAVEL
+
     def __init__(
         self, nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]
     ) -> None:
@@ -37,13 +42,16 @@ class IdealFit:
             raise ClarkeError(
                 "only the elastic model uses the tip's orientation and further markers"
             )
-        robot, few = nominal.ideal if nominal.is_elastic else nominal, log.thinned(_MOST_ROWS)
+        # A file without mechanics keeps its `gravity`, which `ideal` would drop.
+        robot = nominal if nominal.segments == nominal.ideal.segments else nominal.ideal
+        few = log.thinned(_MOST_ROWS)
         report("searching for the layout")
         guess = first_guess(robot, log.readings, log.tips)
         problem = _Problem(robot, guess, few.readings, few.tips, fit_lengths)
         report("refining")
         self._solution = least_squares(problem, problem.prior, problem.prior.mean, _ROUNDS)
-        self._nominal, self._log = nominal, few
+        self._log = few
+        self._notes = ["an ideal fit leaves out the file's mechanics"] * (robot is not nominal)
         self.robot = _without_yaw(robot, problem.robot(self._solution.values))
 
     def misses(self, log: Log) -> Array:
@@ -68,7 +76,7 @@ class IdealFit:
             ),
         }
         return [
-            *["an ideal fit leaves out the file's mechanics"] * self._nominal.is_elastic,
+            *self._notes,
             "no log of tip positions can determine a turn of the base about its own axis, or an "
             "offset common to a segment's joints (kept as they were)",
             *(f"{title}: {', '.join(items)}" for title, items in lists.items() if items),

@@ -1,8 +1,8 @@
 """What a fit takes, and what it gives."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,9 +53,15 @@ class Log:
 
 
 class Fit(Protocol):
-    """A model, as fitted to a log."""
+    """A kind of model, which is fitted to a log as it is made."""
 
+    uses_markers: ClassVar[bool]  # Those along the body, and the tip's orientation.
+    least_travel: ClassVar[float]  # The share of the drawn robot's travel that it still explains.
     robot: Robot
+
+    def __init__(
+        self, nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]
+    ) -> None: ...
 
     def misses(self, log: Log) -> Array:
         """Return the misses (rows, things, 3) of the tip, each marker, and the orientation."""

@@ -15,7 +15,7 @@ from clarke_core._estimation.calibration.coverage import (
 from clarke_core._estimation.calibration.elastic import ElasticFit
 from clarke_core._estimation.calibration.ideal import IdealFit
 from clarke_core._estimation.calibration.least_squares import OUTLIER
-from clarke_core._estimation.calibration.log import Fit, Log, as_log, without_lost
+from clarke_core._estimation.calibration.log import Fit, as_log, without_lost
 from clarke_core._estimation.calibration.pairs import with_tension_found
 from clarke_core._estimation.calibration.poses import (
     pose_numbers,
@@ -28,10 +28,7 @@ from clarke_core._estimation.calibration.sizes import check_calibration
 from clarke_core._estimation.calibration.validation import held_out_error
 from clarke_core._robot import Array, Robot, check_robot
 
-MODELS: dict[str, Callable[[Robot, Log, bool, Callable[[str], None]], Fit]] = {
-    "ideal": IdealFit,
-    "elastic": ElasticFit,
-}
+MODELS: dict[str, type[Fit]] = {"ideal": IdealFit, "elastic": ElasticFit}
 _MOST_ROWS = 6000
 
 
@@ -74,13 +71,14 @@ def calibrate(
     check_robot(robot)
     if model not in list(MODELS):
         raise ClarkeError(unknown("model", model, MODELS))
+    kind = MODELS[model]
     log, notes = without_lost(
         robot, as_log(robot, joints, tips, {} if markers is None else markers)
     )
-    notes += check_calibration(robot, log.readings, log.tips, is_elastic=model == "elastic")
+    notes += check_calibration(robot, log.readings, log.tips, kind.least_travel)
     rows = log.some_rows(_MOST_ROWS)
     few, report = log.part(rows), progress or _silent
-    fit = MODELS[model](robot, few, fit_lengths, report)
+    fit = kind(robot, few, fit_lengths, report)
     before, after = (
         np.linalg.norm(predict_tips(r, log.readings) - log.tips, axis=1) for r in (robot, fit.robot)
     )
@@ -98,7 +96,7 @@ def calibrate(
         )
     else:
         held_out, remarks = held_out_error(
-            fit, lambda part: MODELS[model](robot, part, fit_lengths, _silent), few, poses, report
+            fit, lambda part: kind(robot, part, fit_lengths, _silent), few, poses, report
         )
         firsts = np.unique(poses[is_trusted], return_index=True)[1]
         everywhere = workspace_error(fit.robot, visited[firsts], covered, held_out)

@@ -15,7 +15,7 @@ _SAMPLE_ROWS = 5000
 _USUAL_BEND = math.radians(120)  # A file's max_bend may be less, for safety.
 _MARGIN = 3.0  # The file's radii may be off by this factor, and still be fitted.
 _LEAST_BEND = 0.008  # rad: about a thousandth of the most that a robot can bend.
-_MOST_RATIO, _LEAST_RATIO, _STIFFEST_RATIO = 4.0, 0.17, 0.02  # Of the tips' travel to the file's.
+_MOST_TRAVEL, LEAST_TRAVEL = 4.0, 0.17  # Of the tips, over the file's, if nothing stretches.
 
 
 def check_replay(robot: Robot, readings: Array, unit: str) -> None:
@@ -28,7 +28,7 @@ def check_replay(robot: Robot, readings: Array, unit: str) -> None:
         _check_moves(robot, readings)
 
 
-def check_calibration(robot: Robot, readings: Array, tips: Array, is_elastic: bool) -> list[str]:
+def check_calibration(robot: Robot, readings: Array, tips: Array, least_travel: float) -> list[str]:
     """Raise if the robot cannot have these readings and tips, and return notes of doubt.
 
     The zeros of both are unknown, so only their changes count.
@@ -63,8 +63,8 @@ def check_calibration(robot: Robot, readings: Array, tips: Array, is_elastic: bo
     # A twist swings a marker that is off the axis.
     twists = [i for i, name in enumerate(robot.joint_names) if name.endswith("_twist")]
     swing = 0.1 * size * min(float(np.abs(joints[:, twists]).max(initial=0.0)), 2.0)
-    is_too_far = travel > _MOST_RATIO * due + swing
-    if is_too_far or ratio < (_STIFFEST_RATIO if is_elastic else _LEAST_RATIO):
+    is_too_far = travel > _MOST_TRAVEL * due + swing
+    if is_too_far or ratio < least_travel:
         # Chambers have been checked by their lengths, and no tip moves by more than the robot.
         if robot.actuation == "lengths" or travel > 1.2 * size or ratio < 0.01:
             raise WrongSize(cause, tips=1 / ratio)
@@ -74,7 +74,7 @@ def check_calibration(robot: Robot, readings: Array, tips: Array, is_elastic: bo
         cause = "the tips lie as those of a robot of a tenth of this one's length"
         raise WrongSize(cause, joints=10.0 if ratio > 0.3 else 1.0, tips=10.0)
     doubt = f"{cause} if they did not stretch: unless it is that stiff, check the units"
-    return [doubt] if ratio < _LEAST_RATIO else []
+    return [doubt] if ratio < LEAST_TRAVEL else []
 
 
 def _distances(points: Array) -> Array:

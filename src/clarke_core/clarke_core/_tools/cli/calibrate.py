@@ -41,15 +41,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    robot, is_elastic = load_robot(arguments.robot), arguments.model == "elastic"
+    robot, kind = load_robot(arguments.robot), MODELS[arguments.model]
     check_outputs([arguments.out], inputs(arguments))
     plot = arguments.out.with_suffix(".png")
     check_outputs([plot], inputs(arguments))
     if plot == arguments.out:
         raise ClarkeError("--out is the fitted robot file, so it cannot end in .png")
-    if not is_elastic and (arguments.orientation or arguments.marker):
+    if not kind.uses_markers and (arguments.orientation or arguments.marker):
         raise ClarkeError("--orientation and --marker need --model elastic")
-    log = read_tracked(robot, tracker_request(arguments), is_elastic, print)
+    log = read_tracked(robot, tracker_request(arguments), kind.uses_markers, print)
 
     with read_in(*log.units):
         result = calibrate(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from clarke_core._robot import Array, Robot, Segment, Stiffness, heaviest, tendo
 
 
 class ElasticFit:
+    uses_markers: ClassVar[bool] = True
+    least_travel: ClassVar[float] = 0.02  # Tendons that stretch move a stiff robot little.
+
     def __init__(
         self, nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]
     ) -> None:

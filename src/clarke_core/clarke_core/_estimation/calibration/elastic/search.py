@@ -69,11 +69,13 @@ def _from_starts(problem: Problem, prior: Prior) -> ElasticSolution:
     nominal, fits = parameters.nominal, []
     for kind in DETAILS:
         rough = rough.but(at[kind], 0.0)
-    starts = [prior.mean.copy() for _ in range(len(_STARTS) + nominal.is_elastic)]
     level = np.median(logged_joints(nominal, problem.log.readings))
-    for values, (bending, axial, pretension) in zip(starts, _STARTS, strict=False):
+    starts = [prior.mean.copy() for _ in _STARTS]
+    for values, (bending, axial, pretension) in zip(starts, _STARTS, strict=True):
         values[at["all bending"]], values[at["all axial"]] = bending, axial
         values[at["pretension"]] = pretension * nominal.segments[0].radius - level
+    if nominal.segments[0].stiffness:  # The file's own is worth a try too.
+        starts.append(prior.mean.copy())
     for values in starts:
         _aim_mount(problem, values)
         fits.append(
