@@ -16,6 +16,8 @@ from clarke_core._robot import Array, Robot, Segment, encode, layout, total_leng
 
 _ROWS = 240
 _RANDOM_STARTS = 12
+_RIDGE = 1e-4
+_STEP = 1e-8  # Of a finite difference.
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,18 +68,19 @@ class _LinearBends:
 
     def split(self, weights: Array) -> list[Array]:
         edges = np.cumsum([basis.shape[1] for basis in self.bases])
-        return np.split(weights.reshape(-1, 2), edges[:-1])
+        return np.split(weights.reshape(*weights.shape[:-1], -1, 2), edges[:-1], axis=-2)
 
     def tips(self, weights: Array, rows: Array | slice) -> Array:
-        q = self._q[rows].copy()
+        """Return the tips (..., rows, 3) in base_link, for weights (..., size)."""
+        q = np.tile(self._q[rows], (*weights.shape[:-1], 1, 1))
         proximal: Array | float = 0.0
         for (segment, _, own), features, matrix in zip(
             layout(self.robot), self.features, self.split(weights), strict=True
         ):
             bend = features[rows] @ matrix
-            q[:, own.start : own.start + 2] = (bend - proximal) * segment.radius
+            q[..., own.start : own.start + 2] = (bend - proximal) * segment.radius
             proximal = bend if self.robot.routing == "coupled" else 0.0
-        return local_tips(self.robot, q)
+        return local_tips(self.robot, q.reshape(-1, self.robot.dof)).reshape(*q.shape[:-1], 3)
 
     def aligned(self, weights: Array, tips: Array) -> Array:
         """Return the base that best lays the model's tips on the measured ones (Kabsch)."""
@@ -94,17 +97,35 @@ class _LinearBends:
         least_squares = require("scipy.optimize", "calibration").least_squares
         weights, base = start
 
-        def misses(x: Array, rows: Array) -> Array:
-            pose = tilted(base, x[:5] * [self.length, self.length, self.length, 1, 1])
-            errors = (place(pose, self.tips(x[5:], rows)) - tips[rows]) / self.length
-            return np.concatenate([errors.ravel(), 1e-4 * x[5:]])
+        def pose(x: Array) -> Array:
+            return tilted(base, x[:5] * [self.length, self.length, self.length, 1, 1])
+
+        def residuals(x: Array, rows: Array) -> Array:
+            errors = (place(pose(x), self.tips(x[5:], rows)) - tips[rows]) / self.length
+            return np.concatenate([errors.ravel(), _RIDGE * x[5:]])
+
+        def jacobian(x: Array, rows: Array) -> Array:
+            """Take all differences in one batch, as each call of the model has a high cost."""
+            probes = x + _STEP * np.eye(1 + len(x), len(x), -1)
+            local = self.tips(probes[:, 5:], rows)
+            points = place(pose(x), local)
+            points[1:6] = [place(pose(probe), local[0]) for probe in probes[1:6]]
+            changes = (points[1:] - points[0]).reshape(len(x), -1).T / (_STEP * self.length)
+            return np.vstack([changes, _RIDGE * np.eye(len(x))[5:]])
 
         x = np.concatenate([np.zeros(5), weights])
         for rows in stages:
             x = least_squares(
-                misses, x, args=(rows,), loss="soft_l1", f_scale=0.05, max_nfev=25, ftol=1e-4
+                residuals,
+                x,
+                jacobian,
+                args=(rows,),
+                loss="soft_l1",
+                f_scale=0.05,
+                max_nfev=25,
+                ftol=1e-4,
             ).x
-        base = tilted(base, x[:5] * [self.length, self.length, self.length, 1, 1])
+        base = pose(x)
         errors = place(base, self.tips(x[5:], slice(None))) - tips
         return float(np.median(np.linalg.norm(errors, axis=1))), (x[5:], base)
 
