@@ -71,6 +71,36 @@ def test_the_true_parameters_are_recovered_despite_outliers(seed, joints, routin
         assert found.length == pytest.approx(real.length, abs=3e-4)
 
 
+def test_glitches_of_one_joint_do_not_move_its_hole():
+    nominal, true, readings, tips = make_log(0, [4, 4], "independent", rows=170)
+    rng = np.random.default_rng(0)
+    readings += rng.normal(0, 2e-6, readings.shape)
+    readings[::15, 0] += 0.004
+    fitted = calibrate(nominal, readings, tips + rng.normal(0, 2e-4, tips.shape), "ideal").robot
+    assert_allclose(fitted.segments[0].radii, true.segments[0].radii, rtol=0.2)
+
+
+def test_a_hole_beyond_what_is_plausible_is_reported_and_spoils_little():
+    drawn = {"length": 0.08, "joints": 3, "radius": 0.006, "max_bend": 1.2}
+    true = load_robot({"segments": [drawn | {"radius": [0.0017, 0.006, 0.006]}] * 2})
+    readings = decode(true, sample(true, 170, 0))
+    tips = predict_tips(true, readings) + np.random.default_rng(0).normal(0, 2e-4, (170, 3))
+    result = calibrate(load_robot({"segments": [drawn] * 2}), readings, tips, "ideal")
+    assert result.error_after < 1e-3
+    assert "edge of what is plausible" in result.notes[-1] and "joint_1 radius" in result.notes[-1]
+
+
+def test_an_ideal_fit_keeps_gravity_unless_it_leaves_out_mechanics():
+    _, _, readings, tips = make_log(0, [3], "independent", rows=10)
+    drawn = {"length": 0.08, "joints": 3, "radius": 0.006}
+    mechanics = {"mass": 0.001, "stiffness": {"bending": 0.01, "torsion": 0.01, "joints": 3000}}
+    for keys in ({}, mechanics):
+        nominal = load_robot({"segments": [drawn | keys], "gravity": [0, 0, -9.81]})
+        result = calibrate(nominal, readings, tips, "ideal")
+        assert result.robot.gravity == (None if keys else nominal.gravity)
+        assert ("an ideal fit leaves out the file's mechanics" in result.notes) == bool(keys)
+
+
 def test_a_segment_that_never_moves_is_reported():
     nominal, true, readings, _ = make_log(4, [3, 3], "independent")
     readings[:, 3:] = true.segments[1].offsets

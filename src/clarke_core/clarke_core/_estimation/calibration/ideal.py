@@ -26,7 +26,7 @@ from clarke_core._models.arcs import as_base, base_pose, tilted, tilted_toward
 from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
 
 _MOST_ROWS = 4000
-_ROUNDS = 20
+_ROUNDS = 4
 _STEP = 1e-7  # Of a finite difference, in spreads.
 _RADIUS_RANGE, _LENGTH_RANGE = math.log(3), math.log(1.5)
 
@@ -48,11 +48,16 @@ class IdealFit:
         report("searching for the layout")
         guess = first_guess(robot, log.readings, log.tips)
         problem = _Problem(robot, guess, few.readings, few.tips, fit_lengths)
-        report("refining")
-        self._solution = least_squares(problem, problem.prior, problem.prior.mean, _ROUNDS)
+        values = problem.prior.mean
+        # Joints are often exact, so each reweighing makes them count more. Done too soon or too
+        # often, it would settle the holes without regard to the tips.
+        for number in range(1, _ROUNDS + 1):
+            report(f"refining, round {number} of {_ROUNDS}")
+            self._solution = least_squares(problem, problem.prior, values, 20, reweighs=False)
+            values = self._solution.values
         self._log = few
         self._notes = ["an ideal fit leaves out the file's mechanics"] * (robot is not nominal)
-        self.robot = _without_yaw(robot, problem.robot(self._solution.values))
+        self.robot = _without_yaw(robot, problem.robot(values))
 
     def misses(self, log: Log) -> Array:
         return np.asarray(predict_tips(self.robot, log.readings) - log.tips)[:, None]

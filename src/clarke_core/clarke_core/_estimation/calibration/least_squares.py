@@ -16,6 +16,7 @@ OUTLIER = 4.0  # Times the median miss, at which a row's weight is halved.
 _STEPS = 6  # On one Jacobian.
 _TRIES = 4  # Of one step.
 _PROGRESS = 1e-3  # The share of the cost that makes going on worth it.
+_EXACT = 1e-6  # A cost, in squared typical misses, below which only rounding is left to gain.
 
 
 class Objective(Protocol):
@@ -72,13 +73,14 @@ def cauchy_weights(misses: Array, least: float, seen: Array | slice = slice(None
 
 
 def least_squares(
-    problem: _Problem, prior: Prior, values: Array, rounds: int
+    problem: _Problem, prior: Prior, values: Array, rounds: int, reweighs: bool = True
 ) -> Solution[_Problem]:
-    """Improve `values`. Each round takes a new Jacobian, and weighs the rows anew."""
+    """Improve `values`. Each round takes a new Jacobian, and new weights if it `reweighs`."""
     values = np.where(prior.spread > 0, values, prior.mean).clip(prior.low, prior.high)
     residuals, damping = problem.residuals(values), 1e-5
+    weights = None if reweighs else problem.weights(residuals)
     for _ in range(rounds):
-        here = linearised(problem, prior, values, residuals)
+        here = linearised(problem, prior, values, residuals, weights)
         values, residuals, damping, gain = _steps(here, damping)
         if gain < _PROGRESS and damping < 1:
             break
@@ -86,9 +88,9 @@ def least_squares(
 
 
 def linearised(
-    problem: _Problem, prior: Prior, values: Array, residuals: Array
+    problem: _Problem, prior: Prior, values: Array, residuals: Array, weights: Array | None = None
 ) -> Solution[_Problem]:
-    weights = problem.weights(residuals)
+    weights = problem.weights(residuals) if weights is None else weights
     jacobian = problem.jacobian(values, prior.spread) * weights[..., None]
     factor = noise_factor(jacobian.reshape(-1, jacobian.shape[-1]))
     jacobian *= factor
@@ -110,23 +112,20 @@ def _steps(start: Solution[_Problem], damping: float) -> tuple[Array, Array, flo
     cost, gradient = judge(values, residuals)
     first = cost
     for _ in range(2 * _STEPS):
-        # A value that presses against its bound stays there, and the others make up for it.
-        moves = np.where(gradient > 0, (values > prior.low)[free], (values < prior.high)[free])
-        damped = hessian * np.outer(moves, moves)
-        np.fill_diagonal(damped, np.diag(hessian) + damping * np.diag(hessian))
-        step = straight = np.linalg.solve(damped, gradient * moves)
+        damped = hessian + damping * np.diag(np.diag(hessian))
+        room = np.array([values - prior.high, values - prior.low])[:, free] / prior.spread[free]
+        step = straight = _solve_within(damped, gradient, room)
         last = np.inf
         for _ in range(_TRIES):
             trial = values.copy()
             trial[free] -= step * prior.spread[free]
-            trial = trial.clip(prior.low, prior.high)
             trial_residuals = start.problem.residuals(trial)
             trial_cost, trial_gradient = judge(trial, trial_residuals)
             if not cost <= trial_cost < last:
                 break
             # A straight step leaves a curved valley. Take back what the Jacobian did not foresee.
             last, unforeseen = trial_cost, trial_gradient - gradient + hessian @ step
-            step = straight + np.linalg.solve(damped, unforeseen * moves)
+            step = straight + _solve_within(damped, unforeseen, room - straight)
         if not trial_cost < cost:
             if taken >= 2:  # The Jacobian has grown too old.
                 break
@@ -137,4 +136,15 @@ def _steps(start: Solution[_Problem], damping: float) -> tuple[Array, Array, flo
         taken, damping = taken + 1, damping / 5
         if is_done or taken == _STEPS:
             break
-    return values, residuals, damping * (taken > 0), 1 - cost / first if first else 0.0
+    return values, residuals, damping * (taken > 0), 1 - cost / first if first > _EXACT else 0.0
+
+
+def _solve_within(matrix: Array, right: Array, bounds: Array) -> Array:
+    """Solve for values within `bounds` (2, n). One that would pass stops, and the rest adapt."""
+    found, is_free = np.zeros(len(right)), np.ones(len(right), dtype=bool)
+    while True:
+        rest = right - matrix[:, ~is_free] @ found[~is_free]
+        found[is_free] = np.linalg.solve(matrix[np.ix_(is_free, is_free)], rest[is_free])
+        if not (passes := (found < bounds[0]) | (found > bounds[1])).any():
+            return found
+        found, is_free = found.clip(*bounds), is_free & ~passes

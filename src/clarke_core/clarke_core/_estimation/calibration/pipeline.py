@@ -14,18 +14,16 @@ from clarke_core._estimation.calibration.coverage import (
 )
 from clarke_core._estimation.calibration.elastic import ElasticFit
 from clarke_core._estimation.calibration.ideal import IdealFit
-from clarke_core._estimation.calibration.least_squares import OUTLIER
 from clarke_core._estimation.calibration.log import Fit, as_log, without_lost
 from clarke_core._estimation.calibration.pairs import with_tension_found
 from clarke_core._estimation.calibration.poses import (
     pose_numbers,
     poses_needed,
-    quantile_by_pose,
     shares,
 )
 from clarke_core._estimation.calibration.prediction import predict_tips
 from clarke_core._estimation.calibration.sizes import check_calibration
-from clarke_core._estimation.calibration.validation import held_out_error
+from clarke_core._estimation.calibration.validation import held_out_error, outlier_limit
 from clarke_core._robot import Array, Robot, check_robot
 
 MODELS: dict[str, type[Fit]] = {"ideal": IdealFit, "elastic": ElasticFit}
@@ -83,7 +81,7 @@ def calibrate(
         np.linalg.norm(predict_tips(r, log.readings) - log.tips, axis=1) for r in (robot, fit.robot)
     )
     poses = pose_numbers(robot, few)
-    limit = max(OUTLIER * quantile_by_pose(after[rows], shares(poses)), 1e-6)
+    limit = outlier_limit(after[rows], shares(poses))
     is_trusted = ~(after[rows] > limit)
     visited = few.readings[is_trusted]  # An outlier's joints may be what is wrong.
     covered = covered_shares(fit.robot, visited)

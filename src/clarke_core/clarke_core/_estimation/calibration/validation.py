@@ -46,11 +46,16 @@ def held_out_error(
     return tip.rms(), [*tip.describe_rare(), *also]
 
 
+def outlier_limit(misses: Array, weights: Array) -> float:
+    """Return the miss [m] beyond which a row is an outlier. Rounding errors never are."""
+    return max(OUTLIER * quantile_by_pose(misses, weights), 1e-6)
+
+
 class _Misses:
     """The folds' misses of one thing, such as the tip, without those of outliers."""
 
     def __init__(self, seen: Array, unseen: Array, weights: Array) -> None:
-        limit = OUTLIER * quantile_by_pose(unseen, weights)
+        limit = outlier_limit(unseen, weights)
         counts = np.minimum(seen, unseen) <= limit  # What only the fold misses counts.
         self._sizes, self._weights = unseen[counts], weights[counts]
         # A fold may lack the only pose of some kind, such as one in which a certain tendon is
