@@ -3,6 +3,7 @@ import dataclasses
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from own_models import Arcs, sagging
 from scipy.spatial.transform import Rotation
 
 from clarke_core import (
@@ -44,6 +45,7 @@ def make_log(seed, joints, routing, rows=400, **sampling):
     return load_robot({"segments": drawn, "routing": routing}), true, readings, tips
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "joints", "routing"),
     [
@@ -71,6 +73,7 @@ def test_the_true_parameters_are_recovered_despite_outliers(seed, joints, routin
         assert found.length == pytest.approx(real.length, abs=3e-4)
 
 
+@pytest.mark.slow
 def test_glitches_of_one_joint_do_not_move_its_hole():
     nominal, true, readings, tips = make_log(0, [4, 4], "independent", rows=170)
     rng = np.random.default_rng(0)
@@ -80,6 +83,7 @@ def test_glitches_of_one_joint_do_not_move_its_hole():
     assert_allclose(fitted.segments[0].radii, true.segments[0].radii, rtol=0.2)
 
 
+@pytest.mark.slow
 def test_a_hole_beyond_what_is_plausible_is_reported_and_spoils_little():
     drawn = {"length": 0.08, "joints": 3, "radius": 0.006, "max_bend": 1.2}
     true = load_robot({"segments": [drawn | {"radius": [0.0017, 0.006, 0.006]}] * 2})
@@ -119,6 +123,23 @@ def test_a_log_in_the_wrong_unit_or_too_short_is_refused():
         calibrate(nominal, readings[:3], tips[:3])
 
 
+def test_an_own_model_predicts_a_log():
+    _, true, readings, _ = make_log(0, [3, 4], "coupled", rows=20)
+    marked = dataclasses.replace(true, marker=(0.001, 0, 0.01))
+    own = predict_tips(marked.with_model(Arcs(marked)), readings)
+    assert_allclose(own, predict_tips(marked, readings), atol=1e-9)
+    stiff = predict_tips(marked.with_model(Arcs(marked, gain=0)), readings)
+    assert np.ptp(stiff, axis=0).max() < 1e-9 < np.ptp(own, axis=0).min()
+
+
+@pytest.mark.parametrize("model", ["ideal", "elastic"])
+def test_a_robot_with_an_own_model_is_not_calibrated(model):
+    nominal, _, readings, tips = make_log(0, [3], "independent", rows=20)
+    with pytest.raises(ClarkeError, match=r"which .*Sagging.* does not read"):
+        calibrate(nominal.with_model(sagging(nominal)), readings, tips, model)
+
+
+@pytest.mark.slow
 def test_the_commands_keep_settings_and_count_dropouts(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     nominal, _, readings, tips = make_log(0, [3], "independent", rows=60)
@@ -135,6 +156,7 @@ def test_the_commands_keep_settings_and_count_dropouts(tmp_path, monkeypatch, ca
     assert_allclose(np.genfromtxt("tips.csv", delimiter=",", skip_header=1), tips, atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "target"), [("ideal", 13.5), ("elastic", 7.0)])
 def test_a_real_robot_is_predicted(model, target, recorded, tmp_path, monkeypatch):
     real_log = recorded("ftdcr_v4")

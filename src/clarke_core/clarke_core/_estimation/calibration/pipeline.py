@@ -67,6 +67,11 @@ def calibrate(
     has a column for each joint or for each motor, and the pairs stay opposite.
     """
     check_robot(robot)
+    if robot._own:
+        raise ClarkeError(
+            f"calibrate fits the numbers of a robot file, which {robot._model.name} does not read: "
+            "fit that model yourself, or calibrate the robot as load_robot returns it"
+        )
     if model not in list(MODELS):
         raise ClarkeError(unknown("model", model, MODELS))
     kind = MODELS[model]

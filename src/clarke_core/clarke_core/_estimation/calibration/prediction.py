@@ -1,9 +1,12 @@
-"""The tip positions that a robot file predicts for logged actuator values."""
+"""The tip positions that a robot's model predicts for logged actuator values."""
+
+import numpy as np
 
 from clarke_core._models import ideal_tips
 from clarke_core._models.arcs import base_pose
-from clarke_core._models.rod import equilibrium
-from clarke_core._robot import Array, Robot, encode, from_actuators, offsets
+from clarke_core._robot import Array, Robot, from_actuators, offsets
+
+_BLOCK = 8192  # Rows. The whole shapes of a long log would fill the memory.
 
 
 def logged_joints(robot: Robot, readings: Array) -> Array:
@@ -13,10 +16,9 @@ def logged_joints(robot: Robot, readings: Array) -> Array:
 
 def predict_tips(robot: Robot, readings: Array) -> Array:
     """Return tip positions (rows, 3) in the world. They are NaN where a shape fails."""
-    joints, base = logged_joints(robot, readings), base_pose(robot.base)
-    if robot.is_elastic:
-        return place(base, marked(robot, equilibrium(robot, joints).tip))
-    return place(base, local_tips(robot, encode(robot, joints)))
+    blocks = np.array_split(logged_joints(robot, readings), 1 + len(readings) // _BLOCK)
+    tips = [marked(robot, robot._model.at_joints(joints).tip) for joints in blocks]
+    return place(base_pose(robot.base), np.concatenate(tips))
 
 
 def local_tips(robot: Robot, q: Array) -> Array:

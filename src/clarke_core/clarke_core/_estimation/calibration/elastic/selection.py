@@ -74,8 +74,8 @@ def _cross_validated(solution: ElasticSolution, priors: Iterable[Prior]) -> Iter
     total = sum(hessians)
     for prior in priors:
         scale = prior.spread[free] / own.spread[free]
-        to_centre = (prior.mean - solution.values)[free] / own.spread[free]
-        errors = solution.residuals * solution.weights + solution.jacobian @ to_centre
+        to_mean = (prior.mean - solution.values)[free] / own.spread[free]
+        errors = solution.residuals * solution.weights + solution.jacobian @ to_mean
         gradients = [errors[part].ravel() @ s for part, s in zip(parts, blocks, strict=True)]
         for part, hessian, gradient in zip(parts, hessians, gradients, strict=True):
             others = (total - hessian) * np.outer(scale, scale) + np.eye(len(scale))
