@@ -64,6 +64,7 @@ def true_workspace_error(fitted):
     return true_error(fitted, joints + pretensions(fitted) + offsets(fitted))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "laps", "noise"), [(15, 1, 1e-3), (10, 12, NOISE)])
 def test_few_poses_give_no_figure_and_earn_no_addition(model, count, laps, noise):
     readings = np.tile(poses(count), (laps, 1))
@@ -77,6 +78,7 @@ def test_few_poses_give_no_figure_and_earn_no_addition(model, count, laps, noise
     assert any(note.startswith("this log cannot determine:") for note in result.notes)
 
 
+@pytest.mark.slow
 def test_a_narrow_log_tells_the_error_within_it_and_beyond(model):
     readings = poses(120, reach=0.2)
     result = calibrate(DRAWN, readings, measured(readings), model)
@@ -87,6 +89,7 @@ def test_a_narrow_log_tells_the_error_within_it_and_beyond(model):
     assert result.robot.gravity is None or result.robot.gravity[2] < -9.5
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_errors_without_outliers(model, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     readings = poses(120)

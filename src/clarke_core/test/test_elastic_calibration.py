@@ -57,6 +57,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_a_robot_is_predicted_to_the_trackers_noise_despite_outliers(case):
     (nominal, true), common = robots(*CASES[case][0]), CASES[case][1]
@@ -70,6 +71,7 @@ def test_a_robot_is_predicted_to_the_trackers_noise_despite_outliers(case):
         assert np.dot(result.robot.gravity, true.gravity) > 0.99 * 9.81**2
 
 
+@pytest.mark.slow
 def test_the_held_out_error_is_what_new_rows_get():
     nominal, true = robots([0.1, 0.1], 0.005, THIN)
     readings, frames = make_log(true, 60, 1, 0.001)
@@ -78,6 +80,7 @@ def test_the_held_out_error_is_what_new_rows_get():
     assert result.held_out_error == pytest.approx(unseen_error(result.robot, true, 0.001), rel=0.25)
 
 
+@pytest.mark.slow
 def test_a_segment_that_never_moves_is_reported():
     nominal, true = robots([0.1, 0.1], 0.005, THIN)
     readings = make_log(true, 150, 1, 0.001)[0]
@@ -88,12 +91,14 @@ def test_a_segment_that_never_moves_is_reported():
     assert unseen_error(result.robot, true, 0.001) > 0.01 and result.workspace_error is None
 
 
+@pytest.mark.slow
 def test_a_log_that_counts_a_pull_as_negative_is_reported():
     nominal, true = robots([0.35], 0.02, SOFT)
     readings, frames = make_log(true, 100, 1, 0.06)
     assert "negated" in calibrate(nominal, -readings, frames[:, -1, :3, 3]).notes[-1]
 
 
+@pytest.mark.slow
 def test_the_command_finds_the_orientation_and_a_marker(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     nominal, true = robots([0.1, 0.1], 0.005, THIN)
@@ -122,6 +127,7 @@ def test_the_command_finds_the_orientation_and_a_marker(tmp_path, monkeypatch, c
         assert message in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_empty_columns_count_only_if_they_are_asked_for(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     nominal, true = robots([0.1], 0.005, THIN)

@@ -237,6 +237,7 @@ def test_a_prediction_does_not_come_in_through_a_topic_in_silence(tracked):
         tracked([], topics, "tip")
 
 
+@pytest.mark.slow
 def test_the_command_finds_the_base_in_the_world(tmp_path, capsys):
     bag = write_bag(tmp_path / "bag", SEEN, has_joints=False)
     motors = write(tmp_path / "motors.csv", "time,a,b,c", FAST + EPOCH, motion(FAST)[0])

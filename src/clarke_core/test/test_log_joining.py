@@ -127,6 +127,7 @@ def test_each_joint_may_have_rows_of_its_own(tmp_path):
     assert np.array_equal(log.readings, joints) and np.array_equal(log.tips, tips)
 
 
+@pytest.mark.slow
 def test_the_commands_take_two_logs_and_replay_each_row_of_joints(tmp_path):
     files = two_files(tmp_path, SLOW, FAST)
     assert command(tmp_path, "calibrate", *files[::-1], "--joints", "a,b,c") == 0

@@ -172,6 +172,7 @@ def test_a_marker_in_the_joints_log_keeps_their_clock(tmp_path):
     assert_allclose(log.markers[0.1], log.tips, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_command_uses_the_estimate_unless_an_offset_is_given(tmp_path, capsys):
     paths = (
         write(tmp_path / "joints.csv", "time,a,b,c", FAST, motion(FAST)[0]),

@@ -58,6 +58,7 @@ def test_an_ideal_fit_finds_the_holes_and_keeps_them_opposite(tmp_path, pairs):
     assert not [note for note in result.notes if "joint_3" in note]
 
 
+@pytest.mark.slow
 @needs_numba
 def test_an_elastic_fit_drives_a_robot_whose_pairs_are_not_equally_tight(tmp_path):
     data = paired_data(1, keys=BUILT | ELASTIC)
