@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from clarke_core import decode, load_robot, save_robot
-from clarke_core._estimation.calibration import predict_tips
+from clarke_core._estimation.calibration import pipeline, predict_tips
 from clarke_core._formats.logs import Request, read_tracked
 from clarke_core._tools.cli.main import main
 
@@ -43,6 +43,11 @@ def command(folder, name, *arguments, robot=ROBOT):
     """Run `clarke NAME`, which writes `folder / "out"`."""
     save_robot(robot, folder / "robot.yaml")
     return main([name, str(folder / "robot.yaml"), *map(str, arguments), "--out", f"{folder}/out"])
+
+
+def skip_cross_validation(monkeypatch):
+    """Spare a test of how a log is read the up to four further fits that give a held-out error."""
+    monkeypatch.setattr(pipeline, "held_out_error", lambda *_: (1e-3, []))
 
 
 def replayed(folder):

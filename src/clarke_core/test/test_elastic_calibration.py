@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from lab_logs import skip_cross_validation
 from scipy.spatial.transform import Rotation
 
 from clarke_core import ClarkeError, calibrate, decode, equilibrium, load_robot, sample, save_robot
@@ -129,6 +130,7 @@ def test_the_command_finds_the_orientation_and_a_marker(tmp_path, monkeypatch, c
 
 @pytest.mark.slow
 def test_empty_columns_count_only_if_they_are_asked_for(tmp_path, monkeypatch, capsys):
+    skip_cross_validation(monkeypatch)
     monkeypatch.chdir(tmp_path)
     nominal, true = robots([0.1], 0.005, THIN)
     readings, frames = make_log(true, 30, 1, 0.001)

@@ -12,6 +12,7 @@ from lab_logs import (
     misses,
     motion,
     read,
+    skip_cross_validation,
     write,
     write_messages,
 )
@@ -238,7 +239,8 @@ def test_a_prediction_does_not_come_in_through_a_topic_in_silence(tracked):
 
 
 @pytest.mark.slow
-def test_the_command_finds_the_base_in_the_world(tmp_path, capsys):
+def test_the_command_finds_the_base_in_the_world(tmp_path, capsys, monkeypatch):
+    skip_cross_validation(monkeypatch)
     bag = write_bag(tmp_path / "bag", SEEN, has_joints=False)
     motors = write(tmp_path / "motors.csv", "time,a,b,c", FAST + EPOCH, motion(FAST)[0])
     assert command(tmp_path, "calibrate", motors, bag, "--joints=a,b,c", "--tip=tip_body") == 0

@@ -18,6 +18,7 @@ from lab_logs import (
     motion,
     read,
     replayed,
+    skip_cross_validation,
     write,
     write_bag,
 )
@@ -128,7 +129,8 @@ def test_each_joint_may_have_rows_of_its_own(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_commands_take_two_logs_and_replay_each_row_of_joints(tmp_path):
+def test_the_commands_take_two_logs_and_replay_each_row_of_joints(tmp_path, monkeypatch):
+    skip_cross_validation(monkeypatch)
     files = two_files(tmp_path, SLOW, FAST)
     assert command(tmp_path, "calibrate", *files[::-1], "--joints", "a,b,c") == 0
     assert_allclose(load_robot(tmp_path / "out").base.position, [0.3, -0.2, 0.1], atol=1e-4)

@@ -5,7 +5,19 @@ from functools import cache
 
 import numpy as np
 import pytest
-from lab_logs import FAST, ROBOT, SLOW, command, in_turns, misses, motion, read, write, write_bag
+from lab_logs import (
+    FAST,
+    ROBOT,
+    SLOW,
+    command,
+    in_turns,
+    misses,
+    motion,
+    read,
+    skip_cross_validation,
+    write,
+    write_bag,
+)
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, decode, load_robot, sample
@@ -173,7 +185,8 @@ def test_a_marker_in_the_joints_log_keeps_their_clock(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_command_uses_the_estimate_unless_an_offset_is_given(tmp_path, capsys):
+def test_the_command_uses_the_estimate_unless_an_offset_is_given(tmp_path, capsys, monkeypatch):
+    skip_cross_validation(monkeypatch)
     paths = (
         write(tmp_path / "joints.csv", "time,a,b,c", FAST, motion(FAST)[0]),
         write(tmp_path / "tips.csv", "time,x,y,z", SLOW - 0.6, motion(SLOW)[1]),

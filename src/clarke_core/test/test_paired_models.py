@@ -45,6 +45,7 @@ def reloaded(robot, folder):
     return load_robot(folder / "fitted.yaml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pairs", [1, 2])
 def test_an_ideal_fit_finds_the_holes_and_keeps_them_opposite(tmp_path, pairs):
     keys = {"max_bend": 1.2, "offsets": [0.001, 0, -0.001, 0]}
