@@ -50,11 +50,12 @@ class KinematicShape:
 
     robot: Robot
     batch: tuple[int, ...]
+    tips: Callable[[], Array]
     frames: Callable[[ArrayLike], Array]
 
     @cached_property
     def tip(self) -> Array:
-        return self.frames(total_length(self.robot))[..., 0, :, :]
+        return self.tips()
 
     @property
     def success(self) -> Array:

@@ -1,6 +1,6 @@
 """Constant curvature as a model. A segment is one piece, which is linear in its coordinates."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,10 +47,11 @@ class ConstantCurvature(RobotModel):
         return evaluate("shape", self.robot, self._table, q, (len(stations), 4, 4), stations)
 
     def shape(self, q: Array) -> Shape:
-        arcs = self.arcs(q)
-        return KinematicShape(
-            self.robot, q.shape[:-1], lambda s: frames_along(arcs, as_stations(self.lengths, s))
-        )
+        def frames(arc_lengths: ArrayLike) -> Array:
+            return frames_along(self.arcs(q), as_stations(self.lengths, arc_lengths))
+
+        tips = partial(on_arrays, "tip", self._table, q, (4, 4), NO_STATIONS)
+        return KinematicShape(self.robot, q.shape[:-1], tips, frames)
 
     def arcs(self, q: Array) -> Array:
         straight, changes = self.body_map[0], self.body_map[1:].reshape(self.robot.dof, -1)

@@ -58,7 +58,9 @@ class CheckedModel(RobotModel):
         return self._ask("jacobian", own, values, arc_lengths, (6, self.robot.dof))
 
     def shape(self, q: Array) -> Shape:
-        return KinematicShape(self.robot, q.shape[:-1], partial(self.frames, q))
+        return KinematicShape(
+            self.robot, q.shape[:-1], partial(self.tips, q), partial(self.frames, q)
+        )
 
     def arcs(self, q: Array) -> Array:
         poses = self.frames(q, self._samples[::2])
