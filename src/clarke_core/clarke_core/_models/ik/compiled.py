@@ -48,8 +48,10 @@ def _cholesky_step(jac, error, damping, step):  # type: ignore[no-untyped-def]
         step[k] = steps.pull(jac, solution, k)
 
 
-register(solver, but=(solver.tip_rates,))
-register(steps, but=(steps.damped_step, steps.slide))
+register(solver, but=(solver.tip_rates, solver.evaluate))
+replace(solver.evaluate, solver.evaluate, allocates=False)
+register(steps, but=(steps.damped_step, steps.slide, steps.take_step), allocates=False)
+replace(steps.take_step, steps.take_step)
 choose(
     solver.tip_rates, lambda own, *_: _of_arcs if isinstance(own, numba.types.Array) else _of_rod
 )

@@ -12,12 +12,9 @@ from numba.core.compiler import Compiler
 
 class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
     codegen = SimpleNamespace(set_env=lambda *_: None)
-    is_inlined = False
 
     def _optimize_final_module(self) -> None:
-        """The kernel does that for all. Only the small formulas gain from a pass of their own."""
-        if self.is_inlined:
-            super()._optimize_final_module()
+        """The kernel does that for all."""
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
@@ -32,5 +29,4 @@ class Callee(Compiler):  # type: ignore[misc]
 
     def define_pipelines(self) -> object:
         self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "callee")
-        self.state.library.is_inlined = self.state.flags.forceinline
         return super().define_pipelines()

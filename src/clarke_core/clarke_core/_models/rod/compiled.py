@@ -8,4 +8,4 @@ _MODULES = (backbone, correction, outputs, newton, tendons, work)
 SOURCES = fingerprint(__file__, tables, *_MODULES, ARCS)
 
 for _module in _MODULES:
-    register(_module)
+    register(_module, allocates=_module is work)

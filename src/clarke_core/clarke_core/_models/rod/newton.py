@@ -63,9 +63,9 @@ def settle_unloaded(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> bool:
             shape.rest[p, 2 + i] = pieces[p, REST + 2 + i] + commanded
     for i in range(len(rod.joints)):
         pull.gaps[i], pull.taut[i] = joints[int(rod.joints[i, PLACE])], 1.0
-    take_up(rod, sums, pull.gaps)
+    take_up(rod.holes, sums, pull.gaps)
     is_solved = tighten(rod.joints, rod.coupling, pull) >= 0
-    exert(rod, pull.tensions, pull.forces)
+    exert(rod.holes, pull.tensions, pull.forces)
     for p in range(len(pieces)):
         for i in range(4):
             force = pull.forces[4 * int(pieces[p, SEGMENT]) + i] * (i != 2)
@@ -132,10 +132,10 @@ def newton_step(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> int:
         sums[k + 3] += z[p, 3] - rest[p, 3]
     for i in range(len(rod.joints)):
         pull.gaps[i] = joints[int(rod.joints[i, PLACE])]
-    take_up(rod, sums, pull.gaps)
+    take_up(rod.holes, sums, pull.gaps)
     couple(rod, pull)
     held = tighten(rod.joints, pull.coupling, pull)
-    exert(rod, pull.tensions, pull.forces)
+    exert(rod.holes, pull.tensions, pull.forces)
     combine(responses, pull.forces, shape.step)
     return held
 

@@ -83,9 +83,9 @@ def write_rates(rod: Rod, work: Work, rates: Array) -> Pose:
         _move_rest(rod, k, work)
         for i in range(len(rod.joints)):
             pull.gaps[i] = rod.command[int(rod.joints[i, PLACE]), k]
-        take_up(rod, pull.sums[-1], pull.gaps)
+        take_up(rod.holes, pull.sums[-1], pull.gaps)
         substitute(pull.factors, pull.taut, pull.gaps, pull.gaps)
-        exert(rod, pull.gaps, pull.sums[-1])
+        exert(rod.holes, pull.gaps, pull.sums[-1])
         combine(shape.responses, pull.sums[-1], shape.step)
         write_arc_rates(rod, shape.step, output)
         _project(output, rates, k)

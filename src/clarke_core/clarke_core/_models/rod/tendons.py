@@ -85,23 +85,19 @@ def substitute(factors: Array, taut: Array, gaps: Array, tensions: Array) -> Non
             tensions[i] = total / factors[i, i]
 
 
-def take_up(rod: Rod, sums: Array, gaps: Array) -> None:
-    """Shorten the gaps by what the sums take up. `max` spares numba a test of each index's sign."""
-    holes, joints = rod.holes, rod.joints
+def take_up(holes: Array, sums: Array, gaps: Array) -> None:
+    """Shorten the gaps by what the sums take up."""
     for i in range(len(holes)):
-        total = gaps[i]
-        for k in range(max(int(joints[i, BEGIN]), 0), int(joints[i, END])):
-            total -= holes[i, k] * sums[k]
-        gaps[i] = total
+        for k in range(len(sums)):
+            gaps[i] -= holes[i, k] * sums[k]
 
 
-def exert(rod: Rod, tensions: Array, forces: Array) -> None:
-    holes, joints = rod.holes, rod.joints
+def exert(holes: Array, tensions: Array, forces: Array) -> None:
     for k in range(len(forces)):
-        forces[k] = 0.0
-    for i in range(len(holes)):
-        for k in range(max(int(joints[i, BEGIN]), 0), int(joints[i, END])):
-            forces[k] += holes[i, k] * tensions[i]
+        total = 0.0
+        for i in range(len(holes)):
+            total += holes[i, k] * tensions[i]
+        forces[k] = total
 
 
 def couple(rod: Rod, pull: Pull) -> None:
@@ -116,12 +112,12 @@ def couple(rod: Rod, pull: Pull) -> None:
     for j in range(len(holes)):
         for k in range(len(moved)):
             moved[k] = 0.0
-        for force in range(max(int(joints[j, BEGIN]), 0), int(joints[j, END])):
+        for force in range(int(joints[j, BEGIN]), int(joints[j, END])):
             hole = holes[j, force]
             for k in range(len(moved)):
                 moved[k] += sums[force, k] * hole
         for i in range(len(holes)):
             total = 0.0
-            for k in range(max(int(joints[i, BEGIN]), 0), int(joints[i, END])):
+            for k in range(int(joints[i, BEGIN]), int(joints[i, END])):
                 total += holes[i, k] * moved[k]
             coupling[i, j] = total
