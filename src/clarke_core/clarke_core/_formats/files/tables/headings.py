@@ -32,7 +32,7 @@ _SPELLINGS = {
 _BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\[\]()]*)[\])]|(?: in |/ ?)(mm|cm|ms))")
 _MARKER = re.compile(r"^[#/% ]*(?:columns *= *)?")  # CloudCompare's is //, Slicer's "# columns =".
 _REMARK = re.compile(r"[ _]*[\[(]([^\])]*)[\])]")
-_SUFFIXED = re.compile(rf"(.*?)(?:_({'|'.join(UNITS['length'])}))?(?:_?<(.*)>)?")
+_SUFFIXED = re.compile(rf"(.*?)(?:_?[_/]_?({'|'.join(UNITS['length'])}))?(?:_?<(.*)>)?")
 
 _RATE = re.compile(r"(\d+(?:[.,]\d*)?) ?(?:hz|fps)")
 _STATED_RATE = re.compile(
@@ -111,7 +111,7 @@ def point_heading(cell: str) -> Heading:
     """Unlike in a log, a suffix such as `_mm` is a unit, and no remark is part of the name."""
     match = _SUFFIXED.fullmatch(column_key(_joined(cell)))
     assert match
-    unit = match[2] or match[3]
+    unit = unit_named(match[2] or match[3] or "")
     return Heading((match[1],), unit if unit in SCALES["length"] else None, cell)
 
 
