@@ -63,8 +63,8 @@ def test_a_kinematics_node_that_is_busy_is_not_dead(lab):
     script = """
 import ctypes
 from clarke_nodes._ros.running import run_node
-from clarke_nodes._tasks.kinematics import Kinematics
-from clarke_nodes._tasks.path_planner import PathPlanner
+from clarke_nodes._kinematics.node import Kinematics
+from clarke_nodes._kinematics.path_planner import PathPlanner
 answer = PathPlanner.answer
 PathPlanner.answer = lambda *given: (ctypes.PyDLL(None).sleep(4), answer(*given))
 run_node("kinematics", Kinematics)

@@ -3,7 +3,7 @@ from numpy.testing import assert_allclose
 from visualization_msgs.msg import Marker
 
 from clarke_core._errors import ClarkeWarning
-from clarke_nodes._tasks.scene.marker_shapes import marker_obstacle
+from clarke_nodes._scene.marker_shapes import marker_obstacle
 
 
 def far_corner(path):

@@ -14,9 +14,9 @@ from clarke_core import ClarkeError, load_scene
 from clarke_core._models.arcs import base_pose
 from clarke_core._planning.scene import obstacles_of
 from clarke_core._robot import Base
-from clarke_nodes._tasks.scene.contents import Contents
-from clarke_nodes._tasks.scene.markers import check_markers, with_frames_at, with_markers
-from clarke_nodes._tasks.scene.point_cloud import read_cloud
+from clarke_nodes._scene.contents import Contents
+from clarke_nodes._scene.markers import check_markers, with_frames_at, with_markers
+from clarke_nodes._scene.point_cloud import read_cloud
 
 EMPTY = Contents(load_scene({"obstacles": []}))
 CORNERS = [(0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (0.0, 1.0, 1.0)]

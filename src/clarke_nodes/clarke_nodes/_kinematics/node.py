@@ -23,6 +23,8 @@ from clarke_core._planning.trajectories import (
 from clarke_core._robot import Array, as_configuration, home
 from clarke_interfaces.msg import Configuration, MarkerGoal, MotionStatus, TipTarget
 from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, Locate, PlanPath
+from clarke_nodes._kinematics.goal_frames import locate_frame, moved_target
+from clarke_nodes._kinematics.path_planner import PathPlanner
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.intra_process import Message
@@ -32,8 +34,6 @@ from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._ros.tf.waiting import Lookups
 from clarke_nodes._ros.tracker_input import read_point
-from clarke_nodes._tasks.goal_frames import locate_frame, moved_target
-from clarke_nodes._tasks.path_planner import PathPlanner
 
 _MATCHES = {
     "pose": TipTarget.POSE,

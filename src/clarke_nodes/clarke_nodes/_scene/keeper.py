@@ -11,11 +11,11 @@ from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import declare_scene
 from clarke_nodes._ros.tf.frames import Frames, has_moved
 from clarke_nodes._ros.tf.waiting import patiently
-from clarke_nodes._tasks.scene.change_queue import Change, ChangeQueue
-from clarke_nodes._tasks.scene.change_service import ChangeService
-from clarke_nodes._tasks.scene.cloud_input import CloudInput
-from clarke_nodes._tasks.scene.markers import check_markers, with_frames_at, with_markers
-from clarke_nodes._tasks.scene.report import Report
+from clarke_nodes._scene.change_queue import Change, ChangeQueue
+from clarke_nodes._scene.change_service import ChangeService
+from clarke_nodes._scene.cloud_input import CloudInput
+from clarke_nodes._scene.markers import check_markers, with_frames_at, with_markers
+from clarke_nodes._scene.report import Report
 
 
 class SceneKeeper:

@@ -19,8 +19,8 @@ from clarke_core._planning.scene import (
 from clarke_interfaces.srv import ChangeScene
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
-from clarke_nodes._tasks.scene.change_queue import Change
-from clarke_nodes._tasks.scene.contents import Contents
+from clarke_nodes._scene.change_queue import Change
+from clarke_nodes._scene.contents import Contents
 
 _REMEMBERED = 1000  # Requests
 

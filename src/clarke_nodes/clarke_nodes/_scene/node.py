@@ -6,9 +6,9 @@ from typing import Any
 from clarke_core import Scene
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames
-from clarke_nodes._tasks.scene.keeper import SceneKeeper
-from clarke_nodes._tasks.scene.move_checker import MoveChecker
-from clarke_nodes._tasks.scene.report import Report
+from clarke_nodes._scene.keeper import SceneKeeper
+from clarke_nodes._scene.move_checker import MoveChecker
+from clarke_nodes._scene.report import Report
 
 _WATCH = 0.2  # s between two looks for a contact.
 _FOLLOW = 0.04  # s between two looks at the frames that move.

@@ -10,9 +10,9 @@ from rclpy.qos import ReliabilityPolicy
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames
-from clarke_nodes._tasks.scene.change_queue import Change, ChangeQueue
-from clarke_nodes._tasks.scene.clouds import Clouds
-from clarke_nodes._tasks.scene.report import Report
+from clarke_nodes._scene.change_queue import Change, ChangeQueue
+from clarke_nodes._scene.clouds import Clouds
+from clarke_nodes._scene.report import Report
 
 _NAME = topics.OBSTACLE_CLOUD.name
 _SILENT_LOOKS = 3  # A second apart.

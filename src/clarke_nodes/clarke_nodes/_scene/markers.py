@@ -21,9 +21,9 @@ from clarke_core._planning.scene import (
 )
 from clarke_core._robot import Array, as_finite
 from clarke_nodes._ros.messages import nanoseconds
-from clarke_nodes._tasks.scene.cdr import Cursor
-from clarke_nodes._tasks.scene.contents import Contents, Mark
-from clarke_nodes._tasks.scene.marker_shapes import marker_obstacle
+from clarke_nodes._scene.cdr import Cursor
+from clarke_nodes._scene.contents import Contents, Mark
+from clarke_nodes._scene.marker_shapes import marker_obstacle
 
 Locate = Callable[[str, int], Array]  # A frame's pose (4, 4) in the world, at a stamp [ns].
 

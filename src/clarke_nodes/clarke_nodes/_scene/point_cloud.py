@@ -7,7 +7,7 @@ from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
 from clarke_core._robot import Array
-from clarke_nodes._tasks.scene.cdr import Cursor
+from clarke_nodes._scene.cdr import Cursor
 
 _WIDTHS = {PointField.FLOAT32: 4, PointField.FLOAT64: 8}
 

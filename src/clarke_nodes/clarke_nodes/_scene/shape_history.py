@@ -14,7 +14,7 @@ from clarke_core._robot import Array
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
-from clarke_nodes._tasks.scene.cdr import Cursor
+from clarke_nodes._scene.cdr import Cursor
 
 _KEPT = 10.0  # s. A stamp that is farther off is of another clock.
 _JITTER = 0.03  # s by which a camera's stamp may be off, either way.

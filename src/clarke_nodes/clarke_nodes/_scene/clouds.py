@@ -11,9 +11,9 @@ from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._ros.tf.waiting import patiently
-from clarke_nodes._tasks.scene.contents import CLOUD, Contents
-from clarke_nodes._tasks.scene.point_cloud import read_cloud
-from clarke_nodes._tasks.scene.shape_history import ShapeHistory
+from clarke_nodes._scene.contents import CLOUD, Contents
+from clarke_nodes._scene.point_cloud import read_cloud
+from clarke_nodes._scene.shape_history import ShapeHistory
 
 _VOXEL, _PADDING = 0.025, 0.025  # The defaults, in lengths of the robot.
 _FINEST = 1e-3  # Lengths. Finer voxels could not all be numbered.

@@ -20,6 +20,7 @@ from clarke_core._planning.trajectories import (
 from clarke_core._robot import Array, as_configuration, as_duration
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import Locate, PlanPath
+from clarke_nodes._kinematics.goal_frames import locate_goal
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import WORLD
 from clarke_nodes._ros.joint_trajectories import is_tip_path, read_tip_path, read_trajectory
@@ -27,7 +28,6 @@ from clarke_nodes._ros.messages import path_message, pose_message, read_target
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import SceneCopy, declare_scene
 from clarke_nodes._ros.tf.frames import Frames
-from clarke_nodes._tasks.goal_frames import locate_goal
 
 
 class PathPlanner:

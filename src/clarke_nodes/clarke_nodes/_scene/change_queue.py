@@ -14,7 +14,7 @@ from clarke_core._planning.scene import geometries_of, pack_layout, unpack_layou
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import PackedScene, ScenePublisher
 from clarke_nodes._ros.tf.frames import Frames
-from clarke_nodes._tasks.scene.contents import Contents
+from clarke_nodes._scene.contents import Contents
 
 _POLL = 0.002  # s. The events executor has no guard conditions, by which a thread could wake it.
 _MOST_WAITING = 200

@@ -1,0 +1,1 @@
+"""The node that jogs the robot from a pad."""

@@ -1,0 +1,1 @@
+"""The node that closes the loop around the tracker."""
