@@ -10,8 +10,10 @@ import pytest
 from harness import QUICK, executable, until
 
 from clarke_core import ClarkeError, forward_kinematics, load_robot
+from clarke_nodes._ros import topics
 
 DEAD = "dead node: nothing from the kinematics node"
+KINEMATICS = '"name": "kinematics"'
 BENT = np.array([0.002, 0.001, -0.001, 0.001])
 
 
@@ -27,10 +29,10 @@ def reaches(client, robot, q):
 
 
 def child(parent, name):
-    """Return the id of the child process that runs a node, if there is one."""
+    """Return the id of the child process that has `name` in its command, if there is one."""
     for pid in Path(f"/proc/{parent.pid}/task/{parent.pid}/children").read_text().split():
         with suppress(FileNotFoundError, ProcessLookupError):
-            if f'"name": "{name}"' in Path(f"/proc/{pid}/cmdline").read_text():
+            if name in Path(f"/proc/{pid}/cmdline").read_text():
                 return int(pid)
     return None
 
@@ -73,20 +75,36 @@ run_node("kinematics", Kinematics)
     assert reaches(lab.client(), lab.robot, BENT)
 
 
+def test_a_goal_names_a_dead_planning_process_and_a_hung_one_delays_no_cancel(lab):
+    client, loop = lab.graph().client(), lab.processes["coordinator"]
+    client.move_to(BENT)
+    os.kill(child(loop, "planning_process"), signal.SIGKILL)
+    with pytest.raises(ClarkeError, match="move refused: the planning process has died, and is"):
+        client.move_to(-BENT)
+    motions = lab.probe().record(topics.MOTION)
+    client.move_to(-BENT, duration=100, wait=False)
+    until(lambda: motions and motions[-1].desired[0] < BENT[0] - 1e-9)
+    os.kill(hung := child(loop, "planning_process"), signal.SIGSTOP)
+    client.cancel()
+    assert client.state().goal[0] > 0 and not client.state().hold
+    until(lambda: not Path(f"/proc/{hung}").exists())
+    client.move_to(-BENT)
+
+
 def test_up_restarts_a_node_without_state_unless_the_robot_file_has_changed(lab):
     path = lab.write_robot(QUICK)
     up = lab.up(path)
     client, robot = lab.client(timeout=180), load_robot(path)
     assert reaches(client, robot, BENT)
-    os.kill(child(up, "kinematics"), signal.SIGKILL)
+    os.kill(child(up, KINEMATICS), signal.SIGKILL)
     until(lambda: "kinematics node has died (signal 9: Killed), and is restarted" in up.output())
     until(lambda: reaches(client, robot, -BENT), timeout=180)
 
     lab.write_robot(QUICK | {"routing": "independent"})
-    os.kill(child(up, "kinematics"), signal.SIGTERM)
+    os.kill(child(up, KINEMATICS), signal.SIGTERM)
     until(lambda: f"(exit code 0), and stays off, since {path} has changed" in up.output())
     client.move_to(BENT)
-    assert child(up, "kinematics") is None
+    assert child(up, KINEMATICS) is None
     assert up.output().count("has died") == 2
     up.send_signal(signal.SIGINT)
     assert up.wait(60) == 0
@@ -97,6 +115,6 @@ def test_the_demo_ends_when_a_node_with_state_dies(lab):
     options = ("--robot", path, "--scene", scene, "--moves", "1000")
     demo = lab.spawn(executable("clarke_bringup", "demo"), *options)
     until(lambda: "random moves on" in demo.output() or demo.poll(), timeout=600)
-    os.kill(child(demo, "scene"), signal.SIGKILL)
+    os.kill(child(demo, '"name": "scene"'), signal.SIGKILL)
     assert demo.wait(120) == 2
     assert "the scene node has died (signal 9: Killed), and stays off" in demo.output()

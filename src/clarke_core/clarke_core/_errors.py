@@ -23,6 +23,10 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     return f"unknown {what} {str(name)[:100]!r}{hint}{choices}"
 
 
+def dead_node(role: str) -> str:
+    return f"dead node: nothing from the {role} node"
+
+
 def rounded(number: float, digits: int) -> float:
     """Keep that many significant digits. Unlike `:.2g`, this then prints as 120, not as 1.2e+02."""
     return float(f"{number:.{digits}g}")

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from tracked import NOMINAL, RATE, Rig, unstamped, wrong
 
 from clarke_core import ClarkeError, decode, load_robot, sample
-from clarke_core._control.tracking import CorrectionState, Marker, SimulatedTracker, TrueRobot
+from clarke_core._control.coordinator import CorrectionState
+from clarke_core._control.tracking import Marker, SimulatedTracker, TrueRobot
 from clarke_core._robot import actuation
 
 ARRIVED, FAILED, FAULT = CorrectionState.ARRIVED, CorrectionState.FAILED, CorrectionState.FAULT

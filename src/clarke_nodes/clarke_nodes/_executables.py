@@ -9,7 +9,7 @@ from clarke_nodes._ros.running import run_node
 _NODES = {
     "bridge": "clarke_nodes._plants.bridge:Bridge",
     "controller": "clarke_nodes._loop.controller:ControllerNode",
-    "coordinator": "clarke_nodes._coordination.coordinator:Coordinator",
+    "coordinator": "clarke_nodes._coordination.node:CoordinatorNode",
     "decoder": "clarke_nodes._loop.decoder:Decoder",
     "dynamixel": "clarke_nodes._plants.dynamixel.node:Dynamixel",
     "encoder": "clarke_nodes._loop.encoder:Encoder",

@@ -19,13 +19,13 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
+from clarke_core._errors import dead_node
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import MotionStatus, Tick
 from clarke_interfaces.srv import ChangeScene, Locate
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import watch_diagnostics
 from clarke_nodes._ros.errors import check_domain
-from clarke_nodes._ros.liveliness import dead_node
 
 Result = TypeVar("Result")
 # Work that yields whenever it waits, so that other work can go on meanwhile.

@@ -1,69 +1,85 @@
 """Hands a scheduled move to the generators, and to whoever wants it as a `JointTrajectory`."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
-from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
+from trajectory_msgs.msg import JointTrajectory
 
 from clarke_core import Move
-from clarke_core._planning.trajectories import columns
+from clarke_core._planning.trajectories import Timeline, columns
 from clarke_interfaces.msg import SegmentTrajectory, Tick
+from clarke_nodes._coordination.steps import Steps
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.background import BackgroundQueue, Job
-from clarke_nodes._ros.joint_trajectories import export_trajectory
-from clarke_nodes._ros.messages import coordinates_message, nanoseconds, path_message
+from clarke_nodes._ros.joint_trajectories import exported_points
+from clarke_nodes._ros.messages import coordinates_message, nanoseconds, path_message, stamp_message
 from clarke_nodes._ros.node import RobotNode
+
+_MOST_EXPORTS = 10  # That wait. Of a stream that is quicker than its exports, some are left out.
 
 
 class MovePublisher:
-    def __init__(self, node: RobotNode, background: BackgroundQueue) -> None:
-        self._robot, self._background = node.robot, background
+    """`on_published` is called when every generator has been sent a move."""
+
+    def __init__(self, node: RobotNode, steps: Steps, on_published: Callable[[], None]) -> None:
+        self._robot, self._steps, self._on_published = node.robot, steps, on_published
         self._segments = [
             topics.CLARKE_TRAJECTORY.intra_process_publisher(node, s.name)
             for s in node.robot.segments
         ]
-        self._export = topics.PLANNED_TRAJECTORY.publisher(node)
-        self._steps: deque[Callable[[], None]] = deque()
+        self._exporter = topics.PLANNED_TRAJECTORY.publisher(node)
+        self._sendings: deque[Callable[[], None]] = deque()
+        self._exports: list[Iterator[None]] = []
+        self.published: dict[int, int] = {}  # The newest such move, by its epoch.
 
-    def messages(self, tick: Tick, plan: int, start: int, move: Move) -> list[SegmentTrajectory]:
-        """Return each segment's share of a move that is planned at `tick`."""
-        robot = self._robot
-        lead = round((start - tick.index) * 1e9 / robot.control.rate)
-        seconds, rest = divmod(nanoseconds(tick.header.stamp) + lead, 1_000_000_000)
-        header = Header(stamp=Time(sec=seconds, nanosec=rest))
-        shares = [columns(move, own) for own in robot.coordinate_slices]
-        return [
-            SegmentTrajectory(
+    def publish(self, tick: Tick, timeline: Timeline, is_exported: bool) -> None:
+        """Each segment's share is a step of its own, since together they would delay a tick."""
+        epoch, plan, start, move = tick.status.epoch, timeline.plan, timeline.start, timeline.move
+        lead = round((start - tick.index) * 1e9 / self._robot.control.rate)
+        header = Header(stamp=stamp_message(nanoseconds(tick.header.stamp) + lead))
+
+        def send(index: int) -> None:
+            share = columns(move, self._robot.coordinate_slices[index])
+            message = SegmentTrajectory(
                 header=header,
-                epoch=tick.status.epoch,
+                epoch=epoch,
                 plan=plan,
                 start_tick=start,
                 duration=share.duration,
-                goal=coordinates_message(segment, header, share.goal),
+                goal=coordinates_message(self._robot.segments[index], header, share.goal),
                 path=path_message(share),
             )
-            for segment, share in zip(robot.segments, shares, strict=True)
-        ]
+            self._segments[index].publish(message)
 
-    def publish(self, messages: list[SegmentTrajectory], then: Callable[[], None]) -> None:
-        """Each message is a step of its own, since together they would delay a tick."""
-        for publisher, message in zip(self._segments, messages, strict=True):
-            self._steps.append(partial(publisher.publish, message))
-        self._steps.append(then)
-        for _ in range(len(self._steps)):
-            self._background.add(self._step)
+        def announce() -> None:
+            """A generator falls silent at the news of a move that it lacks, so this comes last."""
+            self.published = {epoch: plan}
+            self._on_published()
+
+        self._sendings += [partial(send, index) for index in range(len(self._segments))]
+        self._sendings.append(announce)
+        for _ in range(len(self._sendings)):
+            self._steps.add(lambda: self._sendings and self._sendings.popleft()())
+        if is_exported and self._exporter.get_subscription_count():
+            del self._exports[1:-_MOST_EXPORTS]
+            self._exports.append(self._export(header, move))
+            if len(self._exports) == 1:
+                self._steps.add(self._go_on_exporting)
 
     def flush(self) -> None:
-        while self._steps:
-            self._step()
+        while self._sendings:
+            self._sendings.popleft()()
 
-    def export(self, header: Header, move: Move) -> None:
-        if self._export.get_subscription_count():
-            work = partial(export_trajectory, self._robot, header, move)
-            self._background.add(Job(work, self._export.publish))
+    def _export(self, header: Header, move: Move) -> Iterator[None]:
+        message = JointTrajectory(header=header, joint_names=self._robot.joint_names)
+        for point in exported_points(self._robot, move):
+            yield message.points.append(point)
+        self._exporter.publish(message)
 
-    def _step(self) -> None:
-        if self._steps:
-            self._steps.popleft()()
+    def _go_on_exporting(self) -> None:
+        """A point a step."""
+        if next(self._exports[0], True):
+            del self._exports[0]
+        if self._exports:
+            self._steps.add(self._go_on_exporting)

@@ -7,6 +7,16 @@ from rclpy.duration import Duration
 from trajectory_msgs.msg import JointTrajectory
 
 from clarke_core import ClarkeError, encode
+from clarke_core._control.coordinator import (
+    Aim,
+    Brake,
+    Jog,
+    Path,
+    Point,
+    Request,
+    Target,
+    TimedPath,
+)
 from clarke_core._planning.trajectories import (
     AT_ONCE,
     as_goal,
@@ -14,19 +24,18 @@ from clarke_core._planning.trajectories import (
     envelope,
     significant_rates,
 )
-from clarke_core._robot import as_configuration, as_duration, as_joints
-from clarke_interfaces.action import Move
-from clarke_interfaces.msg import Configuration, MarkerGoal
-from clarke_interfaces.srv import PlanPath
-from clarke_nodes._coordination.move_requests import (
-    Aim,
-    BrakeRequest,
-    GoalRequest,
-    JogRequest,
-    MoveRequest,
-    PointRequest,
+from clarke_core._robot import (
+    Array,
+    as_configuration,
+    as_duration,
+    as_finite,
+    as_joints,
+    check_segment,
 )
-from clarke_nodes._coordination.path_requests import PathRequest, TrajectoryRequest
+from clarke_interfaces.action import Move
+from clarke_interfaces.msg import ClarkeCoordinates, Configuration, MarkerGoal
+from clarke_interfaces.srv import PlanPath
+from clarke_nodes._coordination.path_client import read_aim
 from clarke_nodes._ros.frames import WORLD, declare_frames, declare_world
 from clarke_nodes._ros.joint_trajectories import (
     is_tip_path,
@@ -34,7 +43,7 @@ from clarke_nodes._ros.joint_trajectories import (
     read_tip_path,
     read_trajectory,
 )
-from clarke_nodes._ros.messages import nanoseconds
+from clarke_nodes._ros.messages import check_extras, nanoseconds, read_coordinates
 from clarke_nodes._ros.node import RobotNode
 
 _NOW = 0.25  # s by which a stamp may be old, or one point of a stream later than the last.
@@ -50,21 +59,29 @@ class RequestReader:
         self._located = {"": "", base: "", WORLD: WORLD, world: WORLD}  # They need no TF.
         self._last_point, self._last_point_time = np.empty(0), -np.inf
 
-    def goal(self, message: Configuration) -> MoveRequest:
-        return GoalRequest(profile=self._robot.profile, goal=as_goal(self._robot, message.q))
+    def goal(self, message: Configuration | MarkerGoal) -> Request:
+        return Request(Target(profile=self._robot.profile, q=as_goal(self._robot, message.q)))
 
-    def marker_goal(self, message: MarkerGoal) -> MoveRequest:
-        goal = as_goal(self._robot, message.q)
-        return GoalRequest(profile=self._robot.profile, goal=goal, aim=Aim(message.target))
+    def marker_goal(self, message: MarkerGoal) -> Request:
+        return Request(self.goal(message).goal, aim=Aim(message.target))
 
-    def jog(self, message: Configuration) -> MoveRequest:
+    def coordinates(self, index: int, message: ClarkeCoordinates) -> Array:
+        """Return the goal of one segment."""
+        segment, own = self._robot.segments[index], self._robot.coordinate_slices[index]
+        names = self._robot.coordinate_names[own]
+        coordinates = as_finite(read_coordinates(segment, message), "goal", names)
+        check_extras(segment, message)
+        check_segment(segment, coordinates)
+        return coordinates
+
+    def jog(self, message: Configuration) -> Request:
         rates = np.clip(as_configuration(self._robot, message.q, "rates"), -1e6, 1e6)
-        return JogRequest(profile=self._robot.profile, rates=rates)
+        return Request(Jog(profile=self._robot.profile, rates=rates))
 
-    def trajectory(self, message: JointTrajectory) -> MoveRequest:
+    def trajectory(self, message: JointTrajectory) -> Request:
         return self._trajectory(message, self._robot.profile, from_topic=True)
 
-    def action(self, goal: Move.Goal) -> MoveRequest:
+    def action(self, goal: Move.Goal) -> Request:
         robot = self._robot
         timed = bool(goal.trajectory.joint_names or goal.trajectory.points)
         if sum(map(bool, (goal.q, goal.joints, goal.tip, timed))) != 1:
@@ -80,27 +97,22 @@ class RequestReader:
         q = encode(robot, as_joints(robot, goal.joints)) if goal.joints else goal.q
         target = as_goal(robot, as_configuration(robot, q)) if len(q) else None
         if target is not None and not goal.via:
-            return GoalRequest(profile=profile, goal=target, duration=duration)
+            return Request(Target(profile=profile, q=target, duration=duration))
         query = PlanPath.Request(
             q=[] if target is None else target.tolist(),
-            profile=profile,
             **{name: getattr(goal, name) for name in ("tip", "via", "straight", "duration")},
         )
-        return self._in_frame(query, goal.trajectory.header.frame_id if goal.tip else "")
+        path = Path(profile=profile, duration=duration, has_own_way=bool(goal.via or goal.straight))
+        return self._in_frame(path, query, goal.trajectory.header.frame_id if goal.tip else "")
 
-    def _in_frame(self, query: PlanPath.Request, frame: str) -> MoveRequest:
+    def _in_frame(self, path: Path, query: PlanPath.Request, frame: str) -> Request:
         query.trajectory.header.frame_id = self._located.get(frame, frame)
-        request = PathRequest(
-            profile=query.profile, query=query, is_tracked=bool(self._robot.tracker)
-        )
-        request.take_aim()
-        return request
+        aim = read_aim(self._robot, query)
+        return Request(path, query=query, is_located=frame in self._located, aim=aim)
 
-    def _trajectory(
-        self, message: JointTrajectory, profile: str, *, from_topic: bool
-    ) -> MoveRequest:
+    def _trajectory(self, message: JointTrajectory, profile: str, *, from_topic: bool) -> Request:
         if not message.points:
-            return BrakeRequest(profile=profile)
+            return Request(Brake(profile=profile))
         stamp = nanoseconds(message.header.stamp)
         ahead = (stamp - self._clock.now().nanoseconds) / 1e9 if stamp else 0.0
         remark = ""
@@ -113,26 +125,23 @@ class RequestReader:
             )
         request = self._timed(message, profile, from_topic)
         request.due = stamp if self._use_stamps and ahead > 0 else 0
-        request.queues = from_topic
+        request.is_streamed = from_topic
         request.remark = remark
         return request
 
-    def _timed(self, message: JointTrajectory, profile: str, from_topic: bool) -> MoveRequest:
-        query = PlanPath.Request(trajectory=message, profile=profile)
+    def _timed(self, message: JointTrajectory, profile: str, from_topic: bool) -> Request:
+        query = PlanPath.Request(trajectory=message)
         if is_tip_path(message):
             read_tip_path(message)  # Refuses a bad one before it replaces a good request.
-            return self._in_frame(query, message.header.frame_id)
-        return self._point(message, profile, from_topic) or TrajectoryRequest(
-            profile=profile,
-            query=query,
-            times=read_times(message),
-            has_rates=any(point.velocities or point.accelerations for point in message.points),
-        )
+            return self._in_frame(Path(profile=profile), query, message.header.frame_id)
+        if point := self._point(message, profile, from_topic):
+            return Request(point)
+        has_rates = any(point.velocities or point.accelerations for point in message.points)
+        path = TimedPath(profile=profile, times=read_times(message), has_rates=has_rates)
+        return Request(path, query=query)
 
-    def _point(
-        self, message: JointTrajectory, profile: str, from_topic: bool
-    ) -> MoveRequest | None:
-        """Return a single point's request. Only in a stream do its rates tell of later ones."""
+    def _point(self, message: JointTrajectory, profile: str, from_topic: bool) -> Point | None:
+        """Return a single point's goal. Only in a stream do its rates tell of later ones."""
         if len(message.points) != 1:
             return None
         trajectory, streamed = read_trajectory(self._robot, message), False
@@ -146,7 +155,7 @@ class RequestReader:
             check_rest(self._robot, rates, 0, "ends")
             if rates.any():
                 return None
-        return PointRequest(profile=profile, goal=point, duration=float(trajectory.times[0]))
+        return Point(profile=profile, q=point, duration=float(trajectory.times[0]))
 
 
 def _drop_past_points(message: JointTrajectory, age: float) -> str:

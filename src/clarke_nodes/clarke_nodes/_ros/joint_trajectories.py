@@ -1,6 +1,7 @@
 """Moves from and to `JointTrajectory`, whose names and units are those of a joint vector."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from rclpy.duration import Duration
@@ -18,19 +19,16 @@ _EXPORT_RATE = 20  # Points a second.
 _MOST_EXPORTED = 200
 
 
-def export_trajectory(robot: Robot, header: Header, move: Move) -> JointTrajectory:
+def exported_points(robot: Robot, move: Move) -> Iterator[JointTrajectoryPoint]:
     count = min(math.ceil(move.duration * _EXPORT_RATE), _MOST_EXPORTED)
     times = np.linspace(0, move.duration, count + 1)
     rows = (
         decode(robot, f(times)).tolist() for f in (move.position, move.velocity, move.acceleration)
     )
-    points = [
-        JointTrajectoryPoint(
+    for t, p, v, a in zip(times.tolist(), *rows, strict=True):
+        yield JointTrajectoryPoint(
             positions=p, velocities=v, accelerations=a, time_from_start=Duration(seconds=t).to_msg()
         )
-        for t, p, v, a in zip(times.tolist(), *rows, strict=True)
-    ]
-    return JointTrajectory(header=header, joint_names=robot.joint_names, points=points)
 
 
 def read_times(message: JointTrajectory) -> Array:

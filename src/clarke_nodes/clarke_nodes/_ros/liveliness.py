@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.qos import LivelinessPolicy, QoSProfile
 from std_msgs.msg import Empty
 
+from clarke_core._errors import dead_node
 from clarke_nodes._ros.qos_events import SubscriptionEventCallbacks
 
 _LEASE = 1.0  # s after which DDS reports a silent process.
@@ -21,10 +22,6 @@ _QOS = QoSProfile(
     liveliness=LivelinessPolicy.AUTOMATIC,
     liveliness_lease_duration=Duration(seconds=_LEASE),
 )
-
-
-def dead_node(role: str) -> str:
-    return f"dead node: nothing from the {role} node"
 
 
 def announce(node: Node, role: str) -> None:

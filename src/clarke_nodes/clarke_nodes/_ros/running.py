@@ -10,11 +10,9 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.task import Future
 
 from clarke_core._tools.shell import INTERRUPTED, report_errors
-from clarke_nodes._ros.background import BackgroundQueue
 from clarke_nodes._ros.errors import init_ros, refusals
 from clarke_nodes._ros.intra_process import connect
 from clarke_nodes._ros.node import RobotNode
-from clarke_nodes._ros.preemption import can_preempt, run_next
 
 
 def make_executor() -> Executor:
@@ -43,43 +41,23 @@ def ros_session(arguments: list[str] | None = None) -> Iterator[list[int]]:
 
 
 def spin(nodes: Iterable[RobotNode], done: Callable[[], object]) -> None:
-    """Spin `nodes` until `done`, which is asked twenty times a second. Then close them.
-
-    A node's `background`, if it has one, is worked off between the callbacks.
-    """
-    members, executor = list(nodes), make_executor()
-    queues: list[BackgroundQueue] = [
-        queue for node in members if (queue := getattr(node, "background", None)) and can_preempt()
-    ]
-    woken, is_done = Future(), False
-
-    def wake() -> None:
-        if not woken.done():
-            woken.set_result(None)
+    """Spin `nodes` until `done`, which is asked twenty times a second. Then close them."""
+    members, executor, end = list(nodes), make_executor(), Future()
 
     def check() -> None:
-        nonlocal is_done
-        if not is_done and done():
-            is_done = True
-            wake()
+        if not end.done() and done():
+            end.set_result(None)
 
     members[0].every(0.05, check)
     connect(node.endpoints for node in members)
     for node in members:
         executor.add_node(node)
-    for queue in queues:
-        queue.attach(wake)
     # A full collection of everything that was imported takes longer than a tick.
     gc.collect()
     gc.freeze()
     try:
-        while not is_done:
-            if busy := [queue for queue in queues if queue.items]:
-                for queue in busy:
-                    run_next(queue, executor)
-            else:
-                woken = Future()
-                spin_until(woken, executor)
+        while not end.done():
+            spin_until(end, executor)
     finally:
         for node in members:
             node.close()

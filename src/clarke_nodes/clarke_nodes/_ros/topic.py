@@ -70,6 +70,7 @@ class Topic(Generic[Message]):
         depth: int = 0,
         lossless: bool = False,
         every: int = 1,
+        on_skipped: Callable[[], None] = lambda: None,
     ) -> Subscription:
         """Call `callback` with `every` nth message. It must copy what it keeps of a stream."""
         qos = self._qos(depth or self.depth, lossless or not self.stream)
@@ -80,6 +81,8 @@ class Topic(Generic[Message]):
         def thin_out(item: Message | bytes) -> None:
             if next(is_read):
                 callback(deserialize_message(item, self.type) if isinstance(item, bytes) else item)
+            else:
+                on_skipped()
 
         return self._subscribe(node, segment, qos, thin_out, raw=True)
 

@@ -2,7 +2,12 @@
 
 from clarke_core._control.plant.gearing import actuator_map
 from clarke_core._control.plant.guard import GuardState, PlantGuard
-from clarke_core._control.plant.guard_limits import check_travel, driver_travel, thresholds
+from clarke_core._control.plant.guard_limits import (
+    Thresholds,
+    check_travel,
+    driver_travel,
+    thresholds,
+)
 from clarke_core._control.plant.lag import Lag
 from clarke_core._control.plant.public_guard import Guard
 from clarke_core._control.plant.servo_bus import (
@@ -27,6 +32,7 @@ __all__ = [
     "PlantGuard",
     "SimulatedActuators",
     "Sources",
+    "Thresholds",
     "actuator_map",
     "carried_rate",
     "check_baud_rate",

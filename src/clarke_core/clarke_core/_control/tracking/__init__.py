@@ -1,7 +1,7 @@
 """The marker in the world: goals for it, the tracker's loop, and a simulated tracker."""
 
 from clarke_core._control.tracking.aiming import aim, aim_via
-from clarke_core._control.tracking.correction import Correction, CorrectionState
+from clarke_core._control.tracking.correction import Correction
 from clarke_core._control.tracking.deviation import read_deviation
 from clarke_core._control.tracking.history import is_dated
 from clarke_core._control.tracking.learning import Learner
@@ -17,7 +17,6 @@ __all__ = [
     "PHYSICS",
     "POSES_A_SEGMENT",
     "Correction",
-    "CorrectionState",
     "Learner",
     "Marker",
     "SimulatedTracker",

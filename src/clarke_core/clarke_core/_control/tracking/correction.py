@@ -6,10 +6,10 @@ deviation, to the goal. Nothing is integrated.
 """
 
 import math
-from enum import IntEnum
 
 import numpy as np
 
+from clarke_core._control.coordinator import CorrectionState
 from clarke_core._control.tracking.aiming import roomy_solution
 from clarke_core._control.tracking.deviation import Deviation, largest_correction
 from clarke_core._control.tracking.heading import Heading
@@ -31,13 +31,6 @@ _NEAR = 0.01  # rad
 _SWING = 20.0  # s that the change to another shape may take.
 _WIDEST = 1.5  # rad by which the offset may change any segment.
 _ASTRAY = 0.15  # Lengths by which a marker may leave its path.
-
-
-class CorrectionState(IntEnum):
-    CORRECTING = 0
-    ARRIVED = 1  # The marker rests at its goal under this very offset. The correction goes on.
-    FAILED = 2  # The goal cannot be met, and the offset is the last one that helped.
-    FAULT = 3  # The robot must hold.
 
 
 class Correction:
