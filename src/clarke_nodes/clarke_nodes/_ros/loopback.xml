@@ -40,4 +40,11 @@ Use it with ROS_AUTOMATIC_DISCOVERY_RANGE=SYSTEM_DEFAULT, since LOCALHOST adds s
       </builtin>
     </rtps>
   </participant>
+  <!-- A history grows when it must. Room for 100 samples in each would take 1 MB for every node. -->
+  <data_writer profile_name="clarke_writer" is_default_profile="true">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
+  </data_writer>
+  <data_reader profile_name="clarke_reader" is_default_profile="true">
+    <topic><resourceLimitsQos><allocated_samples>1</allocated_samples></resourceLimitsQos></topic>
+  </data_reader>
 </profiles>
