@@ -108,7 +108,7 @@ def test_setpoints_that_the_trackers_node_has_missed_are_no_jump(is_stamped):
     rig.go(true_point(rig, BENT))
     asleep = range(rig.tick + 5, rig.tick + 75)
     rig.is_awake, believed, add = lambda: rig.tick not in asleep, [], rig.learner.add
-    rig.learner.add = lambda sighting: believed.append(sighting) or add(sighting)
+    rig.learner.add = lambda measurement: believed.append(measurement) or add(measurement)
     rig.go(target := true_point(rig, -BENT))
     assert_met(rig, target)
     if is_stamped:
@@ -118,14 +118,14 @@ def test_setpoints_that_the_trackers_node_has_missed_are_no_jump(is_stamped):
 @pytest.mark.parametrize("is_stamped", [True, False])
 def test_a_measurement_that_overtakes_its_setpoint_waits_for_it(is_stamped):
     robot = load_robot(NOMINAL)
-    watch, way, sightings = TrackerWatch(robot), np.outer(np.arange(9) / 9, BENT), []
+    watch, way, measurements = TrackerWatch(robot), np.outer(np.arange(9) / 9, BENT), []
     points = Marker(robot).poses(way)[:, :3, 3]
     for tick, q in enumerate(way):
         for seen in {0: [0], 1: range(1, 9)}.get(tick, []):
             watch.receive(points[seen], is_stamped * (100 + seen / RATE), 100 + 8 * tick / RATE)
-        sightings += watch.advance(tick / RATE, 100 + tick / RATE, q, way[-1])
-    assert len(sightings) == 9
-    assert max(np.linalg.norm(sighting.bias) for sighting in sightings) < 0.002
+        measurements += watch.advance(tick / RATE, 100 + tick / RATE, q, way[-1])
+    assert len(measurements) == 9
+    assert max(np.linalg.norm(measurement.bias) for measurement in measurements) < 0.002
 
 
 def test_the_simulated_tracker_makes_up_no_measurements_for_a_gap():

@@ -5,9 +5,9 @@ import copy
 import numpy as np
 
 from clarke_core import decode, load_robot, plan_move
+from clarke_core._control.coordinator import CorrectionState
 from clarke_core._control.tracking import (
     Correction,
-    CorrectionState,
     Learner,
     Marker,
     SimulatedTracker,

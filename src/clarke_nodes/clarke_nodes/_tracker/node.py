@@ -117,10 +117,10 @@ class TrackerNode(RobotNode):
     def _see(self, now: float, motion: MotionStatus) -> None:
         stamp = nanoseconds(motion.header.stamp) / 1e9
         setpoint, goal = np.array(motion.desired), np.array(motion.goal)
-        for sighting in self._watch.advance(now, stamp, setpoint, goal):
-            self._learner.add(sighting)
+        for measurement in self._watch.advance(now, stamp, setpoint, goal):
+            self._learner.add(measurement)
             if self._correction:
-                self._correction.observe(sighting)
+                self._correction.observe(measurement)
 
     def _correct(self, now: float) -> None:
         if self._correction and self._watch.problem:

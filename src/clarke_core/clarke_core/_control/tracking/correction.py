@@ -13,7 +13,7 @@ from clarke_core._control.coordinator import CorrectionState
 from clarke_core._control.tracking.aiming import roomy_solution
 from clarke_core._control.tracking.deviation import Deviation, largest_correction
 from clarke_core._control.tracking.heading import Heading
-from clarke_core._control.tracking.history import Sighting
+from clarke_core._control.tracking.history import Measurement
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._control.tracking.progress import Progress
 from clarke_core._models import POSE, POSITION, search_space
@@ -23,7 +23,7 @@ from clarke_core._robot import Array, Robot, Tracker, clamp, total_length
 
 _BLEND = 1.0  # s in which a path goes over from where the marker is to where it should be.
 _TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
-_DRAG, _CAUTION, _MOST_SETBACKS = 0.02, 1.4, 6
+_DRAG, _CAUTION, _MOST_REGRESSIONS = 0.02, 1.4, 6
 _STEPS = 2
 _SPEED = 0.25  # Lengths a second, so that a wrong correction is noticed before it has gone far.
 _LONGEST_STEP = 0.2  # s
@@ -69,26 +69,26 @@ class Correction:
         """Go on with the same robot, whose base has moved. The goal stays in the world."""
         self._robot = robot
 
-    def observe(self, sighting: Sighting) -> None:
+    def observe(self, measurement: Measurement) -> None:
         if self.has_ended:
             return
-        self._heading.add(sighting)
+        self._heading.add(measurement)
         if self._heading.is_reversed:
-            self.fault(_grows(math.dist(sighting.point, sighting.predicted)))
+            self.fault(_grows(math.dist(measurement.point, measurement.predicted)))
             return
-        if sighting.time < self._start + self._move.duration:
+        if measurement.time < self._start + self._move.duration:
             if self._on_path and self._first_shift is not None:
-                self._check_path(sighting)
+                self._check_path(measurement)
             return
-        progress, offset = self._progress, sighting.setpoint - self._move.goal
-        if sighting.time < self._swings_until and self._is_far(offset, _NEAR):
+        progress, offset = self._progress, measurement.setpoint - self._move.goal
+        if measurement.time < self._swings_until and self._is_far(offset, _NEAR):
             return
         self._swings_until = -math.inf
-        progress.add(sighting, self._goal - sighting.point, offset)
+        progress.add(measurement, self._goal - measurement.point, offset)
         if progress.is_growing:
             self.fault(_grows(progress.miss))
-        elif progress.is_starved or (progress.has_stalled and not self._change_shape(sighting)):
-            self._give_up(sighting)
+        elif progress.is_starved or (progress.has_stalled and not self._change_shape(measurement)):
+            self._give_up(measurement)
         elif progress.is_there:  # What has not been carried out of the offset must not follow.
             self.state, self.offset = CorrectionState.ARRIVED, offset
         else:
@@ -108,7 +108,7 @@ class Correction:
         target = np.concatenate([pose[:3, 3], turn])
         old = clamp(self._robot, planned + self.offset)
         # Near the workspace's boundary a wide swing gains little, and the model may be wrong.
-        drag = _DRAG * _CAUTION ** min(self._progress.setbacks, _MOST_SETBACKS)
+        drag = _DRAG * _CAUTION ** min(self._progress.regressions, _MOST_REGRESSIONS)
         q = marker.descend(self._mode, target, old, _STEPS, _TURN, drag)
         way = math.dist(*Marker(self._robot).poses(np.array([old, q]))[:, :3, 3])
         allowed = _SPEED * total_length(self._robot) * seconds
@@ -120,9 +120,9 @@ class Correction:
     def _is_far(self, offset: Array, angle: float) -> bool:
         return bool(np.abs((offset - self.offset) / search_space(self._robot)[0]).max() > angle)
 
-    def _change_shape(self, sighting: Sighting) -> bool:
+    def _change_shape(self, measurement: Measurement) -> bool:
         """A limit may stop one shape short of a goal that another reaches. That is tried once."""
-        q = sighting.setpoint
+        q = measurement.setpoint
         is_stopped = not np.array_equal(clamp(self._robot, 1.01 * q), 1.01 * q)
         if not (self._may_change and is_stopped and not self._progress.has_arrived):
             return False
@@ -130,7 +130,7 @@ class Correction:
         if not found.success:
             return False
         self.offset = self._centre = found.q - self._move.goal
-        self._may_change, self._swings_until = False, sighting.time + _SWING
+        self._may_change, self._swings_until = False, measurement.time + _SWING
         self._progress = Progress(self._robot)
         return True
 
@@ -145,17 +145,17 @@ class Correction:
         pose[:3, 3] += share * self._final_shift + (1 - share) * self._first_shift
         return planned, pose
 
-    def _check_path(self, sighting: Sighting) -> None:
-        miss = math.dist(sighting.point, self._reference(sighting.time)[1][:3, 3])
+    def _check_path(self, measurement: Measurement) -> None:
+        miss = math.dist(measurement.point, self._reference(measurement.time)[1][:3, 3])
         if miss > _ASTRAY * total_length(self._robot):
             self.fault(_grows(miss))
 
-    def _give_up(self, sighting: Sighting) -> None:
+    def _give_up(self, measurement: Measurement) -> None:
         (miss, self.offset), most = self._progress.best, largest_correction(self._robot)
         cause = "the goal is out of reach, or something is in the way"
         if self._progress.is_starved:
             cause = "the corrections are carried out too late, as on an overloaded computer"
-        elif np.linalg.norm(sighting.bias) > most:
+        elif np.linalg.norm(measurement.bias) > most:
             cause = f"the correction is at its limit, the max_correction of {most * 1e3:.3g} mm"
         self.state = CorrectionState.FAILED
         self.reason = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clarke_core._control.tracking.history import Sighting
+from clarke_core._control.tracking.history import Measurement
 from clarke_core._models import search_space
 from clarke_core._robot import Robot, Tracker, total_length
 
@@ -16,19 +16,19 @@ class Heading:
         settings = robot.tracker or Tracker()
         self._least = max(2 * settings.tolerance, 8 * settings.noise)
         self._levers = _LEVER * total_length(robot) / search_space(robot)[0]
-        self._start: Sighting | None = None
+        self._start: Measurement | None = None
         self._opposed = 0
 
     @property
     def is_reversed(self) -> bool:
         return self._opposed >= _OPPOSED
 
-    def add(self, sighting: Sighting) -> None:
-        start = self._start = self._start or sighting
-        if sighting.time - start.time < _LEG - 1e-6:
+    def add(self, measurement: Measurement) -> None:
+        start = self._start = self._start or measurement
+        if measurement.time - start.time < _LEG - 1e-6:
             return
-        driven, seen = sighting.predicted - start.predicted, sighting.point - start.point
-        effort = float(np.linalg.norm((sighting.setpoint - start.setpoint) * self._levers))
+        driven, seen = measurement.predicted - start.predicted, measurement.point - start.point
+        effort = float(np.linalg.norm((measurement.setpoint - start.setpoint) * self._levers))
         is_clear = np.linalg.norm(driven) > max(self._least, effort)
         is_opposed = is_clear and np.linalg.norm(seen) > self._least and driven @ seen < 0
-        self._start, self._opposed = sighting, (self._opposed + 1) * bool(is_opposed)
+        self._start, self._opposed = measurement, (self._opposed + 1) * bool(is_opposed)

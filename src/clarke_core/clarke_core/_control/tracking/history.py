@@ -17,7 +17,7 @@ _SAME = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Sighting:
+class Measurement:
     """A measurement with its setpoint. Times are the plant's, in seconds."""
 
     time: float
@@ -64,7 +64,7 @@ class SetpointHistory:
         old = max(bisect_left(self._times, now - self._settings.timeout) - 1, 0)
         del self._times[:old], self._stamps[:old], self._rows[:old]
 
-    def pair_by_stamp(self, point: Array, stamp: float) -> Sighting | None:
+    def pair_by_stamp(self, point: Array, stamp: float) -> Measurement | None:
         """Return None if the setpoints of that time were missed."""
         place = float(np.interp(stamp, self._stamps, np.arange(len(self._stamps))))
         first, second = math.floor(place), math.ceil(place)
@@ -75,11 +75,11 @@ class SetpointHistory:
         if seconds > self._gap and math.hypot(*step[:3]) > self._settings.tolerance:
             return None
         time = self._times[first] + seconds * (place - first) + min(stamp - self._stamps[0], 0.0)
-        return self._sighting(
+        return self._measurement(
             time, self._times[-1] - time, point, self._rows[first] + step * (place - first)
         )
 
-    def pair_by_position(self, point: Array, bias: Array | None) -> Sighting:
+    def pair_by_position(self, point: Array, bias: Array | None) -> Measurement:
         """Without a stamp, take the blend of setpoints that changes the last `bias` least.
 
         The newest setpoint would turn a delay into an error to correct, and 0.15 s of it into a
@@ -94,9 +94,9 @@ class SetpointHistory:
             if (gain := step[:3] @ rest) < _SAME**2:
                 break
             blend = blend + step * min(gain / (step[:3] @ step[:3]), 1.0)
-        return self._sighting(self._times[-1], self._settings.timeout, point, blend)
+        return self._measurement(self._times[-1], self._settings.timeout, point, blend)
 
-    def _sighting(self, time: float, delay: float, point: Array, row: Array) -> Sighting:
+    def _measurement(self, time: float, delay: float, point: Array, row: Array) -> Measurement:
         now = self._times[-1]
         rested, is_held_up = now - delay - self._busy, self._busy == now > self._moved + _OVERDUE
-        return Sighting(time, point, row[3:], row[:3], delay, rested, is_held_up)
+        return Measurement(time, point, row[3:], row[:3], delay, rested, is_held_up)

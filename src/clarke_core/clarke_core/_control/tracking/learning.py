@@ -11,7 +11,7 @@ from collections import deque
 import numpy as np
 
 from clarke_core._control.tracking.deviation import Deviation
-from clarke_core._control.tracking.history import Sighting
+from clarke_core._control.tracking.history import Measurement
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._models import search_space
 from clarke_core._robot import Array, Robot, Tracker, total_length
@@ -39,12 +39,12 @@ class Learner:
         self._state, self._covariance = np.zeros(len(self._prior)), np.diag(self._prior)
         settings = robot.tracker or Tracker()
         self._lag = max(_SMOOTHING, 0.3 * (settings.noise / settings.tolerance) ** 2)
-        self._recent: deque[Sighting] = deque(maxlen=_MOST_RECENT)
-        self._lesson: Sighting | None = None
+        self._recent: deque[Measurement] = deque(maxlen=_MOST_RECENT)
+        self._lesson: Measurement | None = None
 
     @property
     def deviation(self) -> Deviation | None:
-        """The present estimate, which lasts through an occlusion. None before a first sighting."""
+        """The present estimate, which lasts through an occlusion. None before the marker is seen."""
         if not self._recent:
             return None
         shape, seen = self._shape(), self._recent
@@ -53,23 +53,23 @@ class Learner:
         bias = weights @ ([s.point for s in seen] - predicted) / weights.sum()
         return Deviation(shape.matrix, shape.shift, bias)
 
-    def add(self, sighting: Sighting) -> None:
-        self._recent.append(sighting)
-        while abs(sighting.time - self._recent[0].time) > 3 * self._lag:
+    def add(self, measurement: Measurement) -> None:
+        self._recent.append(measurement)
+        while abs(measurement.time - self._recent[0].time) > 3 * self._lag:
             self._recent.popleft()
-        last = self._lesson = self._lesson or sighting
-        way = math.dist(sighting.predicted, last.predicted) / self._length
+        last = self._lesson = self._lesson or measurement
+        way = math.dist(measurement.predicted, last.predicted) / self._length
         if way > _SPACING:
-            self._lesson, speed = sighting, way / max(abs(sighting.time - last.time), 1e-3)
-            self._learn(sighting, math.hypot(_SCATTER, _LATENCY * speed))
+            self._lesson, speed = measurement, way / max(abs(measurement.time - last.time), 1e-3)
+            self._learn(measurement, math.hypot(_SCATTER, _LATENCY * speed))
 
-    def _learn(self, sighting: Sighting, scatter: float) -> None:
-        q = self._shape().apply(sighting.setpoint)
+    def _learn(self, measurement: Measurement, scatter: float) -> None:
+        q = self._shape().apply(measurement.setpoint)
         pose = self.marker.poses(q)
         rates = self.marker.jacobian(q)[:3] * self._units / self._length
-        inputs = (sighting.setpoint / self._units)[self._columns]
+        inputs = (measurement.setpoint / self._units)[self._columns]
         slopes = np.hstack([rates[:, self._rows] * inputs, rates, np.eye(3)])
-        surprise = (sighting.point - pose[:3, 3]) / self._length - self._state[-3:]
+        surprise = (measurement.point - pose[:3, 3]) / self._length - self._state[-3:]
         # Toward the prior, so that what no motion reveals does not grow ever less certain.
         covariance = (1 - _DRIFT**2) * self._covariance + np.diag(_DRIFT**2 * self._prior)
         spread = slopes @ covariance @ slopes.T + scatter**2 * np.eye(3)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from clarke_core._control.tracking.history import Sighting
+from clarke_core._control.tracking.history import Measurement
 from clarke_core._robot import Array, Robot, Tracker, total_length
 
 _WINDOW = 0.2  # s over which a miss is averaged.
@@ -42,7 +42,7 @@ class Progress:
     def __init__(self, robot: Robot) -> None:
         self._tolerance = (robot.tracker or Tracker()).tolerance
         self._far = _FAR * total_length(robot)
-        self._misses: deque[tuple[Sighting, Array]] = deque()
+        self._misses: deque[tuple[Measurement, Array]] = deque()
         self._windows: deque[_Moment] = deque(maxlen=round(_STALL / _WINDOW))
         self._best: _Moment | None = None
         self._clock = self._held_up = self._delay = 0.0
@@ -50,7 +50,7 @@ class Progress:
         self._paused_at = math.inf
         self._shares = _STRICT
         self.is_there = self.has_arrived = False  # At present, and at any time.
-        self.setbacks = 0  # Windows in which the miss has grown, since the marker was last at rest.
+        self.regressions = 0  # Windows in which the miss has grown, since the marker last rested.
 
     @property
     def pauses(self) -> bool:
@@ -97,24 +97,24 @@ class Progress:
         is_vain |= math.dist(now.predicted, best.predicted) > self._far + 2 * best.miss
         return now.time - best.time > slowness * (_STALL if is_vain else _PATIENCE)
 
-    def add(self, sighting: Sighting, miss: Array, offset: Array) -> None:
+    def add(self, measurement: Measurement, miss: Array, offset: Array) -> None:
         """Note a measured miss (3,), and the offset that led to it."""
-        misses, self._delay = self._misses, sighting.delay
-        seconds = min(max(sighting.time - misses[-1][0].time, 0.0), _WINDOW) if misses else 0.0
-        if sighting.is_held_up:
+        misses, self._delay = self._misses, measurement.delay
+        seconds = min(max(measurement.time - misses[-1][0].time, 0.0), _WINDOW) if misses else 0.0
+        if measurement.is_held_up:
             self._held_up += seconds
         else:
             self._clock += seconds
-        misses.append((sighting, miss))
-        while len(misses) > _LEAST_MISSES and misses[0][0].time < sighting.time - _WINDOW:
+        misses.append((measurement, miss))
+        while len(misses) > _LEAST_MISSES and misses[0][0].time < measurement.time - _WINDOW:
             misses.popleft()
-        self._pause_or_go_on(sighting)
+        self._pause_or_go_on(measurement)
         closed = self._windows[-1].time if self._windows else 0.0
         if self._clock - closed >= _WINDOW - 1e-6 or self._held_up > _MOST_HELD_UP:
             size = _size(list(misses))
-            self._close_window(_Moment(self._clock, size, sighting.predicted, offset))
+            self._close_window(_Moment(self._clock, size, measurement.predicted, offset))
 
-    def _pause_or_go_on(self, newest: Sighting) -> None:
+    def _pause_or_go_on(self, newest: Measurement) -> None:
         misses, time, self.is_there = list(self._misses), newest.time, False
         older, newer = misses[: (len(misses) + 1) // 2], misses[len(misses) // 2 :]
         if not self.pauses:
@@ -127,7 +127,8 @@ class Progress:
         elif time - self._paused_at > _PAUSE and self._is_seen_at_rest():
             self.is_there = max(map(_size, (older, newer))) < self._tolerance
         if self.is_there:
-            self.has_arrived, self._began, self._held_up, self.setbacks = True, self._clock, 0.0, 0
+            self.has_arrived, self._began, self._held_up = True, self._clock, 0.0
+            self.regressions = 0
 
     def _is_seen_at_rest(self) -> bool:
         """A measurement from before the last correction says nothing of where the marker is."""
@@ -136,7 +137,7 @@ class Progress:
 
     def _close_window(self, now: _Moment) -> None:
         best = self._best
-        self.setbacks += now.miss > self.miss + self._tolerance / 2
+        self.regressions += now.miss > self.miss + self._tolerance / 2
         if best is None or now.miss <= self._tolerance or now.miss < 0.95 * best.miss - 1e-4:
             self._best = now
         elif best.miss <= self._tolerance and now.time - best.time > _GROWING * _WINDOW:
@@ -144,5 +145,5 @@ class Progress:
         self._windows.append(now)
 
 
-def _size(misses: list[tuple[Sighting, Array]]) -> float:
+def _size(misses: list[tuple[Measurement, Array]]) -> float:
     return float(np.linalg.norm(np.mean([miss for _, miss in misses], axis=0)))

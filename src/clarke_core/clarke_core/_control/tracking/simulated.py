@@ -17,7 +17,7 @@ _JUMP = 0.2  # Of the length.
 
 
 @dataclass(frozen=True, eq=False)
-class Measurement:
+class Reading:
     time: float  # s, at which it was taken.
     pose: Array  # (4, 4), in the world.
 
@@ -36,7 +36,7 @@ class SimulatedTracker:
         self._random = generator(seed, 4)
         self._origin, self._count = now, 1
         self._time, self._joints = now, joints
-        self._under_way: deque[Measurement] = deque()
+        self._under_way: deque[Reading] = deque()
         self._fault = "none"
         self._last = self._home = self.body.marker
 
@@ -46,7 +46,7 @@ class SimulatedTracker:
             raise ClarkeError(unknown("fault", kind, FAULTS))
         self._fault = kind
 
-    def advance(self, now: float, joints: Array, is_gap: bool = False) -> list[Measurement]:
+    def advance(self, now: float, joints: Array, is_gap: bool = False) -> list[Reading]:
         """Move the actuators evenly to `joints` at `now`, and return what arrives by then.
 
         In a gap, their true way is unknown, so only its end is measured.
@@ -83,4 +83,4 @@ class SimulatedTracker:
             pose[:3, 3] = 2 * self._home[:3, 3] - pose[:3, 3]
         pose[:3, 3] *= {"nan": np.nan, "millimetres": 1e3}.get(self._fault, 1.0)
         if not is_lost and self._fault != "silent":
-            self._under_way.append(Measurement(time, pose))
+            self._under_way.append(Reading(time, pose))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._control.tracking.deviation import largest_correction
-from clarke_core._control.tracking.history import SetpointHistory, Sighting, is_dated
+from clarke_core._control.tracking.history import Measurement, SetpointHistory, is_dated
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._robot import Array, Robot, Tracker, total_length
 
@@ -55,8 +55,10 @@ class TrackerWatch:
         self._history, self._now, self._count = SetpointHistory(robot), math.nan, 0
         self._readings: deque[_Reading] = deque(maxlen=_BACKLOG)
         self._blind, self._cause = 0.0, ""
-        self._recent: deque[Sighting] = deque(maxlen=_STREAK)  # Distinct points, believed or not.
-        self._believed: Sighting | None = None
+        self._recent: deque[Measurement] = deque(
+            maxlen=_STREAK
+        )  # Distinct points, believed or not.
+        self._believed: Measurement | None = None
         self._jump = 0.0
         self._streak, self._has_noise = 0, False
         self.is_heard = False
@@ -85,7 +87,7 @@ class TrackerWatch:
     def reject(self, cause: str) -> None:
         self.is_heard, self._cause = True, cause
 
-    def advance(self, now: float, stamp: float, setpoint: Array, goal: Array) -> list[Sighting]:
+    def advance(self, now: float, stamp: float, setpoint: Array, goal: Array) -> list[Measurement]:
         """Note the setpoint of the plant's time `now` [s], and the `goal` that it is headed for.
 
         `stamp` is that instant on the clock. Return the good measurements up to it.
@@ -97,22 +99,22 @@ class TrackerWatch:
             self._blind += min(now - self._now, self._longest_step)
         self._now, self._count = now, self._count + 1
         self._history.add(now, stamp, setpoint, goal)
-        sightings = []
+        measurements = []
         while self._readings and not self._is_early(self._readings[0], stamp):
             reading = self._readings.popleft()
             if cause := lost_marker(reading.point):
                 self.reject(cause)
                 continue
             if is_dated(reading.stamp, stamp):
-                sighting = self._history.pair_by_stamp(reading.point, reading.stamp)
+                measurement = self._history.pair_by_stamp(reading.point, reading.stamp)
             else:
                 bias = self._believed.bias if self._believed else None
-                sighting = self._history.pair_by_position(reading.point, bias)
-            if sighting is None:  # The tracker is not to blame, unless it was so before.
+                measurement = self._history.pair_by_position(reading.point, bias)
+            if measurement is None:  # The tracker is not to blame, unless it was so before.
                 self._blind *= bool(self._cause)
-            elif self._believes(sighting):
-                sightings.append(sighting)
-        return sightings
+            elif self._believes(measurement):
+                measurements.append(measurement)
+        return measurements
 
     def _is_early(self, reading: _Reading, stamp: float) -> bool:
         """After a stall of this process, a measurement may be read before its setpoint."""
@@ -120,26 +122,26 @@ class TrackerWatch:
             return False
         return is_dated(stamp, reading.stamp) or is_dated(stamp + 1e-5, reading.arrival)
 
-    def _believes(self, sighting: Sighting) -> bool:
-        cause = self._elsewhere(sighting) or self._late(sighting.delay)
-        if not cause and self._recent and np.array_equal(sighting.point, self._recent[-1].point):
-            cause = self._frozen(sighting)
+    def _believes(self, measurement: Measurement) -> bool:
+        cause = self._elsewhere(measurement) or self._late(measurement.delay)
+        if not cause and self._recent and np.array_equal(measurement.point, self._recent[-1].point):
+            cause = self._frozen(measurement)
         elif not cause:
-            self._follow(sighting)
+            self._follow(measurement)
             self._look_for_noise()
         if not cause and self._jump:
             cause = f"the tracker's marker has jumped by {self._jump * 1e3:.3g} mm"
         self.reject(cause)
         if not cause:
-            self._blind, self._believed = 0.0, sighting
+            self._blind, self._believed = 0.0, measurement
         return not cause
 
-    def _elsewhere(self, sighting: Sighting) -> str:
-        distance = float(np.linalg.norm(sighting.bias))
+    def _elsewhere(self, measurement: Measurement) -> str:
+        distance = float(np.linalg.norm(measurement.bias))
         if distance <= self._farthest:
             return ""
         for unit, factor in _UNITS.items():
-            if math.dist(sighting.point / factor, sighting.predicted) < self._farthest / 2:
+            if math.dist(measurement.point / factor, measurement.predicted) < self._farthest / 2:
                 return f"the tracker seems to measure in {unit}, but its unit must be the metre"
         return (
             f"the tracker sees the marker {distance * 1e3:.4g} mm from where the robot file puts "
@@ -153,10 +155,10 @@ class TrackerWatch:
             f"the tracker's stamps are {age:.2g} s old: it is late or frozen, or its clock is off"
         )
 
-    def _frozen(self, sighting: Sighting) -> str:
+    def _frozen(self, measurement: Measurement) -> str:
         """A tracker without noise repeats a marker that rests. One with noise never does."""
         self._streak = 0
-        travel = math.dist(sighting.predicted, self._recent[-1].predicted)
+        travel = math.dist(measurement.predicted, self._recent[-1].predicted)
         if self._has_noise or travel > _PLAY * self._length:
             return "the tracker is frozen: it repeats one position"
         return ""
@@ -170,20 +172,20 @@ class TrackerWatch:
             roughness = np.linalg.norm(np.diff([s.point for s in self._recent], 3, axis=0), axis=1)
             self._has_noise = bool(roughness.min() > max(self._settings.noise, 1e-5) / 4)
 
-    def _follow(self, sighting: Sighting) -> None:
+    def _follow(self, measurement: Measurement) -> None:
         """A jump lasts until the marker jumps back, or has stayed away for two timeouts."""
         last, believed = self._recent[-1] if self._recent else None, self._believed
-        self._recent.append(sighting)
+        self._recent.append(measurement)
         if last is None or believed is None:
             return
         if not self._jump:
-            self._jump = self._leap(believed, sighting)
+            self._jump = self._leap(believed, measurement)
         elif self._blind > 2 * self._settings.timeout or (
-            self._leap(last, sighting) and not self._leap(believed, sighting)
+            self._leap(last, measurement) and not self._leap(believed, measurement)
         ):
             self._jump = 0.0
 
-    def _leap(self, before: Sighting, after: Sighting) -> float:
+    def _leap(self, before: Measurement, after: Measurement) -> float:
         """Return by how much the bias has changed, if neither noise nor motion explains it."""
         seconds = max(after.time - before.time, 0.02)
         allowed = 8 * self._settings.noise + min(_FREE_SPEED * seconds, _FREE_STEP) * self._length
