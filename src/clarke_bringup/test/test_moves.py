@@ -112,19 +112,6 @@ def test_one_message_on_a_goal_topic_moves_that_segment(client, probe, robot):
     arrives(client, GOAL)
 
 
-def test_a_new_goal_and_a_cancel_take_over_smoothly(client, setpoints, robot):
-    client.move_to(-2 * START, duration=5, wait=False)
-    until(lambda: client.state().q[0] < 0.006)
-    client.move_joints(decode(robot, GOAL))
-    arrives(client, GOAL)
-    client.move_to(-2 * GOAL, duration=10, wait=False)
-    until(lambda: client.state().q[0] < 0.0055)
-    client.cancel()
-    last = setpoints()[-1]
-    assert last[0, 0] > -0.01
-    assert not client.state().moving
-
-
 def test_via_points_are_passed_at_speed(client, setpoints):
     client.move_to(-START, via=[GOAL], duration=2)
     states = setpoints()

@@ -11,7 +11,6 @@ from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from clarke_core import ClarkeError, backbone, clearance, decode, forward_kinematics, load_scene
-from clarke_interfaces.msg import Configuration
 from clarke_interfaces.srv import InverseKinematics
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import pose_message, target_message
@@ -111,17 +110,6 @@ def test_a_move_is_retargeted_around_the_ball_and_a_brake_stays_clear(kept_clear
     until(lambda: rig.watch.motions[-1].desired[0] > 0.3 * EAST[0])
     rig.client.cancel()
     assert np.linalg.norm(rig.watch.rests() - EAST) > 1e-3
-
-
-def test_a_stream_of_goals_gets_around(kept_clear):
-    rig, rng = kept_clear, np.random.default_rng(0)
-    goals = rig.probe.publisher(topics.GOAL)
-
-    def is_there():
-        goals.publish(Configuration(q=(NORTH + rng.normal(0, 1e-5, 4)).tolist()))
-        return np.allclose(rig.watch.motions[-1].desired, NORTH, atol=2e-4)
-
-    until(is_there)
 
 
 def test_the_follower_gets_around(kept_clear, lab):

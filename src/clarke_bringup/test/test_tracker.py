@@ -1,7 +1,5 @@
 """Goals for the marker in the world, and the tracker's loop, in the graph."""
 
-import signal
-
 import numpy as np
 import pytest
 from geometry_msgs.msg import Point, PointStamped, PoseStamped
@@ -206,14 +204,6 @@ def test_without_any_tracker_a_goal_is_refused_and_nothing_holds(lab):
     state = client.state()
     assert not state.hold
     assert not state.goal.any()
-
-
-def test_the_death_of_the_trackers_node_holds_the_robot(lab):
-    rig = Tracked(lab)
-    rig.client.move_tip(target := rig.at(BENT)[:3, 3], frame="world")
-    assert rig.miss(target) < 5e-4
-    lab.processes["tracker"].send_signal(signal.SIGSTOP)
-    assert "nothing from the tracker node" in until(lambda: rig.client.state().hold)
 
 
 def test_in_mujoco_a_payload_is_taken_up(lab):

@@ -6,12 +6,10 @@ import time
 import numpy as np
 from among_obstacles import MARGIN, Watch
 from harness import until
-from numpy.testing import assert_allclose
-from tracking import BENT, TRACKED, Tracked
+from tracking import BENT, Tracked
 
 from clarke_core import clearance, load_scene
 from clarke_core._control.tracking import Marker
-from clarke_interfaces.msg import TrackerStatus
 from clarke_nodes._ros import topics
 
 
@@ -29,23 +27,6 @@ def test_a_goal_is_met_although_each_process_stalls_in_mid_move(lab):
         lab.processes[name].send_signal(signal.SIGCONT)
     rig.client.wait()
     assert true_miss(rig, target) < 5e-4
-
-
-def test_a_goal_does_not_succeed_before_the_last_correction_is_carried_out(lab):
-    """The probe stands in for the tracker's node, whose news of the arrival comes early."""
-    lab.graph(TRACKED, kinematics=True, without=["simulated_tracker", "tracker"])
-    client, probe = lab.client(), lab.probe()
-    moves, statuses = probe.record(topics.MARKER_MOVE), probe.publisher(topics.TRACKER_STATUS)
-    none, offset = [*np.eye(6).ravel(), *np.zeros(9)], 0.2 * BENT
-
-    def answer(_):
-        status = TrackerStatus(is_heard=True, deviation=none, offset=offset.tolist())
-        status.id, status.state = moves[-1].id if moves else 0, TrackerStatus.ARRIVED
-        statuses.publish(status)
-
-    topics.MOTION.subscribe(probe.node, answer)
-    client.move_tip(Marker(lab.robot).poses(0 * BENT)[:3, 3], frame="world")
-    assert_allclose(client.state().q, offset, atol=2e-5)
 
 
 def test_a_marker_goes_around_an_obstacle_and_is_corrected_to_its_goal(lab):

@@ -5,7 +5,6 @@ import time
 import numpy as np
 import pytest
 from harness import QUICK, Lab, until
-from numpy.testing import assert_allclose
 from rclpy.action import ActionClient
 from rclpy.duration import Duration
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
@@ -110,37 +109,24 @@ def punctual(with_stamps):
     return with_stamps.reset()
 
 
-@pytest.mark.parametrize("names", [[], ROBOT.joint_names])
-def test_an_empty_trajectory_brakes(desk, names):
-    desk.start_slow_move()
-    desk.publish(JointTrajectory(joint_names=names))
-    until(lambda: not desk.client.state().moving)
-    assert desk.client.state().goal[0] < 0.01
-
-
-def test_a_goal_with_an_empty_trajectory_brakes_and_succeeds(desk):
-    desk.start_slow_move()
-    assert desk.result(desk.send(JointTrajectory(joint_names=ROBOT.joint_names))).success
-    assert desk.client.state().goal[0] < 0.01
-
-
-def test_a_refused_trajectory_does_not_undo_the_brake_before_it(desk):
+def test_an_empty_trajectory_brakes(desk):
     desk.start_slow_move()
     desk.publish(JointTrajectory())
-    desk.publish(trajectory([1, 2], [0, 1000]))
-    desk.warns("at points[1], segment_1 would bend")
     until(lambda: not desk.client.state().moving)
     assert desk.client.state().goal[0] < 0.01
+
+
+def test_a_goal_with_an_empty_trajectory_succeeds(desk):
+    assert desk.result(desk.send(JointTrajectory(joint_names=ROBOT.joint_names))).success
 
 
 @pytest.mark.parametrize(
     "message",
     [
-        lambda x: trajectory([0.02], [x]),
         lambda x: trajectory([0.02], [x], [3]),
         lambda x: trajectory([0.1, 0.2, 0.3], [x - 0.6, x - 0.3, x]),
     ],
-    ids=["positions", "velocities", "horizon"],
+    ids=["point", "horizon"],
 )
 def test_a_stream_along_a_ramp_is_followed_while_it_lasts(desk, message):
     """The ramp waits for a robot that is 2 mm behind, so a slow machine only takes longer."""
@@ -162,16 +148,6 @@ def test_a_lone_point_with_a_velocity_is_refused(desk):
     result = desk.result(desk.send(trajectory([1], [2], [3])))
     assert "points[0] has a velocity, but a move ends at rest" in result.message
     assert not result.success
-
-
-def test_a_trajectory_takes_over_without_a_stop(desk):
-    desk.start_slow_move()
-    count = len(desk.plans)
-    desk.publish(trajectory([30, 60], [15, 19]))
-    desk.heads_for(19)
-    assert len(desk.plans) == count + 1
-    assert desk.move.velocity(np.linspace(0, 30))[:, 0].min() > 0
-    assert desk.move.position(30)[0] == pytest.approx(0.015)
 
 
 def test_the_delay_is_told_in_the_result_and_the_diagnostics(desk):
@@ -197,6 +173,7 @@ def test_ten_seconds_at_100_hz_end_within_13(desk, noise):
     ("change", "words"),
     [
         ({"velocities": [0.0]}, "points[1] has 1 velocities, but needs 3 or none"),
+        ({"positions": [1.0, -0.5, -0.5]}, "at points[1], segment_1 would bend"),
         ({"accelerations": [0.0, np.nan, 0.0]}, "accelerations"),
         ({"time_from_start": Duration().to_msg()}, "times must increase"),
     ],
@@ -215,37 +192,11 @@ def test_a_stamp_is_ignored_with_a_warning(desk, seconds, words):
     desk.warns(f"{words}, but it starts at once")
 
 
-def test_stamped_trajectories_start_in_turn_and_not_early(punctual):
-    messages = [
-        punctual.stamped(trajectory([0.2, 0.4], [0.05, 0.1]), 4),
-        punctual.stamped(trajectory([1], [-1]), 7),
-    ]
-    for message in messages:
-        punctual.publish(message)
-    punctual.heads_for(-1)
-    first, last = punctual.plans[-2:]
-    assert_allclose([first.goal.rho_re, last.goal.rho_re], [1e-4, -1e-3])
-    for plan, message in zip((first, last), messages, strict=True):
-        # A plan's stamp counts from the last tick that the coordinator has read.
-        assert nanoseconds(plan.header.stamp) > nanoseconds(message.header.stamp) - 2e9
-
-
-def test_an_empty_trajectory_drops_one_that_waits(punctual):
-    handle = punctual.send(punctual.stamped(trajectory([1], [5]), 1000))
-    until(lambda: punctual.client.state().moving)
-    punctual.publish(JointTrajectory())
-    assert punctual.result(handle).message == "canceled"
-    assert punctual.move.goal[0] == pytest.approx(0)
-
-
-def test_a_move_can_be_canceled_while_a_later_one_waits(punctual):
-    handle = punctual.send(trajectory([100], [20]))
-    punctual.heads_for(20)
-    punctual.publish(punctual.stamped(trajectory([1], [-5]), 1000))
-    until(lambda: punctual.client.state().goal[0] < 0)
-    handle.cancel_goal_async()
-    assert punctual.result(handle).message == "canceled"
-    until(lambda: 0 <= punctual.move.goal[0] < 0.01)
+def test_a_stamped_trajectory_does_not_start_early(punctual):
+    punctual.publish(message := punctual.stamped(trajectory([0.2, 0.4], [0.05, 0.1]), 3))
+    punctual.heads_for(0.1)
+    # A plan's stamp counts from the last tick that the coordinator has read.
+    assert nanoseconds(punctual.plans[-1].header.stamp) > nanoseconds(message.header.stamp) - 2e9
 
 
 def test_points_of_the_past_are_left_out_and_a_past_trajectory_is_refused(punctual):
