@@ -118,10 +118,10 @@ def goal_rows(bench: Bench) -> Iterator[list[str]]:
             work = "new goals in mid-move" if peer else "at rest"
             yield [
                 f"{segments} × 1 kHz, {work}{', in a scene' if scene else ''}",
-                *(f"{ours[key]:.0f}" for key in ("moves", "late")),
+                *(f"{ours[key]:.0f}" for key in ("moves", "late", "by_goals")),
                 f"{ours['latest']:.2f}",
                 f"{ours['stolen']:.1%}",
-                peer and f"none late: {verdict(ours['late'] == 0 < ours['moves'])}",
+                peer and f"none by goals: {verdict(ours['by_goals'] < 1 <= ours['moves'])}",
             ]
 
 
@@ -133,6 +133,7 @@ if __name__ == "__main__":
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="these tables")
     given = parser.parse_args()
     columns = ["Ticks", "Share of a core", "Median, 99.9%", "MB", "Withheld", "Target"]
+    lateness = ["Late by over a period", "Of those, by goals", "Latest [periods]"]
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), given.seconds, given.rounds)
         tables = {
@@ -141,7 +142,7 @@ if __name__ == "__main__":
             "client": (["With a Client", *columns], fastest_rows(bench, "client")),
             "humble": (["Without the events executor", *columns], humble_rows(bench)),
             "goals": (
-                ["Goals", "Moves", "Late by over a period", "Latest [periods]", *columns[-2:]],
+                ["Goals", "Moves", *lateness, *columns[-2:]],
                 goal_rows(bench),
             ),
         }

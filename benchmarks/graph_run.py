@@ -20,6 +20,7 @@ from clarke_nodes._ros import running
 from clarke_nodes._ros.node import RobotNode
 
 WARM_UP = 3.0
+BEFORE, AFTER = 0.05, 0.02  # s around the news of a move, in which its goal makes work.
 NAMESPACE = ["--ros-args", "-r", "__ns:=/benchmark"]
 
 
@@ -28,10 +29,12 @@ class Stopwatch:
 
     def __init__(self, plant: PlantNode | RelayPlant) -> None:
         self.starts, self.latencies = array("d"), array("d")
+        self.plans = array("Q")
         tick, on_commanded = plant.tick, plant.on_commanded
 
         def timed_tick(*arguments: object) -> None:
             self.starts.append(time.perf_counter())
+            self.plans.append(plant.plan)
             tick(*arguments)  # type: ignore[arg-type]
 
         def timed_command() -> None:
@@ -58,6 +61,17 @@ def lateness(starts: np.ndarray, period: float) -> np.ndarray:
         result[index] = late = max(late + gap - 1, 0.0)
         late *= late * period < 0.1
     return result
+
+
+def late_by_goals(is_late: np.ndarray, plans: np.ndarray, period: float) -> float:
+    """Return how many more ticks are late around each new move than the other ticks lead to expect.
+
+    Both kinds are of the same run, so a busy machine hits them alike.
+    """
+    is_near = np.zeros(len(is_late), dtype=bool)
+    for tick in np.flatnonzero(np.diff(plans)):
+        is_near[max(tick - round(BEFORE / period), 0) : tick + round(AFTER / period)] = True
+    return float(is_late[is_near].sum() - is_late[~is_near].mean() * is_near.sum())
 
 
 @contextmanager
@@ -106,6 +120,7 @@ def measure(kind: str, path: str, seconds: float, planner: bool, scene: str) -> 
     wall, cpu, stolen, _, completed, moves = np.subtract(last, first)
     period = 1 / plant.robot.control.rate
     late = lateness(np.array(watch.starts)[int(first[3]) : int(last[3])], period)
+    plans = np.array(watch.plans)[int(first[3]) : int(last[3])]
     latencies = np.array(watch.latencies)[int(first[4]) : int(last[4])] if completed else [np.nan]
     return {
         "completed": completed / max(round(wall / period), completed),
@@ -113,6 +128,7 @@ def measure(kind: str, path: str, seconds: float, planner: bool, scene: str) -> 
         "median": float(np.median(latencies)),
         "tail": float(np.percentile(latencies, 99.9)),
         "late": int(np.sum(late > 1)),
+        "by_goals": late_by_goals(late > 1, plans, period),
         "latest": float(late.max()),
         "moves": moves,
         "memory": memory,

@@ -32,6 +32,7 @@ _TICK_RATE = 100  # Faster ticks are not all read: nothing is planned more often
 _STATUS_RATE = 50
 _WATCH_PERIOD = 0.05
 _SHARE = 0.25  # Of each period, in which the node begins calls of rclpy.
+_MOST_ANSWERS = 10  # That can be under way at the end.
 _PATIENCE = 2.0  # s for a verdict or a plan, unless the safety timeout is longer.
 
 
@@ -87,8 +88,7 @@ class CoordinatorNode(RobotNode):
         self._steps.flush()
         self._core.abort("the coordinator has shut down")
         self._steps.flush()
-        last = executor.create_task(lambda: None)
-        while not last.done():
+        for _ in range(_MOST_ANSWERS):
             executor.spin_once(timeout_sec=0)
         executor.shutdown()
 

@@ -44,7 +44,7 @@ class Learner:
 
     @property
     def deviation(self) -> Deviation | None:
-        """The present estimate, which lasts through an occlusion. None before the marker is seen."""
+        """The present estimate, which lasts through an occlusion. None until the marker is seen."""
         if not self._recent:
             return None
         shape, seen = self._shape(), self._recent
