@@ -69,8 +69,8 @@ class Desk:
 
 def test_steps_keep_their_order_and_wait_for_a_tick_once_their_time_is_used():
     steps, done = Steps(1e-3), []
-    steps.add(lambda: (time.sleep(2e-3), steps.add(lambda: done.append("second"))))
-    steps.add(lambda: done.append("third"))
+    steps.add(lambda: steps.add(lambda: done.append("third")))
+    steps.add(lambda: done.append("second"))
     steps.on_tick(lambda: (done.append("tick"), time.sleep(2e-3)))
     assert done == ["tick"]
     steps.flush()
@@ -80,7 +80,7 @@ def test_steps_keep_their_order_and_wait_for_a_tick_once_their_time_is_used():
 def test_a_move_reaches_every_segment_before_its_news_though_the_steps_get_no_time(
     lab, monkeypatch
 ):
-    monkeypatch.setattr("clarke_nodes._coordination.node._SHARE", 1e-9)
+    monkeypatch.setattr("clarke_nodes._coordination.steps._SHARE", 1e-9)
     desk = Desk(lab)
     desk.goals.publish(Configuration(q=GOAL))
     tick, shares = until(lambda: desk.tick() or desk.announced)[0]

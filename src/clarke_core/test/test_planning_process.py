@@ -79,6 +79,8 @@ def test_a_dead_or_hung_child_refuses_a_goal_but_no_brake_and_is_replaced(planne
     assert_planned(after_its_end(BRAKE), BRAKE)
 
 
-def test_the_child_ends_with_its_parents_socket(planner):
+def test_the_child_outlasts_ctrl_c_and_ends_with_its_parents_socket(planner):
+    planner._process.send_signal(signal.SIGINT)
+    assert_planned(result(planner, TARGET), TARGET)
     planner._socket.close()
     assert planner._process.wait(120) == 0

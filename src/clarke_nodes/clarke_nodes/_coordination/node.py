@@ -31,7 +31,6 @@ Message = TypeVar("Message")
 _TICK_RATE = 100  # Faster ticks are not all read: nothing is planned more often.
 _STATUS_RATE = 50
 _WATCH_PERIOD = 0.05
-_SHARE = 0.25  # Of each period, in which the node begins calls of rclpy.
 _MOST_ANSWERS = 10  # That can be under way at the end.
 _PATIENCE = 2.0  # s for a verdict or a plan, unless the safety timeout is longer.
 
@@ -50,7 +49,7 @@ class CoordinatorNode(RobotNode):
         limits = thresholds(robot, on_hardware)
         self._timeout = limits.timeout / rate
         patience = max(_PATIENCE, self._timeout)
-        self._steps = steps = Steps(math.inf if self._lockstep else _SHARE / rate)
+        self._steps = steps = Steps(math.inf if self._lockstep else 1 / rate)
         self._planning = core.PlanningProcess(robot, limits, patience, blocks=self._lockstep)
         self._paths = PathClient(self, self._resume)
         self._scene = (

@@ -4,6 +4,7 @@ import math
 import os
 import pickle
 import select
+import signal
 import socket
 import subprocess
 import sys
@@ -81,15 +82,17 @@ class PlanningProcess:
         _write(self._file, self._run)
         self._socket, far_end = socket.socketpair()
         self._socket.setblocking(False)
-        with far_end:
-            ends = far_end.fileno(), self._file.fileno()
-            # In a session of its own, Ctrl-C does not reach it. It ends when the socket is closed.
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", f"import {__name__} as child; child.serve{ends}"],
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-                pass_fds=ends,
-                start_new_session=True,
-            )
+        ends = far_end.fileno(), self._file.fileno()
+        command = [sys.executable, "-c", f"import {__name__} as child; child.serve{ends}"]
+        # It inherits this mask, and so outlasts Ctrl-C. In a session of its own it would too, but
+        # Linux may share the cores among sessions, whatever their priority.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+            self._process = subprocess.Popen(command, env=one_thread, pass_fds=ends)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            far_end.close()
         self._sent, self._is_busy, self._time_left = None, True, _START_PATIENCE
 
     def _exchange(self) -> None:
@@ -123,6 +126,8 @@ class PlanningProcess:
 def serve(socket_number: int, file_number: int) -> None:
     """Be the child: answer each job, until the parent is gone."""
     os.nice(5)  # The loop comes first, where the two share a core.
+    with suppress(AttributeError, OSError):  # On Linux, waking up then interrupts no tick.
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     with (
         suppress(ConnectionError),
         socket.socket(fileno=socket_number) as parent,
