@@ -89,7 +89,7 @@ class Bench:
         self.calls.append((work, reply))
 
     def publish(self, timeline, is_correction):
-        assert timeline.start >= self.index + timeline.lead // 3, "no time is left for delivery"
+        assert timeline.start >= self.index + 2 * timeline.lead // 3, "no time is left for delivery"
         assert timeline.start >= self._generator.start
         assert timeline.plan == self._generator.plan + 1
         self._generator.add(timeline.plan, timeline.start, timeline.move)

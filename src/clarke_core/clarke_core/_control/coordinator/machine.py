@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from clarke_core._control.coordinator.corrections import Tracker, TrackerReport
-from clarke_core._control.coordinator.goals import Brake, Nudge, Path, Plan, Target, join_remarks
+from clarke_core._control.coordinator.goals import Brake, Nudge, Plan, Target, join_remarks
 from clarke_core._control.coordinator.monitor import Monitor
 from clarke_core._control.coordinator.ports import Aim, Kinematics, Outputs, Planner, Tick
 from clarke_core._control.coordinator.requests import Request, Requests
@@ -17,9 +17,6 @@ from clarke_core._control.plant import GuardState, thresholds
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.trajectories import Timeline
 from clarke_core._robot import Array, Robot
-
-_PATIENCE = 10.0  # s for the plant and the controllers to start.
-_PATH_PATIENCE = 60.0  # s for the kinematics node, which compiles on its first start.
 
 
 class Coordinator:
@@ -40,8 +37,8 @@ class Coordinator:
         clock: Callable[[], int],
         number: int = 0,
     ) -> None:
-        self._robot, self._outputs, self._scene, self._clock = robot, outputs, scene, clock
-        self.tick, self.requests = Tick(), Requests(outputs)
+        self._robot, self._outputs, self._scene = robot, outputs, scene
+        self.tick, self.requests = Tick(), Requests(outputs, clock)
         self.monitor = Monitor(robot, on_hardware, outputs)
         self._tracker = Tracker(robot, outputs, thresholds(robot, on_hardware).timeout, number)
         self._scheduler = Scheduler(
@@ -112,12 +109,12 @@ class Coordinator:
                     self._demand_brake()
 
     def brake(self, profile: str = "") -> None:
-        self._end_pending(Event.BRAKE)
+        self.requests.end_pending(Event.BRAKE)
         self._demand_brake(profile)
 
     def abort(self, reason: str) -> None:
         self._correct(None)
-        self._end_pending(Event.ABORT, reason)
+        self.requests.end_pending(Event.ABORT, reason)
         if self.requests.active:
             self.requests.fire(self.requests.active, Event.ABORT, reason)
 
@@ -147,15 +144,12 @@ class Coordinator:
         """Begin the next plan, if one is needed and it is time."""
         requests, queue = self.requests, self.requests.queue
         if self.tick.state != GuardState.RUNNING:
-            self._brake = self._brake if requests.planning else None
+            self._brake = self._brake if requests.planning else None  # The robot is at rest.
             return
         if self._brake and not requests.planning:
             self._scheduler.plan(Request(self._brake))
         if queue and self._scheduler.is_free:
-            while queue[1:] and self._is_due(queue[1]):  # It has overtaken the first.
-                if queue[0].has_asked or queue[0].has_priority:
-                    break
-                requests.fire(queue[0], Event.PREEMPT)
+            requests.skip_overtaken()
             try:
                 self._work_on(queue[0])
             except ClarkeError as error:
@@ -167,10 +161,7 @@ class Coordinator:
     def watch(self, period: float) -> None:
         """Let time pass, also without ticks. A stall between two calls is blamed on nobody."""
         self._scene.watch(period)
-        if not (self.requests.queue and self._is_due(request := self.requests.queue[0])):
-            return
-        request.waited += period
-        if request.waited > (_PATH_PATIENCE if isinstance(request.goal, Path) else _PATIENCE):
+        if request := self.requests.wait(period):
             reason = "the kinematics node does not answer"
             if request.aim and self._tracker.report is None:
                 reason = "the tracker node does not answer"
@@ -183,14 +174,13 @@ class Coordinator:
         is_over = self._tracker.correction.is_over(self.timeline, self.tick.index)
         return self._brake is not None or not is_over
 
-    def _is_due(self, request: Request) -> bool:
-        return not request.due or request.due <= self._clock()
-
     def _restart(self, previous: Tick) -> None:
         """Begin the epoch of the present tick, in which earlier moves are void."""
         self._brake, self._braked = None, 0
         if previous.state in (GuardState.READY, GuardState.RUNNING):
             self.abort("the plant has restarted")
+        if brake := self.requests.planning:
+            self.requests.fire(brake, Event.ABORT)
         if previous.state == GuardState.HOLD:
             self.requests.refusal = ""  # It may say that the robot holds.
         self._scheduler.restart(self.tick)
@@ -201,7 +191,7 @@ class Coordinator:
             return
         if self._scene.death:
             raise ClarkeError(self._scene.death)
-        aim, is_due = None if request.has_asked else request.aim, self._is_due(request)
+        aim, is_due = None if request.has_asked else request.aim, self.requests.is_due(request)
         if not self._scene.is_heard:
             return
         if aim and not self._tracker.admit(aim, self.tick.index, request.waited):
@@ -258,9 +248,3 @@ class Coordinator:
             requests.fire(requests.active, Event.BRAKE)
         self._correct(None)
         self._brake = self._brake or Brake(profile=profile or self._robot.profile)
-
-    def _end_pending(self, event: Event, reason: str = "") -> None:
-        """End every request that has not begun to move, but not the plan of a brake."""
-        planning = None if self._brake else self.requests.planning
-        for request in filter(None, [planning, *self.requests.queue]):
-            self.requests.fire(request, event, reason)

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
@@ -46,7 +47,9 @@ class PlanningProcess:
     """
 
     def __init__(self, robot: Robot, limits: Thresholds, patience: float, blocks: bool) -> None:
-        self._run, self._patience, self._blocks = partial(run_job, robot, limits), patience, blocks
+        # No plan needs a model, and a lab's own may not bear pickling. The copy has none cached.
+        self._run = partial(run_job, replace(robot, _own=None), limits)
+        self._patience, self._blocks = patience, blocks
         self._job: tuple[Job, Reply[Plan]] | None = None  # The one that is wanted.
         self._sent: Job | None = None  # The one that the child has.
         self._result: Plan | ClarkeError | None = None

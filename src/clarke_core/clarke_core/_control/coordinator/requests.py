@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from clarke_core._control.coordinator.goals import Goal, Nudge, Target
+from clarke_core._control.coordinator.goals import Brake, Goal, Nudge, Path, Target
 from clarke_core._control.coordinator.ports import Aim, Answer, Outputs, Reply
 from clarke_core._control.coordinator.states import FAILURES, QUEUED, TRANSITIONS, Event, State
 from clarke_core._errors import ClarkeError
 
 _MOST_QUEUED = 1000
+_PATIENCE = 10.0  # s for the plant and the controllers to start.
+_PATH_PATIENCE = 60.0  # s for the kinematics node, which compiles on its first start.
 
 
 @dataclass(eq=False)
@@ -47,8 +49,8 @@ class Request:
 class Requests:
     """Each open request is in one of three places, by its state. Only `fire` changes that."""
 
-    def __init__(self, outputs: Outputs) -> None:
-        self._outputs = outputs
+    def __init__(self, outputs: Outputs, clock: Callable[[], int]) -> None:
+        self._outputs, self._clock = outputs, clock
         self.queue: list[Request] = []
         self.planning: Request | None = None  # PLANNING or CHECKING.
         self.active: Request | None = None  # MOVING or BRAKING.
@@ -101,6 +103,31 @@ class Requests:
         """Make it the first in the queue again, unless one that came meanwhile replaces it."""
         is_replaced = self.queue and not request.may_precede(self.queue[0])
         self.fire(request, Event.PREEMPT if is_replaced else Event.QUEUE)
+
+    def is_due(self, request: Request) -> bool:
+        return not request.due or request.due <= self._clock()
+
+    def skip_overtaken(self) -> None:
+        """Drop the first requests, as long as their successor is due as well."""
+        while len(queue := self.queue) > 1 and self.is_due(queue[1]):
+            if queue[0].has_asked or queue[0].has_priority:
+                break
+            self.fire(queue[0], Event.PREEMPT)
+
+    def wait(self, period: float) -> Request | None:
+        """Let the first request wait, and return it if it has been due for too long."""
+        if not (self.queue and self.is_due(first := self.queue[0])):
+            return None
+        first.waited += period
+        patience = _PATH_PATIENCE if isinstance(first.goal, Path) else _PATIENCE
+        return first if first.waited > patience else None
+
+    def end_pending(self, event: Event, reason: str = "") -> None:
+        """End every request that has not begun to move, but not the plan of a brake."""
+        if self.planning and not isinstance(self.planning.goal, Brake):
+            self.fire(self.planning, event, reason)
+        for request in list(self.queue):
+            self.fire(request, event, reason)
 
     def take_over(self, remark: str = "") -> None:
         """Note that a new move replaces the running one."""

@@ -56,7 +56,7 @@ class Scheduler:
 
     def on_tick(self, tick: int) -> None:
         self._tick = tick
-        if self._start >= tick + self.timeline.lead // 3:
+        if not self.is_near(self._start):
             self._planner.poll()
         if (request := self._requests.planning) and self.is_near(self._start):
             self._submit(request, Event.LATE, tick + 2 * (self._start - self._begun))
@@ -96,8 +96,8 @@ class Scheduler:
     def _next_start(self, goal: Goal) -> int:
         lead, most_leads = self.timeline.lead, self._scene.most_leads
         most = lead * (1 if isinstance(goal, Brake) else most_leads)
-        start = self._tick + lead + min(self._took.get(type(goal), 0), most)
-        return max(start, self.timeline.start)
+        took = self._took.get(type(goal), min(self._took.values(), default=0))
+        return max(self._tick + lead + min(took, most), self.timeline.start)
 
     def _on_located(self, request: Request, aim: Aim | None) -> None:
         request.aim, request.is_located = aim, True
