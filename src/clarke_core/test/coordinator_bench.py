@@ -52,7 +52,7 @@ class Bench:
         self.machine = Coordinator(self.robot, False, self, self, self, self.scene, self.now)
         self.handles, self.answers, self.progress = [], defaultdict(list), defaultdict(list)
         self.warnings, self.holds, self.checks, self.calls, self.jobs = [], [], [], [], []
-        self.is_ready, self.is_scene_alive, self.has_scene = True, True, has_scene
+        self.has_kinematics, self.is_scene_alive, self.has_scene = True, True, has_scene
         self.tracked, self.obstruction, self.error = (0, None), (0, 0, ""), 0.0
         self.index = self.epoch = self._rounds = 0
         self.q, self.states, self._planned = np.zeros(4), [], []
@@ -72,6 +72,9 @@ class Bench:
         while self._planned:
             reply, result = self._planned.pop(0)
             reply(result)
+
+    def is_ready(self, to_solve):
+        return self.has_kinematics
 
     def locate(self, query, reply):
         self.calls.append((lambda: query.get("aim"), reply))

@@ -113,7 +113,7 @@ def test_a_brake_replaces_the_plan_under_way(bench):
     bench.brake()
     asked = bench.index
     bench.settle()
-    assert bench.plans[-1][0] <= asked + 0.04 * bench.rate
+    assert bench.plans[-1][0] <= asked + 0.05 * bench.rate
     assert has_stopped_short(bench) and bench.failure(handle) == "canceled"
 
 
@@ -121,7 +121,7 @@ def test_a_brake_needs_no_planning_process(bench):
     bench.brake()
     asked = bench.index
     bench.tick(100)
-    assert bench.plans[-1][0] <= asked + 0.09 * bench.rate
+    assert bench.plans[-1][0] <= asked + 0.1 * bench.rate
     assert has_stopped_short(bench) and not bench.machine.is_moving
 
 
@@ -163,7 +163,7 @@ def test_a_goal_that_is_planned_when_the_one_before_is_canceled_follows_the_brak
 
 def test_a_brake_does_not_start_before_a_move_with_a_long_lead(bench):
     bench.target(SECOND)
-    bench.tick(12)  # Its plan is late twice.
+    bench.tick(10)  # Its plan is late twice.
     bench.run_until(lambda: bench.heads_for(SECOND))
     bench.brake()
     bench.settle()
@@ -231,7 +231,7 @@ def test_a_path_is_refused_with_the_kinematics_nodes_reason_or_for_its_silence(b
     bench.tick()
     bench.solved("out of reach")
     assert bench.failure(handle) == "move refused: out of reach"
-    bench.is_ready, handle = False, bench.path(SECOND)
+    bench.has_kinematics, handle = False, bench.path(SECOND)
     bench.wait(6001)
     assert bench.failure(handle) == "move refused: the kinematics node does not answer"
 

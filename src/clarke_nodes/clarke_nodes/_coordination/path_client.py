@@ -29,10 +29,9 @@ class PathClient:
         self.liveliness = Liveliness(node, "kinematics", lambda: self._refuse(restarted))
         self._call: tuple[Client, Future, Reply[Any]] | None = None
 
-    @property
-    def is_ready(self) -> bool:
-        clients = self._solver, self._locator
-        return bool(self.liveliness.death) or all(each.service_is_ready() for each in clients)
+    def is_ready(self, to_solve: bool) -> bool:
+        client = self._solver if to_solve else self._locator
+        return bool(self.liveliness.death or client.service_is_ready())
 
     def locate(self, query: PlanPath.Request, reply: Reply[Aim | None]) -> None:
         """The kinematics node reads TF, so that the control loop's process need not."""

@@ -85,10 +85,8 @@ class Coordinator:
             self.brake(request.goal.profile)
             if request.handle is None:
                 return
-        if self.tick.state == GuardState.HOLD:
-            self.requests.refuse(
-                request.handle, f"the robot holds until resume: {self.tick.reason}"
-            )
+        if (tick := self.tick).state == GuardState.HOLD:
+            self.requests.refuse(request.handle, f"the robot holds until resume: {tick.reason}")
         else:
             self.requests.add(request)
 

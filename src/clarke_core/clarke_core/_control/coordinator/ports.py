@@ -49,9 +49,8 @@ class Planner(Protocol):
 
 
 class Kinematics(Protocol):
-    @property
-    def is_ready(self) -> bool:
-        """Whether it can be asked. One that is dead can, and replies with a refusal."""
+    def is_ready(self, to_solve: bool) -> bool:
+        """Tell whether it can be asked to solve, or else to locate. A dead one can, and refuses."""
 
     def locate(self, query: Any, reply: Reply[Aim | None]) -> None:
         """Bring the query into the frame that it is solved in."""

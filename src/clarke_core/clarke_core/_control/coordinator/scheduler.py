@@ -59,7 +59,8 @@ class Scheduler:
         if not self.is_near(self._start):
             self._planner.poll()
         if (request := self._requests.planning) and self.is_near(self._start):
-            self._submit(request, Event.LATE, tick + 2 * (self._start - self._begun))
+            lead = max(2 * (tick - self._begun), self.timeline.lead)
+            self._submit(request, Event.LATE, max(tick + lead, self.timeline.start))
 
     def prepare(self, request: Request, is_due: bool) -> bool:
         """Tell whether the request can be planned, and else ask for what it lacks."""
@@ -76,11 +77,13 @@ class Scheduler:
             request.has_priority = request.handle is None and not is_put_off
             if is_put_off:
                 return False
-        if self._kinematics.is_ready and not request.is_located:
+        if not self._kinematics.is_ready(to_solve=request.is_located):
+            return False
+        if not request.is_located:
             requests.fire(request, Event.LOCATE)
             reply = requests.reply(request, partial(self._on_located, request))
             self._kinematics.locate(request.query, reply)
-        elif self._kinematics.is_ready:
+        else:
             goal = replace(goal, origin=origin)
             requests.fire(request, Event.SOLVE)
             on_solved = requests.reply(request, partial(self._on_solved, request, goal))
