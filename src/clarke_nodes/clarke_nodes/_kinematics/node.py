@@ -1,8 +1,11 @@
 """Everything that compiles or solves. It has a process of its own, away from the control loop."""
 
+import importlib
 import os
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,6 +15,7 @@ from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 from clarke_core import ClarkeError, forward_kinematics, solve_ik, tip_jacobian
 from clarke_core._formats.files import MAX_BYTES, read_text
 from clarke_core._models import TOLERANCE_RANGE, Tolerance
+from clarke_core._models.jit import can_compile
 from clarke_core._planning.trajectories import (
     GOAL_TOLERANCE,
     SMOOTHING,
@@ -64,6 +68,7 @@ class Kinematics(RobotNode):
         self.tell("robot_text", text, "The robot file's content, for clients.")
         self._desired = self._goal = home(self.robot)
         self._jog = TipJog(self.robot)
+        _load_numba_without_blas()
         smoothing = self.number(
             "smoothing", SMOOTHING, 0, 0.01, "How far, in m, a noisy trajectory's points may move."
         )
@@ -174,3 +179,13 @@ class Kinematics(RobotNode):
     def _refuse(self, reason: str) -> None:
         self.complain(reason)
         self._diagnostic.set(WARN, reason)
+
+
+def _load_numba_without_blas() -> None:
+    """numba would load SciPy's linear algebra, of 14 MB, only to see whether it is there."""
+    blas = "scipy.linalg.cython_blas"
+    if can_compile() and blas not in sys.modules:
+        sys.modules[blas] = None  # type: ignore[assignment]  # Its import now fails at once.
+        with suppress(ImportError):
+            importlib.import_module("numba.np.arraymath")
+        del sys.modules[blas]
