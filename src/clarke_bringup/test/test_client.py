@@ -135,7 +135,9 @@ def test_ctrl_c_while_watching_leaves_the_move_of_another_alone(lab, client):
 
 def test_stop_works_after_ctrl_c_has_shut_rclpy_down(lab, client):
     call = "client.move_to(FAR, wait=False); print('begun'); time.sleep(600)"
-    process = program(lab, catching(call, "client.stop(); print(rclpy.ok())"), RCLPY)
+    # rclpy shuts down in a thread of its own, which a busy machine may leave waiting.
+    then = "while rclpy.ok(): time.sleep(0.01)\n    client.stop(); print(rclpy.ok())"
+    process = program(lab, catching(call, then), RCLPY)
     until(process.output)
     assert interrupt(process, client) == (0, "begun\nFalse\n")
     assert "the stop service was called" in client.state().hold
