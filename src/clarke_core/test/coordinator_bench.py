@@ -45,6 +45,8 @@ BLOCKED = Verdict("a ball is in the way")
 class Bench:
     """A round is 10 ms, of which the coordinator reads one tick. The robot is at its setpoint."""
 
+    is_blocked = False
+
     def __init__(self, rate=100, has_scene=False):
         self.robot = load_robot(FILE | {"control": {"rate": rate}})
         self._limits, self.rate = thresholds(self.robot, False), rate

@@ -170,6 +170,14 @@ def test_a_brake_does_not_start_before_a_move_with_a_long_lead(bench):
     assert bench.plans[-1][0] == bench.plans[-2][0]
 
 
+def test_a_planning_process_that_starts_slowly_delays_no_later_brake(bench):
+    bench.is_blocked = True
+    bench.target(SECOND)
+    bench.tick(40)
+    bench.run_until(lambda: bench.heads_for(SECOND))
+    assert bench.plans[-1][0] <= bench.index + 0.04 * bench.rate
+
+
 def test_a_goal_to_brake_is_one_move_and_succeeds(bench):
     handle = bench.brake(by_action=True)
     bench.settle()

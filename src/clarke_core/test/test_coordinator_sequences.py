@@ -11,7 +11,7 @@ from clarke_core._control.coordinator.states import TRANSITIONS, Event, State
 from clarke_core._control.plant import GuardState
 from clarke_core._robot import clamp
 
-SEEDS = range(60)
+SEEDS = [*range(10), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 60))]
 
 
 class Story:
@@ -105,6 +105,7 @@ class Story:
         self.bench.obstruction = self.bench.epoch, len(self.bench.plans), "a new ball"
 
     def time(self):
+        self.bench.is_blocked = self.chance(0.2)
         rounds = self.rng.choice([1, 2, 3, 30], p=[0.6, 0.2, 0.1, 0.1])
         (self.bench.run if rounds > 3 or self.chance(0.5) else self.bench.tick)(rounds)
 

@@ -58,6 +58,9 @@ def test_a_newer_job_replaces_one_however_large_that_the_child_does_not_read(pla
     planner._process.send_signal(signal.SIGSTOP)
     large = Move(np.arange(50_001.0), np.zeros((50_000, 8, 4)))
     planner.submit(Job(BRAKE.goal, large, 0), pytest.fail, False)
+    assert not planner.is_blocked
+    planner.submit(TARGET, pytest.fail, False)
+    assert planner.is_blocked
     assert_planned(result(planner, BRAKE, is_urgent=True), BRAKE)
     planner._process.send_signal(signal.SIGCONT)
     assert_planned(result(planner, TARGET), TARGET)

@@ -55,6 +55,10 @@ class PlanningProcess:
         self._result: Plan | ClarkeError | None = None
         self._start()
 
+    @property
+    def is_blocked(self) -> bool:
+        return self._job is not None and self._result is None and self._job[0] is not self._sent
+
     def submit(self, job: Job, reply: Reply[Plan], is_urgent: bool) -> None:
         self._job, self._result = (job, reply), self._run(job) if is_urgent else None
         self._exchange()

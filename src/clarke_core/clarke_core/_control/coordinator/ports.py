@@ -41,6 +41,10 @@ class Job:
 
 
 class Planner(Protocol):
+    @property
+    def is_blocked(self) -> bool:
+        """Whether it has yet to begin the newest job, since it starts or is at an older one."""
+
     def submit(self, job: Job, reply: Reply[Plan], is_urgent: bool) -> None:
         """Plan this job in place of any other. An urgent one must not wait for another process."""
 

@@ -59,7 +59,9 @@ class Scheduler:
         if not self.is_near(self._start):
             self._planner.poll()
         if (request := self._requests.planning) and self.is_near(self._start):
-            lead = max(2 * (tick - self._begun), self.timeline.lead)
+            # No brake can start before this move, so its lead grows only for a plan that is slow.
+            lead = self._start - self._begun
+            lead = lead if self._planner.is_blocked else max(2 * (tick - self._begun), lead)
             self._submit(request, Event.LATE, max(tick + lead, self.timeline.start))
 
     def prepare(self, request: Request, is_due: bool) -> bool:
