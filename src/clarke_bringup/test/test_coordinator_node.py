@@ -14,7 +14,7 @@ from rclpy.task import Future
 
 from clarke_core import decode
 from clarke_interfaces.action import Move
-from clarke_interfaces.msg import Configuration, PlantStatus, Tick
+from clarke_interfaces.msg import Configuration, PlantStatus, SceneStatus, Tick
 from clarke_nodes._coordination.node import CoordinatorNode
 from clarke_nodes._coordination.steps import Steps
 from clarke_nodes._ros import topics
@@ -28,18 +28,19 @@ GOAL = [0.002, -0.003, 0.0, 0.002]
 class Desk:
     """A coordinator in this process, whose ticks the test publishes."""
 
-    def __init__(self, lab):
+    def __init__(self, lab, **parameters):
         context = rclpy.Context()
         rclpy.init(context=context, args=[])
         lab.callback(context.try_shutdown)
         self.executor = SingleThreadedExecutor(context=context)
         lab.callback(self.executor.shutdown)
-        robot = Parameter("robot", value=lab.write_robot(QUICK | {"safety": {"timeout": 60}}))
-        options = {"context": context, "namespace": lab.namespace, "parameter_overrides": [robot]}
+        parameters["robot"] = lab.write_robot(QUICK | {"safety": {"timeout": 60}})
+        given = [Parameter(name, value=value) for name, value in parameters.items()]
+        options = {"context": context, "namespace": lab.namespace, "parameter_overrides": given}
         self.node, self.coordinator = RobotNode("plant", **options), CoordinatorNode(**options)
         self.goals = topics.GOAL.intra_process_publisher(self.node)
         self._ticks = topics.TICK.intra_process_publisher(self.node)
-        self.index, self.shares, self.announced = 0, [], []
+        self.index, self.shares, self.announced, self.reports = 0, [], [], 0
         topics.MOTION.subscribe(self.node, self._on_motion)
         for segment in self.node.robot.segments:
             topics.CLARKE_TRAJECTORY.subscribe(self.node, self.shares.append, segment.name)
@@ -49,6 +50,7 @@ class Desk:
             lab.callback(node.destroy_node)
 
     def _on_motion(self, status):
+        self.reports += 1
         if status.plan:
             self.announced.append((status.tick, len(self.shares)))
 
@@ -98,6 +100,22 @@ def test_the_action_gives_feedback_and_a_cancel_ends_it(lab):
     handle.cancel_goal_async()
     answer = desk.until(handle.get_result_async().result)
     assert (answer.status, answer.result.message) == (5, "canceled") and len(answer.result.q) == 4
+
+
+def test_in_lockstep_the_first_goal_is_for_the_same_tick_however_late_the_scene_node_starts(lab):
+    desk, requests = Desk(lab, lockstep=True, planner=True, scene="empty"), []
+    topics.GOAL_REQUEST.subscribe(desk.node, requests.append)
+    scene = topics.SCENE_STATUS.publisher(desk.node)
+    desk.tick()
+
+    def goes_on():
+        scene.publish(SceneStatus())
+        for _ in range(20):
+            desk.executor.spin_once(timeout_sec=0)
+        return requests or desk.reports
+
+    until(goes_on)
+    assert not desk.reports
 
 
 def test_a_flood_of_warnings_is_logged_once_a_second(lab, capfd):

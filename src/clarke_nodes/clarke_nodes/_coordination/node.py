@@ -165,9 +165,15 @@ class CoordinatorNode(RobotNode):
         )
         if machine.is_starting:
             self._outputs.moves.flush()
-        if self._hold_back() or (self._poll and self._ask_planners(self._poll) and self._lockstep):
+        self._end_tick()
+
+    def _end_tick(self) -> None:
+        """Report, unless the tick must wait. In lockstep, the report lets the next one begin."""
+        self._is_held = self._lockstep and self._core.is_waiting
+        if self._is_held or (self._poll and self._ask_planners(self._poll) and self._lockstep):
             return
-        if self._lockstep or tick.index >= self._report_due or self._summary != self._reported:
+        is_due = self._lockstep or self._core.tick.index >= self._report_due
+        if is_due or self._summary != self._reported:
             self._report()
 
     def _ask_planners(self, poll: PlannerPoll) -> bool:
@@ -182,21 +188,15 @@ class CoordinatorNode(RobotNode):
             machine.requests.refuse(None, NO_RANDOM_GOAL)
         return poll.ask(self._outputs.tick.header)
 
-    def _hold_back(self) -> bool:
-        self._is_held = self._lockstep and self._core.is_waiting
-        return self._is_held
-
     def _resume(self) -> None:
         if self._is_held:
             self._go_on()
 
     def _go_on(self) -> None:
         self._core.advance()
-        if not self._hold_back():
-            self._report()
+        self._end_tick()
 
     def _on_published(self) -> None:
-        """In lockstep, a report ends the tick, so it is left to the end of the tick's work."""
         if not self._lockstep:
             self._report()
 
