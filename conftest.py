@@ -68,17 +68,18 @@ def pytest_collection_modifyitems(config, items):
         return
     items.sort(key=lambda item: (item.path.stem not in LONG, "lab" not in item.fixturenames))
     for item in items:
-        shared = _shared_fixtures(item)
+        fixtures = _fixtures(item)
+        shared = {name for name, fixture in fixtures.items() if fixture.scope == "module"}
         for name in sorted(shared):
-            if shared.keys().isdisjoint(shared[name].argnames):
+            if shared.isdisjoint(fixtures[name].argnames):
                 item.add_marker(pytest.mark.xdist_group(f"{item.path.stem}.{name}"))
 
 
-def _shared_fixtures(item):
-    fixtures = {name: last for name, (*_, last) in item._fixtureinfo.name2fixturedefs.items()}
-    return {name: fixture for name, fixture in fixtures.items() if fixture.scope == "module"}
+def _fixtures(item):
+    return {name: last for name, (*_, last) in item._fixtureinfo.name2fixturedefs.items()}
 
 
 def _needs_graph(item):
-    """A test gets its graph from the fixture `lab`, or from a shared one that opens a `Lab`."""
-    return "lab" in item.fixturenames or (hasattr(item.module, "Lab") and _shared_fixtures(item))
+    """Tell whether a test, or one of its fixtures, opens a `Lab`."""
+    functions = [item.function, *(fixture.func for fixture in _fixtures(item).values())]
+    return any("Lab" in function.__code__.co_names for function in functions)

@@ -13,8 +13,8 @@ from sensor_msgs.msg import Joy
 from clarke_bringup._graph import find_pad
 from clarke_core._control.teleop import Keyboard, Pad
 from clarke_core._control.teleop.controls import MOTIONS
-from clarke_core._control.teleop.mapping import FILE, LAYOUT
 from clarke_core._formats.files import load_mapping
+from clarke_core._formats.files.pad_file import FILE, LAYOUT
 from clarke_nodes._ros import topics
 
 ROOT = Path(__file__).parents[3]

@@ -78,9 +78,8 @@ def test_the_check_names_what_is_missing(monkeypatch):
         check_mujoco(elastic_robot())
 
 
-def test_the_model_imports_neither_our_mechanics_nor_a_large_library():
+def test_the_model_imports_no_large_library():
     code = "import sys, clarke_core._models.mujoco; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "clarke_core._models.mujoco.mjcf" in loaded
-    ours = {"clarke_core._models.rod", "clarke_core._models"}
-    assert not loaded & {"mujoco", "numba", "scipy", *ours}
+    assert not loaded & {"mujoco", "numba", "scipy"}

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from robots import paired_data
 
-from clarke_core import ClarkeError, Guard, GuardState, decode, load_robot, sample
+from clarke_core import ClarkeError, Guard, GuardState, decode, load_robot, plan_move, sample
 from clarke_core._control.plant import (
     PlantGuard,
     SimulatedActuators,
@@ -16,7 +16,6 @@ from clarke_core._control.plant import (
 )
 from clarke_core._control.tracking import TrueRobot
 from clarke_core._formats.files import save_robot
-from clarke_core._planning.trajectories import plan_move
 from clarke_core._tools.cli.main import main
 
 ELASTIC = {"stiffness": {"bending": 0.004, "torsion": 0.003, "joints": 3000}}

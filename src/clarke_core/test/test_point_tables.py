@@ -43,6 +43,7 @@ def table(tmp_path):
         '"x,y,z"\n"1.5,-2,3"\n"4,5,6"\n',
         "east,north,up\n1.5,-2,3\n4,5,6\n",
         "id,x [mm],y (mm),z_mm\n1,1500,-2000,3000\n2,4000,5000,6000\n",
+        "id,x [millimeters],y/mm,Z (Millimetres)\n1,1500,-2000,3000\n2,4000,5000,6000\n",
     ],
 )
 def test_known_headers_need_no_key(table, text):

@@ -1,7 +1,5 @@
 """What turns a configuration into a shape, and what is asked of it: poses, IK and drawings."""
 
-from typing import Any
-
 from clarke_core._models.choice import choose_model
 from clarke_core._models.constant_curvature import ideal_tips, segment_ends
 from clarke_core._models.drawing import (
@@ -47,11 +45,6 @@ from clarke_core._models.model import Model
 from clarke_core._models.own import as_model, with_named_model
 from clarke_core._models.robot_model import NoShapeError, RobotModel, Shape, check_shape
 
-
-def search_space(robot: Any) -> Any:
-    return (robot._units,)
-
-
 __all__ = [
     "DIRECTION",
     "DISKS",
@@ -88,7 +81,6 @@ __all__ = [
     "ik_from_ends",
     "is_exact",
     "nearest_to",
-    "search_space",
     "segment_ends",
     "segment_ik",
     "solve_globally",

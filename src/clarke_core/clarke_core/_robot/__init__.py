@@ -89,8 +89,6 @@ from clarke_core._robot.transform import (
 from clarke_core._robot.transmission import Transmission
 from clarke_core._robot.vectors import Array, all_finite, any_true, largest
 
-check_segment = check_limits
-
 __all__ = [
     "DISTRIBUTIONS",
     "FAULTS",
@@ -141,7 +139,6 @@ __all__ = [
     "check_limits",
     "check_robot",
     "check_sampling",
-    "check_segment",
     "clamp",
     "clarke_matrix",
     "correction_terms",

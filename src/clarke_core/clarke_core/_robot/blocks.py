@@ -3,6 +3,8 @@
 Sampling, limits, IK, planning and the guard loop over blocks, and never ask what a segment has.
 """
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

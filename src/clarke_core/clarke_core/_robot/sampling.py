@@ -1,5 +1,7 @@
 """Rejection-free sampling on the manifold (paper A, section 5.2; paper B, section III)."""
 
+from __future__ import annotations
+
 import dataclasses
 import math
 from collections.abc import Iterator

@@ -6,7 +6,6 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError, encode, load_robot, transfer
-from clarke_core._models import search_space
 from clarke_core._robot import Array, as_joints, clamp
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_nodes._ros import topics
@@ -51,7 +50,7 @@ class Follower(RobotNode):
         except ClarkeError as error:
             self.complain(f"the leader's joint_states are refused: {error}")
         else:
-            units = search_space(self.robot)[0]
+            units = self.robot._units
             if (
                 self._goal is not None
                 and np.abs((goal - self._goal) / units).max() > self._deadband

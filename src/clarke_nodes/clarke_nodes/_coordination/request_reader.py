@@ -30,7 +30,7 @@ from clarke_core._robot import (
     as_duration,
     as_finite,
     as_joints,
-    check_segment,
+    check_limits,
 )
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import ClarkeCoordinates, Configuration, MarkerGoal
@@ -71,7 +71,7 @@ class RequestReader:
         names = self._robot.coordinate_names[own]
         coordinates = as_finite(read_coordinates(segment, message), "goal", names)
         check_extras(segment, message)
-        check_segment(segment, coordinates)
+        check_limits(segment, coordinates)
         return coordinates
 
     def jog(self, message: Configuration) -> Request:

@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 from clarke_core import ClarkeError
 from clarke_core._control.law import ControlLaw, control_loop
 from clarke_core._formats.files import GAINS, with_gains
-from clarke_core._robot import as_finite, check_segment
+from clarke_core._robot import as_finite, check_limits
 from clarke_interfaces.msg import ClarkeCoordinates, ClarkeSetpoint, PlantStatus, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, read_coordinates, slots
@@ -100,7 +100,7 @@ class ControllerNode(SegmentNode):
     def _on_outside_setpoint(self, message: ClarkeSetpoint) -> None:
         try:
             position = as_finite(message.position, "position")[self._slots]
-            check_segment(self.segment, position)
+            check_limits(self.segment, position)
             velocity = as_finite(message.velocity, "velocity")[self._slots]
             self._outside, self._outside_age = (position.tolist(), velocity.tolist()), 0
         except ClarkeError as error:

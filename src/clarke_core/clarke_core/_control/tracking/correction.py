@@ -16,7 +16,7 @@ from clarke_core._control.tracking.heading import Heading
 from clarke_core._control.tracking.history import Measurement
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._control.tracking.progress import Progress
-from clarke_core._models import POSE, POSITION, search_space
+from clarke_core._models import POSE, POSITION
 from clarke_core._models.arcs import to_quaternions
 from clarke_core._planning.trajectories import GOAL_TOLERANCE, NUDGE_TIME, Move
 from clarke_core._robot import Array, Robot, Tracker, clamp, total_length
@@ -114,11 +114,11 @@ class Correction:
         allowed = _SPEED * total_length(self._robot) * seconds
         q = old + (q - old) * (allowed / way if way > allowed else 1.0)
         change = q - planned - self._centre
-        width = np.abs(change / search_space(self._robot)[0]).max()
+        width = np.abs(change / self._robot._units).max()
         self.offset = self._centre + change / max(1.0, width / _WIDEST)
 
     def _is_far(self, offset: Array, angle: float) -> bool:
-        return bool(np.abs((offset - self.offset) / search_space(self._robot)[0]).max() > angle)
+        return bool(np.abs((offset - self.offset) / self._robot._units).max() > angle)
 
     def _change_shape(self, measurement: Measurement) -> bool:
         """A limit may stop one shape short of a goal that another reaches. That is tried once."""

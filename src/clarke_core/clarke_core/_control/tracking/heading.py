@@ -3,7 +3,6 @@
 import numpy as np
 
 from clarke_core._control.tracking.history import Measurement
-from clarke_core._models import search_space
 from clarke_core._robot import Robot, Tracker, total_length
 
 _LEG = 0.2  # s
@@ -15,7 +14,7 @@ class Heading:
     def __init__(self, robot: Robot) -> None:
         settings = robot.tracker or Tracker()
         self._least = max(2 * settings.tolerance, 8 * settings.noise)
-        self._levers = _LEVER * total_length(robot) / search_space(robot)[0]
+        self._levers = _LEVER * total_length(robot) / robot._units
         self._start: Measurement | None = None
         self._opposed = 0
 

@@ -13,7 +13,6 @@ import numpy as np
 from clarke_core._control.tracking.deviation import Deviation
 from clarke_core._control.tracking.history import Measurement
 from clarke_core._control.tracking.marker import Marker
-from clarke_core._models import search_space
 from clarke_core._robot import Array, Robot, Tracker, total_length
 
 # Standard deviations at first: of a gain, of a shift in rad, and of the origin in lengths.
@@ -31,7 +30,7 @@ _MOST_RECENT = 50
 class Learner:
     def __init__(self, robot: Robot) -> None:
         self.marker, self._dof = Marker(robot), robot.dof
-        self._length, self._units = total_length(robot), search_space(robot)[0]
+        self._length, self._units = total_length(robot), robot._units
         owners = np.repeat(np.arange(len(robot.segments)), [s.dof for s in robot.segments])
         is_own = owners[:, None] == owners
         self._rows, self._columns = np.nonzero(is_own | (len(robot.segments) <= _COUPLED))

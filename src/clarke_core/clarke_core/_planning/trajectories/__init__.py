@@ -24,7 +24,6 @@ from clarke_core._planning.trajectories.planning import (
     check_points,
     free_move,
     plan_joint_move,
-    plan_move,
     retarget,
 )
 from clarke_core._planning.trajectories.point_to_point import straight_move
@@ -93,7 +92,6 @@ __all__ = [
     "out_of_reach",
     "plan_joint_move",
     "plan_line",
-    "plan_move",
     "plan_tip_path",
     "plan_trajectory",
     "reach",

@@ -28,22 +28,6 @@ from clarke_core._robot import (
 )
 
 
-def plan_move(
-    robot: Robot,
-    start: ArrayLike,
-    goal: ArrayLike,
-    *,
-    via: ArrayLike | None = None,
-    profile: str | None = None,
-    duration: float = 0.0,
-) -> Move:
-    """TEMPORARY"""
-    first, last = as_configuration(robot, start, "start"), as_goal(robot, goal)
-    return free_move(
-        robot, first, as_via(robot, via), last, profile or robot.profile, as_duration(duration)
-    )
-
-
 def free_move(
     robot: Robot, start: Array, via: Array, goal: Array, profile: str, least: float
 ) -> Move:
