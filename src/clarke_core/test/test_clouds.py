@@ -34,7 +34,7 @@ def filtered(points, *shapes, former=None, robot=ROBOT, **settings):
 def from_body(points, q, robot=ROBOT):
     line = backbone(robot, q, np.linspace(0, 0.2, 4000))[:, :3, 3]
     # Farther points count as infinitely far, which spares the tree its slowest searches.
-    return KDTree(line).query(points, distance_upper_bound=0.03)[0] - 0.008
+    return KDTree(line).query(points, distance_upper_bound=0.05)[0] - 0.008
 
 
 def wall(x, count=30_000):
