@@ -33,10 +33,7 @@ from clarke_core._robot.representations import (
 )
 from clarke_core._robot.robot import (
     Robot,
-    Segment,
-    body_radius,
     correction_terms,
-    heaviest,
     longest_lengths,
     segment_edges,
     segment_index,
@@ -50,6 +47,7 @@ from clarke_core._robot.sampling import (
     sample,
     sample_evenly,
 )
+from clarke_core._robot.segment import Segment, body_radius, heaviest
 from clarke_core._robot.settings import (
     DISTRIBUTIONS,
     FAULTS,

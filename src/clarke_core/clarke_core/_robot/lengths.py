@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
 from clarke_core._robot.arrays import as_configurations, as_finite
-from clarke_core._robot.robot import Robot, Segment
+from clarke_core._robot.robot import Robot
+from clarke_core._robot.segment import Segment
 from clarke_core._robot.transform import decode, encode, layout
 from clarke_core._robot.vectors import Array
 

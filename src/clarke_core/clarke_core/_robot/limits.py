@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from clarke_core._robot.robot import Robot, Segment
+from clarke_core._robot.robot import Robot
+from clarke_core._robot.segment import Segment
 from clarke_core._robot.vectors import Array
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._robot.robot import Segment
+from clarke_core._robot.segment import Segment
 from clarke_core._robot.vectors import Array
 
 _INVARIANTS = ("amplitude", "power")

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._robot.robot import Robot, Segment
+from clarke_core._robot.robot import Robot
+from clarke_core._robot.segment import Segment
 from clarke_core._robot.settings import DISTRIBUTIONS, Sampling
 from clarke_core._robot.vectors import Array
 

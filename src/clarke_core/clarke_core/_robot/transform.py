@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._robot.arrays import as_configurations, as_joints, as_rows
-from clarke_core._robot.robot import Robot, Segment
+from clarke_core._robot.robot import Robot
+from clarke_core._robot.segment import Segment
 from clarke_core._robot.vectors import Array, all_finite
 
 # Rows of a batch that are transformed together, so that the columns of a segment stay in the cache.
