@@ -1,5 +1,7 @@
 """Simulated actuators: a first-order lag with measurement noise, and the faults of real ones."""
 
+from __future__ import annotations  # So that importing this loads no numpy.random.
+
 from collections import deque
 from collections.abc import Iterator
 

@@ -22,10 +22,10 @@ def calibration_pattern(robot: Robot, count: int, reach: float) -> Array:
     ends = list(sample_evenly(robot, strokes, 0))
     for stroke in range(min(alone * segments, strokes)):
         index, turn = divmod(stroke, alone)
-        segment, own = robot.segments[index], robot.coordinate_slices[index]
+        bend, own = robot.segments[index]._blocks[0], robot.coordinate_slices[index]
         plane, end = 2 * math.pi * turn / alone + _GOLDEN * index, centre.copy()
         end[own] = ends[stroke][own]
-        end[own][:2] = segment.max_bend * segment.radius * np.array([np.cos(plane), np.sin(plane)])
+        end[own][bend.coordinates] = bend.high * np.array([np.cos(plane), np.sin(plane)])
         ends[stroke] = end
     points = [centre + reach * share * (end - centre) for end in ends for share in _OUT_AND_BACK]
     return clamp(robot, np.array([centre, *points[: count - 2], centre]))

@@ -41,7 +41,8 @@ def _quietly(function: Callable[..., Any], *arguments: object) -> Any:
 def _numba_loads() -> bool:
     """A numba that is installed, and fails, gets one warning."""
     try:
-        importlib.import_module("clarke_core._models.jit.kernel_cache")
+        for module in ("callees", "kernel_cache"):
+            importlib.import_module(f"{__package__}.{module}")
     except Exception as error:  # A mismatch with NumPy, LLVM or coverage may raise anything.
         if not (isinstance(error, ModuleNotFoundError) and error.name == "numba"):
             warnings.warn(
