@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from clarke_bringup._graph import Options, build_graph
 from clarke_core import ClarkeError, load_robot
-from clarke_interfaces.srv import InverseKinematics
+from clarke_interfaces.srv import ForwardKinematics
 from clarke_nodes._ros import topics
 
 MODELS = Path(__file__).parents[2] / "clarke_core/test/own_models.py"
@@ -35,7 +35,7 @@ def frames(lab):
 
 def ready(lab):
     client, probe = lab.client(timeout=300), lab.probe()
-    probe.call(InverseKinematics, "inverse_kinematics", timeout=300)
+    probe.call(ForwardKinematics, "forward_kinematics", timeout=300)
     return client, probe
 
 
