@@ -12,9 +12,16 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 
-from clarke_core import ClarkeError, forward_kinematics, solve_ik, tip_jacobian
+from clarke_core import ClarkeError, forward_kinematics, tip_jacobian
 from clarke_core._formats.files import MAX_BYTES, read_text
-from clarke_core._models import TOLERANCE_RANGE, Tolerance
+from clarke_core._models import (
+    TOLERANCE_RANGE,
+    NoShapeError,
+    Tolerance,
+    as_targets,
+    ideal_tips,
+    solve_locally,
+)
 from clarke_core._models.jit import can_compile
 from clarke_core._planning.trajectories import (
     GOAL_TOLERANCE,
@@ -72,9 +79,9 @@ class Kinematics(RobotNode):
         smoothing = self.number(
             "smoothing", SMOOTHING, 0, 0.01, "How far, in m, a noisy trajectory's points may move."
         )
-        self._planner = PathPlanner(self, self._frames, self._tolerance, smoothing)
         os.nice(5)
-        self._compile()
+        self._compile()  # Meanwhile, the scene's node compiles what the planner needs.
+        self._planner = PathPlanner(self, self._frames, self._tolerance, smoothing)
         self._diagnostic = Diagnostic(self)
         self._goals, self._rates = topics.GOAL.publisher(self), topics.JOG_RATES.publisher(self)
         self._marker_goals = topics.MARKER_GOAL.publisher(self)
@@ -97,12 +104,13 @@ class Kinematics(RobotNode):
 
     def _compile(self) -> None:
         """Compile before anything is offered, so that no request meets the wait."""
-        try:
+        robot, q = self.robot, self._goal
+        # IK comes first, since other nodes compile the statics meanwhile.
+        solve_locally(robot, *as_targets(ideal_tips(robot, q)[:3, 3], None), q, self._tolerance)
+        with suppress(NoShapeError):  # An elastic robot may have no shape at home.
             for _ in range(8):
-                tip_jacobian(self.robot, self._goal)
-                solve_ik(self.robot, forward_kinematics(self.robot, self._goal))
-        except ClarkeError:  # An elastic robot may have no shape at home.
-            solve_ik(self.robot, forward_kinematics(self.robot.ideal, self._goal))
+                tip_jacobian(robot, q)
+                forward_kinematics(robot, q)
 
     def _on_motion(self, message: MotionStatus) -> None:
         if len(message.desired) == self.robot.dof:

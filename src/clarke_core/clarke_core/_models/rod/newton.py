@@ -122,7 +122,7 @@ def newton_step(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> int:
                 gives |= responses[force, p, i] != 0
         if gives:
             respond(shape.blocks, responses[force])
-        add_up(pieces, shape.slopes, responses[force], pull.sums[force])
+        add_up(pieces if gives else pieces[:0], shape.slopes, responses[force], pull.sums[force])
     sums = pull.sums[count]
     for p in range(len(pieces)):
         k, z, rest = 4 * int(pieces[p, SEGMENT]), shape.strains, shape.rest
@@ -144,10 +144,14 @@ def add_up(pieces: Array, slopes: Array, change: Array, sums: Array) -> None:
     """Fill `sums` with their change for a `change` of the strains."""
     for k in range(len(sums)):
         sums[k] = 0.0
+    x = y = twist = length = 0.0  # In registers, since a segment's pieces follow each other.
     for p in range(len(pieces)):
-        k = 4 * int(pieces[p, SEGMENT])
-        for i in range(4):
-            sums[k + i] += slopes[p, i] * change[p, i]
+        x, y = x + slopes[p, 0] * change[p, 0], y + slopes[p, 1] * change[p, 1]
+        twist, length = twist + slopes[p, 2] * change[p, 2], length + slopes[p, 3] * change[p, 3]
+        if p + 1 == len(pieces) or pieces[p + 1, SEGMENT] != pieces[p, SEGMENT]:
+            k = 4 * int(pieces[p, SEGMENT])
+            sums[k], sums[k + 1], sums[k + 2], sums[k + 3] = x, y, twist, length
+            x = y = twist = length = 0.0
 
 
 def combine(responses: Array, forces: Array, step: Array) -> None:

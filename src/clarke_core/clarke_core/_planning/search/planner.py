@@ -143,11 +143,11 @@ def clear_solution(
 
 def warm_up(checker: Checker, searches: bool) -> None:
     """Compile the checks, and perhaps the search, so that no request meets the wait."""
+    if searches:  # First, since another process may be compiling the checks.
+        PathSearch(checker, 0)
     q = home(checker.robot)
     checker.contact(q)
     checker.obstruction(rest(q))
-    if searches:
-        PathSearch(checker, 0)
 
 
 def _lasting(move: Move, least: float) -> Move:
