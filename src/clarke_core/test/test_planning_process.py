@@ -1,5 +1,6 @@
 """The real child process that plans."""
 
+import math
 import signal
 import time
 from pathlib import Path
@@ -72,7 +73,8 @@ def test_a_newer_job_replaces_one_however_large_that_the_child_does_not_read(pla
 def test_a_dead_or_hung_child_refuses_a_goal_but_no_brake_and_is_replaced(planner, fate, cause):
     def after_its_end(job):
         assert_planned(result(planner, TARGET), TARGET)
-        child, planner._patience = planner._process, 0.2
+        # A killed child needs a core to end, so its death must be found without any timeout.
+        child, planner._patience = planner._process, 0.2 if fate == signal.SIGSTOP else math.inf
         child.send_signal(fate)
         answer, planner._patience = result(planner, job, period=0.05), 60
         assert child.poll() is not None
