@@ -70,6 +70,12 @@ def test_the_tip_looks_at_a_point(robot):
     assert_allclose(c.forward_kinematics(robot, result.q)[:, :3, 3], tips[:, :3, 3], atol=1e-6)
 
 
+def test_the_tip_looks_at_a_point_just_ahead_of_it(either_backend):
+    tips = c.forward_kinematics(IDEAL, 0.7 * c.sample(IDEAL, 12, 2))
+    point = tips[:, :3, 3] + 0.002 * tips[:, :3, 2]
+    assert c.solve_ik(IDEAL, tips[:, :3, 3], look_at=point).success.all()
+
+
 def test_a_miss_reports_the_angle_from_where_the_tip_really_is():
     point = np.array([0.2, 0.1, 0.4])
     result = c.solve_ik(IDEAL, [0, 0, 0.33], look_at=point)

@@ -9,7 +9,9 @@ from clarke_core._robot import FIRST, HIGH, LOW, SIZE, Array
 
 def damped_step(jac: Array, error: Array, damping: float, step: Array) -> None:
     """Fill `step` with Jᵀ(JJᵀ + λI)⁻¹e. `compiled.py` has loops in place of LAPACK."""
-    step[:] = jac.T @ np.linalg.solve(jac @ jac.T + damping * np.eye(len(error)), error)
+    normal = jac @ jac.T
+    least = 1e-15 * normal.trace()  # Less would be rounded away, and leave the matrix singular.
+    step[:] = jac.T @ np.linalg.solve(normal + max(damping, least) * np.eye(len(error)), error)
 
 
 def confine(limits: Array, q: Array) -> None:
