@@ -2,9 +2,9 @@
 
 import contextlib
 import gc
+import os
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
@@ -36,14 +36,14 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
 def cache_on_disk(dispatcher: Dispatcher, sources: str = "") -> None:
     """Do as `cache=True` does, but compile again where the cache cannot be read or written.
 
-    A process waits for another that compiles the same function, and then loads its result.
+    A process waits for another that compiles in the same folder, and then loads its result.
     """
     with contextlib.suppress(RuntimeError):  # No folder for the cache can be written.
         cache = dispatcher._cache = _ForgivingCache(dispatcher.py_func)
         cache.sources, load_or_compile = sources, dispatcher.compile
 
         def in_turn(signature: object) -> object:
-            with _locked(Path(cache.cache_path, f"{dispatcher.__name__}.lock")), _without_gc():
+            with _locked(cache.cache_path), _without_gc():
                 return load_or_compile(signature)
 
         dispatcher.compile = in_turn
@@ -62,12 +62,14 @@ def _without_gc() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def _locked(folder: str) -> Iterator[None]:
+    """Lock the folder itself, which leaves no file behind."""
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(ImportError, OSError):  # Windows, or a disk without locks.
             import fcntl
 
-            file, deadline = stack.enter_context(path.open("a")), time.monotonic() + _PATIENCE
+            file, deadline = os.open(folder, os.O_RDONLY), time.monotonic() + _PATIENCE
+            stack.callback(os.close, file)
             while time.monotonic() < deadline:
                 with contextlib.suppress(BlockingIOError):
                     fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
