@@ -20,7 +20,6 @@ from clarke_core._models.forward import (
 )
 from clarke_core._models.ik import (
     DIRECTION,
-    LOOK_AT,
     POSE,
     POSITION,
     TOLERANCE,
@@ -48,7 +47,6 @@ from clarke_core._models.robot_model import NoShapeError, RobotModel, Shape, che
 __all__ = [
     "DIRECTION",
     "DISKS",
-    "LOOK_AT",
     "POSE",
     "POSITION",
     "STEPS",

@@ -122,7 +122,7 @@ class RobotModel(Model):
 
     def driven(self, joints: Array, last: Shape | None = None) -> Shape:
         """Do the same for joints as the graph has them, where the robot comes from `last`."""
-        return self.shape(encode(self.robot, joints))
+        return self.at_joints(joints)
 
     @abstractmethod
     def arcs(self, q: Array) -> Array:

@@ -53,9 +53,8 @@ class SolvedShape:
         return True
 
     def ends(self) -> list[Pose]:
-        ends = self._drawing.frames[
-            :, -1
-        ]  # The first is in base_link, wherever its segment begins.
+        # The first is in base_link, wherever its segment begins.
+        ends = self._drawing.frames[:, -1]
         return to_poses(np.concatenate([ends[:1], np.linalg.solve(ends[:-1], ends[1:])]))
 
     def drawing(self) -> Drawing:

@@ -5,7 +5,6 @@ from clarke_core._models.ik.inverse import descend_with, solve_globally, solve_l
 from clarke_core._models.ik.preference import nearest_to
 from clarke_core._models.ik.solver import (
     DIRECTION,
-    LOOK_AT,
     POSE,
     POSITION,
     TOLERANCE,
@@ -23,7 +22,6 @@ from clarke_core._models.ik.targets import (
 
 __all__ = [
     "DIRECTION",
-    "LOOK_AT",
     "POSE",
     "POSITION",
     "TOLERANCE",

@@ -37,7 +37,7 @@ class Surrogate:
         """Do as the model's `body` does."""
         return np.asarray((_terms(self.factors, q) @ self.mapping).reshape(len(q), -1, 4))
 
-    def correct(self, q: Array, tolerance: float = 0.0) -> bool:
+    def correct(self, q: Array, tolerance: float) -> bool:
         """Meet the model at `q` (n, dof), if it is off by over `tolerance` [m]. Tell if it was."""
         if self.is_exact:
             return False
