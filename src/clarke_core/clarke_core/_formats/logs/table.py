@@ -32,7 +32,7 @@ class Table:
         with located(self.path):
             layout = find_layout(text, wanted)
         self.where = location(path, layout.line)
-        self.headings = read_headings(layout)
+        self.headings = read_headings(layout.head, layout.names, layout.body.width)
         self.rate = stated_rate(layout)
         self._body = layout.body
 

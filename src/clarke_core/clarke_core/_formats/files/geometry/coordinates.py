@@ -5,9 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._formats.files.tables import Heading, point_heading, point_headings
+from clarke_core._formats.files.tables import (
+    Heading,
+    column_key,
+    holds_units,
+    read_headings,
+    split_cells,
+    unit_named,
+)
 from clarke_core._formats.files.units import UNITS
 
+_MARKER = re.compile(r"^[#/% ]*(?:columns *= *)?")  # CloudCompare's is //, Slicer's "# columns =".
+_REMARK = re.compile(r"(?:(?<![\]) ])[ _]+)?[\[(][^\])]*[\])]")  # With the gap after a name.
+_SUFFIXED = re.compile(rf"(.*?)(?:_?[_/]_?({'|'.join(UNITS['length'])}))?")
 _WORD = "(?:points?|pos|position|coords?|coordinates?)"
 # In the order of preference: the patterns of x, y and z, and the anatomical space that they imply.
 _NAMINGS = (
@@ -47,11 +57,12 @@ def find_coordinates(
     """Return the coordinates from the lines above the first `row`, and the user's `columns`."""
     space = _stated_space(preamble)
     is_fcsv = is_fcsv or bool(space)
+    rows = [_cells(line) for line in preamble]
     # A comment may speak of x, y and z without being a header. Slicer leaves columns unnamed.
     headers = [
         header
-        for line in preamble
-        if _filled((header := Coordinates(headings=point_headings(line))).names) == _filled(row)
+        for i, line in enumerate(preamble)
+        if _filled((header := _header(*rows[i : i + 2])).names) == _filled(row)
         or (any(header.names) and (is_fcsv or not line.lstrip().startswith("#")))
     ]
     fitting = [header for header in headers if _fits(header.names, row)]
@@ -64,7 +75,7 @@ def find_coordinates(
         if not headers:
             raise ClarkeError("it has no header, so give the columns' numbers, from 1")
         valid = (fitting or headers)[-1].names
-        missing = next(column for column in columns if point_heading(str(column)).name not in valid)
+        missing = next(column for column in columns if _names([column])[0] not in valid)
         raise ClarkeError(unknown("column", missing, valid))
     else:
         places = tuple(int(c) - 1 for c in columns) or ((1, 2, 3) if is_fcsv else (0, 1, 2))
@@ -78,11 +89,31 @@ def find_coordinates(
     return replace(chosen, warnings=(_taken(chosen, fault),) if fault else ())
 
 
+def _cells(line: str) -> list[str]:
+    """Split a line of the header, but not within a remark in brackets or before it."""
+    return split_cells(_REMARK.sub(lambda m: re.sub("[,; ]", "", m[0]), _MARKER.sub("", line)))
+
+
+def _header(names: list[str], *below: list[str]) -> Coordinates:
+    """Read names as in a log. But a suffix such as `_mm` is a unit too, and no remark counts."""
+    head, headings = [names, *filter(holds_units, below)], []
+    for heading in read_headings(head, names, len(names)):
+        match = _SUFFIXED.fullmatch(column_key(_REMARK.sub("", heading.name)))
+        assert match
+        unit = unit_named(match[2] or heading.unit or "")
+        headings.append(Heading((match[1],), unit if unit in UNITS["length"] else None))
+    return Coordinates(headings=headings)
+
+
+def _names(columns: Sequence[str | int]) -> list[str]:
+    return _header(list(map(str, columns))).names
+
+
 def _named(header: Coordinates, columns: Sequence[str | int]) -> tuple[Coordinates, str] | None:
     """Return the coordinates by a header's names, and what leaves it in doubt."""
     if columns and isinstance(columns[0], int):
         return None
-    own = [([re.escape(point_heading(str(column)).name) for column in columns], "")]
+    own = [(list(map(re.escape, _names(columns))), "")]
     for patterns, space in own if columns else _NAMINGS:
         found = [[i for i, n in enumerate(header.names) if re.fullmatch(p, n)] for p in patterns]
         if all(found):

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from itertools import pairwise
 
-from clarke_core._formats.files.tables.body import column_key, split_cells
+from clarke_core._formats.files.tables.body import column_key
 from clarke_core._formats.files.tables.layout import Layout, is_number
 from clarke_core._formats.files.units import UNITS
 
@@ -30,9 +30,6 @@ _SPELLINGS = {
     "ns": "ns|nsecs?|nanos(ecs?|econds?)?",
 }
 _BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\[\]()]*)[\])]|(?: in |/ ?)(mm|cm|ms))")
-_MARKER = re.compile(r"^[#/% ]*(?:columns *= *)?")  # CloudCompare's is //, Slicer's "# columns =".
-_REMARK = re.compile(r"[ _]*[\[(]([^\])]*)[\])]")
-_SUFFIXED = re.compile(rf"(.*?)(?:_?[_/]_?({'|'.join(UNITS['length'])}))?(?:_?<(.*)>)?")
 
 _RATE = re.compile(r"(\d+(?:[.,]\d*)?) ?(?:hz|fps)")
 _STATED_RATE = re.compile(
@@ -74,15 +71,15 @@ def stated_rate(layout: Layout) -> float | None:
     return rates.pop() if len(rates) == 1 else None
 
 
-def read_headings(layout: Layout) -> list[Heading]:
-    width = layout.body.width
+def read_headings(head: list[list[str]], names: list[str], width: int) -> list[Heading]:
+    """Read the rows above `width` columns. `names` is the one that surely names them, if any."""
     parts: list[list[str]] = [[] for _ in range(width)]
     units: list[str | None] = [None] * width
-    unit_rows = [row for row in layout.head if row is not layout.names and _holds_units(row)]
-    rows = [row for row in layout.head if row not in unit_rows and "".join(row[1:]).strip(" -")]
+    unit_rows = [row for row in head if row is not names and holds_units(row)]
+    rows = [r for r in head if r is names or (r not in unit_rows and "".join(r[1:]).strip(" -"))]
     for row in rows:
         is_last = row is rows[-1]
-        if not (row is layout.names or is_last or _holds_groups(row)):
+        if not (row is names or is_last or _holds_groups(row)):
             continue
         above = ""
         for place, cell in enumerate(row[:width]):
@@ -95,36 +92,18 @@ def read_headings(layout: Layout) -> list[Heading]:
     for row in unit_rows:
         for place, cell in enumerate(row[:width]):
             units[place] = unit_named(cell) or units[place]
-    tracker_unit, cells = _length_units(layout.head), [*layout.names, *[""] * width]
+    tracker_unit, cells = _length_units(head), [*names, *[""] * width]
     return [
         Heading(tuple(own), unit or (tracker_unit if "position" in _keys(own) else None), cell)
         for own, unit, cell in zip(parts, units, cells, strict=False)
     ]
 
 
-def point_headings(line: str) -> list[Heading]:
-    """Read a header of one line, as scanners and viewers write it above points."""
-    return [point_heading(cell) for cell in split_cells(_joined(_MARKER.sub("", line)))]
-
-
-def point_heading(cell: str) -> Heading:
-    """Unlike in a log, a suffix such as `_mm` is a unit, and no remark is part of the name."""
-    match = _SUFFIXED.fullmatch(column_key(_joined(cell)))
-    assert match
-    unit = unit_named(match[2] or match[3] or "")
-    return Heading((match[1],), unit if unit in SCALES["length"] else None, cell)
-
-
-def _joined(text: str) -> str:
-    """Join each remark in brackets to its name, so that no delimiter splits them."""
-    return _REMARK.sub(lambda match: f"<{re.sub(r'[,; ]', '', match[1])}>", text)
-
-
 def _keys(cells: list[str]) -> list[str]:
     return [column_key(cell) for cell in cells]
 
 
-def _holds_units(row: list[str]) -> bool:
+def holds_units(row: list[str]) -> bool:
     filled = [cell for cell in row if cell.strip(" -[]()")]
     count = sum(unit_named(cell) is not None for cell in filled)
     return count > 0 and (count == len(filled) or count >= max(3, len(filled) / 4))
