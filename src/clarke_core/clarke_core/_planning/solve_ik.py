@@ -11,9 +11,9 @@ from clarke_core._models import (
     IKResult,
     Tolerance,
     as_targets,
-    common_batch,
     is_exact,
-    nearest_to,
+    result_at,
+    slid_toward,
     solve_globally,
     with_points,
 )
@@ -21,7 +21,7 @@ from clarke_core._planning.collision import Checker
 from clarke_core._planning.scene import Scene
 from clarke_core._planning.search import ClearSearch
 from clarke_core._planning.trajectories import Tip
-from clarke_core._robot import Array, Robot, as_configurations
+from clarke_core._robot import Array, Robot, as_configurations, common_batch
 
 
 def solve_ik(
@@ -80,12 +80,12 @@ def solve_ik(
     starts = np.broadcast_to(0.0 if starts is None else starts, q.shape)
     is_blocked = success & ~is_clear(q.reshape(-1, robot.dof)).reshape(batch)
     for i in np.ndindex(batch):
-        found = IKResult(q[i], success[i], position[i], angle[i])
+        found = result_at(result, i)
         if checker and is_blocked[i]:
             found = ClearSearch(checker, tip, mode, targets[i], tolerance).nearest(q[i], starts[i])
         if prefer is not None and found.success and is_exact(found):
             solve = partial(tip.solve_locally, mode, targets[i], tolerance=tolerance)
-            found = solve(nearest_to(robot, preferred[i], found.q, solve, is_clear))
+            found = solve(slid_toward(robot, preferred[i], found.q, solve, is_clear))
         q[i], success[i] = found.q, found.success
         position[i], angle[i] = found.position_error, found.orientation_error
     return IKResult(q, success[()], position[()], angle[()])

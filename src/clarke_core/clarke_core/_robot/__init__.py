@@ -20,6 +20,7 @@ from clarke_core._robot.arrays import (
     as_rows,
     as_vector,
     check_robot,
+    common_batch,
 )
 from clarke_core._robot.blocks import FIRST, HIGH, LOW, OWNER, SIZE, Block
 from clarke_core._robot.lengths import from_joint_lengths, joint_lengths
@@ -139,6 +140,7 @@ __all__ = [
     "check_sampling",
     "clamp",
     "clarke_matrix",
+    "common_batch",
     "correction_terms",
     "decode",
     "decode_segment",

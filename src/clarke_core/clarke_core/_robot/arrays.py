@@ -60,6 +60,15 @@ def as_finite(values: ArrayLike, what: str, names: Sequence[str] = ()) -> Array:
     return array
 
 
+def common_batch(**arrays: Array) -> tuple[int, ...]:
+    """Return the batch shape to which arrays with one axis of their own broadcast."""
+    batches = {name: array.shape[:-1] for name, array in arrays.items()}
+    try:
+        return np.broadcast_shapes(*batches.values())
+    except ValueError:
+        raise ClarkeError(f"the batch shapes must match, but are {batches}") from None
+
+
 def as_configurations(robot: Robot, q: ArrayLike, what: str = "q") -> Array:
     """Return finite configurations (..., dof). Limits are not checked."""
     return as_finite(q, what, robot.coordinate_names)

@@ -20,6 +20,7 @@ from clarke_core._models import (
     Tolerance,
     as_targets,
     ideal_tips,
+    nearest_solution,
     solve_locally,
 )
 from clarke_core._models.jit import can_compile
@@ -28,7 +29,6 @@ from clarke_core._planning.trajectories import (
     SMOOTHING,
     Effector,
     TipJog,
-    nearest_solution,
     out_of_reach,
 )
 from clarke_core._robot import Array, as_configuration, home

@@ -13,10 +13,11 @@ from clarke_core._models import (
     as_targets,
     descend_with,
     forward_kinematics,
+    nearest_solution,
+    result_at,
     tip_jacobian,
 )
 from clarke_core._models.arcs import base_pose
-from clarke_core._planning.trajectories import nearest_solution
 from clarke_core._robot import Array, Robot, total_length
 
 _STEPS = 60
@@ -66,14 +67,18 @@ class Marker:
         to_base = np.linalg.inv(self._base)
         goal = to_base @ (np.asarray(target, dtype=float) if mode == POSE else np.eye(4))
         axis = to_base[:3, :3] @ values[3:6] if mode == DIRECTION else None
+
+        def solved_from(q: Array) -> IKResult:
+            return result_at(self.solve_locally(mode, values, q[None], tolerance), 0)
+
         # From the start too, so that a small step of the marker is a small one of the robot.
-        results, found = [_row(self.solve_locally(mode, values, start[None], tolerance))], start
+        results, found = [solved_from(start)], start
         for _ in range(_ROUNDS if any(self.robot.marker) or self.deviation else 1):
             lever = self.poses(found) - self._base @ forward_kinematics(self.robot, found)
             goal[:, 3] = to_base @ np.append(values[:3] - lever[:3, 3], 1)
             tip = goal if mode == POSE else goal[:3, 3]
             found = nearest_solution(self.robot, tip, start, axis, tolerance).q
-            results.append(_row(self.solve_locally(mode, values, found[None], tolerance)))
+            results.append(solved_from(found))
             if any(result.success for result in results):
                 break
         return min(results, key=lambda result: self._rank(result, start))
@@ -102,7 +107,7 @@ class Marker:
         def kinematics(q: Array) -> tuple[Array, Array]:
             return self.poses(q)[None], self.jacobian(q)[None]
 
-        weights = turn * self._length, (drag / turn) ** 2
+        weights = turn * self._length, (drag / turn) ** 2 or None
         return descend_with(self.robot, kinematics, mode, target, q, steps, *weights)
 
     def _by_file(self, q: Array) -> Array:
@@ -123,7 +128,3 @@ class Marker:
         if result.success:
             return False, float(np.linalg.norm((result.q - start) / self._units))
         return True, float(np.hypot(result.position_error / self._length, result.orientation_error))
-
-
-def _row(one: IKResult) -> IKResult:
-    return IKResult(one.q[0], one.success[0], one.position_error[0], one.orientation_error[0])

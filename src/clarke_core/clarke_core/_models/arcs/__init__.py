@@ -3,12 +3,16 @@
 from clarke_core._models.arcs.chain import exponential, jacobian, rates, shape, strain, tip
 from clarke_core._models.arcs.frames import as_arc_lengths, as_stations, frames_along, rates_along
 from clarke_core._models.arcs.rigid import (
+    NOWHERE,
     Pose,
     Quaternion,
     Vector,
     compose,
     cross,
+    dot,
+    minus,
     multiply,
+    norm,
     rotate,
 )
 from clarke_core._models.arcs.rotations import (
@@ -25,6 +29,7 @@ from clarke_core._models.arcs.rotations import (
 )
 
 __all__ = [
+    "NOWHERE",
     "Pose",
     "Quaternion",
     "Vector",
@@ -36,10 +41,13 @@ __all__ = [
     "base_pose",
     "compose",
     "cross",
+    "dot",
     "exponential",
     "frames_along",
     "jacobian",
+    "minus",
     "multiply",
+    "norm",
     "rates",
     "rates_along",
     "rotate",

@@ -1,9 +1,10 @@
 """Vectors, quaternions and poses as tuples of components.
 
-A component is a float or an array of any shape, and numba compiles the same functions. A quaternion
-is (w, x, y, z), and a pose is (quaternion, position).
+A component is a float or an array of any shape, and numba compiles the same functions. Only `dot`
+and `norm` need floats. A quaternion is (w, x, y, z), and a pose is (quaternion, position).
 """
 
+import math
 from typing import Any
 
 from clarke_core._robot import Array
@@ -13,6 +14,20 @@ Component = Any
 Vector = tuple[Component, Component, Component]
 Quaternion = tuple[Component, Component, Component, Component]
 Pose = tuple[Quaternion, Vector]
+
+NOWHERE = (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1e12)  # For IK, the tip of a robot that has no shape.
+
+
+def dot(a: Vector, b: Vector) -> float:
+    return float(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
+
+
+def minus(a: Vector, b: Vector) -> Vector:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+def norm(a: Vector) -> float:
+    return math.sqrt(dot(a, a))
 
 
 def cross(a: Vector, b: Vector) -> Vector:

@@ -2,7 +2,7 @@
 
 from clarke_core._models.ik.closed_form import ik_from_ends, segment_ik
 from clarke_core._models.ik.inverse import descend_with, solve_globally, solve_locally
-from clarke_core._models.ik.preference import nearest_to
+from clarke_core._models.ik.preference import nearest_solution, scatter, slid_toward
 from clarke_core._models.ik.solver import (
     DIRECTION,
     POSE,
@@ -15,8 +15,8 @@ from clarke_core._models.ik.targets import (
     IKResult,
     Tolerance,
     as_targets,
-    common_batch,
     is_exact,
+    result_at,
     with_points,
 )
 
@@ -30,14 +30,16 @@ __all__ = [
     "Tolerance",
     "as_targets",
     "block_limits",
-    "common_batch",
     "confine",
     "damped_step",
     "descend_with",
     "ik_from_ends",
     "is_exact",
-    "nearest_to",
+    "nearest_solution",
+    "result_at",
+    "scatter",
     "segment_ik",
+    "slid_toward",
     "solve_globally",
     "solve_locally",
     "with_points",

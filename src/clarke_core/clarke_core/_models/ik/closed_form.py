@@ -8,8 +8,8 @@ from clarke_core._models.arcs import as_rotations, to_rotation_vectors
 from clarke_core._models.constant_curvature import ConstantCurvature
 from clarke_core._models.forward import backbone, forward_kinematics
 from clarke_core._models.ik.solver import TOLERANCE
-from clarke_core._models.ik.targets import IKResult, common_batch
-from clarke_core._robot import Array, Robot, Segment, as_finite, clamp
+from clarke_core._models.ik.targets import IKResult
+from clarke_core._robot import Array, Robot, Segment, as_finite, clamp, common_batch
 
 _FRAMES = ("material", "bending_plane")
 

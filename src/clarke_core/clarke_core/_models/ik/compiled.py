@@ -22,10 +22,6 @@ def _of_rod(rod, q, points, jac):  # type: ignore[no-untyped-def]
     return pose_and_rates(rod, q, jac)
 
 
-def _never(limits, units, q, error, jac, damping, out):  # type: ignore[no-untyped-def]
-    """Compiled code has no drag."""
-
-
 def _cholesky_step(jac, error, damping, step):  # type: ignore[no-untyped-def]
     factor, solution = np.empty((6, 6)), np.empty(6)
     for i in range(6):
@@ -50,10 +46,9 @@ def _cholesky_step(jac, error, damping, step):  # type: ignore[no-untyped-def]
 
 register(solver, but=(solver.tip_rates, solver.evaluate))
 replace(solver.evaluate, solver.evaluate, allocates=False)
-register(steps, but=(steps.damped_step, steps.slide, steps.take_step), allocates=False)
+register(steps, but=(steps.damped_step, steps.take_step), allocates=False)
 replace(steps.take_step, steps.take_step)
 choose(
     solver.tip_rates, lambda own, *_: _of_arcs if isinstance(own, numba.types.Array) else _of_rod
 )
 replace(steps.damped_step, _cholesky_step)
-replace(steps.slide, _never)

@@ -6,15 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._models.arcs import Pose, to_poses
+from clarke_core._models.arcs import NOWHERE, Pose, to_poses
 from clarke_core._models.ik import solver
-from clarke_core._models.ik.targets import IKResult, Tolerance, common_batch
+from clarke_core._models.ik.targets import IKResult, Tolerance
 from clarke_core._models.jit import can_compile, in_threads, kernel, uncompiled
 from clarke_core._models.robot_model import NoShapeError
-from clarke_core._robot import Array, Robot, longest_lengths, sample
+from clarke_core._robot import Array, Robot, common_batch, longest_lengths, sample
 
 _RESTARTS, _SLOW_RESTARTS, _FEWEST_RESTARTS = 1000, 100, 10
-_NOWHERE = (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1e12)
 
 
 def solve_globally(
@@ -50,7 +49,7 @@ def descend_with(
     start: Array,
     steps: int,
     reach: float,
-    drag: float = 0.0,
+    drag: float | None = None,
 ) -> tuple[Array, float, float]:
     """Return `q` after so many steps, and its two errors, for any point that the robot moves.
 
@@ -120,7 +119,7 @@ def _fill(
         poses, rates = kinematics(q)
     except NoShapeError:
         points[:], jac[:] = 0.0, 0.0
-        return _NOWHERE
+        return NOWHERE
     jac[:6], jac[6:] = rates[0], rates[1:, :3].reshape(-1, len(q))
     points[6:] = poses[1:, :3, 3].ravel()
     return to_poses(poses[:1])[0]

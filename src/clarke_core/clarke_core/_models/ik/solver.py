@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clarke_core._models.arcs import Pose, Vector, cross, jacobian, multiply, rotate
+from clarke_core._models.arcs import Pose, cross, dot, jacobian, minus, multiply, norm, rotate
 from clarke_core._models.ik.steps import block_limits, confine, take_step
 from clarke_core._models.rod import TipModel, pose_and_rates
 from clarke_core._robot import Array
@@ -22,8 +22,8 @@ _RIVALS = 6  # Solutions compared for their distance from the start, once the st
 # A model's `tip_kernel`, or a function that does as `tip_rates` does.
 Kinematics = Array | TipModel | Callable[[Array, Array, Array], Pose]
 # `Robot._limits`, the target, the mode, `Robot._units`, the length that weighs as a radian, the
-# *drag* that is added to the damping, and the kinematics.
-Problem = tuple[Array, Array, int, Array, float, float, Kinematics]
+# `drag` of `take_step`, and the kinematics.
+Problem = tuple[Array, Array, int, Array, float, float | None, Kinematics]
 
 
 def tip_rates(kinematics: Kinematics, q: Array, points: Array, jac: Array) -> Pose:
@@ -45,30 +45,30 @@ def evaluate(problem: Problem, q: Array, error: Array, jac: Array) -> float:
     axis, angle = (0.0, 0.0, 0.0), 0.0
     pointing, aim = rotate(rotation, (0.0, 0.0, 1.0)), (target[3], target[4], target[5])
     if mode == LOOK_AT:
-        aim = aim[0] - position[0], aim[1] - position[1], aim[2] - position[2]
+        aim = minus(aim, position)
     if mode == POSE:
         inverse = (rotation[0], -rotation[1], -rotation[2], -rotation[3])
         w, x, y, z = multiply((target[3], target[4], target[5], target[6]), inverse)
         axis = (x, y, z)
-        angle = math.copysign(2 * math.atan2(size(axis), abs(w)), w)
+        angle = math.copysign(2 * math.atan2(norm(axis), abs(w)), w)
     elif mode != POSITION:
         axis = cross(pointing, aim)
-        sine = size(axis)
-        angle = math.atan2(sine, pointing[0] * aim[0] + pointing[1] * aim[1] + pointing[2] * aim[2])
+        sine = norm(axis)
+        angle = math.atan2(sine, dot(pointing, aim))
         if sine < 1e-100:  # Exactly opposed: any normal will do.
             axis = rotate(rotation, (1.0, 0.0, 0.0))
-    norm = max(size(axis), 1e-150)
+    scale = angle / max(norm(axis), 1e-150)
     for i in range(3):
         error[i] = (target[i] - position[i]) / reach
-        error[3 + i] = axis[i] * angle / norm
+        error[3 + i] = axis[i] * scale
     for k in range(len(q)):
         roll = 0.0
         if mode == LOOK_AT:  # The line of sight turns as the tip moves across it.
             sight = cross(aim, (jac[0, k], jac[1, k], jac[2, k]))
             for i in range(3):
-                jac[3 + i, k] += sight[i] / max(size(aim), 1e-9) ** 2
+                jac[3 + i, k] += sight[i] / max(norm(aim), 1e-9) ** 2
         if mode != POSE:
-            roll = pointing[0] * jac[3, k] + pointing[1] * jac[4, k] + pointing[2] * jac[5, k]
+            roll = dot(pointing, (jac[3, k], jac[4, k], jac[5, k]))
         for i in range(3):
             jac[i, k] *= units[k] / reach
             jac[3 + i, k] = (jac[3 + i, k] - roll * pointing[i]) * units[k] * (mode != POSITION)
@@ -79,10 +79,6 @@ def evaluate(problem: Problem, q: Array, error: Array, jac: Array) -> float:
         for k in range(len(q)):
             jac[i, k] *= units[k] / reach
     return cost
-
-
-def size(vector: Vector) -> float:
-    return math.sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2])
 
 
 def descend(problem: Problem, q: Array, error: Array, steps: int, progress: float) -> float:
@@ -96,8 +92,7 @@ def descend(problem: Problem, q: Array, error: Array, steps: int, progress: floa
     for count in range(1, steps + 1):
         if cost < 1e-22:
             break
-        # A drag belongs to a few short steps, which must not be wasted against a limit.
-        take_step(limits, units, q, error, jac, damping * cost + drag + 1e-14, drag > 0, trial)
+        take_step(limits, units, q, error, jac, damping * cost + 1e-14, drag, trial)
         trial_cost = evaluate(problem, trial, trial_error, trial_jac)
         if trial_cost < cost:
             cost, damping = trial_cost, max(damping / 3, 1e-4)
@@ -120,8 +115,8 @@ def misses(error: Array, reach: float) -> tuple[float, float]:
     """Return the largest position error [m], of the tip or a point, and the orientation's [rad]."""
     position = 0.0
     for i in range(0, len(error), 3):
-        position = max(position, size((error[i], error[i + 1], error[i + 2])) * (i != 3))
-    return reach * position, size((error[3], error[4], error[5]))
+        position = max(position, norm((error[i], error[i + 1], error[i + 2])) * (i != 3))
+    return reach * position, norm((error[3], error[4], error[5]))
 
 
 def polish(problem: Problem, q: Array, error: Array) -> tuple[float, bool]:
@@ -169,7 +164,7 @@ def solve_rows(
     out: Array,
 ) -> bool:
     for i in range(len(q)):
-        problem = (limits, targets[i], mode, units, reach, 0.0, kinematics)
+        problem = (limits, targets[i], mode, units, reach, None, kinematics)
         solve(problem, seeds, rivals, q[i], out[i])
     return True
 

@@ -61,27 +61,24 @@ def take_step(
     error: Array,
     jac: Array,
     damping: float,
-    slides: bool,
+    drag: float | None,
     out: Array,
 ) -> None:
     """Fill `out` with `q` after a step, which ends at any limit.
 
-    If it `slides`, the other directions make up for what a limit has cut off.
+    A `drag` is added to the damping. Its few short steps must not be wasted against a limit, so the
+    other directions make up for what a limit cuts off. With None, numba leaves all that out.
     """
+    if drag is not None:
+        damping += drag
     damped_step(jac, error, damping, out)
     for k in range(len(q)):
         out[k] = q[k] + out[k] * units[k]
-    if slides:
-        slide(limits, units, q, error, jac, damping, out)
+    if drag is not None:
+        wanted, free, step = out.copy(), jac.copy(), np.empty(len(q))
+        confine(limits, out)
+        # What the step leaves of the error pulls the way that the step goes.
+        block_limits(limits, out, error - jac @ ((wanted - q) / units), free, 1e-6)
+        damped_step(free, jac @ ((wanted - out) / units), damping, step)
+        out += step * units
     confine(limits, out)
-
-
-def slide(
-    limits: Array, units: Array, q: Array, error: Array, jac: Array, damping: float, out: Array
-) -> None:
-    wanted, free, step = out.copy(), jac.copy(), np.empty(len(q))
-    confine(limits, out)
-    # What the step leaves of the error pulls the way that the step goes.
-    block_limits(limits, out, error - jac @ ((wanted - q) / units), free, 1e-6)
-    damped_step(free, jac @ ((wanted - out) / units), damping, step)
-    out += step * units

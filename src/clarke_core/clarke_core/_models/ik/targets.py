@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError
 from clarke_core._models.arcs import as_arc_lengths, as_rotations, to_quaternions
 from clarke_core._models.ik.solver import DIRECTION, LOOK_AT, POSE, POSITION, TOLERANCE
-from clarke_core._robot import Array, Robot, as_finite, total_length
+from clarke_core._robot import Array, Robot, as_finite, common_batch, total_length
 
 TOLERANCE_RANGE = (1e-9, 10.0)
 
@@ -45,17 +45,12 @@ class Tolerance:
                 )
 
 
+def result_at(result: IKResult, index: int | tuple[int, ...]) -> IKResult:
+    return IKResult(*(np.asarray(part)[index] for part in vars(result).values()))
+
+
 def is_exact(result: IKResult) -> Array:
     return np.asarray(np.maximum(result.position_error, result.orientation_error) < TOLERANCE)
-
-
-def common_batch(**arrays: Array) -> tuple[int, ...]:
-    """Return the batch shape to which arrays with one axis of their own broadcast."""
-    batches = {name: array.shape[:-1] for name, array in arrays.items()}
-    try:
-        return np.broadcast_shapes(*batches.values())
-    except ValueError:
-        raise ClarkeError(f"the batch shapes must match, but are {batches}") from None
 
 
 def as_targets(

@@ -2,7 +2,7 @@
 
 import math
 
-from clarke_core._models.arcs import Pose, jacobian, tip
+from clarke_core._models.arcs import NOWHERE, Pose, jacobian, tip
 from clarke_core._models.rod.backbone import respond
 from clarke_core._models.rod.correction import write_arc_rates, write_arcs
 from clarke_core._models.rod.newton import add_up, combine, settle
@@ -131,6 +131,6 @@ def pose_and_rates(model: TipModel, q: Array, rates: Array) -> Pose:
         for i in range(6):
             for k in range(len(q)):
                 rates[i, k] = 0.0
-        return (1.0, 0.0, 0.0, 0.0), (0.0, 0.0, 1e12)
+        return NOWHERE
     write_arcs(rod, shape.strains, output)
     return write_rates(rod, work, rates)

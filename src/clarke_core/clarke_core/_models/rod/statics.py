@@ -11,7 +11,15 @@ from clarke_core._errors import ClarkeError
 from clarke_core._models.rod.backend import COLD, NO_RATES, NO_WRENCHES, UNLOADED, run, solver
 from clarke_core._models.rod.state import Equilibrium, strains_on
 from clarke_core._models.rod.tables import Rod, default_pieces, make_rod, own_gravity, own_rod
-from clarke_core._robot import Array, Robot, as_finite, as_joints, check_robot, total_length
+from clarke_core._robot import (
+    Array,
+    Robot,
+    as_finite,
+    as_joints,
+    check_robot,
+    common_batch,
+    total_length,
+)
 
 _MOST_PIECES = 10_000
 
@@ -59,9 +67,8 @@ def equilibrium(
         raise ClarkeError(f"start is a {type(start).__name__}, but must come from equilibrium")
     starts = COLD[0] if start is None else strains_on(start, rod)
 
-    arrays = {"joints": (values, 1), "gravity": (field, 1), "start": (starts, 2)}
-    batches = {name: array.shape[:-axes] for name, (array, axes) in arrays.items()}
-    batch = _broadcast(batches | {f"loads[{i}]": w.shape[:-1] for i, w in enumerate(wrenches)})
+    named = {f"loads[{i}]": wrench for i, wrench in enumerate(wrenches)}
+    batch = common_batch(joints=values, gravity=field, start=starts[..., 0], **named)
     stacked = np.stack(np.broadcast_arrays(*wrenches), axis=-2) if wrenches else NO_WRENCHES[0]
     return settle_batch(
         rod,
@@ -118,7 +125,7 @@ def _read_loads(robot: Robot, loads: Sequence[Load]) -> tuple[tuple[float, ...],
             )
         force = as_finite(load.force, f"loads[{i}].force", "xyz")
         moment = as_finite(load.moment, f"loads[{i}].moment", "xyz")
-        _broadcast({f"loads[{i}].force": force.shape[:-1], "moment": moment.shape[:-1]})
+        common_batch(**{f"loads[{i}].force": force}, moment=moment)
         places.append(float(place))
         wrenches.append(np.concatenate(np.broadcast_arrays(force, moment), axis=-1))
     return tuple(places), wrenches
@@ -138,13 +145,6 @@ def _read_pieces(robot: Robot, pieces: int | None) -> int:
     if not isinstance(pieces, int | np.integer) or not 1 <= pieces <= _MOST_PIECES:
         raise ClarkeError(f"pieces is {pieces!r}, but must be a whole number, 1 to {_MOST_PIECES}")
     return int(pieces)
-
-
-def _broadcast(batches: dict[str, tuple[int, ...]]) -> tuple[int, ...]:
-    try:
-        return np.broadcast_shapes(*batches.values())
-    except ValueError:
-        raise ClarkeError(f"the batch shapes must match, but are {batches}") from None
 
 
 def _rows(array: Array, axes: int, batch: tuple[int, ...]) -> Array:

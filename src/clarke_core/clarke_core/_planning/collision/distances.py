@@ -1,13 +1,7 @@
 """The distance from points to the nearest obstacle. The loops suit vector instructions."""
 
-from clarke_core._planning.collision.geometry import (
-    larger,
-    minus,
-    norm,
-    smaller,
-    to_box,
-    to_cylinder,
-)
+from clarke_core._models.arcs import minus, norm
+from clarke_core._planning.collision.geometry import larger, smaller, to_box, to_cylinder
 from clarke_core._planning.collision.insides import from_behind, is_enclosed
 from clarke_core._planning.collision.layout import (
     BOX,

@@ -2,19 +2,7 @@
 
 import math
 
-from clarke_core._models.arcs import Vector, cross
-
-
-def dot(a: Vector, b: Vector) -> float:
-    return float(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
-
-
-def minus(a: Vector, b: Vector) -> Vector:
-    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
-
-
-def norm(a: Vector) -> float:
-    return math.sqrt(dot(a, a))
+from clarke_core._models.arcs import Vector, cross, dot, minus, norm
 
 
 def larger(a: float, b: float) -> float:

@@ -2,8 +2,8 @@
 
 import math
 
-from clarke_core._models.arcs import Vector
-from clarke_core._planning.collision.geometry import dot, larger, ray_crossing, smaller
+from clarke_core._models.arcs import Vector, dot
+from clarke_core._planning.collision.geometry import larger, ray_crossing, smaller
 from clarke_core._planning.collision.layout import (
     BOXES,
     FRAME,

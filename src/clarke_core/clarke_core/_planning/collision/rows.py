@@ -1,7 +1,7 @@
 """Reads vectors out of the arrays of `layout.py`."""
 
-from clarke_core._models.arcs import Pose, Vector
-from clarke_core._planning.collision.geometry import dot, larger
+from clarke_core._models.arcs import Pose, Vector, dot
+from clarke_core._planning.collision.geometry import larger
 from clarke_core._planning.collision.layout import FRAME
 from clarke_core._robot import Array
 

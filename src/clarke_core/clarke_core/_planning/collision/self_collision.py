@@ -6,8 +6,9 @@ cells count from TURN on, which keeps a cell from touching its own neighbours.
 
 import math
 
+from clarke_core._models.arcs import minus, norm
 from clarke_core._planning.collision.cells import LENGTH, TURNED, divide, sag
-from clarke_core._planning.collision.geometry import between_lines, larger, minus, norm, smaller
+from clarke_core._planning.collision.geometry import between_lines, larger, smaller
 from clarke_core._planning.collision.layout import Body, Work
 from clarke_core._planning.collision.rows import point
 

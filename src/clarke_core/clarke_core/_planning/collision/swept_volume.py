@@ -7,8 +7,9 @@ Along that line, `least_between` bounds its distance.
 
 import math
 
+from clarke_core._models.arcs import minus, norm
 from clarke_core._planning.collision.gaps import measure
-from clarke_core._planning.collision.geometry import larger, least_between, minus, norm, smaller
+from clarke_core._planning.collision.geometry import larger, least_between, smaller
 from clarke_core._planning.collision.layout import BETWEEN, DEPTH, SAMPLE, Body, Work, World
 from clarke_core._planning.collision.rows import point, vector
 from clarke_core._planning.collision.self_collision import TURN

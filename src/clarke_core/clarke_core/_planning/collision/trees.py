@@ -2,14 +2,8 @@
 
 import math
 
-from clarke_core._models.arcs import Vector
-from clarke_core._planning.collision.geometry import (
-    dot,
-    larger,
-    minus,
-    smaller,
-    squared_to_triangle,
-)
+from clarke_core._models.arcs import Vector, dot, minus
+from clarke_core._planning.collision.geometry import larger, smaller, squared_to_triangle
 from clarke_core._planning.collision.layout import (
     BOXES,
     KIND,

@@ -33,7 +33,6 @@ from clarke_core._planning.trajectories.takeover import arrive, just_passed, mer
 from clarke_core._planning.trajectories.timeline import Timeline
 from clarke_core._planning.trajectories.tip_goal import (
     GOAL_TOLERANCE,
-    nearest_solution,
     out_of_reach,
     reach,
 )
@@ -87,7 +86,6 @@ __all__ = [
     "line_move",
     "merge",
     "metric",
-    "nearest_solution",
     "nudge",
     "out_of_reach",
     "plan_joint_move",

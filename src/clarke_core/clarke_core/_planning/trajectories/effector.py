@@ -5,8 +5,13 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-from clarke_core._models import IKResult, Tolerance, forward_kinematics, solve_locally
-from clarke_core._planning.trajectories.tip_goal import nearest_solution
+from clarke_core._models import (
+    IKResult,
+    Tolerance,
+    forward_kinematics,
+    nearest_solution,
+    solve_locally,
+)
 from clarke_core._robot import Array, Robot
 
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models import DIRECTION, POSE, POSITION, Tolerance, as_targets, is_exact
+from clarke_core._models import DIRECTION, POSE, POSITION, Tolerance, as_targets, is_exact, scatter
 from clarke_core._models.arcs import exponential, to_matrices, to_rotation_vectors
 from clarke_core._planning.trajectories.effector import Effector
-from clarke_core._planning.trajectories.tip_goal import EXACT, scatter
+from clarke_core._planning.trajectories.tip_goal import EXACT
 from clarke_core._robot import Array, home
 
 LINE_TOLERANCE = Tolerance(1e-4, math.radians(0.1))
