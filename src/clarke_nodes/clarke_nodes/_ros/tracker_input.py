@@ -10,8 +10,7 @@ from rclpy.node import Node
 
 from clarke_core import ClarkeError
 from clarke_core._control.tracking import is_dated, lost_marker
-from clarke_core._formats.transforms import Link, begins_the_model, measured_link
-from clarke_core._models.arcs import multiply, to_quaternions
+from clarke_core._formats.transforms import Link, begins_the_model, measured_link, transformed
 from clarke_core._robot import Array, Tracker
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds
@@ -37,12 +36,8 @@ class Observation:
 
     def moved(self, pose: Array) -> "Observation":
         """Return it in the frame in which its own has `pose` (4, 4)."""
-        turned = None
-        if self.quaternion is not None:
-            x, y, z, w = self.quaternion
-            a, b, c, d = to_quaternions(pose)
-            turned = np.roll(multiply((a, b, c, d), (w, x, y, z)), -1)
-        return Observation(self.stamp, pose[:3] @ np.append(self.point, 1), turned)
+        turned = None if self.quaternion is None else transformed(pose, self.quaternion)
+        return Observation(self.stamp, transformed(pose, self.point), turned)
 
 
 class TrackerInput:

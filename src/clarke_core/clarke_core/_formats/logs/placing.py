@@ -9,8 +9,7 @@ from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.bag_frames import BagFrames
 from clarke_core._formats.logs.lost import is_even
 from clarke_core._formats.logs.measures import Measured, Report
-from clarke_core._formats.transforms import WORLD
-from clarke_core._models.arcs import multiply, to_quaternions
+from clarke_core._formats.transforms import WORLD, transformed
 from clarke_core._robot import Array
 
 
@@ -107,13 +106,8 @@ def _vector_name(bag: Bag, own: Measured) -> str:
 def _moved(poses: Array, values: Array) -> Array:
     """Return points or quaternions after `poses`. What shows a lost or a frozen marker stays."""
     with np.errstate(invalid="ignore", over="ignore"):
-        if values.shape[1] == 3:
-            moved = np.einsum("nij,nj->ni", poses[:, :3, :3], values) + poses[:, :3, 3]
-            is_lost = is_even(values)
-        else:
-            w, x, y, z = multiply(tuple(to_quaternions(poses).T), tuple(values.T[[3, 0, 1, 2]]))
-            moved, is_lost = np.column_stack([x, y, z, w]), np.zeros(len(values), dtype=bool)
-    is_lost |= ~np.isfinite(values).all(axis=1)
+        moved, is_lost = transformed(poses, values), ~np.isfinite(values).all(axis=1)
+        is_lost |= values.shape[1] == 3 and is_even(values)
     moved[is_lost] = values[is_lost]
     rows = np.flatnonzero(np.isfinite(poses[:, 0, 0]))
     is_new = np.append(True, (values[rows[1:]] != values[rows[:-1]]).any(axis=1))

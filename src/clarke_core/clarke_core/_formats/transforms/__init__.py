@@ -8,7 +8,7 @@ from clarke_core._formats.transforms.buffer import (
     as_frame,
 )
 from clarke_core._formats.transforms.link import Link, PendingTransform
-from clarke_core._formats.transforms.measuring import begins_the_model, measured_link
+from clarke_core._formats.transforms.measuring import begins_the_model, measured_link, transformed
 
 __all__ = [
     "FRAME_RULE",
@@ -20,4 +20,5 @@ __all__ = [
     "as_frame",
     "begins_the_model",
     "measured_link",
+    "transformed",
 ]

@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from clarke_core._formats.transforms.link import Link
-from clarke_core._robot import Robot
+from clarke_core._models.arcs import multiply, to_quaternions
+from clarke_core._robot import Array, Robot
 
 
 def measured_link(links: Sequence[Link]) -> Link:
@@ -20,3 +23,11 @@ def begins_the_model(robot: Robot, parent: str, child: str) -> bool:
     return parent.endswith("base_link") and (
         child == f"{own}_tip" or child.startswith(f"{own}_link_1")
     )
+
+
+def transformed(poses: Array, values: Array) -> Array:
+    """Return points (..., 3), or quaternions (..., 4) as x, y, z, w, after poses (..., 4, 4)."""
+    if values.shape[-1] == 3:
+        return np.asarray((poses[..., :3, :3] @ values[..., None])[..., 0] + poses[..., :3, 3])
+    w, x, y, z = multiply(tuple(to_quaternions(poses).T), tuple(values.T[[3, 0, 1, 2]]))
+    return np.stack([x, y, z, w], axis=-1)
