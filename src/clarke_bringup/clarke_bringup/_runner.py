@@ -3,7 +3,7 @@
 import argparse
 import difflib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
@@ -117,23 +117,11 @@ def start_graph(
         stack.callback(_end, graph.children)
         taken = {name for node in graph.nodes for name in node.get_parameters_by_prefix("")}
 
-        # Only a node can judge its own parameters, or its port. And the solvers compile the
-        # mechanics and the collision checks before the loop runs: side by side, and each kernel
-        # once. A plant starts after them. The others need no waiting for.
-        apart = [spec for spec in specs if spec.alone]
-        is_solved = any(spec.executable == "fk_publisher" for spec in apart)
-        kinds = ("fk_publisher", "simulated_tracker", *["kinematics"] * is_solved)
-        solvers = [s for s in apart if s.executable in kinds or _has_scene(s)]
-        plants = [spec for spec in apart if spec.executable == "dynamixel"]
-        unjudged = [s for s in apart if given[s.name].keys() - s.parameters.keys()]
-        first = [spec for spec in apart if spec in solvers + unjudged and spec not in plants]
-        others = [spec for spec in apart if spec not in first + plants]
-        for group in (first, plants, others):
+        for group, is_awaited in _in_turns([spec for spec in specs if spec.alone], given):
             children = [] if signals else [Child(spec, ros_arguments) for spec in group]
             graph.children.extend(children)
-            with compile_notice(group is first and bool(solvers), any(map(_has_scene, group))):
+            with compile_notice(any(map(_compiles, group)), any(map(_has_scene, group))):
                 for child in children:
-                    is_awaited = group is not others
                     taken.update(
                         child.wait(lambda: signals) if is_awaited else child.spec.parameters
                     )
@@ -145,6 +133,30 @@ def start_graph(
                 hint = f"; did you mean {near[0]!r}?" if near else ": no node takes it"
                 warn(program, f"unknown parameter {name!r}{hint}")
         yield graph
+
+
+def _in_turns(
+    apart: list[NodeSpec], given: Mapping[str, Mapping[str, object]]
+) -> list[tuple[list[NodeSpec], bool]]:
+    """Return the children in the groups in which they start, and whether each is waited for.
+
+    Only a node can judge its own parameters, or its port. And what compiles does so before the loop
+    runs: side by side with the kinematics, and each kernel once. A plant starts after them.
+    """
+    plants = [spec for spec in apart if spec.executable == "dynamixel"]
+    is_solved = any(spec.executable == "fk_publisher" for spec in apart)
+    first = [
+        spec
+        for spec in apart
+        if _compiles(spec)
+        or (is_solved and spec.executable == "kinematics")
+        or (given[spec.name].keys() - spec.parameters.keys() and spec not in plants)
+    ]
+    return [(first, True), (plants, True), ([s for s in apart if s not in first + plants], False)]
+
+
+def _compiles(spec: NodeSpec) -> bool:
+    return spec.executable in ("fk_publisher", "simulated_tracker") or _has_scene(spec)
 
 
 def _has_scene(spec: NodeSpec) -> bool:

@@ -6,7 +6,7 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
-from clarke_core._models import Drawing, draw, draw_shape
+from clarke_core._models import Drawing, draw_shape
 from clarke_core._models.arcs import Pose, to_poses
 from clarke_core._robot import decode, home
 from clarke_nodes._ros import topics
@@ -28,7 +28,7 @@ class SolvedShape:
         self._diagnostic = Diagnostic(node)
         self._watch = node.every(1.0, self._look_for_foreign_plant)
         self.ticks = topics.SAMPLED_TICK.newest(node)
-        self._drawing = draw(self._robot.ideal, home(self._robot))
+        self._drawing: Drawing  # From the first measurement on.
         self.stamp: Time | None = None
 
     def update(self) -> bool:

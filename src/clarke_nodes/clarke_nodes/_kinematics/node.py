@@ -91,10 +91,10 @@ class Kinematics(RobotNode):
             self, partial(self._take, "the marker's goal is", self._on_drag)
         )
         topics.JOG.subscribe(self, self._on_twist)
-        self._lookups.serve(self, ForwardKinematics, "forward_kinematics", self._forward)
-        self._lookups.serve(self, InverseKinematics, "inverse_kinematics", self._inverse)
-        self._lookups.serve(self, PlanPath, "plan_path", self._planner.answer)
-        self._lookups.serve(self, Locate, topics.LOCATE, self._planner.locate)
+        self.serve(ForwardKinematics, "forward_kinematics", self._forward, self._lookups.submit)
+        self.serve(InverseKinematics, "inverse_kinematics", self._inverse, self._lookups.submit)
+        self.serve(PlanPath, "plan_path", self._planner.answer, self._lookups.submit)
+        self.serve(Locate, topics.LOCATE, self._planner.locate, self._lookups.submit)
         announce(self, "kinematics")
 
     def _declare_tolerance(self, name: str, unit: str) -> float:

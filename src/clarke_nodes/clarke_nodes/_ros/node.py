@@ -36,6 +36,13 @@ def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Tim
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
+def _at_once(attempt: Callable[[], None], refuse: Callable[[str], None]) -> None:
+    try:
+        attempt()
+    except ClarkeError as error:
+        refuse(str(error))
+
+
 class RobotNode(Node):
     asks_model = False  # Only such nodes load a lab's own model, so the loop's process never does.
 
@@ -89,18 +96,34 @@ class RobotNode(Node):
 
     every = steady_timer
 
-    def serve(self, kind: type, name: str, work: Callable[[Request, Response], None]) -> None:
-        """Offer a service whose response has `success` and `message`. A ClarkeError fails it."""
+    def serve(
+        self,
+        kind: Any,
+        name: str,
+        work: Callable[[Request, Response], None],
+        submit: Callable[[Callable[[], None], Callable[[str], None]], None] = _at_once,
+    ) -> None:
+        """Offer a service whose response has `success` and `message`. A ClarkeError fails it.
 
-        def answer(request: Request, response: Response) -> Response:
-            response.success = True
-            try:
+        `submit` makes the attempt, perhaps later, or else gives the reason for refusing it.
+        """
+
+        def begin(request: Request) -> Future[Response]:
+            answer: Future[Response] = Future()
+            response = kind.Response(success=True)
+
+            def attempt() -> None:
                 work(request, response)
-            except ClarkeError as error:
-                response.success, response.message = False, str(error)
-            return response
+                answer.set_result(response)
 
-        self.create_service(kind, name, answer)
+            def refuse(reason: str) -> None:
+                response.success, response.message = False, reason
+                answer.set_result(response)
+
+            submit(attempt, refuse)
+            return answer
+
+        self.serve_later(kind, name, begin)
 
     def serve_later(
         self, kind: type, name: str, begin: Callable[[Request], Future[Response]]

@@ -3,14 +3,13 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from rclpy.node import Node
 
 from clarke_core import ClarkeError
 from clarke_core._formats.transforms import PendingTransform
-from clarke_nodes._ros.node import Request, Response, RobotNode, steady_timer
+from clarke_nodes._ros.node import steady_timer
 
 Result = TypeVar("Result")
 
@@ -44,28 +43,6 @@ class Lookups:
         self._work_off()
         if self._waiting and self._timer.is_canceled():
             self._timer.reset()
-
-    def serve(
-        self, node: RobotNode, kind: Any, name: str, work: Callable[[Request, Response], None]
-    ) -> None:
-        """Offer a service as `RobotNode.serve` does, whose `work` is an attempt."""
-
-        def begin(request: Request) -> Future[Response]:
-            answer: Future[Response] = Future()
-            response = kind.Response(success=True)
-
-            def attempt() -> None:
-                work(request, response)
-                answer.set_result(response)
-
-            def refuse(reason: str) -> None:
-                response.success, response.message = False, reason
-                answer.set_result(response)
-
-            self.submit(attempt, refuse)
-            return answer
-
-        node.serve_later(kind, name, begin)
 
     def _work_off(self) -> None:
         while self._waiting:
