@@ -9,15 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._errors import require
+from clarke_core._estimation.calibration.least_squares import Prior, cauchy_weights, least_squares
 from clarke_core._estimation.calibration.prediction import local_tips, logged_joints, place
 from clarke_core._models.arcs import base_pose, tilted, tilted_toward
 from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
 
 _ROWS = 240
 _RANDOM_STARTS = 12
-_RIDGE = 1e-4
-_STEP = 1e-8  # Of a finite difference.
+_ROUNDS = 5
+_SPREAD = 10.0  # Of the prior, in radians and robot lengths. It only keeps unused weights small.
+_LEAST_MISS = 0.02  # Of the robot's length.
+_STEP = 1e-9  # Of a finite difference, in spreads.
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,41 +95,40 @@ class _LinearBends:
     def fit(
         self, start: tuple[Array, Array], tips: Array, *stages: Array
     ) -> tuple[float, tuple[Array, Array]]:
-        """Fit to each set of rows in turn. Return the median miss, the weights and the base."""
-        least_squares = require("scipy.optimize", "calibration").least_squares
+        """Fit to each set of rows in turn. Return the last median miss, weights and base."""
         weights, base = start
-
-        def pose(x: Array) -> Array:
-            return tilted(base, x[:5] * [self.length, self.length, self.length, 1, 1])
-
-        def residuals(x: Array, rows: Array) -> Array:
-            errors = (place(pose(x), self.tips(x[5:], rows)) - tips[rows]) / self.length
-            return np.concatenate([errors.ravel(), _RIDGE * x[5:]])
-
-        def jacobian(x: Array, rows: Array) -> Array:
-            """Take all differences in one batch, as each call of the model has a high cost."""
-            probes = x + _STEP * np.eye(1 + len(x), len(x), -1)
-            local = self.tips(probes[:, 5:], rows)
-            points = place(pose(x), local)
-            points[1:6] = [place(pose(probe), local[0]) for probe in probes[1:6]]
-            changes = (points[1:] - points[0]).reshape(len(x), -1).T / (_STEP * self.length)
-            return np.vstack([changes, _RIDGE * np.eye(len(x))[5:]])
-
-        x = np.concatenate([np.zeros(5), weights])
+        values = np.concatenate([np.zeros(5), weights])
+        prior = Prior(0 * values, np.repeat([self.length, 1.0], [3, 2 + self.size]) * _SPREAD)
         for rows in stages:
-            x = least_squares(
-                residuals,
-                x,
-                jacobian,
-                args=(rows,),
-                loss="soft_l1",
-                f_scale=0.05,
-                max_nfev=25,
-                ftol=1e-4,
-            ).x
-        base = pose(x)
-        errors = place(base, self.tips(x[5:], slice(None))) - tips
-        return float(np.median(np.linalg.norm(errors, axis=1))), (x[5:], base)
+            problem = _Misses(self, base, tips[rows], rows)
+            values = least_squares(problem, prior, values, _ROUNDS).values
+        miss = np.median(np.linalg.norm(problem.residuals(values), axis=1))
+        return float(miss), (values[5:], tilted(base, values[:5]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Misses:
+    """The values are the change of the `base`, as for `tilted`, and then the weights."""
+
+    model: _LinearBends
+    base: Array
+    tips: Array
+    rows: Array
+
+    def residuals(self, values: Array) -> Array:
+        local = self.model.tips(values[5:], self.rows)
+        return np.asarray(place(tilted(self.base, values[:5]), local) - self.tips)
+
+    def weights(self, residuals: Array) -> Array:
+        return cauchy_weights(residuals, _LEAST_MISS * self.model.length)
+
+    def jacobian(self, values: Array, spread: Array) -> Array:
+        """Take all differences in one batch, as each call of the model has a high cost."""
+        probes = values + _STEP * spread * np.eye(1 + len(values), len(values), -1)
+        local = self.model.tips(probes[:, 5:], self.rows)
+        points = place(tilted(self.base, values[:5]), local)
+        points[1:6] = [place(tilted(self.base, probe[:5]), local[0]) for probe in probes[1:6]]
+        return np.asarray(np.moveaxis(points[1:] - points[0], 0, -1) / _STEP)
 
 
 def _starts(model: _LinearBends, tips: Array) -> list[tuple[Array, Array]]:
