@@ -47,16 +47,25 @@ def _integrate(robot, moment, tensions, gravity, force):
 
 def _slope(_, state, segment, holes, passes, tensions, gravity):
     rotation, force, moment = state[:9].reshape(3, 3), state[12:15], state[15:18]
-    own, paths = segment.stiffness, np.tile(Z, (len(holes), 1))
+    own, paths, own_moment = segment.stiffness, Z + 0 * holes, moment @ rotation
+    rigidity = np.array([own.bending, own.bending, own.torsion])
     for _ in range(4):  # The tendons' directions and the strains depend on each other.
-        pulls = tensions[:, None] * paths / np.linalg.norm(paths, axis=1, keepdims=True)
+        pulls = (tensions / _lengths(paths))[:, None] * paths
         levers = holes.T @ pulls
-        turning = (levers - levers.T)[[1, 2, 0], [2, 0, 1]]
-        x, y, z = (moment @ rotation - turning) / [own.bending, own.bending, own.torsion]
+        x, y, z = ((own_moment - _axis(levers)) / rigidity).tolist()
         stretch = 1 + (force @ rotation[:, 2] - pulls[:, 2].sum()) / (own.axial or np.inf)
         skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
         paths = stretch * Z + holes @ skew.T
-    tangent, taken = stretch * rotation[:, 2], passes * (1 - np.linalg.norm(paths, axis=1))
+    tangent, taken = stretch * rotation[:, 2], passes * (1 - _lengths(paths))
     weight = gravity * segment.mass / segment.length
     turned = (rotation @ skew).ravel()
-    return np.concatenate([turned, tangent, -weight, np.cross(force, tangent), taken])
+    return np.concatenate([turned, tangent, -weight, _axis(force[:, None] * tangent), taken])
+
+
+def _lengths(rows):
+    return np.sqrt(np.add.reduce(rows * rows, axis=1))
+
+
+def _axis(outer):
+    """Return the cross product that belongs to an outer product."""
+    return (outer - outer.T).take([5, 6, 1])

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
 from clarke_core._models.arcs.chain import exponential
-from clarke_core._models.arcs.rigid import Pose, write_matrix
+from clarke_core._models.arcs.rigid import Pose, multiply, write_matrix
 from clarke_core._robot import Array, Base, as_finite
 
 
@@ -74,9 +74,11 @@ def about(axis: int, angles: ArrayLike) -> Array:
 
 def base_pose(base: Base) -> Array:
     """Return the pose (4, 4) of base_link in the world."""
-    roll, pitch, yaw = base.rotation
-    pose: Array = about(2, yaw) @ about(1, pitch) @ about(0, roll)
-    pose[:3, 3] = base.position
+    halves = [(math.cos(angle / 2), math.sin(angle / 2)) for angle in base.rotation]
+    (a, roll), (b, pitch), (c, yaw) = halves
+    turn = multiply(multiply((c, 0.0, 0.0, yaw), (b, 0.0, pitch, 0.0)), (a, roll, 0.0, 0.0))
+    x, y, z = base.position
+    write_matrix((turn, (x, y, z)), pose := np.empty((4, 4)))
     return pose
 
 

@@ -11,6 +11,8 @@ from clarke_core._robot import PROFILES, Array, Robot, actuation
 
 ROUNDING = 1e-11  # A load may pass 1 by this much: a move that begins at a limit is not beyond it.
 _GRID = np.linspace(0, 1, 25)
+# Adds up the products of two polynomials' coefficients (TERMS²), by their power.
+_BY_POWER = np.eye(2 * TERMS - 1)[:, np.add.outer(range(TERMS), range(TERMS)).ravel()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ def envelope(robot: Robot, profile: str) -> Envelope:
 def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bool) -> Array:
     """Return each piece's peak velocity, acceleration and jerk (pieces, 3), over their limits."""
     polynomials = derivatives(coefficients, spans)[:, 1:] @ limits.rates
-    return np.asarray(_peaks(polynomials, exact).max(axis=-1))
+    return np.asarray(_peaks(polynomials, exact, only_highest=True).max(axis=-1))
 
 
 def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Array:
@@ -54,9 +56,8 @@ def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Arr
     centred = coefficients.copy()
     centred[:, 0] -= limits.middle
     x, y = centred @ limits.axes[0], centred @ limits.axes[1]
-    squares = np.zeros((len(x), 2 * TERMS - 1, x.shape[-1]))
-    for k in range(TERMS):
-        squares[:, k : k + TERMS] += x[:, k : k + 1] * x + y[:, k : k + 1] * y
+    products = x[:, None] * x[:, :, None] + y[:, None] * y[:, :, None]
+    squares = _BY_POWER @ products.reshape(len(x), TERMS**2, x.shape[-1])
     return np.asarray(np.sqrt(_peaks(squares, exact)))
 
 
@@ -82,36 +83,43 @@ def piece_slowdown(limits: Envelope, coefficients: Array, spans: Array) -> Array
     return np.asarray(factors)
 
 
-def _peaks(polynomials: Array, exact: bool) -> Array:
+def _peaks(polynomials: Array, exact: bool, only_highest: bool = False) -> Array:
     """Return max |p(u)| on [0, 1] for coefficients (..., terms, n), as (..., n).
 
-    The grid alone can miss a peak by a percent. `exact` follows each of its summits to the top.
+    The grid alone can miss a peak by a percent. `exact` follows each of its summits to the top,
+    or only those that may be the highest of all n.
     """
     terms = polynomials.shape[-2]
-    values = np.abs(_vandermonde(terms) @ polynomials)
+    powers, differentiating = _tables(terms)
+    values = np.abs(powers @ polynomials)
     peaks: Array = values.max(axis=-2)
     if not exact or not peaks.any():
         return peaks
-    summit = values > 0.8 * peaks[..., None, :]
+    summit = values > 0.8 * (peaks.max(-1, keepdims=True) if only_highest else peaks)[..., None, :]
     summit[..., 1:, :] &= values[..., 1:, :] >= values[..., :-1, :]
     summit[..., :-1, :] &= values[..., :-1, :] >= values[..., 1:, :]
     *leading, sample, column = np.nonzero(summit)
     p = np.swapaxes(polynomials, -1, -2)[(*leading, column)]
-    powers = np.arange(terms)
-    slope = p[:, 1:] * powers[1:]
-    curve = slope[:, 1:] * powers[1:-1]
+    orders = (p @ differentiating).reshape(len(p), terms, 3)
     # Starting on both sides finds the top even where the grid point itself is flat.
-    u = np.clip(_GRID[sample] + _GRID[1] * np.array([[-0.6], [0.0], [0.6]]), 0, 1)
-    tops = np.zeros_like(u)
+    u = (_GRID[sample, None] + _GRID[1] * np.array([-0.6, 0.0, 0.6])).clip(0, 1)
+    tops, basis = np.zeros_like(u), np.ones((*u.shape, terms))
     for _ in range(7):
-        basis = np.vander(u.ravel(), terms, increasing=True).reshape(*u.shape, terms)
-        np.maximum(tops, np.abs((basis * p).sum(axis=-1)), out=tops)
-        first, second = (basis[..., :-1] * slope).sum(-1), (basis[..., :-2] * curve).sum(-1)
-        u = np.minimum(np.maximum(u - first * second / (second**2 + 1e-300), 0), 1)
-    np.maximum.at(peaks, (*leading, column), tops.max(axis=0))
+        basis[..., 1:] = u[..., None]
+        value, first, second = (np.multiply.accumulate(basis, axis=2) @ orders).transpose(2, 0, 1)
+        np.maximum(tops, np.abs(value), out=tops)
+        last, u = u, np.minimum(np.maximum(u - first * second / (second**2 + 1e-300), 0), 1)
+        if (
+            not np.abs(u - last).max(initial=0) > 1e-9
+        ):  # A top is flat, so its height is then exact.
+            break
+    np.maximum.at(peaks, (*leading, column), tops.max(axis=1))
     return peaks
 
 
 @lru_cache(maxsize=2)
-def _vandermonde(terms: int) -> Array:
-    return np.vander(_GRID, terms, increasing=True)
+def _tables(terms: int) -> tuple[Array, Array]:
+    """Return the grid's powers, and what turns coefficients into those of orders 0, 1 and 2."""
+    once = np.diag(np.arange(1.0, terms), -1)
+    orders = np.stack([np.eye(terms), once, once @ once], axis=2)
+    return np.vander(_GRID, terms, increasing=True), orders.reshape(terms, -1)

@@ -58,7 +58,8 @@ class Pairing:
         """Return joints and tips."""
         times = self._base.times[rows] + self._sign * offset
         own = self._base.values[rows]
-        other = np.mean([self._other.roughly_at(times + lag) for lag in self._window], axis=0)
+        around = self._other.roughly_at(np.add.outer(times, self._window).ravel())
+        other = around.reshape(len(rows), len(self._window), -1).mean(axis=1)
         return (own, other) if self._base is self._joints else (other, own)
 
     def surprises(self, match: Match, rows: Array) -> Array:

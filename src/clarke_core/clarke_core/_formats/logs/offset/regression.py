@@ -34,7 +34,9 @@ class Regression:
         """Return each row's negative log likelihood, given the rows before it."""
         count = len(tips)
         # With the tips as a border, the factor's last rows are the standardised innovations.
-        border = np.block([[self._covariance(joints), tips], [tips.T, 1e30 * np.eye(3)]])
+        border = np.zeros((count + 3, count + 3))  # Only its lower triangle is read.
+        border[:count, :count] = self._covariance(joints)
+        border[count:] = np.hstack([tips.T, 1e30 * np.eye(3)])
         factor = np.linalg.cholesky(border)
         squares = np.sum(factor[count:, :count] ** 2, axis=0)
         variance = max(squares.mean() / 3, 1e-30)
@@ -55,7 +57,10 @@ class Regression:
         return float(np.median(np.linalg.norm(np.vstack(misses), axis=1)))
 
     def _covariance(self, joints: Array) -> Array:
-        products = joints @ joints.T / self.length**2
-        halves = np.diag(products) / 2
-        covariance: Array = np.exp(products - halves - halves[:, None])
-        return covariance + max(self.noise, _LEAST_NOISE) ** 2 * np.eye(len(joints))
+        scaled, ones = joints / self.length, np.ones(len(joints))
+        halves = -np.sum(scaled**2, axis=1) / 2
+        # One product gives −|a − b|² / 2 for all pairs.
+        covariance = np.column_stack([scaled, halves, ones]) @ np.vstack([scaled.T, ones, halves])
+        np.exp(covariance, out=covariance)
+        covariance.flat[:: len(joints) + 1] += max(self.noise, _LEAST_NOISE) ** 2
+        return np.asarray(covariance)
