@@ -7,6 +7,8 @@ from scipy.spatial.transform import Rotation
 
 from clarke_core import ClarkeError, calibrate, decode, equilibrium, load_robot, sample, save_robot
 from clarke_core._estimation.calibration import predict_tips
+from clarke_core._estimation.calibration.elastic import ElasticFit
+from clarke_core._estimation.calibration.log import as_log
 from clarke_core._models.arcs import base_pose
 from clarke_core._tools.cli.main import main
 
@@ -70,6 +72,18 @@ def test_a_robot_is_predicted_to_the_trackers_noise_despite_outliers(case):
     assert unseen_error(result.robot, true, common) < 1.3 * np.sqrt(3) * NOISE
     if case == "sagging":
         assert np.dot(result.robot.gravity, true.gravity) > 0.99 * 9.81**2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [4, 6])
+def test_neither_a_rest_bend_nor_taut_tendons_hide_the_weight(seed):
+    """These logs lead a plain descent into a local minimum, with twice the error."""
+    (nominal, true), common = robots(*CASES["sagging"][0]), CASES["sagging"][1]
+    readings, frames = make_log(true, 200, seed, common)
+    tips = frames[:, -1, :3, 3]
+    tips[::50] += 0.05
+    fit = ElasticFit(nominal, as_log(nominal, readings, tips, {}), False, lambda _: None)
+    assert unseen_error(fit.robot, true, common) < 1.3 * np.sqrt(3) * NOISE
 
 
 @pytest.mark.slow

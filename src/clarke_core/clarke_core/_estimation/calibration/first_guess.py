@@ -18,7 +18,7 @@ _ROWS = 240
 _RANDOM_STARTS = 12
 _ROUNDS = 5
 _SPREAD = 10.0  # Of the prior, in radians and robot lengths. It only keeps unused weights small.
-_LEAST_MISS = 0.02  # Of the robot's length.
+_LEAST_MISS = 0.05  # Of the robot's length.
 _STEP = 1e-9  # Of a finite difference, in spreads.
 
 

@@ -22,7 +22,10 @@ _ROWS, _LOADED_ROWS = 2000, 600
 _FOLDS = 6
 _EARNED = 0.98**2  # By how much an addition must shrink the squared held-out error,
 _SURE = 2.0  # and by how many standard errors.
+# A search from no weight often stays there, as the offsets and the rest bend have taken up the sag.
+_FIRST_WEIGHT = (0.0, 0.0, -2.0)
 _VAGUE = 0.25  # rad: an uncertainty at which the weight's direction is a guess.
+_SLACKER = 0.1  # Of a radius.
 _TEMPERS = (0.3, 0.1, 0.03)  # Factors of the details' spreads.
 _RIDGES = (0.002, 0.005, 0.015, 0.05)  # Spreads of the correction's weights.
 _MOST_WEIGHTS = 1000  # Five segments have 975.
@@ -43,7 +46,7 @@ def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> E
     problem = Problem(parameters, log.thinned(rows))
 
     report("choosing how near to keep to the file")
-    best = least_squares(problem, best.prior, best.values, 6)
+    best = _or_slacker(least_squares(problem, best.prior, best.values, 6))
     prior, _ = _best_of(best, [best.prior, *(_tempered(best, t) for t in _TEMPERS)])
     if prior is not best.prior:
         best = least_squares(problem, prior, best.values, 3)
@@ -58,6 +61,15 @@ def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> E
         return best
     report("refining on more rows")
     return least_squares(Problem(parameters, log.thinned(3 * rows)), best.prior, best.values, 2)
+
+
+def _or_slacker(fit: ElasticSolution) -> ElasticSolution:
+    """Try less pretension. A tendon that is taut in the model has no slope toward going slack."""
+    problem, values = fit.problem, fit.values.copy()
+    parameters = problem.parameters
+    values[parameters.at["pretension"]] -= _SLACKER * parameters.nominal.segments[0].radius
+    rival = least_squares(problem, fit.prior, values, 6)
+    return rival if _compare(problem, rival.residuals, fit.residuals)[0] < _EARNED else fit
 
 
 def _cross_validated(solution: ElasticSolution, priors: Iterable[Prior]) -> Iterator[Array]:
@@ -134,7 +146,9 @@ def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
     prior, values = parameters.with_weight(first.prior), first.values.copy()
     for kind in ("weight", "payload"):
         values[parameters.at[kind]] = prior.mean[parameters.at[kind]]
-    best = least_squares(Problem(parameters, first.problem.log, is_coarse=True), prior, values, 12)
+    if not parameters.file_mass:
+        values[weight] = _FIRST_WEIGHT
+    best = least_squares(Problem(parameters, first.problem.log, is_coarse=True), prior, values, 24)
     weightless = first
     if len(log) > len(first.problem.log):
         best, weightless = (least_squares(problem, f.prior, f.values, 3) for f in (best, first))
@@ -147,7 +161,7 @@ def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
     level = prior.but(weight, prior.spread[weight] * axis, prior.mean[weight] * axis)
     if _earns(problem, misses, _held_out(best, level)):
         return best
-    return least_squares(problem, level, best.values, 3)
+    return least_squares(problem, level, best.values, 12)
 
 
 def _vagueness(fit: ElasticSolution) -> float:
