@@ -1,7 +1,7 @@
 """The test's own end of the ros2_control topics. It keeps every command, and can misbehave."""
 
 import numpy as np
-from harness import QUICK, TIMEOUT, until
+from harness import QUICK, RATE, TIMEOUT, until
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 
@@ -14,10 +14,8 @@ HARDWARE = QUICK | {
     "safety": {"timeout": TIMEOUT, "tracking_tolerance": 0.015, "residual_tolerance": 0.005},
     "hardware": {"driver": "ros2_control", "defaults": {"travel": [-TRAVEL, TRAVEL]}},
 }
-# For tests that mostly wait for a timeout or a restart. A graph's CPU goes with its ticks.
-HALF_RATE = HARDWARE | {"control": HARDWARE["control"] | {"rate": 50}}
 SPEED_LIMIT = 2 * 0.01  # The guard's default: twice the velocity limit.
-STEP = SPEED_LIMIT / 100
+STEP = SPEED_LIMIT / RATE
 FOUND = np.array([0.004, 0.003, -0.002, 0.001])
 FAR = np.array([-0.012, -0.008, 0.01, 0.0])
 TENSION = np.repeat([0.002, 0.0012], [5, 3])

@@ -1,4 +1,4 @@
-"""Starts Python programs as forks of a process that has imported NumPy and the messages.
+"""Starts Python programs as forks of a process that has imported the core and the messages.
 
 Those imports are most of a node's start. The program is a process like any other: it has its own
 arguments, environment and signals, and ends through the interpreter's own exit.
@@ -8,6 +8,7 @@ import contextlib
 import functools
 import gc
 import importlib
+import inspect
 import json
 import os
 import runpy
@@ -22,8 +23,10 @@ import types
 PRELOADED = [
     "concurrent.futures.thread",
     "importlib.metadata",
+    "numba.np.arraymath",
     "numpy.random",
-    *(f"clarke_core.{name}" for name in ("_formats.files", "_control.runs", "_tools.shell")),
+    *(f"clarke_core.{name}" for name in ("_public", "_control.coordinator", "_tools.cli.main")),
+    *(f"clarke_core._control.{name}" for name in ("teleop", "tracking")),
     *(f"clarke_interfaces.{name}" for name in ("action", "msg", "srv")),
     *(
         f"{name}_msgs.msg"
@@ -32,14 +35,14 @@ PRELOADED = [
     "rcl_interfaces.srv",
     "rosidl_generator_py",
 ]
-_READ_AT_START = ("PYTHON", "ROS_PYTHON", "RMW_", "LD_", "OPENBLAS")
+_READ_AT_START = ("PYTHON", "ROS_PYTHON", "RMW_", "LD_", "OPENBLAS", "NUMBA_")
 _ENVIRONMENT = dict(os.environ)
 
 
-def start(command, folder, log):
+def start(command, folder, log, may_fork=True):
     """Start `command` in `folder`, with its output in the open file `log`. Fork if that can be."""
     changed = {name for name, _ in os.environ.items() ^ _ENVIRONMENT.items()}
-    arguments = _python_arguments([str(part) for part in command])
+    arguments = _python_arguments([str(part) for part in command]) if may_fork else None
     if arguments is None or any(name.startswith(_READ_AT_START) for name in changed):
         return subprocess.Popen(command, stdout=log, stderr=log, cwd=folder)
     return Fork(arguments, folder, log)
@@ -113,8 +116,10 @@ def _serve(requests):
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     for name in PRELOADED:
-        importlib.import_module(name)
+        with contextlib.suppress(ImportError):  # numba is optional.
+            importlib.import_module(name)
     assert len(os.listdir("/proc/self/task")) == 1, "a preloaded module has started a thread"
+    inspect.getmodule(inspect.currentframe())  # rclpy's first log would index all modules.
     gc.freeze()  # A collection in a fork would copy every page.
     while True:
         request, files, *_ = socket.recv_fds(requests, 1 << 20, 2)

@@ -33,6 +33,7 @@ except ImportError:
 # Other tests keep the cores busy, and the drivers run in pytest's process, whose garbage collection
 # takes 0.2 s. Neither may end in a hold. test_default_thresholds.py tests what users get.
 TIMEOUT = 3  # s
+RATE = 50  # Hz. A graph's CPU goes with its ticks. The shipped robots test the higher rates.
 QUICK = {
     "routing": "coupled",
     "segments": [
@@ -40,7 +41,7 @@ QUICK = {
         {"length": 0.06, "joints": 3, "radius": 0.008},
     ],
     "limits": {"velocity": 0.04, "acceleration": 0.2},
-    "control": {"kp": 1, "feedforward": 0.055},
+    "control": {"rate": RATE, "kp": 1, "feedforward": 0.06},
     "simulation": {"time_constant": 0.05, "noise": 1e-6},
     "safety": {"timeout": TIMEOUT},
 }
@@ -100,6 +101,7 @@ class Lab(contextlib.ExitStack):
         self.namespace = f"/lab{next(_numbers)}"
         self.processes = {}
         self.specs = {}
+        self.may_fork = True
 
     def write_robot(self, robot, name="robot.yaml"):
         if isinstance(robot, str):
@@ -116,7 +118,7 @@ class Lab(contextlib.ExitStack):
         log = self.folder / f"process{next(_numbers)}.log"
         remap = ["--ros-args", "-r", f"__ns:={self.namespace}"] if ros else []
         with log.open("w") as file:
-            process = fork_server.start([*command, *remap], self.folder, file)
+            process = fork_server.start([*command, *remap], self.folder, file, self.may_fork)
         process.output = log.read_text
         self.callback(_end, process)
         return process

@@ -19,7 +19,6 @@ FAR = [0.015, 0, 0, 0]
 # Some tests freeze the coordinator, and the moves cannot end by themselves while a test lasts.
 SLOW = QUICK | {
     "limits": {"velocity": 1e-5, "acceleration": 0.2},
-    "control": QUICK["control"] | {"rate": 50},
     "safety": {"timeout": 60},
 }
 RCLPY = "import rclpy; rclpy.init()"

@@ -128,6 +128,7 @@ def test_a_flood_of_warnings_is_logged_once_a_second(lab, capfd):
 
 def test_the_control_loops_process_loads_no_large_library(lab):
     pytest.importorskip("ruckig")
+    lab.may_fork = False  # A fork would have numba.
     lab.graph().client().move_to(GOAL, profile="time_optimal")
     libraries = Path(f"/proc/{lab.processes['coordinator'].pid}/maps").read_text()
     for name in ("numba/", "scipy/", "ruckig", "mujoco/", "matplotlib/"):

@@ -12,6 +12,7 @@ from clarke_nodes._ros import topics
 
 LISTENER = Path(__file__).parents[3] / "benchmarks/listener.py"
 DEFAULT = {key: value for key, value in QUICK.items() if key != "safety"}
+DEFAULT["control"] = QUICK["control"] | {"rate": 100}
 
 # Within one process the guard counts ticks, and only a stalled plant is judged by a clock. This one
 # stands still while a thread waits for a core. It runs on while the process is blocked in DDS.

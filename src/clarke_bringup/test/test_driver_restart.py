@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from driver import HALF_RATE, Driver
+from driver import HARDWARE, Driver
 from harness import until
 from numpy.testing import assert_allclose
 from rclpy.subscription import Subscription
@@ -13,12 +13,12 @@ from clarke_core import ClarkeError
 @pytest.mark.skipif(not hasattr(Subscription, "CallbackType"), reason="needs sequence numbers")
 def test_resume_commands_what_a_restarted_driver_measures(lab):
     probe = lab.probe()
-    old, client = Driver(probe, HALF_RATE), lab.graph(HALF_RATE, hardware=True).client()
+    old, client = Driver(probe), lab.graph(HARDWARE, hardware=True).client()
     old.begin_move(client)
     old.distort = lambda _: None
     with pytest.raises(ClarkeError, match=r"move aborted: .*stale measurements"):
         client.wait()
-    new = Driver(probe, HALF_RATE)
+    new = Driver(probe)
     new.found = old.position - 0.002  # Without torque, the tendons have given way a little.
     until(lambda: np.array_equal(client.state().joints, new.found))
     assert not new.commands

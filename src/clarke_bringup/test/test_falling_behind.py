@@ -6,9 +6,11 @@ import time
 
 import pytest
 from driver import HARDWARE
-from harness import QUICK, until
+from harness import QUICK, RATE, until
 
 from clarke_nodes._ros import topics
+
+WARNING = re.compile(rf"reaches (\S+) of {RATE} Hz, so moves take (\S+) times")
 
 
 @pytest.mark.parametrize(
@@ -27,14 +29,14 @@ def test_a_starved_plant_tells_the_rate_that_it_reaches(lab, plant, robot, optio
         process.send_signal(signal.SIGCONT)
         time.sleep(0.1)
         for status in (s for array in list(arrays) for s in array.status):
-            said = re.search(r"reaches (\S+) of 100 Hz, so moves take (\S+) times", status.message)
-            if status.name == f"{lab.namespace}/{plant}" and said and float(said[1]) < 60:
+            said = WARNING.search(status.message)
+            if status.name == f"{lab.namespace}/{plant}" and said and float(said[1]) < 0.6 * RATE:
                 return status, float(said[1]), float(said[2])
         return None
 
     status, reached, factor = until(starve)
     assert status.level == status.WARN
-    assert reached * factor == pytest.approx(100, rel=0.01)
+    assert reached * factor == pytest.approx(RATE, rel=0.01)
     values = {item.key: float(item.value) for item in status.values}
     assert values["rate"] == pytest.approx(reached, abs=0.11)
     until(lambda: "falling behind" in process.output())

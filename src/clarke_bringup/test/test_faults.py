@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driver import FAR, FOUND, HALF_RATE, HARDWARE, Driver, assert_no_step, listen
+from driver import FAR, FOUND, HARDWARE, Driver, assert_no_step, listen
 from harness import TIMEOUT, until, until_at
 from rclpy.action import ActionClient
 
@@ -25,8 +25,8 @@ PATIENT = HARDWARE | {"safety": HARDWARE["safety"] | {"timeout": 100}}
 @pytest.mark.parametrize("victim", [*STAGES, "coordinator", "bridge"])
 def test_a_node_of_the_loop_is_killed_and_restarted_in_mid_move(lab, victim):
     probe = lab.probe()
-    driver, errors = Driver(probe, HALF_RATE), probe.errors()
-    client = lab.graph(HALF_RATE, hardware=True, apart=[victim]).client()
+    driver, errors = Driver(probe), probe.errors()
+    client = lab.graph(HARDWARE, hardware=True, apart=[victim]).client()
     driver.begin_move(client)
     lab.processes[victim].kill()
     assert "dead node" in until(errors)[0]
@@ -41,12 +41,12 @@ def test_a_node_of_the_loop_is_killed_and_restarted_in_mid_move(lab, victim):
 
 @pytest.mark.parametrize("victim", ["fk_publisher", "kinematics", "segment_1_planner", "viewer"])
 def test_a_node_outside_the_loop_is_killed_and_restarted_in_mid_move(lab, victim):
-    driver = Driver(lab.probe(), HALF_RATE)
+    driver = Driver(lab.probe())
     options = {"planner": "planner" in victim, "moves": 1, "kinematics": victim == "kinematics"}
     if victim == "viewer":
         pytest.importorskip("viser")
         options |= {"view": True, "view_port": 0}
-    client = lab.graph(HALF_RATE, hardware=True, apart=[victim], **options).client()
+    client = lab.graph(HARDWARE, hardware=True, apart=[victim], **options).client()
     until(lambda: not options["planner"] or not np.allclose(client.state().goal, FOUND))
     driver.begin_move(client, duration=2 * TIMEOUT)
     lab.processes[victim].kill()
@@ -104,8 +104,8 @@ def test_a_driver_that_pauses_sees_no_step_however_it_subscribes(lab):
 @pytest.mark.parametrize("victim", PAUSED)
 def test_a_pause_beyond_the_timeout_ends_in_a_hold(lab, victim):
     probe = lab.probe()
-    driver, statuses = Driver(probe, HALF_RATE), probe.record(topics.STATUS)
-    client = lab.graph(HALF_RATE, hardware=True, apart=[victim]).client()
+    driver, statuses = Driver(probe), probe.record(topics.STATUS)
+    client = lab.graph(HARDWARE, hardware=True, apart=[victim]).client()
     driver.begin_move(client)
     lab.processes[victim].send_signal(signal.SIGSTOP)
     if victim == "bridge":

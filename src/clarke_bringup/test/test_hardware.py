@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 import pytest
-from driver import FOUND, HALF_RATE, HARDWARE, STEP, Driver
+from driver import FOUND, HARDWARE, STEP, Driver
 from harness import QUICK, until, until_at
 from numpy.testing import assert_allclose
 
@@ -82,8 +82,8 @@ def stall(state):
 )
 def test_a_fault_aborts_the_goal_and_holds_until_resume(lab, distort, words):
     probe = lab.probe()
-    driver, errors = Driver(probe, HALF_RATE), probe.errors()
-    client = lab.graph(HALF_RATE, hardware=True).client()
+    driver, errors = Driver(probe), probe.errors()
+    client = lab.graph(HARDWARE, hardware=True).client()
     driver.begin_move(client)
     if distort:
         driver.distort = distort

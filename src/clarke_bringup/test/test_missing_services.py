@@ -1,7 +1,7 @@
 """A call that the running plant does not offer fails with its cause, and not by a timeout."""
 
 import pytest
-from driver import HALF_RATE
+from driver import HARDWARE
 from harness import QUICK
 from std_srvs.srv import Trigger
 
@@ -23,7 +23,7 @@ sys.exit(Still().run())
 @pytest.mark.parametrize("plant", ["simulator", "custom"])
 def test_zero_names_the_driver_that_has_it_unless_the_user_offers_one(lab, plant):
     if plant == "custom":
-        lab.graph(HALF_RATE | {"hardware": {"driver": "custom"}}, hardware=True)
+        lab.graph(HARDWARE | {"hardware": {"driver": "custom"}}, hardware=True)
         (lab.folder / "still.py").write_text(DRIVER)
         lab.python(str(lab.folder / "still.py"), "--ros-args", "-p", f"robot:={lab.file}", "--")
     else:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from builtin_interfaces.msg import Duration
 from geometry_msgs.msg import PoseStamped, TwistStamped
-from harness import Lab, until
+from harness import RATE, Lab, until
 from numpy.testing import assert_allclose
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
@@ -58,7 +58,7 @@ def setpoints(client, probe, robot):
         rows = [[[p[s].position, p[s].velocity, p[s].acceleration] for p in parts] for s in stamps]
         states = np.array(rows)[..., :2].transpose(0, 2, 1, 3).reshape(len(rows), 3, -1)
         joints, limits = decode(robot, states), np.array([[0.04], [0.2]]) * (1 + 1e-9)
-        seconds = np.diff([index[stamp] for stamp in stamps])[:, None, None] / 100
+        seconds = np.diff([index[stamp] for stamp in stamps])[:, None, None] / RATE
         assert np.all(np.abs(joints[:, 1:]) <= limits)
         assert np.all(np.abs(np.diff(joints[:, :2], axis=0)) <= limits * seconds)
         return states

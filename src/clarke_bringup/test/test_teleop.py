@@ -20,7 +20,6 @@ from clarke_core import forward_kinematics
 from clarke_nodes._ros import topics
 
 A, B, Y, LB, START = 0, 1, 3, 4, 7  # Under joy_node.
-ROBOT = QUICK | {"control": QUICK["control"] | {"rate": 50}}  # It leaves more time to plan.
 BENT = [0.004, 0, 0, 0.003]
 
 
@@ -46,7 +45,7 @@ class Rig:
     def __init__(self, lab, **options):
         patient = yaml.safe_load(Path(find_pad("xbox")).read_text())
         patient |= {"timeout": TIMEOUT / 2, "speed_steps": [0.5, 1]}
-        lab.graph(ROBOT, kinematics=True, teleop=lab.write_robot(patient, "pad.yaml"), **options)
+        lab.graph(QUICK, kinematics=True, teleop=lab.write_robot(patient, "pad.yaml"), **options)
         self.lab, self.client, probe = lab, lab.client(timeout=300), lab.probe()
         self.watch, self.hands = Watch(probe, lab.robot), lab.enter_context(Hands())
         self._joy, self._reports = probe.publisher(topics.JOY), probe.record(topics.DIAGNOSTICS)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from driver import FOUND, HARDWARE, Driver, assert_no_step, listen
-from harness import TIMEOUT, Lab, until, until_at, until_up
+from harness import RATE, TIMEOUT, Lab, until, until_at, until_up
 
 from clarke_core import ClarkeError
 
@@ -77,7 +77,7 @@ def partition(hosts, driver, seconds):
     lose(hosts, 100)
     states = []
     driver.distort = lambda state: states.append(state) or state
-    until(lambda: len(states) > 100 * seconds)
+    until(lambda: len(states) > RATE * seconds)
 
 
 def drivers_side(folder, namespace, reliability, *hosts):
@@ -87,7 +87,7 @@ def drivers_side(folder, namespace, reliability, *hosts):
         driver, client = Driver(probe, lossless=reliability == "reliable"), lab.client()
         lose(hosts, 10)
         client.move_to(-FOUND)
-        assert lose(hosts, 0) > 20
+        assert lose(hosts, 0) > 0.2 * RATE
         until_at(client, -FOUND, atol=1e-9)
         driver.assert_safe(lost=10)
         driver.found, driver.commands, seen = driver.position, [], listen(probe)
@@ -96,14 +96,14 @@ def drivers_side(folder, namespace, reliability, *hosts):
         driver.begin_move(client, duration=20)
         partition(hosts, driver, 0.5)
         cut = driver.position
-        assert lose(hosts, 0) > 10
+        assert lose(hosts, 0) > 0.1 * RATE
         until(lambda: np.abs(driver.position - cut).max() > 5e-4)
         assert_no_step(seen)
 
         partition(hosts, driver, TIMEOUT + 3)  # The graph must outlast its timeout alone.
         # DDS may resend the last lost command at any time. Here it comes too late to be measured.
         held = driver.freeze()
-        assert lose(hosts, 0) > 100
+        assert lose(hosts, 0) > RATE
         with pytest.raises(ClarkeError, match="stale measurements"):
             client.wait()
         assert client.state().hold

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import yaml
-from driver import FOUND, HALF_RATE, Driver
+from driver import FOUND, HARDWARE, Driver
 from harness import until, until_at
 from sensor_msgs.msg import JointState
 
@@ -32,9 +32,9 @@ class Source:
 @pytest.mark.parametrize("rate", [50, 1])
 def test_with_two_sources_from_the_start_nothing_is_ever_commanded(lab, rate):
     probe = lab.probe()
-    driver, errors, ticks = Driver(probe, HALF_RATE), probe.errors(), probe.record(topics.TICK)
+    driver, errors, ticks = Driver(probe), probe.errors(), probe.record(topics.TICK)
     Source(probe, rate, **{MOTOR: driver.found[5] + 0.008})
-    lab.graph(HALF_RATE, hardware=True)
+    lab.graph(HARDWARE, hardware=True)
     assert f"{NAMED}, 8 mm apart: stop one" in until(errors)[0]
     until(lambda: ticks and ticks[-1].index > 150)
     assert not driver.commands
@@ -42,9 +42,9 @@ def test_with_two_sources_from_the_start_nothing_is_ever_commanded(lab, rate):
 
 def test_a_second_source_in_mid_move_holds_the_robot_until_it_is_gone(lab):
     probe = lab.probe()
-    driver, ticks = Driver(probe, HALF_RATE), probe.record(topics.TICK)
+    driver, ticks = Driver(probe), probe.record(topics.TICK)
     second = Source(probe, 5, shoulder=1.0, **{MOTOR: np.nan})  # So far, an arm's broadcaster.
-    client = lab.graph(HALF_RATE, hardware=True).client()
+    client = lab.graph(HARDWARE, hardware=True).client()
     driver.begin_move(client)
     second.positions = {MOTOR: 0.04}
     with pytest.raises(ClarkeError, match="move aborted"):
@@ -62,19 +62,19 @@ def test_a_second_source_in_mid_move_holds_the_robot_until_it_is_gone(lab):
 
 def test_a_rehearsal_beside_the_real_driver_commands_nothing(lab):
     probe = lab.probe()
-    driver, errors = Driver(probe, HALF_RATE), probe.errors()
-    lab.graph(HALF_RATE, hardware=True, mock=True)
+    driver, errors = Driver(probe), probe.errors()
+    lab.graph(HARDWARE, hardware=True, mock=True)
     assert "has two sources for" in until(errors)[0]
     assert not driver.commands
 
 
 def test_a_driver_for_each_motor_may_restart(lab):
     probe = lab.probe()
-    driver, errors = Driver(probe, HALF_RATE), probe.errors()
+    driver, errors = Driver(probe), probe.errors()
     driver.distort = lambda state: JointState(name=state.name[:-1], position=state.position[:-1])
     last = {driver.robot.joint_names[-1]: driver.found[-1]}
     old, new = Source(probe, 100, **last), Source(probe, 100)
-    client = lab.graph(HALF_RATE, hardware=True).client()
+    client = lab.graph(HARDWARE, hardware=True).client()
     old.positions = {}
     client.state()
     new.positions = last
@@ -83,7 +83,7 @@ def test_a_driver_for_each_motor_may_restart(lab):
 
 
 def test_two_exports_of_one_robot_share_a_description_and_a_broadcaster(lab):
-    file, names, probe = lab.write_robot(HALF_RATE), {}, lab.probe()
+    file, names, probe = lab.write_robot(HARDWARE), {}, lab.probe()
     for side in ("left", "right"):
         urdf, controllers = (lab.folder / f"{side}.{kind}" for kind in ("xacro", "yaml"))
         options = f"--prefix {side}/ --actuator-prefix {side}/ --parent tool0 --plugin lab/Motors"
@@ -93,18 +93,18 @@ def test_two_exports_of_one_robot_share_a_description_and_a_broadcaster(lab):
         names[side] = settings["ros__parameters"]["joints"]
         tagged = ElementTree.parse(urdf).iterfind("ros2_control/joint")
         assert [joint.get("name") for joint in tagged] == names[side]
-    driver = Driver(probe, HALF_RATE)
+    driver = Driver(probe)
     driver.distort = lambda state: JointState(
         name=names["left"] + names["right"], position=[0.0] * 8 + list(state.position)
     )
-    client = lab.graph(HALF_RATE, hardware=True, actuator_prefix="right/").client()
+    client = lab.graph(HARDWARE, hardware=True, actuator_prefix="right/").client()
     until_at(client, FOUND, atol=1e-9)
     client.move_to(0.8 * FOUND)
     until_at(client, 0.8 * FOUND, atol=1e-6)
 
 
 def test_commands_by_name_and_the_mock_have_the_prefix_too(lab):
-    robot = HALF_RATE | {"hardware": HALF_RATE["hardware"] | {"command_type": "JointState"}}
+    robot = HARDWARE | {"hardware": HARDWARE["hardware"] | {"command_type": "JointState"}}
     commands = lab.probe().record(topics.DRIVER_COMMANDS["JointState"])
     lab.up(lab.write_robot(robot), "--mock", "--ros-args", "-p", "actuator_prefix:=left/", "--")
     expected = [f"left/{name}" for name in load_robot(robot).joint_names]
