@@ -1,33 +1,47 @@
-"""The rule of imports that import-linter would need a contract for each folder to state."""
+"""The rules of imports that import-linter would need a contract for each folder to state."""
 
 import ast
+from functools import cache
 from pathlib import Path
 
-SOURCES = Path(__file__).parents[1] / "src"
-CORE = SOURCES / "clarke_core"
+ROOT = Path(__file__).parents[1]
+CORE = ROOT / "src/clarke_core"
+FILES = list(ROOT.glob("src/*/clarke_*/**/*.py"))
+
+
+@cache
+def imports(text):
+    """Return the module and the name of all that is imported from the core's private modules."""
+    return [
+        (node.module, alias.name)
+        for node in ast.walk(ast.parse(text))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("clarke_core._")
+        for alias in node.names
+        if alias.asname != alias.name  # That form passes a name on, on purpose.
+    ]
 
 
 def trespasses(file, text):
-    """Yield the files of other folders that a module imports past their `__all__`."""
-    for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("clarke_core._"):
-            imported = CORE.joinpath(*node.module.split(".")).with_suffix(".py")
-            folder = imported.parent
-            # A `compiled.py` loads numba, so no `__init__.py` may import it.
-            is_foreign = (
-                imported.exists() and folder not in file.parents and imported.stem != "compiled"
-            )
-            if is_foreign and "__all__ = " in (folder / "__init__.py").read_text():
-                yield node.module
+    """Yield what a module imports past a folder's `__init__.py`, or from a file that imports it."""
+    for module, name in imports(text):
+        imported = CORE.joinpath(*module.split(".")).with_suffix(".py")
+        if not imported.exists():
+            continue
+        # A `compiled.py` loads numba, so no `__init__.py` may import it.
+        is_foreign = imported.parent not in file.parents and imported.stem != "compiled"
+        is_offered = module.count(".") > 1 and imports(imported.with_stem("__init__").read_text())
+        is_borrowed = any(name == own for _, own in imports(imported.read_text()))
+        if (is_foreign and is_offered) or (is_borrowed and imported.stem != "compiled"):
+            yield module, name
 
 
 def test_a_folder_of_the_core_is_entered_through_its_init():
-    files = list(SOURCES.glob("*/clarke_*/**/*.py"))
-    assert len(files) > 100
-    assert {f: found for f in files if (found := list(trespasses(f, f.read_text())))} == {}
+    assert len(FILES) > 100
+    assert {f: found for f in FILES if (found := list(trespasses(f, f.read_text())))} == {}
 
 
-def test_an_import_past_an_init_is_found():
-    text = "from clarke_core._robot.robot import Robot"
-    assert list(trespasses(CORE / "clarke_core" / "_models" / "x.py", text))
-    assert not list(trespasses(CORE / "clarke_core" / "_robot" / "x.py", text))
+def test_an_import_past_an_init_or_at_second_hand_is_found():
+    text, own = "from clarke_core._robot.robot import Robot", CORE / "clarke_core/_robot/x.py"
+    assert list(trespasses(CORE / "clarke_core/_models/x.py", text))
+    assert not list(trespasses(own, text))
+    assert list(trespasses(own, "from clarke_core._robot.robot import Segment"))

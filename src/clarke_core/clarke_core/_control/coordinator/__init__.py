@@ -17,25 +17,3 @@ from clarke_core._control.coordinator.planning_process import PlanningProcess
 from clarke_core._control.coordinator.ports import Aim, Reply, Tick
 from clarke_core._control.coordinator.requests import Request
 from clarke_core._control.coordinator.scenes import ClearScene, RemoteScene
-
-__all__ = [
-    "Aim",
-    "Brake",
-    "ClearScene",
-    "Coordinator",
-    "CorrectionState",
-    "Detour",
-    "Jog",
-    "Path",
-    "Plan",
-    "PlanningProcess",
-    "Point",
-    "RemoteScene",
-    "Reply",
-    "Request",
-    "Target",
-    "Tick",
-    "TimedPath",
-    "TrackerReport",
-    "Verdict",
-]

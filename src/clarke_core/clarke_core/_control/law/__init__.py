@@ -11,16 +11,3 @@ from clarke_core._control.law.stability import (
     tolerated_delay,
 )
 from clarke_core._control.law.tuning import propose_gains
-
-__all__ = [
-    "MAX_DELAY",
-    "ControlLaw",
-    "Controller",
-    "Loop",
-    "check_gains",
-    "control_loop",
-    "decay",
-    "gain_matrix",
-    "propose_gains",
-    "tolerated_delay",
-]

@@ -21,24 +21,3 @@ from clarke_core._control.plant.servo_bus import (
 )
 from clarke_core._control.plant.simulator import SimulatedActuators
 from clarke_core._control.plant.sources import Sources
-
-__all__ = [
-    "FACTORY_RETURN_DELAY",
-    "SERVO_BAUD_RATES",
-    "TICKS_PER_SPOT_CHECK",
-    "Guard",
-    "GuardState",
-    "Lag",
-    "PlantGuard",
-    "SimulatedActuators",
-    "Sources",
-    "Thresholds",
-    "actuator_map",
-    "carried_rate",
-    "check_baud_rate",
-    "check_travel",
-    "delay_is_in_the_way",
-    "driver_travel",
-    "speed_limits",
-    "thresholds",
-]

@@ -3,14 +3,3 @@
 from clarke_core._control.runs.pipeline import random_moves, simulate, simulate_until_interrupted
 from clarke_core._control.runs.record import Recording, Run, actuator_rates, summarise
 from clarke_core._control.runs.statics import run_statics
-
-__all__ = [
-    "Recording",
-    "Run",
-    "actuator_rates",
-    "random_moves",
-    "run_statics",
-    "simulate",
-    "simulate_until_interrupted",
-    "summarise",
-]

@@ -12,22 +12,3 @@ from clarke_core._control.teleop.teleoperation import (
     Teleoperation,
     Twist,
 )
-
-__all__ = [
-    "KEY_HELP",
-    "MOTIONS",
-    "PERIOD",
-    "SETTINGS",
-    "Command",
-    "Controls",
-    "Goal",
-    "Keyboard",
-    "Layout",
-    "Pad",
-    "PadMapping",
-    "RobotState",
-    "Source",
-    "Speeds",
-    "Teleoperation",
-    "Twist",
-]

@@ -11,24 +11,3 @@ from clarke_core._control.tracking.resting import LEAST_SAMPLES, is_steady, mean
 from clarke_core._control.tracking.simulated import SimulatedTracker
 from clarke_core._control.tracking.truth import PHYSICS, TrueRobot, check_truth
 from clarke_core._control.tracking.watch import TrackerWatch, lost_marker
-
-__all__ = [
-    "LEAST_SAMPLES",
-    "PHYSICS",
-    "POSES_A_SEGMENT",
-    "Correction",
-    "Learner",
-    "Marker",
-    "SimulatedTracker",
-    "TrackerWatch",
-    "TrueRobot",
-    "aim",
-    "aim_via",
-    "calibration_pattern",
-    "check_truth",
-    "is_dated",
-    "is_steady",
-    "lost_marker",
-    "mean_quaternion",
-    "read_deviation",
-]

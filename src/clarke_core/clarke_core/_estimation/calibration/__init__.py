@@ -4,5 +4,3 @@ from clarke_core._estimation.calibration.pipeline import MODELS, Calibration, ca
 from clarke_core._estimation.calibration.prediction import predict_tips
 from clarke_core._estimation.calibration.sizes import check_replay
 from clarke_core._estimation.calibration.wrong_size import WrongSize
-
-__all__ = ["MODELS", "Calibration", "WrongSize", "calibrate", "check_replay", "predict_tips"]

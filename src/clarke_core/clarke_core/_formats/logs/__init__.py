@@ -7,22 +7,3 @@ from clarke_core._formats.logs.pairs import for_each_joint, with_file_tension
 from clarke_core._formats.logs.reading import Tracked, read_joints, read_tracked
 from clarke_core._formats.logs.selection import ORIENTATION, Request, column_joints
 from clarke_core._formats.logs.storage import bag_files
-
-__all__ = [
-    "ORIENTATION",
-    "TIME_UNITS",
-    "Request",
-    "Tracked",
-    "bag_files",
-    "bends",
-    "column_joints",
-    "for_each_joint",
-    "frame_rate",
-    "joint_changes",
-    "lost_points",
-    "lost_turns",
-    "reach",
-    "read_joints",
-    "read_tracked",
-    "with_file_tension",
-]

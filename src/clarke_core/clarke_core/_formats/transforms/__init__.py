@@ -9,16 +9,3 @@ from clarke_core._formats.transforms.buffer import (
 )
 from clarke_core._formats.transforms.link import Link, PendingTransform
 from clarke_core._formats.transforms.measuring import begins_the_model, measured_link, transformed
-
-__all__ = [
-    "FRAME_RULE",
-    "FRAME_SYNTAX",
-    "WORLD",
-    "Link",
-    "PendingTransform",
-    "TransformBuffer",
-    "as_frame",
-    "begins_the_model",
-    "measured_link",
-    "transformed",
-]

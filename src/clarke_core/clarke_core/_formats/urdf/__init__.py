@@ -3,15 +3,3 @@
 from clarke_core._formats.urdf.chain import chain_names, chain_positions
 from clarke_core._formats.urdf.control import MOCK_PLUGIN, Plugin, controller_names, to_controllers
 from clarke_core._formats.urdf.document import Mounting, check_prefix, to_urdf
-
-__all__ = [
-    "MOCK_PLUGIN",
-    "Mounting",
-    "Plugin",
-    "chain_names",
-    "chain_positions",
-    "check_prefix",
-    "controller_names",
-    "to_controllers",
-    "to_urdf",
-]

@@ -1,5 +1,3 @@
 """The ideal robot, whose every segment is an arc."""
 
 from clarke_core._models.constant_curvature.model import ConstantCurvature, ideal_tips, segment_ends
-
-__all__ = ["ConstantCurvature", "ideal_tips", "segment_ends"]

@@ -3,12 +3,7 @@
 from clarke_core._models.ik.closed_form import ik_from_ends, segment_ik
 from clarke_core._models.ik.inverse import descend_with, solve_globally, solve_locally
 from clarke_core._models.ik.preference import nearest_solution, scatter, slid_toward
-from clarke_core._models.ik.solver import (
-    DIRECTION,
-    POSE,
-    POSITION,
-    TOLERANCE,
-)
+from clarke_core._models.ik.solver import DIRECTION, POSE, POSITION, TOLERANCE
 from clarke_core._models.ik.steps import block_limits, confine, damped_step
 from clarke_core._models.ik.targets import (
     TOLERANCE_RANGE,
@@ -19,28 +14,3 @@ from clarke_core._models.ik.targets import (
     result_at,
     with_points,
 )
-
-__all__ = [
-    "DIRECTION",
-    "POSE",
-    "POSITION",
-    "TOLERANCE",
-    "TOLERANCE_RANGE",
-    "IKResult",
-    "Tolerance",
-    "as_targets",
-    "block_limits",
-    "confine",
-    "damped_step",
-    "descend_with",
-    "ik_from_ends",
-    "is_exact",
-    "nearest_solution",
-    "result_at",
-    "scatter",
-    "segment_ik",
-    "slid_toward",
-    "solve_globally",
-    "solve_locally",
-    "with_points",
-]

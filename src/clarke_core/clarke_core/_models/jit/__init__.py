@@ -2,14 +2,3 @@
 
 from clarke_core._models.jit.compiling import choose, fingerprint, register, replace
 from clarke_core._models.jit.running import can_compile, in_threads, kernel, uncompiled
-
-__all__ = [
-    "can_compile",
-    "choose",
-    "fingerprint",
-    "in_threads",
-    "kernel",
-    "register",
-    "replace",
-    "uncompiled",
-]

@@ -5,14 +5,3 @@ from clarke_core._models.mujoco.elements import add
 from clarke_core._models.mujoco.links import segment_mass
 from clarke_core._models.mujoco.mjcf import assumed_masses, left_out, to_mjcf
 from clarke_core._models.mujoco.simulation import MujocoRobot, check_mujoco
-
-__all__ = [
-    "MujocoRobot",
-    "add",
-    "assumed_masses",
-    "check_mujoco",
-    "cylinder_inertia",
-    "left_out",
-    "segment_mass",
-    "to_mjcf",
-]

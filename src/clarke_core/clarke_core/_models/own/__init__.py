@@ -2,5 +2,3 @@
 
 from clarke_core._models.own.checked import CheckedModel, as_model
 from clarke_core._models.own.loading import with_named_model
-
-__all__ = ["CheckedModel", "as_model", "with_named_model"]

@@ -7,20 +7,3 @@ from clarke_core._models.rod.pretension import survey, taut_pretension, with_pre
 from clarke_core._models.rod.state import Equilibrium
 from clarke_core._models.rod.statics import Load, equilibrium
 from clarke_core._models.rod.tables import MOST_JOINTS, attained_share, stiffness
-
-__all__ = [
-    "MOST_JOINTS",
-    "Equilibrium",
-    "Load",
-    "RodModel",
-    "TipModel",
-    "attained_share",
-    "correction_inputs",
-    "equilibrium",
-    "nudged",
-    "pose_and_rates",
-    "stiffness",
-    "survey",
-    "taut_pretension",
-    "with_pretension",
-]

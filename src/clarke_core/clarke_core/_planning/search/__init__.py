@@ -4,13 +4,3 @@ from clarke_core._planning.search.collision_free_ik import ClearSearch
 from clarke_core._planning.search.jog_scaling import jog_share
 from clarke_core._planning.search.paths import PathSearch
 from clarke_core._planning.search.planner import BUDGET, Planner, clear_solution, warm_up
-
-__all__ = [
-    "BUDGET",
-    "ClearSearch",
-    "PathSearch",
-    "Planner",
-    "clear_solution",
-    "jog_share",
-    "warm_up",
-]

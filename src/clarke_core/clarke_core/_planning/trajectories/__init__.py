@@ -31,11 +31,7 @@ from clarke_core._planning.trajectories.retargeting import redirect
 from clarke_core._planning.trajectories.smoothing import SMOOTHING
 from clarke_core._planning.trajectories.takeover import arrive, just_passed, merge
 from clarke_core._planning.trajectories.timeline import Timeline
-from clarke_core._planning.trajectories.tip_goal import (
-    GOAL_TOLERANCE,
-    out_of_reach,
-    reach,
-)
+from clarke_core._planning.trajectories.tip_goal import GOAL_TOLERANCE, out_of_reach, reach
 from clarke_core._planning.trajectories.tip_jog import TipJog
 from clarke_core._planning.trajectories.tip_motion import jog_velocity, line_move, plan_line
 from clarke_core._planning.trajectories.tip_path import even_path, plan_tip_path
@@ -49,57 +45,3 @@ from clarke_core._planning.trajectories.trajectory import (
     significant_rates,
 )
 from clarke_core._planning.trajectories.via import spline_move
-
-__all__ = [
-    "AT_ONCE",
-    "GOAL_TOLERANCE",
-    "MAX_POINTS",
-    "NUDGE_TIME",
-    "SMOOTHING",
-    "TERMS",
-    "Effector",
-    "Move",
-    "Timeline",
-    "Tip",
-    "TipJog",
-    "Trajectory",
-    "arrive",
-    "as_goal",
-    "as_via",
-    "blended_move",
-    "brake",
-    "brake_on_path",
-    "check_points",
-    "check_rest",
-    "columns",
-    "cut",
-    "envelope",
-    "even_path",
-    "free_move",
-    "from_pieces",
-    "jog",
-    "jog_rates",
-    "jog_velocity",
-    "join",
-    "just_passed",
-    "lateness",
-    "line_move",
-    "merge",
-    "metric",
-    "nudge",
-    "out_of_reach",
-    "plan_joint_move",
-    "plan_line",
-    "plan_tip_path",
-    "plan_trajectory",
-    "reach",
-    "redirect",
-    "rest",
-    "retarget",
-    "significant_rates",
-    "spline_move",
-    "stopping_time",
-    "straight_move",
-    "stretch",
-    "with_room",
-]

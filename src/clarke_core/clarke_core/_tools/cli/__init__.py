@@ -2,5 +2,3 @@
 
 from clarke_core._tools.cli.run_report import check_folder, report
 from clarke_core._tools.cli.simulate import add_run_options
-
-__all__ = ["add_run_options", "check_folder", "report"]

@@ -12,20 +12,3 @@ from clarke_core._tools.plots.runs import (
     tracking_figure,
 )
 from clarke_core._tools.plots.scenes import Motion, save_animation, scene_figure
-
-__all__ = [
-    "Motion",
-    "calibration_figure",
-    "coordinates_figure",
-    "grid",
-    "joints_figure",
-    "limits_figure",
-    "open_loop",
-    "robot_figure",
-    "save",
-    "save_animation",
-    "scene_figure",
-    "shape_figure",
-    "tracking_figure",
-    "workspace_figure",
-]

@@ -1,5 +1,3 @@
 """Fitting a robot with mechanics."""
 
 from clarke_core._estimation.calibration.elastic.fit import ElasticFit
-
-__all__ = ["ElasticFit"]

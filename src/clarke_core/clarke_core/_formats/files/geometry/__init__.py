@@ -3,5 +3,3 @@
 from clarke_core._formats.files.geometry.arrays import as_geometry
 from clarke_core._formats.files.geometry.formats import read_geometry
 from clarke_core._formats.files.geometry.stored import SPACES, UP_TURNS, Stored
-
-__all__ = ["SPACES", "UP_TURNS", "Stored", "as_geometry", "read_geometry"]

@@ -13,22 +13,3 @@ from clarke_core._formats.files.tables.headings import (
     unit_named,
 )
 from clarke_core._formats.files.tables.layout import find_layout, is_number
-
-__all__ = [
-    "MAX_LOG_BYTES",
-    "SCALES",
-    "TIME_UNITS",
-    "Column",
-    "Heading",
-    "column_key",
-    "find_layout",
-    "frame_rate",
-    "holds_units",
-    "is_number",
-    "read_csv",
-    "read_headings",
-    "split_cells",
-    "stated_rate",
-    "unit_named",
-    "write_csv",
-]

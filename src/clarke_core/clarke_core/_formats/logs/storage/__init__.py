@@ -4,5 +4,3 @@ rosbags' own reader refuses a file without its end, and passes over SQLite's wri
 """
 
 from clarke_core._formats.logs.storage.folder import bag_files, is_bag, read_bag
-
-__all__ = ["bag_files", "is_bag", "read_bag"]
