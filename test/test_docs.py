@@ -45,6 +45,12 @@ def test_no_page_points_outside_the_repository():
             assert (page.parent / target).resolve().is_relative_to(ROOT.resolve()), target
 
 
+def test_each_page_has_one_title():
+    for page in PAGES:
+        prose = "".join(page.read_text().split("```")[::2])
+        assert len(re.findall(r"^# ", prose, re.MULTILINE)) == 1, page
+
+
 def test_the_readme_lists_every_page_and_every_picture_is_shown():
     readme, texts = PAGES[0].read_text(), "".join(page.read_text() for page in PAGES)
     assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
