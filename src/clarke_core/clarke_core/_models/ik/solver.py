@@ -17,6 +17,7 @@ from clarke_core._robot import Array
 
 POSITION, DIRECTION, POSE, LOOK_AT = range(4)
 TOLERANCE = 1e-6  # m and rad
+_SETTLED = 1e-5  # Of the squared error. Five steps that gain less shorten a miss of 0.2 m by 1 µm.
 _RIVALS = 6  # Solutions compared for their distance from the start, once the start itself fails.
 
 # A model's `tip_kernel`, or a function that does as `tip_rates` does.
@@ -125,7 +126,7 @@ def polish(problem: Problem, q: Array, error: Array) -> tuple[float, bool]:
     Where only one of the two errors is too large, other weights may trade it for the other one.
     """
     limits, target, mode, units, reach, drag, kinematics = problem
-    cost = descend(problem, q, error, 2000, 1e-6)
+    cost = descend(problem, q, error, 2000, _SETTLED)
     position, orientation = misses(error, reach)
     if position < target[7] and orientation < target[8]:
         return cost, True
@@ -139,9 +140,8 @@ def polish(problem: Problem, q: Array, error: Array) -> tuple[float, bool]:
             break
         low, high = (low, scale) if position >= target[7] else (scale, high)
         scale = math.sqrt(low * high)
-        descend(
-            (limits, target, mode, units, scale, drag, kinematics), trial, trial_error, 2000, 1e-6
-        )
+        reweighted = (limits, target, mode, units, scale, drag, kinematics)
+        descend(reweighted, trial, trial_error, 2000, _SETTLED)
         position, orientation = misses(trial_error, scale)
         if position < target[7] and orientation < target[8]:
             for k in range(len(q)):
