@@ -26,7 +26,7 @@ def _series_half_angle(squared):  # type: ignore[no-untyped-def]
     return cosine, half_sinc
 
 
-register(rigid, inline=True)
-register(chain, but=(chain.half_angle,), inline=True)
-replace(chain.half_angle, _series_half_angle, inline=True)
-replace(_libm_half_angle, chain.half_angle)
+register(rigid, inline=True, allocates=False)
+register(chain, but=(chain.half_angle,), inline=True, allocates=False)
+replace(chain.half_angle, _series_half_angle, inline=True, allocates=False)
+replace(_libm_half_angle, chain.half_angle, allocates=False)

@@ -34,13 +34,9 @@ def choose(
     function: object, by_types: Callable[..., object], inline: bool = False, allocates: bool = True
 ) -> None:
     """Do the same with the stand-in that `by_types` returns for the arguments' numba types."""
-    from numba.extending import overload
+    from clarke_core._models.jit.callees import overload_once
 
-    from clarke_core._models.jit.callees import Callee
-
-    options = {**_OPTIONS, "forceinline": inline, **({} if allocates else {"_nrt": False})}
-    options |= {"pipeline_class": Callee, "no_cfunc_wrapper": True}
-    overload(function, jit_options=options, strict=False)(by_types)
+    overload_once(function, by_types, {**_OPTIONS, "forceinline": inline, "_nrt": allocates})
 
 
 def fingerprint(own_file: str, *parts: ModuleType | str) -> str:
