@@ -1,6 +1,7 @@
 """The real child process that plans."""
 
 import math
+import os
 import signal
 import time
 from pathlib import Path
@@ -51,6 +52,12 @@ def test_it_gives_the_plans_and_refusals_of_this_process_and_loads_nothing_large
     assert isinstance(refusal, ClarkeError) and "travel" in str(refusal)
     libraries = Path(f"/proc/{planner._process.pid}/maps").read_text()
     assert not any(f"/{name}/" in libraries for name in ("numba", "scipy", "rclpy", "matplotlib"))
+
+
+def test_it_gives_way_to_this_process(planner):
+    result(planner, TARGET)
+    assert os.getpriority(os.PRIO_PROCESS, planner._process.pid) == min(os.nice(0) + 5, 19)
+    assert os.sched_getscheduler(planner._process.pid) == os.SCHED_BATCH
 
 
 @pytest.mark.parametrize("planner", [False], indirect=True)

@@ -1,7 +1,6 @@
 """Everything that compiles or solves. It has a process of its own, away from the control loop."""
 
 import importlib
-import os
 import sys
 import time
 from collections.abc import Callable
@@ -13,6 +12,7 @@ import numpy as np
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
 
 from clarke_core import ClarkeError, forward_kinematics, tip_jacobian
+from clarke_core._control.priority import give_way
 from clarke_core._formats.files import MAX_BYTES, read_text
 from clarke_core._models import (
     TOLERANCE_RANGE,
@@ -79,7 +79,7 @@ class Kinematics(RobotNode):
         smoothing = self.number(
             "smoothing", SMOOTHING, 0, 0.01, "How far, in m, a noisy trajectory's points may move."
         )
-        os.nice(5)
+        give_way()
         self._compile()  # Meanwhile, the scene's node compiles what the planner needs.
         self._planner = PathPlanner(self, self._frames, self._tolerance, smoothing)
         self._diagnostic = Diagnostic(self)

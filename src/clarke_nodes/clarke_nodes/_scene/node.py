@@ -1,9 +1,9 @@
 """The node that owns the scene, and checks moves against it. It has a process of its own."""
 
-import os
 from typing import Any
 
 from clarke_core import Scene
+from clarke_core._control.priority import give_way
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._scene.keeper import SceneKeeper
@@ -19,7 +19,7 @@ class SceneNode(RobotNode):
 
     def __init__(self, **options: Any) -> None:
         super().__init__("scene", **options)
-        os.nice(5)
+        give_way()
         self._report, frames = Report(self), Frames.declare(self).listen()
         self._keeper = SceneKeeper(self, frames, self._report, self._on_change)
         self._checker = MoveChecker(self, frames, self._keeper.scene)

@@ -1,13 +1,11 @@
 """Plans in a child process, so that no tick waits for it. The child needs only NumPy."""
 
-import ctypes
 import math
 import os
 import pickle
 import select
 import signal
 import socket
-import struct
 import subprocess
 import sys
 import tempfile
@@ -19,13 +17,12 @@ from typing import IO, Any
 from clarke_core._control.coordinator.goals import Brake, Plan
 from clarke_core._control.coordinator.ports import Job, Reply
 from clarke_core._control.plant import Thresholds, check_travel
+from clarke_core._control.priority import give_way
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.trajectories import cut
 from clarke_core._robot import Robot
 
 _START_PATIENCE = 60.0  # s
-_SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}  # The system call, which Python does not offer.
-_SLICE = 100_000  # ns
 
 
 def run_job(robot: Robot, limits: Thresholds, job: Job) -> Plan | ClarkeError:
@@ -136,7 +133,7 @@ class PlanningProcess:
 
 def serve(socket_number: int, file_number: int) -> None:
     """Be the child: answer each job, until the parent is gone."""
-    _give_way()
+    give_way()
     with (
         suppress(ConnectionError),
         socket.socket(fileno=socket_number) as parent,
@@ -145,17 +142,6 @@ def serve(socket_number: int, file_number: int) -> None:
         run = _read(file)
         while parent.send(b"!") and parent.recv(1):
             _write(file, run(_read(file)))
-
-
-def _give_way() -> None:
-    """Let the loop come first where the two share a core, and also in the midst of a plan.
-
-    Linux lets a task end its time slice of 3 ms. From 6.12 on, a task may ask for a shorter one.
-    """
-    os.nice(5)
-    if sys.platform == "linux" and (call := _SCHED_SETATTR.get(os.uname().machine)):
-        wish = struct.pack("IIQiIQQQ", 48, os.SCHED_BATCH, 0, os.nice(0), 0, _SLICE, 0, 0)
-        ctypes.CDLL(None).syscall(call, 0, wish, 0)
 
 
 def _shared_file() -> IO[bytes]:
