@@ -46,7 +46,8 @@ def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> E
     problem = Problem(parameters, log.thinned(rows))
 
     report("choosing how near to keep to the file")
-    best = _or_slacker(least_squares(problem, best.prior, best.values, 6))
+    best = least_squares(problem, best.prior, best.values, 6)
+    best = _or_slacker(best) if can_add else best
     prior, _ = _best_of(best, [best.prior, *(_tempered(best, t) for t in _TEMPERS)])
     if prior is not best.prior:
         best = least_squares(problem, prior, best.values, 3)
