@@ -23,7 +23,7 @@ _FOLDS = 6
 _EARNED = 0.98**2  # By how much an addition must shrink the squared held-out error,
 _SURE = 2.0  # and by how many standard errors.
 # A search from no weight often stays there, as the offsets and the rest bend have taken up the sag.
-_FIRST_WEIGHT = (0.0, 0.0, -2.0)
+_SECOND_WEIGHT = (0.0, 0.0, -2.0)
 _VAGUE = 0.25  # rad: an uncertainty at which the weight's direction is a guess.
 _SLACKER = 0.1  # Of a radius.
 _TEMPERS = (0.3, 0.1, 0.03)  # Factors of the details' spreads.
@@ -69,8 +69,11 @@ def _or_slacker(fit: ElasticSolution) -> ElasticSolution:
     problem, values = fit.problem, fit.values.copy()
     parameters = problem.parameters
     values[parameters.at["pretension"]] -= _SLACKER * parameters.nominal.segments[0].radius
-    rival = least_squares(problem, fit.prior, values, 6)
-    return rival if _compare(problem, rival.residuals, fit.residuals)[0] < _EARNED else fit
+    return _better(fit, least_squares(problem, fit.prior, values, 6))
+
+
+def _better(fit: ElasticSolution, rival: ElasticSolution) -> ElasticSolution:
+    return rival if _compare(fit.problem, rival.residuals, fit.residuals)[0] < _EARNED else fit
 
 
 def _cross_validated(solution: ElasticSolution, priors: Iterable[Prior]) -> Iterator[Array]:
@@ -147,9 +150,11 @@ def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
     prior, values = parameters.with_weight(first.prior), first.values.copy()
     for kind in ("weight", "payload"):
         values[parameters.at[kind]] = prior.mean[parameters.at[kind]]
+    few = Problem(parameters, first.problem.log, is_coarse=True)
+    best = least_squares(few, prior, values, 12)
     if not parameters.file_mass:
-        values[weight] = _FIRST_WEIGHT
-    best = least_squares(Problem(parameters, first.problem.log, is_coarse=True), prior, values, 24)
+        values[weight] = _SECOND_WEIGHT
+        best = _better(best, least_squares(few, prior, values, 24))
     weightless = first
     if len(log) > len(first.problem.log):
         best, weightless = (least_squares(problem, f.prior, f.values, 3) for f in (best, first))
