@@ -7,7 +7,7 @@ arguments, environment and signals, and ends through the interpreter's own exit.
 import contextlib
 import functools
 import gc
-import importlib
+import importlib.util
 import inspect
 import json
 import os
@@ -116,7 +116,7 @@ def _serve(requests):
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     for name in PRELOADED:
-        with contextlib.suppress(ImportError):  # numba is optional.
+        if importlib.util.find_spec("numba") or not name.startswith("numba."):  # It is optional.
             importlib.import_module(name)
     assert len(os.listdir("/proc/self/task")) == 1, "a preloaded module has started a thread"
     inspect.getmodule(inspect.currentframe())  # rclpy's first log would index all modules.
