@@ -100,9 +100,9 @@ class _LinearBends:
         values = np.concatenate([np.zeros(5), weights])
         prior = Prior(0 * values, np.repeat([self.length, 1.0], [3, 2 + self.size]) * _SPREAD)
         for rows in stages:
-            problem = _Misses(self, base, tips[rows], rows)
-            values = least_squares(problem, prior, values, _ROUNDS).values
-        miss = np.median(np.linalg.norm(problem.residuals(values), axis=1))
+            found = least_squares(_Misses(self, base, tips[rows], rows), prior, values, _ROUNDS)
+            values = found.values
+        miss = np.median(np.linalg.norm(found.residuals, axis=1))
         return float(miss), (values[5:], tilted(base, values[:5]))
 
 

@@ -109,9 +109,8 @@ def _peaks(polynomials: Array, exact: bool, only_highest: bool = False) -> Array
         value, first, second = (np.multiply.accumulate(basis, axis=2) @ orders).transpose(2, 0, 1)
         np.maximum(tops, np.abs(value), out=tops)
         last, u = u, np.minimum(np.maximum(u - first * second / (second**2 + 1e-300), 0), 1)
-        if (
-            not np.abs(u - last).max(initial=0) > 1e-9
-        ):  # A top is flat, so its height is then exact.
+        # A top is flat, so its height is then exact.
+        if not np.abs(u - last).max(initial=0) > 1e-9:
             break
     np.maximum.at(peaks, (*leading, column), tops.max(axis=1))
     return peaks
