@@ -32,6 +32,8 @@ if os.environ.get("CLARKE_TEST_WORKER") != _worker:
         ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST",
         # Without it, a value of the wrong type passes unseen, or aborts the process that sends it.
         ROS_PYTHON_CHECK_FIELDS="1",
+        # A process that crashes or is aborted says where it was.
+        PYTHONFAULTHANDLER="1",
         # Its idle threads spin, and take the cores from the other tests.
         OPENBLAS_NUM_THREADS="1",
     )

@@ -166,6 +166,15 @@ class Lab(contextlib.ExitStack):
         client.resume()
         return client
 
+    def settled_client(self, timeout=60):
+        """Return a client, once `kinematics` too has offered its services, which it does late.
+
+        A program that ends just then can crash in Fast DDS: see the limits in docs/network.md.
+        """
+        client, probe = self.client(timeout), self.probe(spins=False)
+        until(lambda: probe.node.count_publishers("_kinematics_alive"))
+        return client
+
     def probe(self, spins=True):
         return self.enter_context(contextlib.closing(Probe(self.namespace, spins)))
 

@@ -32,7 +32,7 @@ ANNOUNCE_WAIT = (
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
     with Lab(tmp_path_factory.mktemp("client")) as lab:
-        yield lab.graph(SLOW, kinematics=True, apart=["coordinator"]), lab.client()
+        yield lab.graph(SLOW, kinematics=True, apart=["coordinator"]), lab.settled_client()
 
 
 @pytest.fixture

@@ -37,6 +37,13 @@ def test_a_signal_is_told_in_the_exit_code(lab):
     assert fork.wait(60) == -signal.SIGTERM
 
 
+def test_a_crash_shows_its_place(lab):
+    no_core = "import resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0))"
+    fork = lab.python("-c", f"{no_core}\nimport ctypes; ctypes.string_at(0)", ros=False)
+    assert isinstance(fork, Fork) and fork.wait(60) == -signal.SIGSEGV
+    assert "in string_at" in fork.output()
+
+
 def test_a_setting_that_python_reads_at_its_start_is_obeyed(lab, monkeypatch):
     monkeypatch.setenv("PYTHONUTF8", "1")
     assert lab.python("-c", "import sys; sys.exit(sys.flags.utf8_mode + 4)").wait(60) == 5

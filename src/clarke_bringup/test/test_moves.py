@@ -24,7 +24,7 @@ GOAL = np.array([0.006, -0.004, 0.0, 0.008])
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
     with Lab(tmp_path_factory.mktemp("moves")) as lab:
-        yield lab.graph(kinematics=True), lab.client()
+        yield lab.graph(kinematics=True), lab.settled_client()
 
 
 @pytest.fixture

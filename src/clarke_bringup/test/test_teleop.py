@@ -46,7 +46,7 @@ class Rig:
         patient = yaml.safe_load(Path(find_pad("xbox")).read_text())
         patient |= {"timeout": TIMEOUT / 2, "speed_steps": [0.5, 1]}
         lab.graph(QUICK, kinematics=True, teleop=lab.write_robot(patient, "pad.yaml"), **options)
-        self.lab, self.client, probe = lab, lab.client(timeout=300), lab.probe()
+        self.lab, self.client, probe = lab, lab.settled_client(timeout=300), lab.probe()
         self.watch, self.hands = Watch(probe, lab.robot), lab.enter_context(Hands())
         self._joy, self._reports = probe.publisher(topics.JOY), probe.record(topics.DIAGNOSTICS)
 
@@ -171,9 +171,7 @@ class Terminal(contextlib.AbstractContextManager):
         self.mode, self._shown = termios.tcgetattr(self.line), b""
         command = [executable("clarke_nodes", "clarke-client"), "--namespace", namespace, "teleop"]
         ends = dict.fromkeys(("stdin", "stdout", "stderr"), self.line)
-        self.process = subprocess.Popen(
-            ["setsid", "--ctty", *command], env=os.environ | {"PYTHONFAULTHANDLER": "1"}, **ends
-        )
+        self.process = subprocess.Popen(["setsid", "--ctty", *command], **ends)
         os.set_blocking(self.keys, False)
 
     def type(self, text):
