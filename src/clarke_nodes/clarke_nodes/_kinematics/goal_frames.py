@@ -3,6 +3,7 @@
 import numpy as np
 from trajectory_msgs.msg import JointTrajectory
 
+from clarke_core._models.arcs import transformed
 from clarke_core._robot import Array
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import Locate, PlanPath
@@ -29,7 +30,7 @@ def moved_target(pose: Array, tip: TipTarget) -> TipTarget:
     if np.array_equal(pose, np.eye(4)):
         return tip
     target, direction = read_target(tip)
-    moved = pose @ target if target.ndim == 2 else pose[:3] @ np.append(target, 1)
+    moved = pose @ target if target.ndim == 2 else transformed(pose, target)
     return target_message(moved, None if direction is None else pose[:3, :3] @ direction)
 
 
@@ -44,6 +45,6 @@ def locate_goal(
     located = JointTrajectory()
     if not goal.tip:
         points, times = read_tip_path(path)
-        located = tip_path_message(points @ pose[:3, :3].T + pose[:3, 3], times, frame)
+        located = tip_path_message(transformed(pose, points), times, frame)
     located.header.frame_id = frame
     return [moved_target(pose, tip) for tip in goal.tip], located

@@ -10,7 +10,8 @@ from rclpy.node import Node
 
 from clarke_core import ClarkeError
 from clarke_core._control.tracking import is_dated, lost_marker
-from clarke_core._formats.transforms import Link, begins_the_model, measured_link, transformed
+from clarke_core._formats.transforms import Link, begins_the_model, measured_link, turned
+from clarke_core._models.arcs import transformed
 from clarke_core._robot import Array, Tracker
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds
@@ -36,8 +37,8 @@ class Observation:
 
     def moved(self, pose: Array) -> "Observation":
         """Return it in the frame in which its own has `pose` (4, 4)."""
-        turned = None if self.quaternion is None else transformed(pose, self.quaternion)
-        return Observation(self.stamp, transformed(pose, self.point), turned)
+        quaternion = None if self.quaternion is None else turned(pose, self.quaternion)
+        return Observation(self.stamp, transformed(pose, self.point), quaternion)
 
 
 class TrackerInput:

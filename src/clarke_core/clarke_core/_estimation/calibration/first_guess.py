@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._estimation.calibration.least_squares import Prior, cauchy_weights, least_squares
-from clarke_core._estimation.calibration.prediction import local_tips, logged_joints, place
-from clarke_core._models.arcs import base_pose, tilted, tilted_toward
+from clarke_core._estimation.calibration.prediction import local_tips, logged_joints
+from clarke_core._models.arcs import base_pose, tilted, tilted_toward, transformed
 from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
 
 _ROWS = 240
@@ -117,7 +117,7 @@ class _Misses:
 
     def residuals(self, values: Array) -> Array:
         local = self.model.tips(values[5:], self.rows)
-        return np.asarray(place(tilted(self.base, values[:5]), local) - self.tips)
+        return np.asarray(transformed(tilted(self.base, values[:5]), local) - self.tips)
 
     def weights(self, residuals: Array) -> Array:
         return cauchy_weights(residuals, _LEAST_MISS * self.model.length)
@@ -126,8 +126,8 @@ class _Misses:
         """Take all differences in one batch, as each call of the model has a high cost."""
         probes = values + _STEP * spread * np.eye(1 + len(values), len(values), -1)
         local = self.model.tips(probes[:, 5:], self.rows)
-        points = place(tilted(self.base, values[:5]), local)
-        points[1:6] = [place(tilted(self.base, probe[:5]), local[0]) for probe in probes[1:6]]
+        points = transformed(tilted(self.base, values[:5]), local)
+        points[1:6] = [transformed(tilted(self.base, probe[:5]), local[0]) for probe in probes[1:6]]
         return np.asarray(np.moveaxis(points[1:] - points[0], 0, -1) / _STEP)
 
 

@@ -18,11 +18,10 @@ from clarke_core._estimation.calibration.posterior import covariance
 from clarke_core._estimation.calibration.prediction import (
     local_tips,
     logged_joints,
-    place,
     predict_tips,
 )
 from clarke_core._estimation.calibration.sizes import LEAST_TRAVEL
-from clarke_core._models.arcs import as_base, base_pose, tilted, tilted_toward
+from clarke_core._models.arcs import as_base, base_pose, tilted, tilted_toward, transformed
 from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
 
 _MOST_ROWS = 4000
@@ -178,9 +177,8 @@ class _Problem:
     def _misses(self, robot: Robot) -> list[Array]:
         """Return the tips' misses, and those of the joints from what a bend explains."""
         joints = logged_joints(robot, self._readings)
-        blocks = [
-            place(base_pose(robot.base), local_tips(robot, encode(robot, joints))) - self._tips
-        ]
+        tips = transformed(base_pose(robot.base), local_tips(robot, encode(robot, joints)))
+        blocks = [tips - self._tips]
         for (segment, own, _), steady in zip(layout(robot), self._steady, strict=True):
             if segment.joints > 3:
                 blocks.append(joints[:, own][:, : segment.joints] @ segment._residual)

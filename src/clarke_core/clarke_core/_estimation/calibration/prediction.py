@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._models import ideal_tips
-from clarke_core._models.arcs import base_pose
+from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._robot import Array, Robot, from_actuators, offsets
 
 _BLOCK = 8192  # Rows. The whole shapes of a long log would fill the memory.
@@ -18,7 +18,7 @@ def predict_tips(robot: Robot, readings: Array) -> Array:
     """Return tip positions (rows, 3) in the world. They are NaN where a shape fails."""
     blocks = np.array_split(logged_joints(robot, readings), 1 + len(readings) // _BLOCK)
     tips = [marked(robot, robot._model.at_joints(joints).tip) for joints in blocks]
-    return place(base_pose(robot.base), np.concatenate(tips))
+    return transformed(base_pose(robot.base), np.concatenate(tips))
 
 
 def local_tips(robot: Robot, q: Array) -> Array:
@@ -27,10 +27,4 @@ def local_tips(robot: Robot, q: Array) -> Array:
 
 
 def marked(robot: Robot, poses: Array) -> Array:
-    points: Array = poses[:, :3, 3] + poses[:, :3, :3] @ robot.marker
-    return points
-
-
-def place(pose: Array, points: Array) -> Array:
-    placed: Array = points @ pose[:3, :3].T + pose[:3, 3]
-    return placed
+    return transformed(poses, robot.marker)

@@ -9,7 +9,8 @@ from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.bag_frames import BagFrames
 from clarke_core._formats.logs.lost import is_even
 from clarke_core._formats.logs.measures import Measured, Report
-from clarke_core._formats.transforms import WORLD, transformed
+from clarke_core._formats.transforms import WORLD, turned
+from clarke_core._models.arcs import transformed
 from clarke_core._robot import Array
 
 
@@ -105,9 +106,10 @@ def _vector_name(bag: Bag, own: Measured) -> str:
 
 def _moved(poses: Array, values: Array) -> Array:
     """Return points or quaternions after `poses`. What shows a lost or a frozen marker stays."""
+    are_points = values.shape[1] == 3
     with np.errstate(invalid="ignore", over="ignore"):
-        moved, is_lost = transformed(poses, values), ~np.isfinite(values).all(axis=1)
-        is_lost |= values.shape[1] == 3 and is_even(values)
+        moved = (transformed if are_points else turned)(poses, values)
+        is_lost = ~np.isfinite(values).all(axis=1) | (are_points and is_even(values))
     moved[is_lost] = values[is_lost]
     rows = np.flatnonzero(np.isfinite(poses[:, 0, 0]))
     is_new = np.append(True, (values[rows[1:]] != values[rows[:-1]]).any(axis=1))

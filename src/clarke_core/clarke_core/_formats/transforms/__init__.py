@@ -8,4 +8,4 @@ from clarke_core._formats.transforms.buffer import (
     as_frame,
 )
 from clarke_core._formats.transforms.link import Link, PendingTransform
-from clarke_core._formats.transforms.measuring import begins_the_model, measured_link, transformed
+from clarke_core._formats.transforms.measuring import begins_the_model, measured_link, turned

@@ -25,9 +25,7 @@ def begins_the_model(robot: Robot, parent: str, child: str) -> bool:
     )
 
 
-def transformed(poses: Array, values: Array) -> Array:
-    """Return points (..., 3), or quaternions (..., 4) as x, y, z, w, after poses (..., 4, 4)."""
-    if values.shape[-1] == 3:
-        return np.asarray((poses[..., :3, :3] @ values[..., None])[..., 0] + poses[..., :3, 3])
-    w, x, y, z = multiply(tuple(to_quaternions(poses).T), tuple(values.T[[3, 0, 1, 2]]))
+def turned(poses: Array, quaternions: Array) -> Array:
+    """Return measured quaternions (..., 4), which are x, y, z, w, after poses (..., 4, 4)."""
+    w, x, y, z = multiply(tuple(to_quaternions(poses).T), tuple(quaternions.T[[3, 0, 1, 2]]))
     return np.stack([x, y, z, w], axis=-1)

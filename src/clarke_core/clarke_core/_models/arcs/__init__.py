@@ -26,4 +26,5 @@ from clarke_core._models.arcs.rotations import (
     to_poses,
     to_quaternions,
     to_rotation_vectors,
+    transformed,
 )

@@ -65,6 +65,13 @@ def to_poses(matrices: Array) -> list[Pose]:
     return list(zip(to_quaternions(matrices).tolist(), matrices[:, :3, 3].tolist(), strict=True))
 
 
+def transformed(poses: Array, points: ArrayLike) -> Array:
+    """Return points (..., 3) after one pose (4, 4), or each after its own (..., 4, 4)."""
+    turns, points = poses[..., :3, :3], np.asarray(points)
+    turned = points @ turns.T if poses.ndim == 2 else (turns @ points[..., None])[..., 0]
+    return np.asarray(turned + poses[..., :3, 3])
+
+
 def about(axis: int, angles: ArrayLike) -> Array:
     """Return homogeneous rotations (..., 4, 4) about x, y or z."""
     half = np.asarray(angles) / 2

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models.arcs import base_pose
+from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._models.mujoco.actuators import add_actuators
 from clarke_core._models.mujoco.bodies import LEAST_INERTIA, LEAST_MASS, Mount, add_links
 from clarke_core._models.mujoco.dynamics import stepping, tip_drag
@@ -87,7 +87,7 @@ def assumed_masses(robot: Robot) -> list[str]:
 
 def _add_scene(robot: Robot, model: Element) -> None:
     length = total_length(robot)
-    middle = base_pose(robot.base)[:3] @ (0, 0, length / 2, 1)
+    middle = transformed(base_pose(robot.base), (0, 0, length / 2))
     add(model, "statistic", center=middle, extent=1.2 * length, meansize=length / 20)
     add(add(model, "visual"), "headlight", ambient=(0.45, 0.45, 0.45), diffuse=(0.55, 0.55, 0.55))
     default = add(model, "default")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clarke_core._models.arcs import transformed
 from clarke_core._planning.clouds.body import body_balls, in_balls
 from clarke_core._planning.clouds.thinning import crop, occupied_voxels
 from clarke_core._robot import Array, Robot, body_radius, longest_lengths
@@ -79,7 +80,7 @@ class CloudFilter:
         centres, radii = body_balls(capture.robot, capture.shapes, self.padding + spread)
         # What the robot stands on must leave it the margin, or it could never move.
         radii[0] += self.margin + self.point_radius + spread
-        centres = centres @ capture.base[:3, :3].T + capture.base[:3, 3]
+        centres = transformed(capture.base, centres)
         is_body = in_balls(points, centres, radii)
         known = former.points if former and len(former.capture.shapes) else points[:0]
         hidden = known[in_balls(known, centres, radii)]

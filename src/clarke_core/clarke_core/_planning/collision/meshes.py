@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from clarke_core._models.arcs import transformed
 from clarke_core._planning.collision import layout
 from clarke_core._planning.scene import Interior, Obstacle, Opening, Tree
 from clarke_core._robot import Array, Robot, body_radius, longest_lengths
@@ -22,7 +23,7 @@ def usable_openings(robot: Robot, interior: Interior, pose: Array) -> list[Openi
     reach = longest_lengths(robot).sum()
     usable = []
     for opening in interior.openings:
-        x, y, z = pose[:3, :3] @ opening.middle + pose[:3, 3]
+        x, y, z = transformed(pose, opening.middle)
         is_near = np.linalg.norm([x, y, z]) < reach + opening.reach
         if (is_near or (z > 0 and np.hypot(x, y) < opening.reach)) and opening.leads_out:
             usable.append(opening)

@@ -10,7 +10,7 @@ import numpy as np
 from clarke_core._errors import require
 from clarke_core._formats.files import FilePath, replacing
 from clarke_core._models import draw_shape
-from clarke_core._models.arcs import base_pose
+from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._planning.scene import Scene, Thinner, drawable, obstacles_of
 from clarke_core._robot import Array, Robot, body_radius, total_length
 from clarke_core._tools.plots.canvas import figure
@@ -47,7 +47,7 @@ class _Shots:
         self._base, self._reach = base_pose(robot.base), total_length(robot)
         self._rows = _spread(motion, _MOST_ROWS if robot._model.is_instant else _MOST_SLOW_ROWS)
         poses = robot._model.shape(motion.planned[self._rows]).tip
-        self._tips = poses[:, :3, 3] @ self._base[:3, :3].T + self._base[:3, 3]
+        self._tips = transformed(self._base, poses[:, :3, 3])
         thinned = Thinner(_MOST_ITEMS).thin(obstacles_of(scene))
         self._obstacles = [drawable(o, self._base[:3, 3], self._reach) for o in thinned]
         self._moves, self._extent = move_numbers(motion.planned), self._points()

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._models import Drawing, colour
+from clarke_core._models.arcs import transformed
 from clarke_core._planning.scene import (
     PATH_COLOUR,
     Obstacle,
@@ -45,7 +46,7 @@ def body_solid(robot: Robot, base: Array, drawing: Drawing) -> Solid:
         if index:
             ends.append((frames[0], ball[: len(ball) // 2]))
         # Within the next tube of the same radius, an end must not show.
-        caps = [0.98 * half @ pose[:3, :3].T + pose[:3, 3] for pose, half in ends]
+        caps = [transformed(pose, 0.98 * half) for pose, half in ends]
         parts.append(_painted(np.concatenate([skin(rings).triangles, *caps]), colour(index)))
     return joined(parts)
 
@@ -64,7 +65,7 @@ def path_solid(tips: Array, radius: float) -> Solid:
 
 def obstacle_solid(obstacle: Obstacle) -> Solid:
     geometry = surface(obstacle)
-    vertices = geometry.vertices @ obstacle.pose[:3, :3].T + obstacle.pose[:3, 3]
+    vertices = transformed(obstacle.pose, geometry.vertices)
     is_cloud = geometry.faces is None
     triangles = _beads(vertices, obstacle.radius) if is_cloud else vertices[geometry.faces]
     return _painted(triangles, appearance(obstacle)[:3])

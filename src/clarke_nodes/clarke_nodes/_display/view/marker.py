@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core._control.tracking import lost_marker
-from clarke_core._models.arcs import base_pose
+from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._robot import Array, total_length
 from clarke_nodes._display.view.notes import READING, WARN, Note
 from clarke_nodes._ros.tf.frames import Frames
@@ -37,19 +37,19 @@ class MarkerView:
         self.measured: Array | None = None
 
     def to_world(self, point: Array) -> Array:
-        return np.asarray(base_pose(self._frames.robot.base)[:3] @ np.append(point, 1))
+        return transformed(base_pose(self._frames.robot.base), point)
 
     def observe(self, observation: Observation) -> None:
         self._problem = observation.problem or lost_marker(observation.point)
         if not self._problem:
             base = base_pose(self._frames.robot.base)
-            self._point = np.linalg.solve(base, np.append(observation.point, 1))[:3]
+            self._point = transformed(np.linalg.inv(base), observation.point)
             self._seen = time.monotonic()
 
     def show(self, tip: Array) -> list[Note]:
         """Draw both for the tip's pose (4, 4), and return a note on them, if there is a tracker."""
         robot = self._frames.robot
-        predicted = tip[:3] @ np.append(robot.marker, 1)
+        predicted = transformed(tip, robot.marker)
         is_seen, is_known = time.monotonic() - self._seen < _STALE, self._seen > -math.inf
         self._predicted.visible = is_known or robot.tracker is not None
         self._measured.visible = is_seen

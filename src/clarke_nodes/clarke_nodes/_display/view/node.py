@@ -11,6 +11,7 @@ from geometry_msgs.msg import Point, PointStamped
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
+from clarke_core._models.arcs import transformed
 from clarke_core._robot import Array
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_interfaces.srv import ChangeScene, InverseKinematics
@@ -153,9 +154,9 @@ class Viewer(RobotNode):
         tip, ghost = self._scene.show(robot, np.array(motion.measured), np.array(motion.goal))
         self._marker_notes = self._marker.show(tip)
         drags_marker, target = self._panel.drags_marker, self._target
-        lever = np.append(self.robot.marker if drags_marker else np.zeros(3), 1)
+        lever = self.robot.marker if drags_marker else np.zeros(3)
         measured = self._marker.measured if drags_marker else None
-        aim = predicted = ghost[:3] @ lever
+        aim = predicted = transformed(ghost, lever)
         # At rest the measured joints are left out, since their noise adds up at the tip.
         if measured is not None and self.robot.tracker:
             aim = predicted + self._marker.gap if motion.moving else measured
@@ -163,7 +164,7 @@ class Viewer(RobotNode):
             self._target = self._miss = None
             self._scene.show_handle(aim)
             return
-        modelled = tip[:3] @ lever if motion.moving else predicted
+        modelled = transformed(tip, lever) if motion.moving else predicted
         place = modelled if measured is None else measured
         self._miss = target.miss(place, measured is not None, motion.moving)
         self._scene.show_handle(target.point, place if self._miss.level == WARN else None)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core import Robot
-from clarke_core._models.arcs import base_pose
+from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._planning.scene import Obstacle
 from clarke_core._robot import Array, Base, total_length
 from clarke_nodes._display.view.handle import Handle
@@ -55,22 +55,21 @@ class ObstacleHandle:
         if chosen is None:
             self._held = _NONE
         elif chosen.name != self._held or not self._handle.is_held:
-            middle = chosen.pose @ np.append(_middle(chosen), 1)
-            self._held, self._to_origin = chosen.name, chosen.pose[:3, 3] - middle[:3]
+            middle = transformed(chosen.pose, _middle(chosen))
+            self._held, self._to_origin = chosen.name, chosen.pose[:3, 3] - middle
             if chosen.shape == "plane":  # Its slab lies below it.
                 self._to_origin = chosen.pose[:3, 2] * chosen.size[2] / 2
-            self._handle.place(np.linalg.solve(self._base, middle)[:3])
+            self._handle.place(transformed(np.linalg.inv(self._base), middle))
 
     async def _clicked(self, event: SceneClickEvent) -> None:
-        origin = self._base[:3] @ np.append(event.ray_origin, 1)
+        origin = transformed(self._base, event.ray_origin)
         direction = self._base[:3, :3] @ event.ray_direction
         name = pick(self._obstacles.values(), origin, direction)
         self._choice.value = name or _NONE  # type: ignore[misc]  # mypy misses viser's setter.
 
     def _dragged(self, position: Array) -> None:
         if self._held != _NONE:
-            middle = self._base[:3] @ np.append(position, 1)
-            self._on_drag(self._held, middle + self._to_origin)
+            self._on_drag(self._held, transformed(self._base, position) + self._to_origin)
 
 
 def _middle(obstacle: Obstacle) -> Array:

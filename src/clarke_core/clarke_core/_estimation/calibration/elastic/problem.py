@@ -8,8 +8,14 @@ from clarke_core._estimation.calibration.elastic.parameters import Parameters
 from clarke_core._estimation.calibration.least_squares import Solution, cauchy_weights
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.poses import pose_numbers
-from clarke_core._estimation.calibration.prediction import logged_joints, marked, place
-from clarke_core._models.arcs import base_pose, exponential, to_matrices, to_rotation_vectors
+from clarke_core._estimation.calibration.prediction import logged_joints, marked
+from clarke_core._models.arcs import (
+    base_pose,
+    exponential,
+    to_matrices,
+    to_rotation_vectors,
+    transformed,
+)
 from clarke_core._models.rod import Equilibrium, correction_inputs, equilibrium, nudged
 from clarke_core._robot import Array, Robot, segment_edges, total_length
 
@@ -80,12 +86,11 @@ class Problem:
 
     def _compare(self, values: Array, robot: Robot, state: Equilibrium) -> Array:
         log, at, base = self.log, self.parameters.at, base_pose(robot.base)
-        misses = [(place(base, marked(robot, state.tip)) - log.tips)[:, None]]
+        misses = [(transformed(base, marked(robot, state.tip)) - log.tips)[:, None]]
         if log.places:
             frames = state.frames(_stretched(self.parameters.nominal, robot, log.places))
-            arms = values[at["markers"]].reshape(-1, 3, 1)
-            points = frames[..., :3, 3] + (frames[..., :3, :3] @ arms)[..., 0]
-            misses.append(place(base, points) - log.markers)
+            points = transformed(frames, values[at["markers"]].reshape(-1, 3))
+            misses.append(transformed(base, points) - log.markers)
         if log.rotations is not None:
             x, y, z = values[at["mount"]]
             mount = to_matrices(exponential((x, y, z), 0.0, True)[0])[:3, :3]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.geometry.stored import Stored
+from clarke_core._models.arcs import transformed
 from clarke_core._planning.scene import MAX_POINTS
 from clarke_core._robot import Array
 
@@ -48,7 +49,7 @@ def joined(parts: Iterable[tuple[Array, Array, Array]]) -> Stored:
     all_vertices, all_faces = [np.empty((0, 3))], [np.empty((0, 3), dtype=np.int64)]
     count = 0
     for vertices, faces, matrix in parts:
-        all_vertices.append(vertices @ matrix[:3, :3].T + matrix[:3, 3])
+        all_vertices.append(transformed(matrix, vertices))
         _check_corners(len(vertices), faces)
         # A mirror would turn the part inside out.
         all_faces.append(count + (faces[:, ::-1] if np.linalg.det(matrix) < 0 else faces))
