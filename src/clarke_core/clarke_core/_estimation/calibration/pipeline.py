@@ -92,6 +92,7 @@ def calibrate(
     covered = covered_shares(fit.robot, visited)
 
     held_out = everywhere = None
+    remarks: list[str] = []
     if (count := int(poses.max()) + 1) < poses_needed(robot):
         notes.append(
             f"no held-out error: the log has {count} different poses, and a test on unseen ones "
@@ -103,8 +104,7 @@ def calibrate(
         )
         firsts = np.unique(poses[is_trusted], return_index=True)[1]
         everywhere = workspace_error(fit.robot, visited[firsts], covered, held_out)
-        notes += remarks
-    notes += [*describe_gaps(robot, covered), *fit.notes()]
+    notes += [*describe_gaps(robot, covered), *remarks, *fit.notes()]
     if failed := int(np.isnan(after).sum()):
         notes.append(f"the fitted robot has no stable shape in {failed} rows")
     return Calibration(
