@@ -1,12 +1,13 @@
 """The first elastic fit, from a file that may give no stiffness and the wrong order of joints."""
 
-import math
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Parameters
 from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
+from clarke_core._estimation.calibration.elastic.ranking import better
 from clarke_core._estimation.calibration.first_guess import first_guess, nearest_rotation
 from clarke_core._estimation.calibration.least_squares import Prior, least_squares
 from clarke_core._estimation.calibration.log import Log
@@ -40,7 +41,7 @@ def search(nominal: Robot, log: Log, fit_lengths: bool) -> ElasticSolution:
 
     best = _from_starts(problem, prior)
     for index in doubted:
-        best = min([best, *_other_layouts(best, index)], key=lambda fit: _badness(fit, best))
+        best = reduce(better, _other_layouts(best, index), best)
     return least_squares(problem, best.prior, best.values, 6)
 
 
@@ -52,7 +53,7 @@ def prefers_negated(fit: ElasticSolution) -> bool:
     angles = parameters.at["angle"]
     problem = Problem(parameters, replace(log, readings=-log.readings))
     negated = _from_starts(problem, fit.prior.but(angles, mean=fit.prior.mean[angles] + np.pi))
-    return _badness(negated) < _badness(fit) - math.log(1.5)
+    return better(fit, negated, by=1 / 1.5**2) is negated
 
 
 def _regular(segment: Segment, angles: Array) -> tuple[Array, bool]:
@@ -81,7 +82,7 @@ def _from_starts(problem: Problem, prior: Prior) -> ElasticSolution:
         fits.append(
             least_squares(problem, rough.but(at["mount"], mean=values[at["mount"]]), values, 5)
         )
-    best = min(fits, key=_badness)
+    best = reduce(better, fits)
     return least_squares(
         problem, prior.but(at["mount"], mean=best.values[at["mount"]]), best.values, 6
     )
@@ -111,10 +112,3 @@ def _other_layouts(fit: ElasticSolution, index: int) -> list[ElasticSolution]:
             values[parameters.at["scale"].start + index] = 0.0
             fits.append(least_squares(fit.problem, prior, values, 4))
     return fits
-
-
-def _badness(fit: ElasticSolution, favourite: ElasticSolution | None = None) -> float:
-    """Return a logarithm of the misses' size, without their worst tenth."""
-    sizes = np.sort(np.linalg.norm(fit.residuals, axis=2), axis=0)
-    kept = np.mean(sizes[: round(0.9 * len(sizes))] ** 2, axis=0)
-    return float(np.mean(np.log(kept + fit.problem.rounding**2)) / 2) - 0.02 * (fit is favourite)

@@ -7,8 +7,8 @@ import numpy as np
 
 from clarke_core._estimation.calibration.elastic.parameters import DETAILS
 from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
+from clarke_core._estimation.calibration.elastic.ranking import better, compare, earns
 from clarke_core._estimation.calibration.least_squares import (
-    OUTLIER,
     Prior,
     least_squares,
     linearised,
@@ -20,8 +20,6 @@ from clarke_core._robot import Array
 
 _ROWS, _LOADED_ROWS = 2000, 600
 _FOLDS = 6
-_EARNED = 0.98**2  # By how much an addition must shrink the squared held-out error,
-_SURE = 2.0  # and by how many standard errors.
 # A search from no weight often stays there, as the offsets and the rest bend have taken up the sag.
 _SECOND_WEIGHT = (0.0, 0.0, -2.0)
 _VAGUE = 0.25  # rad: an uncertainty at which the weight's direction is a guess.
@@ -56,7 +54,7 @@ def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> E
         ridges = [prior.but(at["correction"], ridge) for ridge in _RIDGES]
         wide = linearised(problem, ridges[0], best.values, best.residuals)
         prior, misses = _best_of(wide, ridges)
-        if _earns(problem, misses, _held_out(best)):
+        if earns(problem, misses, _held_out(best)):
             best = least_squares(problem, prior, best.values, 6)
     if len(problem.log) == len(log):
         return best
@@ -69,11 +67,7 @@ def _or_slacker(fit: ElasticSolution) -> ElasticSolution:
     problem, values = fit.problem, fit.values.copy()
     parameters = problem.parameters
     values[parameters.at["pretension"]] -= _SLACKER * parameters.nominal.segments[0].radius
-    return _better(fit, least_squares(problem, fit.prior, values, 6))
-
-
-def _better(fit: ElasticSolution, rival: ElasticSolution) -> ElasticSolution:
-    return rival if _compare(fit.problem, rival.residuals, fit.residuals)[0] < _EARNED else fit
+    return better(fit, least_squares(problem, fit.prior, values, 6))
 
 
 def _cross_validated(solution: ElasticSolution, priors: Iterable[Prior]) -> Iterator[Array]:
@@ -108,32 +102,11 @@ def _best_of(fit: ElasticSolution, priors: list[Prior]) -> tuple[Prior, Array]:
     """Go through `priors` until the held-out error rises. Return the best, with its misses."""
     (best, least), *rivals = zip(priors, _cross_validated(fit, priors), strict=True)
     for prior, misses in rivals:
-        if (ratio := _compare(fit.problem, misses, least)[0]) > 1.01:
+        if (ratio := compare(fit.problem, misses, least)[0]) > 1.01:
             break
         if ratio < 1:
             best, least = prior, misses
     return best, least
-
-
-def _earns(problem: Problem, added: Array, plain: Array) -> bool:
-    ratio, is_sure = _compare(problem, added, plain)
-    return is_sure and ratio < _EARNED
-
-
-def _compare(problem: Problem, own: Array, other: Array) -> tuple[float, bool]:
-    """Return the ratio of two squared held-out errors, and whether chance cannot explain a gain.
-
-    What both miss by far is the tracker's fault, and does not count.
-    """
-    sizes = np.linalg.norm([own, other], axis=3)
-    cap = 2 * OUTLIER * np.quantile(sizes, 0.6, axis=(0, 1)) + problem.rounding
-    squares = np.minimum(sizes, cap) ** 2 * (sizes.min(axis=0) < cap) + problem.rounding**2
-    squares = np.mean(squares / squares.mean(axis=(0, 1)), axis=2)
-    visits = np.bincount(problem.poses)
-    owns, others = (np.bincount(problem.poses, s) / visits for s in squares)
-    gains = np.log((others + others.mean()) / (owns + others.mean()))  # No single pose decides.
-    is_sure = gains.mean() > _SURE * gains.std() / math.sqrt(len(gains))
-    return float(owns.mean() / others.mean()), bool(is_sure)
 
 
 def _tempered(fit: ElasticSolution, factor: float) -> Prior:
@@ -154,18 +127,18 @@ def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
     best = least_squares(few, prior, values, 12)
     if not parameters.file_mass:
         values[weight] = _SECOND_WEIGHT
-        best = _better(best, least_squares(few, prior, values, 24))
+        best = better(best, least_squares(few, prior, values, 24))
     weightless = first
     if len(log) > len(first.problem.log):
         best, weightless = (least_squares(problem, f.prior, f.values, 3) for f in (best, first))
     misses = _held_out(best)
     if not parameters.file_mass and (
-        _vagueness(best) > _VAGUE or not _earns(problem, misses, _held_out(weightless))
+        _vagueness(best) > _VAGUE or not earns(problem, misses, _held_out(weightless))
     ):
         return weightless
     axis = np.arange(3) == np.abs(best.values[weight]).argmax()
     level = prior.but(weight, prior.spread[weight] * axis, prior.mean[weight] * axis)
-    if _earns(problem, misses, _held_out(best, level)):
+    if earns(problem, misses, _held_out(best, level)):
         return best
     return least_squares(problem, level, best.values, 12)
 
