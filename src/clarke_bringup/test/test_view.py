@@ -194,6 +194,9 @@ def test_stop_stays_in_view_and_no_resume_swallows_it(lab, running, page, client
     until(lambda: (statuses[-1].epoch, statuses[-1].state) == (epoch + 2, PlantStatus.RUNNING))
     until(lambda: not client.state().moving)
 
+    # Until it shows a later goal, the page may still tell of the first Stop's hold.
+    client.move_to([0.001, 0, 0, 0])
+    until(lambda: box(page, "segment_1 bend").input_value() == "5.7")
     press(page, "stop")
     page.get_by_text(HOLDS).wait_for()
     with frozen(running, "simulator"):
