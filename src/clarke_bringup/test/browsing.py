@@ -73,8 +73,8 @@ def warnings_on(page):
 
 
 def figure(page, pattern):
-    """Wait for a message that matches `pattern`, and return the number in its group."""
-    return float(until(lambda: re.search(pattern, page.locator("#notes").inner_text()))[1])
+    """Wait for a warning that matches `pattern`, and return the number in its group."""
+    return float(until(lambda: re.search(pattern, "\n".join(warnings_on(page))))[1])
 
 
 def pixels(page, x, y, width, height):

@@ -69,7 +69,8 @@ def browser(running):
 
 @pytest.fixture
 def page(browser, client):
-    return browser[0]
+    yield browser[0]
+    print(browser[0].locator("#notes").inner_text())  # It is shown if the test has failed.
 
 
 @pytest.fixture
@@ -235,12 +236,27 @@ def test_the_markers_miss_is_a_warning_and_the_handle_stays(lab, page, client):
         return miss > 15 and abs(miss - true / 1e-3) < 1
 
     until(is_true)
-    assert [text for text in warnings_on(page) if "short of the chosen point" in text]
     time.sleep(2)  # A handle that is let go may return after a second.
     until(lambda: arrow_head(page) < head - 40)
+    until(is_true)  # The first warning may be from before the move.
 
     miss = page.get_by_text("chosen point")
     until(lambda: moves_to(client, [0.01, 0, 0, 0]) and not miss.count())
+
+
+def test_the_chosen_point_outlasts_a_hidden_marker(running, page, client):
+    """The robot file puts the marker 5 mm nearer to it than the tracker does."""
+    page.get_by_role("checkbox", name="drag the marker").check()
+    until_handle_at(page, LENGTH + 0.005)
+    with frozen(running, "simulated_tracker"):
+        page.get_by_text("marker: not seen").wait_for()
+        with frozen(running, "kinematics"):  # The robot rests until this has taken the goal.
+            drag_down(page, arrow_head(page), -60)
+            until(lambda: figure(page, r"predicted marker: ([\d.]+) mm short") > 13)
+        page.get_by_text("mm from the chosen point").wait_for()
+    page.get_by_text(re.compile(r"^marker: [\d.]+ mm short")).wait_for()
+    time.sleep(2.5)  # A point is given up 2 s after the robot has left it.
+    assert figure(page, r"marker: ([\d.]+) mm short of the chosen point") > 18
 
 
 def test_dragging_the_handle_moves_the_tip(page, client):

@@ -33,7 +33,8 @@ class MarkerView:
             "/marker/predicted", 1.5 * size, _PREDICTED, opacity=0.35, visible=False
         )
         self._point, self._seen, self._problem = np.zeros(3), -math.inf, ""
-        self.gap = np.zeros(3)  # From the predicted marker to the measured one.
+        self._gap = np.zeros(3)  # From the predicted marker to the measured one.
+        self._shift, self._is_news = np.zeros(3), False
         self.measured: Array | None = None
 
     def to_world(self, point: Array) -> Array:
@@ -44,7 +45,17 @@ class MarkerView:
         if not self._problem:
             base = base_pose(self._frames.robot.base)
             self._point = transformed(np.linalg.inv(base), observation.point)
-            self._seen = time.monotonic()
+            self._seen, self._is_news = time.monotonic(), True
+
+    def expect(self, predicted: Array, is_moving: bool) -> Array:
+        """Return where the tracker will see a marker whose goal the robot file puts at `predicted`.
+
+        The last measurement counts through an occlusion, or the answer would jump by the model's
+        error. At rest the measured joints are left out, since their noise adds up at the tip.
+        """
+        if self._is_news:
+            self._shift, self._is_news = self._gap if is_moving else self._point - predicted, False
+        return predicted + self._shift
 
     def show(self, tip: Array) -> list[Note]:
         """Draw both for the tip's pose (4, 4), and return a note on them, if there is a tracker."""
@@ -54,10 +65,10 @@ class MarkerView:
         self._predicted.visible = is_known or robot.tracker is not None
         self._measured.visible = is_seen
         self._predicted.position, self._measured.position = predicted, self._point
-        self.gap = (self._point - predicted) * is_seen
+        self._gap = self._point - predicted
         self.measured = self._point if is_seen else None
         if is_seen:
-            gap = f"{np.linalg.norm(self.gap) * 1e3:.1f} mm"
+            gap = f"{np.linalg.norm(self._gap) * 1e3:.1f} mm"
             return [Note(READING, f"model error: {gap}, from the grey marker to the red one")]
         is_missed = is_known or self._problem
         return [Note(WARN, f"marker: {self._problem or 'not seen'}")] if is_missed else []

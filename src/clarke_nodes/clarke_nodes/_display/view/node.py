@@ -157,9 +157,8 @@ class Viewer(RobotNode):
         lever = self.robot.marker if drags_marker else np.zeros(3)
         measured = self._marker.measured if drags_marker else None
         aim = predicted = transformed(ghost, lever)
-        # At rest the measured joints are left out, since their noise adds up at the tip.
-        if measured is not None and self.robot.tracker:
-            aim = predicted + self._marker.gap if motion.moving else measured
+        if drags_marker and self.robot.tracker:
+            aim = self._marker.expect(predicted, motion.moving)
         if not target or target.is_for_marker != drags_marker or target.is_left(aim, motion.moving):
             self._target = self._miss = None
             self._scene.show_handle(aim)
