@@ -128,6 +128,29 @@ def test_a_measurement_that_overtakes_its_setpoint_waits_for_it(is_stamped):
     assert max(np.linalg.norm(measurement.bias) for measurement in measurements) < 0.002
 
 
+@pytest.mark.parametrize("back", [0, 2])
+@pytest.mark.parametrize("lag", [1, 3])
+def test_a_robot_that_runs_on_after_a_stop_is_no_jump(lag, back):
+    """It is `lag` ticks behind its setpoint, which a hold may also take `back` some ticks."""
+    robot, stop = load_robot(PATIENT), 15
+    way = np.outer(np.arange(stop + 1) / stop, [0.015, 0, 0.015, 0])
+    points = Marker(robot).poses(way)[:, :3, 3]
+    noise = np.random.default_rng(0).normal(0, 1e-4, (stop + 10, 3))
+    assert np.linalg.norm(points[-1] - points[-2]) > 0.008
+
+    def believed(jump):
+        watch, measurements = TrackerWatch(robot), []
+        for tick in range(stop + 10):
+            q, now = way[tick if tick <= stop else stop - back], 100 + tick / RATE
+            point = points[np.clip(tick - lag, 0, stop)] + [0, jump * (tick > stop + 1), 0]
+            watch.receive(point + noise[tick], now, now)
+            measurements += watch.advance(tick / RATE, now, q, q)
+        return len(measurements)
+
+    assert believed(jump=0) == stop + 10
+    assert believed(jump=0.04) == stop + 2
+
+
 def test_the_simulated_tracker_makes_up_no_measurements_for_a_gap():
     robot = load_robot(NOMINAL | {"simulation": {"tracker": {"delay": 0, "noise": 0}}})
     tracker = SimulatedTracker(robot, robot, "model", 0, 0.0, np.zeros(6))

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -186,8 +187,18 @@ class TrackerWatch:
             self._jump = 0.0
 
     def _leap(self, before: Measurement, after: Measurement) -> float:
-        """Return by how much the bias has changed, if neither noise nor motion explains it."""
+        """Return by how much the bias has changed, if neither noise nor motion explains it.
+
+        A robot lags. It may make any part of twice its setpoint's step, as it catches up, or of one
+        of the setpoint's recent steps, as it runs on after a stop.
+        """
         seconds = max(after.time - before.time, 0.02)
         allowed = 8 * self._settings.noise + min(_FREE_SPEED * seconds, _FREE_STEP) * self._length
-        change = math.dist(after.bias, before.bias)
-        return change if change > allowed + math.dist(after.predicted, before.predicted) else 0.0
+        recent = (
+            (b.predicted - a.predicted) * seconds / max(b.time - a.time, seconds)
+            for a, b in pairwise(self._recent)
+        )
+        for step in chain([2 * (after.predicted - before.predicted)], recent):
+            if math.dist(after.point - before.point, step / 2) <= allowed + math.hypot(*step) / 2:
+                return 0.0
+        return math.dist(after.bias, before.bias)
