@@ -28,9 +28,10 @@ from clarke_bringup._graph import find_robot
 from clarke_core import load_robot
 from clarke_interfaces.msg import Configuration, PlantStatus
 from clarke_nodes._display.view.handle import Handle
+from clarke_nodes._display.view.marker import MarkerView
 from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.tracker_input import read_point
+from clarke_nodes._ros.tracker_input import Observation, read_point
 
 viser = pytest.importorskip("viser")
 ROBOT = PATIENT | {
@@ -320,6 +321,19 @@ def test_after_a_drag_the_handles_place_is_sent_although_it_has_not_changed():
         sent.clear()
         handle.place(place)
         assert not sent
+    finally:
+        server.stop()
+
+
+def test_a_hidden_marker_keeps_its_gap_while_the_robot_moves_on():
+    server, tip = viser.ViserServer("127.0.0.1", free_port(), verbose=False), np.eye(4)
+    try:
+        view = MarkerView(server.scene, SimpleNamespace(robot=load_robot(ROBOT)))
+        view.observe(Observation(0, np.array([0, 0, LENGTH + 0.005])))
+        for x in (0, 0.03):
+            tip[:3, 3] = x, 0, LENGTH
+            view.show(tip, tip)
+            assert np.allclose(view.gap, [0, 0, -0.005])
     finally:
         server.stop()
 

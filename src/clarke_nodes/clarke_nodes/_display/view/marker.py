@@ -33,8 +33,8 @@ class MarkerView:
             "/marker/predicted", 1.5 * size, _PREDICTED, opacity=0.35, visible=False
         )
         self._point, self._seen, self._problem = np.zeros(3), -math.inf, ""
-        self._gap = np.zeros(3)  # From the predicted marker to the measured one.
-        self._shift, self._is_news = np.zeros(3), False
+        self._is_news = False
+        self.gap = np.zeros(3)  # From the model to the last measurement. It outlasts an occlusion.
         self.measured: Array | None = None
 
     def to_world(self, point: Array) -> Array:
@@ -47,28 +47,22 @@ class MarkerView:
             self._point = transformed(np.linalg.inv(base), observation.point)
             self._seen, self._is_news = time.monotonic(), True
 
-    def expect(self, predicted: Array, is_moving: bool) -> Array:
-        """Return where the tracker will see a marker whose goal the robot file puts at `predicted`.
+    def show(self, tip: Array, steady: Array) -> list[Note]:
+        """Draw both for the tip's pose (4, 4), and return a note on them, if there is a tracker.
 
-        The last measurement counts through an occlusion, or the answer would jump by the model's
-        error. At rest the measured joints are left out, since their noise adds up at the tip.
+        `steady` is that pose with the least noise, from which the `gap` is taken.
         """
-        if self._is_news:
-            self._shift, self._is_news = self._gap if is_moving else self._point - predicted, False
-        return predicted + self._shift
-
-    def show(self, tip: Array) -> list[Note]:
-        """Draw both for the tip's pose (4, 4), and return a note on them, if there is a tracker."""
         robot = self._frames.robot
         predicted = transformed(tip, robot.marker)
         is_seen, is_known = time.monotonic() - self._seen < _STALE, self._seen > -math.inf
         self._predicted.visible = is_known or robot.tracker is not None
         self._measured.visible = is_seen
         self._predicted.position, self._measured.position = predicted, self._point
-        self._gap = self._point - predicted
+        if self._is_news:
+            self.gap, self._is_news = self._point - transformed(steady, robot.marker), False
         self.measured = self._point if is_seen else None
         if is_seen:
-            gap = f"{np.linalg.norm(self._gap) * 1e3:.1f} mm"
-            return [Note(READING, f"model error: {gap}, from the grey marker to the red one")]
+            error = f"{math.dist(self._point, predicted) * 1e3:.1f} mm"
+            return [Note(READING, f"model error: {error}, from the grey marker to the red one")]
         is_missed = is_known or self._problem
         return [Note(WARN, f"marker: {self._problem or 'not seen'}")] if is_missed else []

@@ -152,19 +152,20 @@ class Viewer(RobotNode):
     def _show(self, motion: MotionStatus) -> None:
         robot = self._frames.robot
         tip, ghost = self._scene.show(robot, np.array(motion.measured), np.array(motion.goal))
-        self._marker_notes = self._marker.show(tip)
+        # At rest the measured joints are left out, since their noise adds up at the tip.
+        steady = tip if motion.moving else ghost
+        self._marker_notes = self._marker.show(tip, steady)
         drags_marker, target = self._panel.drags_marker, self._target
         lever = self.robot.marker if drags_marker else np.zeros(3)
         measured = self._marker.measured if drags_marker else None
-        aim = predicted = transformed(ghost, lever)
+        aim = transformed(ghost, lever)
         if drags_marker and self.robot.tracker:
-            aim = self._marker.expect(predicted, motion.moving)
+            aim = aim + self._marker.gap
         if not target or target.is_for_marker != drags_marker or target.is_left(aim, motion.moving):
             self._target = self._miss = None
             self._scene.show_handle(aim)
             return
-        modelled = transformed(tip, lever) if motion.moving else predicted
-        place = modelled if measured is None else measured
+        place = transformed(steady, lever) if measured is None else measured
         self._miss = target.miss(place, measured is not None, motion.moving)
         self._scene.show_handle(target.point, place if self._miss.level == WARN else None)
 
