@@ -105,6 +105,7 @@ def test_a_click_chooses_an_obstacle_and_its_handle_moves_it(running):
     lab, client, page = running
     probe = lab.probe()
     copy = SceneCopy(probe.node)
+    until(lambda: copy.scene is not None)
 
     def drag():
         drag_down(page, arrow_head(page, top=215), 30)
