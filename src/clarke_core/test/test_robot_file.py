@@ -90,7 +90,7 @@ BOMB = "a: &a [1,1,1,1,1,1,1,1,1,1]\n" + "".join(
         (PLAIN.replace("0.07", "-0.07"), "length is -0.07"),
         (PLAIN.replace("0.07", "0,07"), "decimal point"),
         (PLAIN.replace("0.07", "7 deg"), "takes the units m, cm"),
-        (PLAIN.replace("5", "2"), "from 3 to 64"),
+        (PLAIN.replace("5", "65"), "from 0 to 64"),
         (PLAIN + "    extension: [-0.08, 0]\n", "no length"),
         (PLAIN + "    twist: [1, 0]\n", "min < max"),
         *((PLAIN + f"    name: '{n}'\n", "name is") for n in ("=1+1", "a/b", "<b>", "1a", "a__b")),

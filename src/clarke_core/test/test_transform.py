@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from robots import one_segment, paper_robot, random_robot
 
 import clarke_core as clarke
-from clarke_core import ClarkeError, decode, encode, load_robot, sample
+from clarke_core import ClarkeError, decode, encode, sample
 from clarke_core._robot.actuators import from_actuators, to_actuators
 from clarke_core._robot.transform import route, unroute
 
@@ -136,12 +136,6 @@ def test_representations(form, expected):
         (lambda r: encode(r, ["a"] * 20), "real numbers"),
         (lambda r: clarke.to_representation(r, np.zeros(8), "polr"), "did you mean 'polar'"),
         (lambda r: clarke.transfer(r, paper_robot(2), np.zeros(20)), "same number"),
-        (
-            lambda _: load_robot(
-                {"segments": [{"length": 1, "radius": 0.1, "angles": ["0deg", "180deg", "0deg"]}]}
-            ),
-            "0, 180, 0 deg.*segment_1 on one line",
-        ),
     ],
 )
 def test_bad_input_is_named(call, words):

@@ -54,7 +54,7 @@ def draw_shape(robot: Robot, shape: Shape) -> Drawing:
     for index, segment in enumerate(robot.segments):
         first = 0 if robot.routing == "coupled" else index * STEPS
         passed = joined[first : (index + 1) * STEPS + 1]
-        holes = passed[:, :3, :2] @ (segment._decoder.T * segment.radius) + passed[:, :3, 3:]
+        holes = passed[:, :3, :2] @ segment._holes.T + passed[:, :3, 3:]
         tendons.append(holes.transpose(2, 0, 1))
     return Drawing(frames, tendons)
 

@@ -56,7 +56,7 @@ def backbone_jacobian(robot: Robot, q: ArrayLike, arc_lengths: ArrayLike | None 
 
 def _roll(arcs: Array, owners: Array, stations: Array, frame: str) -> Array:
     """Return the angles (..., frames) about the tangent from the material frame to `frame`."""
-    index, part, twists = stations[:, 0].astype(int), stations[:, 1], arcs[..., 2]
+    index, part, twists = stations[:, 0].astype(int), stations[:, 1], arcs[..., 2] * (owners >= 0)
     planes = np.arctan2(0.0 - arcs[..., 0], arcs[..., 1] + 0.0)
     before, first = np.cumsum(twists, axis=-1) - twists, np.searchsorted(owners, owners[index])
     within = twists[..., index] * part

@@ -84,7 +84,8 @@ class RobotModel(Model):
 
     def __init__(self, robot: Robot, owners: Array, lengths: Array) -> None:
         self.robot, self.length = robot, total_length(robot)
-        self.owners, self.lengths = owners, lengths  # Each piece's segment, and its length.
+        # Each piece's segment and its length. The stage's pieces come first, with -1 and 0.
+        self.owners, self.lengths = owners, lengths
 
     @abstractmethod
     def frames(self, q: ArrayLike, arc_lengths: ArrayLike) -> Array: ...

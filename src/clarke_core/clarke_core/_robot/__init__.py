@@ -22,9 +22,10 @@ from clarke_core._robot.arrays import (
     check_robot,
     common_batch,
 )
-from clarke_core._robot.blocks import FIRST, HIGH, LOW, OWNER, SIZE
+from clarke_core._robot.blocks import FIRST, HIGH, LOW, MIDDLE, OWNER, PERIOD, SIZE, SPREAD, Block
+from clarke_core._robot.holes import OPPOSITE
 from clarke_core._robot.lengths import from_joint_lengths, joint_lengths
-from clarke_core._robot.limits import check_limits, clamp, home
+from clarke_core._robot.limits import check_limits, clamp, furthest, home
 from clarke_core._robot.matrices import clarke_matrix, inverse_clarke_matrix
 from clarke_core._robot.pairs import Pairs, tendon_pairs
 from clarke_core._robot.representations import (
@@ -33,14 +34,18 @@ from clarke_core._robot.representations import (
     virtual_displacement,
 )
 from clarke_core._robot.robot import (
+    Part,
     Robot,
     correction_terms,
+    farthest_reach,
     longest_lengths,
+    part_index,
     segment_edges,
     segment_index,
     total_length,
     weighing_mass,
 )
+from clarke_core._robot.routing import holes_along, passed_segments
 from clarke_core._robot.sampling import (
     check_sampling,
     generator,
@@ -48,7 +53,7 @@ from clarke_core._robot.sampling import (
     sample,
     sample_evenly,
 )
-from clarke_core._robot.segment import Segment, body_radius, heaviest
+from clarke_core._robot.segment import Segment, as_in_a_cone, body_radii, body_radius, heaviest
 from clarke_core._robot.settings import (
     DISTRIBUTIONS,
     FAULTS,
@@ -57,6 +62,7 @@ from clarke_core._robot.settings import (
     Base,
     Control,
     Dynamixel,
+    End,
     Fault,
     Gain,
     Gains,
@@ -72,6 +78,7 @@ from clarke_core._robot.settings import (
     Tracker,
     TrackerSimulation,
 )
+from clarke_core._robot.stage import PULLEY_RADIUS, Axis
 from clarke_core._robot.transfer import transfer
 from clarke_core._robot.transform import (
     SegmentTransform,

@@ -8,9 +8,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from clarke_core._robot.blocks import Block
 from clarke_core._robot.limits import home
 from clarke_core._robot.pairs import tendon_pairs
 from clarke_core._robot.robot import Robot
+from clarke_core._robot.settings import Limits
 from clarke_core._robot.transform import decode, layout
 from clarke_core._robot.vectors import Array, read_only
 
@@ -22,7 +24,7 @@ class Actuation:
     names: tuple[str, ...]
     matrix: Array  # (actuators, dof): the actuator vector is `straight + matrix @ q`.
     straight: Array
-    scale: Array  # Turns a threshold in metres into the actuator's unit: 1 / radius for twist.
+    scale: Array  # Turns a threshold in metres into the actuator's unit: 1 / radius for an angle.
     velocity: Array
     acceleration: Array
     displacements: tuple[slice, ...]  # Each segment's bending actuators.
@@ -31,7 +33,7 @@ class Actuation:
 def actuated_joints(robot: Robot) -> tuple[str, ...]:
     """Return the joints that have an actuator. Chambers extend a segment without one."""
     if robot.actuation == "lengths":
-        return tuple(name for name in robot.joint_names if not name.endswith("_extension"))
+        return tuple(name for name, b in robot._joint_blocks.items() if b.kind != "extension")
     return robot.joint_names
 
 
@@ -48,19 +50,12 @@ def actuation(robot: Robot) -> Actuation:
     straight = to_actuators(robot, np.zeros(len(robot.joint_names)))
     joints = tendon_pairs(robot).tied(decode(robot, np.eye(robot.dof)))
     matrix = to_actuators(robot, joints, relative=True).T
-    kinds = {f"{b.owner}_{name}": b for b in robot._blocks for name in b.joint_names}
-    scale = np.array([1 / kinds[name].travel for name in names])
-    firsts = [names.index(robot.joint_names[own.start]) for own in robot.joint_slices]
+    blocks = [robot._joint_blocks[name] for name in names]
+    scale = np.array([1 / block.travel for block in blocks])
+    is_actuated = np.isin(robot.joint_names, names)
+    firsts = [int(is_actuated[: own.start].sum()) for own in robot.joint_slices]
     displacements = [slice(i, i + s.joints) for i, s in zip(firsts, robot.segments, strict=True)]
-    limits = robot.limits
-    twists = np.array([kinds[name].kind == "twist" for name in names])
-    velocity, acceleration = (
-        read_only(np.where(twists, twist or linear * scale, linear))
-        for linear, twist in (
-            (limits.velocity, limits.twist_velocity),
-            (limits.acceleration, limits.twist_acceleration),
-        )
-    )
+    velocity, acceleration = read_only(np.array([_rates(robot.limits, b) for b in blocks]).T.copy())
     return Actuation(
         names,
         read_only(matrix),
@@ -70,6 +65,15 @@ def actuation(robot: Robot) -> Actuation:
         acceleration,
         tuple(displacements),
     )
+
+
+def _rates(limits: Limits, block: Block) -> tuple[float, float]:
+    """Return the limits of velocity and acceleration of a block's actuators."""
+    velocity, acceleration = block.velocity, block.acceleration
+    if block.kind == "twist":
+        velocity, acceleration = limits.twist_velocity, limits.twist_acceleration
+    scale = 1 / block.travel
+    return velocity or limits.velocity * scale, acceleration or limits.acceleration * scale
 
 
 def home_actuators(robot: Robot, q: Array | None = None) -> Array:
@@ -82,7 +86,7 @@ def to_actuators(robot: Robot, joints: Array, *, relative: bool = False) -> Arra
     """Return actuator vectors for joint vectors; if `relative`, their change from straight."""
     if robot.actuation != "lengths":
         return joints
-    chambers = []
+    chambers = [joints[..., : len(robot.stage)]]
     proximal: Array | float = 0.0
     for segment, own, _ in layout(robot):
         extension = joints[..., own][..., segment.joints :].sum(axis=-1, keepdims=True)
@@ -96,16 +100,16 @@ def from_actuators(robot: Robot, actuators: Array) -> Array:
     """Return joint vectors for actuator vectors. Residuals stay in the displacements."""
     if robot.actuation != "lengths":
         return actuators
-    parts = []
+    start = len(robot.stage)
+    parts = [actuators[..., :start]]
     proximal: Array | float = 0.0
-    start = 0
     for segment in robot.segments:
         chambers, straight = (
             actuators[..., start : start + segment.joints],
             proximal + segment.length,
         )
         start += segment.joints
-        reach = chambers @ segment._fit[2:].T if segment.extension else np.asarray(straight)
+        reach = chambers @ segment._fit[-1:].T if segment.extension else np.asarray(straight)
         parts += [reach - chambers, reach - straight][: 2 if segment.extension else 1]
         proximal = reach if robot.routing == "coupled" else 0.0
     return np.concatenate(parts, axis=-1)
@@ -114,7 +118,7 @@ def from_actuators(robot: Robot, actuators: Array) -> Array:
 def offsets(robot: Robot) -> Array:
     """Return what the segments' `offsets` add to an actuator vector."""
     values = [v for s in robot.segments for v in (*s.offsets, *[0.0] * len(s.extras))]
-    return to_actuators(robot, np.array(values), relative=True)
+    return to_actuators(robot, np.array([0.0] * len(robot.stage) + values), relative=True)
 
 
 def pretensions(robot: Robot) -> Array:
@@ -122,7 +126,9 @@ def pretensions(robot: Robot) -> Array:
 
     That of a pair is set by hand, and is in both of its tendons.
     """
-    values = [v for s in robot.segments for v in [s.pretension] * s.joints + [0.0] * len(s.extras)]
+    values = [0.0] * len(robot.stage)
+    for segment in robot.segments:
+        values += [segment.pretension] * segment.joints + [0.0] * len(segment.extras)
     for actuator in robot.hardware.actuators if robot.hardware else ():
         for joint in filter(None, (actuator.joint, actuator.opposite)):
             values[robot.joint_names.index(joint)] += actuator.pretension

@@ -5,10 +5,13 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
 from clarke_core._robot.arrays import as_configurations, as_finite
+from clarke_core._robot.limits import home
 from clarke_core._robot.robot import Robot
 from clarke_core._robot.segment import Segment
 from clarke_core._robot.transform import decode, encode, layout
 from clarke_core._robot.vectors import Array
+
+_Passed = tuple[str, Array, Array]  # A segment's name, length and twist.
 
 
 def joint_lengths(robot: Robot, q: ArrayLike) -> Array:
@@ -18,17 +21,19 @@ def joint_lengths(robot: Robot, q: ArrayLike) -> Array:
     """
     values = as_configurations(robot, q)
     joints = decode(robot, values)
-    passed: list[tuple[Array, Array]] = []
+    _check_uniform(robot)
+    passed: list[_Passed] = []
     lengths = []
     for segment, own, coordinates in layout(robot):
         extras = dict(
             zip(
                 segment.extras,
-                np.moveaxis(values[..., coordinates][..., 2:, None], -2, 0),
+                np.moveaxis(values[..., coordinates][..., segment._bends :, None], -2, 0),
                 strict=True,
             )
         )
-        shape = (segment.length + extras.get("extension", 0.0), extras.get("twist", 0.0))
+        length = segment.length + extras.get("extension", 0.0)
+        shape = (segment.name, length, extras.get("twist", 0.0))
         passed = [*passed, shape] if robot.routing == "coupled" else [shape]
         lengths.append(_helices(segment, passed) - joints[..., own][..., : segment.joints])
     return np.concatenate(lengths, axis=-1)
@@ -39,13 +44,15 @@ def from_joint_lengths(robot: Robot, lengths: ArrayLike, twist: ArrayLike | None
 
     An extensible segment's length comes from what its joints have in common (paper C eq. 18,
     corrected). Lengths cannot tell a twist from an extension, nor its sign, so `twist` [rad] gives
-    one value for each segment that twists.
+    one value for each segment that twists. They say nothing of the stage, which is put at home.
     """
-    names = [name for name in robot.joint_names if not name.endswith(("_extension", "_twist"))]
+    _check_uniform(robot)
+    names = [name for name, block in robot._joint_blocks.items() if block.kind == "bend"]
     values = as_finite(lengths, "lengths", names)
     twists = _twists(robot, twist, values.shape[:-1])
     joints = np.empty((*values.shape[:-1], len(robot.joint_names)))
-    passed: list[tuple[Array, Array]] = []
+    joints[..., : len(robot.stage)] = home(robot)[: len(robot.stage)]
+    passed: list[_Passed] = []
     start = 0
     for segment, own, _ in layout(robot):
         passed = passed if robot.routing == "coupled" else []
@@ -55,7 +62,7 @@ def from_joint_lengths(robot: Robot, lengths: ArrayLike, twist: ArrayLike | None
         length = (
             _length(segment, within, angle) if segment.extension else np.array([segment.length])
         )
-        passed.append((length, angle))
+        passed.append((segment.name, length, angle))
         extras = {"extension": length - segment.length, "twist": angle}
         displacements = _helices(segment, passed[-1:]) - within
         joints[..., own] = np.concatenate(
@@ -64,14 +71,28 @@ def from_joint_lengths(robot: Robot, lengths: ArrayLike, twist: ArrayLike | None
     return encode(robot, joints)
 
 
-def _helices(segment: Segment, passed: list[tuple[Array, Array]]) -> Array:
-    """Return the unbent lengths of a segment's joints, through shapes of (length, twist)."""
-    radii = np.array(segment.radii)
-    return sum((np.hypot(twist * radii, length) for length, twist in passed), np.zeros(1))
+def _check_uniform(robot: Robot) -> None:
+    for segment in robot.segments:
+        if segment.end.radii or segment.end.turn:
+            raise ClarkeError(
+                f"the joints of {segment.name} taper or wind, so their lengths have no closed form"
+            )
+
+
+def _helices(segment: Segment, passed: list[_Passed]) -> Array:
+    """Return the unbent lengths of a segment's joints."""
+    radii = dict(segment.through)
+    return sum(
+        (
+            np.hypot(twist * np.array(radii.get(name, segment.radii)), length)
+            for name, length, twist in passed
+        ),
+        np.zeros(segment.joints),
+    )
 
 
 def _twists(robot: Robot, twist: ArrayLike | None, batch: tuple[int, ...]) -> list[Array]:
-    names = [name for name in robot.joint_names if name.endswith("_twist")]
+    names = [block.names[0] for block in robot._blocks if block.kind == "twist"]
     if not names and (twist is None or np.size(twist) == 0):
         return []
     if not names or twist is None:
@@ -86,7 +107,11 @@ def _twists(robot: Robot, twist: ArrayLike | None, batch: tuple[int, ...]) -> li
 
 def _length(segment: Segment, lengths: Array, twist: Array) -> Array:
     """Return the backbone length (..., 1) at which the joints have no common offset left."""
-    common = segment._fit[2][:, None]
+    common = segment._fit[-1][:, None]
+    if not common.any():
+        raise ClarkeError(
+            f"{segment.name} has too few joints for their lengths to tell its extension"
+        )
     target = lengths @ common
     length: Array = target
     # Newton's method: the first guess is exact without twist, and too long with it.
@@ -96,7 +121,7 @@ def _length(segment: Segment, lengths: Array, twist: Array) -> Array:
                 f"the joints of {segment.name} have a common length of {target.min():.6g} m, "
                 "but must be long enough to leave it a backbone"
             )
-        helices = _helices(segment, [(length, twist)])
+        helices = _helices(segment, [(segment.name, length, twist)])
         step = (helices @ common - target) / ((length / helices) @ common)
         length = length - step
         if np.all(np.abs(step) < 1e-14 * segment.length):

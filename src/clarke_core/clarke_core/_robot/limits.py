@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from clarke_core._robot.robot import Robot
-from clarke_core._robot.segment import Segment
+from clarke_core._robot.robot import Part, Robot
 from clarke_core._robot.vectors import Array
 
 
-def check_limits(part: Robot | Segment, q: Array) -> None:
-    """Raise unless a robot's or a segment's finite coordinates are within its limits."""
+def check_limits(part: Robot | Part, q: Array) -> None:
+    """Raise unless the finite coordinates of a robot or a part of it are within its limits."""
     for block in part._blocks:
         block.check(q[block.coordinates])
 
@@ -21,6 +20,11 @@ def clamp(robot: Robot, q: Array) -> Array:
     return clamped
 
 
+def furthest(robot: Robot, directions: Array) -> Array:
+    """Return the configurations (..., dof) within the limits that go furthest in each direction."""
+    return np.concatenate([b.furthest(directions[..., b.coordinates]) for b in robot._blocks], -1)
+
+
 def home(robot: Robot) -> Array:
-    """Return the straight configuration, with extension and twist as near zero as they may be."""
+    """Return the straight configuration, with all else as near zero as it may be."""
     return clamp(robot, np.zeros(robot.dof))

@@ -10,10 +10,11 @@ _INVARIANTS = ("amplitude", "power")
 
 
 def inverse_clarke_matrix(segment: Segment, invariant: str = "amplitude") -> Array:
-    """Return the matrix (joints, 2) from Clarke coordinates to displacements.
+    """Return the matrix (joints, bends) from Clarke coordinates to displacements.
 
     Row i is (cos ψᵢ, sin ψᵢ)·dᵢ/d: paper C eq. 9, extended to unequal radii. The `power` form has
-    orthonormal columns, which for evenly spaced joints is a factor of √(2/n).
+    orthonormal columns, which for evenly spaced joints is a factor of √(2/n). A planar segment
+    has one column, and a segment without joints none.
     """
     if invariant not in _INVARIANTS:
         raise ClarkeError(unknown("invariant", invariant, _INVARIANTS))
@@ -24,7 +25,7 @@ def inverse_clarke_matrix(segment: Segment, invariant: str = "amplitude") -> Arr
 
 
 def clarke_matrix(segment: Segment, invariant: str = "amplitude") -> Array:
-    """Return the matrix M (2, joints) from displacements to Clarke coordinates (paper C eq. 10).
+    """Return M (bends, joints) from displacements to Clarke coordinates (paper C eq. 10).
 
     Unlike `encode`, it lets a common offset through where the layout is not balanced.
     """

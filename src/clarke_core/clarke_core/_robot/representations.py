@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._robot.arrays import as_configurations, as_finite
 from clarke_core._robot.robot import Robot
+from clarke_core._robot.transform import layout
 from clarke_core._robot.vectors import Array
 
 # For each: what the bend vector is multiplied with, and how the result is written.
@@ -27,8 +28,8 @@ def to_representation(robot: Robot, q: ArrayLike, form: str) -> Array:
     """
     values = as_configurations(robot, q)
     scale, style = _scale(robot, values, form), _FORMS[form][1]
-    first = _first_coordinates(robot)
-    x, y = values[..., first] * scale, values[..., first + 1] * scale
+    clarke = [values[..., own][..., : s._bends] @ s._span.T for s, _, own in layout(robot)]
+    x, y = np.stack(clarke, axis=-2).transpose(-1, *range(values.ndim)) * scale
     if style == "polar":
         x, y = np.hypot(x, y), np.arctan2(y + 0.0, x + 0.0)
     return np.stack((-y, x) if style == "rotation" else (x, y), axis=-1)
@@ -39,7 +40,8 @@ def from_representation(
 ) -> Array:
     """Return configurations (..., dof) for `bends` (..., segments, 2) in one of those forms.
 
-    Extension and twist are those of the configurations `like`, or zero.
+    The stage, extension and twist are those of the configurations `like`, or zero. A bend that a
+    segment has no coordinates for, as one out of its plane, is refused.
     """
     values = as_finite(bends, "bends")
     if values.shape[-2:] != (len(robot.segments), 2):
@@ -58,8 +60,12 @@ def from_representation(
         x, y = x * np.cos(y), x * np.sin(y)
     elif style == "rotation":
         x, y = y, -x
-    first = _first_coordinates(robot)
-    q[..., first], q[..., first + 1] = x / scale, y / scale
+    for i, (segment, _, own) in enumerate(layout(robot)):
+        wanted = np.stack([x[..., i], y[..., i]], axis=-1) / scale[..., i, None]
+        clarke = q[..., own][..., : segment._bends] = wanted @ segment._span
+        if np.abs(clarke @ segment._span.T - wanted).max(initial=0) > 1e-9 * segment.radius:
+            why = "bends in one plane only" if segment._bends else "has no joints"
+            raise ClarkeError(f"{segment.name} {why}, so it cannot take that bend")
     return q
 
 
@@ -68,20 +74,18 @@ def virtual_displacement(robot: Robot, q: ArrayLike) -> Array:
     return to_representation(robot, q, "polar")[..., 0]
 
 
-def _first_coordinates(robot: Robot) -> Array:
-    return np.array([own.start for own in robot.coordinate_slices])
-
-
 def _scale(robot: Robot, q: Array, form: str) -> Array:
     """Return the factors (..., segments) from Clarke coordinates to `form`."""
     if form not in _FORMS:
         raise ClarkeError(unknown("form", form, _FORMS))
     scale = np.ones((*q.shape[:-1], len(robot.segments)))
-    for i, (segment, own) in enumerate(zip(robot.segments, robot.coordinate_slices, strict=True)):
+    for i, (segment, _, own) in enumerate(layout(robot)):
         if _FORMS[form][0] != "radius":
             scale[..., i] /= segment.radius
         if _FORMS[form][0] == "curvature":
-            length = segment.length + (q[..., own.start + 2] if segment.extension else 0)
+            length = segment.length + (
+                q[..., own.start + segment._bends] if segment.extension else 0
+            )
             if np.any(length <= 0):
                 raise ClarkeError(
                     f"{segment.name} is {np.min(length)} m long, so it has no curvature"

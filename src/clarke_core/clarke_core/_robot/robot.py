@@ -9,10 +9,11 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._robot.blocks import Block
-from clarke_core._robot.segment import Segment
+from clarke_core._robot.segment import Segment, body_radii, in_a_row
 from clarke_core._robot.settings import (
     Base,
     Control,
+    End,
     Hardware,
     Limits,
     Safety,
@@ -20,10 +21,13 @@ from clarke_core._robot.settings import (
     Simulation,
     Tracker,
 )
+from clarke_core._robot.stage import Axis
 from clarke_core._robot.vectors import Array
 
 if TYPE_CHECKING:
     from clarke_core._models import Model, RobotModel
+
+Part = Segment | Axis  # What has a controller of its own.
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class _OwnModel:
 
 @dataclass(frozen=True)
 class Robot:
-    """Segments from the base to the tip, and the settings of the robot file."""
+    """A stage and segments from the base to the tip, and the settings of the robot file."""
 
     segments: tuple[Segment, ...]
     routing: str = "independent"
@@ -53,6 +57,7 @@ class Robot:
     gravity: tuple[float, ...] | None = None
     payload: float = 0.0
     tracker: Tracker | None = None
+    stage: tuple[Axis, ...] = ()
     _own: _OwnModel | None = field(default=None, repr=False)
 
     @property
@@ -75,42 +80,39 @@ class Robot:
 
     @cached_property
     def is_elastic(self) -> bool:
-        """Whether the segments have a `stiffness`. Either all have one, or none."""
-        return self.segments[0].stiffness is not None
+        """Whether the segments have a `stiffness`. All but rigid ones have one, or none."""
+        return any(segment.stiffness is not None for segment in self.segments)
 
     @cached_property
     def ideal(self) -> "Robot":
         """The same robot with constant curvature: without mechanics, and without an own model."""
-        segments = tuple(
-            replace(s, stiffness=None, mass=None, rest_bend=(0.0, 0.0), correction=())
-            for s in self.segments
-        )
+        segments = tuple(map(_ideal, self.segments))
         return replace(self, segments=segments, gravity=None, payload=0.0, _own=None)
 
     @cached_property
     def dof(self) -> int:
         """The length of a configuration."""
-        return sum(segment.dof for segment in self.segments)
+        return sum(len(block.names) for block in self._blocks)
 
     @cached_property
     def coordinate_names(self) -> tuple[str, ...]:
         """The entries of a configuration."""
-        return tuple(f"{block.owner}_{name}" for block in self._blocks for name in block.names)
+        return tuple(name for block in self._blocks for name in block.names)
 
     @cached_property
     def joint_names(self) -> tuple[str, ...]:
         """The entries of a joint vector."""
-        return tuple(f"{b.owner}_{name}" for b in self._blocks for name in b.joint_names)
+        return tuple(name for block in self._blocks for name in block.joint_names)
 
     @cached_property
     def coordinate_slices(self) -> tuple[slice, ...]:
-        """Each segment's part of a configuration."""
-        return _slices([s.dof for s in self.segments])
+        """Each segment's part of a configuration. The stage's coordinates come before them."""
+        return _slices([s.dof for s in self.segments], len(self.stage))
 
     @cached_property
     def joint_slices(self) -> tuple[slice, ...]:
         """Each segment's part of a joint vector."""
-        return _slices([s._blocks[-1].joints.stop for s in self.segments])
+        return _slices([s.joints + len(s.extras) for s in self.segments], len(self.stage))
 
     @cached_property
     def _memo(self) -> dict[object, Any]:
@@ -120,18 +122,29 @@ class Robot:
     @cached_property
     def _blocks(self) -> tuple[Block, ...]:
         """The blocks of a configuration, in order."""
-        places = zip(self.segments, self.coordinate_slices, self.joint_slices, strict=True)
-        return tuple(
-            replace(b, first=b.first + own.start, first_joint=b.first_joint + joints.start)
-            for segment, own, joints in places
-            for b in segment._blocks
-        )
+        return in_a_row([block for part, _, _ in self._parts for block in part._blocks])
+
+    @cached_property
+    def _parts(self) -> tuple[tuple[Part, slice, slice], ...]:
+        """Each axis, and each segment that is driven, with its joints and its coordinates."""
+        axes = [(axis, slice(i, i + 1), slice(i, i + 1)) for i, axis in enumerate(self.stage)]
+        segments = zip(self.segments, self.joint_slices, self.coordinate_slices, strict=True)
+        return (*axes, *(placed for placed in segments if placed[0].dof))
+
+    @cached_property
+    def _joint_blocks(self) -> dict[str, Block]:
+        """The block of each joint, by the joint's name. It tells what a joint is, and its unit."""
+        return {name: block for block in self._blocks for name in block.joint_names}
 
     @cached_property
     def _limits(self) -> Array:
         """The blocks as numbers. `blocks.py` names the columns."""
         owners = list(dict.fromkeys(block.owner for block in self._blocks))
-        rows = [(b.first, len(b.names), b.low, b.high, owners.index(b.owner)) for b in self._blocks]
+        rows = []
+        for b in self._blocks:
+            planes = sum(b.planes) / 2, (b.planes[1] - b.planes[0]) / 2
+            owner = owners.index(b.owner)
+            rows.append((b.first, len(b.names), b.low, b.high, owner, *planes, b.period))
         return np.array(rows, dtype=float)
 
     @cached_property
@@ -139,9 +152,33 @@ class Robot:
         """The change of each coordinate (dof,) that is worth about one radian."""
         return np.array([block.unit for block in self._blocks for _ in block.names])
 
+    @cached_property
+    def _weights(self) -> Array:
+        """How far a tendon goes [m] in the time that a change of 1 of each coordinate takes."""
+        speed, blocks = self.limits.velocity, self._blocks
+        return np.array(
+            [speed / b.velocity if b.velocity else b.travel for b in blocks for _ in b.names]
+        )
 
-def _slices(sizes: list[int]) -> tuple[slice, ...]:
-    return tuple(slice(start, stop) for start, stop in pairwise(accumulate(sizes, initial=0)))
+    @cached_property
+    def _timed_units(self) -> Array:
+        """`_units`, where an axis has the change that takes as long as a radian of bend."""
+        radii = [block.unit for block in self._blocks if block.kind == "bend"] or [0.01]
+        units, axes = self._units.copy(), slice(len(self.stage))
+        units[axes] = np.mean(radii) / self._weights[axes]
+        return units
+
+
+def _slices(sizes: list[int], first: int) -> tuple[slice, ...]:
+    return tuple(slice(start, stop) for start, stop in pairwise(accumulate(sizes, initial=first)))
+
+
+def _ideal(segment: Segment) -> Segment:
+    """A taper keeps its body, and gets the radii with which its coordinates mean the same bend."""
+    if not segment.end.is_uniform:
+        (base, end), radii = body_radii(segment), tuple(r * segment._lever for r in segment.radii)
+        segment = replace(segment, radii=radii, body_radius=base, end=End(body_radius=end))
+    return replace(segment, stiffness=None, mass=None, rest_bend=(0.0, 0.0), correction=())
 
 
 def total_length(robot: Robot) -> float:
@@ -152,6 +189,12 @@ def total_length(robot: Robot) -> float:
 def longest_lengths(robot: Robot) -> Array:
     """Return each segment's length [m] at its greatest extension."""
     return np.array([s.length + (s.extension or (0, 0))[1] for s in robot.segments])
+
+
+def farthest_reach(robot: Robot) -> float:
+    """Return a distance [m] from base_link that no point of the backbone can pass."""
+    slides = sum(axis._blocks[0].shift * max(map(abs, axis.range)) for axis in robot.stage)
+    return float(longest_lengths(robot).sum()) + slides
 
 
 def segment_edges(robot: Robot) -> Array:
@@ -170,6 +213,16 @@ def segment_index(robot: Robot, name: str) -> int:
     if name not in names:
         raise ClarkeError(unknown("segment", name, names))
     return names.index(name)
+
+
+def part_index(robot: Robot, name: str) -> int:
+    """Return the place in `Robot._parts` of the axis or the driven segment of that name."""
+    names = [part.name for part, _, _ in robot._parts]
+    if name in names:
+        return names.index(name)
+    if any(segment.name == name for segment in robot.segments):
+        raise ClarkeError(f"{name} has no joints, so nothing drives it")
+    raise ClarkeError(unknown("axis or segment" if robot.stage else "segment", name, names))
 
 
 def correction_terms(segments: int) -> int:

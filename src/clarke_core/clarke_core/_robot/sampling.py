@@ -9,8 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._robot.robot import Robot
-from clarke_core._robot.segment import Segment
+from clarke_core._robot.robot import Part, Robot
 from clarke_core._robot.settings import DISTRIBUTIONS, Sampling
 from clarke_core._robot.vectors import Array
 
@@ -28,7 +27,8 @@ def sample(
 
     `line` is uniform in the bend angle, `disk` over the area of Clarke coordinates, and `annulus`
     over the area outside `min_bend` [rad]. The bending plane is uniform within ±`max_plane` [rad],
-    and so are extension and twist in their ranges. Options default to the robot file's `sampling`.
+    or among those that a segment is limited to. All other coordinates are uniform in their ranges.
+    Options default to the robot file's `sampling`.
     """
     if not isinstance(count, int | np.integer) or count < 0:
         raise ClarkeError(f"count is {count!r}, but it must be a whole number from 0")
@@ -50,10 +50,10 @@ def sample_evenly(robot: Robot, count: int, seed: int) -> Array:
 
 
 def random_goals(robot: Robot, index: int, seed: int) -> Iterator[Array]:
-    """Yield the goals of one segment's planner, which do not depend on the other segments."""
+    """Yield the goals of the planner of one of `Robot._parts`, whatever the others do."""
     rng = generator(seed, 1, index)
     while True:
-        yield _draw(robot.segments[index], robot.sampling, 1, rng)[0]
+        yield _draw(robot._parts[index][0], robot.sampling, 1, rng)[0]
 
 
 def generator(seed: int | None, *stream: int) -> np.random.Generator:
@@ -73,12 +73,12 @@ def check_sampling(robot: Robot, settings: Sampling) -> None:
     if settings.distribution == "disk" and settings.min_bend != 0:
         raise ClarkeError(f"min_bend is {settings.min_bend}, but a disk has none: use annulus")
     for segment in robot.segments:
-        if not 0 <= settings.min_bend <= segment.max_bend:
+        if segment.joints and not 0 <= settings.min_bend <= segment.max_bend:
             raise ClarkeError(
                 f"min_bend is {settings.min_bend}, but it must be from 0 to "
                 f"the max_bend of {segment.name}, {segment.max_bend:.6g} rad"
             )
 
 
-def _draw(part: Robot | Segment, settings: Sampling, count: int, rng: np.random.Generator) -> Array:
+def _draw(part: Robot | Part, settings: Sampling, count: int, rng: np.random.Generator) -> Array:
     return np.hstack([block.sample(settings, count, rng) for block in part._blocks])

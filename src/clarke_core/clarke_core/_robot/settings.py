@@ -31,6 +31,23 @@ class Stiffness:
 
 
 @dataclass(frozen=True)
+class End:
+    """What differs at a segment's far end. Whatever is not given stays as at its base."""
+
+    radii: tuple[float, ...] = ()
+    body_radius: float | None = None
+    turn: float = 0.0  # rad by which the holes wind about the backbone.
+    bending: float | None = None
+    torsion: float | None = None
+    axial: float | None = None
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the segment bends alike all along, whatever its body looks like."""
+        return self == End(body_radius=self.body_radius)
+
+
+@dataclass(frozen=True)
 class Limits:
     """Limits of each actuator. Twist defaults to the same limits at the segment's mean radius."""
 

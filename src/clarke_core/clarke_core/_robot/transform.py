@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._robot.arrays import as_configurations, as_joints, as_rows
-from clarke_core._robot.robot import Robot
+from clarke_core._robot.robot import Part, Robot
+from clarke_core._robot.routing import ProximalBends
 from clarke_core._robot.segment import Segment
 from clarke_core._robot.vectors import Array, all_finite
 
@@ -17,19 +18,17 @@ _BLOCK = 500
 def encode(robot: Robot, joints: ArrayLike) -> Array:
     """Return configurations (..., dof) for joint vectors (..., joints), routing included.
 
-    Each segment is a least-squares fit of its bend and a common offset, which is dropped.
+    Each segment is a least-squares fit of its bend and a common offset, which is dropped. Joints
+    that cannot tell the two apart, such as a single one, are taken to have no offset.
     """
     values = as_rows(joints, "joints", robot.joint_names)
     q = np.empty((*values.shape[:-1], robot.dof))
     for source, target in _blocks(values, q, lambda: as_joints(robot, values)):
-        proximal: Array | float = 0.0
-        for segment, own, coordinates in layout(robot):
-            target[..., coordinates] = encode_segment(segment, source[..., own])
-            if robot.routing == "coupled":
-                clarke = target[..., coordinates][..., :2]
-                total = clarke / segment.radius
-                clarke -= proximal * segment.radius
-                proximal = total
+        proximal = ProximalBends(robot)
+        for part, own, coordinates in robot._parts:
+            found = encode_segment(part, proximal.shifted(part, source[..., own], -1))
+            target[..., coordinates] = found
+            proximal.add(part, found)
     return q
 
 
@@ -38,14 +37,11 @@ def decode(robot: Robot, q: ArrayLike) -> Array:
     values = as_rows(q, "q", robot.coordinate_names)
     joints = np.empty((*values.shape[:-1], len(robot.joint_names)))
     for source, target in _blocks(values, joints, lambda: as_configurations(robot, values)):
-        proximal: Array | float = 0.0
-        for segment, own, coordinates in layout(robot):
-            felt = source[..., coordinates]
-            if robot.routing == "coupled":
-                felt = felt.copy(order="K")
-                felt[..., :2] += proximal * segment.radius
-                proximal = felt[..., :2] / segment.radius
-            target[..., own] = decode_segment(segment, felt)
+        proximal = ProximalBends(robot)
+        for part, own, coordinates in robot._parts:
+            given = source[..., coordinates]
+            target[..., own] = proximal.shifted(part, decode_segment(part, given), 1)
+            proximal.add(part, given)
     return joints
 
 
@@ -57,9 +53,9 @@ def project(robot: Robot, joints: ArrayLike) -> Array:
 def manifold_residual(robot: Robot, joints: ArrayLike) -> Array:
     """Return the part of `joints` (..., joints) that no bend and no common offset explains [m].
 
-    It is zero on a healthy robot, and always zero for a segment of three joints.
+    It is zero on a healthy robot, and always zero where a segment has no joint to spare.
     """
-    values = as_joints(robot, joints)
+    values = unroute(robot, as_joints(robot, joints))
     residual = np.zeros_like(values)
     for segment, own, _ in layout(robot):
         displacements = slice(own.start, own.start + segment.joints)
@@ -67,46 +63,52 @@ def manifold_residual(robot: Robot, joints: ArrayLike) -> Array:
     return residual
 
 
-def encode_segment(segment: Segment, joints: Array) -> Array:
-    """Return one segment's coordinates for its own joints, unchecked."""
-    clarke: Array = joints[..., : segment.joints] @ segment._fit[:2].T
-    if not segment.extras:
+def encode_segment(part: Part, joints: Array) -> Array:
+    """Return the coordinates of one segment or axis for its own joints, unchecked."""
+    clarke: Array = joints[..., : part.joints] @ part._encoder.T
+    if not part.extras:
         return clarke
-    return np.concatenate([clarke, joints[..., segment.joints :]], axis=-1)
+    return np.concatenate([clarke, joints[..., part.joints :]], axis=-1)
 
 
-def decode_segment(segment: Segment, coordinates: Array) -> Array:
-    """Return one segment's own joints for its coordinates, unchecked."""
-    displacements: Array = coordinates[..., :2] @ segment._decoder.T
-    if not segment.extras:
+def decode_segment(part: Part, coordinates: Array) -> Array:
+    """Return its own joints for its coordinates, unchecked."""
+    displacements: Array = coordinates[..., : part._bends] @ part._decoder.T
+    if not part.extras:
         return displacements
-    return np.concatenate([displacements, coordinates[..., 2:]], axis=-1)
+    return np.concatenate([displacements, coordinates[..., part._bends :]], axis=-1)
 
 
 class SegmentTransform:
     """`encode_segment` and `decode_segment` for the floats of one tick, where NumPy is slower."""
 
-    def __init__(self, segment: Segment) -> None:
-        self._joints, self._has_extras = segment.joints, bool(segment.extras)
-        self._encoder = [(i, *column) for i, column in enumerate(segment._fit[:2].T.tolist())]
-        self._decoder = [tuple(row) for row in segment._decoder.tolist()]
+    def __init__(self, part: Part) -> None:
+        self._joints, self._bends = part.joints, part._bends
+        self._is_plain = part._bends == part.dof == 2
+        # Both always work on two bend coordinates, of which any that is missing weighs nothing.
+        encoder, decoder = (
+            np.pad(matrix, ((0, 0), (0, 2 - part._bends))).tolist()
+            for matrix in (part._encoder.T, part._decoder)
+        )
+        self._encoder = [(i, *row) for i, row in enumerate(encoder)]
+        self._decoder = [tuple(row) for row in decoder]
 
     def encode(self, joints: Sequence[float]) -> list[float]:
-        """Return the coordinates for the segment's displacements and extras."""
+        """Return the coordinates for the displacements and extras."""
         re = im = 0.0
         for i, to_re, to_im in self._encoder:
             displacement = joints[i]
             re += to_re * displacement
             im += to_im * displacement
-        return [re, im, *joints[self._joints :]] if self._has_extras else [re, im]
+        return [re, im] if self._is_plain else [*(re, im)[: self._bends], *joints[self._joints :]]
 
     def decode(self, coordinates: Sequence[float]) -> list[float]:
-        """Return the displacements and extras for the segment's coordinates."""
-        re, im = coordinates[0], coordinates[1]
+        """Return the displacements and extras for the coordinates."""
+        re, im = coordinates[0], coordinates[1] if self._bends == 2 else 0.0
         joints = []
         for of_re, of_im in self._decoder:
             joints.append(of_re * re + of_im * im)
-        return [*joints, *coordinates[2:]] if self._has_extras else joints
+        return joints if self._is_plain else [*joints, *coordinates[self._bends :]]
 
 
 def route(robot: Robot, alone: Array) -> Array:
@@ -127,14 +129,10 @@ def layout(robot: Robot) -> Iterator[tuple[Segment, slice, slice]]:
 def _shift(robot: Robot, joints: Array, *, routed: bool) -> Array:
     if robot.routing != "coupled":
         return joints
-    shifted = joints.copy()
-    proximal = np.zeros((*joints.shape[:-1], 2))
-    for segment, own, _ in layout(robot):
-        displacements = slice(own.start, own.start + segment.joints)
-        bend = joints[..., displacements] @ segment._fit[:2].T / segment.radius
-        share = (proximal * segment.radius) @ segment._decoder.T
-        shifted[..., displacements] += -share if routed else share
-        proximal = bend if routed else proximal + bend
+    shifted, proximal = joints.copy(), ProximalBends(robot)
+    for part, own, _ in robot._parts:
+        shifted[..., own] = proximal.shifted(part, joints[..., own], -1 if routed else 1)
+        proximal.add(part, encode_segment(part, (shifted if routed else joints)[..., own]))
     return shifted
 
 

@@ -6,23 +6,23 @@ from numpy.typing import ArrayLike
 from clarke_core._control.law.loop import control_loop
 from clarke_core._control.law.pid import ControlLaw
 from clarke_core._errors import ClarkeError
-from clarke_core._robot import Array, Robot, as_finite, as_vector, check_robot, segment_index
+from clarke_core._robot import Array, Robot, as_finite, as_vector, check_robot, part_index
 
 
 class Controller:
-    """The control law of the nodes, for the whole robot or for the `segment` of that name.
+    """The control law of the nodes, for the whole robot or for the `segment` or axis of that name.
 
     `on_hardware` chooses the robot file's gains: those of `hardware.control`, or of `control`.
-    Below, dof counts the coordinates of the robot or of the segment, in m, and twist in rad.
+    Below, dof counts the coordinates of the robot or of the segment, in m or rad.
     """
 
     def __init__(self, robot: Robot, segment: str | None = None, *, on_hardware: bool) -> None:
         check_robot(robot)
         loop = control_loop(robot, on_hardware)
         self._names = robot.coordinate_names
-        parts = list(zip(robot.segments, robot.coordinate_slices, strict=True))
+        parts = [(part, own) for part, _, own in robot._parts]
         if segment is not None:
-            chosen, own = parts[segment_index(robot, segment)]
+            chosen, own = parts[part_index(robot, segment)]
             self._names, parts = self._names[own], [(chosen, slice(None))]
         self._laws = [(ControlLaw(s, loop.gains, loop.rate), own) for s, own in parts]
 

@@ -3,23 +3,24 @@
 from collections.abc import Sequence
 
 from clarke_core._control.law.stability import decay, gain_matrix
-from clarke_core._robot import Gain, Gains, Segment
+from clarke_core._robot import Gain, Gains, Part
 
-# A gain's 2x2 matrix for the bend, row by row, and its factor for extension and twist.
+# A gain's 2x2 matrix for a bend of two coordinates, row by row, and its factor for any other.
 _Factors = tuple[float, float, float, float, float]
 
 
 class ControlLaw:
-    """PID with pre-compensation and velocity feedforward, for one segment's coordinates.
+    """PID with pre-compensation and velocity feedforward, for one segment or axis.
 
     With kp alone it is the papers' law, u = ρ̄_d + kp·(ρ̄_d − ρ̄_m). It works on floats, as NumPy is
     slower for two to four numbers. Nothing is checked: what is not finite goes on to the guard.
     """
 
-    def __init__(self, segment: Segment, gains: Gains, rate: float) -> None:
+    def __init__(self, segment: Part, gains: Gains, rate: float) -> None:
         self._segment = segment
         self._rate = rate
         self._axes = range(segment.dof)
+        self._times = _times if segment._bends == 2 else _scaled
         self.reset()
         self.retune(gains)
 
@@ -46,7 +47,7 @@ class ControlLaw:
         error = []
         for i in self._axes:
             error.append(desired[i] - measured[i])
-        command = _times(self._kp, error)
+        command = self._times(self._kp, error)
         for i in self._axes:
             command[i] += desired[i] + self._feedforward * velocity[i]
         if self._integrates:
@@ -57,7 +58,7 @@ class ControlLaw:
         return command
 
     def _add_integral(self, command: list[float], error: list[float]) -> None:
-        for i, growth in enumerate(_times(self._ki, error)):
+        for i, growth in enumerate(self._times(self._ki, error)):
             integral, limit = self._integral[i] + growth / self._rate, self._windup[i]
             # Unlike min and max, this keeps a NaN in whichever order it is written.
             integral = limit if integral > limit else -limit if integral < -limit else integral
@@ -68,13 +69,17 @@ class ControlLaw:
         slope, keep = self._slope, self._keep
         for i in self._axes:
             slope[i] = keep * slope[i] + (1 - keep) * (error[i] - last[i]) * self._rate
-        for i, damping in enumerate(_times(self._kd, slope)):
+        for i, damping in enumerate(self._times(self._kd, slope)):
             command[i] += damping
 
 
 def _factors(gain: Gain) -> _Factors:
     (a, b, _), (c, d, _), (_, _, extra) = gain_matrix(gain, 3).tolist()
     return a, b, c, d, extra
+
+
+def _scaled(gain: _Factors, vector: list[float]) -> list[float]:
+    return [gain[4] * value for value in vector]
 
 
 def _times(gain: _Factors, vector: list[float]) -> list[float]:

@@ -8,8 +8,8 @@ import numpy as np
 from clarke_core._control.law import Loop, control_loop, decay, gain_matrix
 from clarke_core._control.plant.gearing import actuator_map
 from clarke_core._errors import ClarkeError
-from clarke_core._planning.trajectories import Move, envelope
-from clarke_core._robot import Array, Robot, actuation, motor_joints, tendon_pairs
+from clarke_core._planning.trajectories import Move
+from clarke_core._robot import Array, Robot, actuation, furthest, motor_joints, tendon_pairs
 
 _STALENESS = 0.15  # s
 # Fast DDS can block a healthy process for 333 ms when another one joins (its issue 6535).
@@ -112,7 +112,7 @@ def _command_noise(loop: Loop) -> float:
 
 def _span(robot: Robot) -> tuple[Array, Array]:
     """Return the middle of each actuator's values over the workspace, and half their range."""
-    actuators, limits = actuation(robot), envelope(robot, "polynomial")
-    widths = np.divide(1, limits.axes, out=np.zeros_like(limits.axes), where=limits.axes != 0)
-    reach = np.hypot(*(actuators.matrix @ widths)).sum(axis=1)
-    return actuators.straight + actuators.matrix @ limits.middle, reach
+    actuators = actuation(robot)
+    matrix = actuators.matrix
+    low, high = ((furthest(robot, sign * matrix) * matrix).sum(axis=1) for sign in (-1, 1))
+    return actuators.straight + (low + high) / 2, (high - low) / 2

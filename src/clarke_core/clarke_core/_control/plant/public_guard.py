@@ -14,7 +14,6 @@ from clarke_core._robot import (
     check_robot,
     encode,
     from_actuators,
-    layout,
 )
 
 
@@ -34,7 +33,7 @@ class Guard:
         self._robot, self._guard = robot, PlantGuard(robot, on_hardware)
         self._map = actuator_map(robot) if on_hardware else None
         self._names = self._map.names if self._map else actuated_joints(robot)
-        self._decoders = [(SegmentTransform(s).decode, own) for s, _, own in layout(robot)]
+        self._decoders = [(SegmentTransform(s).decode, own) for s, _, own in robot._parts]
         self._is_due = False
 
     @property

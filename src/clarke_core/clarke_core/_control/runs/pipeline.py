@@ -19,7 +19,6 @@ from clarke_core._robot import (
     as_vector,
     check_robot,
     home,
-    layout,
     random_goals,
 )
 
@@ -31,7 +30,7 @@ _GAP = 1e-9  # m or rad between two moves that count as rounding.
 def random_moves(robot: Robot, count: int, seed: int) -> Iterator[Move]:
     """Yield the moves that the planners and the coordinator make of `seed`."""
     start = home(robot)
-    planners = [random_goals(robot, index, seed) for index in range(len(robot.segments))]
+    planners = [random_goals(robot, index, seed) for index in range(len(robot._parts))]
     for _ in range(count):
         move = redirect(
             robot, rest(start), np.concatenate([next(p) for p in planners]), robot.profile
@@ -91,7 +90,7 @@ def _run(
     guard = PlantGuard(robot, on_hardware=False)
     guard.adopt(plant.position)
     timeline = Timeline(guard.anchor, rate)
-    stages = [(SegmentTransform(segment), own, part) for segment, own, part in layout(robot)]
+    stages = [(SegmentTransform(segment), own, part) for segment, own, part in robot._parts]
     for tick in itertools.count():
         guard.observe(plant.measure())
         if guard.state == GuardState.HOLD:
@@ -118,7 +117,7 @@ def _run(
 
 
 def _control_laws(robot: Robot) -> _Control:
-    laws = [(ControlLaw(s, robot.control, robot.control.rate), own) for s, _, own in layout(robot)]
+    laws = [(ControlLaw(s, robot.control, robot.control.rate), own) for s, _, own in robot._parts]
 
     def control(setpoint: Array, measured: list[float]) -> list[float]:
         (position, velocity, _), command = setpoint.tolist(), []

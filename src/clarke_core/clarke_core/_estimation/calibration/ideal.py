@@ -183,7 +183,7 @@ class _Problem:
             if segment.joints > 3:
                 blocks.append(joints[:, own][:, : segment.joints] @ segment._residual)
             if len(steady):
-                common = joints[:, own][:, : segment.joints] @ segment._fit[2:].T
+                common = joints[:, own][:, : segment.joints] @ segment._fit[-1:].T
                 # A median has a kink just at the solution, on which the search would crawl.
                 blocks.append(common - common[steady].mean())
         return blocks

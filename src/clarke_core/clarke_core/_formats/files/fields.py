@@ -136,6 +136,20 @@ class OneOrList:
         return {"anyOf": [self.one.schema(), self.many.schema()]}
 
 
+@dataclass(frozen=True)
+class ByName:
+    """A mapping from any names to values of one kind."""
+
+    item: Field
+
+    def read(self, entry: Entry, path: str) -> "Values":
+        names = entry.value if isinstance(entry.value, dict) and entry.value else ["name"]
+        return Section(dict.fromkeys(names, (self.item, ""))).read(entry, path)
+
+    def schema(self) -> dict[str, object]:
+        return {"type": "object", "additionalProperties": self.item.schema()}
+
+
 class Values(dict[str, Any]):
     """A mapping that has been read, and can say where each of its keys stood.
 
@@ -191,3 +205,21 @@ class Section:
             "required": list(self.required),
             "additionalProperties": False,
         }
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """A mapping that has just one of these keys, which decides what else it holds."""
+
+    sections: Mapping[str, Section]
+
+    def read(self, entry: Entry, path: str) -> Values:
+        keys = [
+            key for key in self.sections if isinstance(entry.value, dict) and key in entry.value
+        ]
+        if len(keys) != 1:
+            raise Problem(entry.line, f"{path} needs either {' or '.join(self.sections)}")
+        return self.sections[keys[0]].read(entry, path)
+
+    def schema(self) -> dict[str, object]:
+        return {"oneOf": [section.schema() for section in self.sections.values()]}

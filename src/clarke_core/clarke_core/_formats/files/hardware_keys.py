@@ -7,9 +7,15 @@ from typing import Any
 from clarke_core._formats.files.fields import Values
 from clarke_core._formats.files.key_checks import check_joint, check_range, first_repeated
 from clarke_core._formats.files.plugin_keys import read_ros2_control
-from clarke_core._robot import Actuator, Dynamixel, Gains, Hardware, Robot, actuated_joints
-
-_OPPOSITE = 0.002  # How far a hole may be from its partner's mirror image, in radii: π may be 3.14.
+from clarke_core._robot import (
+    OPPOSITE,
+    Actuator,
+    Dynamixel,
+    Gains,
+    Hardware,
+    Robot,
+    actuated_joints,
+)
 
 
 def read_hardware(robot: Robot, values: Values) -> Hardware:
@@ -23,7 +29,7 @@ def read_hardware(robot: Robot, values: Values) -> Hardware:
         if "opposite" in item:
             _check_pair(robot, item)
     actuators = tuple(
-        _actuator(item, defaults, position + 1 if values["driver"] == "dynamixel" else None)
+        _actuator(robot, item, defaults, position + 1 if values["driver"] == "dynamixel" else None)
         for position, item in enumerate(listed or [{"joint": joint} for joint in joints])
     )
     driven = [joint for a in actuators for joint in (a.joint, a.opposite) if joint]
@@ -36,7 +42,7 @@ def read_hardware(robot: Robot, values: Values) -> Hardware:
         hint = "; if a motor winds two tendons, name the second as its `opposite`" * is_half
         raise values.problem("actuators", f"must list every joint, but lack {missing[0]}{hint}")
     for actuator in actuators:
-        is_linear = not actuator.joint.endswith("_twist")
+        is_linear = not robot._joint_blocks[actuator.joint].is_angle
         if values["driver"] == "dynamixel" and is_linear and actuator.pulley_radius is None:
             raise values.problem("actuators", f"give {actuator.joint} no pulley_radius")
         if actuator.pulley_radius and not is_linear:
@@ -54,9 +60,12 @@ def read_hardware(robot: Robot, values: Values) -> Hardware:
     )
 
 
-def _actuator(given: dict[str, Any], defaults: Values, servo_id: int | None) -> Actuator:
-    inherited = {} if given["joint"].endswith("_twist") else dict(defaults)
-    if given["joint"].endswith("_extension"):
+def _actuator(
+    robot: Robot, given: dict[str, Any], defaults: Values, servo_id: int | None
+) -> Actuator:
+    kind = robot._joint_blocks[given["joint"]].kind
+    inherited = dict(defaults) if kind in ("bend", "extension") else {}
+    if kind == "extension":
         inherited.pop("pretension", None)
     keys = {"name": given["joint"], "id": servo_id} | inherited | given
     parameters = dict(inherited.get("parameters", ())) | dict(given.get("parameters", ()))
@@ -81,14 +90,14 @@ def _check_pair(robot: Robot, item: Values) -> None:
     across = [
         name
         for name, (owner, place) in holes.items()
-        if owner == segment and abs(hole + place) <= _OPPOSITE * abs(hole)
+        if owner == segment and abs(hole + place) <= OPPOSITE * abs(hole)
     ]
     if opposite in across:
         return
     theirs = holes[opposite][1]
     if holes[opposite][0] != segment:
         cause = "they end in different segments"
-    elif abs(abs(theirs) / abs(hole) - 1) > _OPPOSITE / 2:
+    elif abs(abs(theirs) / abs(hole) - 1) > OPPOSITE / 2:
         cause = f"their radii are {abs(hole) * 1e3:.4g} and {abs(theirs) * 1e3:.4g} mm"
     else:
         cause = f"they are {abs(math.degrees(cmath.phase(theirs / hole))):.4g} deg apart, not 180"

@@ -21,3 +21,11 @@ def check_joint(values: Values, joints: tuple[str, ...], key: str = "joint") -> 
         raise values.problem(key, "is missing")
     if values[key] not in joints:
         raise values.problem(key, "is an " + unknown("actuated joint", values[key], joints))
+
+
+def one_each(values: Values, key: str, joints: int) -> tuple[float, ...]:
+    """Return a value for each joint, from one for all or from a list, or none without the key."""
+    given = values.get(key, ())
+    if key in values and isinstance(given, tuple) and len(given) != joints:
+        raise values.problem(key, f"has {len(given)} entries, but the segment has {joints} joints")
+    return given if isinstance(given, tuple) else (given,) * joints

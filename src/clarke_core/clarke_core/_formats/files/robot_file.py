@@ -1,20 +1,19 @@
 """Reading a robot file, with the rules that span several keys."""
 
 import dataclasses
-import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
-
-import numpy as np
 
 from clarke_core._control.law import check_gains
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.fields import Values
 from clarke_core._formats.files.hardware_keys import read_hardware
-from clarke_core._formats.files.key_checks import check_joint, check_range, first_repeated
-from clarke_core._formats.files.mechanics_keys import check_mechanics, segment_mechanics
+from clarke_core._formats.files.key_checks import check_joint, first_repeated
+from clarke_core._formats.files.mechanics_keys import check_mechanics
 from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.schema import MAX_BYTES, ROBOT, VERSION
+from clarke_core._formats.files.segment_keys import check_actuation, read_segments
+from clarke_core._formats.files.stage_keys import read_stage
 from clarke_core._formats.files.text import FilePath, read_text
 from clarke_core._formats.files.yaml_tree import Entry, check_version, from_data, parse_yaml
 from clarke_core._robot import (
@@ -25,7 +24,6 @@ from clarke_core._robot import (
     Robot,
     Safety,
     Sampling,
-    Segment,
     Simulation,
     Tracker,
     TrackerSimulation,
@@ -34,7 +32,6 @@ from clarke_core._robot import (
 )
 
 _MOST_NOISE = 2  # Tolerances. A second's measurements must average out to less than one.
-_PLAIN_SEGMENT_KEYS = ("max_bend", "extension", "twist", "body_radius")
 _PLAIN_SECTIONS = {
     "base": Base,
     "limits": Limits,
@@ -66,7 +63,7 @@ def _robot(tree: Entry) -> Robot:
     check_version(tree, VERSION)
     values = ROBOT.read(tree, "")
     robot = Robot(
-        segments=tuple(_segment(item, i) for i, item in enumerate(values["segments"])),
+        segments=read_segments(values),
         **{
             key: values[key]
             for key in ("routing", "actuation", "profile", "marker", "gravity", "payload")
@@ -74,12 +71,12 @@ def _robot(tree: Entry) -> Robot:
         },
         **{key: cls(**values[key]) for key, cls in _PLAIN_SECTIONS.items() if key in values},
     )
-    for names in ([s.name for s in robot.segments], robot.joint_names):
-        if repeated := first_repeated(names):
-            raise values.problem("segments", f"use the name {repeated} twice")
-    for segment in robot.segments:
-        if robot.actuation == "lengths" and segment.twist:
-            raise values.problem("actuation", f"is lengths, which cannot twist {segment.name}")
+    _check_names(robot, values, "segments")
+    robot = dataclasses.replace(robot, stage=read_stage(values, robot.limits))
+    _check_names(robot, values, "stage")
+    if not robot.dof:
+        raise values.problem("segments", "have no joints, and there is no stage, so nothing moves")
+    check_actuation(robot, values)
     check_mechanics(robot, values)
     if "simulation" in values:
         robot = dataclasses.replace(robot, simulation=_simulation(robot, values["simulation"]))
@@ -108,48 +105,18 @@ def _robot(tree: Entry) -> Robot:
     return robot
 
 
+def _check_names(robot: Robot, values: Values, key: str) -> None:
+    parts = [axis.name for axis in robot.stage] + [segment.name for segment in robot.segments]
+    for names in (parts, robot.joint_names, robot.coordinate_names):
+        if repeated := first_repeated(names):
+            raise values.problem(key, f"use{'s' * (key == 'stage')} the name {repeated} twice")
+
+
 def _apply(values: Values, key: str, check: Callable[[], None]) -> None:
     try:
         check()
     except ClarkeError as error:
         raise values.problem(key, f"is refused: {error}") from None
-
-
-def _segment(values: Values, index: int) -> Segment:
-    if "joints" not in values and "angles" not in values:
-        raise values.problem("", "needs joints or angles")
-    count = values.get("joints") or len(values["angles"])
-    for key in ("angles", "radius", "offsets"):
-        if isinstance(values.get(key), tuple) and len(values[key]) != count:
-            raise values.problem(
-                key, f"has {len(values[key])} entries, but the segment has {count} joints"
-            )
-    for key in ("extension", "twist"):
-        check_range(values, key)
-    radius = values["radius"]
-    segment = Segment(
-        name=values.get("name", f"segment_{index + 1}"),
-        length=values["length"],
-        angles=values.get("angles") or tuple(2 * math.pi * i / count for i in range(count)),
-        radii=radius if isinstance(radius, tuple) else (radius,) * count,
-        offsets=values.get("offsets", (0.0,) * count),
-        **{key: values[key] for key in _PLAIN_SEGMENT_KEYS if key in values},
-        **segment_mechanics(values, count),
-    )
-    if segment.extension and segment.length + segment.extension[0] <= 0:
-        raise values.problem(
-            "extension",
-            f"begins at {segment.extension[0]} m, which leaves {segment.name} no length",
-        )
-    spread = np.linalg.svd(segment._decoder - segment._decoder.mean(axis=0), compute_uv=False)
-    if spread[1] < 1e-4:
-        degrees = ", ".join(f"{math.degrees(angle):g}" for angle in segment.angles)
-        raise values.problem(
-            "angles",
-            f"({degrees} deg) put the joints of {segment.name} on one line, "
-            "but a segment needs three joints that are not",
-        )
-    return segment
 
 
 def _simulation(robot: Robot, values: Values) -> Simulation:

@@ -3,11 +3,13 @@
 import math
 
 from clarke_core._formats.files.fields import (
+    ByName,
     Choice,
     Field,
     Flag,
     Integer,
     ListOf,
+    OneOf,
     OneOrList,
     Quantity,
     Section,
@@ -21,7 +23,8 @@ VERSION = 1
 MAX_BYTES = 1 << 20
 MAX_SEGMENTS = 100
 MAX_JOINTS = 64
-_MAX_ACTUATORS = MAX_SEGMENTS * (MAX_JOINTS + 2)
+MAX_AXES = 6
+_MAX_ACTUATORS = MAX_SEGMENTS * (MAX_JOINTS + 2) + MAX_AXES
 
 _SIZE = Quantity("length", 1e-6, 100)
 _SHIFT = Quantity("length", -1000, 1000)
@@ -40,36 +43,73 @@ _MASS = Quantity("mass", 0, 1e4)
 _RIGIDITY = Quantity("rigidity", 1e-12, 1e12)
 _SPRING = Quantity("spring", 1e-6, 1e15)
 
+_AXIAL = Quantity("force", 1e-6, 1e15)
+_RADII = OneOrList(_SIZE, ListOf(_SIZE, 1, MAX_JOINTS))
+DIRECTIONS = ("x", "y", "z", "-x", "-y", "-z")
+
+
+def _axis(kind: str, meaning: str, place: Quantity, rate: str) -> Section:
+    direction = OneOrList(Choice(DIRECTIONS), ListOf(Quantity("number"), 3, 3))
+    return Section(
+        {
+            "name": (_NAME, "Names its coordinate, its joint, its topics and its frame."),
+            kind: (direction, f"{meaning}, in the frame that the axis before it leaves."),
+            "range": (ListOf(place, 2, 2), "Its least and greatest position."),
+            "velocity": (Quantity(f"{rate}velocity", 1e-9), "Its own limit."),
+            "acceleration": (Quantity(f"{rate}acceleration", 1e-9), "Its own limit."),
+        },
+        required=(kind, "range"),
+    )
+
+
+_AXIS = OneOf(
+    {
+        "slide": _axis("slide", "What it slides along", _SHIFT, ""),
+        "turn": _axis("turn", "What it turns about", _ANGLE, "angular "),
+    }
+)
+
+_END = Section(
+    {
+        "radius": (_RADII, "Of its joints: one for all, or one each."),
+        "body_radius": (_SIZE, "Of its body."),
+        "turn": (_ANGLE, "By which its holes have wound about the backbone."),
+        "bending": (_RIGIDITY, "EI, in N m²."),
+        "torsion": (_RIGIDITY, "GJ, in N m²."),
+        "axial": (_AXIAL, "EA, in N."),
+    }
+)
+
 _STIFFNESS = Section(
     {
         "bending": (_RIGIDITY, "EI of the backbone, in N m²."),
         "torsion": (_RIGIDITY, "GJ of the backbone, in N m²."),
-        "axial": (Quantity("force", 1e-6, 1e15), "EA in N. Without it, the length is kept."),
+        "axial": (_AXIAL, "EA in N. Without it, the length is kept."),
         "joints": (
             OneOrList(_SPRING, ListOf(_SPRING, 1, MAX_JOINTS)),
             "Of a joint from its motor to its end, in N/m: one for all joints, or one each.",
         ),
     },
-    required=("bending", "torsion", "joints"),
+    required=("bending", "torsion"),
 )
 
 _SEGMENT = Section(
     {
         "name": (_NAME, "Names its topics, frames and joints."),
         "length": (_SIZE, "Length of the backbone."),
-        "joints": (Integer(3, MAX_JOINTS), "Number of joints, evenly spaced from the x axis."),
-        "angles": (ListOf(_ANGLE, 3, MAX_JOINTS), "Angle of each joint from the x axis."),
-        "radius": (
-            OneOrList(_SIZE, ListOf(_SIZE, 1, MAX_JOINTS)),
-            "Distance from the backbone: one for all joints, or one each.",
-        ),
+        "joints": (Integer(0, MAX_JOINTS), "Number of joints, evenly spaced from x. 0 is passive."),
+        "angles": (ListOf(_ANGLE, 1, MAX_JOINTS), "Angle of each joint from the x axis."),
+        "radius": (_RADII, "Distance from the backbone: one for all joints, or one each."),
+        "rigid": (Flag(), "True if nothing bends it. As the last segment, it is the tool."),
+        "end": (_END, "The values at its far end, if it tapers or its holes wind."),
+        "through": (ByName(_RADII), "The radius of its joints in earlier segments, by name."),
         "offsets": (ListOf(_SHIFT, 1, MAX_JOINTS), "What each joint reads when straight."),
         "max_bend": (Quantity("angle", 1e-6, 2 * math.pi + 1e-4), "Largest bend angle."),
         "extension": (ListOf(_SHIFT, 2, 2), "Least and greatest change of length."),
         "twist": (ListOf(_ANGLE, 2, 2), "Least and greatest twist."),
         "body_radius": (_SIZE, "Its thickness among obstacles: 1.2 times the largest radius."),
-        "stiffness": (_STIFFNESS, "Makes the robot elastic. Every segment then needs one."),
-        "mass": (_MASS, "Spread evenly along the segment."),
+        "stiffness": (_STIFFNESS, "Makes the robot elastic. All but rigid segments then need one."),
+        "mass": (_MASS, "Spread along it as the square of body_radius."),
         "push": (Flag(), "True for rods. Tendons only pull."),
         "pretension": (_SHIFT, "Displacement that is added to each of its joints."),
         "rest_bend": (ListOf(_ANGLE, 2, 2), "The bend toward x and y under no force."),
@@ -78,7 +118,7 @@ _SEGMENT = Section(
             "Weights that clarke calibrate has fitted: of the bend toward x and y, and the twist.",
         ),
     },
-    required=("length", "radius"),
+    required=("length",),
 )
 
 GAINS: dict[str, tuple[Field, str]] = {
@@ -122,7 +162,7 @@ _HARDWARE = Section(
         "time_constant": (_SECONDS, "Lag of the actuators."),
         "noise": (_AMPLITUDE, "Amplitude of the measurement noise."),
         "control": (Section(GAINS), "Gains on hardware. Those of the simulation are never used."),
-        "defaults": (Section(_GEARING), "Values for every actuator but those of twist."),
+        "defaults": (Section(_GEARING), "Values for every actuator of a segment but twist."),
         "actuators": (ListOf(_ACTUATOR, 1, _MAX_ACTUATORS), "Every actuator, in driver order."),
         "dynamixel": (
             Section(
@@ -208,6 +248,7 @@ ROBOT = Section(
         "marker": (ListOf(_SHIFT, 3, 3), "The point that a tracker sees, in the tip's frame."),
         "gravity": (ListOf(Quantity("acceleration", -100, 100), 3, 3), "In the world, in m/s²."),
         "payload": (_MASS, "A mass at the tip."),
+        "stage": (ListOf(_AXIS, 0, MAX_AXES), "The axes from base_link to the first segment."),
         "segments": (ListOf(_SEGMENT, 1, MAX_SEGMENTS), "From the base to the tip."),
         **{name: (Section(keys), f"The {name} section.") for name, keys in _SECTIONS.items()},
         "hardware": (_HARDWARE, "The real plant."),

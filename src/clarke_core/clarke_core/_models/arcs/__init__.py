@@ -28,3 +28,4 @@ from clarke_core._models.arcs.rotations import (
     to_rotation_vectors,
     transformed,
 )
+from clarke_core._models.arcs.table import arc_row, linear_arcs, robot_table, stage_table

@@ -18,16 +18,22 @@ from clarke_core._models.arcs.rigid import (
 )
 from clarke_core._robot import Array
 
-# Columns of the table. EXTENSION and TWIST index the configuration, and are -1 where absent.
-LENGTH, RADIUS, BEND, EXTENSION, TWIST = range(5)
+# Columns of the table. BEND, EXTENSION, TWIST and TURN index the configuration, and are -1 where
+# absent. An arc has two Clarke coordinates from BEND on, or else the rotation vector in the three
+# columns from AXIS on, which TURN multiplies.
+LENGTH, RADIUS, BEND, EXTENSION, TWIST, TURN, AXIS = range(7)
 
 
 def strain(row: Array | list[float], q: Array | list[float]) -> tuple[Vector, Component]:
-    """Return a segment's rotation vector (−b_y, b_x, twist) and its length."""
+    """Return an arc's rotation vector (−b_y, b_x, twist) and its length."""
     bend, extension, twist = int(row[BEND]), int(row[EXTENSION]), int(row[TWIST])
-    scale = 1 / row[RADIUS]
     length = row[LENGTH] + q[extension] if extension >= 0 else row[LENGTH]
-    return (q[bend + 1] * -scale, q[bend] * scale, q[twist] if twist >= 0 else 0.0), length
+    if bend >= 0:
+        scale = 1 / row[RADIUS]
+        return (q[bend + 1] * -scale, q[bend] * scale, q[twist] if twist >= 0 else 0.0), length
+    amount = q[int(row[TURN])] if row[TURN] >= 0 else 1.0
+    about_z = q[twist] if twist >= 0 else amount * row[AXIS + 2]
+    return (amount * row[AXIS], amount * row[AXIS + 1], about_z), length
 
 
 def half_angle(squared: Component) -> tuple[Component, Component]:
@@ -67,7 +73,7 @@ def tip(table: Array, stations: Array, q: Array, out: Array) -> None:
 def shape(table: Array, stations: Array, q: Array, out: Array) -> None:
     """Fill `out` (frames, 4, 4) with the poses at ascending `stations`.
 
-    A station is the index of its segment and the fraction of that segment.
+    A station is the index of its arc and the fraction of that arc.
     """
     base = identity()
     frame = 0
@@ -87,13 +93,16 @@ def jacobian(table: Array, stations: Array, q: Array, out: Array) -> Pose:
     base = identity()
     for row in table:
         w, length = strain(row, q)
-        local, terms = exponential(w, length, row[TWIST] >= 0)
-        end = compose(base, local)
-        bend, scale = int(row[BEND]), 1 / row[RADIUS]
-        _write_column(base, end, rates(w, length, terms, (0.0, scale, 0.0)), out, bend)
-        _write_column(base, end, rates(w, length, terms, (-scale, 0.0, 0.0)), out, bend + 1)
+        (turn, chord), terms = exponential(w, 1.0, row[TWIST] >= 0)
+        end = compose(base, (turn, (length * chord[0], length * chord[1], length * chord[2])))
+        if row[BEND] >= 0:
+            bend, scale = int(row[BEND]), 1 / row[RADIUS]
+            _write_column(base, end, rates(w, length, terms, (0.0, scale, 0.0)), out, bend)
+            _write_column(base, end, rates(w, length, terms, (-scale, 0.0, 0.0)), out, bend + 1)
+        elif row[TURN] >= 0:
+            about = (row[AXIS], row[AXIS + 1], row[AXIS + 2])
+            _write_column(base, end, rates(w, length, terms, about), out, int(row[TURN]))
         if row[EXTENSION] >= 0:
-            chord = (local[1][0] / length, local[1][1] / length, local[1][2] / length)
             _write_column(base, end, (chord, (0.0, 0.0, 0.0)), out, int(row[EXTENSION]))
         if row[TWIST] >= 0:
             _write_column(base, end, rates(w, length, terms, (0.0, 0.0, 1.0)), out, int(row[TWIST]))

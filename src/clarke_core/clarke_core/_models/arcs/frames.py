@@ -29,6 +29,7 @@ def as_stations(lengths: Array, arc_lengths: ArrayLike) -> Array:
     values = as_arc_lengths(arc_lengths, ends[-1])
     # An arc owns its end, whichever way the sum of the lengths was rounded.
     index = np.minimum(np.searchsorted(ends * (1 + 1e-14), values), len(ends) - 1)
+    index = np.maximum(index, lengths.astype(bool).argmax())  # The stage's arcs count as 0 long.
     return np.column_stack([index, 1 - (ends[index] - values) / lengths[index]])
 
 

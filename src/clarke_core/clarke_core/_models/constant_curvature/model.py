@@ -10,8 +10,9 @@ from clarke_core._models.arcs import (
     as_stations,
     exponential,
     frames_along,
+    linear_arcs,
     rates_along,
-    strain,
+    robot_table,
 )
 from clarke_core._models.constant_curvature.batches import NO_STATIONS, evaluate, on_arrays
 from clarke_core._models.robot_model import KinematicShape, RobotModel, Shape
@@ -23,8 +24,9 @@ class ConstantCurvature(RobotModel):
     is_instant = has_kernel = True
 
     def __init__(self, robot: Robot) -> None:
-        self._table, self._rates = _table(robot), (6, robot.dof)
-        super().__init__(robot, np.arange(len(robot.segments)), self._table[:, 0])
+        self._table, self._rates = robot_table(robot), (6, robot.dof)
+        owners = np.arange(len(robot.segments) - len(self._table), len(robot.segments))
+        super().__init__(robot, np.maximum(owners, -1), self._table[:, 0])
 
     def frames(self, q: ArrayLike, arc_lengths: ArrayLike) -> Array:
         stations = as_stations(self.lengths, arc_lengths)
@@ -60,13 +62,7 @@ class ConstantCurvature(RobotModel):
 
     @cached_property
     def body_map(self) -> Array:
-        q = np.eye(self.robot.dof, self.robot.dof + 1, k=1)
-        arcs = [
-            np.broadcast_arrays(*w, length) for w, length in (strain(r, q) for r in self._table)
-        ]
-        shapes = np.ascontiguousarray(np.transpose(arcs, (2, 0, 1)))
-        shapes[1:] = shapes[1:] - shapes[0]
-        return shapes
+        return linear_arcs(self._table, self.robot.dof)
 
     def tip_kernel(self) -> Array:
         return self._table
@@ -78,7 +74,7 @@ class ConstantCurvature(RobotModel):
 
 def ideal_tips(robot: Robot, q: Array) -> Array:
     """Return the tips (..., 4, 4) that constant curvature gives, unchecked and with NumPy alone."""
-    return on_arrays("tip", _table(robot), q, (4, 4), NO_STATIONS)
+    return on_arrays("tip", robot_table(robot), q, (4, 4), NO_STATIONS)
 
 
 def segment_ends(robot: Robot, q: Array) -> list[Pose]:
@@ -88,15 +84,3 @@ def segment_ends(robot: Robot, q: Array) -> list[Pose]:
         (w, i, j, k), (x, y, z) = exponential((turn[0], turn[1], turn[2]), length, turn[2] != 0)[0]
         ends.append(((float(w), float(i), float(j), float(k)), (float(x), float(y), float(z))))
     return ends
-
-
-def _table(robot: Robot) -> Array:
-    """Return the segments as numbers. `chain.py` names the columns."""
-    places = {(block.owner, block.kind): block.first for block in robot._blocks}
-    kinds = ("bend", "extension", "twist")
-    return np.array(
-        [
-            [s.length, s.radius, *(places.get((s.name, k), -1) for k in kinds)]
-            for s in robot.segments
-        ]
-    )

@@ -62,6 +62,11 @@ def ik_from_ends(robot: Robot, ends: ArrayLike) -> IKResult:
     The position error is that of the end which is missed most. Twists are zero.
     """
     _check_ideal(robot, "ik_from_ends")
+    if robot.stage:
+        raise ClarkeError(
+            "ik_from_ends begins at a fixed base, but the robot has a stage, whose axes no "
+            "segment's end tells: use solve_ik with through"
+        )
     points = as_finite(ends, "ends", "xyz")
     if points.shape[-2:-1] != (len(robot.segments),):
         raise ClarkeError(
@@ -81,13 +86,20 @@ def ik_from_ends(robot: Robot, ends: ArrayLike) -> IKResult:
 
 def _check_ideal(robot: Robot, name: str) -> None:
     if not isinstance(model := robot._model, ConstantCurvature):
-        first = robot.segments[0].name
-        why = f"the robot has {model.name}" if robot._own else f"{first} has a stiffness"
-        raise ClarkeError(f"{name} is for ideal segments, but {why}: use solve_ik, or robot.ideal")
+        whys = [f"the robot has {model.name}"] if robot._own else []
+        whys += [
+            f"{s.name} tapers or winds, so that it bends in no arc and has no closed form"
+            for s in robot.segments
+            if not s.end.is_uniform
+        ]
+        whys += [f"{s.name} has a stiffness" for s in robot.segments if s.stiffness]
+        raise ClarkeError(
+            f"{name} is for ideal segments, but {whys[0]}: use solve_ik, or robot.ideal"
+        )
 
 
 def _result(robot: Robot, q: Array, position_error: Array, orientation_error: Array) -> IKResult:
-    allowed = np.abs(clamp(robot, q) - q).max(axis=-1) < 1e-12
+    allowed = np.abs(clamp(robot, q) - q).max(axis=-1, initial=0) < 1e-12
     success = allowed & (np.maximum(position_error, orientation_error) < TOLERANCE)
     return IKResult(q, success, position_error, orientation_error)
 
@@ -115,12 +127,12 @@ def _turns_of(rotation: Array, frame: str) -> list[Array]:
 
 def _coordinates(segment: Segment, turns: Array, point: Array | None) -> Array:
     q = np.zeros((*turns.shape[:-1], segment.dof))
-    q[..., 0], q[..., 1] = turns[..., 1] * segment.radius, -turns[..., 0] * segment.radius
+    q[..., : segment._bends] = (turns[..., 1::-1] * (1, -1)) @ segment._span * segment.radius
     if segment.twist:
         q[..., -1] = turns[..., 2]
     if segment.extension and point is not None:
         # The chord grows in proportion to the length.
         chord = forward_kinematics(Robot((segment,)), q)[..., :3, 3]
         ratio = np.sum(chord * point, axis=-1) / np.maximum(np.sum(chord**2, axis=-1), 1e-100)
-        q[..., 2] = segment.length * (ratio - 1)
+        q[..., segment._bends] = segment.length * (ratio - 1)
     return q

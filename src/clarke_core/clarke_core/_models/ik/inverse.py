@@ -11,7 +11,7 @@ from clarke_core._models.ik import solver
 from clarke_core._models.ik.targets import IKResult, Tolerance
 from clarke_core._models.jit import can_compile, in_threads, kernel, uncompiled
 from clarke_core._models.robot_model import NoShapeError
-from clarke_core._robot import Array, Robot, common_batch, longest_lengths, sample
+from clarke_core._robot import Array, Robot, common_batch, farthest_reach, sample
 
 _RESTARTS, _SLOW_RESTARTS, _FEWEST_RESTARTS = 1000, 100, 10
 
@@ -79,6 +79,7 @@ def _search(
     rows = rows.reshape(-1, rows.shape[-1])
     q = np.array(np.broadcast_to(starts, (*batch, robot.dof)), order="C").reshape(-1, robot.dof)
     errors, (reach, seeds) = np.empty((len(q), 2)), _search_space(robot)
+    scales = (robot._units, robot._timed_units, reach)
     has_kernel = model.has_kernel and not through
     is_compiled = has_kernel and can_compile()
     if not (is_compiled and model.is_instant):
@@ -91,7 +92,7 @@ def _search(
 
     def work(part: slice) -> bool:
         kinematics: Any = model.tip_kernel() if has_kernel else partial(_fill, by_frames)
-        problem = (kinematics, robot._limits, robot._units, reach, seeds[:attempts], mode, rivals)
+        problem = (kinematics, robot._limits, *scales, seeds[:attempts], mode, rivals)
         return bool(solve(*problem, rows[part], q[part], errors[part]))
 
     in_threads(work, len(q), grain=16 if is_compiled else len(q) + 1)
@@ -127,10 +128,10 @@ def _fill(
 
 @lru_cache(maxsize=16)
 def _search_space(robot: Robot) -> tuple[float, Array]:
-    """Return the robot's greatest length, and the fixed restarts."""
+    """Return how far the robot reaches, and the fixed restarts."""
     seeds = np.empty((_RESTARTS, robot.dof))
     for first, distribution in enumerate(("line", "disk")):
         seeds[first::2] = sample(
             robot, _RESTARTS // 2, first, distribution=distribution, min_bend=0, max_plane=np.pi
         )
-    return float(longest_lengths(robot).sum()), seeds
+    return farthest_reach(robot), seeds

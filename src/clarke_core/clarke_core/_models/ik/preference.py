@@ -48,7 +48,7 @@ def nearest_solution(
 def scatter(robot: Robot, count: int) -> Array:
     """Return fixed changes of the configuration (count, dof) of one radian, in opposed pairs."""
     ways = np.random.default_rng(0).normal(size=(count // 2, robot.dof))
-    ways *= robot._units / np.linalg.norm(ways, axis=1, keepdims=True)
+    ways *= robot._timed_units / np.linalg.norm(ways, axis=1, keepdims=True)
     return np.vstack([ways, -ways])
 
 
@@ -89,12 +89,12 @@ def slid_toward(
         is_nearer = (new := distances(trial)) < ways[rows]
         q[rows[is_nearer]], ways[rows[is_nearer]] = trial.q[is_nearer], new[is_nearer]
         strides[rows, 0] *= np.where(is_nearer, 1.3, 0.4)
-        if not len(rows := rows[np.linalg.norm(slides / robot._units, axis=1) > _SETTLED]):
+        if not len(rows := rows[np.linalg.norm(slides / robot._timed_units, axis=1) > _SETTLED]):
             break
     return np.asarray(q[ways.argmin()])
 
 
 def _distances(robot: Robot, result: IKResult, q: Array, counts: Array | bool = True) -> Array:
-    """Return those from `q` in radians of bend, or infinity for a miss and what does not count."""
-    ways = np.linalg.norm((result.q - q) / robot._units, axis=-1)
+    """Return those from `q` in `_timed_units`, or infinity for a miss and what does not count."""
+    ways = np.linalg.norm((result.q - q) / robot._timed_units, axis=-1)
     return np.where(result.success & counts, ways, np.inf)

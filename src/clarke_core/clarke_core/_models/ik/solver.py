@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from clarke_core._models.arcs import Pose, cross, dot, jacobian, minus, multiply, norm, rotate
-from clarke_core._models.ik.steps import block_limits, confine, take_step
+from clarke_core._models.ik.steps import block_limits, confine, take_step, unwind
 from clarke_core._models.rod import TipModel, pose_and_rates
 from clarke_core._robot import Array
 
@@ -155,6 +155,7 @@ def solve_rows(
     kinematics: Kinematics,
     limits: Array,
     units: Array,
+    timed_units: Array,
     reach: float,
     seeds: Array,
     mode: int,
@@ -165,13 +166,19 @@ def solve_rows(
 ) -> bool:
     for i in range(len(q)):
         problem = (limits, targets[i], mode, units, reach, None, kinematics)
-        solve(problem, seeds, rivals, q[i], out[i])
+        solve(problem, timed_units, seeds, rivals, q[i], out[i])
     return True
 
 
-def solve(problem: Problem, seeds: Array, rivals: bool, q: Array, out: Array) -> None:
-    """Turn the start `q` into the best solution, and fill `out` with its two errors."""
-    limits, target, _, units, reach, _, _ = problem
+def solve(
+    problem: Problem, timed_units: Array, seeds: Array, rivals: bool, q: Array, out: Array
+) -> None:
+    """Turn the start `q` into the best solution, and fill `out` with its two errors.
+
+    The first descent and all distances count in `timed_units`. The restarts do not, since they
+    would hardly move a slow axis.
+    """
+    limits, target, mode, units, reach, drag, kinematics = problem
     confine(limits, q)
     start, guess, error = q.copy(), q.copy(), np.empty(len(target) - 3)
     too_far = target[0] ** 2 + target[1] ** 2 + target[2] ** 2 > (reach + TOLERANCE) ** 2
@@ -181,10 +188,13 @@ def solve(problem: Problem, seeds: Array, rivals: bool, q: Array, out: Array) ->
         spread = min(attempt / 8, 1.0) if rivals else min(attempt, 1.0)
         for k in range(len(q)):
             guess[k] = start[k] + spread * (seeds[attempt, k] - start[k])
-        cost = descend(problem, guess, error, 200, 0.1)
+        scales = units if attempt else timed_units
+        weighed = (limits, target, mode, scales, reach, drag, kinematics)
+        cost = descend(weighed, guess, error, 200, 0.1)
+        unwind(limits, start, guess)
         distance = 0.0
         for k in range(len(q)):
-            distance += ((guess[k] - start[k]) / units[k]) ** 2
+            distance += ((guess[k] - start[k]) / timed_units[k]) ** 2
         if max(misses(error, reach)) < TOLERANCE:
             found += 1
             better, nearest = distance < nearest, min(distance, nearest)

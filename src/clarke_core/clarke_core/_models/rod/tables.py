@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clarke_core._models.arcs import base_pose
+from clarke_core._models.arcs import arc_row, base_pose
 from clarke_core._robot import Array, Robot, Segment, Stiffness, decode, pretensions, weighing_mass
 
 # Columns of `pieces`. COMPLIANCE and REST have one for each strain.
@@ -72,8 +72,7 @@ def make_rod(robot: Robot, count: int, loads: tuple[float, ...] = ()) -> Rod:
     # Thirds of a piece's mass at its ends and its middle give the mean moment of its weight.
     pieces[:, END_MASS] += np.append(pieces[1:, MIDDLE_MASS], robot.payload)
     nodes = np.append(0, np.cumsum(pieces[:, REST + 3]))
-    table = np.zeros((len(pieces), 5))
-    table[:, 1], table[:, 2:5] = 1.0, 4 * np.arange(len(pieces))[:, None] + [0, 2, 3]
+    table = np.array([arc_row(0.0, 1.0, i, i + 2, i + 3) for i in range(0, 4 * len(pieces), 4)])
 
     joints, holes = _joints(robot)
     compliance = np.concatenate([r[:, COMPLIANCE:REST].sum(axis=0) * (1, 1, 0, 1) for r in rows])
@@ -101,8 +100,10 @@ def stiffness(segment: Segment) -> Stiffness:
 
 def attained_share(segment: Segment) -> float:
     """Return about how much of a commanded bend is attained. The rest stretches the joints."""
+    if not segment.joints:
+        return 1.0
     own = stiffness(segment)
-    springs = float(np.dot(own.joints, np.square(segment.radii))) / 2
+    springs = float(np.dot(own.joints, np.square(segment.radii))) / segment._bends
     return springs / (springs + own.bending / segment.length)
 
 
@@ -118,7 +119,7 @@ def _pieces(segment: Segment, index: int, shares: Array) -> Array:
 def _joints(robot: Robot) -> tuple[Array, Array]:
     joints, holes = [], []
     for index, (segment, own) in enumerate(zip(robot.segments, robot.joint_slices, strict=True)):
-        x, y = segment.radius * segment._decoder.T
+        x, y = segment._holes.T
         passes, first = np.zeros(len(robot.segments)), 0 if robot.routing == "coupled" else index
         passes[first : index + 1] = 1
         hole = np.column_stack([-y, x, -(x * x + y * y), -np.ones(segment.joints)])

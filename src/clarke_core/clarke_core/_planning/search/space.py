@@ -7,7 +7,7 @@ import numpy as np
 
 from clarke_core._planning.collision import Body, Checker, Work, World, sweep
 from clarke_core._planning.trajectories import from_pieces
-from clarke_core._robot import FIRST, HIGH, LOW, SIZE, Array
+from clarke_core._robot import FIRST, HIGH, LOW, MIDDLE, SIZE, SPREAD, Array
 
 _MODULUS = 2**31 - 1
 
@@ -93,6 +93,9 @@ def draw(space: Space, q: Array) -> None:
         x = y = 1.0
         while x * x + y * y > 1:
             x, y = 2 * uniform(space) - 1, 2 * uniform(space) - 1
+        if row[SPREAD] < math.pi:
+            size, plane = math.hypot(x, y), row[MIDDLE] + math.atan2(y, x) * row[SPREAD] / math.pi
+            x, y = size * math.cos(plane), size * math.sin(plane)
         q[i], q[i + 1] = row[HIGH] * x, row[HIGH] * y
 
 

@@ -20,8 +20,8 @@ class Envelope:
     """The limits as matrices: within them, each product with the coordinates is at most 1."""
 
     rates: Array  # (3, dof, actuators): for velocity, acceleration and jerk.
-    axes: Array  # (2, dof, blocks): each block's one or two coordinates, less `middle`.
-    middle: Array
+    axes: Array  # (2, dof, bounds): the blocks' bounds, whose products count from their `centres`.
+    centres: Array  # (2, bounds)
 
 
 def jerk_time(robot: Robot, profile: str) -> float:
@@ -37,12 +37,11 @@ def envelope(robot: Robot, profile: str) -> Envelope:
         raise ClarkeError(unknown("profile", profile, PROFILES))
     actuators, ramp = actuation(robot), jerk_time(robot, profile)
     shares = (1 / actuators.velocity, 1 / actuators.acceleration, ramp / actuators.acceleration)
-    axes, middle = np.zeros((2, robot.dof, len(robot._blocks))), np.zeros(robot.dof)
-    for i, block in enumerate(robot._blocks):
-        middle[block.coordinates], width = (block.low + block.high) / 2, block.high - block.low
-        for axis in range(len(block.names)):
-            axes[axis, block.first + axis, i] = 2 / width if width else 0.0
-    return Envelope(np.stack([actuators.matrix.T * s for s in shares]), axes, middle)
+    bounds = [(block.coordinates, *bound) for block in robot._blocks for bound in block.bounds]
+    axes, centres = np.zeros((2, robot.dof, len(bounds))), np.zeros((2, len(bounds)))
+    for i, (own, matrix, centre) in enumerate(bounds):
+        axes[:, own, i], centres[:, i] = matrix, centre
+    return Envelope(np.stack([actuators.matrix.T * s for s in shares]), axes, centres)
 
 
 def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bool) -> Array:
@@ -52,10 +51,10 @@ def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bo
 
 
 def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Array:
-    """Return each piece's use of every block's limit (pieces, blocks)."""
-    centred = coefficients.copy()
-    centred[:, 0] -= limits.middle
-    x, y = centred @ limits.axes[0], centred @ limits.axes[1]
+    """Return each piece's use of every bound of the blocks (pieces, bounds)."""
+    x, y = coefficients @ limits.axes[0], coefficients @ limits.axes[1]
+    x[:, 0] -= limits.centres[0]
+    y[:, 0] -= limits.centres[1]
     products = x[:, None] * x[:, :, None] + y[:, None] * y[:, :, None]
     squares = _BY_POWER @ products.reshape(len(x), TERMS**2, x.shape[-1])
     return np.asarray(np.sqrt(_peaks(squares, exact)))
@@ -63,7 +62,7 @@ def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Arr
 
 def allowed_loads(limits: Envelope, start: Array) -> Array:
     """Return the most that `position_loads` may be: a robot found beyond a limit may come back."""
-    loads = np.hypot(*((start - limits.middle) @ limits.axes))
+    loads = np.hypot(*(start @ limits.axes - limits.centres))
     # Rounding alone must not widen a limit, or it would creep from one move to the next.
     return np.where(loads > 1 + 2 * ROUNDING, loads, 1.0) + ROUNDING
 

@@ -12,10 +12,9 @@ STRAY = 0.25  # The most that a move may leave a leg, as a share of the leg's le
 _PARTS = 8
 
 
-@lru_cache(maxsize=16)
 def metric(robot: Robot) -> Array:
-    """Return the weights (dof,) that make each coordinate a length: twist counts at the radius."""
-    return np.array([block.travel for block in robot._blocks for _ in block.names])
+    """Return the weights (dof,) that make each coordinate a tendon's way, and so a time."""
+    return robot._weights
 
 
 def hull(coefficients: Array) -> Array:
