@@ -109,15 +109,15 @@ def build_graph(options: Options) -> list[NodeSpec]:
         name = f"{segment}_{executable}" if segment else executable
         nodes.append(NodeSpec(executable, name, parameters, segment, alone))
 
-    for segment in robot.segments:
+    for part, _, _ in robot._parts:
         if options.planner:
-            add("planner", "seed", segment=segment.name)
+            add("planner", "seed", segment=part.name)
         if options.generator:
-            add("generator", segment=segment.name)
+            add("generator", segment=part.name)
         if options.controller:
-            add("controller", "hardware", "generator", segment=segment.name)
-        add("encoder", segment=segment.name)
-        add("decoder", segment=segment.name)
+            add("controller", "hardware", "generator", segment=part.name)
+        add("encoder", segment=part.name)
+        add("decoder", segment=part.name)
     add("coordinator", "hardware", "lockstep", "planner", "moves", *frames[:2], *scene)
     add(
         "fk_publisher",
@@ -180,7 +180,7 @@ def check_view(nodes: list[NodeSpec]) -> None:
 
 
 def processes(nodes: list[NodeSpec], layout: str) -> list[list[NodeSpec]]:
-    """Group the nodes: one process for `all`, one for each `segment`, or one for each `node`."""
+    """Group the nodes: one process for `all`, for each `segment` and axis, or for each `node`."""
     if layout not in LAYOUTS:
         raise ClarkeError(unknown("process layout", layout, LAYOUTS))
     groups: dict[tuple[str, str], list[NodeSpec]] = {}

@@ -20,7 +20,7 @@ _SHAPING = {
     "truth": "use --truth",
     "physics": "use --physics",
     "followers": "it follows from the robot file, --truth and --physics",
-    "segment": "each segment has nodes of its own",
+    "segment": "each segment and axis has nodes of its own",
 }
 _FILES = {"robot": find_robot, "scene": find_scene}
 

@@ -17,7 +17,7 @@ _BACKLOG = 1000
 
 
 class Recorder(RobotNode):
-    """Records each tick that has every segment's setpoint, until the last move ends or a hold."""
+    """Records each tick that has all its setpoints, until the last move ends or a hold."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("recorder", **options)
@@ -28,15 +28,15 @@ class Recorder(RobotNode):
         self.hold = ""
         self._is_closed = False
         self._last: int | None = None
-        self._parts: dict[int, dict[int, Tick | Array]] = {}
-        self._slots = [slots(segment) for segment in self.robot.segments]
+        self._pending: dict[int, dict[int, Tick | Array]] = {}
+        self._slots = [slots(part) for part, _, _ in self.robot._parts]
         topics.TICK.subscribe(self, self._on_tick, depth=_BACKLOG, lossless=True)
         topics.MOTION.subscribe(self, self._on_motion, depth=_BACKLOG, lossless=True)
         topics.STATUS.subscribe(self, self._on_status)
-        for index, segment in enumerate(self.robot.segments):
+        for index, (part, _, _) in enumerate(self.robot._parts):
             callback = partial(self._on_desired, index)
             topics.CLARKE_DESIRED.subscribe(
-                self, callback, segment.name, depth=_BACKLOG, lossless=True
+                self, callback, part.name, depth=_BACKLOG, lossless=True
             )
 
     @property
@@ -64,16 +64,16 @@ class Recorder(RobotNode):
         setpoint = np.array([message.position, message.velocity, message.acceleration])
         self._collect(nanoseconds(message.header.stamp), index, setpoint[:, self._slots[index]])
 
-    def _collect(self, stamp: int, source: int, part: Tick | Array) -> None:
-        parts = self._parts.setdefault(stamp, {})
-        parts[source] = part
-        if len(parts) <= len(self._slots):
-            if len(self._parts) > _BACKLOG:
-                del self._parts[next(iter(self._parts))]
+    def _collect(self, stamp: int, source: int, piece: Tick | Array) -> None:
+        pieces = self._pending.setdefault(stamp, {})
+        pieces[source] = piece
+        if len(pieces) <= len(self._slots):
+            if len(self._pending) > _BACKLOG:
+                del self._pending[next(iter(self._pending))]
             return
-        tick: Tick = self._parts.pop(stamp)[-1]
+        tick: Tick = self._pending.pop(stamp)[-1]
         if self.is_done or tick.index <= self.tick or tick.status.state == PlantStatus.HOLD:
             return
         self.tick = tick.index
-        setpoints = [parts[index] for index in range(len(self._slots))]
+        setpoints = [pieces[index] for index in range(len(self._slots))]
         self.recording.add(tick.index, np.hstack(setpoints), tick.measured, tick.actual)

@@ -24,9 +24,9 @@ class MovePublisher:
 
     def __init__(self, node: RobotNode, steps: Steps, on_published: Callable[[], None]) -> None:
         self._robot, self._steps, self._on_published = node.robot, steps, on_published
-        self._segments = [
-            topics.CLARKE_TRAJECTORY.intra_process_publisher(node, s.name)
-            for s in node.robot.segments
+        self._shares = [
+            topics.CLARKE_TRAJECTORY.intra_process_publisher(node, part.name)
+            for part, _, _ in node.robot._parts
         ]
         self._exporter = topics.PLANNED_TRAJECTORY.publisher(node)
         self._sendings: deque[Callable[[], None]] = deque()
@@ -34,30 +34,31 @@ class MovePublisher:
         self.published: dict[int, int] = {}  # The newest such move, by its epoch.
 
     def publish(self, tick: Tick, timeline: Timeline, is_exported: bool) -> None:
-        """Each segment's share is a step of its own, since together they would delay a tick."""
+        """Each generator's share is a step of its own, since together they would delay a tick."""
         epoch, plan, start, move = tick.status.epoch, timeline.plan, timeline.start, timeline.move
         lead = round((start - tick.index) * 1e9 / self._robot.control.rate)
         header = Header(stamp=stamp_message(nanoseconds(tick.header.stamp) + lead))
 
         def send(index: int) -> None:
-            share = columns(move, self._robot.coordinate_slices[index])
+            part, _, own = self._robot._parts[index]
+            share = columns(move, own)
             message = SegmentTrajectory(
                 header=header,
                 epoch=epoch,
                 plan=plan,
                 start_tick=start,
                 duration=share.duration,
-                goal=coordinates_message(self._robot.segments[index], header, share.goal),
+                goal=coordinates_message(part, header, share.goal),
                 path=path_message(share),
             )
-            self._segments[index].publish(message)
+            self._shares[index].publish(message)
 
         def announce() -> None:
             """A generator falls silent at the news of a move that it lacks, so this comes last."""
             self.published = {epoch: plan}
             self._on_published()
 
-        self._sendings += [partial(send, index) for index in range(len(self._segments))]
+        self._sendings += [partial(send, index) for index in range(len(self._shares))]
         self._sendings.append(announce)
         for _ in range(len(self._sendings)):
             self._steps.add(lambda: self._sendings and self._sendings.popleft()())

@@ -96,8 +96,8 @@ class CoordinatorNode(RobotNode):
         super().destroy_node()
 
     def _subscribe(self) -> None:
-        for index, segment in enumerate(self.robot.segments):
-            topics.CLARKE_GOAL.subscribe(self, partial(self._on_segment_goal, index), segment.name)
+        for index, (part, _, _) in enumerate(self.robot._parts):
+            topics.CLARKE_GOAL.subscribe(self, partial(self._on_part_goal, index), part.name)
         topics.GOAL.subscribe(self, partial(self._take, self._read.goal))
         topics.JOG_RATES.subscribe(self, partial(self._take, self._read.jog))
         topics.JOINT_TRAJECTORY.subscribe(self, partial(self._take, self._read.trajectory))
@@ -130,14 +130,14 @@ class CoordinatorNode(RobotNode):
         fields = {name: getattr(status, name) for name in status.get_fields_and_field_types()}
         self._core.on_tracker(core.TrackerReport(**fields))
 
-    def _on_segment_goal(self, index: int, message: ClarkeCoordinates) -> None:
+    def _on_part_goal(self, index: int, message: ClarkeCoordinates) -> None:
         try:
             coordinates = self._read.coordinates(index, message)
         except ClarkeError as error:
             self._core.requests.refuse(None, str(error))
             return
         if self._poll is None or not self._poll.claims(message.header):
-            self._core.submit_part(self.robot.coordinate_slices[index], coordinates)
+            self._core.submit_part(self.robot._parts[index][2], coordinates)
         elif (q := self._poll.collect(index, coordinates)) is not None:
             goal = core.Target(profile=self.robot.profile, q=q)
             self._core.submit(core.Request(goal, is_optional=self._has_scene))

@@ -1,4 +1,4 @@
-"""The coordinator's side of the random planners: one request, and one goal from each segment."""
+"""The coordinator's side of the random planners: one request, and one goal from each."""
 
 import numpy as np
 from std_msgs.msg import Header
@@ -13,7 +13,7 @@ NO_RANDOM_GOAL = f"none of {_MOST_SKIPS} random goals could be reached among the
 
 class PlannerPoll:
     def __init__(self, node: RobotNode) -> None:
-        self._segments = len(node.robot.segments)
+        self._planners = len(node.robot._parts)
         self._publisher = topics.GOAL_REQUEST.publisher(node)
         self._request: Header | None = None
         self._answers: dict[int, Array] = {}
@@ -24,7 +24,7 @@ class PlannerPoll:
 
     def ask(self, header: Header) -> bool:
         """Tell whether answers are awaited. A tick that is repeated gets no second goal."""
-        if not self._open and not (self.claims(header) and len(self._answers) == self._segments):
+        if not self._open and not (self.claims(header) and len(self._answers) == self._planners):
             self._request, self._answers, self._open = header, {}, True
             self._publish()
         return self._open
@@ -47,12 +47,12 @@ class PlannerPoll:
         return self._request is not None and header.stamp == self._request.stamp
 
     def collect(self, index: int, coordinates: Array) -> Array | None:
-        """Return the whole goal, once: when the last segment has answered."""
+        """Return the whole goal, once: when the last planner has answered."""
         self._answers[index] = coordinates
-        if not self._open or len(self._answers) < self._segments:
+        if not self._open or len(self._answers) < self._planners:
             return None
         self._open, self._collected = False, self._collected + 1
-        return np.concatenate([self._answers[i] for i in range(self._segments)])
+        return np.concatenate([self._answers[i] for i in range(self._planners)])
 
     def _publish(self) -> None:
         if self._open:

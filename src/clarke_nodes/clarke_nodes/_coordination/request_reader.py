@@ -43,7 +43,7 @@ from clarke_nodes._ros.joint_trajectories import (
     read_tip_path,
     read_trajectory,
 )
-from clarke_nodes._ros.messages import check_extras, nanoseconds, read_coordinates
+from clarke_nodes._ros.messages import check_fields, nanoseconds, read_coordinates
 from clarke_nodes._ros.node import RobotNode
 
 _NOW = 0.25  # s by which a stamp may be old, or one point of a stream later than the last.
@@ -66,12 +66,12 @@ class RequestReader:
         return Request(self.goal(message).goal, aim=Aim(message.target))
 
     def coordinates(self, index: int, message: ClarkeCoordinates) -> Array:
-        """Return the goal of one segment."""
-        segment, own = self._robot.segments[index], self._robot.coordinate_slices[index]
+        """Return the goal of one segment or axis."""
+        part, _, own = self._robot._parts[index]
         names = self._robot.coordinate_names[own]
-        coordinates = as_finite(read_coordinates(segment, message), "goal", names)
-        check_extras(segment, message)
-        check_limits(segment, coordinates)
+        coordinates = as_finite(read_coordinates(part, message), "goal", names)
+        check_fields(part, message)
+        check_limits(part, coordinates)
         return coordinates
 
     def jog(self, message: Configuration) -> Request:

@@ -1,1 +1,1 @@
-"""The stages of one segment's control loop."""
+"""The control loop of one segment, or of one axis of the stage."""

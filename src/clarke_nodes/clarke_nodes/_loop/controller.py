@@ -1,4 +1,4 @@
-"""Runs the control law for one segment."""
+"""Runs the control law for one segment or axis."""
 
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from clarke_core._robot import as_finite, check_limits
 from clarke_interfaces.msg import ClarkeCoordinates, ClarkeSetpoint, PlantStatus, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import nanoseconds, read_coordinates, slots
-from clarke_nodes._ros.node import SegmentNode
+from clarke_nodes._ros.node import PartNode
 from clarke_nodes._ros.segment_publishers import CoordinatesPublisher
 
 _UNPAIRED = 32  # Ticks for which a measurement waits for its setpoint, or the other way round.
@@ -24,7 +24,7 @@ _Setpoint = tuple[list[float], list[float]]  # Position and velocity.
 _Half = TypeVar("_Half")
 
 
-class ControllerNode(SegmentNode):
+class ControllerNode(PartNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("controller", **options)
         on_hardware = self.setting("hardware", False, "Take the gains of the hardware section.")
@@ -34,17 +34,17 @@ class ControllerNode(SegmentNode):
             "Setpoints carry each tick's stamp. If false, the newest one is used.",
         )
         self._loop = control_loop(self.robot, on_hardware)
-        self._law = ControlLaw(self.segment, self._loop.gains, self._loop.rate)
+        self._law = ControlLaw(self.part, self._loop.gains, self._loop.rate)
         self._declare_gains()
-        self._slots = slots(self.segment)
+        self._slots = slots(self.part)
         self._measured: dict[int, tuple[Header, list[float]]] = {}
         self._desired: dict[int, _Setpoint] = {}
         self._answered = -1
         self._epoch, self._holding = 0, False
         self._outside: _Setpoint | None = None
         self._outside_age = 0
-        name = self.segment.name
-        self._commands = CoordinatesPublisher(self, topics.CLARKE_COMMAND, self.segment)
+        name = self.part.name
+        self._commands = CoordinatesPublisher(self, topics.CLARKE_COMMAND, self.part)
         topics.CLARKE_MEASURED.subscribe(self, self._on_measured, name)
         if paired:
             topics.CLARKE_DESIRED.subscribe(self, self._on_desired, name)
@@ -85,7 +85,7 @@ class ControllerNode(SegmentNode):
         self._epoch = status.epoch
 
     def _on_measured(self, message: ClarkeCoordinates) -> None:
-        header, measured = message.header, read_coordinates(self.segment, message)
+        header, measured = message.header, read_coordinates(self.part, message)
         stamp = nanoseconds(header.stamp)
         if (desired := self._desired.pop(stamp, None)) is None:
             _keep(self._measured, stamp, (header, measured))
@@ -100,7 +100,7 @@ class ControllerNode(SegmentNode):
     def _on_outside_setpoint(self, message: ClarkeSetpoint) -> None:
         try:
             position = as_finite(message.position, "position")[self._slots]
-            check_limits(self.segment, position)
+            check_limits(self.part, position)
             velocity = as_finite(message.velocity, "velocity")[self._slots]
             self._outside, self._outside_age = (position.tolist(), velocity.tolist()), 0
         except ClarkeError as error:
@@ -109,7 +109,7 @@ class ControllerNode(SegmentNode):
     def _on_tick(self, tick: Tick) -> None:
         if len(tick.status.anchor) != self.robot.dof:
             return
-        still = [0.0] * self.segment.dof
+        still = [0.0] * self.part.dof
         if self._outside is None or tick.status.epoch != self._epoch or self._holding:
             self._outside = (tick.status.anchor[self.own].tolist(), still)
         self._on_status(tick.status)

@@ -6,17 +6,17 @@ from clarke_core._robot import SegmentTransform
 from clarke_interfaces.msg import ClarkeCoordinates
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_coordinates
-from clarke_nodes._ros.node import SegmentNode
+from clarke_nodes._ros.node import PartNode
 from clarke_nodes._ros.segment_publishers import JointsPublisher
 
 
-class Decoder(SegmentNode):
+class Decoder(PartNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("decoder", **options)
-        self._transform = SegmentTransform(self.segment)
-        self._commands = JointsPublisher(self, topics.JOINTS_COMMAND, self.segment)
-        topics.CLARKE_COMMAND.subscribe(self, self._on_command, self.segment.name)
+        self._transform = SegmentTransform(self.part)
+        self._commands = JointsPublisher(self, topics.JOINTS_COMMAND, self.part)
+        topics.CLARKE_COMMAND.subscribe(self, self._on_command, self.part.name)
 
     def _on_command(self, message: ClarkeCoordinates) -> None:
-        joints = self._transform.decode(read_coordinates(self.segment, message))
+        joints = self._transform.decode(read_coordinates(self.part, message))
         self._commands.publish(message.header, joints)

@@ -10,23 +10,23 @@ from clarke_core._planning.trajectories import Timeline
 from clarke_interfaces.msg import SegmentTrajectory, Tick
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_path
-from clarke_nodes._ros.node import SegmentNode
+from clarke_nodes._ros.node import PartNode
 from clarke_nodes._ros.segment_publishers import SetpointPublisher
 
 
-class Generator(SegmentNode):
+class Generator(PartNode):
     """It stays silent where it may have missed a move, so that the plant holds."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__("generator", **options)
         self._epoch = -1
-        self._timeline = Timeline(np.zeros(self.segment.dof), self.robot.control.rate)
+        self._timeline = Timeline(np.zeros(self.part.dof), self.robot.control.rate)
         self._early: deque[SegmentTrajectory] = deque(
             maxlen=16
         )  # Trajectories of an epoch not yet seen.
         self._unanswered: Tick | None = None
-        self._desired = SetpointPublisher(self, topics.CLARKE_DESIRED, self.segment)
-        topics.CLARKE_TRAJECTORY.subscribe(self, self._on_trajectory, self.segment.name)
+        self._desired = SetpointPublisher(self, topics.CLARKE_DESIRED, self.part)
+        topics.CLARKE_TRAJECTORY.subscribe(self, self._on_trajectory, self.part.name)
         topics.TICK.subscribe(self, self._on_tick)
 
     def _on_trajectory(self, message: SegmentTrajectory) -> None:
@@ -35,7 +35,7 @@ class Generator(SegmentNode):
             return
         try:
             self._timeline.add(
-                message.plan, message.start_tick, read_path(message.path, self.segment.dof)
+                message.plan, message.start_tick, read_path(message.path, self.part.dof)
             )
         except ClarkeError as error:
             self.complain(f"trajectory refused: {error}")

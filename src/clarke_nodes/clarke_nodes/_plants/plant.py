@@ -41,13 +41,13 @@ class PlantNode(RobotNode):
         self.index = -1
         self.completed = 0  # Ticks whose commands all arrived before the next one.
         self.coordinated = -1  # The newest tick that the coordinator has dealt with.
-        self.commanded = -1  # The newest tick that every segment has answered.
+        self.commanded = -1  # The newest tick that every decoder has answered.
         # The time [s] that the ticks should keep up with. None where they have no rate to keep.
         self.pace: Callable[[], float] | None = time.monotonic
         self._meter = RateMeter(self.robot.control.rate)
-        segments = self.robot.segments
+        parts = self.robot._parts
         self._tracker = CommandTracker(
-            len(segments), self.robot.control.rate, self.guard.limits.timeout
+            len(parts), self.robot.control.rate, self.guard.limits.timeout
         )
         self._joints = [0.0] * len(self.robot.joint_names)
         self._transmission = Transmission(self.robot)
@@ -61,14 +61,13 @@ class PlantNode(RobotNode):
         self._ticks = topics.TICK.intra_process_publisher(self)
         self._statuses = topics.STATUS.intra_process_publisher(self)
         self._measured = [
-            (JointsPublisher(self, topics.JOINTS_MEASURED, segment), own)
-            for segment, own in zip(segments, self.robot.joint_slices, strict=True)
+            (JointsPublisher(self, topics.JOINTS_MEASURED, part), own) for part, own, _ in parts
         ]
         self._sources = [
-            f"the encoder, generator, controller or decoder of {s.name}" for s in segments
+            f"the encoder, generator, controller or decoder of {part.name}" for part, _, _ in parts
         ]
-        for index, segment in enumerate(self.robot.segments):
-            topics.JOINTS_COMMAND.subscribe(self, partial(self._on_command, index), segment.name)
+        for index, (part, _, _) in enumerate(parts):
+            topics.JOINTS_COMMAND.subscribe(self, partial(self._on_command, index), part.name)
         topics.MOTION.subscribe(self, self._on_motion)
         if self.robot.tracker:
             topics.HOLD.subscribe(self, self._on_hold)
@@ -92,7 +91,7 @@ class PlantNode(RobotNode):
         self.guard.resume()
 
     def on_commanded(self) -> None:
-        """Called when every segment has answered the present tick."""
+        """Called when every decoder has answered the present tick."""
 
     def on_coordinated(self) -> None:
         """Called when the coordinator has reported."""
@@ -186,11 +185,11 @@ class PlantNode(RobotNode):
         return counts | ({"rate": f"{self._meter.reached:.1f}"} if self._meter.reached > 0 else {})
 
     def _on_command(self, index: int, message: SegmentDisplacements) -> None:
-        segment = self.robot.segments[index]
+        part, own, _ = self.robot._parts[index]
         if self.is_outdated or not self._tracker.accept(index, nanoseconds(message.header.stamp)):
             return
         try:
-            self._joints[self.robot.joint_slices[index]] = read_joints(segment, message)
+            self._joints[own] = read_joints(part, message)
         except ClarkeError as error:
             self.guard.hold(f"bad command: {error}")
             return

@@ -8,12 +8,12 @@ from geometry_msgs.msg import Point, Pose, Quaternion, Vector3
 from numpy.typing import ArrayLike
 from std_msgs.msg import Header
 
-from clarke_core import ClarkeError, Move, Segment
+from clarke_core import ClarkeError, Move
 from clarke_core._models import POSE, as_targets
 from clarke_core._models.arcs import Pose as RigidPose
 from clarke_core._models.arcs import tilted_toward, to_matrices, to_poses
 from clarke_core._planning.trajectories import TERMS
-from clarke_core._robot import Array, as_finite
+from clarke_core._robot import Array, Part, as_finite
 from clarke_interfaces.msg import (
     ClarkeCoordinates,
     PiecewisePolynomial,
@@ -21,7 +21,7 @@ from clarke_interfaces.msg import (
     TipTarget,
 )
 
-_SLOTS = {"extension": 2, "twist": 3}
+_FIELDS = ("rho_re", "rho_im", "extension", "twist")
 
 
 def nanoseconds(stamp: Time) -> int:
@@ -34,48 +34,59 @@ def stamp_message(total: int) -> Time:
     return Time(sec=total // 1_000_000_000, nanosec=total % 1_000_000_000)
 
 
-def read_coordinates(segment: Segment, message: ClarkeCoordinates) -> list[float]:
-    coordinates = [message.rho_re, message.rho_im]
-    for name in segment.extras:
+def read_coordinates(part: Part, message: ClarkeCoordinates) -> list[float]:
+    coordinates = [message.rho_re, message.rho_im][: part._bends]
+    for name in part.extras:
         coordinates.append(getattr(message, name))
     return coordinates
 
 
-def read_joints(segment: Segment, message: SegmentDisplacements) -> list[float]:
+def read_joints(part: Part, message: SegmentDisplacements) -> list[float]:
     joints: list[float] = message.displacements.tolist()
-    if len(joints) != segment.joints:
+    if len(joints) != part.joints:
         raise ClarkeError(
-            f"got {len(joints)} displacements, but {segment.name} has {segment.joints} joints"
+            f"got {len(joints)} displacements, but {part.name} has {part.joints} joints"
+            if part.joints
+            else f"got displacements, but {part.name} has only {' and '.join(part.extras)}"
         )
-    for name in segment.extras:
+    for name in part.extras:
         joints.append(getattr(message, name))
     return joints
 
 
-def check_extras(segment: Segment, message: ClarkeCoordinates) -> None:
-    """Raise if a goal asks for a coordinate that the segment lacks."""
-    for name in _SLOTS:
-        if name not in segment.extras and getattr(message, name) != 0:
-            raise ClarkeError(f"{name} is {getattr(message, name)}, but {segment.name} has none")
+def check_fields(part: Part, message: ClarkeCoordinates) -> None:
+    """Raise if a goal asks for a coordinate that the segment or axis lacks."""
+    own = _fields(part)
+    for name in _FIELDS:
+        if name not in own and (value := getattr(message, name)) != 0:
+            raise ClarkeError(
+                f"{name} is {value}, but {part.name} has none: it takes {' and '.join(own)}"
+            )
 
 
-def write_coordinates(segment: Segment, message: ClarkeCoordinates, values: list[float]) -> None:
-    message.rho_re, message.rho_im = values[0], values[1]
-    if segment.extras:
-        for name, value in zip(segment.extras, values[2:], strict=True):
-            setattr(message, name, value)
+def write_coordinates(part: Part, message: ClarkeCoordinates, values: list[float]) -> None:
+    if part._bends == part.dof == 2:  # Most segments. A loop would slow their ticks.
+        message.rho_re, message.rho_im = values
+        return
+    for name, value in zip(_fields(part), values, strict=True):
+        setattr(message, name, value)
 
 
-def coordinates_message(segment: Segment, header: Header, values: ArrayLike) -> ClarkeCoordinates:
+def coordinates_message(part: Part, header: Header, values: ArrayLike) -> ClarkeCoordinates:
     message = ClarkeCoordinates(header=header)
-    write_coordinates(segment, message, np.asarray(values).tolist())
+    write_coordinates(part, message, np.asarray(values).tolist())
     return message
 
 
-def slots(segment: Segment) -> slice | Array:
-    """Return where a segment's coordinates stand in the arrays of a setpoint."""
-    places = [0, 1, *(_SLOTS[name] for name in segment.extras)]
-    return slice(segment.dof) if places[-1] < segment.dof else np.array(places)
+def slots(part: Part) -> slice | Array:
+    """Return where the coordinates of a segment or axis stand in the arrays of a setpoint."""
+    first, *_ = places = [_FIELDS.index(name) for name in _fields(part)]
+    return slice(first, first + part.dof) if places[-1] < first + part.dof else np.array(places)
+
+
+def _fields(part: Part) -> tuple[str, ...]:
+    """Return the field of a message that carries each of its coordinates."""
+    return _FIELDS[: part._bends] + part.extras
 
 
 def path_message(move: Move) -> PiecewisePolynomial:

@@ -14,7 +14,7 @@ from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError, load_robot
 from clarke_core._models import with_named_model
-from clarke_core._robot import segment_index
+from clarke_core._robot import part_index
 from clarke_core._tools.shipped import find_file
 from clarke_nodes._ros.intra_process import Endpoints
 
@@ -148,10 +148,12 @@ class RobotNode(Node):
         """Finish, while ROS still works."""
 
 
-class SegmentNode(RobotNode):
+class PartNode(RobotNode):
+    """A node of one segment, or of one axis of the stage."""
+
     def __init__(self, name: str, **options: Any) -> None:
         super().__init__(name, **options)
-        chosen = self.setting("segment", self.robot.segments[0].name, "Name of the segment.")
-        self.index = segment_index(self.robot, chosen)
-        self.segment = self.robot.segments[self.index]
-        self.own = self.robot.coordinate_slices[self.index]
+        parts = self.robot._parts
+        chosen = self.setting("segment", parts[0][0].name, "Name of the segment or axis.")
+        self.index = part_index(self.robot, chosen)
+        self.part, _, self.own = parts[self.index]

@@ -1,4 +1,4 @@
-"""The coordinator's newest move, put together from its segments' shares."""
+"""The coordinator's newest move, put together from the shares of its segments and axes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,24 +23,24 @@ class ScheduledMove:
 
 def follow_moves(node: RobotNode, on_move: Callable[[ScheduledMove], None]) -> None:
     """Have `on_move` called with each move of which every share has come."""
-    segments = node.robot.segments
+    parts = [part for part, _, _ in node.robot._parts]
     shares: dict[tuple[int, int], dict[int, SegmentTrajectory]] = {}
 
     def on_share(index: int, message: SegmentTrajectory) -> None:
         key = message.epoch, message.plan
         own = shares.setdefault(key, {})
         own[index] = message
-        if len(own) < len(segments):
+        if len(own) < len(parts):
             return
         for older in [other for other in shares if other[0] != key[0] or other[1] <= key[1]]:
             del shares[older]
         try:
-            parts = [read_path(own[i].path, segment.dof) for i, segment in enumerate(segments)]
-            coefficients = np.concatenate([part._coefficients for part in parts], axis=2)
+            paths = [read_path(own[i].path, part.dof) for i, part in enumerate(parts)]
+            coefficients = np.concatenate([path._coefficients for path in paths], axis=2)
         except (ClarkeError, ValueError) as error:
             node.complain(f"a segment's trajectory is refused: {error}")
             return
-        on_move(ScheduledMove(*key, message.start_tick, Move(parts[0]._times, coefficients)))
+        on_move(ScheduledMove(*key, message.start_tick, Move(paths[0]._times, coefficients)))
 
-    for index, segment in enumerate(segments):
-        topics.CLARKE_TRAJECTORY.subscribe(node, partial(on_share, index), segment.name)
+    for index, part in enumerate(parts):
+        topics.CLARKE_TRAJECTORY.subscribe(node, partial(on_share, index), part.name)
