@@ -22,7 +22,7 @@ from clarke_core import (
 from clarke_core._robot import clamp, total_length
 
 IDEAL = pytest.mark.parametrize("seed", range(14))
-ALL = pytest.mark.parametrize(("seed", "elastic"), [(seed, False) for seed in range(14)])
+ALL = pytest.mark.parametrize(("seed", "elastic"), [(seed, seed >= 14) for seed in range(21)])
 
 
 @IDEAL

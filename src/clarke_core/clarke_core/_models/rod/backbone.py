@@ -10,7 +10,7 @@ its strains and the turn of its start, and hold LU factors. The rest is kept for
 """
 
 from clarke_core._models.arcs import Vector, cross, exponential, multiply, rates, rotate
-from clarke_core._models.rod.tables import COMPLIANCE, END_MASS, MIDDLE_MASS, REST, SEGMENT, Rod
+from clarke_core._models.rod.tables import COMPLIANCE, END_MASS, MIDDLE_MASS, PER_LENGTH, SUMS, Rod
 from clarke_core._models.rod.work import Shape
 from clarke_core._robot import Array
 
@@ -49,7 +49,8 @@ def linearise(
                 force = add(force, (wrenches[load, 0], wrenches[load, 1], wrenches[load, 2]), 1.0)
                 moment = add(moment, (wrenches[load, 3], wrenches[load, 4], wrenches[load, 5]), 1.0)
         half, length = (z[p, 0] / 2, z[p, 1] / 2, z[p, 2] / 2), z[p, 3] / 2
-        (turn, chord), terms = exponential(half, length, True)
+        (turn, heading), terms = exponential(half, 1.0, True)
+        chord = (length * heading[0], length * heading[1], length * heading[2])
         start = (turns[p, 0], turns[p, 1], turns[p, 2], turns[p, 3])
         middle = multiply(start, turn)
         axes = (
@@ -70,7 +71,7 @@ def linearise(
                 unit = (0.5 * (column == 0), 0.5 * (column == 1), 0.5 * (column == 2))
                 shift, spin = rates(half, length, terms, unit)
             elif column == 3:
-                shift = add(zero, chord, 0.5 / length)
+                shift = add(zero, heading, 0.5)
             else:
                 turned = (1.0 * (column == 4), 1.0 * (column == 5), 1.0 * (column == 6))
             at_middle = add(turned, rotate(start, spin), 1.0)
@@ -90,14 +91,17 @@ def linearise(
             load_felt = dot(axes[i], moment) if i < 3 else dot(axes[2], mean)
             elastic = z[p, i] - shape.rest[p, i]
             shape.responses[-1, p, i] = pieces[p, COMPLIANCE + i] * load_felt - elastic
-            shape.slopes[p, i] = elastic / pieces[p, REST + 3] if i == 2 else 1.0
+            shape.slopes[p, i] = elastic * pieces[p, PER_LENGTH] if i == 2 else 1.0
             blocks[p, i, i] += 1 + damping
         for i in range(3):
             for k in range(3):
                 blocks[p, i, _LEVER + k] = pieces[p, COMPLIANCE + i] * axes[i][k]
         # Tension resists a twist, which winds the joints into a helix.
-        helix = forces[4 * int(pieces[p, SEGMENT]) + 2] / pieces[p, REST + 3]
+        helix = forces[int(pieces[p, SUMS]) + 2] * pieces[p, PER_LENGTH]
         blocks[p, 2, 2] -= pieces[p, COMPLIANCE + 2] * helix
+        for i in range(4 if len(rod.paths) else 0):
+            for k in range(4):
+                blocks[p, i, k] += shape.stiffening[p, i, k]
 
         negative += eliminate(blocks, p)
         by_x = (blocks[p, 4, 4], blocks[p, 5, 4], blocks[p, 6, 4])

@@ -19,14 +19,14 @@ def solver() -> Callable[..., bool]:
     return kernel(solve_rows, "clarke_core._models.rod.compiled")
 
 
-def run(rod: Rod, inputs: Array, are_commands: bool, *arrays: Array) -> bool:
+def run(rod: Rod, inputs: Array, kind: int, *arrays: Array) -> bool:
     """Call `solve_rows`, whose arguments these are."""
     solve = solver()
     if len(inputs) == 1:
-        return solve(rod, inputs, are_commands, *arrays)
+        return solve(rod, inputs, kind, *arrays)
 
     def work(part: slice) -> bool:
         own = (a[part] if len(a) == len(inputs) else a for a in arrays)
-        return solve(rod, inputs[part], are_commands, *own)
+        return solve(rod, inputs[part], kind, *own)
 
     return in_threads(work, len(inputs), grain=1 + _GRAIN // len(rod.pieces))

@@ -2,9 +2,18 @@
 
 from clarke_core._models.arcs.compiled import SOURCES as ARCS
 from clarke_core._models.jit import fingerprint, register
-from clarke_core._models.rod import backbone, correction, newton, outputs, tables, tendons, work
+from clarke_core._models.rod import (
+    backbone,
+    correction,
+    newton,
+    outputs,
+    paths,
+    tables,
+    tendons,
+    work,
+)
 
-_MODULES = (backbone, correction, outputs, newton, tendons, work)
+_MODULES = (backbone, correction, outputs, newton, paths, tendons, work)
 SOURCES = fingerprint(__file__, tables, *_MODULES, ARCS)
 
 for _module in _MODULES:

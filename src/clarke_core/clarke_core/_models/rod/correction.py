@@ -39,8 +39,9 @@ def _convert(rod: Rod, strains: Array, arcs: Array, bends: Array) -> None:
         arcs[4 * p], arcs[4 * p + 1] = strains[p, 1], -strains[p, 0]
         arcs[4 * p + 2], arcs[4 * p + 3] = strains[p, 3], strains[p, 2]
         k = 2 * int(rod.pieces[p, SEGMENT])
-        bends[k] += arcs[4 * p]
-        bends[k + 1] += arcs[4 * p + 1]
+        if k >= 0:
+            bends[k] += arcs[4 * p]
+            bends[k + 1] += arcs[4 * p + 1]
 
 
 def _correct(rod: Rod, bends: Array, values: Array, half: float, arcs: Array) -> None:

@@ -6,10 +6,11 @@ from numpy.typing import ArrayLike
 from clarke_core._models.arcs import as_stations, rates_along
 from clarke_core._models.robot_model import RobotModel, Shape, check_shape
 from clarke_core._models.rod.backend import COLD, NO_DETAILS, NO_RATES, NO_WRENCHES, run, solver
-from clarke_core._models.rod.outputs import TipModel
+from clarke_core._models.rod.cutting import own_gravity, own_rod
+from clarke_core._models.rod.outputs import COMMANDS, TipModel
 from clarke_core._models.rod.state import Equilibrium, as_chain
 from clarke_core._models.rod.statics import equilibrium, own_load, settle_batch
-from clarke_core._models.rod.tables import REST, SEGMENT, own_gravity, own_rod
+from clarke_core._models.rod.tables import REST, SEGMENT
 from clarke_core._models.rod.work import new_work
 from clarke_core._robot import Array, Robot, as_configurations, as_joints, pretensions
 
@@ -42,7 +43,7 @@ class RodModel(RobotModel):
         if type(q) is np.ndarray and q.dtype is _FLOAT and q.shape == (self.robot.dof,):
             tips = np.empty((1, 4, 4))
             arrays = (self._load, NO_WRENCHES, COLD, tips, NO_RATES, NO_DETAILS)
-            if solver()(self._rod, q[None].copy(), True, *arrays):
+            if solver()(self._rod, q[None].copy(), COMMANDS, *arrays):
                 return tips[0]  # type: ignore[no-any-return]
         return self._solve(as_configurations(self.robot, q), 0)[0]
 
@@ -50,7 +51,7 @@ class RodModel(RobotModel):
         return self._solve(as_configurations(self.robot, q), 6)[1]
 
     def shape(self, q: Array) -> Equilibrium:
-        return settle_batch(self._rod, q, True, self._load, NO_WRENCHES, COLD)
+        return settle_batch(self._rod, q, COMMANDS, self._load, NO_WRENCHES, COLD)
 
     def at_joints(self, joints: Array) -> Equilibrium:
         return equilibrium(self.robot, joints)
@@ -75,6 +76,6 @@ class RodModel(RobotModel):
         batch, rows = q.shape[:-1], np.array(q, order="C").reshape(-1, self.robot.dof)
         tips, rates = np.empty((len(rows), 4, 4)), np.empty((len(rows), height, self.robot.dof))
         load, wanted = (own_gravity(self.robot), rates) if height else (self._load, NO_RATES)
-        if not run(self._rod, rows, True, load, NO_WRENCHES, COLD, tips, wanted, NO_DETAILS):
+        if not run(self._rod, rows, COMMANDS, load, NO_WRENCHES, COLD, tips, wanted, NO_DETAILS):
             check_shape(self.shape(q), "q")
         return tips.reshape(*batch, 4, 4), rates.reshape(*batch, *rates.shape[1:])

@@ -7,8 +7,18 @@ way that it leans, as one with viscous friction would, and never climbs to an un
 import math
 
 from clarke_core._models.rod.backbone import linearise, orient, respond
-from clarke_core._models.rod.tables import COMPLIANCE, PLACE, REST, SEGMENT, SHARE, Rod
-from clarke_core._models.rod.tendons import couple, exert, modes_held, take_up, tighten
+from clarke_core._models.rod.paths import add_changes, add_give, add_lengths, trace
+from clarke_core._models.rod.tables import (
+    COMPLIANCE,
+    DRIVEN,
+    DRIVER,
+    REST,
+    SEGMENT,
+    SHARE,
+    SUMS,
+    Rod,
+)
+from clarke_core._models.rod.tendons import couple, is_felt, modes_held, pull_on
 from clarke_core._models.rod.work import Pull, Shape
 from clarke_core._robot import Array
 
@@ -29,14 +39,22 @@ _KINK = 0.3  # rad by which the bends of neighbouring pieces may differ.
 
 
 def settle(
-    rod: Rod, joints: Array, gravity: Array, wrenches: Array, start: Array, shape: Shape, pull: Pull
+    rod: Rod,
+    joints: Array,
+    is_forced: bool,
+    gravity: Array,
+    wrenches: Array,
+    start: Array,
+    shape: Shape,
+    pull: Pull,
 ) -> int:
     """Fill the strains and the tensions, and return a status.
 
     It begins at the strains `start`, or under no load if they are none or NaN. Unless `gravity` is
-    empty, the linearisation about the result is left in `shape` and `pull`.
+    empty, the linearisation about the result is left in `shape` and `pull`. A rod with paths needs
+    a `gravity`, if only of zero. `is_forced` is as for `pull_on`.
     """
-    if not settle_unloaded(rod, joints, shape, pull):
+    if not settle_unloaded(rod, joints, is_forced, shape, pull):
         return UNSETTLED
     status = SETTLED
     if len(gravity):
@@ -44,44 +62,53 @@ def settle(
             for p in range(len(start)):
                 for i in range(4):
                     shape.strains[p, i] = start[p, i]
-        status = settle_loaded(rod, joints, gravity, wrenches, shape, pull)
+        status = settle_loaded(rod, joints, is_forced, gravity, wrenches, shape, pull)
     return status or flaw(rod, shape)
 
 
-def settle_unloaded(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> bool:
-    """Without a load, each segment is an arc, and one linear problem gives them all."""
-    pieces, sums = rod.pieces, pull.sums[-1]
+def settle_unloaded(rod: Rod, joints: Array, is_forced: bool, shape: Shape, pull: Pull) -> bool:
+    """Without a load, one linear problem gives all strains. With paths, it gives a first guess."""
+    pieces, sums, strains = rod.pieces, pull.sums[-1], shape.strains
     for k in range(len(sums)):
         sums[k] = 0.0
     for p in range(len(pieces)):
-        segment = int(pieces[p, SEGMENT])
+        for i in range(4):
+            commanded = pieces[p, DRIVEN + i] * joints[int(pieces[p, DRIVER + i])]
+            strains[p, i] = shape.rest[p, i] = pieces[p, REST + i] + commanded
         for i in range(2):
-            shape.rest[p, i] = pieces[p, REST + i]
-            sums[4 * segment + i] += pieces[p, REST + i]
-            place = rod.extras[segment, i]
-            commanded = pieces[p, SHARE] * joints[place] if place >= 0 else 0.0
-            shape.rest[p, 2 + i] = pieces[p, REST + 2 + i] + commanded
+            sums[int(pieces[p, SUMS]) + i] += pieces[p, REST + i]
+    if len(rod.paths):
+        trace(rod, pull.forces, shape)
+        add_lengths(rod.paths, shape.paths, sums)
     for i in range(len(rod.joints)):
-        pull.gaps[i], pull.taut[i] = joints[int(rod.joints[i, PLACE])], 1.0
-    take_up(rod.holes, sums, pull.gaps)
-    is_solved = tighten(rod.joints, rod.coupling, pull) >= 0
-    exert(rod.holes, pull.tensions, pull.forces)
+        pull.taut[i] = 1.0
+    is_solved = pull_on(rod, joints, is_forced, rod.coupling, pull) >= 0
     for p in range(len(pieces)):
         for i in range(4):
-            force = pull.forces[4 * int(pieces[p, SEGMENT]) + i] * (i != 2)
-            shape.strains[p, i] = shape.rest[p, i] + pieces[p, COMPLIANCE + i] * force
+            force = pull.forces[int(pieces[p, SUMS]) + i] * (i != 2)
+            strains[p, i] += pieces[p, COMPLIANCE + i] * force
+    for k in range(len(sums) if len(rod.paths) else 0):
+        add_give(rod, shape.paths, k, pull.forces[k], strains)
     return is_solved
 
 
 def settle_loaded(
-    rod: Rod, joints: Array, gravity: Array, wrenches: Array, shape: Shape, pull: Pull
+    rod: Rod,
+    joints: Array,
+    is_forced: bool,
+    gravity: Array,
+    wrenches: Array,
+    shape: Shape,
+    pull: Pull,
 ) -> int:
     strains, step, last = shape.strains, shape.step, shape.last_step
     damping, least_damping, stride, last_size = 0.0, 0.01, _STRIDE, math.inf
     for _ in range(_STEPS):
         orient(shape)
+        if len(rod.paths):
+            trace(rod, pull.forces, shape)
         unstable = linearise(rod, gravity, wrenches, pull.forces, damping, shape)
-        held = newton_step(rod, joints, shape, pull)
+        held = newton_step(rod, joints, is_forced, shape, pull)
         size, onward, length = 0.0, 0.0, 0.0
         for p in range(len(step)):
             length += rod.pieces[p, REST + 3]
@@ -109,39 +136,43 @@ def settle_loaded(
     return UNSETTLED
 
 
-def newton_step(rod: Rod, joints: Array, shape: Shape, pull: Pull) -> int:
+def newton_step(rod: Rod, joints: Array, is_forced: bool, shape: Shape, pull: Pull) -> int:
     """Fill `step` and the tensions. Return how many unstable modes the joints hold, or -1."""
     pieces, responses, count = rod.pieces, shape.responses, len(pull.forces)
     for force in range(count + 1):
-        i, gives = force % 4, force == count
+        gives = force == count
+        if not gives and not is_felt(rod.holes, force):
+            continue
         for p in range(len(pieces) if force < count else 0):
             for k in range(4):
                 responses[force, p, k] = 0.0
-            if pieces[p, SEGMENT] == force // 4:
+            i = force - int(pieces[p, SUMS])
+            if 0 <= i < 4:
                 responses[force, p, i] = pieces[p, COMPLIANCE + i] * shape.slopes[p, i]
                 gives |= responses[force, p, i] != 0
+        if len(rod.paths):
+            add_give(rod, shape.paths, force, 1.0, responses[force])
+            gives = True
         if gives:
             respond(shape.blocks, responses[force])
         add_up(pieces if gives else pieces[:0], shape.slopes, responses[force], pull.sums[force])
+        add_changes(rod.paths, shape.paths, responses[force], pull.sums[force])
     sums = pull.sums[count]
     for p in range(len(pieces)):
-        k, z, rest = 4 * int(pieces[p, SEGMENT]), shape.strains, shape.rest
+        k, z, rest = int(pieces[p, SUMS]), shape.strains, shape.rest
         sums[k] += z[p, 0]
         sums[k + 1] += z[p, 1]
         sums[k + 2] += shape.slopes[p, 2] * (z[p, 2] - rest[p, 2]) / 2
         sums[k + 3] += z[p, 3] - rest[p, 3]
-    for i in range(len(rod.joints)):
-        pull.gaps[i] = joints[int(rod.joints[i, PLACE])]
-    take_up(rod.holes, sums, pull.gaps)
+    add_lengths(rod.paths, shape.paths, sums)
     couple(rod, pull)
-    held = tighten(rod.joints, pull.coupling, pull)
-    exert(rod.holes, pull.tensions, pull.forces)
+    held = pull_on(rod, joints, is_forced, pull.coupling, pull)
     combine(responses, pull.forces, shape.step)
     return held
 
 
 def add_up(pieces: Array, slopes: Array, change: Array, sums: Array) -> None:
-    """Fill `sums` with their change for a `change` of the strains."""
+    """Fill `sums` with their change for a `change` of the strains, but for those of paths."""
     for k in range(len(sums)):
         sums[k] = 0.0
     x = y = twist = length = 0.0  # In registers, since a segment's pieces follow each other.
@@ -149,7 +180,7 @@ def add_up(pieces: Array, slopes: Array, change: Array, sums: Array) -> None:
         x, y = x + slopes[p, 0] * change[p, 0], y + slopes[p, 1] * change[p, 1]
         twist, length = twist + slopes[p, 2] * change[p, 2], length + slopes[p, 3] * change[p, 3]
         if p + 1 == len(pieces) or pieces[p + 1, SEGMENT] != pieces[p, SEGMENT]:
-            k = 4 * int(pieces[p, SEGMENT])
+            k = int(pieces[p, SUMS])
             sums[k], sums[k + 1], sums[k + 2], sums[k + 3] = x, y, twist, length
             x = y = twist = length = 0.0
 
@@ -160,7 +191,7 @@ def combine(responses: Array, forces: Array, step: Array) -> None:
             step[p, i] = responses[len(forces), p, i]
     for force in range(len(forces)):
         scale = forces[force]
-        for p in range(len(step)):
+        for p in range(len(step) if scale != 0 else 0):
             for i in range(4):
                 step[p, i] += scale * responses[force, p, i]
 
@@ -171,6 +202,8 @@ def flaw(rod: Rod, shape: Shape) -> int:
     for p in range(len(pieces)):
         if not math.isfinite(z[p, 0] + z[p, 1] + z[p, 2] + z[p, 3]):
             return UNSETTLED
+        if pieces[p, SEGMENT] < 0:
+            continue
         if z[p, 3] < 0.1 * shape.rest[p, 3]:
             return CRUSHED
         if p and pieces[p, SEGMENT] == pieces[p - 1, SEGMENT]:

@@ -6,18 +6,30 @@ from clarke_core._models.arcs import NOWHERE, Pose, jacobian, tip
 from clarke_core._models.rod.backbone import respond
 from clarke_core._models.rod.correction import write_arc_rates, write_arcs
 from clarke_core._models.rod.newton import add_up, combine, settle
-from clarke_core._models.rod.tables import COMPLIANCE, PLACE, PULLS_ONLY, REST, SEGMENT, SHARE, Rod
+from clarke_core._models.rod.paths import add_changes
+from clarke_core._models.rod.tables import (
+    COMPLIANCE,
+    DRIVEN,
+    DRIVER,
+    PER_LENGTH,
+    PLACE,
+    PULLS_ONLY,
+    SUMS,
+    Rod,
+)
 from clarke_core._models.rod.tendons import exert, substitute, take_up
 from clarke_core._models.rod.work import Output, Work, new_work
 from clarke_core._robot import Array
 
 TipModel = tuple[Rod, Array, Work]  # With the gravity. Each thread needs its own.
+# What the inputs are. FORCES are joint vectors with tensions in place of the displacements.
+JOINTS, COMMANDS, FORCES = range(3)
 
 
 def solve_rows(
     rod: Rod,
     inputs: Array,
-    are_commands: bool,
+    kind: int,
     gravity: Array,
     wrenches: Array,
     starts: Array,
@@ -25,20 +37,22 @@ def solve_rows(
     rates: Array,
     details: Array,
 ) -> bool:
-    """Solve for joint vectors or configurations, and tell whether all have settled.
+    """Solve for `inputs` of that `kind`, and tell whether all have settled.
 
     `gravity`, `wrenches` and `starts` have one row for all, or one for each. `rates` (rows, 6, dof)
-    and `details` may have no rows. Details are the status, the tensions, the arcs and the strains.
+    and `details` may have no rows. Details are the status, tensions, joints, arcs and strains.
     """
     work = new_work(rod)
     shape, pull, output = work
     count, size, all_settled = len(output.joints), output.arcs.shape[1], True
     for row in range(len(inputs)):
-        if are_commands:
-            command(rod, inputs[row], output.joints)
+        joints = output.joints if kind == COMMANDS else inputs[row]
+        if kind == COMMANDS:
+            command(rod, inputs[row], joints)
         status = settle(
             rod,
-            output.joints if are_commands else inputs[row],
+            joints,
+            kind == FORCES,
             gravity[row % len(gravity)],
             wrenches[row % len(wrenches)],
             starts[row % len(starts)],
@@ -54,14 +68,16 @@ def solve_rows(
         if len(details):
             details[row, 0] = status
             for i in range(count):
-                details[row, 1 + i] = spoilt
+                details[row, 1 + i], details[row, 1 + count + i] = spoilt, joints[i] + spoilt
             for i in range(len(rod.joints)):
-                tension = pull.tensions[i]
+                tension, place = pull.tensions[i], 1 + int(rod.joints[i, PLACE])
                 if tension > 0 or not rod.joints[i, PULLS_ONLY]:
-                    details[row, 1 + int(rod.joints[i, PLACE])] += tension
+                    details[row, place] += tension
+                if kind == FORCES:
+                    details[row, count + place] = pull.gaps[i] + spoilt
             for i in range(size):
-                details[row, 1 + count + i] = output.arcs[0, i] + spoilt
-                details[row, 1 + count + size + i] = shape.strains[i // 4, i % 4] + spoilt
+                details[row, 1 + 2 * count + i] = output.arcs[0, i] + spoilt
+                details[row, 1 + 2 * count + size + i] = shape.strains[i // 4, i % 4] + spoilt
         if len(rates) and not status:
             write_rates(rod, work, rates[row])
     return all_settled
@@ -95,23 +111,26 @@ def write_rates(rod: Rod, work: Work, rates: Array) -> Pose:
 
 
 def _move_rest(rod: Rod, k: int, work: Work) -> None:
-    """Fill the strains' and sums' change at fixed tensions, as coordinate k twists or extends."""
+    """Fill the strains' and sums' change at fixed tensions, as coordinate k drives the pieces."""
     shape, pull, _ = work
     pieces, change, moved, moves = rod.pieces, shape.responses[-1], shape.last_step, False
     for p in range(len(pieces)):
-        segment = int(pieces[p, SEGMENT])
         for i in range(4):
-            place = rod.extras[segment, i - 2] if i >= 2 else -1
-            change[p, i] = moved[p, i] = pieces[p, SHARE] * rod.command[place, k] * (place >= 0)
-            moves |= moved[p, i] != 0
-        helix = pull.forces[4 * segment + 2] / pieces[p, REST + 3]
+            rate = pieces[p, DRIVEN + i] * rod.command[int(pieces[p, DRIVER + i]), k]
+            change[p, i] = moved[p, i] = rate
+            moves |= rate != 0
+        helix = pull.forces[int(pieces[p, SUMS]) + 2] * pieces[p, PER_LENGTH]
         change[p, 2] *= 1 - pieces[p, COMPLIANCE + 2] * helix
+        for i in range(4 if len(rod.paths) else 0):
+            for j in range(4):
+                change[p, i] += shape.stiffening[p, i, j] * moved[p, j]
     if moves:
         respond(shape.blocks, change)
     for p in range(len(pieces)):
         for i in range(4):
             moved[p, i] = change[p, i] - moved[p, i]
     add_up(pieces, shape.slopes, moved, pull.sums[-1])
+    add_changes(rod.paths, shape.paths, moved, pull.sums[-1])
 
 
 def _project(output: Output, rates: Array, k: int) -> None:
@@ -127,7 +146,7 @@ def pose_and_rates(model: TipModel, q: Array, rates: Array) -> Pose:
     rod, gravity, work = model
     shape, pull, output = work
     command(rod, q, output.joints)
-    if settle(rod, output.joints, gravity, rod.pieces[:0], rod.pieces[:0], shape, pull):
+    if settle(rod, output.joints, False, gravity, rod.pieces[:0], rod.pieces[:0], shape, pull):
         for i in range(6):
             for k in range(len(q)):
                 rates[i, k] = 0.0

@@ -90,4 +90,7 @@ def _boundary(robot: Robot) -> Array:
     forces = RodModel(weightless).shape(steps).tensions
     slopes = np.nan_to_num(forces[1:] - forces[0]).T
     random = np.random.default_rng(0).normal(size=(_SAMPLES, robot.dof))
-    return clamp(robot, 1e30 * np.vstack([slopes, -slopes, random]))
+    q = clamp(robot, 1e30 * np.vstack([slopes, -slopes, random]))
+    # Gravity is at its worst anywhere in an axis's range.
+    q[:, : len(robot.stage)] = sample_evenly(robot, len(q), 0)[:, : len(robot.stage)]
+    return q

@@ -34,8 +34,13 @@ class Equilibrium:
 
     @property
     def tensions(self) -> Array:
-        """In N (..., joints). A rod that pushes is negative, and extension and twist have 0."""
+        """In N (..., joints). A rod that pushes is negative, and all other joints have 0."""
         return self._details[..., 1 : 1 + len(self._rod.command)]
+
+    @property
+    def joints(self) -> Array:
+        """The joint vectors (..., joints), with the displacements that the tensions take."""
+        return self._details[..., 1 + len(self._rod.command) : 1 + 2 * len(self._rod.command)]
 
     def frames(self, arc_lengths: ArrayLike) -> Array:
         """Return the material frames (..., n, 4, 4) at arc lengths [m] of the unextended robot."""
@@ -44,7 +49,7 @@ class Equilibrium:
 
     @property
     def _owners(self) -> Array:
-        """The segment of each piece."""
+        """The segment of each piece, or -1 in the stage."""
         return np.asarray(self._rod.pieces[:, SEGMENT])
 
     @property
@@ -64,7 +69,7 @@ class Equilibrium:
 
     def _by_piece(self, block: int) -> Array:
         count = len(self._rod.pieces)
-        values = self._details[..., 1 + len(self._rod.command) :]
+        values = self._details[..., 1 + 2 * len(self._rod.command) :]
         return values.reshape(*values.shape[:-1], 2, count, 4)[..., block, :, :]
 
 
@@ -78,6 +83,8 @@ def strains_on(state: Equilibrium, rod: Rod) -> Array:
     old, new = (np.cumsum(r.pieces[:, SHARE]) for r in (state._rod, rod))
     if state._rod.pieces[-1, SEGMENT] != rod.pieces[-1, SEGMENT]:
         raise ClarkeError("start is of a robot with another number of segments")
+    if round(old[-1]) != round(new[-1]):
+        raise ClarkeError("start is of a robot with another stage")
     strains = state._strains
     if np.array_equal(old, new):
         return strains

@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
 from clarke_core._models.rod.backend import COLD, NO_RATES, NO_WRENCHES, UNLOADED, run, solver
+from clarke_core._models.rod.cutting import make_rod, own_gravity, own_rod
+from clarke_core._models.rod.forces import forced_joints
+from clarke_core._models.rod.outputs import FORCES, JOINTS
 from clarke_core._models.rod.state import Equilibrium, strains_on
-from clarke_core._models.rod.tables import Rod, default_pieces, make_rod, own_gravity, own_rod
+from clarke_core._models.rod.tables import Rod
 from clarke_core._robot import (
     Array,
     Robot,
@@ -38,12 +41,13 @@ class Load:
 
 def equilibrium(
     robot: Robot,
-    joints: ArrayLike,
+    joints: ArrayLike | None = None,
     loads: Sequence[Load] = (),
     gravity: ArrayLike | None = None,
     *,
     start: Equilibrium | None = None,
     pieces: int | None = None,
+    tensions: ArrayLike | None = None,
 ) -> Equilibrium:
     """Return where an elastic robot comes to rest, for joint vectors (..., joints).
 
@@ -51,18 +55,30 @@ def equilibrium(
     pretension is added. `gravity` (..., 3) is in the base frame, and replaces the robot file's.
     The robot moves on from the shape of `start`, or else from its shape under no load. Under a
     load, each segment is cut into `pieces`: by default 24 in all, and at least 8 each.
+
+    With `tensions` [N], forces drive the tendons, and the result's `joints` has the displacements
+    that they take. Give one for each tendon, or one for each joint as a result has them. `joints`
+    then sets only the stage, extensions and twists, which are otherwise at home.
     """
     check_robot(robot)
     if not robot.is_elastic:
-        raise ClarkeError("segments[0].stiffness is missing, but equilibrium needs it")
-    values = as_joints(robot, joints)
+        first = next((i for i, s in enumerate(robot.segments) if not s.rigid), None)
+        if first is None:
+            raise ClarkeError("every segment is rigid, but equilibrium needs one that bends")
+        raise ClarkeError(f"segments[{first}].stiffness is missing, but equilibrium needs it")
+    if tensions is not None:
+        kind, values = FORCES, forced_joints(robot, joints, tensions)
+    elif joints is not None:
+        kind, values = JOINTS, as_joints(robot, joints)
+    else:
+        raise ClarkeError("equilibrium needs joints or tensions")
     if not loads and gravity is None and start is None and pieces is None:
-        return settle_batch(own_rod(robot), values, False, own_load(robot), NO_WRENCHES, COLD)
+        return settle_batch(own_rod(robot), values, kind, own_load(robot), NO_WRENCHES, COLD)
 
     places, wrenches = _read_loads(robot, loads)
     field = own_gravity(robot)[0] if gravity is None else _read_gravity(robot, gravity)
     is_loaded = bool(places or field.any())
-    rod = _rod(robot, _read_pieces(robot, pieces) if is_loaded else 1, places)
+    rod = _rod(robot, is_loaded, _read_pieces(pieces), places)
     if start is not None and not isinstance(start, Equilibrium):
         raise ClarkeError(f"start is a {type(start).__name__}, but must come from equilibrium")
     starts = COLD[0] if start is None else strains_on(start, rod)
@@ -73,8 +89,8 @@ def equilibrium(
     return settle_batch(
         rod,
         np.broadcast_to(values, (*batch, values.shape[-1])),
-        False,
-        _rows(field, 1, batch) if is_loaded else UNLOADED,
+        kind,
+        _rows(field, 1, batch) if is_loaded or len(rod.paths) else UNLOADED,
         _rows(stacked, 2, batch),
         _rows(starts, 2, batch),
     )
@@ -84,31 +100,32 @@ def own_load(robot: Robot) -> Array:
     """Return the gravity with which `own_rod` is solved."""
     load: Array | None = robot._memo.get("load")
     if load is None:
-        load = robot._memo["load"] = own_gravity(robot) if own_gravity(robot).any() else UNLOADED
+        is_linear = not own_gravity(robot).any() and not len(own_rod(robot).paths)
+        load = robot._memo["load"] = UNLOADED if is_linear else own_gravity(robot)
     return load
 
 
 def settle_batch(
-    rod: Rod, inputs: Array, are_commands: bool, gravity: Array, wrenches: Array, starts: Array
+    rod: Rod, inputs: Array, kind: int, gravity: Array, wrenches: Array, starts: Array
 ) -> Equilibrium:
     """Solve for finite `inputs` (..., n). The other arguments are those of `solve_rows`."""
-    width = 1 + len(rod.command) + 8 * len(rod.pieces)
+    width = 1 + 2 * len(rod.command) + 8 * len(rod.pieces)
     if inputs.ndim == 1:
         tips, details, rows = np.empty((1, 4, 4)), np.empty((1, width)), inputs[None].copy()
-        solver()(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
+        solver()(rod, rows, kind, gravity, wrenches, starts, tips, NO_RATES, details)
         return Equilibrium(tips[0], details[0], rod)
     batch, rows = inputs.shape[:-1], np.array(inputs, order="C").reshape(-1, inputs.shape[-1])
     tips, details = np.empty((len(rows), 4, 4)), np.empty((len(rows), width))
-    run(rod, rows, are_commands, gravity, wrenches, starts, tips, NO_RATES, details)
+    run(rod, rows, kind, gravity, wrenches, starts, tips, NO_RATES, details)
     return Equilibrium(tips.reshape(*batch, 4, 4), details.reshape(*batch, width), rod)
 
 
-def _rod(robot: Robot, count: int, places: tuple[float, ...]) -> Rod:
+def _rod(robot: Robot, is_loaded: bool, count: int | None, places: tuple[float, ...]) -> Rod:
     """The last one is kept, since a program mostly asks for the same again."""
     key, rod = robot._memo.get("last rod", (None, None))
-    if key != (count, places):
-        rod = make_rod(robot, count, places)
-        robot._memo["last rod"] = ((count, places), rod)
+    if key != (is_loaded, count, places):
+        rod = make_rod(robot, is_loaded, count, places)
+        robot._memo["last rod"] = ((is_loaded, count, places), rod)
     return rod  # type: ignore[no-any-return]
 
 
@@ -139,9 +156,9 @@ def _read_gravity(robot: Robot, gravity: ArrayLike) -> Array:
     return field
 
 
-def _read_pieces(robot: Robot, pieces: int | None) -> int:
+def _read_pieces(pieces: int | None) -> int | None:
     if pieces is None:
-        return default_pieces(robot)
+        return None
     if not isinstance(pieces, int | np.integer) or not 1 <= pieces <= _MOST_PIECES:
         raise ClarkeError(f"pieces is {pieces!r}, but must be a whole number, 1 to {_MOST_PIECES}")
     return int(pieces)

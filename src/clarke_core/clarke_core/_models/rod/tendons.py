@@ -4,7 +4,7 @@ A taut joint stretches by its gap, less what the backbone gives. One that would 
 loose, unless it can push. That is a linear complementarity problem.
 """
 
-from clarke_core._models.rod.tables import BEGIN, END, GIVE, PULLS_ONLY, Rod
+from clarke_core._models.rod.tables import BEGIN, END, GIVE, PLACE, PULLS_ONLY, Rod
 from clarke_core._models.rod.work import Pull
 from clarke_core._robot import Array
 
@@ -12,6 +12,38 @@ _ROUNDING = 1e-14  # m of stretch, within which a tendon is just taut.
 # A tendon that is just taut resists one way only. In their weakest direction, three even ones have
 # a third of their stiffness.
 _ONE_WAY = 3.0
+
+
+def pull_on(rod: Rod, joints: Array, is_forced: bool, coupling: Array, pull: Pull) -> int:
+    """Fill the tensions and their `forces`. Return how many unstable modes they hold, or -1.
+
+    If it `is_forced`, `joints` has the tensions, and `gaps` gets the displacements that they take.
+    """
+    gaps, tensions, sums, held = pull.gaps, pull.tensions, pull.sums[-1], 0
+    for i in range(len(gaps)):
+        gaps[i] = joints[int(rod.joints[i, PLACE])]
+    if is_forced:
+        for i in range(len(gaps)):
+            tensions[i] = gaps[i]
+        for i in range(len(gaps)):
+            gaps[i] *= rod.joints[i, GIVE]
+            for j in range(len(gaps)):
+                gaps[i] += coupling[i, j] * tensions[j]
+            for k in range(len(sums)):
+                gaps[i] += rod.holes[i, k] * sums[k]
+    else:
+        take_up(rod.holes, sums, gaps)
+        held = tighten(rod.joints, coupling, pull)
+    exert(rod.holes, tensions, pull.forces)
+    return held
+
+
+def is_felt(holes: Array, which: int) -> bool:
+    """Tell whether any joint feels that sum."""
+    for i in range(len(holes) - 1, -1, -1):  # noqa: SIM110 (numba has no `any`)
+        if holes[i, which] != 0:
+            return True
+    return False
 
 
 def tighten(joints: Array, coupling: Array, pull: Pull) -> int:

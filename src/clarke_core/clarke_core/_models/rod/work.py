@@ -10,13 +10,15 @@ from clarke_core._robot import Array
 
 class Shape(NamedTuple):
     strains: Array  # (pieces, 4)
-    rest: Array  # (pieces, 4): the strains under no force, with the commanded twist and extension.
+    rest: Array  # (pieces, 4): the strains under no force, with what is commanded.
     slopes: Array  # (pieces, 4): of a segment's sums by each strain.
     step: Array  # (pieces, 4)
     last_step: Array  # (pieces, 4)
     turns: Array  # (pieces, 4): the quaternion at a piece's start.
     blocks: Array  # (pieces, 7, 13): see `backbone.py`.
     responses: Array  # (sums + 1, pieces, 4): the strains' change by each force, and by none.
+    paths: Array  # (paths, 5): what each takes up by each strain, and in all.
+    stiffening: Array  # (pieces, 4, 4): what the paths' tensions add to a piece's block.
 
 
 class Pull(NamedTuple):
@@ -46,9 +48,21 @@ def new_work(rod: Rod) -> Work:
     squares, arcs = np.zeros((2, joints, joints)), np.zeros((2, 4 * pieces))
     blocks, responses = np.zeros((pieces, 7, 13)), np.zeros((sums + 1, pieces, 4))
     changes, forces = np.zeros((sums + 1, sums)), np.zeros((2, sums))
-    bends, jacobian = np.zeros((2, sums // 2)), np.zeros((6, 4 * pieces))
+    bends, jacobian = np.zeros((2, 2 * len(rod.correction) // 3)), np.zeros((6, 4 * pieces))
+    paths, stiffening = np.zeros((len(rod.paths), 5)), np.zeros((pieces, 4, 4))
     return (
-        Shape(flat[0], flat[1], flat[2], flat[3], flat[4], flat[5], blocks, responses),
+        Shape(
+            flat[0],
+            flat[1],
+            flat[2],
+            flat[3],
+            flat[4],
+            flat[5],
+            blocks,
+            responses,
+            paths,
+            stiffening,
+        ),
         Pull(
             vectors[0],
             vectors[1],

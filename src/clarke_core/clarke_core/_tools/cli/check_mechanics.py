@@ -29,8 +29,10 @@ def describe_mechanics(robot: Robot) -> None:
         print(f"  warning: no stable shape is found in {now.failed_share:.1%} of the workspace")
     if math.isnan(now.largest):
         return
+    if not any(segment.joints for segment in robot.segments):
+        return
     print(f"  the largest tension over the workspace is {now.largest:.3g} N")
-    if all(segment.push for segment in robot.segments):
+    if all(segment.push for segment in robot.segments if segment.joints):
         return
     if now.slack_share:
         print(f"  a tendon is slack in {now.slack_share:.1%} of the workspace")
@@ -41,7 +43,7 @@ def describe_mechanics(robot: Robot) -> None:
     amounts = ", ".join(
         f"{value * 1e3:.2f} mm in {segment.name}"
         for segment, value in zip(robot.segments, rounded, strict=True)
-        if not segment.push
+        if segment.joints and not segment.push
     )
     print(f"  every tendon stays taut with a pretension of {amounts}")
     print(f"  the largest tension is then {survey(with_pretension(robot, rounded)).largest:.3g} N")
