@@ -10,20 +10,22 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from any_robot import any_robot
 from numpy.testing import assert_allclose
 from robots import elastic_robot, one_segment, random_robot
 from scipy.spatial.transform import Rotation
 
-from clarke_core import backbone, forward_kinematics, load_robot
+from clarke_core import backbone, forward_kinematics, load_robot, sample
 from clarke_core._formats.urdf import Mounting, Plugin, chain_names, chain_positions, to_urdf
 from clarke_core._models import draw
-from clarke_core._robot import Base, body_radius, clamp, total_length
+from clarke_core._robot import Base, body_radius, furthest, total_length
 
 SHIPPED = sorted(Path(__file__).parents[2].glob("clarke_bringup/config/*.yaml"))
 LONG = {"extension": [-0.08, 0.3], "twist": [-2 * math.pi, 2 * math.pi]}
 ROBOTS = {
     **{path.stem: load_robot(path) for path in SHIPPED},
     **{f"random_{seed}": random_robot(seed, marker=[0.01, 0.0, 0.02]) for seed in range(3)},
+    **{f"any_{seed}": any_robot(seed, marker=[0.01, 0.0, 0.02]) for seed in range(7)},
     "lengths": random_robot(5, actuation="lengths"),
     "circle": one_segment(joints=3, max_bend="360 deg"),
     "helix": one_segment(joints=3, max_bend="360 deg", **LONG),
@@ -35,20 +37,13 @@ every_robot = pytest.mark.parametrize("robot", ROBOTS.values(), ids=ROBOTS)
 
 def workspace(robot, count):
     """Return seeded configurations. In every second one, each coordinate is at a limit."""
-    rng, columns = np.random.default_rng(0), []
-    for segment in robot.segments:
-        bend = segment.max_bend * segment.radius * rng.random(count)
-        bend[::2] = segment.max_bend * segment.radius
-        plane = rng.uniform(-np.pi, np.pi, count)
-        columns += [bend * np.cos(plane), bend * np.sin(plane)]
-        for limits in (getattr(segment, name) for name in segment.extras):
-            columns.append(rng.uniform(*limits, count))
-            columns[-1][::2] = rng.choice(limits, len(bend[::2]))
-    return clamp(robot, np.column_stack(columns))
+    q = sample(robot, count, seed=0)
+    q[::2] = furthest(robot, np.random.default_rng(0).normal(size=q[::2].shape))
+    return q
 
 
 def posed(robot, q, prefix=""):
-    positions = chain_positions(robot, draw(robot, q))
+    positions = chain_positions(robot, draw(robot, q), q[: len(robot.stage)])
     return dict(zip(chain_names(robot, prefix), positions, strict=True))
 
 
@@ -85,7 +80,8 @@ def test_the_chain_follows_the_backbone_within_its_limits(robot):
         assert_allclose(poses["tip"], tip, atol=1e-9)
         assert_allclose(poses["marker"][:, 3], tip @ [*robot.marker, 1], atol=1e-9)
         for name, limit in limits.items():
-            assert float(limit.get("lower", -4)) <= values[name] <= float(limit.get("upper", 4))
+            value = float(f"{values[name]:.12g}")  # The digits of the file.
+            assert float(limit.get("lower", -4)) <= value <= float(limit.get("upper", 4))
 
 
 @pytest.mark.parametrize("name", ["random_0", "random_1", "circle", "helix"])
@@ -162,12 +158,15 @@ def test_mujoco_finds_our_tip(robot):
     text, cases = mounted(robot)
     model = mujoco.MjModel.from_xml_string(text)
     # MuJoCo merges a link on a fixed joint into its parent.
-    data, last = mujoco.MjData(model), f"a/{robot.segments[-1].name}_end"
+    index = max(i for i, segment in enumerate(robot.segments) if not segment.rigid)
+    data, last = mujoco.MjData(model), f"a/{robot.segments[index].name}_end"
+    tool = sum(segment.length for segment in robot.segments[index + 1 :])
     for values, tip in cases:
         for name, value in values.items():
             data.joint(name).qpos = value
         mujoco.mj_kinematics(model, data)
-        assert_allclose(data.body(last).xpos, tip[:3, 3], atol=1e-9 * total_length(robot))
+        end = tip[:3, 3] - tool * tip[:3, 2]
+        assert_allclose(data.body(last).xpos, end, atol=1e-9 * total_length(robot))
         assert_allclose(data.body(last).xmat.reshape(3, 3), tip[:3, :3], atol=1e-9)
 
 

@@ -2,16 +2,23 @@
 
 A piece is a chord of the backbone: two hinges aim it, and a slide gives it its length. Three more
 hinges turn the last piece of a segment into that segment's end frame. So the chain is no
-approximation at the ends of its pieces, whatever made the shape.
+approximation at the ends of its pieces, whatever made the shape. The stage's axes come before it,
+and a rigid segment has no moving joint.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from clarke_core._models import STEPS, Drawing
 from clarke_core._models.arcs import Quaternion, Vector, multiply, rotate, to_quaternions
-from clarke_core._robot import Robot, Segment
+from clarke_core._robot import Array, Axis, Robot, Segment
+
+
+def carriage(axis: Axis, prefix: str) -> str:
+    """Return the link that an axis moves, and its joint. The axis's own name is its actuator's."""
+    return f"{prefix}{axis.name}_carriage"
 
 
 def stems(segment: Segment, prefix: str) -> list[str]:
@@ -22,25 +29,53 @@ def stems(segment: Segment, prefix: str) -> list[str]:
 
 def chain_names(robot: Robot, prefix: str = "") -> list[str]:
     """Return the chain's moving joints, from the base to the tip."""
-    return [f"{stem}_{a}" for s in robot.segments for stem in stems(s, prefix) for a in "xyz"]
+    moving = [stem for s in robot.segments if not s.rigid for stem in stems(s, prefix)]
+    return [carriage(a, prefix) for a in robot.stage] + [f"{s}_{a}" for s in moving for a in "xyz"]
 
 
-def chain_positions(robot: Robot, drawing: Drawing) -> list[float]:
-    """Return the values [rad, m] of those joints that lay the chain along a drawn shape."""
-    frames, positions = drawing.frames, []
-    # The chain begins at base_link, even where a lab's own model does not.
-    chords = np.diff(drawing.line[1:], axis=0, prepend=0.0).reshape(-1, STEPS, 3).tolist()
+def chain_positions(robot: Robot, drawing: Drawing, stage: Sequence[float] = ()) -> list[float]:
+    """Return the values [rad, m] of those joints that lay the chain along a drawn shape.
+
+    `stage` holds the positions of the axes, since a shape does not tell how often one has turned.
+    """
+    frames, positions = _before_rigid(robot, drawing.frames), list(map(float, stage))
+    # The chain begins where the stage ends, even where a lab's own model does not.
+    turn, point = _stage_end(robot, stage)
     ends = to_quaternions(frames[:, -1]).tolist()
-    turn: Quaternion = (1.0, 0.0, 0.0, 0.0)
-    for segment, own, end in zip(robot.segments, chords, ends, strict=True):
-        for chord in own:
+    for segment, points, end in zip(robot.segments, frames[:, 1:, :3, 3], ends, strict=True):
+        if segment.rigid:
+            point = point + rotate(turn, (0.0, 0.0, segment.length))
+            continue
+        for chord in np.diff(points, axis=0, prepend=point[None]).tolist():
             about_x, about_y, turn = _aim(turn, (chord[0], chord[1], chord[2]))
             positions += [about_x, about_y, math.hypot(*chord) - segment.length / STEPS]
         about_x, about_y, turn = _aim(turn, rotate(end, (0.0, 0.0, 1.0)))
         w, _, _, z = multiply(_inverse(turn), end)
         positions += [about_x, about_y, math.remainder(2 * math.atan2(z, w), math.tau)]
-        turn = end
+        turn, point = end, points[-1]
     return positions
+
+
+def _stage_end(robot: Robot, stage: Sequence[float]) -> tuple[Quaternion, Array]:
+    turn, point = (1.0, 0.0, 0.0, 0.0), np.zeros(3)
+    for axis, value in zip(robot.stage, stage, strict=True):
+        if axis.kind == "slide":
+            x, y, z = (value * part for part in axis.direction)
+            point += rotate(turn, (x, y, z))
+        else:
+            x, y, z = (math.sin(value / 2) * part for part in axis.direction)
+            turn = multiply(turn, (math.cos(value / 2), x, y, z))
+    return turn, point
+
+
+def _before_rigid(robot: Robot, frames: Array) -> Array:
+    """A lab's own model may bend a rigid segment. Then the one before it gives way in its place."""
+    frames = frames.copy()
+    for index in range(len(frames) - 1, 0, -1):
+        if (segment := robot.segments[index]).rigid:
+            frames[index - 1, -1] = frames[index, -1]
+            frames[index - 1, -1, :, 3] -= segment.length * frames[index, -1, :, 2]
+    return frames
 
 
 def _aim(turn: Quaternion, direction: Vector) -> tuple[float, float, Quaternion]:

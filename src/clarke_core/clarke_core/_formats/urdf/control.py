@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from clarke_core._control.plant import actuator_map, driver_travel, thresholds
-from clarke_core._formats.urdf.elements import add_inertial, articulate
+from clarke_core._formats.urdf.elements import Z, add_inertial, articulate
 from clarke_core._models.mujoco import add
 from clarke_core._robot import (
     Actuator,
@@ -73,10 +73,10 @@ def add_actuators(robot: Robot, prefix: str, plugin: Plugin, model: Element) -> 
     rows = zip(hardware.actuators, *driver_travel(robot), speeds, starts, strict=True)
     for actuator, low, high, speed, start in rows:
         name = plugin.actuator_prefix + actuator.name
-        turns = actuator.pulley_radius or actuator.joint.endswith("_twist")
+        turns = actuator.pulley_radius or robot._joint_blocks[actuator.joint].is_angle
         links = (f"{prefix}base_link", f"{prefix}{actuator.name}_actuator")
         kind, limits = "revolute" if turns else "prismatic", {"lower": low, "upper": high}
-        add_inertial(articulate(model, name, kind, links, 2, **limits, velocity=speed))
+        add_inertial(articulate(model, name, kind, links, Z, **limits, velocity=speed))
         joint = add(tag, "joint", name=name)
         _add_parameters(joint, actuator.parameters)
         _add_position(joint, "command_interface", min=low, max=high)

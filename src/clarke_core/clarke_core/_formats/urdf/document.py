@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, indent, tostring
 
 from clarke_core._errors import ClarkeError
+from clarke_core._formats.urdf.chain import chain_names
 from clarke_core._formats.urdf.control import Plugin, add_actuators
 from clarke_core._formats.urdf.elements import add_inertial, attach
 from clarke_core._formats.urdf.links import add_chain
@@ -51,18 +52,21 @@ def to_urdf(
     add_chain(robot, prefix, model)
     if plugin:
         add_actuators(robot, prefix, plugin, model)
-    _check_names(model, mounting)
+    _check_names(robot, model, mounting, prefix)
     indent(model, " ")
     text = tostring(model, encoding="unicode")
     return _YAML_SYNTAX.sub(lambda found: f"&#{ord(found[0])};", text) + "\n"
 
 
-def _check_names(model: Element, mounting: Mounting | None) -> None:
+def _check_names(robot: Robot, model: Element, mounting: Mounting | None, prefix: str) -> None:
     children = [child.get("link") for child in model.iterfind("joint/child")]
     if mounting and mounting.parent in children:
         raise ClarkeError(
             f"the parent {mounting.parent} is a link of the robot itself: give the robot a prefix"
         )
+    # Both are on joint_states.
+    if shared := set(robot.joint_names) & set(chain_names(robot, prefix)):
+        raise ClarkeError(f"the axis {min(shared)} has the name of a joint of the chain: rename it")
     ((name, count),) = Counter(j.get("name") for j in model.iterfind("joint")).most_common(1)
     if count > 1:
         raise ClarkeError(f"the actuator {name} has the name of a joint of the chain: rename it")

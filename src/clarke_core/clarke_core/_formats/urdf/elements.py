@@ -1,13 +1,16 @@
 """Writing the joints and inertias of a URDF."""
 
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from numpy.typing import ArrayLike
 
-from clarke_core._models.mujoco import add, cylinder_inertia
+from clarke_core._models.mujoco import Solid, add
 
+X, Y, Z = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 _LEAST_MASS = 1e-8  # Simulators refuse a moving link that has none.
 _EFFORT = 100  # URDF demands one, and a robot file gives none.
+_NOTHING = Solid()
 
 
 def attach(model: Element, name: str, parent: str, child: str, **origin: ArrayLike) -> Element:
@@ -21,26 +24,24 @@ def articulate(
     name: str,
     kind: str,
     links: tuple[str, str],
-    axis: int,
+    axis: ArrayLike,
     height: float = 0.0,
     **limits: float,
 ) -> Element:
     """The same on a joint that moves, at `height` [m] on the parent's z axis."""
     joint = _add_joint(model, name, kind, *links, {"xyz": (0, 0, height)} if height else {})
-    add(joint, "axis", xyz=[i == axis for i in range(3)])
+    add(joint, "axis", xyz=axis)
     add(joint, "limit", **limits, effort=_EFFORT)
     return add(model, "link", name=links[1])
 
 
-def add_inertial(
-    link: Element, mass: float = 0.0, radius: float = 0.0, length: float = 0.0, middle: float = 0.0
-) -> None:
-    """Give a link the inertia of a solid cylinder along z, by default as long as its radius."""
-    mass = max(mass, _LEAST_MASS)
-    across, along = cylinder_inertia(mass, radius, length or radius)
+def add_inertial(link: Element, solid: Solid = _NOTHING, base: float = 0.0) -> None:
+    """Give a link the inertia of a solid that begins at the height `base` [m]."""
+    solid = replace(solid, mass=max(solid.mass, _LEAST_MASS))
+    across, along = solid.moments
     inertial = add(link, "inertial")
-    add(inertial, "origin", xyz=(0, 0, middle))
-    add(inertial, "mass", value=mass)
+    add(inertial, "origin", xyz=(0, 0, base + solid.middle))
+    add(inertial, "mass", value=solid.mass)
     add(inertial, "inertia", ixx=across, ixy=0, ixz=0, iyy=across, iyz=0, izz=along)
 
 

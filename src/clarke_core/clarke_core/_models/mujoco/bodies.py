@@ -5,10 +5,10 @@ from xml.etree.ElementTree import Element
 
 from clarke_core._models.mujoco.dynamics import RELAXATION, Stepping
 from clarke_core._models.mujoco.elements import add
-from clarke_core._models.mujoco.links import Link, segment_mass, springs
+from clarke_core._models.mujoco.links import Link, springs
+from clarke_core._models.mujoco.solids import LEAST_MASS, Solid, segment_mass
 from clarke_core._robot import Robot, Segment, total_length
 
-LEAST_MASS, LEAST_INERTIA = 1e-10, 1e-14  # MuJoCo refuses a moving body that has none.
 _RIGID = 1e5  # A drive is so many times as stiff as the backbone is in bending.
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 _COLOURS = ("0.2 0.45 0.75 1", "0.9 0.55 0.15 1", "0.25 0.6 0.35 1", "0.6 0.4 0.7 1")
@@ -60,12 +60,6 @@ def drive_stiffness(robot: Robot, segment: Segment, kind: str) -> float:
     return turning if kind == "twist" else turning / total_length(robot) ** 2
 
 
-def cylinder_inertia(mass: float, radius: float, length: float) -> tuple[float, float]:
-    """Return a solid cylinder's moments [kg m²] about its middle: across its axis, and along it."""
-    across, along = mass * (3 * radius**2 + length**2) / 12, mass * radius**2 / 2
-    return max(across, LEAST_INERTIA), max(along, LEAST_INERTIA)
-
-
 def _add_springs(body: Element, segment: Segment, link: Link, steps: Stepping) -> None:
     def spring(name: str, kind: str, axis: str, stiffness: float, rest: float = 0.0) -> None:
         add(
@@ -109,7 +103,7 @@ def _add_drives(body: Element, robot: Robot, link: Link, steps: Stepping) -> Non
 def _add_mass(body: Element, segment: Segment, length: float, middle: float) -> None:
     """Give the body the inertia of `length` of a cylinder that reaches to the joints."""
     mass = max(segment_mass(segment) * length / segment.length, LEAST_MASS)
-    across, along = cylinder_inertia(mass, segment.radius, length)
+    across, along = Solid(mass, segment.radius, length).moments
     add(body, "inertial", pos=(0, 0, middle), mass=mass, diaginertia=(across, across, along))
 
 

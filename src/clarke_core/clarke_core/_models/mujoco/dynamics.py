@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._models.mujoco.links import Link, passed, segment_mass, springs
+from clarke_core._models.mujoco.links import Link, passed, springs
+from clarke_core._models.mujoco.solids import segment_mass
 from clarke_core._robot import Array, Robot, segment_edges
 
 RELAXATION = 0.04  # s: each spring of the backbone has a damper of its stiffness times this.

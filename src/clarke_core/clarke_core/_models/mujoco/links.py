@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._errors import ClarkeError
+from clarke_core._models.mujoco.solids import segment_mass
 from clarke_core._robot import Robot, Segment, Stiffness, check_robot, total_length
 
-ASSUMED_DENSITY = 250.0  # kg/m³, of the cylinder that the joints enclose.
 _GAUSS = 0.5 - math.sqrt(3) / 6  # A piece bends this far from either of its ends.
 _TOLERANCE = 0.006  # Of the robot's length: the estimated error of the tip at `max_bend`.
 _PIECES, _FEWEST_PIECES, _MOST_PIECES = 12, 2, 32  # At least of the robot; of a segment.
@@ -37,13 +37,6 @@ def check_elastic(robot: Robot) -> None:
 def springs(segment: Segment) -> Stiffness:
     assert segment.stiffness is not None, "check_elastic comes first"
     return segment.stiffness
-
-
-def segment_mass(segment: Segment) -> float:
-    """Return the file's mass [kg], or else an assumed one."""
-    if segment.mass is not None:
-        return segment.mass
-    return ASSUMED_DENSITY * math.pi * segment.radius**2 * segment.length
 
 
 def passed(robot: Robot, index: int) -> range:

@@ -7,11 +7,12 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._models.mujoco.actuators import add_actuators
-from clarke_core._models.mujoco.bodies import LEAST_INERTIA, LEAST_MASS, Mount, add_links
+from clarke_core._models.mujoco.bodies import Mount, add_links
 from clarke_core._models.mujoco.dynamics import stepping, tip_drag
 from clarke_core._models.mujoco.elements import add
-from clarke_core._models.mujoco.links import check_elastic, cut, segment_mass
+from clarke_core._models.mujoco.links import check_elastic, cut
 from clarke_core._models.mujoco.pairs import SharedMotors
+from clarke_core._models.mujoco.solids import LEAST_INERTIA, LEAST_MASS, segment_mass
 from clarke_core._robot import Robot, decode, home, pretensions, total_length
 
 DRAGS = ("drag_x", "drag_y", "drag_z")

@@ -5,10 +5,10 @@ A paired tendon is a spring, and ends in a branch from the carriage to a post of
 
 from xml.etree.ElementTree import Element
 
-from clarke_core._models.mujoco.bodies import LEAST_INERTIA, LEAST_MASS
 from clarke_core._models.mujoco.dynamics import Stepping
 from clarke_core._models.mujoco.elements import add, as_text
 from clarke_core._models.mujoco.links import springs
+from clarke_core._models.mujoco.solids import LEAST_INERTIA, LEAST_MASS
 from clarke_core._robot import Robot, pretensions, tendon_pairs
 
 _RIGID = 1e4  # A motor's stiffness, over that of the stiffest tendon.
