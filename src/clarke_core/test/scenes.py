@@ -29,7 +29,12 @@ def spheres(robot, q, steps=150):
     """Return centres (..., n, 3) along the backbone, and their radii (n,)."""
     edges = np.cumsum([0, *(segment.length for segment in robot.segments)])
     places = np.linspace(edges[:-1], edges[1:], steps + 1, axis=1).ravel()
-    return backbone(robot, q, places)[..., :3, 3], np.repeat(radii_of(robot), steps + 1)
+    ends = [
+        s.end.body_radius or s.body_radius or 1.2 * max(s.end.radii or s.radii)
+        for s in robot.segments
+    ]
+    radii = np.linspace(radii_of(robot), ends, steps + 1, axis=1).ravel()
+    return backbone(robot, q, places)[..., :3, 3], radii
 
 
 def room_among_balls(robot, q, balls):

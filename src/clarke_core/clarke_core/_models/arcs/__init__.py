@@ -28,4 +28,11 @@ from clarke_core._models.arcs.rotations import (
     to_rotation_vectors,
     transformed,
 )
-from clarke_core._models.arcs.table import arc_row, linear_arcs, robot_table, stage_table
+from clarke_core._models.arcs.table import (
+    arc_row,
+    linear_arcs,
+    robot_table,
+    stage_arcs,
+    stage_poses,
+    stage_table,
+)

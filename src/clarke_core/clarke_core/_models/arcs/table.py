@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from clarke_core._models.arcs.chain import AXIS, strain
+from clarke_core._models.arcs.frames import frames_along
 from clarke_core._robot import Array, Robot, Segment
 
 
@@ -37,6 +38,21 @@ def stage_table(robot: Robot) -> Array:
         slide = arc_row(extension=index)
         rows += [arc_row(axis=there), slide, arc_row(axis=back)] if tilt else [slide]
     return np.array(rows, dtype=float).reshape(-1, AXIS + 3)
+
+
+def stage_arcs(robot: Robot, q: Array) -> Array:
+    """Return those arcs (..., arcs, 4) in configurations (..., dof)."""
+    if "stage_arcs" not in robot._memo:
+        robot._memo["stage_arcs"] = linear_arcs(stage_table(robot), robot.dof)
+    linear = robot._memo["stage_arcs"]
+    return np.asarray(linear[0] + np.tensordot(q, linear[1:], 1))
+
+
+def stage_poses(robot: Robot, q: Array) -> Array:
+    """Return where the stage puts the first segment's base (..., 4, 4)."""
+    arcs = stage_arcs(robot, q)
+    arcs = np.concatenate([arcs, np.zeros((*q.shape[:-1], 1, 4))], axis=-2)
+    return frames_along(arcs, np.array([[arcs.shape[-2] - 1, 0.0]]))[..., 0, :, :]
 
 
 def robot_table(robot: Robot) -> Array:

@@ -8,11 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models.arcs import as_arc_lengths, to_rotation_vectors
+from clarke_core._models.arcs import (
+    as_arc_lengths,
+    stage_arcs,
+    stage_poses,
+    stage_table,
+    to_rotation_vectors,
+)
 from clarke_core._models.model import Model
 from clarke_core._models.own.arc_spline import LEADS, arcs_through
 from clarke_core._models.robot_model import KinematicShape, RobotModel, Shape
-from clarke_core._robot import Array, Robot, as_configurations, as_floats
+from clarke_core._robot import Array, Robot, as_configurations, as_floats, home
 
 _PIECES = 12  # Of a segment.
 _SKEW = 0.02  # By which a rotation may differ from an orthonormal matrix.
@@ -33,11 +39,12 @@ class CheckedModel(RobotModel):
     def __init__(self, robot: Robot, own: Model) -> None:
         self._own, self.name = own, f"the model {type(own).__name__}"
         owners = np.arange(len(robot.segments)).repeat(_PIECES)
-        super().__init__(
-            robot, owners, np.array([s.length for s in robot.segments])[owners] / _PIECES
-        )
+        lengths = np.array([s.length for s in robot.segments])[owners] / _PIECES
+        leads = (len(stage_table(robot)), 0)
+        super().__init__(robot, np.pad(owners, leads, constant_values=-1), np.pad(lengths, leads))
         # Each piece's ends and its middle.
         self._samples = np.append(0.0, self.even_arc_lengths(2 * _PIECES)[:, 1:])
+        self._check_stage()
 
     def frames(self, q: ArrayLike, arc_lengths: ArrayLike) -> Array:
         values = as_configurations(self.robot, q)
@@ -66,7 +73,8 @@ class CheckedModel(RobotModel):
         poses = self.frames(q, self._samples[::2])
         steps = np.linalg.solve(poses[..., :-1, :, :], poses[..., 1:, :, :])
         turns, chords = to_rotation_vectors(steps), np.linalg.norm(steps[..., :3, 3:], axis=-2)
-        return np.concatenate([turns * (np.abs(turns) > 1e-12), chords], axis=-1)
+        pieces = np.concatenate([turns * (np.abs(turns) > 1e-12), chords], axis=-1)
+        return np.concatenate([stage_arcs(self.robot, q), pieces], axis=-2)
 
     def body(self, q: Array) -> Array:
         """It runs through the frames' positions, whichever way their z axes point."""
@@ -74,12 +82,29 @@ class CheckedModel(RobotModel):
         legs = np.diff(points, axis=-2)
         is_folded = (legs[..., 1:, :] * legs[..., :-1, :]).sum(axis=-1) <= 0
         self._refuse(is_folded, q, "a backbone that stands still or turns back")
-        return arcs_through(points, self.length)
+        if not self.robot.stage:
+            return arcs_through(points, self.length)
+        # Seen from the file's stage, the points change little, however far it slides or turns.
+        bases = stage_poses(self.robot, q)
+        own = arcs_through((points - bases[:, None, :3, 3]) @ bases[:, :3, :3], self.length)
+        return np.concatenate([stage_arcs(self.robot, q), own], axis=-2)
 
     @property
     def body_owners(self) -> Array:
-        corners = np.full(len(self.owners), -1)
-        return np.append(np.full(LEADS, -1), np.column_stack([corners, self.owners]))
+        stage, pieces = self.owners[self.owners < 0], self.owners[self.owners >= 0]
+        corners = np.full(len(pieces), -1)
+        return np.append(np.append(stage, [-1] * LEADS), np.column_stack([corners, pieces]))
+
+    def _check_stage(self) -> None:
+        """Refuse a model that leaves out an axis, as one that was written for a fixed base does."""
+        for index, axis in enumerate(self.robot.stage):
+            q = np.tile(home(self.robot), (2, 1))
+            q[:, index] = axis.range[0] + np.array([0, min(axis.range[1] - axis.range[0], 1.0)])
+            if np.ptp(q[:, index]) and not np.ptp(self.frames(q, 0.0), axis=0).any():
+                raise ClarkeError(
+                    f"the base of {self.name} does not move with {axis.name}, which is q[{index}]: "
+                    "its frames must be in base_link, and so include the stage"
+                )
 
     def _ask(
         self,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from clarke_core._models import draw
-from clarke_core._robot import Array, Robot, body_radius
+from clarke_core._robot import Array, Robot, body_radii
 
 _MOST_STEPS = 25  # From ball to ball, along a chord of the drawing.
 _BLOCK = 1 << 15  # Distances that are worked out at once, within the processor's cache.
@@ -21,10 +21,13 @@ def body_balls(robot: Robot, q: Array, padding: float) -> tuple[Array, Array]:
     chords = np.diff(points, axis=2)
     lengths = np.linalg.norm(chords, axis=-1)
     bulges = lengths * np.linalg.norm(np.diff(tangents, axis=2), axis=-1) / 7  # An arc's, at most.
-    radii = np.array([body_radius(s) for s in robot.segments])[:, None] + padding + bulges
+    cones = np.array([np.linspace(*body_radii(s), points.shape[2]) for s in robot.segments])
+    radii, flares = cones[:, :-1] + padding + bulges, np.diff(cones)[..., None]
     steps = min(math.ceil((2 * lengths / radii).max()), _MOST_STEPS)
-    centres = points[:, :, :-1, None] + chords[..., None, :] * np.linspace(0, 1, steps + 1)[:, None]
-    return centres.reshape(-1, 3), np.hypot(radii, lengths / steps / 2).ravel().repeat(steps + 1)
+    shares = np.linspace(0, 1, steps + 1)
+    centres = points[:, :, :-1, None] + chords[..., None, :] * shares[:, None]
+    radii = radii[..., None] + flares * shares + np.abs(flares) / steps
+    return centres.reshape(-1, 3), np.hypot(radii, lengths[..., None] / steps / 2).ravel()
 
 
 def in_balls(points: Array, centres: Array, radii: Array | float) -> Array:

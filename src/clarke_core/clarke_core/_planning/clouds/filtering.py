@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._models.arcs import transformed
+from clarke_core._models.arcs import stage_poses, transformed
 from clarke_core._planning.clouds.body import body_balls, in_balls
 from clarke_core._planning.clouds.thinning import crop, occupied_voxels
-from clarke_core._robot import Array, Robot, body_radius, longest_lengths
+from clarke_core._robot import Array, Robot, body_radius, farthest_reach, home, longest_lengths
 
 FEW = 5000  # Points within reach, up to which a cloud is not thinned.
 _SLACK = 0.1  # Lengths of the robot by which the crop exceeds its reach.
@@ -48,7 +48,7 @@ class CloudFilter:
         """Return what a robot whose base is at `centre` must keep clear of."""
         robot, turn, place = capture.robot, capture.camera[:3, :3], capture.camera[:3, 3]
         thickness = max(map(body_radius, robot.segments)) + self.margin + self.point_radius
-        reach = (1 + _SLACK) * longest_lengths(robot).sum() + thickness
+        reach = farthest_reach(robot) + _SLACK * longest_lengths(robot).sum() + thickness
         near = list(crop(capture.columns, turn.T @ (centre - place), reach))
         blocks = (turn @ block + place[:, None] for block in near)
         if self.voxel and sum(block.shape[1] for block in near) > FEW:
@@ -78,8 +78,10 @@ class CloudFilter:
         if not len(capture.shapes):
             return np.zeros(len(points), dtype=bool), points[:0]
         centres, radii = body_balls(capture.robot, capture.shapes, self.padding + spread)
-        # What the robot stands on must leave it the margin, or it could never move.
-        radii[0] += self.margin + self.point_radius + spread
+        # What the robot stands on at home must leave it the margin, or it could never move.
+        seat = stage_poses(capture.robot, home(capture.robot))[:3, 3]
+        if math.dist(centres[0], seat) < radii[0]:
+            radii[0] += self.margin + self.point_radius + spread
         centres = transformed(capture.base, centres)
         is_body = in_balls(points, centres, radii)
         known = former.points if former and len(former.capture.shapes) else points[:0]

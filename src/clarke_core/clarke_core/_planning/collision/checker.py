@@ -14,16 +14,16 @@ from clarke_core._models import check_shape
 from clarke_core._models.jit import in_threads, kernel
 from clarke_core._planning.collision import kernels, layout
 from clarke_core._planning.collision.contact import Contact, Margin
-from clarke_core._planning.collision.layout import BETWEEN, ROOM, SAMPLE, TIGHT
+from clarke_core._planning.collision.layout import BETWEEN, ROOM, SAMPLE, THINNEST, TIGHT
+from clarke_core._planning.collision.mounts import mark_mounts
 from clarke_core._planning.collision.shape_paths import ALLOWANCE, ShapePath, shape_path
-from clarke_core._planning.collision.world import build_body, build_world, cell_ends, new_work
+from clarke_core._planning.collision.world import build_body, build_world, new_work
 from clarke_core._planning.scene import Scene, as_scene, obstacles_of
 from clarke_core._planning.trajectories import Move
 from clarke_core._robot import Array, Robot, as_configurations
 
 _NO_MARGIN = -math.inf  # For the kernels: leave the limits as they are.
 _SETTLED = 1e-6  # m by which a move may end deeper in a contact, as bounds vary that much.
-_MOUNT_ROOM = 1.15  # Of the body radius and the margin, so that the first free cell can bend.
 _LOCATED = 1e-3  # Of a piece.
 _GLANCES = np.append(0, np.linspace(0.3, 0.7, 7))  # Of a move, which is fastest in its middle.
 
@@ -60,9 +60,11 @@ class Checker:
         model = self._model = robot._model
         known = scene._memo.get("checks")
         if known is None or known[0] is not robot:
-            self.body, self._segments = build_body(robot, model.body_owners, scene.margin)
+            self.body, self._segments, ends = build_body(model, scene.margin)
             self.world = build_world(robot, obstacles_of(scene))
-            self.body = self._with_mounts()
+            table, radius = self.world.obstacles, float(self.body.radii[0, layout.START])
+            exempt = mark_mounts(robot, table, radius, scene.margin, ends, self._each_obstacle)
+            self.body = self.body._replace(exempt=exempt)
             known = scene._memo["checks"] = robot, self.world, self.body, self._segments
         _, self.world, self.body, self._segments = known
         self.work = new_work(self.body)
@@ -86,8 +88,7 @@ class Checker:
         own, its = (self.robot.segments[self._segments[int(i)]].name for i in (cell, other))
         if other >= 0:
             return Contact(gap, own, f"{its} of the robot itself")
-        gaps = self._each_obstacle(np.array([place]))[:, 0]
-        gaps[(self.world.obstacles[:, layout.MOUNT] != 0) & (cell < self.body.exempt)] = math.inf
+        gaps = self._each_obstacle(np.array([place]), int(cell < self.body.exempt))[:, 0]
         obstacle = obstacles_of(self.scene)[gaps.argmin()]
         kind = "the wall of the cavity" if obstacle.cavity else "the obstacle"
         return Contact(gap, own, f"{kind} {obstacle.name!r}", obstacle.name)
@@ -120,7 +121,8 @@ class Checker:
         _run(kernels.at_start, self.world, body, self.work, first, floor)
         begun = self.work.gaps[0].copy()
         # What is outside a mesh stays there, unless it meets the surface.
-        body = body._replace(signed=bool((begun[:-1] + body.radii).min() < 1e-3 and body.signed))
+        is_at_surface = (begun[:-1] + body.radii[:, THINNEST]).min() < 1e-3
+        body = body._replace(signed=bool(is_at_surface and body.signed))
         if found := self._along(path, body, _LOCATED, floor):
             return found
         cells = np.concatenate([begun[:1], begun[:-1], begun[-2:-1]])
@@ -196,25 +198,10 @@ class Checker:
         out[lost] = -math.inf
         return out
 
-    def _each_obstacle(self, places: Array) -> Array:
-        """Return the distances (obstacles, n) from places (n, 3)."""
+    def _each_obstacle(self, places: Array, exempt: int = 0) -> Array:
+        """Return the distances (obstacles, n) from places (n, 3). So many may touch a mount."""
         table, points = self.world.obstacles, np.vstack([places.T, np.empty(len(places))])
         out = np.empty((len(table), len(places)))
         work = new_work(self.body)._replace(nodes=points[None].copy())
-        _run(kernels.at_points, self.world, self._exact, work, out)
+        _run(kernels.at_points, self.world, self._exact._replace(exempt=exempt), work, out)
         return out
-
-    def _with_mounts(self) -> layout.Body:
-        """Mark what is behind the base, and so near that the body could never be clear of it.
-
-        Return the body, with as few cells exempt as clear a straight robot of these mounts.
-        """
-        radius, ends = float(self.body.radii[0]), cell_ends(self.robot, self._segments)
-        heights = np.concatenate([[0, radius], ends[: self.body.exempt]])
-        found = self._each_obstacle(np.outer(heights, [0, 0, 1]))
-        is_near = found[:, 0] < radius + self.margin + 3 * ALLOWANCE
-        is_mount = is_near & (found[:, 1] - found[:, 0] > 0.5 * radius)
-        self.world.obstacles[:, layout.MOUNT] = is_mount
-        is_free = (found[is_mount, 2:-1] > _MOUNT_ROOM * (radius + self.margin)).all(axis=0)
-        exempt = int(np.append(is_free, True).argmax()) + 1
-        return self.body._replace(exempt=exempt if is_mount.any() else 0)

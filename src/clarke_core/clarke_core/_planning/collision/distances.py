@@ -1,6 +1,8 @@
 """The distance from points to the nearest obstacle. The loops suit vector instructions."""
 
-from clarke_core._models.arcs import minus, norm
+import math
+
+from clarke_core._models.arcs import dot, minus, norm
 from clarke_core._planning.collision.geometry import larger, smaller, to_box, to_cylinder
 from clarke_core._planning.collision.insides import from_behind, is_enclosed
 from clarke_core._planning.collision.layout import (
@@ -14,8 +16,10 @@ from clarke_core._planning.collision.layout import (
     OPENINGS,
     PLANE,
     RADIUS,
+    SEAT,
     SIDE,
     SPHERE,
+    UP,
     Body,
     World,
 )
@@ -24,6 +28,8 @@ from clarke_core._planning.collision.trees import to_tree
 from clarke_core._robot import Array
 
 _SKIP = 5  # Trees are slow, so a contact is first looked for at a few points, from the tip on.
+_SOCKET = 3  # Times MOUNT. The proof for the exempt cells leaves out a ball of that radius.
+_SUNK = 1e-4  # m by which the base may be behind its seat.
 
 
 def distances(
@@ -35,7 +41,7 @@ def distances(
     exempt: int,
     span: tuple[float, float],
 ) -> None:
-    """Fill the last row of `points` (4, n). The first `exempt` ignore the mounts.
+    """Fill the last row of `points` (4, n). The first `exempt` may touch the mounts.
 
     Distances beyond `span` are cut to it. One that is below it may leave the others too large.
     """
@@ -54,6 +60,8 @@ def distances(
         if squared_apart(triple(row, MIDDLE), both, middle) > far * far:
             continue
         first = min(exempt, count) if row[MOUNT] else 0
+        if first and row[MOUNT] < math.inf:
+            first = _in_socket(row, points, first)
         # Slices from 0 spare the loops the check for negative indices.
         xs, ys, zs = points[0, first:count], points[1, first:count], points[2, first:count]
         out = points[3, first:count]
@@ -74,6 +82,22 @@ def distances(
                 out[i] = smaller(into(frame, (xs[i], ys[i], zs[i]))[2], out[i])
         elif _meets_tree(world, body, stack, row, points, first, count, enough):
             return
+
+
+def _in_socket(row: Array, points: Array, exempt: int) -> int:
+    """Return how many points may touch a mount that the stage could drive them into.
+
+    They may while they are at their seat and not behind it. They then get their distance to the
+    rim of a ball around it, so that no proof strides on into the rest of the mount.
+    """
+    seat = triple(row, SEAT)
+    offset = minus(point(points, 0), seat)
+    if norm(offset) > row[MOUNT] or dot(offset, triple(row, UP)) < -_SUNK:
+        return 0
+    for i in range(exempt):
+        inside = _SOCKET * row[MOUNT] - norm(minus(point(points, i), seat))
+        points[3, i] = smaller(inside, points[3, i])
+    return exempt
 
 
 def _meets_tree(

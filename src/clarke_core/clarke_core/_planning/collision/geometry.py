@@ -57,6 +57,18 @@ def between_lines(a: Vector, b: Vector, c: Vector, d: Vector) -> float:
     return math.sqrt(squared_to_line((t * v[0] - w[0], t * v[1] - w[1], t * v[2] - w[2]), u))
 
 
+def between_cones(a: Vector, b: Vector, c: Vector, d: Vector, one: float, other: float) -> float:
+    """Bound that distance less two radii, which grow from 0 to `one` and to `other`."""
+    plain = between_lines(a, b, c, d) - larger(one, 0.0) - larger(other, 0.0)
+    if one == 0 and other == 0:
+        return plain
+    # The gap is convex along both lines, so it lies above its tangent plane at their middles.
+    way = minus(minus(a, c), minus(d, b))
+    size = norm(way) + 1e-300
+    slopes = abs(dot(way, minus(b, a)) / size - one) + abs(dot(way, minus(d, c)) / size + other)
+    return larger(plain, 0.5 * (size - one - other - slopes))
+
+
 def ray_crossing(p: Vector, ray: Vector, a: Vector, b: Vector, c: Vector) -> int:
     """Return 1 if the ray from `p` passes through the triangle from behind, -1 if from before."""
     pa, pb, pc = minus(a, p), minus(b, p), minus(c, p)
@@ -82,3 +94,17 @@ def least_between(first: float, last: float, length: float) -> float:
         return low
     squared = low * low - fall * fall / (4 * length * length)
     return math.sqrt(squared) if squared > 0 else plain
+
+
+def least_along_cone(first: float, last: float, length: float, flare: float) -> float:
+    """Do the same for the distance less a radius, which grows evenly from 0 to `flare`."""
+    if flare == 0:
+        return least_between(first, last, length)
+    # That bound on the square is the squared distance to a point beside the place `foot`.
+    foot = (first * first - last * last + length * length) / (2 * length)
+    aside, slope, ends = first * first - foot * foot, flare / length, smaller(first, last - flare)
+    if smaller(first, last) <= 0 or aside <= 0 or abs(slope) >= 1:
+        crossing = smaller(larger(0.5 * (first - last + length), 0.0), length)
+        return smaller(0.5 * (first + last - length) - slope * crossing, ends)
+    at = smaller(larger(foot + slope * math.sqrt(aside / (1 - slope * slope)), 0.0), length)
+    return math.sqrt((at - foot) ** 2 + aside) - slope * at

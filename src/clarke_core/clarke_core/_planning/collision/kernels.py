@@ -14,7 +14,7 @@ def at_points(world: World, body: Body, work: Work, out: Array) -> None:
     points = work.nodes[0]
     for i in range(len(out)):
         one = World(world.obstacles[i : i + 1], world.boxes, world.vertices, world.parts)
-        distances(one, body, work.stack, points, out.shape[1], 0, (-math.inf, math.inf))
+        distances(one, body, work.stack, points, out.shape[1], body.exempt, (-math.inf, math.inf))
         for k in range(out.shape[1]):
             out[i, k] = points[3, k]
 

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from clarke_core._models.arcs import transformed
+from clarke_core._models.arcs import stage_poses, transformed
 from clarke_core._planning.collision import layout
 from clarke_core._planning.scene import Interior, Obstacle, Opening, Tree
-from clarke_core._robot import Array, Robot, body_radius, longest_lengths
+from clarke_core._robot import Array, Robot, body_radii, farthest_reach, home
 
 
 def interior_for(robot: Robot, obstacle: Obstacle) -> Interior | None:
     """Return None for all but a mesh."""
     if obstacle.geometry is None or obstacle.geometry.faces is None:
         return None
-    return obstacle.geometry.interior(obstacle.cavity, min(map(body_radius, robot.segments)))
+    thinnest = min(min(body_radii(segment)) for segment in robot.segments)
+    return obstacle.geometry.interior(obstacle.cavity, thinnest)
 
 
 def usable_openings(robot: Robot, interior: Interior, pose: Array) -> list[Opening]:
@@ -20,11 +21,11 @@ def usable_openings(robot: Robot, interior: Interior, pose: Array) -> list[Openi
 
     Far from a vessel with many branches, every place is before some opening.
     """
-    reach = longest_lengths(robot).sum()
+    reach, from_base = farthest_reach(robot), np.linalg.inv(stage_poses(robot, home(robot))) @ pose
     usable = []
     for opening in interior.openings:
-        x, y, z = transformed(pose, opening.middle)
-        is_near = np.linalg.norm([x, y, z]) < reach + opening.reach
+        x, y, z = transformed(from_base, opening.middle)
+        is_near = np.linalg.norm(transformed(pose, opening.middle)) < reach + opening.reach
         if (is_near or (z > 0 and np.hypot(x, y) < opening.reach)) and opening.leads_out:
             usable.append(opening)
     return usable

@@ -8,8 +8,8 @@ import math
 
 from clarke_core._models.arcs import minus, norm
 from clarke_core._planning.collision.cells import LENGTH, TURNED, divide, sag
-from clarke_core._planning.collision.geometry import between_lines, larger, smaller
-from clarke_core._planning.collision.layout import Body, Work
+from clarke_core._planning.collision.geometry import between_cones, between_lines, larger, smaller
+from clarke_core._planning.collision.layout import FLARE, START, THICKEST, Body, Work
 from clarke_core._planning.collision.rows import point
 
 TURN = 0.9 * math.pi
@@ -22,7 +22,7 @@ def own_gap(
 
     Below `tight` it is right to a few µm. The search ends at a gap that is clearly below `enough`.
     """
-    cells, radii, nodes = work.cells, body.radii, work.nodes[slot]
+    cells, radii, nodes = work.cells, body.radii[:, THICKEST], work.nodes[slot]
     count, best, pair, first = len(radii), far, (0, 0), 0
     if cells[count, TURNED] < TURN:
         return best, 0, 0
@@ -45,7 +45,7 @@ def own_gap(
                 gap -= radii[i] + radii[j]
                 for parts in (4, 16):
                     if gap < smaller(best, tight):
-                        gap = _between_cells(body, work, slot, i, j, parts) - radii[i] - radii[j]
+                        gap = _between_cells(body, work, slot, i, j, parts)
             if gap < best:
                 best, pair = gap, (i, j)
                 if best < enough:
@@ -58,8 +58,11 @@ def _between_cells(body: Body, work: Work, slot: int, i: int, j: int, parts: int
     one, other, least = work.points[0], work.points[1], math.inf
     divide(body, work.arcs[slot], work.cells[i], 0.0, 1.0, parts, one)
     divide(body, work.arcs[slot], work.cells[j], 0.0, 1.0, parts, other)
+    radii = body.radii[i, START] + body.radii[j, START]
+    flare, other_flare = body.radii[i, FLARE] / parts, body.radii[j, FLARE] / parts
     for m in range(parts):
         a, b = point(one, m), point(one, m + 1)
         for n in range(parts):
-            least = smaller(least, between_lines(a, b, point(other, n), point(other, n + 1)))
-    return least - sag(work.cells[i], parts) - sag(work.cells[j], parts)
+            gap = between_cones(a, b, point(other, n), point(other, n + 1), flare, other_flare)
+            least = smaller(least, gap - m * flare - n * other_flare)
+    return float(least - sag(work.cells[i], parts) - sag(work.cells[j], parts) - radii)

@@ -46,7 +46,7 @@ def shape_path(model: RobotModel, move: Move) -> ShapePath:
 
 def shape_errors(shapes: Array, others: Array) -> Array:
     """Return a bound (n,) in m on how far the body differs between two sets of shapes."""
-    errors, levers = shapes - others, np.cumsum(shapes[:, ::-1, 3], axis=1)[:, ::-1]
+    errors, levers = shapes - others, np.cumsum(np.abs(shapes[:, ::-1, 3]), axis=1)[:, ::-1]
     misses = np.linalg.norm(errors[..., :3], axis=-1) * levers + np.abs(errors[..., 3])
     return np.asarray(misses.sum(axis=1))
 

@@ -10,7 +10,15 @@ import math
 from clarke_core._models.arcs import minus, norm
 from clarke_core._planning.collision.gaps import measure
 from clarke_core._planning.collision.geometry import larger, least_between, smaller
-from clarke_core._planning.collision.layout import BETWEEN, DEPTH, SAMPLE, Body, Work, World
+from clarke_core._planning.collision.layout import (
+    BETWEEN,
+    DEPTH,
+    SAMPLE,
+    THINNEST,
+    Body,
+    Work,
+    World,
+)
 from clarke_core._planning.collision.rows import point, vector
 from clarke_core._planning.collision.self_collision import TURN
 from clarke_core._robot import Array
@@ -70,7 +78,7 @@ def yield_to_contacts(body: Body, work: Work, margin: float) -> None:
             gap, give = gaps[i], _GIVE
             if i < count:
                 gap = smaller(gap, smaller(gaps[max(i - 1, 0)], gaps[min(i + 1, count - 1)]))
-                give = _GIVE if gap + body.radii[i] > _AT_BACKBONE else _GIVE_INSIDE
+                give = _GIVE if gap + body.radii[i, THINNEST] > _AT_BACKBONE else _GIVE_INSIDE
             floor = margin if gap >= margin + 0.25 * _GIVE else gap - give
             limits[SAMPLE, i] = limits[BETWEEN, i] = larger(limits[BETWEEN, i], floor)
 
@@ -105,6 +113,7 @@ def _is_covered(body: Body, work: Work, slot: int, bows: Array) -> bool:
     old, new, floors = work.arcs[0], work.arcs[slot], work.limits[BETWEEN]
     bowing = (work.times[slot] - work.times[0]) ** 2 / 8
     cell, turn, swerve, stray, farthest, bends = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+    led_turn, led_swerve, reach, grown = 0.0, 0.0, 0.0, 0.0
     moved = norm(minus(point(there, 0), point(here, 0)))
     for arc in range(len(old)):
         steps = max(body.cuts[arc], 1)
@@ -113,7 +122,10 @@ def _is_covered(body: Body, work: Work, slot: int, bows: Array) -> bool:
         length = share * larger(abs(old[arc, 3]), abs(new[arc, 3]))
         growth = share * abs(new[arc, 3] - old[arc, 3])
         bend = larger(norm((old[arc, 0], old[arc, 1], 0.0)), norm((new[arc, 0], new[arc, 1], 0.0)))
-        bends += bend
+        if not cell:  # The arcs that lead to the body bring no part of it nearer to another.
+            led_turn, led_swerve, bends, reach, grown = turn, swerve, 0.0, 0.0, 0.0
+        bends, reach = bends + bend, reach + steps * length
+        grown += steps * growth + 2 * bowing * bows[arc, 1]
         for _ in range(steps):
             turn, swerve = turn + spin, swerve + share * bowing * bows[arc, 0]
             stray += (length * turn + 2 * growth) * turn / 8
@@ -126,14 +138,16 @@ def _is_covered(body: Body, work: Work, slot: int, bows: Array) -> bool:
                 larger(before, moved)
                 + (length * spin + share * bend * (growth + length * turn)) / 8
             )
-            farthest, radius = larger(farthest, way), body.radii[cell]
+            farthest, radius = larger(farthest, way), body.radii[cell, THINNEST]
             least = least_between(early[cell] + radius, late[cell] + radius, way)
             if least - stray - radius < floors[cell]:
                 return False
             cell += 1
+    turn, swerve = turn - led_turn, swerve - led_swerve
     if bends + swerve < math.pi:
         return True
     # Cells that have π between them at some moment have TURN at the nearer sample.
     if 0.5 * turn + swerve > math.pi - TURN:
         return False
-    return bool(smaller(early[cell], late[cell]) - farthest - 2 * stray >= floors[cell])
+    closing = smaller(farthest + 2 * stray, reach * (turn + 2 * swerve) + grown)
+    return bool(smaller(early[cell], late[cell]) - closing >= floors[cell])

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from clarke_core._models import RobotModel
 from clarke_core._models.arcs import base_pose
 from clarke_core._planning.collision import layout
 from clarke_core._planning.collision.layout import DEPTH, FINEST, Body, Work, World
 from clarke_core._planning.collision.meshes import Forest, interior_for, usable_openings
 from clarke_core._planning.scene import SHAPES, Obstacle
-from clarke_core._robot import Array, Robot, body_radius, longest_lengths, total_length
+from clarke_core._robot import Array, Robot, body_radii, longest_lengths, total_length
 
 _CELL = 0.75  # The longest cell, in body radii.
 _MOST_CELLS = 96  # Beyond that, the cells of a thin robot grow longer.
 _MOST_BEND = 0.3  # rad in a cell.
-_MOUNTED = 2  # At most so many body radii and margins of the backbone may touch a mount.
 _SIGHT = 1 / 6  # Of the robot's length.
 _EVERYWHERE = 1e9  # m
 
@@ -57,10 +57,11 @@ def _own_box(obstacle: Obstacle) -> tuple[Array, Array]:
     return middle, extent
 
 
-def build_body(robot: Robot, owners: Array, margin: float) -> tuple[Body, Array]:
-    """Return the body for arcs that belong to the segments `owners`, and each cell's segment."""
-    radii = np.array([body_radius(segment) for segment in robot.segments])
-    pieces = np.bincount(owners[owners >= 0])
+def build_body(model: RobotModel, margin: float) -> tuple[Body, Array, Array]:
+    """Return the body, each cell's segment, and where each ends in the robot at its shortest."""
+    robot, owners = model.robot, model.body_owners
+    cones = np.array([body_radii(segment) for segment in robot.segments])
+    radii, pieces = cones.max(axis=1), np.bincount(owners[owners >= 0])
     longest = longest_lengths(robot)
     turns = [
         math.hypot(*(max(-b.low, b.high) / b.unit for b in s._blocks if b.swing))
@@ -69,19 +70,18 @@ def build_body(robot: Robot, owners: Array, margin: float) -> tuple[Body, Array]
     steps = np.maximum(_CELL * radii, longest.sum() / _MOST_CELLS)
     needed = np.maximum(longest / steps, np.divide(turns, _MOST_BEND))
     cuts = np.ceil(needed / pieces).astype(np.int64)[owners] * (owners >= 0)
-    cells = np.repeat(owners, cuts)
-    reached = np.searchsorted(cell_ends(robot, cells), _MOUNTED * (radii[0] + margin))
-    exempt = min(int(reached) + 1, len(cells))
+    cells, counts = np.repeat(owners, cuts), cuts[owners >= 0]
+    sizes = np.array([(s.length, (s.extension or (0, 0))[0]) for s in robot.segments])[cells]
+    shares = np.repeat(model.lengths[model.owners >= 0] / counts, counts) / sizes[:, 0]
+    taper = np.diff(cones)[cells, 0]
+    last, flare = cones[cells, 0] + taper * (np.cumsum(shares) - cells), taper * shares
+    first = last - flare
+    table = np.column_stack([first, flare, np.minimum(first, last), np.maximum(first, last)])
     near = 1.4 * radii.max() + margin + 0.01 * total_length(robot)
     far = near + _SIGHT * total_length(robot)
     leeway = float(radii.max() + margin)
-    return Body(cuts, radii[cells], exempt, float(near), float(far), False, leeway), cells
-
-
-def cell_ends(robot: Robot, cells: Array) -> Array:
-    """Return the arc length at the end of each cell, when the robot is at its shortest."""
-    shortest = np.array([s.length + (s.extension or (0, 0))[0] for s in robot.segments])
-    return np.asarray(np.cumsum((shortest / np.bincount(cells))[cells]))
+    body = Body(cuts, table, 0, float(near), float(far), False, leeway)
+    return body, cells, np.cumsum(shares * sizes.sum(axis=1))
 
 
 def new_work(body: Body) -> Work:

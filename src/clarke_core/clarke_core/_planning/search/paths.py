@@ -14,7 +14,7 @@ from clarke_core._planning.search.shortcut import SPARE_ROWS, shorten
 from clarke_core._planning.search.space import Legs, Space, first_state
 from clarke_core._planning.search.surrogate import Surrogate
 from clarke_core._planning.trajectories import metric
-from clarke_core._robot import Array, Robot, total_length
+from clarke_core._robot import Array, Robot, farthest_reach, total_length
 
 _PADDING = 0.004  # Of the robot's length. It keeps the search quick, and leaves room to smooth.
 _NARROW = 20_000  # Rounds after which the padding shrinks to a third, lest it close the way.
@@ -143,7 +143,9 @@ def _plant(start: Array, goals: Array, capacity: int) -> Trees:
 def weights_of(robot: Robot) -> Array:
     """Return `Space.weights`. A bend moves the body more, the longer its lever to the tip."""
     if "search_weights" not in robot._memo:
-        whole, left, moves = total_length(robot), total_length(robot), []
+        whole, left = total_length(robot), total_length(robot)
+        lever = (1 + 2 * farthest_reach(robot) / whole) / 3
+        moves = [b.swing * lever + b.shift / whole for axis in robot.stage for b in axis._blocks]
         for s in robot.segments:
             lever = (1 + 2 * (left - s.length / 2) / whole) / 3
             moves += [b.swing * lever + b.shift / whole for b in s._blocks for _ in b.names]
