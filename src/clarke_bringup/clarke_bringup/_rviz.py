@@ -15,6 +15,7 @@ from clarke_bringup._graph import Options, share_file
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._errors import rounded
 from clarke_core._formats.urdf import to_urdf
+from clarke_core._models import room_of
 from clarke_core._robot import longest_lengths
 
 _PUBLISHER = "robot_state_publisher"
@@ -53,12 +54,13 @@ def _configuration(robot: Robot, options: Options, has_urdf: bool) -> dict[str, 
     manager, length = configuration["Visualization Manager"], float(longest_lengths(robot).sum())
     manager["Global Options"]["Fixed Frame"] = f"{options.frame_prefix}base_link"
     displays = {display["Name"]: display for display in manager["Displays"]}
-    displays["Grid"]["Cell Size"] = rounded(length / 10, 1)
+    room = room_of(robot, length)
+    displays["Grid"]["Cell Size"] = rounded(room.reach / 10, 1)
     displays["TF"]["Marker Scale"] = 0.6 * length
     displays["URDF"] |= {"Enabled": has_urdf, "Value": has_urdf}
     if options.mounted:  # The arm's description holds the robot.
         displays["URDF"]["Description Topic"]["Value"] = "/robot_description"
     view = manager["Views"]["Current"]
-    view |= {"Distance": 2.5 * length, "Near Clip Distance": length / 50}
-    view["Focal Point"]["Z"] = length / 2
+    view |= {"Distance": 2.5 * room.size, "Near Clip Distance": length / 50}
+    view["Focal Point"] = dict(zip("XYZ", room.middle.tolist(), strict=True))
     return configuration

@@ -17,9 +17,7 @@ def test_ends_disks_and_strokes_lie_on_the_robot(seed):
     (q,) = sample(robot, 1, seed)
     tip, drawing = ideal_tips(robot, q), draw(robot, q)
     assert_allclose(to_matrices(reduce(compose, segment_ends(robot, q))), tip, atol=1e-14)
-    assert_allclose(drawing.disks[-1], tip, atol=1e-14)
-    poses = drawing.disk_poses.T
-    assert_allclose(to_matrices((poses[:4], poses[4:])), drawing.disks, atol=1e-14)
+    assert_allclose(drawing.poses[-1], tip, atol=1e-14)
 
     line, *_, tendons = drawing.strokes
     assert np.array_equal(line, np.stack([drawing.line[:-1], drawing.line[1:]], axis=1))

@@ -2,16 +2,7 @@
 
 from clarke_core._models.choice import choose_model
 from clarke_core._models.constant_curvature import ideal_tips, segment_ends
-from clarke_core._models.drawing import (
-    DISKS,
-    STEPS,
-    Drawing,
-    colour,
-    disk_size,
-    draw,
-    draw_shape,
-    stroke_widths,
-)
+from clarke_core._models.drawing import Drawing, axis_poses, draw, draw_shape, draw_straight
 from clarke_core._models.forward import (
     backbone,
     backbone_jacobian,
@@ -41,6 +32,17 @@ from clarke_core._models.ik import (
     solve_globally,
     solve_locally,
     with_points,
+)
+from clarke_core._models.look import (
+    DISKS,
+    STEPS,
+    Cone,
+    body_profile,
+    colour,
+    disk_size,
+    plotted_blocks,
+    room_of,
+    stroke_widths,
 )
 from clarke_core._models.model import Model
 from clarke_core._models.own import as_model, with_named_model

@@ -1,79 +1,94 @@
 """The geometry that markers, the live view and figures draw. An ideal robot's never compiles."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clarke_core._models.arcs import to_quaternions
+from clarke_core._models.arcs import Pose, to_matrices
+from clarke_core._models.look import STEPS, Look, look_of
 from clarke_core._models.robot_model import Shape, check_shape
-from clarke_core._robot import Array, Robot
+from clarke_core._robot import Array, Robot, home
 
-STEPS = 8
-DISKS = slice(2, None, 2)  # Of a segment's frames.
-COLOURS = ((0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65))
+_BASE_LINK = np.eye(4)[None]
 
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
+    look: Look
     frames: Array  # (segments, STEPS + 1, 4, 4), from each segment's base to its end.
-    tendons: list[Array]  # For each segment (joints, points, 3), through all that they pass.
+    stage: Array  # (1 + axes, 4, 4): base_link, and each axis after its motion.
 
     @property
     def line(self) -> Array:
         """The points (points, 3) of the whole backbone."""
-        return _joined(self.frames)[:, :3, 3]
+        points = self.frames[..., :3, 3]
+        return np.concatenate([points[0, :1], points[:, 1:].reshape(-1, 3)])
 
     @property
-    def disks(self) -> Array:
-        """The poses (disks, 4, 4) of every segment's disks."""
-        return self.frames[:, DISKS].reshape(-1, 4, 4)
+    def ends(self) -> Array:
+        """The poses (n, 4, 4) of base_link, of each axis and of each segment's end."""
+        return np.concatenate([self.stage, self.frames[:, -1]])
 
     @property
-    def disk_poses(self) -> Array:
-        """The same as (disks, 7): the quaternion (w, x, y, z), then the position."""
-        disks = self.disks
-        return np.concatenate([to_quaternions(disks), disks[:, :3, 3]], axis=1)
+    def poses(self) -> Array:
+        """The poses (n, 4, 4) of the look's `cones`."""
+        poses: Array = self.frames.reshape(-1, 4, 4)[self.look.places]
+        if len(self.stage) == 1:
+            return poses
+        return np.concatenate([poses, *self.stage[self.look.carriers] @ self.look.mounts])
+
+    @property
+    def tendons(self) -> list[Array]:
+        """The points (joints, points, 3) of each of the look's `routes`."""
+        frames = self.frames.reshape(-1, 4, 4)[:, :3]
+        return [(frames[r.places] @ r.holes).transpose(2, 0, 1) for r in self.look.routes]
+
+    @property
+    def stage_strokes(self) -> Array:
+        """Pairs of points (axes, 2, 3): a slide's ram, or a turn's pointer."""
+        look = self.look
+        return np.asarray(self.stage[look.carriers, :3] @ look.anchors[..., None])[..., 0]
 
     @property
     def strokes(self) -> list[Array]:
-        """Pairs of points (n, 2, 3): the backbone, then each segment's tendons, disk to disk."""
-        paths = [self.line[None], *(tendons[:, :: DISKS.step] for tendons in self.tendons)]
-        return [path.repeat(2, axis=1)[:, 1:-1].reshape(-1, 2, 3) for path in paths]
+        """Pairs of points (n, 2, 3) for each of the look's `pens`."""
+        routes = zip(self.tendons, self.look.routes, strict=True)
+        return [
+            self.line.repeat(2, axis=0)[1:-1].reshape(-1, 2, 3),
+            *(points.take(route.pairs, axis=1).reshape(-1, 2, 3) for points, route in routes),
+            *([self.stage_strokes] if len(self.stage) > 1 else []),
+        ]
 
 
 def draw(robot: Robot, q: Array) -> Drawing:
     """Return the drawing of one configuration, in base_link."""
-    return draw_shape(robot, robot._model.shape(np.asarray(q, dtype=float)))
+    q = np.asarray(q, dtype=float)
+    return draw_shape(robot, robot._model.shape(q), q)
 
 
-def draw_shape(robot: Robot, shape: Shape) -> Drawing:
-    """Return the drawing of one shape, or raise if the robot has none."""
+def draw_shape(robot: Robot, shape: Shape, values: Array) -> Drawing:
+    """Return the drawing of one shape, or raise if the robot has none.
+
+    `values` are its configuration or its joints, which both begin with the stage's axes.
+    """
     check_shape(shape, "these joints")
-    frames = shape.frames(robot._model.even_arc_lengths(STEPS).ravel()).reshape(-1, STEPS + 1, 4, 4)
-    joined, tendons = _joined(frames), []
-    for index, segment in enumerate(robot.segments):
-        first = 0 if robot.routing == "coupled" else index * STEPS
-        passed = joined[first : (index + 1) * STEPS + 1]
-        holes = passed[:, :3, :2] @ segment._holes.T + passed[:, :3, 3:]
-        tendons.append(holes.transpose(2, 0, 1))
-    return Drawing(frames, tendons)
+    look, stage = look_of(robot), _BASE_LINK
+    for pose in axis_poses(robot, values):
+        stage = np.concatenate([stage, stage[-1:] @ to_matrices(pose)])
+    return Drawing(look, shape.frames(look.arc_lengths).reshape(-1, STEPS + 1, 4, 4), stage)
 
 
-def disk_size(robot: Robot, index: int) -> tuple[float, float]:
-    """Return a radius that holds every joint through segment `index`, and a thickness."""
-    passing = robot.segments[index : None if robot.routing == "coupled" else index + 1]
-    return 1.2 * max(max(segment.radii) for segment in passing), passing[0].length / 50
+def draw_straight(robot: Robot) -> Drawing:
+    """Return a drawing at home, for which no model has to be solved."""
+    return replace(draw(robot.ideal, home(robot)), look=look_of(robot))
 
 
-def stroke_widths(robot: Robot) -> list[float]:
-    """Return a width for each of a drawing's `strokes`."""
-    radii = [segment.radius for segment in robot.segments]
-    return [0.25 * min(radii), *(0.07 * radius for radius in radii)]
-
-
-def colour(index: int) -> tuple[float, float, float]:
-    return COLOURS[index % len(COLOURS)]
-
-
-def _joined(frames: Array) -> Array:
-    return np.concatenate([frames[0, :1], frames[:, 1:].reshape(-1, 4, 4)])
+def axis_poses(robot: Robot, values: Array) -> list[Pose]:
+    """Return each axis after its motion, in the frame that the one before it leaves."""
+    poses: list[Pose] = []
+    for axis, value in zip(robot.stage, values, strict=False):
+        way, half = (value, 0.0) if axis.kind == "slide" else (0.0, value / 2)
+        (x, y, z), sine = axis.direction, math.sin(half)
+        poses.append(((math.cos(half), sine * x, sine * y, sine * z), (way * x, way * y, way * z)))
+    return poses

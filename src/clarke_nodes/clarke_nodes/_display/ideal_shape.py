@@ -1,11 +1,11 @@
-"""The measured shape of an ideal robot, from its segments' Clarke coordinates."""
+"""The measured shape of an ideal robot, from the coordinates of its axes and segments."""
 
 import math
 
 import numpy as np
 from builtin_interfaces.msg import Time
 
-from clarke_core._models import Drawing, draw, segment_ends
+from clarke_core._models import Drawing, axis_poses, draw, segment_ends
 from clarke_core._models.arcs import Pose
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.messages import read_coordinates
@@ -15,7 +15,9 @@ from clarke_nodes._ros.node import RobotNode
 class IdealShape:
     def __init__(self, node: RobotNode) -> None:
         self._robot = robot = node.robot
-        self._measured = [topics.CLARKE_MEASURED.newest(node, s.name) for s in robot.segments]
+        self._measured = [
+            (p, topics.CLARKE_MEASURED.newest(node, p.name)) for p, *_ in robot._parts
+        ]
         self._q = np.zeros(robot.dof)
         self.ticks = topics.TICK.newest(node)
         self.stamp: Time | None = None
@@ -23,10 +25,10 @@ class IdealShape:
     def update(self) -> bool:
         """Take a new measurement, if any. tf2 warns of a stamp that it has seen, and drops NaN."""
         q, stamps = [], []
-        for segment, newest in zip(self._robot.segments, self._measured, strict=True):
+        for part, newest in self._measured:
             if (message := newest.get()) is None:
                 return False
-            q.extend(read_coordinates(segment, message))
+            q.extend(read_coordinates(part, message))
             stamps.append(message.header.stamp)
         if stamps[0] == self.stamp or not all(map(math.isfinite, q)):
             return False
@@ -34,8 +36,8 @@ class IdealShape:
         return True
 
     def ends(self) -> list[Pose]:
-        """Return each segment's end in the frame of the one before."""
-        return segment_ends(self._robot, self._q)
+        """Return each axis and each segment's end, in the frame of the one before."""
+        return axis_poses(self._robot, self._q) + segment_ends(self._robot, self._q)
 
     def drawing(self) -> Drawing:
         return draw(self._robot, self._q)

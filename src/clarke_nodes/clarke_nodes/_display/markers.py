@@ -1,28 +1,26 @@
 """The robot as rviz markers. They are serialised once, and only their numbers change."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import Robot
-from clarke_core._models import (
-    DISKS,
-    Drawing,
-    colour,
-    disk_size,
-    draw,
-    stroke_widths,
-)
-from clarke_core._robot import Array, home
+from clarke_core._models import Cone, Drawing, draw_straight
+from clarke_core._models.arcs import to_quaternions
+from clarke_core._planning.scene import skin
+from clarke_core._robot import Array
 from clarke_nodes._display.template import MessageTemplate
 from clarke_nodes._ros.messages import write_pose
+
+_SIDES = 24
 
 
 class RobotMarkers:
     def __init__(self, robot: Robot, frame: str) -> None:
-        self._robot, self._frame = robot, frame
-        self._straight = draw(robot.ideal, home(robot))
+        self._frame, self._straight = frame, draw_straight(robot)
         self._template = MessageTemplate(self._build, len(_numbers(self._straight)))
 
     def serialise(self, stamp: Time, drawing: Drawing) -> bytes:
@@ -30,31 +28,43 @@ class RobotMarkers:
         return self._template.fill(stamp, _numbers(drawing))
 
     def _build(self, stamp: Time, numbers: list[float]) -> MarkerArray:
-        message, take = MarkerArray(), iter(numbers).__next__
-
-        def add(group: str, kind: int, scale: tuple[float, ...], rgb: tuple[float, ...]) -> Marker:
-            marker = Marker(ns=group, id=len(message.markers), type=kind, frame_locked=True)
-            marker.header.stamp, marker.header.frame_id = stamp, self._frame
-            marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
-            marker.color.r, marker.color.g, marker.color.b, marker.color.a = (*rgb, 1.0)
-            message.markers.append(marker)
-            return marker
-
-        backbone, *tendons = stroke_widths(self._robot)
-        lines = [add("backbone", Marker.LINE_STRIP, (backbone, 0, 0), (0.85, 0.85, 0.85))]
-        disks = []
-        for index, width in enumerate(tendons):
-            lines.append(add("tendons", Marker.LINE_LIST, (width, 0, 0), colour(index)))
-            radius, thickness = disk_size(self._robot, index)
-            for _ in self._straight.frames[index, DISKS]:
-                size = (2 * radius, 2 * radius, thickness)
-                disks.append(add("disks", Marker.CYLINDER, size, colour(index)))
-        for marker, points in zip(lines, _line_points(self._straight), strict=True):
-            marker.points = [Point(x=take(), y=take(), z=take()) for _ in points]
-        for marker in disks:
+        markers, look, take = [], self._straight.look, iter(numbers).__next__
+        for pen, points in zip(look.pens, _line_points(self._straight), strict=True):
+            kind = Marker.LINE_STRIP if pen.group == "backbone" else Marker.LINE_LIST
+            line = new_marker(self._frame, pen.group, kind, (pen.width, 0, 0), (*pen.colour, 1))
+            line.points = [Point(x=take(), y=take(), z=take()) for _ in points]
+            markers.append(line)
+        for cone in look.cones:
+            solid = cone_marker(self._frame, cone.group, cone)
             pose = ((take(), take(), take(), take()), (take(), take(), take()))
-            write_pose(marker.pose.position, marker.pose.orientation, pose)
-        return message
+            write_pose(solid.pose.position, solid.pose.orientation, pose)
+            markers.append(solid)
+        for number, marker in enumerate(markers):
+            marker.id, marker.header.stamp = number, stamp
+        return MarkerArray(markers=markers)
+
+
+def new_marker(
+    frame: str, name: str, kind: int, scale: Sequence[float], rgba: Sequence[float]
+) -> Marker:
+    marker = Marker(ns=name, type=kind, frame_locked=True)
+    marker.header.frame_id = frame
+    marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
+    marker.color.r, marker.color.g, marker.color.b, marker.color.a = map(float, rgba)
+    return marker
+
+
+def cone_marker(frame: str, name: str, cone: Cone, opacity: float = 1.0) -> Marker:
+    (base, end), rgba = cone.radii, (*cone.colour, opacity)
+    if base == end:
+        return new_marker(frame, name, Marker.CYLINDER, (2 * base, 2 * base, cone.length), rgba)
+    marker = new_marker(frame, name, Marker.TRIANGLE_LIST, (1, 1, 1), rgba)
+    marker.points = marker_points(skin(cone.rings(_SIDES)).triangles)
+    return marker
+
+
+def marker_points(points: Array) -> list[Point]:
+    return [Point(x=x, y=y, z=z) for x, y, z in points.reshape(-1, 3).tolist()]
 
 
 def _line_points(drawing: Drawing) -> list[Array]:
@@ -62,5 +72,7 @@ def _line_points(drawing: Drawing) -> list[Array]:
 
 
 def _numbers(drawing: Drawing) -> Array:
-    """Return every line's points, then each disk's quaternion and position."""
-    return np.concatenate([*_line_points(drawing), drawing.disk_poses], axis=None)
+    """Return every line's points, then each cone's quaternion and position."""
+    poses = drawing.poses
+    solids = np.concatenate([to_quaternions(poses), poses[:, :3, 3]], axis=1)
+    return np.concatenate([*_line_points(drawing), solids], axis=None)

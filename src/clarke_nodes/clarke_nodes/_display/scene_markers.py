@@ -13,7 +13,7 @@ from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._models import DISKS, colour, disk_size, draw, stroke_widths
+from clarke_core._models import body_profile, draw, room_of
 from clarke_core._models.arcs import base_pose
 from clarke_core._planning.scene import (
     PATH_COLOUR,
@@ -25,7 +25,8 @@ from clarke_core._planning.scene import (
     drawable,
     obstacles_of,
 )
-from clarke_core._robot import Array, body_radius, total_length
+from clarke_core._robot import Array, total_length
+from clarke_nodes._display.markers import cone_marker, marker_points, new_marker
 from clarke_nodes._display.planned_path import PlannedPath
 from clarke_nodes._ros.messages import pose_message
 
@@ -52,15 +53,17 @@ class SceneMarkers:
         """With the name of the `world`, they are in that frame."""
         frame, base = world or self._base_link, base_pose(robot.base)
         markers, to_frame = [_clearing(frame)], np.eye(4) if world else np.linalg.inv(base)
-        before, self._points = self._points, {}
+        before, self._points, reach = self._points, {}, room_of(robot).reach
         for obstacle in self._thinner.thin(obstacles_of(scene)):
-            shown = drawable(obstacle, base[:3, 3], total_length(robot))
+            shown = drawable(obstacle, base[:3, 3], reach)
             kind = _KINDS[shown.shape]
-            marker = _marker(frame, shown.name, kind, _scale(shown), appearance(shown))
+            marker = new_marker(frame, shown.name, kind, _scale(shown), appearance(shown))
             marker.pose = pose_message(to_frame @ shown.pose)
             if geometry := shown.geometry:
                 corners = geometry.vertices if geometry.faces is None else geometry.triangles
-                marker.points = self._points[geometry] = before.get(geometry) or _points(corners)
+                marker.points = self._points[geometry] = before.get(geometry) or marker_points(
+                    corners
+                )
             markers.append(marker)
         return MarkerArray(markers=markers)
 
@@ -69,8 +72,8 @@ def path_markers(robot: Robot, frame: str, path: PlannedPath | None) -> MarkerAr
     markers = [_clearing(frame)]
     if path and len(path.pairs):
         scale = (total_length(robot) / 200, 0, 0)
-        markers.append(_marker(frame, "path", Marker.LINE_LIST, scale, (*PATH_COLOUR, 1)))
-        markers[-1].points = _points(path.pairs)
+        markers.append(new_marker(frame, "path", Marker.LINE_LIST, scale, (*PATH_COLOUR, 1)))
+        markers[-1].points = marker_points(path.pairs)
     if path:
         with suppress(ClarkeError):  # An elastic robot may have no shape there.
             markers += _ghost(robot, frame, path.goal)
@@ -78,15 +81,17 @@ def path_markers(robot: Robot, frame: str, path: PlannedPath | None) -> MarkerAr
 
 
 def _ghost(robot: Robot, frame: str, goal: Array) -> list[Marker]:
-    drawing, scale = draw(robot, goal), (stroke_widths(robot)[0], 0, 0)
-    markers = [_marker(frame, "goal", Marker.LINE_STRIP, scale, (0.85, 0.85, 0.85, _GHOST_OPACITY))]
-    markers[0].points = _points(drawing.line)
-    for index, segment in enumerate(robot.segments):
-        size = (2 * body_radius(segment), 2 * body_radius(segment), disk_size(robot, index)[1])
-        for pose in drawing.frames[index, DISKS]:
-            disk = _marker(frame, "goal", Marker.CYLINDER, size, (*colour(index), _GHOST_OPACITY))
-            disk.id, disk.pose = len(markers), pose_message(pose)
-            markers.append(disk)
+    """Its disks are as wide as the body."""
+    drawing = draw(robot, goal)
+    look, (_, width, rgb) = drawing.look, drawing.look.pens[0]
+    markers = [new_marker(frame, "goal", Marker.LINE_STRIP, (width, 0, 0), (*rgb, _GHOST_OPACITY))]
+    markers[0].points = marker_points(drawing.line)
+    radii = np.concatenate([body_profile(segment) for segment in robot.segments])[look.places]
+    for cone, pose, radius in zip(look.cones, drawing.poses, radii, strict=False):
+        shown = cone._replace(radii=(radius, radius)) if cone.group == "disks" else cone
+        solid = cone_marker(frame, "goal", shown, _GHOST_OPACITY)
+        solid.id, solid.pose = len(markers), pose_message(pose)
+        markers.append(solid)
     return markers
 
 
@@ -103,17 +108,3 @@ def _clearing(frame: str) -> Marker:
     marker = Marker(action=Marker.DELETEALL)
     marker.header.frame_id = frame
     return marker
-
-
-def _marker(
-    frame: str, name: str, kind: int, scale: Sequence[float], rgba: Sequence[float]
-) -> Marker:
-    marker = Marker(ns=name, type=kind, frame_locked=True)
-    marker.header.frame_id = frame
-    marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
-    marker.color.r, marker.color.g, marker.color.b, marker.color.a = map(float, rgba)
-    return marker
-
-
-def _points(points: Array) -> list[Point]:
-    return [Point(x=x, y=y, z=z) for x, y, z in points.reshape(-1, 3).tolist()]

@@ -38,10 +38,11 @@ class SolvedShape:
         if len(tick.measured) != len(robot.joint_names) or not np.isfinite(tick.measured).all():
             return False
         try:
-            state = robot._model.driven(np.array(tick.measured), self._state)
+            joints = np.array(tick.measured)
+            state = robot._model.driven(joints, self._state)
             if not state.success:
                 raise ClarkeError(str(state.reason))
-            self._drawing = draw_shape(robot, state)
+            self._drawing = draw_shape(robot, state, joints)
         except ClarkeError as error:
             self._diagnostic.set(WARN, f"no shape for the measured joints: {error}")
             return False
@@ -53,9 +54,8 @@ class SolvedShape:
         return True
 
     def ends(self) -> list[Pose]:
-        # The first is in base_link, wherever its segment begins.
-        ends = self._drawing.frames[:, -1]
-        return to_poses(np.concatenate([ends[:1], np.linalg.solve(ends[:-1], ends[1:])]))
+        ends = self._drawing.ends
+        return to_poses(np.linalg.solve(ends[:-1], ends[1:]))
 
     def drawing(self) -> Drawing:
         return self._drawing

@@ -9,6 +9,7 @@ from tf2_msgs.msg import TFMessage
 
 from clarke_core import Robot
 from clarke_core._formats.transforms import WORLD as WORLD
+from clarke_core._formats.transforms import frame_names
 from clarke_core._formats.urdf import check_prefix
 from clarke_core._models.arcs import Pose
 from clarke_nodes._ros.messages import write_pose
@@ -30,8 +31,8 @@ def declare_frames(node: RobotNode) -> list[str]:
 
 
 def own_frames(robot: Robot, prefix: str) -> list[str]:
-    """Return base_link and each segment's tip."""
-    return [f"{prefix}base_link", *(f"{prefix}{s.name}_tip" for s in robot.segments)]
+    """Return base_link, each axis after its motion, and each segment's tip."""
+    return [prefix + name for name in frame_names(robot)]
 
 
 def transforms_message(frames: list[str]) -> TFMessage:

@@ -8,4 +8,9 @@ from clarke_core._formats.transforms.buffer import (
     as_frame,
 )
 from clarke_core._formats.transforms.link import Link, PendingTransform
-from clarke_core._formats.transforms.measuring import begins_the_model, measured_link, turned
+from clarke_core._formats.transforms.measuring import (
+    begins_the_model,
+    frame_names,
+    measured_link,
+    turned,
+)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from clarke_core._errors import ClarkeError
 from clarke_core._formats.transforms.link import Link
 from clarke_core._models.arcs import multiply, to_quaternions
 from clarke_core._robot import Array, Robot
@@ -17,11 +18,20 @@ def measured_link(links: Sequence[Link]) -> Link:
     return next((link for link in links if link.has_shifted), links[0])
 
 
+def frame_names(robot: Robot) -> list[str]:
+    """Return the chain that `fk_publisher` sends, from base_link to the tip."""
+    axes = [f"{axis.name}_link" for axis in robot.stage]
+    if "base_link" in axes:
+        raise ClarkeError("the frame of the axis 'base' would be base_link: give it another name")
+    return ["base_link", *axes, *(f"{segment.name}_tip" for segment in robot.segments)]
+
+
 def begins_the_model(robot: Robot, parent: str, child: str) -> bool:
     """Tell whether a link is the first of `fk_publisher`'s chain or the URDF's, by any prefix."""
-    own = parent.removesuffix("base_link") + robot.segments[0].name
+    prefix = parent.removesuffix("base_link")
     return parent.endswith("base_link") and (
-        child == f"{own}_tip" or child.startswith(f"{own}_link_1")
+        child == prefix + frame_names(robot)[1]
+        or child.startswith(f"{prefix}{robot.segments[0].name}_link_1")
     )
 
 

@@ -80,7 +80,7 @@ def ideal_tips(robot: Robot, q: Array) -> Array:
 def segment_ends(robot: Robot, q: Array) -> list[Pose]:
     """Return each segment's end in the frame of the one before, on floats, for a model of arcs."""
     ends: list[Pose] = []
-    for *turn, length in robot._model.arcs(q).tolist():
+    for *turn, length in robot._model.arcs(q).tolist()[-len(robot.segments) :]:
         (w, i, j, k), (x, y, z) = exponential((turn[0], turn[1], turn[2]), length, turn[2] != 0)[0]
         ends.append(((float(w), float(i), float(j), float(k)), (float(x), float(y), float(z))))
     return ends

@@ -8,24 +8,28 @@ import numpy as np
 
 from clarke_core._control.law import decay
 from clarke_core._control.runs import Run, actuator_rates, run_statics
-from clarke_core._models import draw_shape
-from clarke_core._robot import Array, Robot, actuation
+from clarke_core._models import draw_shape, plotted_blocks
+from clarke_core._robot import Array, Block, Robot, actuation
 from clarke_core._tools.plots.canvas import figure, fit_space, grid
 from clarke_core._tools.plots.robots import draw_robot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from numpy.typing import NDArray
 
 _MOST_ROWS = 8
 
 
 def coordinates_figure(run: Run) -> Figure:
     columns = ["Clarke coordinates [mm]", "velocity [mm/s]", "acceleration [mm/s²]"]
-    page, axes = grid(_rows(run.robot), columns)
-    for row, own in zip(axes, run.robot.coordinate_slices, strict=False):
+    page, rows = _rows(run.robot, columns)
+    legend: list[str] = []
+    for row, block, scale in rows:
         for order, axis in enumerate(row):
-            axis.plot(run.time, 1e3 * run.setpoints[:, order, own][:, :2])
-    axes[0, 0].legend(["rho_re", "rho_im"], fontsize=8)
+            axis.plot(run.time, scale * run.setpoints[:, order, block.coordinates])
+        names = [name.removeprefix(f"{block.owner}_") for name in block.names]
+        if block.kind == "bend" and names != legend:
+            row[0].legend(legend := names, fontsize=8)
     return page
 
 
@@ -42,29 +46,30 @@ def joints_figure(
     robot: Robot, time: Array, desired: Array, columns: dict[str, Array], errors: Array
 ) -> Figure:
     """Draw each of `columns` over the desired displacements, and then the errors."""
-    page, axes = grid(_rows(robot), [*columns, "error [mm]"])
-    for row, segment, own in zip(axes, robot.segments, robot.joint_slices, strict=False):
-        part = slice(own.start, own.start + segment.joints)
+    page, rows = _rows(robot, [*columns, "error [mm]"])
+    for row, block, scale in rows:
         for axis, values in zip(row, columns.values(), strict=False):
-            axis.plot(time, 1e3 * values[:, part], lw=1)
-            axis.plot(time, 1e3 * desired[:, part], "k--", lw=0.7)
-        row[-1].plot(time, 1e3 * errors[:, part], lw=0.5)
+            axis.plot(time, scale * values[:, block.joints], lw=1)
+            axis.plot(time, scale * desired[:, block.joints], "k--", lw=0.7)
+        row[-1].plot(time, scale * errors[:, block.joints], lw=0.5)
     return page
 
 
 def limits_figure(run: Run) -> Figure:
-    robot, rates = run.robot, actuator_rates(run)
+    robot, rates, actuators = run.robot, actuator_rates(run), actuation(run.robot)
     columns = ["actuator velocity [mm/s]", "actuator acceleration [mm/s²]"]
-    page, axes = grid(_rows(robot), columns + ["tension [N]"] * robot._model.has_tensions)
-    for row, own in zip(axes, actuation(robot).displacements, strict=False):
-        for order, limit in enumerate((robot.limits.velocity, robot.limits.acceleration)):
-            row[order].plot(run.time, 1e3 * rates[:, order, own], lw=1)
-            for sign in (-1, 1):
-                row[order].axhline(1e3 * sign * limit, color="k", ls="--", lw=0.7)
+    page, rows = _rows(robot, columns + ["tension [N]"] * robot._model.has_tensions)
+    for row, block, scale in rows:
+        own = np.isin(actuators.names, block.joint_names)
+        for order, limits in enumerate((actuators.velocity, actuators.acceleration)):
+            row[order].plot(run.time, scale * rates[:, order, own], lw=1)
+            for limit in np.unique([-limits[own], limits[own]]):
+                row[order].axhline(scale * limit, color="k", ls="--", lw=0.7)
     if robot._model.has_tensions:
         ticks, state = run_statics(run)
-        for row, segment, own in zip(axes, robot.segments, robot.joint_slices, strict=False):
-            row[2].plot(run.time[ticks], state.tensions[:, own][:, : segment.joints], lw=1)
+        for row, block, _ in rows:
+            row[2].plot(run.time[ticks], state.tensions[:, block.joints], lw=1)
+            row[2].set_visible(block.kind == "bend")
     return page
 
 
@@ -77,7 +82,8 @@ def shape_figure(run: Run) -> Figure:
         drawn.append(page.add_subplot(2, 3, panel, projection="3d", title=title))
         drawn[-1].plot(*1e3 * tips[: row + 1].T, color="0.6", lw=0.7)
         if np.isfinite(tips[row, 0]):
-            drawing = draw_shape(robot, robot._model.driven(run.actual[ticks[row]]))
+            joints = run.actual[ticks[row]]
+            drawing = draw_shape(robot, robot._model.driven(joints), joints)
             points.append(draw_robot(drawn[-1], robot, drawing))
     for axis in drawn:
         fit_space(axis, np.vstack(points))
@@ -94,5 +100,21 @@ def open_loop(run: Run) -> Array:
     return joints
 
 
-def _rows(robot: Robot) -> list[str]:
-    return [segment.name for segment in robot.segments[:_MOST_ROWS]]
+def _rows(
+    robot: Robot, columns: list[str]
+) -> tuple[Figure, list[tuple[NDArray[np.object_], Block, float]]]:
+    """Return a figure, and each row with its block and the factor from SI to its unit.
+
+    `columns` are the titles for a bend. Where the rows differ in kind, each has its own.
+    """
+    names, blocks = zip(
+        *list(plotted_blocks(robot).items())[: len(robot.stage) + _MOST_ROWS], strict=True
+    )
+    page, axes = grid(list(names), columns)
+    is_mixed = any(block.kind != "bend" for block in blocks)
+    for row, block in zip(axes, blocks, strict=True) if is_mixed else ():
+        for axis, title in zip(row, columns, strict=True):
+            own = title if block.kind == "bend" else title.replace("Clarke coordinates", "position")
+            axis.set_title(own.replace("[mm", "[deg") if block.is_angle else own, fontsize=10)
+    scales = [np.degrees(1) if block.is_angle else 1e3 for block in blocks]
+    return page, list(zip(axes, blocks, scales, strict=True))

@@ -9,10 +9,10 @@ import numpy as np
 
 from clarke_core._errors import require
 from clarke_core._formats.files import FilePath, replacing
-from clarke_core._models import draw_shape
+from clarke_core._models import draw_shape, room_of
 from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._planning.scene import Scene, Thinner, drawable, obstacles_of
-from clarke_core._robot import Array, Robot, body_radius, total_length
+from clarke_core._robot import Array, Robot, body_radius
 from clarke_core._tools.plots.canvas import figure
 from clarke_core._tools.plots.raster import Camera
 from clarke_core._tools.plots.solids import Solid, body_solid, joined, obstacle_solid, path_solid
@@ -44,13 +44,13 @@ class _Shots:
 
     def __init__(self, motion: Motion, scene: Scene) -> None:
         self._motion, robot = motion, motion.robot
-        self._base, self._reach = base_pose(robot.base), total_length(robot)
+        self._base, self._reach = base_pose(robot.base), room_of(robot).reach
         self._rows = _spread(motion, _MOST_ROWS if robot._model.is_instant else _MOST_SLOW_ROWS)
         poses = robot._model.shape(motion.planned[self._rows]).tip
         self._tips = transformed(self._base, poses[:, :3, 3])
         thinned = Thinner(_MOST_ITEMS).thin(obstacles_of(scene))
         self._obstacles = [drawable(o, self._base[:3, 3], self._reach) for o in thinned]
-        self._moves, self._extent = move_numbers(motion.planned), self._points()
+        self._moves, self._extent = move_numbers(motion.planned * robot._weights), self._points()
 
     def stage(self, angles: Array, pixels: int) -> tuple[Stage, Camera]:
         above = Camera.around(self._extent, _ABOVE, 2 * pixels)
@@ -61,9 +61,10 @@ class _Shots:
         """It is empty where an elastic robot has no shape."""
         robot, joints, q = self._motion.robot, self._motion.joints, self._motion.planned[row]
         shape = robot._model.shape(q) if joints is None else robot._model.driven(joints[row])
-        return (
-            body_solid(robot, self._base, draw_shape(robot, shape)) if shape.success else joined([])
-        )
+        if not shape.success:
+            return joined([])
+        drawing = draw_shape(robot, shape, q if joints is None else joints[row])
+        return body_solid(robot, self._base, drawing)
 
     def path(self, row: int) -> Solid:
         """Return the tip's planned way in the move of `row`: from one rest to the next."""
@@ -73,15 +74,17 @@ class _Shots:
 
     def _points(self) -> Array:
         """Return what must be in the picture: the robot, its path, and what it could touch."""
-        middle = self._base[:3, 3]
+        middle, robot = self._base[:3, 3], self._motion.robot
         bodies = joined(self.body(row) for row in _spread(self._motion, 40))
         solids = joined(obstacle_solid(o) for o in self._obstacles if o.shape != "plane")
         corners = solids.triangles.reshape(-1, 3)
         corners = corners[np.linalg.norm(corners - middle, axis=1) < 1.3 * self._reach]
-        room = 2 * max(map(body_radius, self._motion.robot.segments)) * np.eye(3)
+        room = 2 * max(map(body_radius, robot.segments)) * np.eye(3)
+        bases = robot.ideal._model.shape(self._motion.planned[self._rows]).frames(0)[:, 0, :3, 3]
+        around = np.vstack([middle, transformed(self._base, bases)])[:, None] + [*room, *-room]
         tips = self._tips[np.isfinite(self._tips).all(axis=1)]
         body = bodies.triangles[:, 0]
-        return np.vstack([middle + room, middle - room, tips, body, corners])
+        return np.vstack([around.reshape(-1, 3), tips, body, corners])
 
 
 def scene_figure(motion: Motion, scene: Scene) -> Figure:

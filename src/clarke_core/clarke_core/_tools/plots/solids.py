@@ -1,13 +1,14 @@
 """The robot's body, the tip's path and obstacles as coloured triangles in the world."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._models import Drawing, colour
-from clarke_core._models.arcs import transformed
+from clarke_core._models import Cone, Drawing, body_profile, colour
+from clarke_core._models.arcs import tilted_toward, transformed
 from clarke_core._planning.scene import (
     PATH_COLOUR,
     Obstacle,
@@ -17,7 +18,7 @@ from clarke_core._planning.scene import (
     sphere,
     surface,
 )
-from clarke_core._robot import Array, Robot, body_radius
+from clarke_core._robot import Array, Robot
 
 _SIDES = 24
 _MOST_BEADS = 5000
@@ -34,20 +35,27 @@ def joined(solids: Iterable[Solid]) -> Solid:
 
 
 def body_solid(robot: Robot, base: Array, drawing: Drawing) -> Solid:
-    """Return each segment as a tube of its body's radius, with round ends."""
-    parts = []
+    """Return each segment as a tube of its body's radius with round ends, and the stage."""
+    parts, look = [], drawing.look
     for index, (segment, frames) in enumerate(
         zip(robot.segments, base @ drawing.frames, strict=True)
     ):
-        radius, middles = body_radius(segment), frames[:, :3, 3]
-        rings = radius * circle(_SIDES) @ frames[:, :3, :2].swapaxes(1, 2) + middles[:, None]
-        ball = sphere(radius, _SIDES).triangles
-        ends = [(frames[-1], ball[len(ball) // 2 :])]
-        if index:
-            ends.append((frames[0], ball[: len(ball) // 2]))
+        radii, middles = body_profile(segment), frames[:, :3, 3]
+        rings = radii[:, None, None] * circle(_SIDES) @ frames[:, :3, :2].swapaxes(1, 2)
+        below, above = np.split(sphere(1.0, _SIDES).triangles, 2)
+        ends = [(-1, above), (0, below)][: 2 if index else 1]
         # Within the next tube of the same radius, an end must not show.
-        caps = [transformed(pose, 0.98 * half) for pose, half in ends]
-        parts.append(_painted(np.concatenate([skin(rings).triangles, *caps]), colour(index)))
+        caps = [transformed(frames[i], 0.98 * radii[i] * half) for i, half in ends]
+        tube = skin(rings + middles[:, None]).triangles
+        parts.append(_painted(np.concatenate([tube, *caps]), colour(index)))
+    cones = list(zip(look.cones, drawing.poses, strict=True))[len(look.places) :]
+    for start, end in drawing.stage_strokes if robot.stage else ():
+        pen, pose = look.pens[-1], tilted_toward(np.eye(4), end - start)
+        pose[:3, 3] = (start + end) / 2
+        cones.append((Cone("stage", (pen.width / 2,) * 2, math.dist(start, end), pen.colour), pose))
+    for cone, pose in cones:
+        triangles = skin(transformed(base @ pose, cone.rings(_SIDES))).triangles
+        parts.append(_painted(triangles, cone.colour))
     return joined(parts)
 
 

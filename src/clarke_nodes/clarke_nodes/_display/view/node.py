@@ -56,7 +56,7 @@ class Viewer(RobotNode):
         self._miss: Note | None = None
         self._stepped_at, self._deaf_steps = math.inf, 0
         self._answer = self._fault = ""
-        self._goals = [topics.CLARKE_GOAL.publisher(self, s.name) for s in self.robot.segments]
+        self._goals = [topics.CLARKE_GOAL.publisher(self, p.name) for p, *_ in self.robot._parts]
         self._whole_goals = topics.GOAL.publisher(self)
         self._marker_goals = topics.DRAGGED_MARKER.publisher(self)
         kinds = {"inverse_kinematics": InverseKinematics, topics.CHANGE_SCENE: ChangeScene}
@@ -138,7 +138,7 @@ class Viewer(RobotNode):
                 case ["resume"]:
                     self._carry_out(self._buttons.resume)
                 case ["set", index, row, text] if (index, row) in self._panel.addresses:
-                    self._carry_out(partial(self._bend, int(index), int(row), text))
+                    self._carry_out(partial(self._slide, int(index), int(row), text))
 
     def _carry_out(self, work: Callable[[], None], even_late: bool = False) -> None:
         try:
@@ -169,12 +169,12 @@ class Viewer(RobotNode):
         self._miss = target.miss(place, measured is not None, motion.moving)
         self._scene.show_handle(target.point, place if self._miss.level == WARN else None)
 
-    def _bend(self, index: int, row: int, text: str) -> None:
+    def _slide(self, index: int, row: int, text: str) -> None:
         if self._buttons.hold:
             return
         coordinates = self._panel.sliders[index].move(row, text)
         self._target = None
-        message = coordinates_message(self.robot.segments[index], Header(), coordinates)
+        message = coordinates_message(self.robot._parts[index][0], Header(), coordinates)
         self._goals[index].publish(message)
 
     def _reach(self, position: Array) -> None:

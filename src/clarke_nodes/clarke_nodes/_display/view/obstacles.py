@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core import Robot
+from clarke_core._models import room_of
 from clarke_core._models.arcs import base_pose, to_quaternions
 from clarke_core._planning.scene import (
     PATH_COLOUR,
@@ -18,13 +19,13 @@ from clarke_core._planning.scene import (
     obstacles_of,
     surface,
 )
-from clarke_core._robot import Array, Base, total_length
+from clarke_core._robot import Array, Base
 from clarke_nodes._display.planned_path import PlannedPath
 
 if TYPE_CHECKING:
     from viser import SceneNodeHandle, ViserServer
 
-EYE = (0.3, -1.45, 1.0)  # In lengths of the robot: far enough to see all that it can touch.
+EYE = (0.3, -1.45, 1.0)  # Of the robot's `Room`: far enough to see all that it can touch.
 _DIMMING = 0.7  # The page's lights are bright.
 _TOUCHED = (1.0, 0.45, 0.0, 0.45)  # Translucent, or it might hide all of the robot.
 _MOST_ITEMS = 200_000  # Points and triangles.
@@ -32,8 +33,9 @@ _MOST_ITEMS = 200_000  # Points and triangles.
 
 class ObstacleView:
     def __init__(self, server: ViserServer, robot: Robot) -> None:
-        self._api, self._reach = server.scene, total_length(robot)
-        server.initial_camera.position = self._reach * np.array(EYE)
+        room = room_of(robot)
+        self._api, self._reach = server.scene, room.reach
+        server.initial_camera.position = room.point(EYE)
         self._thinner = Thinner(_MOST_ITEMS)
         self._drawn: tuple[Scene, Base, str] | None = None
         self._shown: list[Obstacle] = []

@@ -1,4 +1,4 @@
-"""One segment's sliders. They follow its goal, until someone moves them."""
+"""The sliders of one segment or axis. They follow its goal, until someone moves them."""
 
 import html
 import math
@@ -7,11 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core import ClarkeError, Segment
-from clarke_core._robot import Array
+from clarke_core import ClarkeError
+from clarke_core._robot import Array, Block, Part
 
 _DEGREES = math.degrees(1)
-_UNITS = {"extension": ("mm", 1e3), "twist": ("°", _DEGREES)}
 _LET_GO = 1.0  # s
 _STRAIGHT = 1e-3  # rad
 _NEARLY_STRAIGHT = math.radians(2)
@@ -33,6 +32,14 @@ class _Row:
     def text(self, value: float) -> str:
         return f"{round(value * self.scale, self.digits) + 0.0:g}"  # The sum has no -0.
 
+    def turned(self, angle: float) -> float:
+        """Return the same direction, as near the middle of the limits as it can be."""
+        middle = sum(self.limits) / 2
+        return middle + math.remainder(angle - middle, math.tau)
+
+    def nearest(self, value: float) -> float:
+        return min(max(value, self.limits[0]), self.limits[1])
+
     def read(self, text: str) -> float:
         try:
             value = float(text.replace(",", ".").removesuffix(self.unit)) / self.scale
@@ -41,8 +48,8 @@ class _Row:
         if not math.isfinite(value):
             raise ClarkeError(f"{self.name} is {text!r}, but must be a number")
         if self.name == "plane":
-            return math.remainder(value, math.tau)
-        within = min(max(value, self.limits[0]), self.limits[1])
+            value = self.turned(value)
+        within = self.nearest(value)
         if self.text(within) != self.text(value):
             low, high = map(self.text, self.limits)
             raise ClarkeError(
@@ -51,18 +58,30 @@ class _Row:
         return within
 
 
+def _rows(block: Block) -> list[_Row]:
+    """A bend is an angle. With two coordinates it has a plane too, and with one it has a sign."""
+    if block.kind != "bend":
+        name = "position" if block.names == (block.owner,) else block.kind
+        return [_Row(name, *shown_unit(block), (block.low, block.high))]
+    if len(block.names) == 1:
+        return [_Row("bend", "°", _DEGREES, (block.low / block.unit, block.high / block.unit))]
+    size = _Row("bend", "°", _DEGREES, (0.0, block.high / block.unit))
+    return [size, _Row("plane", "°", _DEGREES, block.planes)]
+
+
+def shown_unit(block: Block) -> tuple[str, float]:
+    """Return the unit in which the page has a block's coordinates, and the factor from SI."""
+    return ("°", _DEGREES) if block.is_angle else ("mm", 1e3)
+
+
 class Sliders:
-    def __init__(self, segment: Segment, noise: float) -> None:
+    def __init__(self, part: Part, noise: float) -> None:
         """`noise` is that of a measured joint."""
-        self._segment = segment
-        self._rows = [
-            _Row("bend", "°", _DEGREES, (0.0, segment.max_bend)),
-            _Row("plane", "°", _DEGREES, (-math.pi, math.pi)),
-            *(_Row(b.kind, *_UNITS[b.kind], (b.low, b.high)) for b in segment._blocks[1:]),
-        ]
-        self._values = [min(max(0.0, row.limits[0]), row.limits[1]) for row in self._rows]
-        self._noisy_bend = max(_NEARLY_STRAIGHT, 5 * noise / segment.radius)
-        self._chosen_plane, self._touched = 0.0, -math.inf
+        self._part, self._radius = part, part._blocks[0].unit  # If it bends.
+        self._rows = [row for block in part._blocks for row in _rows(block)]
+        self._values = [row.nearest(0.0) for row in self._rows]
+        self._noisy_bend = max(_NEARLY_STRAIGHT, 5 * noise / self._radius)
+        self._chosen, self._touched = self._values.copy(), -math.inf
         self._epoch, self._anchor = -1, np.zeros(0)
 
     @property
@@ -74,7 +93,7 @@ class Sliders:
         lines = []
         for number, (row, text) in enumerate(zip(self._rows, self.texts, strict=True)):
             low, high = map(row.text, row.limits)
-            label = html.escape(f"{self._segment.name} {row.name}")
+            label = html.escape(f"{self._part.name} {row.name}")
             shared = f'data-slider="{index} {number}" aria-label="{label}" value="{text}"'
             lines.append(
                 f'<div class="slider"><span>{row.name} [{row.unit}]</span>'
@@ -89,20 +108,26 @@ class Sliders:
             self._epoch, self._anchor, self._touched = epoch, goal, -math.inf
         if time.monotonic() - self._touched < _LET_GO:
             return
-        bend = math.hypot(*goal[:2]) / self._segment.radius
-        # The goal after a start or a hold is where the robot was, and so it is noisy.
-        is_anchor = np.allclose(goal, self._anchor, rtol=0, atol=1e-9)
-        is_straight = bend < (self._noisy_bend if is_anchor else _STRAIGHT)
-        plane = self._chosen_plane if is_straight else math.atan2(goal[1], goal[0])
-        self._values = [bend, plane, *goal[2:].tolist()]
+        self._values = goal.tolist()
+        if self._part._bends == 1:
+            self._values[0] /= self._radius
+        elif self._part._bends:
+            bend = math.hypot(*goal[:2]) / self._radius
+            # The goal after a start or a hold is where the robot was, and so it is noisy.
+            is_anchor = np.allclose(goal, self._anchor, rtol=0, atol=1e-9)
+            is_straight = bend < (self._noisy_bend if is_anchor else _STRAIGHT)
+            plane = self._rows[1].turned(math.atan2(goal[1], goal[0]))
+            self._values[:2] = bend, self._chosen[1] if is_straight else plane
 
     def move(self, row: int, text: str) -> Array:
-        """Put a slider where `text` says, and return the segment's new goal."""
+        """Put a slider where `text` says, and return the part's new goal."""
         try:
             self._values[row] = self._rows[row].read(text.strip())
         except ClarkeError as error:
-            raise ClarkeError(f"{self._segment.name}: {error}") from None
-        self._chosen_plane, self._touched = self._values[1], time.monotonic()
-        bend, plane, *extras = np.clip(self._values, *np.array([r.limits for r in self._rows]).T)
-        amplitude = bend * self._segment.radius
-        return np.array([amplitude * np.cos(plane), amplitude * np.sin(plane), *extras])
+            raise ClarkeError(f"{self._part.name}: {error}") from None
+        self._chosen, self._touched = self._values.copy(), time.monotonic()
+        goal = np.clip(self._values, *np.array([r.limits for r in self._rows]).T)
+        if self._part._bends == 2:
+            goal[:2] = goal[0] * np.cos(goal[1]), goal[0] * np.sin(goal[1])
+        goal[: self._part._bends] *= self._radius
+        return np.asarray(goal)

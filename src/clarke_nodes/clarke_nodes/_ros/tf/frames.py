@@ -28,8 +28,8 @@ def has_moved(before: Array, after: Array) -> bool:
 class Frames:
     """The robot file says where base_link is in the world, and TF does if the robot is mounted.
 
-    `own` are base_link and each segment's tip. Stamps are in ns, and 0 is the present. What TF may
-    still come to tell raises PendingTransform.
+    `own` are base_link, the axes and the segments' tips. Stamps are in ns, and 0 is the present.
+    What TF may still come to tell raises PendingTransform.
     """
 
     def __init__(self, node: Node, robot: Robot, prefix: str, world: str, is_mounted: bool) -> None:
