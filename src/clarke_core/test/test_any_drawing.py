@@ -54,7 +54,7 @@ def holes(segment, passed, share):
     return np.array([radii * np.cos(angles), radii * np.sin(angles), 0 * radii, 1 + 0 * radii])
 
 
-ROBOTS = [(seed, False) for seed in range(14)]
+ROBOTS = [(seed, elastic) for elastic in (False, True) for seed in range(14)]
 
 
 @pytest.mark.parametrize(("seed", "elastic"), ROBOTS)

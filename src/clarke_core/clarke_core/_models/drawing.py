@@ -18,6 +18,7 @@ class Drawing:
     look: Look
     frames: Array  # (segments, STEPS + 1, 4, 4), from each segment's base to its end.
     stage: Array  # (1 + axes, 4, 4): base_link, and each axis after its motion.
+    axes: list[float]  # m or rad: where each axis stands.
 
     @property
     def line(self) -> Array:
@@ -73,10 +74,11 @@ def draw_shape(robot: Robot, shape: Shape, values: Array) -> Drawing:
     `values` are its configuration or its joints, which both begin with the stage's axes.
     """
     check_shape(shape, "these joints")
-    look, stage = look_of(robot), _BASE_LINK
+    look, stage, axes = look_of(robot), _BASE_LINK, values[: len(robot.stage)].tolist()
     for pose in axis_poses(robot, values):
         stage = np.concatenate([stage, stage[-1:] @ to_matrices(pose)])
-    return Drawing(look, shape.frames(look.arc_lengths).reshape(-1, STEPS + 1, 4, 4), stage)
+    frames = shape.frames(look.arc_lengths).reshape(-1, STEPS + 1, 4, 4)
+    return Drawing(look, frames, stage, axes)
 
 
 def draw_straight(robot: Robot) -> Drawing:
