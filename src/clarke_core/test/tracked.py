@@ -16,6 +16,7 @@ from clarke_core._control.tracking import (
 )
 from clarke_core._models import POSITION
 from clarke_core._planning.trajectories import GOAL_TOLERANCE, Timeline, line_move, nudge, with_room
+from clarke_core._robot import home
 
 RATE = 50
 NOMINAL = {
@@ -63,7 +64,7 @@ class Rig:
         self.robot = load_robot(robot)
         self.truth = load_robot(truth or robot)
         self.learner, self.watch = Learner(self.robot), TrackerWatch(self.robot)
-        self.timeline, self.tick = Timeline(np.zeros(self.robot.dof), RATE), 0
+        self.timeline, self.tick = Timeline(home(self.robot), RATE), 0
         self.actual = self.timeline.goal
         joints = decode(self.robot, self.actual)
         self.tracker = SimulatedTracker(self.robot, self.truth, physics, seed, 0.0, joints)

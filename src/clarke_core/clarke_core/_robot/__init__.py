@@ -25,7 +25,7 @@ from clarke_core._robot.arrays import (
 from clarke_core._robot.blocks import FIRST, HIGH, LOW, MIDDLE, OWNER, PERIOD, SIZE, SPREAD, Block
 from clarke_core._robot.holes import OPPOSITE
 from clarke_core._robot.lengths import from_joint_lengths, joint_lengths
-from clarke_core._robot.limits import check_limits, clamp, furthest, home
+from clarke_core._robot.limits import check_limits, clamp, furthest, home, middle
 from clarke_core._robot.matrices import clarke_matrix, inverse_clarke_matrix
 from clarke_core._robot.pairs import Pairs, tendon_pairs
 from clarke_core._robot.representations import (

@@ -62,6 +62,11 @@ class Block(ABC):
         return self.kind in ("turn", "twist")
 
     @property
+    def middle(self) -> Array:
+        """Coordinates (n,) that are far from the limit."""
+        return np.full(len(self.names), (self.low + self.high) / 2)
+
+    @property
     @abstractmethod
     def bounds(self) -> list[Bound]:
         """The limit as bounds, all of which must be kept."""
@@ -125,6 +130,10 @@ class Disk(Block):
 
 class Sector(Disk):
     """The bends that tendons on one side can pull: those between two `planes`, under π apart."""
+
+    @property
+    def middle(self) -> Array:
+        return super().furthest(self._edges.sum(axis=0)) / 2
 
     @property
     def bounds(self) -> list[Bound]:

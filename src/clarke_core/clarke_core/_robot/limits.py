@@ -25,6 +25,11 @@ def furthest(robot: Robot, directions: Array) -> Array:
     return np.concatenate([b.furthest(directions[..., b.coordinates]) for b in robot._blocks], -1)
 
 
+def middle(robot: Robot) -> Array:
+    """Return a configuration that is far from every limit."""
+    return np.concatenate([block.middle for block in robot._blocks])
+
+
 def home(robot: Robot) -> Array:
     """Return the straight configuration, with all else as near zero as it may be."""
     return clamp(robot, np.zeros(robot.dof))

@@ -31,6 +31,7 @@ class Axis:
 
     dof = 1
     joints = _bends = 0
+    _span = read_only(np.zeros((2, 0)))
     _decoder = _encoder = read_only(np.zeros((0, 0)))
 
     @property

@@ -28,10 +28,10 @@ _PRESSES = {
     "\x1b[Z": "previous",
 }
 KEY_HELP = """\
-w s   a d   r f   along x, y and z; a segment bends toward x and y, and extends
-l j   i k   u o   about x, y and z; a segment twists
-tab   the tip, or the next segment      + -   speed      h   home
-space stop, until g resumes             q     quit
+w s   a d   r f   along x, y and z; a segment bends toward x and y, and extends; an axis slides
+l j   i k   u o   about x, y and z; a segment twists; an axis turns
+tab   the tip, or the next axis or segment    + -   speed      h   home
+space stop, until g resumes                   q     quit
 Hold a key to move, and let go to brake. The arrows are w s a d."""
 
 

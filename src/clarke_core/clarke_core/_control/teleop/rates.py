@@ -1,60 +1,78 @@
-"""Rates of the coordinates that jog one segment, or lead home."""
+"""Rates of the coordinates that jog one segment or axis, or lead home."""
 
 import math
 
 import numpy as np
 
-from clarke_core._robot import Array, Robot, actuation, home, total_length
+from clarke_core._robot import Array, Axis, Block, Part, Robot, actuation, home, total_length
 
 _LAG = 0.4  # s by which the robot may follow a change of rates.
 _MARGIN = 0.01  # Share of a range that a jog leaves, as room to slide along a limit.
 _HELD_BACK = 0.1  # Share of the wanted speed below which a limit counts as reached.
 _LEAN = 0.05  # rad
-_WANTED = {"bend": slice(0, 2), "extension": slice(2, 3), "twist": slice(3, 4)}
+_EXTRAS = {"extension": 2, "twist": 3}  # Their places in what is wanted.
 _NEAR_HOME = math.radians(1)
 
 
-def segment_rates(robot: Robot, index: int, q: Array, wanted: Array) -> tuple[Array, str]:
-    """Return the rates (dof,) of a segment's jog, and what holds it back, if anything.
+def part_rates(robot: Robot, part: Part, q: Array, wanted: Array) -> tuple[Array, str]:
+    """Return the rates (dof,) of a jog of a segment or axis, and what holds it back, if anything.
 
     `wanted` holds the rates of its bend toward x and y [rad/s], its extension and its twist.
     """
-    name, rates, note = robot.segments[index].name, np.zeros(robot.dof), ""
-    unmet = {kind: wanted[own] for kind, own in _WANTED.items() if wanted[own].any()}
-    for block in robot._blocks:
-        if block.owner == name and (rate := unmet.pop(block.kind, None)) is not None:
-            unit, values = np.eye(robot.dof)[block.coordinates], q[block.coordinates]
-            if len(block.names) > 1:
-                own, share = _bend(robot, values @ unit, rate * block.unit @ unit, block.high)
-            else:
-                gap = block.high - values[0] if rate[0] > 0 else values[0] - block.low
-                seconds = (gap - _MARGIN * (block.high - block.low)) / abs(rate[0])
-                share = _approach(robot, rate @ unit, seconds)
-                own = share * rate @ unit
-            rates += own
-            limit = "max_bend" if block.kind == "bend" else f"{block.kind} limit"
-            note = f"{name} is at its {limit}" if share < _HELD_BACK else note
-    if unmet and not rates.any():
-        note = note or f"{name} has no {' and no '.join(unmet)}"
-    return rates, note
+    asked = np.append(wanted[:2] @ part._span, [wanted[_EXTRAS[e]] for e in part.extras])
+    asked[np.abs(asked) < 1e-9 * np.abs(wanted).max()] = 0
+    rates, note = np.zeros(robot.dof), ""
+    blocks = [block for block in robot._blocks if block.owner == part.name]
+    for block, own in zip(blocks, part._blocks, strict=True):
+        if (rate := asked[own.coordinates] * (block.unit if block.kind == "bend" else 1)).any():
+            rates[block.coordinates], reached = _within(robot, block, q[block.coordinates], rate)
+            note = note if reached is None else f"{part.name} is at its {_limit(block, reached)}"
+    return rates, note or ("" if asked.any() else _unmet(part, wanted))
 
 
-def _bend(robot: Robot, bend: Array, rates: Array, reach: float) -> tuple[Array, float]:
-    """Return `rates` as they keep a bend within `reach`, and the share of their outward part."""
-    size, share = float(np.linalg.norm(bend)), 1.0
-    if size and (outward := rates @ bend / size) >= 0:
-        radial, gap = bend / size, (1 - _MARGIN) * reach - size
-        along = rates - outward * radial
-        if outward:
-            share = _approach(robot, outward * radial, gap / outward)
+def _within(robot: Robot, block: Block, values: Array, rates: Array) -> tuple[Array, Array | None]:
+    """Return `rates` as they keep the block's limit, and the way out that is closed, if one is."""
+    margin, reached = _MARGIN * (block.high - block.low) / len(values), None
+    unit = np.eye(robot.dof)[block.coordinates]
+    places = [(matrix, matrix @ values - centre) for matrix, centre in block.bounds]
+    for matrix, place in places:
+        normal = place @ matrix
+        if not (slope := np.linalg.norm(normal)) or (outward := rates @ normal / slope) < 0:
+            continue
+        size, normal = np.linalg.norm(place), normal / slope
+        gap, along = (1 - size) * size / slope - margin, rates - outward * normal
+        share = _approach(robot, outward * normal @ unit, gap / outward) if outward else 1.0
         # A jog is planned straight on, so along the rim it has to lean inward.
-        lean = _LEAN * np.clip(1 - gap / (_MARGIN * reach), 0, 2) * np.linalg.norm(along)
-        rates = along + (share * outward - lean) * radial
-    if not (square := rates @ rates):
-        return rates, share
-    ahead = rates @ bend
-    seconds = (math.sqrt(max(ahead**2 + square * (reach**2 - size**2), 0)) - ahead) / square
-    return rates * _approach(robot, rates, seconds), share
+        lean = _LEAN * np.clip(1 - gap / margin, 0, 2) * np.linalg.norm(along)
+        rates = along + (share * outward - lean) * normal
+        reached = normal if share < _HELD_BACK else reached
+    seconds = min(_time_left(place, matrix @ rates) for matrix, place in places)
+    return rates * (_approach(robot, rates @ unit, seconds) if rates.any() else 0), reached
+
+
+def _time_left(place: Array, rates: Array) -> float:
+    """Return the seconds after which `place` leaves the unit circle."""
+    ahead, square = rates @ place, rates @ rates
+    root = math.sqrt(max(ahead**2 + square * (1 - place @ place), 0))
+    return float((root - ahead) / square) if square else math.inf
+
+
+def _limit(block: Block, outward: Array) -> str:
+    if block.kind != "bend":
+        return f"{block.kind} limit"
+    can_pull = block.furthest(outward) @ outward > 0.999 * block.high
+    return "max_bend" if can_pull else "limit: no tendon pulls that way"
+
+
+def _unmet(part: Part, wanted: Array) -> str:
+    """Say why the controls ask nothing of the part."""
+    if isinstance(part, Axis):
+        return f"{part.name} only {part.kind}s: use {'yaw' if part.kind == 'turn' else 'z'}"
+    if wanted[:2].any() and part._bends:
+        plane = math.degrees(math.atan2(*part._span[::-1, 0]))
+        return f"{part.name} bends only in the plane at {plane:.3g} deg from x"
+    kinds = ["bend"] * bool(wanted[:2].any()) + [e for e, i in _EXTRAS.items() if wanted[i]]
+    return f"{part.name} has no {' and no '.join(kinds)}"
 
 
 def home_rates(robot: Robot, q: Array, linear: float, angular: float) -> Array | None:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._control.teleop.controls import Controls, Speeds
-from clarke_core._control.teleop.rates import home_rates, segment_rates
+from clarke_core._control.teleop.rates import home_rates, part_rates
 from clarke_core._robot import Array, Robot, home, total_length
 
 PERIOD = 0.025  # s between steps.
 _ANSWER = 8  # Steps after which a refusal is that of this jog, and not of an earlier move.
-_TIP, _HOME = -1, -2  # The targets beside the segments' indices.
+_TIP, _HOME = -1, -2  # The targets beside the indices of `Robot._parts`.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +44,7 @@ class Teleoperation:
 
     def __init__(self, robot: Robot, speeds: Speeds) -> None:
         self._robot, self._speeds = robot, speeds
+        self._parts = [part for part, _, _ in robot._parts]
         self._target, self._step = _TIP, 0
         self._must_release = self._must_centre = True
         self._jog: Twist | Rates | None = None  # That of the last step.
@@ -53,7 +54,7 @@ class Teleoperation:
     @property
     def status(self) -> str:
         """The target, its speeds at full deflection, and the note."""
-        names = {_TIP: "tip", _HOME: "home"} | dict(enumerate(s.name for s in self._robot.segments))
+        names = {_TIP: "tip", _HOME: "home"} | dict(enumerate(p.name for p in self._parts))
         linear, angular = self._top_speeds()
         speeds = f"{linear * 1e3:.3g} mm/s, {np.degrees(angular):.3g} deg/s"
         return f"{names[self._target]} at {speeds}{self.note and ': '}{self.note}"
@@ -86,7 +87,7 @@ class Teleoperation:
         elif press in ("next", "previous"):
             first = _TIP if controls.has_home else _HOME
             target = self._target + (1 if press == "next" else -1)
-            self._target = first + (target - first) % (len(self._robot.segments) - first)
+            self._target = first + (target - first) % (len(self._parts) - first)
             self._must_centre = True
 
     def _interlock(self, controls: Controls, state: RobotState) -> str:
@@ -118,7 +119,7 @@ class Teleoperation:
         wanted = np.array([*push[:2] * angular, push[2] * linear, turn[2] * angular])
         if not wanted.any():
             return None, "roll and pitch turn only the tip"
-        rates, note = segment_rates(self._robot, self._target, state.desired, wanted)
+        rates, note = part_rates(self._robot, self._parts[self._target], state.desired, wanted)
         return Rates(rates) if rates.any() else None, note
 
     def _go_home(self, state: RobotState, linear: float, angular: float) -> Command | None:

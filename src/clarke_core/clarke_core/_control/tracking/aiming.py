@@ -13,7 +13,7 @@ from clarke_core._planning.trajectories import out_of_reach
 from clarke_core._robot import Array, Robot, clamp, total_length
 
 _DOUBT = 0.15  # Of the length. So far beyond the model's reach, the robot may still reach.
-_ROOM = 0.85  # Of each max_bend. At the limit itself, a correction could not go on.
+_ROOM = 0.85  # Of each max_bend and axis. At the limit itself, a correction could not go on.
 _DETOUR = 3  # Times the shortest way, which that room is worth.
 
 
@@ -28,7 +28,7 @@ def aim(
     robot, best = marker.robot, marker.nearest(target, start, direction, tolerance)
     if robot.tracker and not np.array_equal(clamp(_narrowed(robot), best.q), best.q):
         rival = roomy_solution(marker, target, start, direction, tolerance)
-        ways = np.linalg.norm((np.array([rival.q, best.q]) - start) / robot._units, axis=1)
+        ways = np.linalg.norm((np.array([rival.q, best.q]) - start) / robot._timed_units, axis=1)
         if rival.success and ways[0] < _DETOUR * ways[1]:
             return rival.q
     doubt = min(_DOUBT * total_length(robot), largest_correction(robot))
@@ -53,7 +53,7 @@ def aim_via(marker: Marker, via: Array, tolerance: Tolerance) -> Array:
 def roomy_solution(
     marker: Marker, target: Array, start: Array, direction: Array | None, tolerance: Tolerance
 ) -> IKResult:
-    """Return the nearest solution that keeps away from every max_bend."""
+    """Return the nearest solution that keeps away from every max_bend and every axis' ends."""
     inner = Marker(_narrowed(marker.robot), marker.deviation)
     return inner.nearest(target, clamp(inner.robot, start), direction, tolerance)
 
@@ -61,4 +61,6 @@ def roomy_solution(
 @lru_cache(maxsize=4)
 def _narrowed(robot: Robot) -> Robot:
     segments = tuple(replace(s, max_bend=_ROOM * s.max_bend) for s in robot.segments)
-    return replace(robot, segments=segments)
+    ends = np.array([[1 + _ROOM, 1 - _ROOM], [1 - _ROOM, 1 + _ROOM]]) / 2
+    stage = tuple(replace(axis, range=tuple(ends @ axis.range)) for axis in robot.stage)
+    return replace(robot, segments=segments, stage=stage)

@@ -19,7 +19,7 @@ from clarke_core._control.tracking.progress import Progress
 from clarke_core._models import POSE, POSITION
 from clarke_core._models.arcs import to_quaternions
 from clarke_core._planning.trajectories import GOAL_TOLERANCE, NUDGE_TIME, Move
-from clarke_core._robot import Array, Robot, Tracker, clamp, total_length
+from clarke_core._robot import Array, Robot, Tracker, clamp, middle, total_length
 
 _BLEND = 1.0  # s in which a path goes over from where the marker is to where it should be.
 _TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
@@ -123,7 +123,8 @@ class Correction:
     def _change_shape(self, measurement: Measurement) -> bool:
         """A limit may stop one shape short of a goal that another reaches. That is tried once."""
         q = measurement.setpoint
-        is_stopped = not np.array_equal(clamp(self._robot, 1.01 * q), 1.01 * q)
+        wider = q + 0.01 * (q - middle(self._robot))
+        is_stopped = not np.array_equal(clamp(self._robot, wider), wider)
         if not (self._may_change and is_stopped and not self._progress.has_arrived):
             return False
         found = roomy_solution(self._latest, self._goal, q, None, GOAL_TOLERANCE)

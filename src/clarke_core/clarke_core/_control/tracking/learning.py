@@ -17,6 +17,7 @@ from clarke_core._robot import Array, Robot, Tracker, total_length
 
 # Standard deviations at first: of a gain, of a shift in rad, and of the origin in lengths.
 _GAIN, _SHIFT, _ORIGIN = 0.2, 0.05, 0.1
+_AXIS_GAIN = 0.02  # A stage is built more exactly than a bend, and may go many turns.
 _DRIFT = 0.02  # Share of these by which each may change from one lesson to the next.
 _COUPLED = 5  # Segments up to which the couplings are learned.
 _SPACING = 0.02  # Lengths that the marker moves between lessons. At rest, nothing is learned.
@@ -31,10 +32,12 @@ class Learner:
     def __init__(self, robot: Robot) -> None:
         self.marker, self._dof = Marker(robot), robot.dof
         self._length, self._units = total_length(robot), robot._units
-        owners = np.repeat(np.arange(len(robot.segments)), [s.dof for s in robot.segments])
-        is_own = owners[:, None] == owners
-        self._rows, self._columns = np.nonzero(is_own | (len(robot.segments) <= _COUPLED))
-        self._prior = np.repeat([_GAIN, _SHIFT, _ORIGIN], [len(self._rows), robot.dof, 3]) ** 2
+        owners = np.repeat(np.arange(len(robot._parts)), [p.dof for p, _, _ in robot._parts])
+        of_body, is_small = owners >= len(robot.stage), len(robot.segments) <= _COUPLED
+        is_coupled = np.outer(of_body, of_body) & is_small
+        self._rows, self._columns = np.nonzero((owners[:, None] == owners) | is_coupled)
+        gains = np.where(of_body[self._rows], _GAIN, _AXIS_GAIN)
+        self._prior = np.append(gains, np.repeat([_SHIFT, _ORIGIN], [robot.dof, 3])) ** 2
         self._state, self._covariance = np.zeros(len(self._prior)), np.diag(self._prior)
         settings = robot.tracker or Tracker()
         self._lag = max(_SMOOTHING, 0.3 * (settings.noise / settings.tolerance) ** 2)

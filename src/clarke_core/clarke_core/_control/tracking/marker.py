@@ -34,7 +34,7 @@ class Marker:
         self.robot, self.deviation = robot, deviation
         self._base, self._mount = base_pose(robot.base), np.eye(4)
         self._mount[:3, 3] = robot.marker
-        self._length, self._units = total_length(robot), robot._units
+        self._length, self._units = total_length(robot), robot._timed_units
 
     def poses(self, q: Array) -> Array:
         poses = self._by_file(q)

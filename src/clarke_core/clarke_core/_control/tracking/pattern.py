@@ -14,18 +14,19 @@ _GOLDEN = math.pi * (3 - math.sqrt(5))  # Planes this far apart never repeat, an
 def calibration_pattern(robot: Robot, count: int, reach: float) -> Array:
     """Return `count` configurations, within the share `reach` of every limit, from home to home.
 
-    A third of them move each segment alone, and the rest all together, each time out and back.
+    A third of them move each segment or axis alone, and the rest all together, each time out and back.
     """
-    centre, segments = home(robot), len(robot.segments)
+    centre, parts = home(robot), len(robot._parts)
     strokes = math.ceil((count - 2) / len(_OUT_AND_BACK))
-    alone = max(1, round(strokes / 3 / segments))
+    alone = max(1, round(strokes / 3 / parts))
     ends = list(sample_evenly(robot, strokes, 0))
-    for stroke in range(min(alone * segments, strokes)):
+    for stroke in range(min(alone * parts, strokes)):
         index, turn = divmod(stroke, alone)
-        bend, own = robot.segments[index]._blocks[0], robot.coordinate_slices[index]
+        part, _, own = robot._parts[index]
         plane, end = 2 * math.pi * turn / alone + _GOLDEN * index, centre.copy()
         end[own] = ends[stroke][own]
-        end[own][bend.coordinates] = bend.high * np.array([np.cos(plane), np.sin(plane)])
+        first = part._blocks[0].coordinates
+        end[own][first] = part._blocks[0].furthest(np.array([np.cos(plane), np.sin(plane)])[first])
         ends[stroke] = end
     points = [centre + reach * share * (end - centre) for end in ends for share in _OUT_AND_BACK]
     return clamp(robot, np.array([centre, *points[: count - 2], centre]))

@@ -16,8 +16,10 @@ _GRAVITY = (0.0, 0.0, -9.81)
 
 def check_truth(robot: Robot, truth: Robot, physics: str) -> None:
     """Raise unless `truth` can stand in for `robot`."""
-    ours, theirs = ([(s.joints, s.extras) for s in r.segments] for r in (robot, truth))
-    if ours != theirs:
+    ours, theirs = (
+        [(p.joints, p._bends, p.extras) for p in (*r.stage, *r.segments)] for r in (robot, truth)
+    )
+    if ours != theirs or len(robot.stage) != len(truth.stage):
         raise ClarkeError(
             f"the truth must have the robot's joints, but has {_listed(truth)}, "
             f"where the robot has {_listed(robot)}"
@@ -89,16 +91,20 @@ def _shift(robot: Robot, truth: Robot) -> Array:
     """Return what is added to the robot's joint vector to get the truth's.
 
     The motors go to the robot file's offsets, and the truth is straight at its own. What a
-    segment's or a pair's joints have in common is the pretension, and that is the truth's.
+    segment's or a pair's joints have in common is the pretension, and that is the truth's,
+    unless it would bend the segment.
     """
     shift = np.zeros(len(robot.joint_names))
     differences = pretensions(robot) - pretensions(truth)
     for ours, theirs, own in zip(robot.segments, truth.segments, robot.joint_slices, strict=True):
         difference = differences[own][: ours.joints] + np.subtract(ours.offsets, theirs.offsets)
-        shift[own][: ours.joints] = difference - difference.mean()
+        common = difference.mean() if ours._fit[-1].any() else 0.0
+        shift[own][: ours.joints] = difference - common
     return tendon_pairs(robot).tied(shift)
 
 
 def _listed(robot: Robot) -> str:
     counts = ", ".join(str(s.joints + len(s.extras)) for s in robot.segments)
-    return f"{len(actuated_joints(robot))} in {len(robot.segments)} segments ({counts})"
+    stage = "".join(f" and a {axis.kind}" for axis in robot.stage)
+    count = len(actuated_joints(robot))
+    return f"{count} in {len(robot.segments)} segments ({counts}){stage}"
