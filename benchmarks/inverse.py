@@ -1,8 +1,10 @@
 """Pose IK of random reachable targets, without a warm start, beside SciPy."""
 
 import dataclasses
+import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 from measure import PAPER_ROBOT, gain_row, table, verdict
@@ -10,7 +12,11 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
-from clarke_core import Robot, forward_kinematics, load_robot, sample, solve_ik, to_representation
+from clarke_core import Robot, forward_kinematics, load_robot, sample, solve_ik
+from clarke_core._robot import clamp
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "src/clarke_core/test"))
+from any_robot import any_robot
 
 TARGETS, TIMED, RESTARTS = 20_000, 100, 20
 Array = NDArray[np.float64]
@@ -25,8 +31,7 @@ def misses(robot: Robot, q: Array, targets: Array) -> Array:
 def is_solved(robot: Robot, q: Array, targets: Array) -> Array:
     """Judge by forward kinematics and the limits, not by what a solver says."""
     errors = np.linalg.norm(misses(robot, q, targets).reshape(*q.shape[:-1], 2, 3), axis=-1)
-    bends = to_representation(robot, q, "angle_angle")[..., 0]
-    within = bends.max(axis=-1) <= robot.segments[0].max_bend + 1e-9
+    within = np.abs(clamp(robot, q) - q).max(axis=-1) < 1e-11
     return np.asarray((errors.max(axis=-1) < 1e-6) & within)
 
 
@@ -78,6 +83,22 @@ def row(segments: int) -> list[str]:
     ]
 
 
+def row_of_any_robots(elastic: bool, robots: int, each: int) -> list[str]:
+    shares = []
+    for seed in range(robots):
+        robot = any_robot(seed, elastic)
+        targets = forward_kinematics(robot, sample(robot, each, seed=7))
+        shares.append(is_solved(robot, solve_ik(robot, targets).q, targets).mean())
+    share = float(np.mean(shares))
+    return [
+        f"{robots} {'elastic' if elastic else 'ideal'}",
+        f"{share:.3%} of {robots * each:,} (99.9%: {verdict(share >= 0.999)})",
+        f"{min(shares):.1%}",
+    ]
+
+
 if __name__ == "__main__":
     header = ["Segments", "Clarke", "SciPy", "Faster by", "Target", "Clarke solves", "SciPy solves"]
     table(header, map(row, (3, 4)))
+    rows = (row_of_any_robots(*kind) for kind in ((False, 1000, 200), (True, 200, 50)))
+    table(["Random robots of all kinds", "Clarke solves", "On the worst robot"], rows)

@@ -2,6 +2,7 @@
 
 import importlib
 import shutil
+from pathlib import Path
 
 import pytest
 from harness import executable, until
@@ -55,3 +56,17 @@ def test_a_node_takes_a_name_too(lab):
     lab.spawn(executable("clarke_nodes", "simulator"), "--ros-args", "-p", "robot:=four_segment")
     measured = lab.probe().record(topics.JOINTS_MEASURED, "segment_4")
     assert until(lambda: measured)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(Path(share_file("config", "")).glob("*.yaml")), ids=lambda p: p.stem
+)
+def test_init_starts_from_any_shipped_robot_with_its_comments(path):
+    assert main(["init", "mine.yaml", "--from", path.stem]) == 0
+    assert Path("mine.yaml").read_text() == path.read_text()
+
+
+def test_init_from_an_unknown_robot_lists_them_and_writes_nothing(tmp_path, capsys):
+    assert main(["init", "--from", "endoscop"]) == 2
+    assert "did you mean 'endoscope'?" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

@@ -38,7 +38,8 @@ def pulled_planes(holes: Array) -> Range | None:
         return None
     middle = math.atan2(*holes.mean(axis=0)[::-1])
     angles = (np.arctan2(holes[:, 1], holes[:, 0]) - middle + math.pi) % (2 * math.pi) - math.pi
-    return middle + float(angles.min()), middle + float(angles.max())
+    low, high = (middle + np.sort(angles)[[0, -1]]).round(14) + 0.0  # So that 0 is printed as 0.
+    return float(low), float(high)
 
 
 def _fill_a_plane(holes: Array) -> bool:

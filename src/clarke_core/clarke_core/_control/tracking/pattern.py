@@ -14,7 +14,7 @@ _GOLDEN = math.pi * (3 - math.sqrt(5))  # Planes this far apart never repeat, an
 def calibration_pattern(robot: Robot, count: int, reach: float) -> Array:
     """Return `count` configurations, within the share `reach` of every limit, from home to home.
 
-    A third of them move each segment or axis alone, and the rest all together, each time out and back.
+    A third of them move each segment or axis alone, and the rest all, each time out and back.
     """
     centre, parts = home(robot), len(robot._parts)
     strokes = math.ceil((count - 2) / len(_OUT_AND_BACK))

@@ -17,9 +17,10 @@ _GRAVITY = (0.0, 0.0, -9.81)
 def check_truth(robot: Robot, truth: Robot, physics: str) -> None:
     """Raise unless `truth` can stand in for `robot`."""
     ours, theirs = (
-        [(p.joints, p._bends, p.extras) for p in (*r.stage, *r.segments)] for r in (robot, truth)
+        ([axis.kind for axis in r.stage], [(s.joints, s._bends, s.extras) for s in r.segments])
+        for r in (robot, truth)
     )
-    if ours != theirs or len(robot.stage) != len(truth.stage):
+    if ours != theirs:
         raise ClarkeError(
             f"the truth must have the robot's joints, but has {_listed(truth)}, "
             f"where the robot has {_listed(robot)}"

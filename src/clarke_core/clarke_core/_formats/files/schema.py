@@ -64,7 +64,7 @@ def _axis(kind: str, meaning: str, place: Quantity, rate: str) -> Section:
 
 _AXIS = OneOf(
     {
-        "slide": _axis("slide", "What it slides along", _SHIFT, ""),
+        "slide": _axis("slide", "What it slides along", Quantity("length", -100, 100), ""),
         "turn": _axis("turn", "What it turns about", _ANGLE, "angular "),
     }
 )

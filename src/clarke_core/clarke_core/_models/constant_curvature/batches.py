@@ -1,5 +1,6 @@
 """Runs a formula of `chain.py` on a batch: under numba where that pays, and else on arrays."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -55,7 +56,8 @@ def on_arrays(name: str, table: Array, q: Array, shape: tuple[int, ...], station
     if q.ndim == 1:
         formula(table, stations, q, out)
         return out
-    rows, results = q.reshape(-1, q.shape[-1]), out.reshape(-1, *shape)
+    results = out.reshape(-1, *shape)
+    rows = q.reshape(len(results), q.shape[-1])
     for start in range(0, len(rows), _BLOCK):
         components = np.ascontiguousarray(rows[start : start + _BLOCK].T)
         block = np.empty((*shape, components.shape[1]))
@@ -67,9 +69,9 @@ def on_arrays(name: str, table: Array, q: Array, shape: tuple[int, ...], station
 def _on_batch(
     loop: Callable[..., bool], table: Array, q: Array, out: Array, stations: Array
 ) -> bool:
-    if q.size == 0:
+    if out.size == 0:
         return True
-    rows = q.reshape(-1, q.shape[-1])
+    rows = q.reshape(math.prod(q.shape[:-1]), q.shape[-1])
     results = out.reshape(len(rows), -1)
 
     def work(part: slice) -> bool:

@@ -15,9 +15,10 @@ from clarke_core._control.plant import (
 )
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import load_robot, load_scene
-from clarke_core._robot import Hardware, Robot, Segment, motor_joints, tendon_pairs
+from clarke_core._robot import Hardware, Robot, motor_joints, tendon_pairs
 from clarke_core._tools.cli.check_mechanics import describe_mechanics
 from clarke_core._tools.cli.check_pairs import describe_pairs
+from clarke_core._tools.cli.check_parts import describe_parts
 from clarke_core._tools.cli.check_scene import describe_scene, is_scene_file
 from clarke_core._tools.shell import compile_notice
 
@@ -56,8 +57,7 @@ def _describe_robot(robot: Robot) -> None:
         f"segments: {len(robot.segments)}, coordinates: {robot.dof}, "
         f"actuators: {len(motor_joints(robot))} ({robot.actuation}), routing: {robot.routing}"
     )
-    for segment in robot.segments:
-        print(f"  {_describe(segment)}")
+    describe_parts(robot)
     limits = robot.limits
     print(
         f"limits: {limits.velocity * 1e3:g} mm/s, {limits.acceleration * 1e3:g} mm/s², "
@@ -76,25 +76,6 @@ def _describe_robot(robot: Robot) -> None:
             describe_mechanics(robot)
     elif any(robot.gravity or ()):
         print("warning: gravity has no effect, since the segments have no stiffness")
-
-
-def _describe(segment: Segment) -> str:
-    kind = ("0", "I", "II", "III")[bool(segment.extension) + 2 * bool(segment.twist)]
-    radii = ", ".join(
-        f"{radius * 1e3:g}"
-        for radius in segment.radii[: 1 if len(set(segment.radii)) == 1 else None]
-    )
-    angles = ", ".join(f"{math.degrees(angle):.4g}" for angle in segment.angles)
-    text = (
-        f"{segment.name}: type {kind}, {segment.length * 1e3:g} mm long, "
-        f"{segment.joints} joints at {angles} deg and {radii} mm, "
-        f"bends up to {math.degrees(segment.max_bend):g} deg"
-    )
-    if segment.extension:
-        text += ", extends {:g} to {:g} mm".format(*(1e3 * e for e in segment.extension))
-    if segment.twist:
-        text += ", twists {:g} to {:g} deg".format(*map(math.degrees, segment.twist))
-    return text
 
 
 def _describe_loop(robot: Robot, title: str, on_hardware: bool) -> None:
