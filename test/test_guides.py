@@ -12,6 +12,7 @@ from pages import GUIDES, ROOT, Reader, files
 
 from clarke_bringup._graph import find_robot, find_scene
 from clarke_core import clearance, forward_kinematics, load_robot, load_scene
+from clarke_core._formats.files import json_schema
 from clarke_nodes._ros import topics
 
 FOLDER = ROOT / "docs/guides"
@@ -41,12 +42,22 @@ def test_a_guide_starts_with_its_commands_and_has_a_picture_and_a_test(page):
 
 def test_the_robot_guide(lab):
     reader = Reader(lab, FOLDER / "robot.md", lockstep=True)
-    *_, to_tip, state, too_far, script = reader.commands
+    *_, to_tip, state, too_far, script, check, _ = reader.commands
     printed = {id(command): reader.type(command) for command in reader.commands}
     assert_arrived(load_robot(lab.folder / "robot.yaml"), json.loads(printed[id(state)]), to_tip)
     assert "max_bend" in printed[id(too_far)]
     wanted, reached = numbers(printed[id(script)].partition("wanted")[2]).reshape(2, 3)
     assert_allclose(reached, wanted, atol=0.008)  # The joints' noise is millimetres at the tip.
+    assert "coordinates: 5" in printed[id(check)] and "warning" not in printed[id(check)]
+    assert load_robot(lab.folder / "mine.yaml").stage
+
+
+def test_the_drawing_labels_every_key_of_the_body():
+    labels = re.findall(r'"key">(\w+)<', (ROOT / "docs/images/robot_keys.svg").read_text())
+    top = json_schema()["properties"]
+    segment = top["segments"]["items"]["properties"]
+    inner = [*top["stage"]["items"]["oneOf"], segment["end"], segment["stiffness"]]
+    assert {*segment, *(key for part in inner for key in part["properties"])} <= set(labels)
 
 
 def test_the_driver_guide(lab):
