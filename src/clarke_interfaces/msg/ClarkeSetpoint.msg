@@ -1,4 +1,5 @@
-# Where one segment should be. Each array is rho_re, rho_im, extension, twist.
+# Where one segment or axis should be.
+# Each array is rho_re, rho_im, extension, twist, as in ClarkeCoordinates.
 std_msgs/Header header
 float64[4] position
 float64[4] velocity

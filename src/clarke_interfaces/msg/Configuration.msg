@@ -1,2 +1,3 @@
-# For each segment in turn: rho_re, rho_im, then extension and twist where it has them.
+# Each axis of the stage. Then, for each segment, those that it has of: rho_re and rho_im, or rho;
+# extension; twist.
 float64[] q

@@ -1,5 +1,5 @@
 uint8 WAITING=0  # for the first measurement
-uint8 READY=1    # holding `anchor`, until every segment sends commands
+uint8 READY=1    # holding `anchor`, until every segment and axis sends commands
 uint8 RUNNING=2
 uint8 HOLD=3     # latched, until `resume`
 uint8 state

@@ -79,7 +79,7 @@ class Client:
     def move_joints(
         self, joints: ArrayLike, *, wait: bool = True, timeout: float = MOVE_TIMEOUT
     ) -> None:
-        """Move to a joint vector: displacements, with extension and twist."""
+        """Move to a joint vector: the stage's axes, then displacements, extension and twist."""
         request = Move.Goal(joints=_flat(joints, "joints"))
         self._move(lambda: request, wait, timeout)
 
@@ -156,7 +156,7 @@ class Client:
         self._worker.run(lambda link: link.trigger("pretension"))
 
     def zero(self) -> None:
-        """Store the Dynamixel servos' present positions as those of the straight robot."""
+        """Store the Dynamixel servos' present positions as straight, with the stage at home."""
         self._worker.run(lambda link: link.trigger("zero"))
 
     def state(self) -> State:

@@ -55,12 +55,12 @@ def _parser() -> argparse.ArgumentParser:
     for name, text in (
         ("wait", "wait until the robot rests"),
         ("state", "print the state as JSON"),
-        ("teleop", "jog the tip or a segment from the keyboard"),
+        ("teleop", "jog the tip, a segment or an axis from the keyboard"),
         ("cancel", "brake within the limits"),
         ("stop", "hold at once, until resume"),
         ("resume", "leave a hold"),
         ("pretension", "ease to the robot file's pretension"),
-        ("zero", "store the Dynamixel servos' present positions as straight"),
+        ("zero", "store the Dynamixel servos' present positions as straight and at home"),
     ):
         commands.add_parser(name, help=text)
     return parser
@@ -69,7 +69,9 @@ def _parser() -> argparse.ArgumentParser:
 def _add_record(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, required=True, metavar="LOG.csv")
     parser.add_argument(
-        "--poses", type=whole_number(3, 10_000), help=f"default: {POSES_A_SEGMENT} a segment"
+        "--poses",
+        type=whole_number(3, 10_000),
+        help=f"default: {POSES_A_SEGMENT} a segment or axis",
     )
     parser.add_argument(
         "--reach", type=_share, default=0.9, help="share of the limits to use; default: 0.9"

@@ -15,10 +15,10 @@ from clarke_core._formats.files import check_outputs, write_csv
 from clarke_core._robot import (
     Array,
     actuated_joints,
+    farthest_reach,
     offsets,
     pretensions,
     to_actuators,
-    total_length,
 )
 from clarke_core._tools.shell import Progress
 from clarke_nodes._client.client import Client
@@ -36,7 +36,7 @@ def record(client: Client, path: Path, poses: int | None, reach: float, timeout:
     check_outputs([path])
     setting = client._ask(read_setting)
     robot, take = setting.robot, partial(sample_at_rest, feed=TrackerFeed(setting))
-    pattern = calibration_pattern(robot, poses or POSES_A_SEGMENT * len(robot.segments), reach)
+    pattern = calibration_pattern(robot, poses or POSES_A_SEGMENT * len(robot._parts), reach)
     costs = _costs(robot, np.vstack([setting.start, pattern]))
     client.wait(timeout)
     client._ask(take)  # Without a tracker, nothing moves.
@@ -103,13 +103,13 @@ class _Log:
         write_csv(self._path, header, rows[:, : len(header)])
 
     def _check(self, sample: Sample, q: Array) -> None:
-        (last, last_q), length = self._samples[-1], total_length(self._robot)
+        (last, last_q), length = self._samples[-1], farthest_reach(self._robot)
         is_repeated = np.array_equal(sample.point, last.point) and not np.array_equal(q, last_q)
         if not sample.is_noisy and (last.is_noisy or is_repeated):
             raise NoSample("the tracker is frozen: it repeats one position")
         if (way := math.dist(sample.point, last.point)) > 5 * length:
             raise ClarkeError(
-                f"the marker has moved by {way:.4g}, but the robot is {length:.3g} m long: "
+                f"the marker has moved by {way:.4g}, but the robot reaches {length:.3g} m: "
                 "the tracker's unit must be the metre"
             )
 

@@ -41,6 +41,8 @@ class TrackerFeed:
 
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
+        blocks = setting.robot._joint_blocks.values()
+        self.travels = np.array([block.travel for block in blocks])  # Turn joints into metres.
         self._inputs: dict[Link, TrackerInput] = {}
         self.observations: deque[Observation] = deque(maxlen=1000)
 
@@ -79,7 +81,7 @@ def sample_at_rest(link: Link, feed: TrackerFeed) -> Steps[Sample]:
                 last_seen, heard = now, time.monotonic()
                 if observation.quaternion is not None or round(then, 6) not in seen:
                     seen[round(then, 6)] = observation
-        if sample := _steady(joints, seen):
+        if sample := _steady(joints, seen, feed.travels):
             return sample
         if now - last_seen > _LOST and time.monotonic() - heard > _LOST:
             raise NoSample(cause or f"the tracker is silent: {tracker.silence()}")
@@ -95,7 +97,9 @@ def _has_passed(link: Link, then: float) -> bool:
     return _now(link) != then
 
 
-def _steady(joints: dict[float, Array], seen: dict[float, Observation]) -> Sample | None:
+def _steady(
+    joints: dict[float, Array], seen: dict[float, Observation], travels: Array
+) -> Sample | None:
     times = sorted(seen)
     if len(times) < LEAST_SAMPLES or times[-1] - times[0] < _WINDOW:
         return None
@@ -105,7 +109,7 @@ def _steady(joints: dict[float, Array], seen: dict[float, Observation]) -> Sampl
     readings = np.array([row for then, row in joints.items() if start <= then <= end])
     if not (is_steady(points, _MARKER_SLACK) and len(readings)):
         return None
-    if len(readings) >= LEAST_SAMPLES and not is_steady(readings, _JOINT_SLACK):
+    if len(readings) >= LEAST_SAMPLES and not is_steady(readings * travels, _JOINT_SLACK):
         return None
     turns = np.reshape([o.quaternion for o in observations if o.quaternion is not None], (-1, 4))
     is_noisy = bool(np.ptp(points, axis=0).any())

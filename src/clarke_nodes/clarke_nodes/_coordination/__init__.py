@@ -1,1 +1,1 @@
-"""From goals to one move of all segments."""
+"""From goals to one move of all segments and axes."""

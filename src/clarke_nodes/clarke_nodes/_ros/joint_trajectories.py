@@ -1,4 +1,4 @@
-"""Moves from and to `JointTrajectory`, whose names and units are those of a joint vector."""
+"""Moves from and to `JointTrajectory`, in the units of a joint vector."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from clarke_core import ClarkeError, Move, Robot, decode, encode
 from clarke_core._errors import unknown
 from clarke_core._planning.trajectories import AT_ONCE, MAX_POINTS, Trajectory, check_points
-from clarke_core._robot import Array, as_finite, as_joints
+from clarke_core._robot import Array, as_finite
 from clarke_nodes._ros.messages import nanoseconds
 
 TIP_NAMES = ("tip_x", "tip_y", "tip_z")
@@ -69,16 +69,22 @@ def tip_path_message(points: Array, times: Array, frame: str) -> JointTrajectory
 
 
 def read_trajectory(robot: Robot, message: JointTrajectory) -> Trajectory:
+    """Its names are those of all the joints, or of all the coordinates."""
     names = list(message.joint_names)
+    bends = set(robot.coordinate_names) - set(robot.joint_names)
+    is_encoded = not bends.isdisjoint(names) and set(names) <= set(robot.coordinate_names)
+    wanted = robot.coordinate_names if is_encoded else robot.joint_names
     for name in names:
-        if name not in robot.joint_names:
-            raise ClarkeError(unknown("joint", name, robot.joint_names))
-    for name in robot.joint_names:
+        if name not in wanted and name not in bends:
+            raise ClarkeError(unknown("joint", name, wanted))
+    if not set(names) <= set(wanted):
+        raise ClarkeError("the trajectory names both joints and coordinates, but must keep to one")
+    for name in wanted:
         if names.count(name) != 1:
             raise ClarkeError(f"the trajectory names {name} {names.count(name)} times, not once")
     if not message.points or any(len(p.positions) != len(names) for p in message.points):
         raise ClarkeError(f"the trajectory needs points, each with {len(names)} positions")
-    times, order = read_times(message), [names.index(name) for name in robot.joint_names]
+    times, order = read_times(message), [names.index(name) for name in wanted]
     states, given = np.zeros((len(times), 3, robot.dof)), np.zeros((len(times), 3), dtype=bool)
     for column, kind in enumerate(("positions", "velocities", "accelerations")):
         rows = [getattr(point, kind) for point in message.points]
@@ -88,7 +94,8 @@ def read_trajectory(robot: Robot, message: JointTrajectory) -> Trajectory:
                     f"points[{index}] has {len(row)} {kind}, but needs {len(names)} or none"
                 )
         given[:, column] = [len(row) > 0 for row in rows]
-        joints = np.array([row or [0.0] * len(names) for row in rows])[:, order]
-        states[:, column] = encode(robot, as_joints(robot, joints, kind))
+        values = np.array([row or [0.0] * len(names) for row in rows])[:, order]
+        values = as_finite(values, kind, wanted)
+        states[:, column] = values if is_encoded else encode(robot, values)
     check_points(robot, states[:, 0], "points")
     return Trajectory(times, states[:, 0], states[:, 1:], given[:, 1:])

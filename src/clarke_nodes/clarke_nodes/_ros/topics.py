@@ -13,7 +13,7 @@ from visualization_msgs.msg import MarkerArray
 from clarke_interfaces import msg
 from clarke_nodes._ros.topic import Topic as Topic
 
-# Of each segment.
+# Of each axis, and of each segment that has coordinates.
 CLARKE_GOAL = Topic("clarke/goal", msg.ClarkeCoordinates)
 CLARKE_TRAJECTORY = Topic("clarke/trajectory", msg.SegmentTrajectory, latched=True)
 CLARKE_DESIRED = Topic("clarke/desired", msg.ClarkeSetpoint, stream=True)

@@ -93,7 +93,7 @@ class Nudge(Goal):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Target(Goal):
-    q: Array  # Segments that it leaves as NaN keep their present destination.
+    q: Array  # Coordinates that are NaN keep their present destination.
     duration: float = 0.0
 
     def plan(self, robot: Robot, remainder: Move) -> Plan:

@@ -1,4 +1,4 @@
-"""The coordinator: it takes goals from anyone, and gives all segments one move."""
+"""The coordinator: it takes goals from anyone, and gives all segments and axes one move."""
 
 from collections.abc import Callable
 from typing import Any
@@ -91,7 +91,7 @@ class Coordinator:
             self.requests.add(request)
 
     def submit_part(self, own: slice, coordinates: Array) -> None:
-        """Change one segment's target. Those that arrive within a tick become one move."""
+        """Change the target of one segment or axis. Those of one tick become one move."""
         q, queue = np.full(self._robot.dof, np.nan), self.requests.queue
         if queue and not queue[-1].due:
             q = queue[-1].goal.destination(q).copy()

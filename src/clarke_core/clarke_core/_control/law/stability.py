@@ -16,7 +16,7 @@ def decay(time_constant: float, rate: float) -> float:
 
 
 def gain_matrix(gain: Gain, dof: int) -> Array:
-    """Return a gain as (dof, dof). Extension and twist take the mean of a 2x2 gain's diagonal."""
+    """Return a gain as (dof, dof). Further coordinates take the mean of a 2x2 gain's diagonal."""
     bend = np.array(gain) if isinstance(gain, tuple) else gain * np.eye(2)
     matrix: Array = np.eye(dof) * np.trace(bend) / 2
     matrix[:2, :2] = bend

@@ -21,9 +21,9 @@ def propose_gains(robot: Robot, loop: Loop, delay: int) -> Gains:
     """
     a = decay(loop.time_constant, loop.rate)
     lag = (1 / (1 - a) + delay) / loop.rate
-    drift = _LAG_UNCERTAINTY * lag * _TYPICAL_SPEED * robot.limits.velocity
-    # Uniform noise has a variance of amplitude² / 3, of which the projection keeps 2 / n.
-    variance = loop.noise**2 / 3 * 2 / min(segment.joints for segment in robot.segments)
+    speed, share = _noisiest(robot)
+    drift = _LAG_UNCERTAINTY * lag * _TYPICAL_SPEED * speed
+    variance = loop.noise**2 / 3 * share  # Of uniform noise.
     z = np.exp(1j * np.linspace(0, np.pi, 20_000))
     plant = (1 - a) / (z - a) / z**delay
     best, least = 0.0, drift**2
@@ -37,3 +37,16 @@ def propose_gains(robot: Robot, loop: Loop, delay: int) -> Gains:
         if error < least:
             best, least = kp, error
     return Gains(kp=best, feedforward=round(lag, 3 - math.floor(math.log10(lag))))
+
+
+def _noisiest(robot: Robot) -> tuple[float, float]:
+    """Return the speed [m/s] and the share of the noise's variance of the part that it harms most.
+
+    All parts have the same gains. The projection of n joints onto a bend keeps 2 / n, or 1 / n.
+    """
+    parts = []
+    for part, _, _ in robot._parts:
+        block = part._blocks[0]
+        speed = block.velocity * block.travel if block.velocity else robot.limits.velocity
+        parts.append((speed, part._bends / part.joints if part.joints else 1.0))
+    return max(parts, key=lambda part: part[1] / part[0] ** 2)

@@ -109,7 +109,7 @@ class PlantGuard:
             self.hold(problem, trusted=False)
 
     def command(self, joints: Array | Sequence[float]) -> Array | None:
-        """Return what to send for the segments' joints, before routing. None sends nothing."""
+        """Return what to send for a joint vector before routing. None sends nothing."""
         if self.state not in (_READY, _RUNNING):
             return None
         alone = np.asarray(joints)
@@ -256,4 +256,6 @@ class PlantGuard:
     def _beyond_travel(self, position: Array) -> str:
         excess = np.maximum(position - self.limits.high, self.limits.low - position)
         name = self._actuators.names[int(excess.argmax())]
-        return f"{name} is {amount(name, excess.max())} beyond its travel" * bool(excess.max() > 0)
+        if not excess.max() > 0:
+            return ""
+        return f"{name} is {amount(self._robot, name, excess.max())} beyond its travel"

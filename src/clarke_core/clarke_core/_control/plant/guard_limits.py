@@ -14,6 +14,7 @@ from clarke_core._robot import Array, Robot, actuation, furthest, motor_joints, 
 _STALENESS = 0.15  # s
 # Fast DDS can block a healthy process for 333 ms when another one joins (its issue 6535).
 _SILENCE = 0.5  # s
+_AXIS_MARGIN = 0.002  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,12 @@ def thresholds(robot: Robot, on_hardware: bool) -> Thresholds:
         tracking = safety.tracking_tolerance * actuators.scale
 
     centre, reach = _span(robot)
-    reach = 1.25 * reach + 0.005 * actuators.scale + lag * actuators.velocity + jitter
+    is_axis = np.arange(len(reach)) < len(robot.stage)
+    # An axis needs no room for tension, and its range may end at a hard stop.
+    reach = np.where(
+        is_axis, reach + _AXIS_MARGIN * actuators.scale, 1.25 * reach + 0.005 * actuators.scale
+    )
+    reach = reach + lag * actuators.velocity + jitter
     low, high = centre - reach, centre + reach
     if on_hardware and robot.hardware:
         mapping = actuator_map(robot)
@@ -86,21 +92,28 @@ def check_travel(robot: Robot, limits: Thresholds, move: Move) -> None:
     worst = np.unravel_index(np.argmax(excess - np.maximum(excess[0], 0)), excess.shape)
     if excess[worst] > max(excess[0, worst[1]], 0) + 1e-12:
         name = actuators.names[worst[1]]
-        raise ClarkeError(f"{name} would pass its travel by {amount(name, excess[worst])}")
+        raise ClarkeError(f"{name} would pass its travel by {amount(robot, name, excess[worst])}")
 
 
 def check_tensioning(robot: Robot) -> None:
     """Raise if the motors have no freedom beside the robot's shape."""
-    if tendon_pairs(robot) and len(motor_joints(robot)) == robot.dof:
+    if robot.actuation == "lengths" or len(motor_joints(robot)) > robot.dof:
+        return
+    if tendon_pairs(robot):
         raise ClarkeError(
-            "cannot change the tension: each motor winds two opposite tendons, "
+            "cannot change the tension: each motor of a pair winds two opposite tendons, "
             "so tighten them by hand"
         )
+    raise ClarkeError(
+        "cannot change the tension: no tendon pulls against another, so the first move sets it"
+    )
 
 
-def amount(joint: str, value: float) -> str:
+def amount(robot: Robot, joint: str, value: float, digits: int = 3) -> str:
     """Format a distance in the unit that suits the joint."""
-    return f"{math.degrees(value):.3g} deg" if joint.endswith("_twist") else f"{value * 1e3:.3g} mm"
+    is_angle = robot._joint_blocks[joint].is_angle
+    shown, unit = (math.degrees(value), "deg") if is_angle else (value * 1e3, "mm")
+    return f"{float(f'{shown:.{digits}g}'):g} {unit}"
 
 
 def _command_noise(loop: Loop) -> float:

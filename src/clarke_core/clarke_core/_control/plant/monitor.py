@@ -8,6 +8,7 @@ from clarke_core._control.plant.lag import Lag
 from clarke_core._robot import Array, Robot, Segment, actuation, any_true, largest, tendon_pairs
 
 _SMOOTHING = 0.1  # Weight of the newest sample in the residual.
+_LEAST_COUPLING = 0.01  # Below it, even a lag of 10 mm leaves no residual that counts.
 _FROZEN = "no actuator moves: the hardware is frozen or blocked, or the commands do not reach it"
 
 
@@ -16,11 +17,14 @@ class Monitor:
 
     def __init__(self, robot: Robot, loop: Loop, limits: Thresholds, position: Array) -> None:
         self.expected = position
-        self._limits = limits
+        self._robot, self._limits = robot, limits
         self._actuators, self._pairs = actuation(robot), tendon_pairs(robot)
         self._model = Lag(decay(loop.time_constant, loop.rate), position)
-        pairs = zip(robot.segments, self._actuators.displacements, strict=True)
-        self._watched = [(segment, own) for segment, own in pairs if segment.joints > 3]
+        self._watched = [
+            (segment, own, unexplained)
+            for segment, own in zip(robot.segments, self._actuators.displacements, strict=True)
+            if (unexplained := _unexplained(segment, self._actuators.matrix[own])).trace() > 0.5
+        ]
         self._smoothed = Lag(1 - _SMOOTHING, np.zeros(len(position)))
         self._least_motion = 2 * limits.noise
         self._still = self._expected_then = position  # When an actuator was last seen to move.
@@ -46,29 +50,47 @@ class Monitor:
         worst = int((abs(error) / self._limits.tracking).argmax())
         name = self._actuators.names[worst]
         cause = _FROZEN if self.is_frozen else self._off_manifold(error)
+        way, most = (
+            amount(self._robot, name, abs(v[worst])) for v in (error, self._limits.tracking)
+        )
         return (
-            f"tracking error: {name} is {amount(name, abs(error[worst]))} from its command, "
-            f"and the tolerance is {amount(name, self._limits.tracking[worst])}"
+            f"tracking error: {name} is {way} from its command, and the tolerance is {most}"
         ) + (cause and f"; {cause}")
 
     def _off_manifold(self, error: Array) -> str:
         # A projection cannot lengthen a vector, so most ticks end at this one product.
         if error.dot(error) > self._limits.residual**2:
-            for segment, own in self._watched:
-                residual = segment._residual.dot(error[own])
+            for segment, own, unexplained in self._watched:
+                residual = unexplained.dot(error[own])
                 if largest(abs(residual)) > self._limits.residual:
-                    return _blame(segment, residual, self._pairs.within(own))
+                    return _blame(segment, unexplained, residual, self._pairs.within(own))
         return ""
 
 
-def _blame(segment: Segment, residual: Array, pairs: list[tuple[int, int]]) -> str:
+def _unexplained(segment: Segment, moves: Array) -> Array:
+    """Return the projection onto what no shape explains. Its trace counts the joints to spare.
+
+    `moves` (joints, dof) is how the coordinates move the segment's joints. Where those pass an
+    earlier segment at radii of their own, a lag there is unlike any bend here.
+    """
+    projection = segment._residual
+    if segment.through:
+        ways, sizes, _ = np.linalg.svd(projection @ moves, full_matrices=False)
+        ways = ways[:, sizes > _LEAST_COUPLING]
+        projection = projection - ways @ ways.T
+    return projection
+
+
+def _blame(
+    segment: Segment, unexplained: Array, residual: Array, pairs: list[tuple[int, int]]
+) -> str:
     """Name the joint or the pair that alone explains most of the residual, if only one does."""
     paired = {joint for pair in pairs for joint in pair}
     motors = [*pairs, *((i,) for i in range(segment.joints) if i not in paired)]
     moves = np.zeros((len(motors), segment.joints))
     for move, joints in zip(moves, motors, strict=True):
         move[list(joints)] = (1, -1)[: len(joints)]
-    seen = np.sum(moves @ segment._residual * moves, axis=1)
+    seen = np.sum(moves @ unexplained * moves, axis=1)
     explained = np.abs(moves @ residual) / np.sqrt(np.maximum(seen, 1e-12))
     (suspects,) = np.nonzero(explained > explained.max() * (1 - 1e-6))
     who = (

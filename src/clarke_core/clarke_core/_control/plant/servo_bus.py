@@ -1,11 +1,13 @@
-"""What a robot file asks of a Dynamixel bus: its baud rate, its load and the servos' speed."""
+"""What a robot file asks of a Dynamixel bus: its baud rate and load, speeds, turns and zeros."""
+
+import math
 
 import numpy as np
 
 from clarke_core._control.plant.gearing import actuator_map
-from clarke_core._control.plant.guard_limits import thresholds
+from clarke_core._control.plant.guard_limits import amount, thresholds
 from clarke_core._errors import ClarkeError
-from clarke_core._robot import Array, Robot
+from clarke_core._robot import Array, Robot, home, home_actuators
 
 # The SDK sets only these, and X-series servos offer only the first seven of them.
 SERVO_BAUD_RATES = (9600, 57_600, 115_200, 1_000_000, 2_000_000, 3_000_000, 4_000_000)
@@ -16,6 +18,7 @@ SDK_BAUD_RATES = (
 )
 FACTORY_RETURN_DELAY = 0.0005  # s
 TICKS_PER_SPOT_CHECK = 5
+MOST_TURNS = 256  # Each way, from where a servo is switched on.
 
 _USB_LATENCY = 0.001  # s for each read, with the adapter's latency timer at its least.
 _BITS_PER_BYTE = 10
@@ -56,3 +59,30 @@ def speed_limits(robot: Robot) -> Array:
     """Return the guard's rate limit as each servo's speed [rad/s], in the driver's order."""
     mapping, step = actuator_map(robot), thresholds(robot, on_hardware=True).step
     return np.asarray(np.abs(mapping.gain) * step[mapping.order] * robot.control.rate)
+
+
+def zeroing_positions(robot: Robot) -> Array:
+    """Return each servo's position [rad] in the `zeroing_pose`, without offsets and pretension."""
+    mapping, q = actuator_map(robot), home(robot)
+    q[len(robot.stage) :] = 0
+    return np.asarray(mapping.zero + mapping.gain * home_actuators(robot, q)[mapping.order])
+
+
+def zeroing_pose(robot: Robot) -> str:
+    """Return how a user must set the robot before its servos are zeroed."""
+    axes = zip(robot.stage, home(robot).tolist(), strict=False)
+    places = " and ".join(f"{a.name} at {amount(robot, a.name, at, 6)}" for a, at in axes)
+    return "make the robot straight" + (places and f", put {places}")
+
+
+def check_turns(robot: Robot) -> None:
+    """Raise if a servo cannot count the turns that take its axis from home through its range."""
+    mapping = actuator_map(robot)
+    gains = dict(zip(mapping.order.tolist(), np.abs(mapping.gain).tolist(), strict=True))
+    for index, (axis, at) in enumerate(zip(robot.stage, home(robot).tolist(), strict=False)):
+        turns = gains[index] * max(abs(end - at) for end in axis.range) / (2 * math.pi)
+        if turns > MOST_TURNS - 1:
+            raise ClarkeError(
+                f"the range of {axis.name} takes {turns:.4g} turns of its servo, which is sure of "
+                f"only {MOST_TURNS - 1} each way: shorten the range, or gear it otherwise"
+            )

@@ -32,7 +32,7 @@ class Sources:
     """
 
     def __init__(self, robot: Robot, names: tuple[str, ...]) -> None:
-        mapping, self._rate = actuator_map(robot), robot.control.rate
+        self._robot, mapping, self._rate = robot, actuator_map(robot), robot.control.rate
         assert robot.hardware is not None
         self._joints = {n: a.joint for n, a in zip(names, robot.hardware.actuators, strict=True)}
         self._gains = dict(zip(names, np.abs(mapping.gain).tolist(), strict=True))
@@ -83,6 +83,6 @@ class Sources:
         if not self._doubled:
             return ""
         worst = max(self._doubled, key=lambda name: self._distances[name] / self._tolerances[name])
-        distance = amount(self._joints[worst], self._distances[worst])
+        distance = amount(self._robot, self._joints[worst], self._distances[worst])
         others = ", ".join(name for name in self._doubled if name != worst)
         return f"two sources for {worst}, {distance} apart{others and ', and for '}{others}"

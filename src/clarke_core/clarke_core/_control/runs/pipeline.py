@@ -90,7 +90,7 @@ def _run(
     guard = PlantGuard(robot, on_hardware=False)
     guard.adopt(plant.position)
     timeline = Timeline(guard.anchor, rate)
-    stages = [(SegmentTransform(segment), own, part) for segment, own, part in robot._parts]
+    stages = [(SegmentTransform(part), joints, own) for part, joints, own in robot._parts]
     for tick in itertools.count():
         guard.observe(plant.measure())
         if guard.state == GuardState.HOLD:

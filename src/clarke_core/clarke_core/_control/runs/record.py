@@ -7,7 +7,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from clarke_core._robot import Array, Robot, actuation, decode
+from clarke_core._robot import Array, Axis, Limits, Robot, actuation, decode
 
 _FLOAT = Struct("d")
 
@@ -63,11 +63,9 @@ class Recording:
         )
 
 
-class Summary(TypedDict):
-    version: int
-    ticks: int
-    duration: float
-    stopped: str
+class Figures(TypedDict):
+    """Of some joints and their actuators, which share a unit and limits."""
+
     rms_error: float
     max_error: float
     peak_velocity: float
@@ -78,24 +76,54 @@ class Summary(TypedDict):
     acceleration_share: float
 
 
+class _Stage(TypedDict, total=False):
+    stage: dict[str, Figures]
+
+
+class Summary(Figures, _Stage):
+    version: int
+    ticks: int
+    duration: float
+    stopped: str
+
+
+def linear_joints(robot: Robot) -> list[str]:
+    """Return the joints that are in metres and go by the file's `limits`."""
+    joints = robot.joint_names[len(robot.stage) :]
+    return [name for name in joints if not robot._joint_blocks[name].is_angle]
+
+
 def summarise(run: Run) -> Summary:
-    """Return the figures of summary.json. Those in metres leave out twist; the shares count it."""
+    """Return summary.json. Its figures are of the `linear_joints`, but its shares count all."""
     robot, actuators = run.robot, actuation(run.robot)
-    linear = [not name.endswith("_twist") for name in robot.joint_names]
-    errors = (run.actual - run.desired)[:, linear]
-    peaks = np.abs(actuator_rates(run)).max(axis=0, initial=0)
-    in_metres = peaks[:, [not name.endswith("_twist") for name in actuators.names]].max(axis=1)
-    return {
+    errors, peaks = run.actual - run.desired, np.abs(actuator_rates(run)).max(axis=0, initial=0)
+    shares = peaks / (actuators.velocity, actuators.acceleration)
+
+    def figures(joints: list[str], limits: Limits | Axis) -> Figures:
+        own = errors[:, [name in joints for name in robot.joint_names]]
+        is_own = [name in joints for name in actuators.names]
+        rates, used = (values[:, is_own].max(axis=1, initial=0) for values in (peaks, shares))
+        return {
+            "rms_error": float(np.sqrt(np.sum(own**2) / max(own.size, 1))),
+            "max_error": float(np.abs(own).max(initial=0)),
+            "peak_velocity": float(rates[0]),
+            "velocity_limit": limits.velocity,
+            "velocity_share": float(used[0]),
+            "peak_acceleration": float(rates[1]),
+            "acceleration_limit": limits.acceleration,
+            "acceleration_share": float(used[1]),
+        }
+
+    summary: Summary = {
         "version": 1,
         "ticks": len(run.time),
         "duration": float(run.time.max(initial=0)),
         "stopped": run.stopped,
-        "rms_error": float(np.sqrt(np.sum(errors**2) / max(errors.size, 1))),
-        "max_error": float(np.abs(errors).max(initial=0)),
-        "peak_velocity": float(in_metres[0]),
-        "velocity_limit": robot.limits.velocity,
-        "velocity_share": float((peaks[0] / actuators.velocity).max()),
-        "peak_acceleration": float(in_metres[1]),
-        "acceleration_limit": robot.limits.acceleration,
-        "acceleration_share": float((peaks[1] / actuators.acceleration).max()),
+        **figures(linear_joints(robot), robot.limits),
+        "velocity_share": float(shares[0].max()),
+        "acceleration_share": float(shares[1].max()),
+        "stage": {axis.name: figures([axis.name], axis) for axis in robot.stage},
     }
+    if not robot.stage:
+        del summary["stage"]
+    return summary

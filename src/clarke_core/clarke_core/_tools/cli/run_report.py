@@ -1,14 +1,17 @@
 """What a run leaves behind: run.csv, summary.json, figures and a few lines."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from clarke_core._control.runs import Run, run_statics, summarise
+from clarke_core._control.plant import amount
+from clarke_core._control.runs import Run, Summary, linear_joints, run_statics, summarise
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import FilePath, check_outputs, write_csv, write_text
 from clarke_core._planning.scene import Scene
+from clarke_core._robot import Robot
 from clarke_core._tools.plots import (
     Motion,
     coordinates_figure,
@@ -53,21 +56,9 @@ def _write(run: Run, folder: Path, scene: Scene | None) -> None:
     write_text(folder / "summary.json", json.dumps(summary, indent=2) + "\n")
 
     print(f"{summary['ticks']} ticks, {summary['duration']:.1f} s")
-    print(
-        f"tracking error     {summary['rms_error'] * 1e3:.4f} mm RMS, "
-        f"{summary['max_error'] * 1e3:.4f} mm at most"
-    )
-    limits = run.robot.limits
-    _print_peak(
-        "velocity", "mm/s", summary["peak_velocity"], limits.velocity, summary["velocity_share"]
-    )
-    _print_peak(
-        "acceleration",
-        "mm/s²",
-        summary["peak_acceleration"],
-        limits.acceleration,
-        summary["acceleration_share"],
-    )
+    if linear_joints(run.robot):
+        _print_segments(summary)
+    _print_stage(run.robot, summary)
     if run.robot._model.has_tensions:
         _print_tension(run)
     figures = dict(_FIGURES)
@@ -85,10 +76,42 @@ def _motion(run: Run) -> Motion:
     return Motion(run.robot, run.time, run.setpoints[:, 0], run.actual)
 
 
+def _print_segments(summary: Summary) -> None:
+    print(
+        f"tracking error     {summary['rms_error'] * 1e3:.4f} mm RMS, "
+        f"{summary['max_error'] * 1e3:.4f} mm at most"
+    )
+    _print_peak(
+        "velocity",
+        "mm/s",
+        summary["peak_velocity"],
+        summary["velocity_limit"],
+        summary["velocity_share"],
+    )
+    _print_peak(
+        "acceleration",
+        "mm/s²",
+        summary["peak_acceleration"],
+        summary["acceleration_limit"],
+        summary["acceleration_share"],
+    )
+
+
+def _print_stage(robot: Robot, summary: Summary) -> None:
+    for name, figures in summary.get("stage", {}).items():
+        shown = partial(amount, robot, name)
+        print(
+            f"{name:<18} error {shown(figures['rms_error'])} RMS, {shown(figures['max_error'])} "
+            f"at most; peaks {shown(figures['peak_velocity'])}/s of "
+            f"{shown(figures['velocity_limit'])}/s, {shown(figures['peak_acceleration'])}/s² of "
+            f"{shown(figures['acceleration_limit'])}/s²"
+        )
+
+
 def _print_tension(run: Run) -> None:
     with compile_notice():
         state = run_statics(run)[1]
-    if state.success.any():
+    if state.tensions[state.success].size:
         print(f"peak tension       {np.abs(state.tensions[state.success]).max():.3f} N")
     if not state.success.all():
         reason = state.reason[~state.success][0]

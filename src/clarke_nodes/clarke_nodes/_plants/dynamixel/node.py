@@ -4,9 +4,9 @@ import time
 from typing import Any
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, PlantGuard
+from clarke_core._control.plant import GuardState, PlantGuard, check_turns, zeroing_positions
 from clarke_core._formats.files import zero_file
-from clarke_core._robot import Array, actuation
+from clarke_core._robot import Array
 from clarke_nodes._plants.dynamixel.bus import Bus
 from clarke_nodes._plants.dynamixel.servos import ServoFault, Servos
 from clarke_nodes._plants.hardware import HardwareNode
@@ -17,6 +17,7 @@ class Dynamixel(HardwareNode):
         super().__init__("dynamixel", **options)
         if self.hardware.driver != "dynamixel":
             raise ClarkeError(f"hardware.driver is {self.hardware.driver}, not dynamixel")
+        check_turns(self.robot)
         ids = [actuator.id or 0 for actuator in self.hardware.actuators]
         self._bus = Bus(self.hardware.dynamixel.port, self.hardware.dynamixel.baud_rate, ids)
         zeros = zero_file(self.robot, self.robot_file)
@@ -68,8 +69,7 @@ class Dynamixel(HardwareNode):
         state = self.guard.state
         if state not in (GuardState.WAITING, GuardState.HOLD):
             raise ClarkeError("cannot zero a running robot: call stop first")
-        straight = actuation(self.robot).straight[self.map.order]
-        self._servos.zero(self.map.zero + self.map.gain * straight)
+        self._servos.zero(zeroing_positions(self.robot))
         # Every position that the old guard remembers counts from the old zeros.
         self.guard = PlantGuard(self.robot, on_hardware=True, first_epoch=time.time_ns())
         if state == GuardState.HOLD:

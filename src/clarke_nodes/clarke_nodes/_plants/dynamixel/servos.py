@@ -9,7 +9,7 @@ from time import monotonic
 import numpy as np
 
 from clarke_core import ClarkeError, Robot
-from clarke_core._control.plant import TICKS_PER_SPOT_CHECK
+from clarke_core._control.plant import MOST_TURNS, TICKS_PER_SPOT_CHECK, zeroing_pose
 from clarke_core._robot import Array
 from clarke_nodes._plants.dynamixel import registers as reg
 from clarke_nodes._plants.dynamixel.bus import Bus, LostPacket, Replies
@@ -32,8 +32,7 @@ _ERRORS = {
 }
 _TICKS_PER_TURN = 4096
 _TICKS_PER_RADIAN = _TICKS_PER_TURN / (2 * math.pi)
-_MOST_TICKS = 1_048_575
-_ADVICE = "make the robot straight, and call the zero service"
+_MOST_TICKS = MOST_TURNS * _TICKS_PER_TURN - 1
 
 
 class ServoFault(ClarkeError):
@@ -46,6 +45,7 @@ class Servos:
     def __init__(self, bus: Bus, robot: Robot, zero_file: Path, warn: Warn) -> None:
         self._bus, self._zero_file, self._warn = bus, zero_file, warn
         self._demands = demands_of(robot, bus.ids)
+        self._advice = f"{zeroing_pose(robot)}, and call the zero service"
         self._zeros = load_zeros(zero_file) or Zeros({}, 0)
         self._settings: Replies = {}  # Empty while the servos need preparing.
         self._healthy = False  # The last read found nothing wrong.
@@ -84,7 +84,7 @@ class Servos:
         }
         for servo, goal in goals.items():
             if abs(goal) > _MOST_TICKS:
-                raise ServoFault(f"servo {servo} would pass its range of ±256 turns")
+                raise ServoFault(f"servo {servo} would pass its range of ±{MOST_TURNS} turns")
         if self._engaged:
             self._bus.write_once(reg.GOAL, goals)
         else:
@@ -155,15 +155,16 @@ class Servos:
             raise
 
     def _check_marks(self, marks: Replies) -> None:
+        advice = self._advice
         for servo, reply in marks.items():
             if servo not in self._zeros.ticks:
-                raise ClarkeError(f"servo {servo} has no zero: {_ADVICE}")
+                raise ClarkeError(f"servo {servo} has no zero: {advice}")
             if not reply[reg.MARK]:
-                raise ServoFault(f"servo {servo} has restarted, and lost its turn count: {_ADVICE}")
+                raise ServoFault(f"servo {servo} has restarted, and lost its turn count: {advice}")
             if reply[reg.MARK] != mark(self._zeros.token, self._settings[servo]):
                 raise ServoFault(
                     f"servo {servo} has another Homing Offset or direction than when it was "
-                    f"zeroed, or was zeroed for another file: {_ADVICE}"
+                    f"zeroed, or was zeroed for another file: {advice}"
                 )
 
     def _check_status(self, status: Replies) -> None:
