@@ -41,7 +41,7 @@ _SHARED = {
     "namespace": ("", "Namespace of every node."),
     "frame_prefix": ("", "Goes before every TF frame, such as left/."),
     "world_frame": (Options.world_frame, "The fixed frame on TF, of scenes and trackers."),
-    "processes": ("all", "One process for all nodes, for each segment or for each node."),
+    "processes": ("all", "One process for all nodes, for each segment and axis, or for each node."),
     "planner": (False, "Move to random goals."),
     "generator": (True, "False leaves clarke/desired to your own node."),
     "controller": (True, "False leaves clarke/command to your own node."),

@@ -28,7 +28,7 @@ def main() -> int:
         action="append",
         default=[],
         choices=("generator", "controller"),
-        help="leave a stage to your own node",
+        help="leave that work to your own node",
     )
     parser.add_argument(
         "--description",

@@ -1,6 +1,7 @@
 """Stages, and segments of every kind, on the running graph and with each driver."""
 
 import contextlib
+import json
 import sys
 from pathlib import Path
 
@@ -25,8 +26,20 @@ from any_robot import any_robot_data
 SETTINGS = {key: QUICK[key] for key in ("limits", "control", "simulation", "safety")}
 CATHETER = SETTINGS | {
     "stage": [
-        {"name": "insertion", "slide": "z", "range": [0.02, 0.2], "velocity": 0.08},
-        {"name": "roll", "turn": "z", "range": ["-540 deg", "540 deg"], "velocity": 8},
+        {
+            "name": "insertion",
+            "slide": "z",
+            "range": [0.02, 0.2],
+            "velocity": 0.08,
+            "acceleration": 1,
+        },
+        {
+            "name": "roll",
+            "turn": "z",
+            "range": ["-540 deg", "540 deg"],
+            "velocity": 8,
+            "acceleration": 50,
+        },
     ],
     "segments": [
         {"name": "shaft", "length": 0.1, "joints": 0},
@@ -44,9 +57,9 @@ ACTUATORS = [
 TURNED = np.array([-0.2, 3.75 * 2 * np.pi, -14.0])  # rad of each motor, from HOME to GOAL.
 
 
-@pytest.mark.parametrize(("seed", "elastic"), [(0, False), (10, False), (18, False), (4, True)])
+@pytest.mark.parametrize(("seed", "elastic"), [(0, False), (10, False), (18, False), (5, True)])
 def test_a_random_robot_runs_on_the_graph(lab, seed, elastic):
-    data = any_robot_data(seed, elastic, **SETTINGS)
+    data = json.loads(json.dumps(any_robot_data(seed, elastic, **SETTINGS)))  # Without NumPy.
     file, robot = lab.write_robot(data), load_robot(data)
     options = ["--moves", "1", "--seed", str(seed), "--out"]
     demo = without_figures("clarke_bringup", "demo", "--lockstep", "--robot", file, *options, "ros")
