@@ -35,7 +35,9 @@ def stamp_message(total: int) -> Time:
 
 
 def read_coordinates(part: Part, message: ClarkeCoordinates) -> list[float]:
-    coordinates = [message.rho_re, message.rho_im][: part._bends]
+    coordinates = [message.rho_re, message.rho_im]
+    if part._bends < 2:
+        del coordinates[part._bends :]
     for name in part.extras:
         coordinates.append(getattr(message, name))
     return coordinates
@@ -65,11 +67,11 @@ def check_fields(part: Part, message: ClarkeCoordinates) -> None:
 
 
 def write_coordinates(part: Part, message: ClarkeCoordinates, values: list[float]) -> None:
-    if part._bends == part.dof == 2:  # Most segments. A loop would slow their ticks.
-        message.rho_re, message.rho_im = values
-        return
-    for name, value in zip(_fields(part), values, strict=True):
-        setattr(message, name, value)
+    if place := part._bends:
+        message.rho_re, message.rho_im = values[0], values[1] if place == 2 else 0.0
+    for name in part.extras:
+        setattr(message, name, values[place])
+        place += 1
 
 
 def coordinates_message(part: Part, header: Header, values: ArrayLike) -> ClarkeCoordinates:

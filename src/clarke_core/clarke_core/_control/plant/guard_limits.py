@@ -105,7 +105,7 @@ def check_tensioning(robot: Robot) -> None:
             "so tighten them by hand"
         )
     raise ClarkeError(
-        "cannot change the tension: no tendon pulls against another, so each gets it with its first goal"
+        "cannot change the tension: no tendon pulls against another, so the first goal sets it"
     )
 
 
