@@ -63,6 +63,24 @@ def test_only_what_is_left_out_or_assumed_is_listed():
     assert "correction of segment_1" in note
     (note,) = left_out(elastic_robot(keys={"mass": 0.01}, actuation="lengths"))
     assert "chambers" in note
+    (note,) = left_out(elastic_robot(keys={"mass": 0.01, "offsets": [0.001, 0, 0]}))
+    assert "offsets" in note
+    (note,) = left_out(elastic_robot(keys={"mass": 0.01}, simulation={"backlash": 0.001}))
+    assert "backlash" in note
+    (note,) = left_out(elastic_robot(keys={"mass": 0.01}, stage=[{"slide": "z", "range": [0, 1]}]))
+    assert "speed of axis_1" in note
+
+
+def test_the_command_says_that_it_leaves_out_a_correction(files, capsys):
+    Path("fitted.yaml").write_text(ELASTIC + f"  correction: {[[0.01] * 5] * 3}\n")
+    assert main(["export", "fitted.yaml", "--mjcf", "robot.xml"]) == 0
+    assert "The correction of segment_1 is left out" in capsys.readouterr().out
+
+
+def test_a_name_that_mujoco_would_have_twice_is_refused():
+    with pytest.raises(ClarkeError, match="segment_1_link_1_torsion twice"):
+        axis = {"name": "segment_1_link_1_torsion", "slide": "z", "range": [0, 1]}
+        to_mjcf(elastic_robot(stage=[axis]))
 
 
 def test_a_chain_that_mujoco_could_not_read_is_refused():

@@ -15,17 +15,32 @@ from numpy.testing import assert_allclose
 from robots import elastic_robot, one_segment, random_robot
 from scipy.spatial.transform import Rotation
 
-from clarke_core import backbone, forward_kinematics, load_robot, sample
+from clarke_core import Model, backbone, forward_kinematics, load_robot, sample
 from clarke_core._formats.urdf import Mounting, Plugin, chain_names, chain_positions, to_urdf
 from clarke_core._models import draw
-from clarke_core._robot import Base, body_radius, furthest, total_length
+from clarke_core._robot import Base, body_radii, furthest, segment_edges, total_length
 
 SHIPPED = sorted(Path(__file__).parents[2].glob("clarke_bringup/config/*.yaml"))
 LONG = {"extension": [-0.08, 0.3], "twist": [-2 * math.pi, 2 * math.pi]}
+TOOL = {
+    "stage": [{"name": "roll", "turn": "-z", "range": ["-540 deg", "720 deg"], "velocity": 1.5}],
+    "segments": [
+        {"length": 0.1, "joints": 1, "radius": 0.003, "end": {"body_radius": 0.012}},
+        {
+            "name": "tool",
+            "length": 0.04,
+            "rigid": True,
+            "mass": 0.05,
+            "end": {"body_radius": 0.003},
+        },
+    ],
+}
 ROBOTS = {
     **{path.stem: load_robot(path) for path in SHIPPED},
     **{f"random_{seed}": random_robot(seed, marker=[0.01, 0.0, 0.02]) for seed in range(3)},
     **{f"any_{seed}": any_robot(seed, marker=[0.01, 0.0, 0.02]) for seed in range(7)},
+    **{f"elastic_{seed}": any_robot(seed, elastic=True) for seed in (5, 7, 20)},
+    "tool": load_robot(TOOL),
     "lengths": random_robot(5, actuation="lengths"),
     "circle": one_segment(joints=3, max_bend="360 deg"),
     "helix": one_segment(joints=3, max_bend="360 deg", **LONG),
@@ -43,7 +58,7 @@ def workspace(robot, count):
 
 
 def posed(robot, q, prefix=""):
-    positions = chain_positions(robot, draw(robot, q), q[: len(robot.stage)])
+    positions = chain_positions(robot, draw(robot, q))
     return dict(zip(chain_names(robot, prefix), positions, strict=True))
 
 
@@ -84,21 +99,25 @@ def test_the_chain_follows_the_backbone_within_its_limits(robot):
             assert float(limit.get("lower", -4)) <= value <= float(limit.get("upper", 4))
 
 
-@pytest.mark.parametrize("name", ["random_0", "random_1", "circle", "helix"])
-def test_the_collision_shapes_hold_the_body(name):
+@pytest.mark.parametrize(
+    ("name", "index"),
+    [("random_0", 0), ("random_1", 0), ("circle", 0), ("helix", 0), ("tool", 0), ("tool", 1)],
+)
+def test_the_collision_shapes_hold_the_body(name, index):
     """Points on the body's surface are within a chord's sag of a cylinder."""
     robot = ROBOTS[name]
-    model, segment = ElementTree.fromstring(to_urdf(robot)), robot.segments[0]
-    angles = np.linspace(0, 2 * np.pi, 12, endpoint=False)
-    ring = body_radius(segment) * np.array([np.cos(angles), np.sin(angles), 0 * angles])
+    model, segment = ElementTree.fromstring(to_urdf(robot)), robot.segments[index]
+    angles, shares = np.linspace(0, 2 * np.pi, 12, endpoint=False), np.linspace(0.1, 0.9, 65)
+    radii = np.interp(shares, (0, 1), body_radii(segment))[:, None, None]
+    ring = radii * np.array([np.cos(angles), np.sin(angles), 0 * angles])
     for q in workspace(robot, 4):
-        frames = backbone(robot, q, np.linspace(0.1, 0.9, 65) * segment.length)
+        frames = backbone(robot, q, segment_edges(robot)[index] + shares * segment.length)
         points = np.hstack(frames[:, :3, :3] @ ring + frames[:, :3, 3:])
         poses, gaps = link_poses(model, posed(robot, q)), []
-        for link in model.iterfind("link[collision]"):
-            pose, size = poses[link.get("name")], link.find("collision/geometry/cylinder")
+        for link, shape in ((k, s) for k in model.iterfind("link") for s in k.iter("collision")):
+            pose, size = poses[link.get("name")], shape.find("geometry/cylinder")
             x, y, z = pose[:3, :3].T @ (points - pose[:3, 3:])
-            along = abs(z - vector(link, "collision/origin", "xyz")[2])
+            along = abs(z - vector(shape, "origin", "xyz")[2])
             outside = (
                 np.hypot(x, y) - float(size.get("radius")),
                 along - float(size.get("length")) / 2,
@@ -116,6 +135,55 @@ def test_the_links_weigh_what_the_file_says():
     heights = [poses[k.get("name")][2, 3] + vector(k, "inertial/origin", "xyz")[2] for k in links]
     assert sum(masses) == pytest.approx(0.09)
     assert np.dot(masses, heights) == pytest.approx(0.04 * 0.1 + 0.05 * 0.2, rel=1e-3)
+
+
+def test_a_cone_has_the_mass_and_the_inertia_of_its_slices():
+    model = ElementTree.fromstring(to_urdf(ROBOTS["tool"]))
+    heights = (np.arange(2000) + 0.5) / 2000 * 0.04
+    radii = np.interp(heights, (0, 0.04), (0.012, 0.003))
+    masses = 0.05 * radii**2 / np.sum(radii**2)
+    middle = np.average(heights, weights=masses)
+    inertial = model.find("link[@name='tool_end']/inertial")
+    assert float(inertial.find("mass").get("value")) == pytest.approx(0.05)
+    assert vector(inertial, "origin", "xyz") == pytest.approx([0, 0, middle - 0.04])
+    assert [float(inertial.find("inertia").get(key)) for key in ("ixx", "izz")] == pytest.approx(
+        [masses @ (radii**2 / 4 + (heights - middle) ** 2), masses @ radii**2 / 2], rel=1e-5
+    )
+    # A cone that bends is thin at its base, in its mass as in its collision shapes.
+    pieces = [model.find(f"link[@name='segment_1_link_{i}']") for i in (1, 8)]
+    first, last = (float(link.find("inertial/mass").get("value")) for link in pieces)
+    assert last / first == pytest.approx((0.012**3 - 0.01095**3) / (0.00465**3 - 0.0036**3))
+    assert float(pieces[0].find("collision//cylinder").get("radius")) == pytest.approx(0.00465)
+
+
+def test_an_axis_has_its_range_and_its_speed_and_counts_its_turns():
+    robot = ROBOTS["tool"]
+    joint = ElementTree.fromstring(to_urdf(robot)).find("joint[@name='roll_carriage']")
+    limits = [float(joint.find("limit").get(key)) for key in ("lower", "upper", "velocity")]
+    assert joint.get("type") == "revolute"
+    assert limits == pytest.approx([-3 * np.pi, 4 * np.pi, 1.5])
+    assert posed(robot, [11.0, 0.001])["roll_carriage"] == 11.0
+
+
+def test_the_tip_is_that_of_an_own_model_which_bends_the_tool():
+    robot = ROBOTS["tool"]
+
+    class Bent(Model):
+        def frames(self, q, arc_lengths):
+            frames = backbone(robot, q, arc_lengths)
+            frames[..., 0, 3] += 0.1 * np.square(arc_lengths)
+            return frames
+
+    own, q = robot.with_model(Bent()), [2.0, 0.004]
+    poses = link_poses(ElementTree.fromstring(to_urdf(own)), posed(own, q))
+    assert_allclose(poses["tip"], forward_kinematics(own, q), atol=1e-9)
+
+
+@every_robot
+def test_no_link_has_the_name_of_a_frame_that_clarke_publishes(robot):
+    links = {link.get("name") for link in ElementTree.fromstring(to_urdf(robot)).iter("link")}
+    assert not links & {f"{axis.name}_link" for axis in robot.stage}
+    assert not links & {f"{segment.name}_tip" for segment in robot.segments}
 
 
 MOUNTING = Mounting("flange", Base((0.01, 0.02, 0.03), (0.4, -0.5, 0.6)))

@@ -17,7 +17,29 @@ MOTORS = [
     {"name": "x", "joint": "segment_1_joint_1", "opposite": "segment_1_joint_3"},
 ]
 MOTORS[0] |= {"pulley_radius": 0.01, "direction": -1, "zero": 1, "travel": [-0.02, 0.03]}
+STAGE = [
+    {"name": "insertion", "slide": "z", "range": [0.02, 0.2], "velocity": 0.03},
+    {"name": "roll", "turn": "z", "range": ["-9 rad", "9 rad"], "velocity": 2},
+]
+DRIVES = [
+    {"joint": "insertion", "pulley_radius": 0.02, "travel": [0, 0.22]},
+    {"joint": "roll", "gear_ratio": 4, "travel": [-10, 10]},
+    {"joint": "segment_1_joint_1"},
+]
 ROBOTS = {
+    "staged": {"stage": STAGE, "segments": [SEGMENT]},
+    "driven": {
+        "stage": STAGE,
+        "segments": [SEGMENT | {"joints": 1}],
+        "safety": {"rate_limit": 0.02},  # Twice the limits.
+        "hardware": {"driver": "ros2_control", "actuators": DRIVES},
+    },
+    "misnamed": {"stage": [STAGE[0] | {"name": "segment_1_end_z"}], "segments": [SEGMENT]},
+    "elastic": {"segments": [SEGMENT | {"stiffness": {"bending": 1, "torsion": 1, "joints": 1e6}}]},
+    "servos": {
+        "segments": [SEGMENT],
+        "hardware": {"driver": "dynamixel", "defaults": {"pulley_radius": 0.01, "effort_limit": 1}},
+    },
     "plain": {"segments": [SEGMENT], "base": {"position": [1, 2, 3]}},
     "geared": {
         "segments": [SEGMENT | {"extension": [0.01, 0.03], "twist": [-1, 1]}],
@@ -72,6 +94,38 @@ def test_each_motor_has_its_limits_and_its_start_in_the_drivers_units():
     assert manager["left_tendons"]["type"].endswith("ForwardCommandController")
     assert controllers["left_tendons"]["ros__parameters"]["joints"] == [*expected, "x"]
     assert all(link.get("name").startswith("left/") for link in model.iterfind("link"))
+
+
+def test_the_actuator_of_an_axis_is_in_the_drivers_units_and_beside_the_chains_joint():
+    model = export("driven")
+    for name, expected in {"insertion": [0, 11, 3, 1], "roll": [-40, 40, 16, 0]}.items():
+        limit = model.find(f"joint[@name='{name}'][@type='revolute']/limit")
+        start = parameters(model.find(f"ros2_control/joint[@name='{name}']"))["initial_value"]
+        given = [*(limit.get(key) for key in ("lower", "upper", "velocity")), start]
+        assert list(map(float, given)) == pytest.approx(expected)
+    kinds = {joint.get("name"): joint.get("type") for joint in export("staged").iterfind("joint")}
+    assert kinds["insertion"] == kinds["insertion_carriage"] == "prismatic"
+    assert kinds["roll"] == kinds["roll_carriage"] == "revolute"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("geared", []),
+        ("plain --parent world", []),
+        ("plain", ["base"]),
+        ("plain --parent tool0", ["base"]),
+        ("staged", ["acceleration of insertion, roll"]),
+        ("elastic", ["springs"]),
+        ("servos", ["effort_limit"]),
+        ("servos --plugin none", []),
+    ],
+)
+def test_what_the_urdf_leaves_out_is_said(capsys, arguments, words):
+    export(*arguments.split())
+    lines = capsys.readouterr().out.splitlines()
+    notes = [line for line in lines if "left out" in line or "URDF has no" in line]
+    assert all(word in note for word, note in zip(words, notes, strict=True))
 
 
 def test_without_a_hardware_section_each_chamber_is_an_actuator(capsys):
@@ -165,6 +219,7 @@ def test_xacro_includes_two_robots_in_an_arm():
         ("plain.yaml --urdf a --parent b --origin 0,0,0,90,0,0", "radians"),
         ("plain.yaml --urdf a --param port", "NAME=VALUE"),
         ("plain.yaml --urdf a --plugin none --controllers b", "no hardware"),
+        ("misnamed.yaml --urdf a --plugin none", "axis segment_1_end_z has the name of a joint"),
         ("clash.yaml --urdf a", "segment_1_end_x has the name of a joint"),
     ],
 )

@@ -79,8 +79,7 @@ class FKPublisher(RobotNode):
             self._joints.publish(state)
 
     def _urdf_positions(self) -> list[float]:
-        drawing = self._shape.drawing()
-        return chain_positions(self.robot, drawing, drawing.axes)
+        return chain_positions(self.robot, self._shape.drawing())
 
     def _publish_frames(self) -> None:
         wants_tf, wants_tip = self._tf.get_subscription_count(), self._tip.get_subscription_count()

@@ -7,7 +7,6 @@ and a rigid segment has no moving joint.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -33,15 +32,12 @@ def chain_names(robot: Robot, prefix: str = "") -> list[str]:
     return [carriage(a, prefix) for a in robot.stage] + [f"{s}_{a}" for s in moving for a in "xyz"]
 
 
-def chain_positions(robot: Robot, drawing: Drawing, stage: Sequence[float] = ()) -> list[float]:
-    """Return the values [rad, m] of those joints that lay the chain along a drawn shape.
-
-    `stage` holds the positions of the axes, since a shape does not tell how often one has turned.
-    """
-    frames, positions = _before_rigid(robot, drawing.frames), list(map(float, stage))
-    # The chain begins where the stage ends, even where a lab's own model does not.
-    turn, point = _stage_end(robot, stage)
-    ends = to_quaternions(frames[:, -1]).tolist()
+def chain_positions(robot: Robot, drawing: Drawing) -> list[float]:
+    """Return the values [rad, m] of those joints that lay the chain along a drawn shape."""
+    frames, positions = _before_rigid(robot, drawing.frames), list(drawing.axes)
+    # The pieces begin where the stage ends, even where a lab's own model does not.
+    turn, *ends = to_quaternions(np.concatenate([drawing.stage[-1:], frames[:, -1]])).tolist()
+    point = drawing.stage[-1, :3, 3]
     for segment, points, end in zip(robot.segments, frames[:, 1:, :3, 3], ends, strict=True):
         if segment.rigid:
             point = point + rotate(turn, (0.0, 0.0, segment.length))
@@ -54,18 +50,6 @@ def chain_positions(robot: Robot, drawing: Drawing, stage: Sequence[float] = ())
         positions += [about_x, about_y, math.remainder(2 * math.atan2(z, w), math.tau)]
         turn, point = end, points[-1]
     return positions
-
-
-def _stage_end(robot: Robot, stage: Sequence[float]) -> tuple[Quaternion, Array]:
-    turn, point = (1.0, 0.0, 0.0, 0.0), np.zeros(3)
-    for axis, value in zip(robot.stage, stage, strict=True):
-        if axis.kind == "slide":
-            x, y, z = (value * part for part in axis.direction)
-            point += rotate(turn, (x, y, z))
-        else:
-            x, y, z = (math.sin(value / 2) * part for part in axis.direction)
-            turn = multiply(turn, (math.cos(value / 2), x, y, z))
-    return turn, point
 
 
 def _before_rigid(robot: Robot, frames: Array) -> Array:

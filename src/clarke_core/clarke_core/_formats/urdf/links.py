@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 
 from clarke_core._formats.urdf.chain import carriage, stems
 from clarke_core._formats.urdf.elements import X, Y, Z, add_inertial, articulate, attach
-from clarke_core._models import DISKS, STEPS, colour, stroke_widths
-from clarke_core._models.mujoco import Solid, add, body_at, outermost_hole, segment_mass, stretch
+from clarke_core._models import DISKS, STEPS, colour, disk_size, stroke_widths
+from clarke_core._models.mujoco import Solid, add, body_at, segment_mass, stretch
 from clarke_core._robot import Axis, Robot, Segment, body_radius
 
 # The chain follows the robot and is never commanded, so its limits only leave room for any shape.
@@ -82,10 +82,9 @@ def _add_pieces(robot: Robot, index: int, prefix: str, model: Element, parent: s
         middle = start + (reach + above - below) / 2
         _add_cylinder(link, "collision", radius, below + reach + above, middle)
 
-    def add_disk(link: Element, place: float) -> None:
+    def add_disk(link: Element, step: int) -> None:
         if segment.joints:
-            radius = 1.2 * outermost_hole(robot, index, place)
-            _add_visual(link, material, radius, segment.length / 50, 0.0)
+            _add_visual(link, material, *disk_size(robot, index, step), 0.0)
 
     for step, name in enumerate(pieces):
         solid, radius = stretch(segment, step * length, length), _thickest(segment, step, length)
@@ -99,13 +98,13 @@ def _add_pieces(robot: Robot, index: int, prefix: str, model: Element, parent: s
             add_tube(aimed, radius, 0.0, (has_below, False))
         add_tube(link, radius, -reach, (has_below and not segment.extension, has_above))
         if step + 1 in range(STEPS)[DISKS]:
-            add_disk(link, (step + 1) * length)
+            add_disk(link, step + 1)
         parent = name
     mass = segment_mass(segment) / STEPS
     add_hinges(end, parent, mass)
     link = articulate(model, f"{end}_z", "continuous", (f"{end}_y", end), Z, velocity=10.0)
     _add_lump(link, _CARRIED * mass, segment.radius)
-    add_disk(link, segment.length)
+    add_disk(link, STEPS)
     return end
 
 

@@ -5,22 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clarke_core._models.mujoco.links import Link, passed, springs
-from clarke_core._models.mujoco.solids import segment_mass
-from clarke_core._robot import Array, Robot, segment_edges
+from clarke_core._models.mujoco.links import STATIONS, Link, softening, springs
+from clarke_core._models.mujoco.solids import stretch
+from clarke_core._robot import Array, Robot, Segment, holes_along, passed_segments, segment_edges
 
 RELAXATION = 0.04  # s: each spring of the backbone has a damper of its stiffness times this.
 _DECAY = 9.0  # 1/s, at which the slowest swing should die away.
 _DAMPING_RATIO = 0.75  # The most that the drag gives that swing. With more it would creep.
 _TICK = 0.01  # s. The time step divides this, so that a tick at 100 Hz leaves no remainder.
 _RATTLING = 250  # Tendons that stiffen the backbone more than this bounce, and need a wider margin.
-_STATIONS = 16  # Of a segment, for the estimate of the swing.
 
 
 @dataclass(frozen=True)
 class Stepping:
     seconds: float
     armature: float  # s²: each spring of the backbone has an inertia of its stiffness times this.
+
+    def steadying(self, stiffness: float) -> dict[str, float]:
+        """Return what a joint with a very stiff drive needs, to follow it within a few steps."""
+        step = self.seconds
+        return {"damping": stiffness * 2 * step, "armature": stiffness * step**2 / 4}
 
 
 def stepping(robot: Robot, links: list[Link]) -> Stepping:
@@ -32,15 +36,12 @@ def stepping(robot: Robot, links: list[Link]) -> Stepping:
     longer than the backbone relaxes, so beyond that the step shrinks. A long chain, whose steps
     cost more, takes longer ones.
     """
-    compliances = [
-        s.length / np.array([own.bending, own.bending, own.axial or math.inf])
-        for s, own in ((s, springs(s)) for s in robot.segments)
-    ]
-    levers = _levers(robot) * np.sqrt(compliances)
-    ratio = 1 + float(np.linalg.norm(levers.reshape(len(levers), -1), 2)) ** 2
+    levers = _levers(robot) * np.sqrt(_compliances(robot))
+    levers = levers.reshape(len(levers), levers.shape[1] * levers.shape[2])
+    ratio = 1 + float(np.linalg.eigvalsh(levers @ levers.T).max(initial=0.0))
     ratio *= math.sqrt(max(ratio / _RATTLING, 1.0))
     dofs = sum(
-        len(link.axes) + 1 + bool(link.axial) + len(robot.segments[link.segment].extras)
+        len(link.axes) + bool(link.axial) + len(robot.segments[link.segment].extras)
         for link in links
     )
     fewest = 5 if dofs <= 100 else 3 if dofs <= 150 else 2
@@ -54,12 +55,12 @@ def splits_per_newton(robot: Robot, links: list[Link], step: float) -> Array:
     Tension stiffens the hinges too, as it does a string. That counts only at forces far beyond
     those that bend the robot, such as when the actuators jump.
     """
-    weights = []
+    weights = [0.0] * len(robot.stage)
     for index, segment in enumerate(robot.segments):
-        radius, stiffening = max(segment.radii), 0.0
+        radius, stiffening = max((*segment.radii, *segment.end.radii), default=0.0), 0.0
         for link in links:
-            if link.segment in passed(robot, index):
-                own = springs(robot.segments[link.segment])
+            if link.segment in passed_segments(robot, index):
+                own = link.stiffness
                 stiffening = max(stiffening, link.length**2 / own.bending, radius**2 / own.torsion)
         weights += [stiffening] * segment.joints + [0.0] * len(segment.extras)
     return np.array([2 * weight * step / RELAXATION for weight in weights])
@@ -71,33 +72,48 @@ def tip_drag(robot: Robot, extra: float = 0.0) -> float:
     The backbone's dampers alone would leave a heavy robot swinging. The swing is taken to have the
     shape of the straight robot under a force at its tip (Rayleigh's method).
     """
-    edges, segments = segment_edges(robot), robot.segments
-    lengths = np.repeat(np.diff(edges) / _STATIONS, _STATIONS)
+    edges, count = segment_edges(robot), len(STATIONS)
+    lengths, own = np.repeat(np.diff(edges) / count, count), _compliances(robot)[:, 0]
     arms = edges[-1] - np.cumsum(lengths) + lengths / 2
-    turns = arms * lengths / np.repeat([springs(s).bending for s in segments], _STATIONS)
+    turns = arms * own
     give = float(turns @ arms)
     shape = np.maximum(arms - arms[:, None], 0) @ turns / give
-    masses = np.repeat([segment_mass(s) / _STATIONS for s in segments], _STATIONS)
+    steps = [(s, s.length / count) for s in robot.segments]
+    masses = [stretch(s, i * step, step).mass for s, step in steps for i in range(count)]
     mass = float(masses @ shape**2) + robot.payload + extra
 
     # What taut tendons take off that give, on average over the directions.
-    levers = _levers(robot)[:, :, :2]
-    held = np.einsum("tsk,tuk->su", levers, levers) / 2
-    bends = turns.reshape(len(segments), -1).sum(axis=1)
-    own = np.diag([s.length / springs(s).bending for s in segments])
-    taut_give = give - bends @ np.linalg.solve(np.eye(len(own)) + held @ own, held @ bends)
+    levers = np.vstack([*np.moveaxis(_levers(robot)[:, :, :2], -1, 0)]) / math.sqrt(2)
+    pulls = levers @ turns
+    held = np.linalg.solve(np.eye(len(levers)) + levers * own @ levers.T, pulls)
+    taut_give = give - pulls @ held
 
     wanted = 2 * min(_DECAY * mass, _DAMPING_RATIO * math.sqrt(mass / taut_give))
     return max(wanted - RELAXATION / give, 0.0)
 
 
-def _levers(robot: Robot) -> Array:
-    """Return (tendons, segments, 3): a hole's x, y and 1, times the root of the stiffness."""
+def _compliances(robot: Robot) -> Array:
+    """Return (stations, 4): how far each gives in its two bends, in torsion and along itself."""
     rows = []
-    for index, segment in enumerate(robot.segments):
-        passes = [i in passed(robot, index) for i in range(len(robot.segments))]
-        holes = zip(segment.radii, segment.angles, springs(segment).joints, strict=True)
-        for radius, angle, stiffness in holes:
-            hole = (radius * math.cos(angle), radius * math.sin(angle), 1.0)
-            rows.append(math.sqrt(stiffness) * np.outer(passes, hole))
-    return np.array(rows)
+    for segment in robot.segments:
+        own, length = springs(segment), segment.length / len(STATIONS)
+        values = softening(segment, STATIONS).T / (own.bending, own.torsion, own.axial or math.inf)
+        rows.append(length * values[:, [0, 0, 1, 2]])
+    return np.vstack(rows)
+
+
+def _levers(robot: Robot) -> Array:
+    """Return (tendons, stations, 4): the lever on each of those, times the root of its spring."""
+    rows = []
+    for index, owner in enumerate(robot.segments):
+        levers = np.zeros((len(robot.segments), len(STATIONS), owner.joints, 4))
+        for i in passed_segments(robot, index):
+            levers[i] = _levers_in(owner, robot.segments[i])
+        rows.append(np.vstack([*levers]) * np.sqrt(springs(owner).joints)[:, None])
+    return np.concatenate(rows, axis=1).transpose(1, 0, 2)
+
+
+def _levers_in(owner: Segment, passed: Segment) -> Array:
+    holes, winding = holes_along(owner, passed, STATIONS), (owner is passed) * owner.end.turn
+    twisting = (holes**2).sum(axis=-1, keepdims=True) * winding / passed.length
+    return np.concatenate([holes, twisting, np.ones_like(twisting)], axis=-1)

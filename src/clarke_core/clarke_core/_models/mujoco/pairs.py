@@ -5,10 +5,11 @@ A paired tendon is a spring, and ends in a branch from the carriage to a post of
 
 from xml.etree.ElementTree import Element
 
+from clarke_core._models.mujoco.bodies import add_mass
 from clarke_core._models.mujoco.dynamics import Stepping
 from clarke_core._models.mujoco.elements import add, as_text
 from clarke_core._models.mujoco.links import springs
-from clarke_core._models.mujoco.solids import LEAST_INERTIA, LEAST_MASS
+from clarke_core._models.mujoco.solids import Solid, widest
 from clarke_core._robot import Robot, pretensions, tendon_pairs
 
 _RIGID = 1e4  # A motor's stiffness, over that of the stiffest tendon.
@@ -18,9 +19,8 @@ class SharedMotors:
     def __init__(self, robot: Robot, steps: Stepping, base: Element) -> None:
         pairs, self._pretensions = tendon_pairs(robot), pretensions(robot)
         self._names = pairs.motors
-        self._gain = _RIGID * max(max(springs(segment).joints) for segment in robot.segments)
-        radius = max(max(segment.radii) for segment in robot.segments)
-        self._reach = 2 * radius * sum(segment.max_bend for segment in robot.segments)
+        self._gain = _RIGID * max((k for s in robot.segments for k in springs(s).joints), default=0)
+        self._reach = 2 * widest(robot) * sum(segment.max_bend for segment in robot.segments)
         self._branches: dict[int, tuple[str, str]] = {}
         for name, joint, opposite in zip(pairs.motors, pairs.joints, pairs.opposites, strict=True):
             self._add_carriage(name, steps, base)
@@ -50,7 +50,7 @@ class SharedMotors:
 
     def _add_carriage(self, name: str, steps: Stepping, base: Element) -> None:
         body = add(base, "body", name=f"{name}_carriage", pos=(0, 0, -self._reach))
-        add(body, "inertial", pos=(0, 0, 0), mass=LEAST_MASS, diaginertia=[LEAST_INERTIA] * 3)
+        add_mass(body, Solid())
         add(body, "site", name=f"{name}_carriage")
         add(
             body,
@@ -58,6 +58,5 @@ class SharedMotors:
             name=f"{name}_carriage",
             type="slide",
             axis=(0, 0, -1),
-            damping=self._gain * 2 * steps.seconds,
-            armature=self._gain * steps.seconds**2 / 4,
+            **steps.steadying(self._gain),
         )

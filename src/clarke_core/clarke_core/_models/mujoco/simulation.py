@@ -2,14 +2,16 @@
 
 import importlib.util
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError, require
+from clarke_core._errors import ClarkeError, ClarkeWarning, require
 from clarke_core._models.mujoco.dynamics import splits_per_newton, tip_drag
 from clarke_core._models.mujoco.links import check_elastic, cut
 from clarke_core._models.mujoco.mjcf import DRAGS, to_mjcf
+from clarke_core._models.mujoco.notes import other_shapes
 from clarke_core._robot import Array, Robot, as_duration, as_joints, as_vector, total_length
 
 _EARTH = (0.0, 0.0, -9.81)  # m/s²
@@ -36,6 +38,8 @@ class MujocoRobot:
     def __init__(self, robot: Robot, joints: Array) -> None:
         """Begin at rest under `joints`."""
         check_mujoco(robot)
+        for note in other_shapes(robot):
+            warnings.warn(note, ClarkeWarning, stacklevel=2)
         self._robot, self._mujoco = robot, require("mujoco", "a MuJoCo model")
         # By default a warning goes to a log file in the working folder. `_check` reports them.
         if self._mujoco.get_mju_user_warning() is None:
@@ -50,8 +54,11 @@ class MujocoRobot:
         self._splits = splits_per_newton(robot, cut(robot), self._time_step)
         self._own_mass = float(model.body("tip").mass[0])
         self._marker, self._warnings = self._data.site("marker"), self._data.warning.number
-        self._hinges = np.flatnonzero(model.jnt_axis[:, 2] == 0)
+        axes = len(robot.stage)
+        self._hinges = axes + np.flatnonzero(model.jnt_axis[axes:, 2] == 0)
         self._targets = np.zeros(model.nu)
+        self._targets[:axes] = self._data.qpos[:axes] = self._read(joints)[:axes]
+        model.actuator_ctrllimited[:] = False  # An actuator may overshoot its range.
         self._ahead = 0.0  # s that have passed, but are too few for a time step.
 
         # A loaded robot may have several shapes. Ours is the one that the unloaded shape sags to.
@@ -80,8 +87,11 @@ class MujocoRobot:
         """Move gently to `joints`, and run until the robot is at rest."""
         start, goal = self._targets, self._read(joints)
         if not np.array_equal(start, goal):
+            axes = slice(len(self._robot.stage))
+            swings = (np.abs(goal - start)[axes] / self._robot._units[axes]).max(initial=1.0)
+            seconds = _GENTLE * swings / _RAMP_STEPS
             for phase in np.linspace(0, math.pi, _RAMP_STEPS + 1)[1:]:
-                self.step(goal + (start - goal) * (1 + math.cos(phase)) / 2, _GENTLE / _RAMP_STEPS)
+                self.step(goal + (start - goal) * (1 + math.cos(phase)) / 2, seconds)
         self._rest()
 
     def hang(self, mass: float) -> None:

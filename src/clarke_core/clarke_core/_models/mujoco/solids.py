@@ -3,9 +3,7 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
-from clarke_core._robot import Robot, Segment, body_radii, holes_along, passed_segments
+from clarke_core._robot import Robot, Segment, body_radii
 
 ASSUMED_DENSITY = 250.0  # kg/m³, of what the joints enclose, or of a body without joints.
 LEAST_MASS, LEAST_INERTIA = 1e-10, 1e-14  # MuJoCo refuses a moving body that has none.
@@ -58,14 +56,9 @@ def body_at(segment: Segment, place: float) -> float:
     return base + (end - base) * place / segment.length
 
 
-def outermost_hole(robot: Robot, index: int, place: float) -> float:
-    """Return the largest radius [m] of the joints that run through a place of a segment, or 0."""
-    segment, radius = robot.segments[index], 0.0
-    for owner, other in enumerate(robot.segments):
-        if index in passed_segments(robot, owner):
-            holes = holes_along(other, segment, np.array([place / segment.length]))
-            radius = float(np.linalg.norm(holes, axis=-1).max(initial=radius))
-    return radius
+def widest(robot: Robot) -> float:
+    """Return the largest radius [m] of a joint, or of a body that has none."""
+    return max(max(segment.radii, default=segment.radius) for segment in robot.segments)
 
 
 def _core(segment: Segment) -> float:

@@ -77,7 +77,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.urdf:
         mounting, plugin = _mounting(robot, arguments), _plugin(robot, arguments)
         texts[arguments.urdf] = to_urdf(robot, arguments.prefix, mounting, plugin)
-        notes += _urdf_notes(robot, mounting, plugin)
+        notes += _not_in_urdf(robot, mounting, plugin) + _urdf_notes(robot, mounting, plugin)
     if arguments.controllers:
         texts[arguments.controllers] = to_controllers(
             robot, arguments.prefix, arguments.actuator_prefix
@@ -153,6 +153,22 @@ def _name_notes(arguments: argparse.Namespace) -> list[str]:
             f"add --actuator-prefix {arguments.prefix}"
         ]
     return []
+
+
+def _not_in_urdf(robot: Robot, mounting: Mounting | None, plugin: Plugin | None) -> list[str]:
+    notes = []
+    if robot.is_elastic:
+        notes.append(
+            "The URDF has no springs or tendons: its shape comes from the graph's joint states."
+        )
+    if robot.base != Base() and not (mounting and mounting.pose == robot.base):
+        instead = "--origin says where it stands" if mounting else "--parent world puts it in"
+        notes.append(f"The file's base is left out of the URDF: {instead}.")
+    if axes := ", ".join(axis.name for axis in robot.stage):
+        notes.append(f"The acceleration of {axes} is left out: a URDF has no such limit.")
+    if plugin and robot.hardware and any(a.effort_limit for a in robot.hardware.actuators):
+        notes.append("The effort_limit is left out of the URDF: only the driver dynamixel has it.")
+    return notes
 
 
 def _urdf_notes(robot: Robot, mounting: Mounting | None, plugin: Plugin | None) -> list[str]:
