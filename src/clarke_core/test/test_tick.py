@@ -13,12 +13,12 @@ from clarke_core._control.plant import SimulatedActuators
 from clarke_core._planning.trajectories.move import state_at
 from clarke_core._robot import (
     Gains,
+    Robot,
     SegmentTransform,
     Transmission,
     all_finite,
     any_true,
-    decode_segment,
-    encode_segment,
+    encode,
     from_actuators,
     generator,
     largest,
@@ -44,9 +44,9 @@ def test_the_transmission_and_a_segments_transform_equal_the_maps_of_arrays(robo
     assert_allclose(transmission.to_joints(actuators), from_actuators(robot, actuators), atol=1e-15)
     assert_allclose(transmission.unroute(joints), unroute(robot, joints), atol=1e-15)
     for segment, own in zip(robot.segments, robot.joint_slices, strict=True):
-        transform, coordinates = SegmentTransform(segment), encode_segment(segment, joints[own])
+        transform, coordinates = SegmentTransform(segment), encode(Robot((segment,)), joints[own])
         assert_allclose(transform.encode(joints[own].tolist()), coordinates, atol=1e-16)
-        assert_allclose(transform.decode(coordinates), decode_segment(segment, coordinates))
+        assert_allclose(transform.decode(coordinates), decode(Robot((segment,)), coordinates))
 
 
 def test_the_law_on_floats_is_the_law_of_matrices():

@@ -83,9 +83,7 @@ from clarke_core._robot.transfer import transfer
 from clarke_core._robot.transform import (
     SegmentTransform,
     decode,
-    decode_segment,
     encode,
-    encode_segment,
     layout,
     manifold_residual,
     project,

@@ -1,18 +1,15 @@
 """The Clarke transform of a whole robot, and of one segment."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._robot.arrays import as_configurations, as_joints, as_rows
 from clarke_core._robot.robot import Part, Robot
-from clarke_core._robot.routing import ProximalBends
 from clarke_core._robot.segment import Segment
-from clarke_core._robot.vectors import Array, all_finite
-
-# Rows of a batch that are transformed together, so that the columns of a segment stay in the cache.
-_BLOCK = 500
+from clarke_core._robot.sweeps import sweep
+from clarke_core._robot.vectors import Array
 
 
 def encode(robot: Robot, joints: ArrayLike) -> Array:
@@ -22,27 +19,13 @@ def encode(robot: Robot, joints: ArrayLike) -> Array:
     that cannot tell the two apart, such as a single one, are taken to have no offset.
     """
     values = as_rows(joints, "joints", robot.joint_names)
-    q = np.empty((*values.shape[:-1], robot.dof))
-    for source, target in _blocks(values, q, lambda: as_joints(robot, values)):
-        proximal = ProximalBends(robot)
-        for part, own, coordinates in robot._parts:
-            found = encode_segment(part, proximal.shifted(part, source[..., own], -1))
-            target[..., coordinates] = found
-            proximal.add(part, found)
-    return q
+    return sweep(robot, "encode", values, lambda: as_joints(robot, values))
 
 
 def decode(robot: Robot, q: ArrayLike) -> Array:
     """Return joint vectors (..., joints) for configurations (..., dof), routing included."""
     values = as_rows(q, "q", robot.coordinate_names)
-    joints = np.empty((*values.shape[:-1], len(robot.joint_names)))
-    for source, target in _blocks(values, joints, lambda: as_configurations(robot, values)):
-        proximal = ProximalBends(robot)
-        for part, own, coordinates in robot._parts:
-            given = source[..., coordinates]
-            target[..., own] = proximal.shifted(part, decode_segment(part, given), 1)
-            proximal.add(part, given)
-    return joints
+    return sweep(robot, "decode", values, lambda: as_configurations(robot, values))
 
 
 def project(robot: Robot, joints: ArrayLike) -> Array:
@@ -63,24 +46,8 @@ def manifold_residual(robot: Robot, joints: ArrayLike) -> Array:
     return residual
 
 
-def encode_segment(part: Part, joints: Array) -> Array:
-    """Return the coordinates of one segment or axis for its own joints, unchecked."""
-    clarke: Array = joints[..., : part.joints] @ part._encoder.T
-    if not part.extras:
-        return clarke
-    return np.concatenate([clarke, joints[..., part.joints :]], axis=-1)
-
-
-def decode_segment(part: Part, coordinates: Array) -> Array:
-    """Return its own joints for its coordinates, unchecked."""
-    displacements: Array = coordinates[..., : part._bends] @ part._decoder.T
-    if not part.extras:
-        return displacements
-    return np.concatenate([displacements, coordinates[..., part._bends :]], axis=-1)
-
-
 class SegmentTransform:
-    """`encode_segment` and `decode_segment` for the floats of one tick, where NumPy is slower."""
+    """`encode` and `decode` of one part, for the floats of one tick, where NumPy is slower."""
 
     def __init__(self, part: Part) -> None:
         self._joints, self._bends = part.joints, part._bends
@@ -113,47 +80,14 @@ class SegmentTransform:
 
 def route(robot: Robot, alone: Array) -> Array:
     """Return the joint vector at the actuators, for each segment's joints as if it stood alone."""
-    return _shift(robot, alone, routed=False)
+    return sweep(robot, "route", alone, lambda: None) if robot.routing == "coupled" else alone
 
 
 def unroute(robot: Robot, joints: Array) -> Array:
     """Undo `route`. Common offsets and residuals stay where they are."""
-    return _shift(robot, joints, routed=True)
+    return sweep(robot, "unroute", joints, lambda: None) if robot.routing == "coupled" else joints
 
 
 def layout(robot: Robot) -> Iterator[tuple[Segment, slice, slice]]:
     """Yield each segment with its part of a joint vector, and of a configuration."""
     return zip(robot.segments, robot.joint_slices, robot.coordinate_slices, strict=True)
-
-
-def _shift(robot: Robot, joints: Array, *, routed: bool) -> Array:
-    if robot.routing != "coupled":
-        return joints
-    shifted, proximal = joints.copy(), ProximalBends(robot)
-    for part, own, _ in robot._parts:
-        shifted[..., own] = proximal.shifted(part, joints[..., own], -1 if routed else 1)
-        proximal.add(part, encode_segment(part, (shifted if routed else joints)[..., own]))
-    return shifted
-
-
-def _blocks(
-    source: Array, target: Array, refuse: Callable[[], object]
-) -> Iterator[tuple[Array, Array]]:
-    """Yield rows to read and rows to fill, with contiguous columns: a segment uses only a few.
-
-    `refuse` is called at a value that is not finite, which spares a pass through all the memory.
-    """
-    if source.ndim == 1:
-        if not all_finite(source):
-            refuse()
-        yield source, target
-        return
-    sources = source.reshape(-1, source.shape[-1])
-    targets = target.reshape(-1, target.shape[-1])
-    for start in range(0, len(sources), _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        block, filled = np.asfortranarray(sources[rows]), np.empty(targets[rows].shape, order="F")
-        if not np.isfinite(block).all():
-            refuse()
-        yield block, filled
-        targets[rows] = filled

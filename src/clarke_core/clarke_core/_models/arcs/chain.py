@@ -95,10 +95,12 @@ def jacobian(table: Array, stations: Array, q: Array, out: Array) -> Pose:
         w, length = strain(row, q)
         (turn, chord), terms = exponential(w, 1.0, row[TWIST] >= 0)
         end = compose(base, (turn, (length * chord[0], length * chord[1], length * chord[2])))
-        if row[BEND] >= 0:
-            bend, scale = int(row[BEND]), 1 / row[RADIUS]
-            _write_column(base, end, rates(w, length, terms, (0.0, scale, 0.0)), out, bend)
-            _write_column(base, end, rates(w, length, terms, (-scale, 0.0, 0.0)), out, bend + 1)
+        bend, scale = int(row[BEND]), 1 / row[RADIUS]
+        if bend >= 0:
+            toward_x = rates(w, length, terms, (0.0, scale, 0.0))
+            toward_y = rates(w, length, terms, (-scale, 0.0, 0.0))
+            _write_column(base, end, toward_x, out, bend)
+            _write_column(base, end, toward_y, out, bend + 1)
         elif row[TURN] >= 0:
             about = (row[AXIS], row[AXIS + 1], row[AXIS + 2])
             _write_column(base, end, rates(w, length, terms, about), out, int(row[TURN]))
