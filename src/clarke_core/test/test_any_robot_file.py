@@ -113,3 +113,11 @@ segments:
         "bends up to 120 deg, only between the planes at 0 and 120 deg",
         "  needle: the tool, rigid, 25 mm long, a body radius of 2.4 to 0.1 mm",
     ]
+
+
+@pytest.mark.parametrize(("angle", "warns"), [(120, False), (178, True), (180, False)])
+def test_check_warns_of_holes_that_are_nearly_opposite(angle, warns, tmp_path, capsys):
+    path = tmp_path / "robot.yaml"
+    path.write_text(f"segments: [{{length: 0.1, radius: 3 mm, angles: [0, {angle} deg]}}]")
+    assert main(["check", str(path)]) == 0
+    assert ("nearly in one plane" in capsys.readouterr().out) == warns

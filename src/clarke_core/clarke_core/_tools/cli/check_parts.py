@@ -3,10 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from clarke_core._robot import Axis, Robot, Segment, body_radii, total_length
 
 _HASTY = 0.2  # s for an axis' whole range.
 _FAR = 50  # Lengths of the robot, for a sliding axis' range.
+_FLAT = 12  # Times the lever across the joints' plane. Two holes at 170 deg have that.
 
 
 def describe_parts(robot: Robot) -> None:
@@ -22,6 +25,9 @@ def describe_parts(robot: Robot) -> None:
     for segment in robot.segments:
         is_tool = segment.rigid and segment is robot.segments[-1]
         print(f"  {segment.name}: {'the tool, ' * is_tool}{', '.join(_segment(segment))}")
+        if segment._bends == 2 and np.linalg.cond(segment._directions) > _FLAT:
+            hint = "for a planar segment, give them the same or opposite angles"
+            print(f"  warning: its joints lie nearly in one plane, and can hardly leave it: {hint}")
 
 
 def _axis(axis: Axis) -> str:
