@@ -40,8 +40,9 @@ def assert_takes_over(old, time, new):
 
 
 def in_metres(robot, q):
-    """Twist counts at the segment's radius."""
+    """Twist counts at the segment's radius, and an axis as a tendon's way in the same time."""
     radii = {f"{segment.name}_twist": segment.radius for segment in robot.segments}
+    radii |= {axis.name: robot.limits.velocity / axis.velocity for axis in robot.stage}
     return q * np.array([radii.get(name, 1.0) for name in robot.coordinate_names])
 
 

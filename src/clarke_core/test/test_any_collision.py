@@ -10,7 +10,7 @@ from clarke_core._planning.collision import Checker
 from clarke_core._planning.trajectories import cut
 
 pytestmark = needs_numba
-ROBOTS = [(seed, False) for seed in range(14)]
+ROBOTS = [*((seed, False) for seed in range(14)), (1, True), (2, True), (6, True)]
 BENDING = {"length": 0.1, "joints": 3, "radius": 0.005}
 TURNS = ("-400 deg", "400 deg")
 TABLE = {"name": "table", "shape": "plane"}

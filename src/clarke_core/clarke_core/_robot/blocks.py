@@ -67,6 +67,11 @@ class Block(ABC):
         return np.full(len(self.names), (self.low + self.high) / 2)
 
     @property
+    def is_one_sided(self) -> bool:
+        """Whether it is a bend that is at a limit when straight."""
+        return self.kind == "bend" and bool(self.middle.any())
+
+    @property
     @abstractmethod
     def bounds(self) -> list[Bound]:
         """The limit as bounds, all of which must be kept."""

@@ -23,7 +23,7 @@ class ClearSearch:
     ) -> None:
         self._checker, self._effector, self._mode = checker, effector, mode
         self._target, self._tolerance = target, tolerance
-        self._robot, self._units = checker.robot, checker.robot._units
+        self._robot, self._units = checker.robot, checker.robot._timed_units
         self._found = np.empty((0, self._robot.dof + 3))  # q, both errors and the clearance.
         # Other solvers take milliseconds for each descent.
         is_quick = effector == Tip(self._robot) and self._robot._model.is_instant and can_compile()

@@ -5,7 +5,7 @@ import numpy as np
 from clarke_core._models import POSE, POSITION, NoShapeError
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.trajectories import Effector
-from clarke_core._robot import Array, clamp, total_length
+from clarke_core._robot import Array, clamp, farthest_reach, total_length
 
 _PROBE = 1e-5  # rad
 _LONGEST = 0.35  # rad in a step.
@@ -20,7 +20,8 @@ def pushed(checker: Checker, q: Array, held: tuple[Effector, int] | None = None)
     gaps = checker.room(probes.reshape(-1, robot.dof)).reshape(*probes.shape[:2], -1)
     lack = np.clip((checker.least - gaps) / length + _AIM, 0, 10)
     rates = (lack[:, :1] - lack[:, 1:]).swapaxes(1, 2) / _PROBE
-    rates[np.abs(rates) > 10] = 0  # A jump, such as to no shape at all.
+    steepest = 10 * (farthest_reach(robot)) / length
+    rates[np.abs(rates) > steepest] = 0  # A jump, such as to no shape at all.
     if held:
         rates = rates @ _spare(*held, probes, length)
     normal = rates.swapaxes(1, 2) @ rates + 1e-4 * np.eye(robot.dof)

@@ -22,6 +22,7 @@ class Envelope:
     rates: Array  # (3, dof, actuators): for velocity, acceleration and jerk.
     axes: Array  # (2, dof, bounds): the blocks' bounds, whose products count from their `centres`.
     centres: Array  # (2, bounds)
+    owners: Array  # (bounds, dof): the coordinates of each bound's block.
 
 
 def jerk_time(robot: Robot, profile: str) -> float:
@@ -39,9 +40,10 @@ def envelope(robot: Robot, profile: str) -> Envelope:
     shares = (1 / actuators.velocity, 1 / actuators.acceleration, ramp / actuators.acceleration)
     bounds = [(block.coordinates, *bound) for block in robot._blocks for bound in block.bounds]
     axes, centres = np.zeros((2, robot.dof, len(bounds))), np.zeros((2, len(bounds)))
+    owners = np.zeros((len(bounds), robot.dof), dtype=bool)
     for i, (own, matrix, centre) in enumerate(bounds):
-        axes[:, own, i], centres[:, i] = matrix, centre
-    return Envelope(np.stack([actuators.matrix.T * s for s in shares]), axes, centres)
+        axes[:, own, i], centres[:, i], owners[i, own] = matrix, centre, True
+    return Envelope(np.stack([actuators.matrix.T * s for s in shares]), axes, centres, owners)
 
 
 def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bool) -> Array:

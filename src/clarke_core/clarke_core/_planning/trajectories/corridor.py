@@ -17,6 +17,11 @@ def metric(robot: Robot) -> Array:
     return robot._weights
 
 
+def travels(robot: Robot) -> Array:
+    """Return the weights (dof,) that make each its own actuator's way, for tolerances in m."""
+    return np.array([block.travel for block in robot._blocks for _ in block.names])
+
+
 def hull(coefficients: Array) -> Array:
     """Return points (pieces, n, coordinates) around each piece, as offsets from its start.
 

@@ -42,11 +42,9 @@ def polynomial(start: Array, goal: Array, duration: float) -> Move:
 
 def _paper_travel(robot: Robot, change: Array) -> float:
     """Return the travel that paper B's eq. 20 and 21 amount to, without their 0/0."""
-    return max(
-        math.sqrt(len(block.joint_names) / 2) * math.hypot(*change[block.coordinates])
-        for block in robot._blocks
-        if block.kind == "bend"
-    )
+    bends = (block for block in robot._blocks if block.kind == "bend")
+    ways = (math.sqrt(len(b.joint_names) / 2) * math.hypot(*change[b.coordinates]) for b in bends)
+    return max(ways, default=0.0)
 
 
 def _time_optimal(start: Array, goal: Array, loads: Array) -> Move:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from clarke_core._planning.trajectories.bounds import Envelope
-from clarke_core._planning.trajectories.corridor import metric
+from clarke_core._planning.trajectories.corridor import travels
 from clarke_core._robot import Array, Robot, clamp
 
 SMOOTHING = 2.5e-4  # m by which a point of a segment may be moved, by default.
@@ -95,8 +95,8 @@ def _blur(times: Array, points: Array, width: float) -> Array:
 
 
 def _sizes(robot: Robot, change: Array) -> Array:
-    """Return for each coordinate (n, dof) how far its segment moves [m]."""
-    sizes = change * metric(robot)
-    for own in robot.coordinate_slices:
+    """Return for each coordinate (n, dof) how far its segment or axis moves [m]."""
+    sizes = change * travels(robot)
+    for _, _, own in robot._parts:
         sizes[:, own] = np.linalg.norm(sizes[:, own], axis=1, keepdims=True)
     return np.asarray(sizes)

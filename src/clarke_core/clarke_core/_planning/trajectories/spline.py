@@ -73,30 +73,35 @@ def beyond_workspace(limits: Envelope, coefficients: Array, start: Array) -> Arr
 def _offenders(knots: Knots, limits: Envelope, coefficients: Array) -> Array:
     """Tell which coordinates (pieces, dof) leave their leg or the workspace."""
     robot, offsets = knots.robot, hull(coefficients)
-    lengths = offsets * metric(robot)
-    owners = np.asarray(limits.axes.any(axis=0)).T
-    wrong = beyond_workspace(limits, coefficients, knots.points[0])
-    if knots.separate and len(owners) > 1:
-        wrong |= np.column_stack([leaves(lengths[..., own], SLACK) for own in owners])
-    blamed = leaves(lengths)[:, None] | wrong @ owners
-    if (twists := metric(robot) != 1).any():
-        # A long way in the bends must not hide a swing of the twist.
-        size, aside, _ = departures(offsets)
-        blamed |= np.outer(aside > STRAY * size, twists)
+    blamed = beyond_workspace(limits, coefficients, knots.points[0]) @ limits.owners
+    blamed |= leaves(offsets * metric(robot))[:, None]
+    if knots.separate and len(robot._blocks) > 1:
+        for block in robot._blocks:
+            own = block.coordinates
+            blamed[:, own] |= leaves(offsets[..., own] * block.travel, SLACK)[:, None]
+    # What is quick weighs little, so a long way in the others could hide its swing. Angles thus
+    # keep to their legs in plain radians too, and quick lengths in plain metres.
+    angles = np.array([block.is_angle for block in robot._blocks for _ in block.names])
+    for suspects, counted in ((angles, True), (~angles & (metric(robot) < 1), ~angles)):
+        if suspects.any():
+            size, aside, _ = departures(offsets * counted)
+            blamed |= np.outer(aside > STRAY * size, suspects)
     return np.asarray(blamed)
 
 
 def _along_the_rim(robot: Robot, states: Array) -> Array:
-    """Return the rates of `states`, steered along the bend limit where they are near it."""
+    """Return the rates of `states`, steered along each bound of a bend that they are near."""
     rates = states[:, 1:].copy()
-    for block in (block for block in robot._blocks if len(block.names) > 1):
+    for block in (block for block in robot._blocks if len(block.names) > 1):  # Others have no rim.
         bend = block.coordinates
         position, velocity, acceleration = states[:, 0, bend], rates[:, 0, bend], rates[:, 1, bend]
-        size = np.maximum(np.linalg.norm(position, axis=1, keepdims=True), 1e-100)
-        outward = position / size * (size > 0.95 * block.high)
-        velocity -= outward * _dot(velocity, outward)
-        excess = _dot(acceleration, outward) + 1.5 * _dot(velocity, velocity) / size
-        acceleration -= outward * np.maximum(excess, 0)
+        for matrix, centre in block.bounds:
+            load = position @ matrix.T - centre
+            slope = np.maximum(np.linalg.norm(load @ matrix, axis=1, keepdims=True), 1e-100)
+            outward = load @ matrix / slope * (_dot(load, load) > 0.95**2)
+            velocity -= outward * _dot(velocity, outward)
+            inward = _dot(velocity @ matrix.T, velocity @ matrix.T) / slope  # To follow its curve.
+            acceleration -= outward * np.maximum(_dot(acceleration, outward) + 1.5 * inward, 0)
     return rates
 
 

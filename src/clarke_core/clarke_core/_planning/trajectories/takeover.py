@@ -9,7 +9,7 @@ from clarke_core._planning.trajectories.candidates import (
     ramps,
     stopping_time,
 )
-from clarke_core._planning.trajectories.corridor import departures, hull, metric
+from clarke_core._planning.trajectories.corridor import departures, hull, travels
 from clarke_core._planning.trajectories.move import (
     Move,
     cut,
@@ -48,12 +48,12 @@ def just_passed(robot: Robot, move: Move, path: Move, times: Array) -> int:
     """
     if times[0] > _STALE / 10:
         return 0
-    position, velocity, _ = state_at(move, 0) * metric(robot)
+    position, velocity, _ = state_at(move, 0) * travels(robot)
     knots = states_at(path, path._times[-len(times) : -1][times[:-1] <= _STALE])
-    wake = knots[:, 0] * metric(robot) - position
+    wake = knots[:, 0] * travels(robot) - position
     ages = np.clip(-wake @ velocity / max(velocity @ velocity, 1e-300), 0, _STALE)
     passed = np.linalg.norm(wake + np.outer(ages, velocity), axis=1) <= PASSING
-    passed[1:] &= (knots[1:, 1] @ (velocity * metric(robot)) > 0) & (ages[1:] > 0)
+    passed[1:] &= (knots[1:, 1] @ (velocity * travels(robot)) > 0) & (ages[1:] > 0)
     return int(np.cumprod(passed).sum())
 
 
@@ -86,7 +86,7 @@ def _join(robot: Robot, state: Array, path: Move, times: Array, has_rates: bool)
     drift = braking_drift(state, stopping)
     edges = path._times[-len(times) :]
     knots = states_at(path, edges)
-    offsets = (knots[:, 0] - state[0]) * metric(robot)
+    offsets = (knots[:, 0] - state[0]) * travels(robot)
     first = int(abs(times[0]) < AT_ONCE)  # A point at time 0 is no rest that was asked for.
     options = []
     for k in sorted({min(choice, len(edges) - 1) for choice in _CHOICES}):
@@ -101,7 +101,7 @@ def _join(robot: Robot, state: Array, path: Move, times: Array, has_rates: bool)
         pieces = quintics(state[None], knots[k : k + 1], spans)
         fit = is_direct(robot, hull(pieces), drift)
         if k > first:
-            fit &= _are_near_leg(hull(pieces) * metric(robot))
+            fit &= _are_near_leg(hull(pieces) * travels(robot))
         options += [(s - edges[k], s, k, p) for s, p in zip(spans[fit], pieces[fit], strict=True)]
     options.sort(key=lambda option: round(option[0], 9))
     found = first_feasible(

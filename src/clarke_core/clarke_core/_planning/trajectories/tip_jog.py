@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from clarke_core._models import forward_kinematics, tip_jacobian
-from clarke_core._planning.trajectories.tip_motion import JOG_CONE, jog_velocity
+from clarke_core._planning.trajectories.tip_motion import JOG_CONE, jog_units, jog_velocity
 from clarke_core._robot import Array, Robot, total_length
 
 _RETURN = 0.25  # s in which the tip is led back to its line.
@@ -54,7 +54,7 @@ class TipJog:
             return back, 0.0
         both = np.stack([rates, back], axis=1)
         speed, lean = np.linalg.norm(tip_jacobian(robot, q)[:3] @ both, axis=0)
-        swing, effort = np.linalg.norm(both / robot._units[:, None], axis=0)
+        swing, effort = np.linalg.norm(both / jog_units(robot)[:, None], axis=0)
         share = min(1.0, _LEAN * speed / lean, _LEAN * swing / effort)
         return share * back, float(share * lean)
 

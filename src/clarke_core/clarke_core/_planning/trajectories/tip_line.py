@@ -15,6 +15,8 @@ LINE_TOLERANCE = Tolerance(1e-4, math.radians(0.1))
 _ON_THE_WAY = Tolerance(LINE_TOLERANCE.position / 2, LINE_TOLERANCE.orientation / 2)
 _LEAST_STEP = 1e-7  # Of the line. Near the straight pose, the bend grows as a square root.
 _MOST_POINTS = 1000
+_FREEDOMS = {POSITION: 3, DIRECTION: 5, POSE: 6}
+_AHEAD = 0.02  # Of the line: how far beyond a dead end a solution is looked for.
 
 
 class Line:
@@ -85,8 +87,12 @@ def follow(
     the line that the first step tries.
     """
     units = tip.robot._units
-    points, share, step = [start], 0.0, pace or stride
+    points, share, step, may_turn = [start], 0.0, pace or stride, 0.0
     while share < 1:
+        if step < _LEAST_STEP and share >= may_turn:
+            turned, may_turn = _turned(tip, line, points[-1], share), share + _AHEAD
+            if turned is not None:  # A point that is given twice is a rest.
+                points, step = [*points, points[-1], turned, turned], stride
         if step < _LEAST_STEP or len(points) > _MOST_POINTS:
             raise ClarkeError(_obstacle(tip, line, share))
         # What is left is split evenly, so that no sliver remains.
@@ -122,8 +128,25 @@ def _next_point(
     return inexact
 
 
+def _turned(tip: Effector, line: Line, last: Array, share: float) -> Array | None:
+    """Return `last` with its stage turned toward what lies ahead, if that leaves the tip in place.
+
+    A straight catheter can follow a line to the side only after it has rolled.
+    """
+    if not (turns := [block.first for block in tip.robot._blocks if block.period]):
+        return None
+    target, direction = line.target(min(share + _AHEAD, 1.0))
+    ahead, turned = tip.nearest(target, last, direction, _ON_THE_WAY), last.copy()
+    turned[turns] = ahead.q[turns]
+    poses = tip.poses(np.linspace(last, turned, 16))
+    is_in_place = not Line(poses[0], poses[0], line.mode).fault(poses)
+    return turned if ahead.success and is_in_place else None
+
+
 def _obstacle(tip: Effector, line: Line, share: float) -> str:
-    target, direction = line.target((share + min(share + 0.02, 1.0)) / 2)
+    target, direction = line.target((share + min(share + _AHEAD, 1.0)) / 2)
     if tip.nearest(target, home(tip.robot), direction, EXACT).success:
         return f"the tip cannot follow the line beyond {share:.0%} without a jump to another shape"
-    return f"the line leaves the workspace after {share:.0%}"
+    dof = tip.robot.dof
+    few = f": with {dof} coordinate{'s' * (dof > 1)}, the tip cannot go every way"
+    return f"the line leaves the workspace after {share:.0%}{few * (dof < _FREEDOMS[line.mode])}"

@@ -37,6 +37,8 @@ JOG_CONE = math.radians(45)  # How far a jog may take the tip off the wanted dir
 _STRIDES = (0.1, 0.03, 0.01)  # rad between the points of a line
 _SWING = 3  # A line may take so many times a free move's way, and one radian more.
 _JOG_DELAY = 0.2  # s for which rates may stay in force before the robot brakes.
+_SLOWEST = 0.05  # Of a radian or of the robot's length: the least unit of an axis in a jog.
+_PASSES = 3
 
 
 def plan_line(
@@ -112,11 +114,8 @@ def jog_velocity(robot: Robot, q: Array, twist: ArrayLike) -> Array:
     wanted = as_finite(twist, "twist", ("vx", "vy", "vz", "wx", "wy", "wz"))
     weights = np.repeat([1 / length, float(wanted[3:].any())], 3)
     wanted = wanted * weights / max(1.0, np.abs(wanted).max() / 100)
-    units = robot._units
-    jacobian = tip_jacobian(robot, q) * weights[:, None] * units
-    block_limits(robot._limits, q, wanted, jacobian, 0.05)
-    step = np.empty(robot.dof)
-    damped_step(jacobian, wanted, 1e-4, step)
+    units = jog_units(robot)
+    step = _step_within_limits(robot, q, tip_jacobian(robot, q) * weights[:, None] * units, wanted)
 
     actuators = actuation(robot)
     speeds = np.abs(actuators.matrix @ (step * units))
@@ -127,6 +126,30 @@ def jog_velocity(robot: Robot, q: Array, twist: ArrayLike) -> Array:
     is_good = _heads_along(tip_jacobian(robot, ahead) @ (step * units) * weights, wanted)
     allowed = np.logical_and.accumulate(is_good[::-1])[:0:-1]
     return np.asarray(step * units * scales[allowed].max(initial=0))
+
+
+def jog_units(robot: Robot) -> Array:
+    """Return `_timed_units`, but so large that the damping does not stifle a slow axis."""
+    length = total_length(robot)
+    sizes = [length if block.shift else block.unit for block in robot._blocks for _ in block.names]
+    return np.maximum(robot._timed_units, _SLOWEST * np.array(sizes))
+
+
+def _step_within_limits(robot: Robot, q: Array, jacobian: Array, wanted: Array) -> Array:
+    """Return the damped least-squares step that pushes into no limit that `q` is near.
+
+    What a step leaves of `wanted` tells which limits the next must heed, and which it may leave.
+    The last passes only add limits, so that they cannot go round in circles. One pass will do,
+    unless the robot works at its limits, as at the end of a slide or with tendons on one side.
+    """
+    step, missed, free = np.empty(robot.dof), wanted, jacobian
+    is_hemmed_in = robot.stage or any(block.is_one_sided for block in robot._blocks)
+    for lap in range(2 * _PASSES if is_hemmed_in else 1):
+        free = np.array(jacobian if lap < _PASSES else free)
+        block_limits(robot._limits, q, missed, free, 0.05)
+        damped_step(free, wanted, 1e-4, step)
+        missed = wanted - free @ step
+    return step
 
 
 def _heads_along(twists: Array, wanted: Array) -> Array:

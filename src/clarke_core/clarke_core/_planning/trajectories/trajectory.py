@@ -158,6 +158,8 @@ def _stray(knots: Knots, limits: Envelope, coefficients: Array, first: int) -> s
         fault = f"stray by {aside:.3g} mm from a leg of {round(length, 6):.3g} mm"
     else:
         fault = f"back up by {lost:.3g} mm"
+    if knots.robot.stage and not outside[leg].any():
+        fault += ", where an axis counts as the way of a tendon in the same time"
     return f"on the way to points[{leg + first}] the robot would {fault}"
 
 

@@ -1,0 +1,119 @@
+"""Detours and IK among obstacles, for every kind of robot, and with a lab's own model."""
+
+import numpy as np
+import pytest
+from any_robot import any_robot, any_robot_data, by_exponentials
+from motions import load
+from numpy.testing import assert_allclose
+from scenes import ball, dense, needs_numba, room_among_balls, scene_of, spheres
+
+from clarke_core import (
+    ClarkeError,
+    Model,
+    backbone,
+    backbone_jacobian,
+    clearance,
+    forward_kinematics,
+    load_robot,
+    plan_move,
+    sample,
+    solve_ik,
+)
+from clarke_core._robot import total_length
+
+pytestmark = needs_numba
+MARGIN = 0.001
+
+
+class Wrapped(Model):
+    """The file's shapes, pushed along the world's x toward the tip, by so much a square metre."""
+
+    def __init__(self, robot, sag=0.0):
+        self.arcs, self.sag = robot.model, sag
+
+    def frames(self, q, arc_lengths):
+        poses = self.arcs.frames(q, arc_lengths)
+        poses[..., 0, 3] += self.sag * arc_lengths**2
+        return poses
+
+
+def blocked(robot, rng):
+    """Return a start, a goal, and a ball in the way of the tip that leaves a way around it."""
+    for _ in range(200):
+        start, aside, goal = sample(robot, 3, rng)
+        balls = [ball(forward_kinematics(robot, (start + goal) / 2)[:3, 3], 0.005)]
+        around = np.linspace([start, aside], [aside, goal], 60)
+        if clearance(robot, around, scene_of(*balls)).min() > 0.006:
+            return start, goal, balls
+    pytest.skip("with so few coordinates, no way leads around")
+
+
+def assert_goes_around(robot, seed):
+    start, goal, balls = blocked(robot, np.random.default_rng(seed))
+    scene, target = scene_of(*balls, margin=MARGIN), forward_kinematics(robot, goal)
+    for end in (goal, target):
+        move = plan_move(robot, start, end, scene=scene, seed=seed, budget=30)
+        load(robot, move)
+        assert room_among_balls(robot, dense(move, 500), balls) > MARGIN
+        assert_allclose(forward_kinematics(robot, move.goal), target, atol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("seed", "elastic"), [*((seed, False) for seed in range(7)), (1, True), (2, True)]
+)
+def test_a_detour_is_clear(seed, elastic):
+    assert_goes_around(any_robot(seed, elastic), seed)
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_ik_finds_a_clear_solution_where_the_nearest_is_blocked(seed):
+    robot, rng = any_robot(seed), np.random.default_rng(seed)
+    for known, start in sample(robot, 8, rng).reshape(4, 2, -1):
+        target = forward_kinematics(robot, known)[:3, 3]
+        nearest = solve_ik(robot, target, start).q
+        balls = [ball(backbone(robot, nearest, [0.6 * total_length(robot)])[0, :3, 3], 0.005)]
+        if clearance(robot, known, scene := scene_of(*balls, margin=MARGIN)) > 0.003:
+            found = solve_ik(robot, target, start, scene=scene)
+            assert found.success and room_among_balls(robot, found.q, balls) > MARGIN
+            assert_allclose(forward_kinematics(robot, found.q)[:3, 3], target, atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_own_model_stands_behind_every_answer(seed):
+    ideal, rng = load_robot(data := any_robot_data(seed)), np.random.default_rng(seed)
+    robot, places = ideal.with_model(Wrapped(ideal, 0.1)), np.array([0, 0.01, total_length(ideal)])
+    q = sample(robot, 1, rng)[0]
+    poses = np.array([by_exponentials(data, q, s) for s in places])
+    poses[:, 0, 3] += 0.1 * places**2
+    assert_allclose(backbone(robot, q, places), poses, atol=1e-12)
+    assert_allclose(backbone_jacobian(robot, q), backbone_jacobian(ideal, q), atol=1e-5)
+    centres, radii = spheres(robot, q, 1000)
+    for place in rng.choice(centres[300:], 5) + rng.normal(size=(5, 3)) * 0.01:
+        truth = (np.linalg.norm(centres - place, axis=1) - radii - 0.002).min()
+        truth = min(truth, clearance(robot, q, scene_of()))
+        assert clearance(robot, q, scene_of(ball(place, 0.002))) == pytest.approx(truth, abs=3e-5)
+    assert_goes_around(robot, seed)
+
+
+def test_an_own_model_may_be_turned_over_and_carried_far():
+    stage = [{"slide": "-z", "range": [0, 1.0]}, {"turn": "x", "range": ["-400 deg", "400 deg"]}]
+    ideal = load_robot(
+        {"stage": stage, "segments": [{"length": 0.05, "joints": 2, "radius": 0.003}]}
+    )
+    robot, goal = ideal.with_model(Wrapped(ideal)), [1.0, 6.5, 0.001]
+    move = plan_move(robot, [0, 0, 0], goal, scene=scene_of(ball([0.1, 0, 0])))
+    assert move.duration == plan_move(robot, [0, 0, 0], goal).duration
+
+
+def test_an_own_model_that_forgets_the_stage_is_refused():
+    segments = [{"length": 0.05, "joints": 3, "radius": 0.003}]
+
+    class Fixed(Wrapped):
+        def frames(self, q, arc_lengths):
+            return super().frames(q[..., :2], arc_lengths)
+
+    robot = load_robot(
+        {"stage": [{"name": "lift", "slide": "z", "range": [0, 0.1]}], "segments": segments}
+    )
+    with pytest.raises(ClarkeError, match="the base of the model Fixed does not move with lift"):
+        forward_kinematics(robot.with_model(Fixed(load_robot({"segments": segments}))), [0] * 3)
