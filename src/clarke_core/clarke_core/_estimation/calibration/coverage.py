@@ -16,8 +16,8 @@ _LITTLE, _NOTHING = 0.5, 0.05  # Of a segment's range.
 
 def describe_gaps(robot: Robot, shares: Array) -> list[str]:
     little = [
-        f"{share:.0%} of the range of {segment.name}"
-        for segment, share in zip(robot.segments, shares, strict=True)
+        f"{share:.0%} of the range of {part.name}"
+        for (part, _, _), share in zip(robot._parts, shares, strict=True)
         if share < _LITTLE
     ]
     return [f"the log spans only {', '.join(little)}: beyond that, the fit is a guess"] * bool(
@@ -26,20 +26,19 @@ def describe_gaps(robot: Robot, shares: Array) -> list[str]:
 
 
 def covered_shares(robot: Robot, readings: Array) -> Array:
-    """Return the share (segments,) of each one's range within the convex hull of its logged poses.
+    """Return the share (parts,) of each one's range within the convex hull of its logged poses.
 
     Bends count by their angle, so a log that goes to half of `max_bend` in every plane covers half.
     What a segment only does in step with those before it does not count.
     """
-    logged, everywhere = _logged(robot, readings), _workspace(robot)
+    logged, everywhere = _logged_and_all(robot, readings)
     shares = []
-    for segment, own in zip(robot.segments, robot.coordinate_slices, strict=True):
+    for part, _, own in robot._parts:
         before = (logged - logged.mean(axis=0))[:, : own.start]
         alone = logged[:, own] - before @ np.linalg.lstsq(before, logged[:, own], rcond=1e-3)[0]
-        outward = np.zeros((segment.dof, len(_PLANES)))
-        outward[:2] = np.cos(_PLANES), np.sin(_PLANES)
-        extras = np.eye(segment.dof)[:, 2:]
-        outward = np.hstack([outward, extras, -extras])
+        axes = np.eye(part.dof)
+        around = axes[:, :2] @ [np.cos(_PLANES), np.sin(_PLANES)] if part._bends == 2 else axes
+        outward = np.hstack([around, axes, -axes])
         edges = (alone @ outward).max(axis=0)
         shares.append(np.mean(np.all(everywhere[:, own] @ outward <= edges + 1e-9, axis=1)))
     return np.array(shares)
@@ -55,8 +54,8 @@ def workspace_error(robot: Robot, readings: Array, shares: Array, held_out: floa
     """
     if shares.min() < _NOTHING:
         return None
-    logged = _logged(robot, readings)[:: 1 + len(readings) // _MOST_POSES]
-    everywhere, length = _workspace(robot), total_length(robot)
+    logged, everywhere = _logged_and_all(robot, readings[:: 1 + len(readings) // _MOST_POSES])
+    length = total_length(robot)
     squares = np.sum(everywhere**2, axis=1)
     own = (1 + squares / squares.mean()) ** _DEGREE
     noise = own.mean() * max(held_out / math.hypot(_UNCHECKED * length, 2 * held_out), 1e-4) ** 2
@@ -66,19 +65,16 @@ def workspace_error(robot: Robot, readings: Array, shares: Array, held_out: floa
     return held_out * math.sqrt(max(anywhere / np.mean(1 / np.diag(inverse)), 1.0))
 
 
-def _logged(robot: Robot, readings: Array) -> Array:
-    return _relative(robot, encode(robot, logged_joints(robot, readings)))
-
-
-def _workspace(robot: Robot) -> Array:
-    q = sample(robot, _SAMPLES, 0, distribution="line", min_bend=0, max_plane=math.pi)
-    return _relative(robot, q)
-
-
-def _relative(robot: Robot, q: Array) -> Array:
-    """Return configurations in which every limit lies at 1."""
-    middle, half = np.zeros(robot.dof), np.ones(robot.dof)
+def _logged_and_all(robot: Robot, readings: Array) -> tuple[Array, Array]:
+    """Return the log's configurations and samples of the workspace, with every limit at 1."""
+    logged = encode(robot, logged_joints(robot, readings))
+    everywhere = sample(robot, _SAMPLES, 0, distribution="line", min_bend=0, max_plane=math.pi)
+    q = np.vstack([logged, everywhere])
     for block in robot._blocks:
-        middle[block.coordinates] = (block.low + block.high) / 2
-        half[block.coordinates] = (block.high - block.low) / 2 or np.inf
-    return np.asarray((q - middle) / half)
+        own, width = block.coordinates, block.high - block.low
+        if 0 < block.period < width:  # One turn about the log's middle has all of its shapes.
+            turns = (q[:, own] - np.median(logged[:, own])) / block.period
+            q[:, own] = 2 * (turns - np.round(turns))
+        else:
+            q[:, own] = (q[:, own] - (block.low + block.high) / 2) / (width / 2 or np.inf)
+    return q[: len(logged)], q[len(logged) :]

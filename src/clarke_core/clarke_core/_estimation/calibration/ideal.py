@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import compress
 from typing import ClassVar
 
@@ -10,9 +11,17 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._estimation.calibration.first_guess import Guess, first_guess
+from clarke_core._estimation.calibration.geometry import (
+    Holes,
+    base_size,
+    has_bare_tool,
+    moved_base,
+    tells_offset,
+    with_marker_raised,
+    without_yaw,
+)
 from clarke_core._estimation.calibration.least_squares import Prior, cauchy_weights, least_squares
 from clarke_core._estimation.calibration.log import Log
-from clarke_core._estimation.calibration.pairs import free_holes, with_opposite_holes
 from clarke_core._estimation.calibration.poses import pose_numbers
 from clarke_core._estimation.calibration.posterior import covariance
 from clarke_core._estimation.calibration.prediction import (
@@ -21,12 +30,13 @@ from clarke_core._estimation.calibration.prediction import (
     predict_tips,
 )
 from clarke_core._estimation.calibration.sizes import LEAST_TRAVEL
-from clarke_core._models.arcs import as_base, base_pose, tilted, tilted_toward, transformed
-from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length
+from clarke_core._models.arcs import as_base, base_pose, transformed
+from clarke_core._robot import Array, Robot, Segment, encode, layout, total_length, unroute
 
 _MOST_ROWS = 4000
 _ROUNDS = 4
 _STEP = 1e-7  # Of a finite difference, in spreads.
+_BASE = ("x", "y", "z", "tilt about x", "tilt about y", "turn about z")
 _RADIUS_RANGE, _LENGTH_RANGE = math.log(3), math.log(1.5)
 
 
@@ -37,6 +47,8 @@ class IdealFit:
     def __init__(
         self, nominal: Robot, log: Log, fit_lengths: bool, report: Callable[[str], None]
     ) -> None:
+        if log.forces is not None:
+            raise ClarkeError("only the elastic model takes tensions: an ideal robot has no forces")
         if log.places or log.rotations is not None:
             raise ClarkeError(
                 "only the elastic model uses the tip's orientation and further markers"
@@ -70,10 +82,16 @@ class IdealFit:
         is_open = (np.sqrt(np.diag(known)) > 0.3) & problem.is_used
         bounded = np.minimum(x - fit.prior.low, fit.prior.high - x) < 1e-4
         centred = zip(self.robot.segments, problem.centred, strict=True)
+        hidden = ["a turn of the base about its own axis"] * (base_size(self.robot) == 5)
+        if any(map(tells_offset, self.robot.segments)):
+            hidden.append("an offset common to a segment's joints")
+        kept = f"no log of tip positions can determine {', or '.join(hidden)} (kept as "
         lists = {
             "this log cannot determine": list(compress(problem.names, is_open)),
             "this log cannot determine a shift of all holes alike (kept) in": [
-                segment.name for segment, is_known in centred if not is_known
+                segment.name
+                for segment, is_known in centred
+                if tells_offset(segment) and not is_known
             ],
             "at the edge of what is plausible, so check the columns and units": list(
                 compress(problem.names, bounded & problem.is_used)
@@ -81,8 +99,7 @@ class IdealFit:
         }
         return [
             *self._notes,
-            "no log of tip positions can determine a turn of the base about its own axis, or an "
-            "offset common to a segment's joints (kept as they were)",
+            *[kept + ("it was)" if len(hidden) == 1 else "they were)")] * bool(hidden),
             *(f"{title}: {', '.join(items)}" for title, items in lists.items() if items),
         ]
 
@@ -96,19 +113,28 @@ class _Problem:
         self._nominal, self._guess, self._readings, self._tips = nominal, guess, readings, tips
         self._fit_lengths = fit_lengths
         self._length = total_length(nominal)
-        self._holes = [_plausible(s, h) for s, h in zip(nominal.segments, guess.holes, strict=True)]
-        self.names = ["base x", "base y", "base z", "base tilt about x", "base tilt about y"]
-        ranges = [(-np.inf, np.inf)] * 5
+        self._holes, self._base_size = Holes(nominal), base_size(nominal)
+        # A finite difference changes one segment, and the others keep what they have derived.
+        self._segment = lru_cache(2 * len(nominal.segments))(self._make_segment)
+        self._guessed = [
+            self._holes.placed(index, *_plausible(segment, holes), np.ones(len(segment.through)))
+            for index, (segment, holes) in enumerate(
+                zip(nominal.segments, guess.holes, strict=True)
+            )
+        ]
+        self.names = [f"base {name}" for name in _BASE[: self._base_size]]
+        ranges = [(-np.inf, np.inf)] * self._base_size
         # Tip positions can hardly tell the marker's height from the last length, so one is fitted.
         if not fit_lengths:
-            self.names.append("marker z")
+            tool = f"{nominal.segments[-1].name} length"
+            self.names.append(tool if has_bare_tool(nominal) else "marker z")
             ranges.append((-2.0, 2.0))
         is_used = [True] * len(self.names)
-        for segment, holes, is_free in zip(
-            nominal.segments, self._holes, free_holes(nominal), strict=True
-        ):
-            is_used += [*is_free, *is_free, *is_free, *[True] * fit_lengths]
-            shrunk = np.log(np.linalg.norm(holes, axis=1) / segment.radii)
+        self._edges = []
+        for index, segment in enumerate(nominal.segments):
+            self._edges.append(len(self.names))
+            angles, radii = self._holes.free(index)
+            shrunk = np.log(np.divide(self._guessed[index].radii, segment.radii))
             for kind in ("angle", "radius", "offset"):
                 self.names += [
                     f"{segment.name}_joint_{i + 1} {kind}" for i in range(segment.joints)
@@ -116,9 +142,12 @@ class _Problem:
             ranges += [(-np.inf, np.inf)] * segment.joints
             ranges += [((-_RADIUS_RANGE - s) / 0.3, (_RADIUS_RANGE - s) / 0.3) for s in shrunk]
             ranges += [(-np.inf, np.inf)] * segment.joints
+            self.names += [f"{segment.name} radius through {name}" for name, _ in segment.through]
+            ranges += [(-_RADIUS_RANGE / 0.3, _RADIUS_RANGE / 0.3)] * len(segment.through)
             if fit_lengths:
                 self.names.append(f"{segment.name} length")
                 ranges.append((-_LENGTH_RANGE / 0.1, _LENGTH_RANGE / 0.1))
+            is_used += [*angles, *radii, *radii, *[True] * (len(segment.through) + fit_lengths)]
         self.prior = Prior(np.zeros(len(ranges)), np.ones(len(ranges)), *np.array(ranges).T)
         self.is_used = np.array(is_used)  # Of a pair, the log tells one hole and one offset.
         joints = logged_joints(nominal, readings)
@@ -127,25 +156,23 @@ class _Problem:
         self._shapes = [block.shape for block in self._misses(nominal)]
 
     def robot(self, x: Array) -> Robot:
-        base = tilted(self._guess.base, x[:5] * np.repeat([0.1 * self._length, 0.3], [3, 2]))
-        rise = 0.0 if self._fit_lengths else 0.1 * self._length * x[5]
-        marker = (*self._nominal.marker[:2], self._nominal.marker[2] + rise)
-        segments, start = [], 5 if self._fit_lengths else 6
-        for segment, holes in zip(self._nominal.segments, self._holes, strict=True):
-            angles, radii, offsets = x[start : start + 3 * segment.joints].reshape(3, -1)
-            start += 3 * segment.joints + self._fit_lengths
-            segments.append(
-                dataclasses.replace(
-                    segment,
-                    angles=tuple(np.arctan2(holes[:, 1], holes[:, 0]) + 0.3 * angles),
-                    radii=tuple(np.linalg.norm(holes, axis=1) * np.exp(0.3 * radii)),
-                    offsets=tuple(segment.offsets + 0.3 * segment.radius * offsets),
-                    length=segment.length * math.exp(0.1 * x[start - 1] * self._fit_lengths),
-                )
-            )
-        segments = with_opposite_holes(self._nominal, segments)
+        start = self._base_size
+        units = np.repeat([0.1 * self._length, 0.3], [3, start - 3])
+        base = as_base(moved_base(self._guess.base, x[:start] * units))
+        rise = 0.0 if self._fit_lengths else 0.1 * self._length * x[start]
+        parts = np.split(x, self._edges)[1:]
+        segments = tuple(self._segment(index, own.tobytes()) for index, own in enumerate(parts))
+        robot = dataclasses.replace(self._nominal, segments=segments, base=base)
+        return with_marker_raised(self._nominal, robot, rise)
+
+    def _make_segment(self, index: int, values: bytes) -> Segment:
+        old, x = self._guessed[index], np.frombuffer(values)
+        angles, radii, offsets = 0.3 * x[: 3 * old.joints].reshape(3, -1)
+        through = np.exp(0.3 * x[3 * old.joints :][: len(old.through)])
         return dataclasses.replace(
-            self._nominal, segments=tuple(segments), base=as_base(base), marker=marker
+            self._holes.placed(index, old.angles + angles, np.exp(radii) * old.radii, through),
+            offsets=tuple(old.offsets + self._nominal.segments[index].radius * offsets),
+            length=old.length * math.exp(0.1 * x[-1]) if self._fit_lengths else old.length,
         )
 
     def weights(self, residuals: Array) -> Array:
@@ -165,13 +192,13 @@ class _Problem:
         robot = self.robot(values)
         parts = [block.ravel() for block in self._misses(robot)]
         # What no log of this kind can tell stays as the file has it.
-        for new, old, holes, known in zip(
-            robot.segments, self._nominal.segments, self._holes, self.centred, strict=True
+        for new, old, drawn, known in zip(
+            robot.segments, self._guessed, self._nominal.segments, self.centred, strict=True
         ):
-            shift = (new._decoder * new.radius - holes).mean(axis=0) * (not known)
-            parts.append(
-                1e3 / old.radius * np.append(shift, np.mean(new.offsets) - np.mean(old.offsets))
-            )
+            if tells_offset(old):
+                shift = (new._decoder * new.radius - old._decoder * old.radius).mean(axis=0)
+                common = np.mean(new.offsets) - np.mean(old.offsets)
+                parts.append(1e3 / drawn.radius * np.append(shift * (not known), common))
         return np.concatenate(parts)
 
     def _misses(self, robot: Robot) -> list[Array]:
@@ -179,8 +206,10 @@ class _Problem:
         joints = logged_joints(robot, self._readings)
         tips = transformed(base_pose(robot.base), local_tips(robot, encode(robot, joints)))
         blocks = [tips - self._tips]
+        if any(segment.through for segment in robot.segments):
+            joints = unroute(robot, joints)
         for (segment, own, _), steady in zip(layout(robot), self._steady, strict=True):
-            if segment.joints > 3:
+            if segment.joints > segment._bends + 1:
                 blocks.append(joints[:, own][:, : segment.joints] @ segment._residual)
             if len(steady):
                 common = joints[:, own][:, : segment.joints] @ segment._fit[-1:].T
@@ -194,9 +223,11 @@ def _steady_rows(segment: Segment, joints: Array) -> Array:
 
     A steady pull shows where the holes are centred.
     """
+    if not tells_offset(segment):
+        return np.zeros(0, int)
     values = joints[:, : segment.joints] - np.median(joints[:, : segment.joints], axis=0)
     common = values.mean(axis=1)
-    bends = np.linalg.svd(values - common[:, None], full_matrices=False)[0][:, :2]
+    bends = np.linalg.svd(values - common[:, None], full_matrices=False)[0][:, : segment._bends]
     basis = np.column_stack([bends, np.ones(len(values))])
     unexplained = common - basis @ np.linalg.lstsq(basis, common, rcond=None)[0]
     slope = np.linalg.norm(common - unexplained - common.mean()) / max(
@@ -211,18 +242,15 @@ def _steady_rows(segment: Segment, joints: Array) -> Array:
     return np.array_split(np.argsort(unexplained), 3)[1] if is_steady else np.zeros(0, int)
 
 
-def _plausible(segment: Segment, holes: Array) -> Array:
-    radii = np.maximum(np.linalg.norm(holes, axis=1), 1e-12)
-    allowed = np.clip(radii, np.multiply(segment.radii, 0.4), np.multiply(segment.radii, 2.5))
-    return np.asarray(holes * (allowed / radii)[:, None])
+def _plausible(segment: Segment, holes: Array) -> tuple[Array, Array]:
+    """Return the angles and the radii of guessed holes."""
+    low, high = np.multiply.outer([0.4, 2.5], segment.radii)
+    return np.arctan2(holes[:, 1], holes[:, 0]), np.linalg.norm(holes, axis=1).clip(low, high)
 
 
 def _without_yaw(nominal: Robot, robot: Robot) -> Robot:
     """Move any turn of the base about its own axis into the angles. No tip position changes."""
-    pose = base_pose(robot.base)
-    upright = tilted_toward(base_pose(nominal.base), pose[:3, 2])
-    upright[:3, 3] = pose[:3, 3]
-    yaw = math.atan2(upright[:3, 1] @ pose[:3, 0], upright[:3, 0] @ pose[:3, 0])
+    upright, yaw = without_yaw(nominal, base_pose(robot.base))
     segments = tuple(
         dataclasses.replace(s, angles=tuple((a + yaw) % (2 * math.pi) for a in s.angles))
         for s in robot.segments

@@ -1,7 +1,8 @@
 """What a fit takes, and what it gives."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -11,23 +12,27 @@ from clarke_core._errors import ClarkeError
 from clarke_core._formats.logs import (
     column_joints,
     for_each_joint,
+    like_readings,
     lost_points,
     lost_turns,
+    pulling_only,
+    tendon_places,
     with_file_tension,
 )
 from clarke_core._models.arcs import as_rotations
-from clarke_core._robot import Array, Robot, as_floats, as_rows, total_length
+from clarke_core._robot import Array, Robot, as_floats, as_rows, decode, home, offsets, total_length
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
     """Rows in the order of recording. Only `rotations` and `markers` may hold NaN."""
 
-    readings: Array  # (rows, actuators)
+    readings: Array  # (rows, actuators). With `forces`, those of the tendons are only like them.
     tips: Array  # (rows, 3)
     rotations: Array | None  # (rows, 3, 3), of the tracked body at the tip.
     markers: Array  # (rows, markers, 3)
     places: tuple[float, ...]  # The markers' arc lengths.
+    forces: Array | None = None  # Joint vectors with tensions, if those have driven the robot.
 
     def __len__(self) -> int:
         return len(self.tips)
@@ -40,9 +45,15 @@ class Log:
             seen.append(np.isfinite(self.rotations[:, 0, :1]))
         return np.hstack(seen)
 
+    @property
+    def inputs(self) -> tuple[Array, bool]:
+        """What has driven the robot, and whether that are tensions."""
+        return (self.readings, False) if self.forces is None else (self.forces, True)
+
     def part(self, rows: Array) -> "Log":
-        rotations = None if self.rotations is None else self.rotations[rows]
-        return Log(self.readings[rows], self.tips[rows], rotations, self.markers[rows], self.places)
+        rotations, forces = (x if x is None else x[rows] for x in (self.rotations, self.forces))
+        points = self.markers[rows]
+        return Log(self.readings[rows], self.tips[rows], rotations, points, self.places, forces)
 
     def thinned(self, most: int) -> "Log":
         return self.part(self.some_rows(most))
@@ -71,15 +82,15 @@ class Fit(Protocol):
 
 
 def as_log(
-    robot: Robot, joints: ArrayLike, tips: ArrayLike, markers: Mapping[float, ArrayLike]
+    robot: Robot,
+    joints: ArrayLike | None,
+    tips: ArrayLike,
+    markers: Mapping[float, ArrayLike],
+    tensions: ArrayLike | None = None,
 ) -> Log:
     """Check the arguments of `calibrate`, and return the rows that have their joints and tip."""
-    readings, ends = as_floats(joints, "joints"), as_floats(tips, "tips")
-    width = readings.shape[-1] if readings.ndim else 0
-    readings = as_rows(readings, "joints", column_joints(robot, width))
-    if readings.ndim != 2:
-        raise ClarkeError(f"joints has shape {readings.shape}, but must have one row for each tip")
-    readings, rows, rotations = for_each_joint(robot, readings), len(readings), None
+    readings = _readings(robot, joints) if tensions is None else _forces(robot, joints, tensions)
+    ends, rows, rotations = as_floats(tips, "tips"), len(readings), None
     if ends.shape not in ((rows, 3), (rows, 4, 4)):
         raise ClarkeError(
             f"tips has shape {ends.shape}, but must have ({rows}, 3) or ({rows}, 4, 4)"
@@ -94,7 +105,12 @@ def as_log(
     _check_count(robot, log)
     if not np.ptp(log.tips, axis=0).any() or not np.ptp(log.readings, axis=0).any():
         raise ClarkeError("the robot never moves in this log")
-    return replace(log, readings=with_file_tension(robot, log.readings))
+    if tensions is None:
+        return replace(log, readings=with_file_tension(robot, log.readings))
+    forces = pulling_only(robot, log.readings)
+    if not np.ptp(forces[:, tendon_places(robot)], axis=0).any():
+        raise ClarkeError("the tensions never change in this log")
+    return replace(log, readings=like_readings(robot, forces), forces=forces)
 
 
 def without_lost(robot: Robot, log: Log) -> tuple[Log, list[str]]:
@@ -120,6 +136,38 @@ def without_lost(robot: Robot, log: Log) -> tuple[Log, list[str]]:
     return replace(log, markers=markers, rotations=rotations), notes
 
 
+def _readings(robot: Robot, joints: ArrayLike | None) -> Array:
+    if joints is None:
+        raise ClarkeError("joints is None, but calibrate needs joints or tensions")
+    readings = as_floats(joints, "joints")
+    width = readings.shape[-1] if readings.ndim else 0
+    return for_each_joint(robot, _table(readings, "joints", column_joints(robot, width)))
+
+
+def _forces(robot: Robot, joints: ArrayLike | None, tensions: ArrayLike) -> Array:
+    """Return joint vectors with the tensions. Without `joints`, all others are at home."""
+    is_tendon = tendon_places(robot)
+    pulls = _table(tensions, "tensions", list(compress(robot.joint_names, is_tendon)))
+    forces = np.tile(decode(robot, home(robot)) + offsets(robot), (len(pulls), 1))
+    forces[:, is_tendon] = pulls
+    if joints is not None:
+        others = list(compress(robot.joint_names, ~is_tendon))
+        if (positions := as_floats(joints, "joints")).shape != (len(pulls), len(others)):
+            raise ClarkeError(
+                f"joints has shape {positions.shape}, but beside {len(pulls)} rows of tensions it "
+                f"holds only the joints that are no tendons: {', '.join(others) or 'give None'}"
+            )
+        forces[:, ~is_tendon] = positions
+    return forces
+
+
+def _table(values: ArrayLike, name: str, columns: Sequence[str]) -> Array:
+    rows = as_rows(values, name, columns)
+    if rows.ndim != 2:
+        raise ClarkeError(f"{name} has shape {rows.shape}, but must have one row for each tip")
+    return rows
+
+
 def _points(robot: Robot, markers: Mapping[float, ArrayLike], rows: int) -> Array:
     if not isinstance(markers, Mapping):
         raise ClarkeError("markers must be a dict from arc lengths to positions")
@@ -139,7 +187,7 @@ def _points(robot: Robot, markers: Mapping[float, ArrayLike], rows: int) -> Arra
 
 
 def _check_count(robot: Robot, log: Log, remark: str = "") -> None:
-    needed = 3 + sum(segment.joints for segment in robot.segments)
+    needed = 3 + len(robot.stage) + sum(segment.joints for segment in robot.segments)
     if len(log) < needed:
         raise ClarkeError(
             f"the log has {len(log)} complete rows{remark}, but this robot needs {needed}"

@@ -1,30 +1,8 @@
-"""What a fit must keep of paired tendons: opposite holes, and a tension that no motor changes."""
+"""What a fit must keep of paired tendons: a tension that no motor changes."""
 
-import math
 from dataclasses import replace
 
-from clarke_core._robot import Robot, Segment, offsets, pretensions, tendon_pairs
-
-
-def free_holes(robot: Robot) -> list[list[bool]]:
-    """Tell for each segment's joints whether a fit places the hole. An opposite one follows."""
-    opposites = tendon_pairs(robot).opposites.tolist()
-    return [
-        [own.start + i not in opposites for i in range(segment.joints)]
-        for segment, own in zip(robot.segments, robot.joint_slices, strict=True)
-    ]
-
-
-def with_opposite_holes(nominal: Robot, segments: list[Segment]) -> list[Segment]:
-    """Return the segments with each opposite hole across from its partner."""
-    pairs, mirrored = tendon_pairs(nominal), []
-    for segment, own in zip(segments, nominal.joint_slices, strict=True):
-        angles, radii = list(segment.angles), list(segment.radii)
-        for joint, opposite in pairs.within(own):
-            angles[opposite] = (angles[joint] + math.pi) % (2 * math.pi)
-            radii[opposite] = radii[joint]
-        mirrored.append(replace(segment, angles=tuple(angles), radii=tuple(radii)))
-    return mirrored
+from clarke_core._robot import Robot, offsets, pretensions, tendon_pairs
 
 
 def with_tension_found(nominal: Robot, fitted: Robot) -> Robot:

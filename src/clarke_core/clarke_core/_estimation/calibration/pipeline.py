@@ -21,10 +21,10 @@ from clarke_core._estimation.calibration.poses import (
     poses_needed,
     shares,
 )
-from clarke_core._estimation.calibration.prediction import predict_tips
-from clarke_core._estimation.calibration.sizes import check_calibration
+from clarke_core._estimation.calibration.prediction import predict_tips, settled
+from clarke_core._estimation.calibration.sizes import check_calibration, check_pulled
 from clarke_core._estimation.calibration.validation import held_out_error, outlier_limit
-from clarke_core._robot import Array, Robot, check_robot
+from clarke_core._robot import Array, Robot, check_robot, offsets
 
 MODELS: dict[str, type[Fit]] = {"ideal": IdealFit, "elastic": ElasticFit}
 _MOST_ROWS = 6000
@@ -35,6 +35,7 @@ class Calibration:
     """Errors are the RMS distance [m] of the tip's marker from the log's.
 
     A `held_out_error` or `workspace_error` that the log cannot tell is None: `notes` says why.
+    `error_before` is NaN for tensions on a robot that has no stiffness yet.
     """
 
     robot: Robot
@@ -50,13 +51,14 @@ class Calibration:
 
 def calibrate(
     robot: Robot,
-    joints: ArrayLike,
+    joints: ArrayLike | None,
     tips: ArrayLike,
     model: str = "elastic",
     *,
     markers: Mapping[float, ArrayLike] | None = None,
     fit_lengths: bool = False,
     progress: Callable[[str], None] | None = None,
+    tensions: ArrayLike | None = None,
 ) -> Calibration:
     """Fit an `elastic` or an `ideal` robot to a log, whose rows are in the order of recording.
 
@@ -65,6 +67,9 @@ def calibrate(
     length. What is NaN is skipped, and so is a lost marker: zeros, a sentinel or a frozen value.
     `fit_lengths` fits the lengths in place of the marker's height. With paired tendons, `joints`
     has a column for each joint or for each motor, and the pairs stay opposite.
+
+    `tensions` (rows, tendons) in N take the place of the displacements, as in a log of hanging
+    weights. `joints` is then None, or has only the stage's axes, extensions and twists.
     """
     check_robot(robot)
     if robot._own:
@@ -76,19 +81,25 @@ def calibrate(
         raise ClarkeError(unknown("model", model, MODELS))
     kind = MODELS[model]
     log, notes = without_lost(
-        robot, as_log(robot, joints, tips, {} if markers is None else markers)
+        robot, as_log(robot, joints, tips, {} if markers is None else markers, tensions)
     )
-    notes += check_calibration(robot, log.readings, log.tips, kind.least_travel)
+    if log.forces is None:
+        notes += check_calibration(robot, log.readings, log.tips, kind.least_travel)
+    else:
+        check_pulled(robot, log.readings, log.tips)
     rows = log.some_rows(_MOST_ROWS)
     few, report = log.part(rows), progress or _silent
     fit = kind(robot, few, fit_lengths, report)
     before, after = (
-        np.linalg.norm(predict_tips(r, log.readings) - log.tips, axis=1) for r in (robot, fit.robot)
+        np.linalg.norm(predict_tips(r, *log.inputs) - log.tips, axis=1) for r in (robot, fit.robot)
     )
     poses = pose_numbers(robot, few)
     limit = outlier_limit(after[rows], shares(poses))
     is_trusted = ~(after[rows] > limit)
     visited = few.readings[is_trusted]  # An outlier's joints may be what is wrong.
+    if few.forces is not None:
+        is_trusted &= np.isfinite(after[rows])
+        visited = settled(fit.robot, few.forces[is_trusted], True).joints + offsets(fit.robot)
     covered = covered_shares(fit.robot, visited)
 
     held_out = everywhere = None

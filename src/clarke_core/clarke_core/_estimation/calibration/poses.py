@@ -4,6 +4,7 @@ import numpy as np
 
 from clarke_core._errors import require
 from clarke_core._estimation.calibration.log import Log
+from clarke_core._formats.logs import as_lengths
 from clarke_core._robot import Array, Robot, actuation
 
 _SAME = 0.1  # Of the RMS distance of the readings from their median.
@@ -12,7 +13,10 @@ _SAME = 0.1  # Of the RMS distance of the readings from their median.
 def pose_numbers(robot: Robot, log: Log) -> Array:
     """Number each row's pose, in the order of first visits. A later visit gets the same number."""
     points = log.readings / actuation(robot).scale
-    travel = np.linalg.norm([s.max_bend * s.radius * s.joints for s in robot.segments])
+    axes = slice(len(robot.stage))  # Their long ways would hide every bend.
+    points[:, axes] = as_lengths(robot, log.readings)[:, axes]
+    travels = [s.max_bend * s.radius * s.joints for s in robot.segments]
+    travel = np.linalg.norm([*travels, *np.ptp(points[:, axes], axis=0)])
     distances = np.linalg.norm(points - np.median(points, axis=0), axis=1)
     radius = _SAME * np.sqrt(np.mean(np.minimum(distances, travel) ** 2))  # A glitch counts little.
     tree = require("scipy.spatial", "calibration").cKDTree(points)
@@ -27,7 +31,7 @@ def pose_numbers(robot: Robot, log: Log) -> Array:
 
 def poses_needed(robot: Robot) -> int:
     """With fewer poses, a fit that lacks some of them says little about the fit to all."""
-    return 3 * (1 + sum(segment.joints for segment in robot.segments))
+    return 3 * (1 + len(robot.stage) + sum(segment.joints for segment in robot.segments))
 
 
 def folds(poses: Array, count: int, stretches: int = 1) -> Array:

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from clarke_core._formats.logs import tendon_places
 from clarke_core._models import ideal_tips
 from clarke_core._models.arcs import base_pose, transformed
+from clarke_core._models.rod import Equilibrium, equilibrium
 from clarke_core._robot import Array, Robot, from_actuators, offsets
 
 _BLOCK = 8192  # Rows. The whole shapes of a long log would fill the memory.
@@ -14,11 +16,34 @@ def logged_joints(robot: Robot, readings: Array) -> Array:
     return from_actuators(robot, readings - offsets(robot))
 
 
-def predict_tips(robot: Robot, readings: Array) -> Array:
+def predict_tips(robot: Robot, readings: Array, are_tensions: bool = False) -> Array:
     """Return tip positions (rows, 3) in the world. They are NaN where a shape fails."""
-    blocks = np.array_split(logged_joints(robot, readings), 1 + len(readings) // _BLOCK)
-    tips = [marked(robot, robot._model.at_joints(joints).tip) for joints in blocks]
-    return transformed(base_pose(robot.base), np.concatenate(tips))
+    if are_tensions and not robot.is_elastic:  # Then nothing says how far a force bends it.
+        return np.full((len(readings), 3), np.nan)
+    shapes = (
+        settled(robot, rows, True)
+        if are_tensions
+        else robot._model.at_joints(logged_joints(robot, rows))
+        for rows in np.array_split(readings, 1 + len(readings) // _BLOCK)
+    )
+    tips = np.concatenate([marked(robot, shape.tip) for shape in shapes])
+    return transformed(base_pose(robot.base), tips)
+
+
+def settled(
+    robot: Robot,
+    readings: Array,
+    are_tensions: bool,
+    start: Equilibrium | None = None,
+    pieces: int | None = None,
+) -> Equilibrium:
+    """Return an elastic robot's shapes, for rows that may have tensions in the tendons' places."""
+    joints = logged_joints(robot, readings)
+    if not are_tensions:
+        return equilibrium(robot, joints, start=start, pieces=pieces)
+    is_tendon = tendon_places(robot)
+    others = None if is_tendon.all() else joints
+    return equilibrium(robot, others, start=start, pieces=pieces, tensions=readings[:, is_tendon])
 
 
 def local_tips(robot: Robot, q: Array) -> Array:

@@ -9,7 +9,7 @@ from clarke_core._estimation.calibration.first_guess import first_guess
 from clarke_core._estimation.calibration.prediction import local_tips, logged_joints
 from clarke_core._estimation.calibration.wrong_size import WrongSize, likely_unit
 from clarke_core._formats.logs import bends, joint_changes, reach
-from clarke_core._robot import Array, Robot, actuation, encode, home, layout
+from clarke_core._robot import Array, Block, Robot, actuation, encode, home
 
 _SAMPLE_ROWS = 5000
 _USUAL_BEND = math.radians(120)  # A file's max_bend may be less, for safety.
@@ -47,21 +47,20 @@ def check_calibration(robot: Robot, readings: Array, tips: Array, least_travel: 
             error.tips = error.joints
         raise
 
-    expected = _distances(local_tips(robot, encode(robot, joints) + home(robot)))
+    q = encode(robot, joints) + home(robot)
+    q[:, : len(robot.stage)] = logged_joints(robot, readings)[:, : len(robot.stage)]
+    expected = _distances(local_tips(robot, q))
     moving = expected >= 0.1 * np.quantile(expected, 0.99)
     due, travel = (max(float(np.quantile(d[moving], 0.75)), 1e-12) for d in (expected, seen))
     if travel > _MARGIN * size:
-        raise WrongSize(
-            f"the tips spread over {travel:.3g} m, but the robot is {size:.3g} m long",
-            tips=(due if due > _LEAST_BEND * size else size / 3) / travel,
-        )
+        raise _wrong_spread(travel, size, due if due > _LEAST_BEND * size else size / 3)
     ratio = travel / due
     cause = (
         f"the tips move by about {travel * 1e3:.3g} mm, "
         f"but these joints would move this robot's by {due * 1e3:.3g} mm"
     )
     # A twist swings a marker that is off the axis.
-    twists = [i for i, name in enumerate(robot.joint_names) if name.endswith("_twist")]
+    twists = [block.first_joint for block in robot._blocks if block.is_angle]
     swing = 0.1 * size * min(float(np.abs(joints[:, twists]).max(initial=0.0)), 2.0)
     is_too_far = travel > _MOST_TRAVEL * due + swing
     if is_too_far or ratio < least_travel:
@@ -77,6 +76,19 @@ def check_calibration(robot: Robot, readings: Array, tips: Array, least_travel: 
     return [doubt] if ratio < LEAST_TRAVEL else []
 
 
+def check_pulled(robot: Robot, readings: Array, tips: Array) -> None:
+    """Do the same for `like_readings`. How far a tension moves the robot is not known yet."""
+    _check_travel(robot, logged_joints(robot, _sample(readings)))
+    travel, size = float(np.quantile(_distances(_sample(tips)), 0.95)), reach(robot)
+    if not _LEAST_BEND / 4 * size < travel < _MARGIN * size:
+        raise _wrong_spread(max(travel, 1e-12), size, size / 3)
+
+
+def _wrong_spread(travel: float, size: float, due: float) -> WrongSize:
+    cause = f"the tips spread over {travel:.3g} m, but the robot is {size:.3g} m long"
+    return WrongSize(cause, tips=due / travel)
+
+
 def _distances(points: Array) -> Array:
     return np.asarray(np.linalg.norm(points - np.median(points, axis=0), axis=1))
 
@@ -88,7 +100,10 @@ def _sample(values: Array) -> Array:
 def _check_chambers(robot: Robot, readings: Array) -> None:
     if robot.actuation != "lengths":
         return
-    straight = actuation(robot).straight
+    chambers = slice(len(robot.stage), None)
+    readings, straight = readings[:, chambers], actuation(robot).straight[chambers]
+    if not len(straight):
+        return
     length, usual = float(np.median(readings)), float(np.median(straight))
     ranges = [np.add(s.extension or (0, 0), s.length) / s.length for s in robot.segments]
     if not np.min(ranges) / _MARGIN < length / usual < np.max(ranges) * _MARGIN:
@@ -101,7 +116,9 @@ def _check_chambers(robot: Robot, readings: Array) -> None:
 def _check_travel(robot: Robot, joints: Array) -> None:
     """Single rows may be glitches, so a twentieth of them must be beyond the robot."""
     angles, most = np.quantile(bends(robot, joints), 0.95, axis=0), 0.0
-    for (segment, own, _), angle in zip(layout(robot), angles, strict=True):
+    for block in robot._blocks[: len(robot.stage)]:
+        _check_range(block, joints[:, block.first_joint])
+    for segment, own, angle in zip(robot.segments, robot.joint_slices, angles, strict=True):
         most = most * (robot.routing == "coupled") + max(segment.max_bend, _USUAL_BEND)
         if angle > _MARGIN * most:
             raise WrongSize(
@@ -110,25 +127,27 @@ def _check_travel(robot: Robot, joints: Array) -> None:
                 # The log may move little, so much too large is taken for a thousand times.
                 joints=0.1 if angle < 12 * most else 1e-3,
             )
-        for index, name in enumerate(segment.extras, start=own.start + segment.joints):
-            value = float(np.quantile(np.abs(joints[:, index]), 0.95))
-            limit = float(np.abs(getattr(segment, name)).max())
-            if name == "twist" and value > max(_MARGIN * limit, 2 * math.pi):
-                raise ClarkeError(
-                    f"{segment.name} would twist by {value:.3g} rad, and its limit is {limit:.3g} "
-                    "rad: the log is likely in deg. Convert it, or end the column's name in [deg]"
-                )
-            if name == "extension" and value > max(_MARGIN * limit, segment.length):
-                raise WrongSize(
-                    f"{segment.name} would extend by {value:.3g} m, and its limit is {limit:.3g} m",
-                    joints=0.1 if value < 12 * limit else 1e-3,
-                )
+        for block in (block for block in segment._blocks if block.kind != "bend"):
+            _check_range(block, joints[:, own.start + block.first_joint])
+
+
+def _check_range(block: Block, values: Array) -> None:
+    value, limit = float(np.quantile(np.abs(values), 0.95)), max(abs(block.low), abs(block.high))
+    if value <= max(_MARGIN * limit, 2 * math.pi if block.is_angle else block.unit):
+        return
+    verb, unit = block.kind.replace("extension", "extend"), "rad" if block.is_angle else "m"
+    cause = f"{block.owner} would {verb} by {value:.3g} {unit}, and its limit is {limit:.3g} {unit}"
+    if block.is_angle:
+        raise ClarkeError(
+            f"{cause}: the log is likely in deg. Convert it, or end the column's name in [deg]"
+        )
+    raise WrongSize(cause, joints=0.1 if value < 12 * limit else 1e-3)
 
 
 def _check_moves(robot: Robot, values: Array) -> None:
-    """Raise if joint vectors are not zero, yet neither bend nor extend the robot."""
+    """Raise if joint vectors are not zero, yet neither bend, extend nor slide the robot."""
     angle = float(bends(robot, values).max())
-    lengths = [i for i, name in enumerate(robot.joint_names) if name.endswith("_extension")]
+    lengths = [block.first_joint for block in robot._blocks if block.shift]
     extension = float(np.abs(values[:, lengths]).max(initial=0.0)) / reach(robot)
     if 1e-12 < angle < _LEAST_BEND and extension < 0.2 * _LEAST_BEND:
         cause = f"the joints never bend the robot by more than {math.degrees(angle):.2g} deg"

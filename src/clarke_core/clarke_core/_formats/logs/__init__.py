@@ -2,8 +2,9 @@
 
 from clarke_core._formats.files.tables import TIME_UNITS, frame_rate
 from clarke_core._formats.logs.lost import lost_points, lost_turns
-from clarke_core._formats.logs.motion import bends, joint_changes, reach
+from clarke_core._formats.logs.motion import as_lengths, bends, joint_changes, reach
 from clarke_core._formats.logs.pairs import for_each_joint, with_file_tension
 from clarke_core._formats.logs.reading import Tracked, read_joints, read_tracked
 from clarke_core._formats.logs.selection import ORIENTATION, Request, column_joints
 from clarke_core._formats.logs.storage import bag_files
+from clarke_core._formats.logs.tensions import like_readings, pulling_only, tendon_places

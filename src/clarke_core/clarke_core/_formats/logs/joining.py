@@ -10,7 +10,7 @@ from clarke_core._formats.files import located
 from clarke_core._formats.logs.clocks import Clock, read_times
 from clarke_core._formats.logs.columns import NotFound, Source
 from clarke_core._formats.logs.lost import lost_points
-from clarke_core._formats.logs.measures import Measured, Report
+from clarke_core._formats.logs.measures import Measured, Report, as_readings
 from clarke_core._formats.logs.motion import as_lengths
 from clarke_core._formats.logs.offset import choose_offset
 from clarke_core._formats.logs.selection import Request
@@ -63,8 +63,9 @@ class Joiner:
             check_units(readings, tips)
         # Only the joints at the same time would tell a frozen marker, so none are given.
         unknown = np.full((len(tips.times), readings.values.shape[1]), np.nan)
+        pulls = as_readings(robot, self._request, readings.values)
         offset, line = choose_offset(
-            replace(readings, values=as_lengths(robot, readings.values)),
+            replace(readings, values=as_lengths(robot, pulls)),
             tips.without(lost_points(robot, unknown, tips.values)),
             self._request.time_offset,
         )

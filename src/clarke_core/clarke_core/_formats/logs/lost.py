@@ -75,7 +75,8 @@ def _is_frozen(robot: Robot, readings: Array, values: Array, place: float, is_po
         before = int(np.searchsorted(segment_edges(robot)[:-1], place * (1 - 1e-9)))
         sizes = bends(robot, joints)[:, :before].max(axis=1)
         for index, name in enumerate(robot.joint_names[: robot.joint_slices[before - 1].stop]):
-            if name.endswith("_extension" if is_point else "_twist"):
+            block = robot._joint_blocks[name]
+            if block.kind != "bend" and block.is_angle != is_point:
                 sizes = np.maximum(sizes, np.abs(joints[:, index]) / (place if is_point else 1))
         return np.asarray(sizes)
 

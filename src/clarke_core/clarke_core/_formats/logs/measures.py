@@ -17,8 +17,10 @@ from clarke_core._formats.logs.selection import (
     column_joints,
     is_graph_state,
 )
+from clarke_core._formats.logs.tensions import like_readings
 from clarke_core._robot import (
     Array,
+    Block,
     Robot,
     offsets,
     pretensions,
@@ -54,7 +56,7 @@ def measure(robot: Robot, request: Request, found: Selection, report: Report) ->
     for group in found.groups:
         kinds = ["number" if group is found.orientation else "length"] * len(group.places)
         if group is found.joints:
-            kinds = ["angle" if joint.endswith("_twist") else "length" for joint in joints]
+            kinds = [_kind(robot._joint_blocks[joint], request) for joint in joints]
         own = replace(request, tip_unit=None) if group is found.joints else request
         columns[group], units[group] = _columns(group, kinds, own, report)
 
@@ -75,22 +77,36 @@ def measure(robot: Robot, request: Request, found: Selection, report: Report) ->
     return [Measured(group, values[group], units[group]) for group in found.groups]
 
 
+def as_readings(robot: Robot, request: Request, joints: Array) -> Array:
+    """Return the joints' numbers, or readings like them if they are tensions."""
+    return joints if request.tensions is None else like_readings(robot, joints)
+
+
+def _kind(block: Block, request: Request) -> str:
+    if block.kind == "bend" and request.tensions is not None:
+        return "force"
+    return "angle" if block.is_angle else "length"
+
+
 def _columns(
     group: Group, kinds: list[str], request: Request, report: Report
 ) -> tuple[list[Column], str]:
     """Return how to read each column, and the unit of lengths. What the log states counts first."""
     source, given = group.source, request.tip_unit or request.unit
     columns, lengths, overruled = [], given or "m", []
+    defaults = {"length": lengths, "angle": "rad", "force": request.tension_unit or "N"}
     for place, kind in zip(group.places, kinds, strict=True):
         heading = source.headings[place]
         name = heading.name or f"column {place + 1}"
         if kind == "number":
             columns.append(Column(name, kind))
             continue
-        unit = heading.unit or ((given or "m") if kind == "length" else "rad")
+        unit = heading.unit or defaults[kind]
         stated = f"{source.where}: the log says that column {listed(source, [place])} is in {unit}"
         if unit not in SCALES[kind]:
             raise ClarkeError(f"{stated}, but it must hold {kind}s")
+        if kind == "force" and request.tension_unit not in (None, unit):
+            raise ClarkeError(f"{stated}, but --tension-unit says {request.tension_unit}")
         if kind == "length":
             if request.tip_unit not in (None, unit):
                 raise ClarkeError(f"{stated}, but --tip-unit says {request.tip_unit}")

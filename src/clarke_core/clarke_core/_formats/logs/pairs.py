@@ -34,7 +34,7 @@ def with_file_tension(robot: Robot, readings: Array) -> Array:
     """
     if not (pairs := tendon_pairs(robot)):
         return readings
-    allowed = max(_APART * _spread(readings).max(), _NOISE)
+    allowed = max(_APART * _spread(readings[:, len(robot.stage) :]).max(), _NOISE)
     for motor, joint, opposite, wander in zip(
         pairs.motors, pairs.joints, pairs.opposites, _spread(pairs.common(readings)), strict=True
     ):

@@ -8,7 +8,7 @@ from clarke_core._errors import ClarkeError
 from clarke_core._formats.logs.columns import is_prediction, listed
 from clarke_core._formats.logs.joining import Joiner
 from clarke_core._formats.logs.lost import HUGE, lost_points, lost_turns
-from clarke_core._formats.logs.measures import Measured, Report, measure
+from clarke_core._formats.logs.measures import Measured, Report, as_readings, measure
 from clarke_core._formats.logs.pairs import with_file_tension
 from clarke_core._formats.logs.placing import in_world
 from clarke_core._formats.logs.selection import (
@@ -18,6 +18,7 @@ from clarke_core._formats.logs.selection import (
     select_joints,
     select_tracked,
 )
+from clarke_core._formats.logs.tensions import pulling_only
 from clarke_core._robot import Array, Robot
 
 
@@ -25,7 +26,7 @@ from clarke_core._robot import Array, Robot
 class Tracked:
     """The complete rows of a log, in SI. Only `quaternions` and `markers` may hold NaN."""
 
-    readings: Array
+    readings: Array  # With tensions in the tendons' places, if those were asked for.
     tips: Array
     quaternions: Array | None  # x, y, z, w
     markers: dict[float, Array]
@@ -44,7 +45,7 @@ def read_joints(robot: Robot, request: Request, report: Report) -> tuple[Array, 
         raise ClarkeError(
             f"{joints.group.source.path}: no row has all of its values{_empty(joints)}"
         )
-    readings[complete] = with_file_tension(robot, readings[complete])
+    readings[complete] = _as_driven(robot, request, readings[complete])
     return readings, joints.unit
 
 
@@ -63,7 +64,9 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
 
     rows = Joiner(request, logs, report).rows(robot, joints, tip)
     readings, has_joints = rows.readings()
-    tips, has_tip, is_lost = rows.tracked(tip, lambda q, points: lost_points(robot, q, points))
+    tips, has_tip, is_lost = rows.tracked(
+        tip, lambda q, points: lost_points(robot, as_readings(robot, request, q), points)
+    )
     complete = _is_complete(readings) & _is_complete(tips)
     is_alone = ~(has_joints & has_tip)
     is_lost &= ~is_alone
@@ -81,6 +84,7 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
 
     def optional(own: Measured, place: float | None) -> Array | None:
         def find_lost(q: Array, values: Array) -> Array:
+            q = as_readings(robot, request, q)
             if place is None:
                 return _lost_quaternions(robot, q, values, own)
             return lost_points(robot, q, values, place)
@@ -102,8 +106,12 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
     markers = {place: seen for place, own in pairs if (seen := optional(own, place)) is not None}
     turns = optional(others[-1], None) if found.orientation else None
     report("; ".join(counts))
-    readings = with_file_tension(robot, readings[complete])
+    readings = _as_driven(robot, request, readings[complete])
     return Tracked(readings, tips[complete], turns, markers, (joints.unit, tip.unit))
+
+
+def _as_driven(robot: Robot, request: Request, rows: Array) -> Array:
+    return (with_file_tension if request.tensions is None else pulling_only)(robot, rows)
 
 
 def _empty(own: Measured) -> str:

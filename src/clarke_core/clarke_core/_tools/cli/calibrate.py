@@ -1,13 +1,14 @@
-"""Fit a robot to a log of joint values and tip positions."""
+"""Fit a robot to a log of joint values or tensions, and tip positions."""
 
 import argparse
+import math
 import sys
 from pathlib import Path
 
 from clarke_core._errors import ClarkeError, rounded
 from clarke_core._estimation.calibration import MODELS, Calibration, calibrate, predict_tips
 from clarke_core._formats.files import check_outputs, load_robot, save_robot
-from clarke_core._formats.logs import read_tracked
+from clarke_core._formats.logs import read_tracked, tendon_places
 from clarke_core._tools.cli.log_options import add_log_options, inputs, read_in
 from clarke_core._tools.cli.tracker_options import (
     add_tracker_options,
@@ -23,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         choices=list(MODELS),
-        default="ideal",
-        help="elastic has tendons that stretch and go slack, and predicts better; default: ideal",
+        help="elastic has tendons that stretch and go slack, and predicts better; "
+        "default: ideal, or elastic with --tensions",
     )
     parser.add_argument(
         "--fit-lengths",
@@ -41,7 +42,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    robot, kind = load_robot(arguments.robot), MODELS[arguments.model]
+    is_pulled = arguments.tensions is not None
+    model = arguments.model or ("elastic" if is_pulled else "ideal")
+    robot, kind = load_robot(arguments.robot), MODELS[model]
     check_outputs([arguments.out], inputs(arguments))
     plot = arguments.out.with_suffix(".png")
     check_outputs([plot], inputs(arguments))
@@ -51,20 +54,24 @@ def run(arguments: argparse.Namespace) -> int:
         raise ClarkeError("--orientation and --marker need --model elastic")
     log = read_tracked(robot, tracker_request(arguments), kind.uses_markers, print)
 
+    joints, tensions = log.readings, None
+    if is_pulled:
+        joints, tensions = joints[:, ~tendon_places(robot)], joints[:, tendon_places(robot)]
     with read_in(*log.units):
         result = calibrate(
             robot,
-            log.readings,
+            joints,
             tips_or_poses(log),
-            arguments.model,
+            model,
             markers=log.markers,
             fit_lengths=arguments.fit_lengths,
             progress=lambda text: print(text, file=sys.stderr),
+            tensions=tensions,
         )
     lines = [*_errors(result), *result.notes]
     save_robot(result.robot, arguments.out, "\n".join(["Fitted by clarke calibrate.", *lines]))
     print(*lines, f"wrote {arguments.out}", sep="\n")
-    before, after = (predict_tips(r, log.readings) for r in (robot, result.robot))
+    before, after = (predict_tips(r, log.readings, is_pulled) for r in (robot, result.robot))
     try:
         save(calibration_figure(log.tips, before, after), plot)
         print(f"wrote {plot}")
@@ -74,8 +81,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _errors(result: Calibration) -> list[str]:
+    before = f"{result.error_before * 1e3:.3f} mm RMS"
     lines = [
-        f"tip error: {result.error_before * 1e3:.3f} mm RMS before, "
+        f"tip error: {'unknown' if math.isnan(result.error_before) else before} before, "
         f"{result.error_after * 1e3:.3f} mm after, with {result.outliers} outliers"
     ]
     if result.outliers and result.error_without_outliers is not None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from clarke_core._errors import ClarkeError
 from clarke_core._estimation.calibration import WrongSize
 from clarke_core._formats.files import load_robot
+from clarke_core._formats.files.tables import SCALES
 from clarke_core._formats.logs import TIME_UNITS, Request, bag_files, frame_rate
 
 LENGTH_UNITS = ("m", "cm", "mm", "um", "in")
@@ -33,9 +34,23 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
         "default: the joints' names",
     )
     parser.add_argument(
+        "--tensions",
+        type=names,
+        nargs="?",
+        const=[],
+        metavar="A,B,..",
+        help="forces drive the tendons, such as hanging weights: a column for each, in place of "
+        "its displacement; default: tension_1, tension_2, ..",
+    )
+    parser.add_argument(
+        "--tension-unit",
+        choices=list(SCALES["force"]),
+        help="of tensions for which the log states none, or of the weights' masses; default: N",
+    )
+    parser.add_argument(
         "--unit",
         choices=LENGTH_UNITS,
-        help="of lengths for which the log states none (twist is in rad); default: m",
+        help="of lengths for which the log states none (angles are in rad); default: m",
     )
     parser.add_argument(
         "--time",
@@ -58,6 +73,8 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
 
 
 def log_request(arguments: argparse.Namespace) -> Request:
+    if arguments.tension_unit and arguments.tensions is None:
+        raise ClarkeError("--tension-unit needs --tensions")
     return Request(
         arguments.logs,
         arguments.joints or (),
@@ -65,6 +82,8 @@ def log_request(arguments: argparse.Namespace) -> Request:
         time=arguments.time or (),
         time_unit=arguments.time_unit or (),
         recorded_with=load_robot(arguments.recorded_with) if arguments.recorded_with else None,
+        tensions=arguments.tensions,
+        tension_unit=arguments.tension_unit,
     )
 
 

@@ -17,12 +17,13 @@ _MOST_POINTS = 3000
 
 def calibration_figure(tips: Array, before: Array, after: Array) -> Figure:
     """Show where the old and the new model miss the measured tips (n, 3): in space, and by row."""
-    page = figure(14, 8.5)
-    axes = page.subplots(2, 3)
+    models = {"before": before, "after": after}
+    if np.isnan(before).all():  # As for tensions, where the file had no stiffness.
+        del models["before"]
+    page = figure(14, 4.25 * len(models))
+    axes = page.subplots(len(models), 3, squeeze=False)
     rows = np.arange(0, len(tips), 1 + len(tips) // _MOST_POINTS)
-    for (*views, by_row), name, model in zip(
-        axes, ("before", "after"), (before, after), strict=True
-    ):
+    for (*views, by_row), (name, model) in zip(axes, models.items(), strict=True):
         errors = 1e3 * np.linalg.norm(model - tips, axis=1)
         known = errors[np.isfinite(errors)] if np.isfinite(errors).any() else np.zeros(1)
         top = max(float(np.quantile(known, 0.99)), 1e-3)

@@ -11,8 +11,12 @@ from clarke_core._robot import Array
 _WORDS = {
     "angle": "hole angles",
     "radius": "hole radii",
+    "end radius": "hole radii at the end",
+    "winding": "turn of the holes",
+    "through": "radii in passed segments",
     "offset": "offsets",
     "bending": "bending stiffness",
+    "taper": "taper of the stiffness",
     "axial": "axial stiffness",
     "rest bend": "rest bend",
     "length": "length",
@@ -29,7 +33,7 @@ def undetermined(fit: ElasticSolution) -> list[str]:
         for i in range(at[kind].start, at[kind].stop):
             owner, row = parameters.owners[i], parameters.sums[i].copy()
             if kind in ("bending", "axial"):  # As ratios to the joints' mean stiffness.
-                row[at["spring"]] = (1 if kind == "axial" else -1) / len(row[at["spring"]])
+                row[at["spring"]] = (1 if kind == "axial" else -1) / max(len(row[at["spring"]]), 1)
             if math.sqrt(max(float(row @ known @ row), 0)) > 0.5 * spread[i] > 0:
                 found.setdefault(word, {})[owner] = None
     everyone = len(parameters.nominal.segments)

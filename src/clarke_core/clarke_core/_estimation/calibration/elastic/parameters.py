@@ -3,32 +3,51 @@
 Tips tell only ratios of stiffness. So `spring`, `bending` and `axial` are logarithms: of k and EI
 over the file's or a typical one, and of the axial compliance likewise. `weight` is a vector in the
 world, of the size m g L² / EI. A kind that is common to several joints or segments, such as `turn`
-or `all bending`, is added to each one's own.
+or `all bending`, is added to each one's own. `taper` and `end radius` change a segment's end alone.
+
+Tensions tell the stiffness and the weight themselves, and nothing of the joints' springs and zeros.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clarke_core._estimation.calibration.elastic.stiffness import scaled, with_stiffness
+from clarke_core._estimation.calibration.geometry import (
+    Holes,
+    base_size,
+    moved_base,
+    tells_offset,
+    with_marker_raised,
+)
 from clarke_core._estimation.calibration.least_squares import Prior
 from clarke_core._estimation.calibration.log import Log
-from clarke_core._estimation.calibration.pairs import free_holes, with_opposite_holes
-from clarke_core._models.arcs import as_base, base_pose, tilted
-from clarke_core._models.rod import stiffness
+from clarke_core._models.arcs import as_base, base_pose
 from clarke_core._robot import (
     Array,
     Robot,
     Segment,
-    Stiffness,
     correction_terms,
     total_length,
     weighing_mass,
 )
 
 # What cross-validation may hold nearer to the file.
-DETAILS = ("marker side", "angle", "radius", "offset", "spring", "bending", "axial", "rest bend")
+DETAILS: tuple[str, ...] = (
+    "marker side",
+    "angle",
+    "radius",
+    "offset",
+    "spring",
+    "bending",
+    "axial",
+    "rest bend",
+)
+DETAILS += ("taper", "end radius", "winding", "through")
 # The kind that is added to each of a kind, and its sign.
 _COMMON = {
     "angle": ("turn", 1),
@@ -38,8 +57,6 @@ _COMMON = {
     "axial": ("all axial", 1),
 }
 _GRAVITY = 9.81
-_SPRING = 3000.0  # N/m, as of a thin steel or Dyneema tendon with its pulley.
-_TORSION = 1 / 1.3  # GJ / EI of a round rod with a Poisson's ratio of 0.3.
 
 
 class Parameters:
@@ -51,7 +68,10 @@ class Parameters:
         self.owners: list[str] = []
         self._spreads: list[float] = []
         self._edges = np.cumsum([0, *(s.joints for s in nominal.segments)]).tolist()
-        self._typical = [s.stiffness or _typical(nominal, s) for s in nominal.segments]
+        self._typical = (typical := with_stiffness(nominal)).segments
+        self._holes = Holes(typical)
+        self._passes = np.cumsum([0, *(len(s.through) for s in nominal.segments)]).tolist()
+        self.is_pulled = log.forces is not None
         masses = [s.mass or 0.0 for s in nominal.segments]
         self.file_mass = weighing_mass(nominal)
         self._shares = np.array([*masses, nominal.payload])
@@ -62,34 +82,63 @@ class Parameters:
         length, segments = total_length(nominal), [s.name for s in nominal.segments]
         joints = [s.name for s in nominal.segments for _ in range(s.joints)]
         radii = np.array([s.radius for s in nominal.segments for _ in range(s.joints)])
-        is_free = np.concatenate(free_holes(nominal))
-        self._add("base", [""] * 5, [0.3 * length] * 3 + [1.0] * 2)
+        self.radius = radii[0] if len(radii) else 0.0  # Of the first segment that has joints.
+        has_angle, has_radius = np.hstack([self._holes.free(i) for i in range(len(segments))])
+        # A pull that is common to other joints is a bend, which their own offsets stand for.
+        self._is_common = np.repeat([*map(tells_offset, nominal.segments)], np.diff(self._edges))
+        common = radii[self._is_common].mean() if self._is_common.any() else 0.0
+        displaced = not self.is_pulled
+
+        def add_each(kind: str, spread: float, has: Callable[[Segment], object]) -> None:
+            self._add(kind, segments, [spread * bool(has(s)) for s in self._typical])
+
+        self._add(
+            "base", [""] * base_size(nominal), [*[0.3 * length] * 3, 1, 1, 1][: base_size(nominal)]
+        )
         self._add("marker side", [""] * 2, 0.02 * length)
         self._add("marker height", [""], 0.1 * length * (not fit_lengths))
         self._add("length", segments, 0.1 * fit_lengths)
-        self._add("turn", segments, math.pi)
-        self._add("angle", joints, 0.15 * is_free)
-        self._add("scale", segments, 0.2)
-        self._add("radius", joints, 0.1 * is_free)
-        self._add("pretension", [""], 3 * radii.mean())
-        self._add("offset", joints, 0.3 * radii)
-        self._add("spring", joints, 0.4)
+        add_each("turn", math.pi, lambda s: s.joints)
+        self._add("angle", joints, 0.15 * has_angle)
+        add_each("scale", 0.2, lambda s: s.joints)
+        self._add("radius", joints, 0.1 * has_radius)
+        add_each("end radius", 0.15, lambda s: s.end.radii)
+        add_each("winding", 0.3, lambda s: s.end.turn)
+        self._add("through", [s.name for s in nominal.segments for _ in s.through], 0.2)
+        self._add("pretension", [""], 3 * common * displaced)
+        self._add("offset", joints, 0.3 * radii * displaced)
+        self._add("spring", joints, 0.4 * displaced)
         self._add("all bending", [""], 2.5)
-        self._add("bending", segments, 0.7)
+        # A passive shaft is seldom made as the segments that it carries.
+        spreads = [
+            0.7 if s.joints or s.stiffness else 2.0 * (not s.rigid) for s in nominal.segments
+        ]
+        self._add("bending", segments, spreads)
+        add_each("taper", 0.7, lambda s: s.end.bending)
         self._add("all axial", [""], 3.0)
-        self._add("axial", segments, 0.7)
-        self._add("rest bend", np.repeat(segments, 2).tolist(), 0.1)
+        add_each("axial", 0.7, lambda s: s.stiffness)
+        bends = np.repeat([not s.rigid for s in nominal.segments], 2)
+        self._add("rest bend", np.repeat(segments, 2).tolist(), 0.1 * bends)
         self._add("markers", [""] * 3 * len(log.places), 0.1 * length)
         self._add("mount", [""] * 3 * (log.rotations is not None), math.pi)
         self._add("weight", [""] * 3, 0.0)
         self._add("payload", [""], 0.0)
-        self._add("correction", [""] * 3 * len(segments) * correction_terms(len(segments)), 0.0)
+        self._add(
+            "correction", np.repeat(segments, 3 * correction_terms(len(segments))).tolist(), 0
+        )
         self.prior = Prior(np.zeros(len(self.owners)), np.array(self._spreads))
         # Row i adds up value i and the common ones that act with it.
         self.sums, owners = np.eye(self.at["correction"].start), np.array(self.owners)
         for kind, (common, sign) in _COMMON.items():
             own, shared = owners[self.at[kind], None], owners[self.at[common]]
             self.sums[self.at[kind], self.at[common]] = sign * ((shared == own) | (shared == ""))
+        self.sums[self.at["offset"], self.at["pretension"]] *= self._is_common[:, None]
+        # A finite difference mostly changes one segment, and the others keep what they derived.
+        is_shared = np.zeros(len(owners), bool)
+        for common, _ in _COMMON.values():
+            is_shared[self.at[common]] = owners[self.at[common]] == ""
+        self._masks = [is_shared | (owners == name) for name in segments]
+        self._segment = lru_cache(2 * len(segments))(self._make_segment)
 
     def _add(self, kind: str, owners: list[str], spread: ArrayLike) -> None:
         self.at[kind] = slice(len(self.owners), len(self.owners) + len(owners))
@@ -100,69 +149,85 @@ class Parameters:
         first = self.at[kind].start
         return slice(first + self._edges[segment], first + self._edges[segment + 1])
 
+    def with_correction(self, prior: Prior, ridge: float) -> Prior:
+        """Free the weights of the correction, in every segment that bends."""
+        bends = [not segment.rigid for segment in self.nominal.segments]
+        each = 3 * correction_terms(len(bends))
+        return prior.but(self.at["correction"], ridge * np.repeat(bends, each))
+
     def with_weight(self, prior: Prior) -> Prior:
         """Free the weight. The file's is believed, in the direction that it has in the base."""
         weight, payload = self.at["weight"], self.at["payload"]
         if not self.file_mass:
             return prior.but(weight, 10.0, -1e-3 * self._base[:3, 2]).but(payload, 1.5, -2.0)
         turn = self._base[:3, :3] @ base_pose(self.nominal.base)[:3, :3].T
-        centre = turn @ self.nominal.gravity * self.file_mass / self._unit(self._typical[0])
+        centre = turn @ self.nominal.gravity * self.file_mass / self._unit(self._typical)
         return prior.but(weight, float(np.linalg.norm(centre)), centre)
 
     def robot(self, values: Array) -> Robot:
-        v = {kind: values[part] for kind, part in self.at.items()}
-        segments = [self._segment(i, v) for i in range(len(self._typical))]
-        segments = with_opposite_holes(self.nominal, segments)
+        v = self._by_kind(values)
+        segments = [self._segment(i, (values * own).tobytes()) for i, own in enumerate(self._masks)]
         gravity, payload, size = None, 0.0, float(np.linalg.norm(v["weight"]))
         if size:
             pull = math.hypot(*self.nominal.gravity or ()) or _GRAVITY
-            mass = size * self._unit(stiffness(segments[0])) / pull
+            is_absolute = self.is_pulled and self.file_mass
+            mass = size * self._unit(self._typical if is_absolute else segments) / pull
             *masses, payload = (mass * self._shares).tolist()
             payload += mass * _factor(v["payload"][0]) * (not self.file_mass)
             segments = [replace(s, mass=m) for s, m in zip(segments, masses, strict=True)]
             gravity = _floats(pull * v["weight"] / size)
-        return replace(
+        robot = replace(
             self.nominal,
             segments=tuple(segments),
-            base=as_base(tilted(self._base, v["base"])),
-            marker=_floats(self.nominal.marker + np.append(v["marker side"], v["marker height"])),
+            base=as_base(moved_base(self._base, v["base"])),
+            marker=_floats(self.nominal.marker + np.append(v["marker side"], 0.0)),
             gravity=gravity,
             payload=payload if size else self.nominal.payload,
         )
+        return with_marker_raised(self.nominal, robot, v["marker height"][0])
 
-    def _segment(self, i: int, v: dict[str, Array]) -> Segment:
-        old, typical = self.nominal.segments[i], self._typical[i]
-        own, weights = slice(*self._edges[i : i + 2]), v["correction"]
-        harder = _factor(v["all bending"][0] + v["bending"][i])
-        axial = typical.axial or 100 * typical.joints[0] * old.length
-        return replace(
-            old,
-            length=old.length * _factor(v["length"][i]),
-            angles=_floats((v["turn"][i] + v["angle"][own]) % (2 * math.pi)),
-            radii=_floats(old.radii * _within_3(v["scale"][i] + v["radius"][own])),
-            offsets=_floats(old.offsets + v["offset"][own] - v["pretension"]),
-            stiffness=Stiffness(
-                typical.bending * harder,
-                typical.torsion * harder,
-                _floats(np.multiply(typical.joints, np.exp(v["spring"][own].clip(-9, 9)))),
-                axial / _factor(v["all axial"][0] + v["axial"][i]),
-            ),
+    def _by_kind(self, values: Array) -> dict[str, Array]:
+        return {kind: values[part] for kind, part in self.at.items()}
+
+    def _make_segment(self, i: int, values: bytes) -> Segment:
+        v = self._by_kind(np.frombuffer(values))
+        old, own = self._typical[i], slice(*self._edges[i : i + 2])
+        length = old.length * _factor(v["length"][i])
+        if old.stiffness is None:
+            return replace(old, length=length)
+        new = self._holes.placed(
+            i,
+            v["turn"][i] + v["angle"][own],
+            _within_3(v["scale"][i] + v["radius"][own]) * old.radii,
+            _within_3(v["through"][slice(*self._passes[i : i + 2])]),
+        )
+        end = replace(
+            new.end,
+            radii=_floats(new.end.radii * _within_3(v["end radius"][i : i + 1])),
+            turn=float(old.end.turn + v["winding"][i]),
+        )
+        weights = v["correction"].reshape(len(self._typical), 3, -1)[i]
+        shift = v["pretension"] * self._is_common[own]
+        new = replace(
+            new,
+            length=length,
+            end=end,
+            offsets=_floats(old.offsets + v["offset"][own] - shift),
             rest_bend=_floats(old.rest_bend + v["rest bend"][2 * i : 2 * i + 2]),
-            correction=tuple(map(_floats, weights.reshape(len(self._typical), 3, -1)[i]))
-            if weights.any()
-            else (),
+            correction=tuple(map(_floats, weights)) if weights.any() else (),
+        )
+        return scaled(
+            new,
+            _factor(v["all bending"][0] + v["bending"][i]),
+            1 / _factor(v["all axial"][0] + v["axial"][i]),
+            np.exp(v["spring"][own].clip(-9, 9)),
+            _factor(v["taper"][i]),
         )
 
-    def _unit(self, at_base: Stiffness) -> float:
-        """Return EI / L² [N]."""
-        return at_base.bending / total_length(self.nominal) ** 2
-
-
-def _typical(robot: Robot, segment: Segment) -> Stiffness:
-    """Return one backbone for all segments, which gives way about as much as the joints do."""
-    length = total_length(robot) / len(robot.segments)
-    bending = _SPRING * length * float(np.mean([s.radius for s in robot.segments])) ** 2
-    return Stiffness(bending, _TORSION * bending, (_SPRING,) * segment.joints, _SPRING * length)
+    def _unit(self, segments: Sequence[Segment]) -> float:
+        """Return EI / L² [N], at the base."""
+        bending = next(segment.stiffness.bending for segment in segments if segment.stiffness)
+        return bending / total_length(self.nominal) ** 2
 
 
 def _factor(logarithm: float) -> float:

@@ -8,7 +8,7 @@ from clarke_core._estimation.calibration.elastic.parameters import Parameters
 from clarke_core._estimation.calibration.least_squares import Solution, cauchy_weights
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.poses import pose_numbers
-from clarke_core._estimation.calibration.prediction import logged_joints, marked
+from clarke_core._estimation.calibration.prediction import marked, settled
 from clarke_core._models.arcs import (
     base_pose,
     exponential,
@@ -16,11 +16,12 @@ from clarke_core._models.arcs import (
     to_rotation_vectors,
     transformed,
 )
-from clarke_core._models.rod import Equilibrium, correction_inputs, equilibrium, nudged
+from clarke_core._models.rod import Equilibrium, correction_inputs, nudged
 from clarke_core._robot import Array, Robot, segment_edges, total_length
 
 _STEP = 1e-6  # Of a finite difference, in spreads.
 _COARSE = 6  # Pieces of the robot under gravity, where only a slope or a choice is needed.
+_COARSE_TAPER = 16
 
 
 class Problem:
@@ -28,8 +29,12 @@ class Problem:
 
     def __init__(self, parameters: Parameters, log: Log, is_coarse: bool = False) -> None:
         self.parameters, self.log = parameters, log
-        self._coarse = max(2, _COARSE // len(parameters.nominal.segments))
-        self._pieces = self._coarse if is_coarse else None
+        segments = parameters.robot(parameters.prior.mean).segments
+        self._tapers = not all(segment.end.is_uniform for segment in segments)
+        coarse = max(2, (_COARSE_TAPER if self._tapers else _COARSE) // len(segments))
+        self._pieces = coarse if is_coarse else None
+        # A search stalls on the slopes of a taper that is cut otherwise than for its residuals.
+        self._coarse = self._pieces if self._tapers else coarse
         self._length = total_length(parameters.nominal)
         self.rounding = 1e-5 * self._length  # No tracker tells a smaller miss.
         self._seen = log.seen
@@ -49,12 +54,15 @@ class Problem:
 
     def jacobian(self, values: Array, spread: Array) -> Array:
         robot, state = self._settle(values, self._coarse)
-        if robot.gravity:  # Once more, or the solver's last step would be in every difference.
+        # Once more, or the solver's last step would be in every difference.
+        if robot.gravity or self._tapers:
             robot, state = self._settle(values, self._coarse, state)
         at, sums = self.parameters.at, self.parameters.sums
         here, part = self._compare(values, robot, state), at["correction"]
         rigid = np.r_[at["marker side"], at["marker height"], at["markers"], at["mount"]].tolist()
-        rigid += range(3 if robot.gravity else 5)  # The base's position, and its tilt.
+        rigid += range(
+            3 if robot.gravity else at["base"].stop
+        )  # The base's position, and its tilt.
         free = np.flatnonzero(spread[: part.start])
         # The slope of a common value is the sum of those that it is added to, if they are taken.
         members = sums[np.ix_(free, free)] - np.eye(len(free))
@@ -79,10 +87,9 @@ class Problem:
         self, values: Array, pieces: int | None, start: Equilibrium | None = None
     ) -> tuple[Robot, Equilibrium]:
         robot = self.parameters.robot(values)
-        joints = logged_joints(robot, self.log.readings)
-        if not robot.gravity:
-            return robot, equilibrium(robot, joints)
-        return robot, equilibrium(robot, joints, start=start, pieces=pieces)
+        if not (robot.gravity or self._tapers):
+            return robot, settled(robot, *self.log.inputs)
+        return robot, settled(robot, *self.log.inputs, start, pieces)
 
     def _compare(self, values: Array, robot: Robot, state: Equilibrium) -> Array:
         log, at, base = self.log, self.parameters.at, base_pose(robot.base)

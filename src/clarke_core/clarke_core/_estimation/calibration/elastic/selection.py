@@ -45,13 +45,13 @@ def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> E
 
     report("choosing how near to keep to the file")
     best = least_squares(problem, best.prior, best.values, 6)
-    best = _or_slacker(best) if can_add else best
+    best = _or_slacker(best) if can_add and best.prior.spread[at["pretension"]] else best
     prior, _ = _best_of(best, [best.prior, *(_tempered(best, t) for t in _TEMPERS)])
     if prior is not best.prior:
         best = least_squares(problem, prior, best.values, 3)
     if can_add and at["correction"].stop - at["correction"].start <= _MOST_WEIGHTS:
         report("trying a learned correction")
-        ridges = [prior.but(at["correction"], ridge) for ridge in _RIDGES]
+        ridges = [parameters.with_correction(prior, ridge) for ridge in _RIDGES]
         wide = linearised(problem, ridges[0], best.values, best.residuals)
         prior, misses = _best_of(wide, ridges)
         if earns(problem, misses, _held_out(best)):
@@ -66,7 +66,7 @@ def _or_slacker(fit: ElasticSolution) -> ElasticSolution:
     """Try less pretension. A tendon that is taut in the model has no slope toward going slack."""
     problem, values = fit.problem, fit.values.copy()
     parameters = problem.parameters
-    values[parameters.at["pretension"]] -= _SLACKER * parameters.nominal.segments[0].radius
+    values[parameters.at["pretension"]] -= _SLACKER * parameters.radius
     return better(fit, least_squares(problem, fit.prior, values, 6))
 
 

@@ -11,10 +11,13 @@ from clarke_core._formats.files.tables.layout import Layout, is_number
 from clarke_core._formats.files.units import UNITS
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_GRAVITY = 9.80665  # A mass stands for the weight that it hangs on a tendon.
+_FORCE_UNITS = {"N": 1.0, "mN": 1e-3, "kN": 1e3, "g": 1e-3 * _GRAVITY, "kg": _GRAVITY}
 SCALES = {
     "length": UNITS["length"],
     "angle": {"rad": 1.0, "deg": math.pi / 180},
     "time": TIME_UNITS,
+    "force": _FORCE_UNITS,
 }
 _SPELLINGS = {
     "m": "m|met(er|re)s?",
@@ -28,8 +31,13 @@ _SPELLINGS = {
     "ms": "ms|msecs?|millis(econds?)?",
     "us": "[uμ]s|usecs?|micros(econds?)?",
     "ns": "ns|nsecs?|nanos(ecs?|econds?)?",
+    "N": "n|newtons?",
+    "mN": "mn|millinewtons?",
+    "kN": "kn",
+    "g": "gf?|grams?",
+    "kg": "kgf?|kilograms?",
 }
-_BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\[\]()]*)[\])]|(?: in |/ ?)(mm|cm|ms))")
+_BRACKETED = re.compile(r"(.*?)\s*(?:[\[(]([^\[\]()]*)[\])]|(?: in |/ ?)(mm|cm|ms|N|k?g))")
 
 _RATE = re.compile(r"(\d+(?:[.,]\d*)?) ?(?:hz|fps)")
 _STATED_RATE = re.compile(

@@ -11,7 +11,9 @@ from clarke_core._formats.files.tables.body import CLOCK, DROPOUTS, Body, column
 
 _SAMPLE_LINES = 300
 _DELIMITERS = ",;\t| "
-_NUMBER = re.compile(r"'?[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?( ?([cmuμ]?m|in|deg|°|rad|m?s))?")
+_NUMBER = re.compile(
+    r"'?[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?( ?([cmuμ]?m|in|deg|°|rad|m?s|n))?"
+)
 _UNSPLIT = re.compile(r"\d\s*[,;|\s]\s*[-+.]?\d")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 _NOT_WORDS = DROPOUTS | {"nan", "-nan", "inf", "-inf", "+inf"}
