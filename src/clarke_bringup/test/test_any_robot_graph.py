@@ -12,6 +12,9 @@ from numpy.testing import assert_allclose
 from rclpy.duration import Duration
 from servo_emulator import POSITION, Emulator, Servo
 from test_demo import read_log
+from test_own_driver import EXAMPLE, Board, start
+from test_record import record, rows
+from tracking import Tracked
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from clarke_core import ClarkeError, decode, encode, forward_kinematics, load_robot
@@ -114,12 +117,12 @@ def test_trajectories_and_tip_goals_move_the_stage(lab):
     robot, motion = lab.robot, probe.record(topics.MOTION)
     publisher = probe.publisher(topics.JOINT_TRAJECTORY)
 
-    def send(names, *rows):
+    def send(names, *places):
         points = [
             JointTrajectoryPoint(
                 positions=row[::-1].tolist(), time_from_start=Duration(seconds=i).to_msg()
             )
-            for i, row in enumerate(rows, start=1)
+            for i, row in enumerate(places, start=1)
         ]
         publisher.publish(JointTrajectory(joint_names=names[::-1], points=points))
 
@@ -164,3 +167,31 @@ def test_servos_drive_a_lead_screw_a_roll_of_many_turns_and_a_pair(lab):
     client.move_to(GOAL)
     expected = list(starts.values()) + TURNED * 4096 / (2 * np.pi)
     until(lambda: np.allclose([bus.servos[i][POSITION] for i in starts], expected, rtol=0, atol=1))
+
+
+def test_an_own_driver_may_start_just_outside_the_limits(lab):
+    """The slide reads a little under its range, and the one tendon is slack."""
+    segments = [{"name": "tip", "length": 0.06, "joints": 1, "radius": 0.003, "pretension": 0.001}]
+    board = lab.enter_context(contextlib.closing(Board([0.0199, 0.0, 0.0])))
+    robot = CATHETER | {"segments": segments, "hardware": {"driver": "custom"}}
+    lab.graph(robot, hardware=True, kinematics=True)
+    start(lab, EXAMPLE, robot=lab.file, port=board.port)
+    client = lab.settled_client()
+    assert_allclose(until(board.commands.copy)[0], [0.0199, 0, 0], atol=1e-9)
+    lab.probe().publisher(topics.CLARKE_GOAL, "roll").publish(ClarkeCoordinates(twist=1.0))
+    until_at(client, [0.0199, 1, -0.001], atol=1e-5)
+    client.move_tip(forward_kinematics(lab.robot, [0.04, 1, 0.002]))
+    until(lambda: np.allclose(board.commands[-1], [0.04, 1, 0.003], rtol=0, atol=1e-4))
+
+
+def test_a_record_pairs_the_stage_with_the_marker_of_the_true_robot(lab):
+    shaft, *others = CATHETER["segments"]
+    truth = CATHETER | {"segments": [shaft | {"length": 0.11}, *others]}
+    record(Tracked(lab, CATHETER, truth, lockstep=True), path := lab.folder / "log.csv", "6").wait(
+        300
+    )
+    assert path.read_text().startswith("time,insertion,roll,flat_joint_1,flat_joint_2,tip_x")
+    log = rows(path)
+    assert len(log) == 6 and np.ptp(log[:, 1]) > 0.05 and np.ptp(log[:, 2]) > 1
+    tips = forward_kinematics(load_robot(truth), encode(lab.robot, log[:, 1:5]))[:, :3, 3]
+    assert_allclose(log[:, 5:8], tips, atol=2e-4)

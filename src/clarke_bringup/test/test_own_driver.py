@@ -27,8 +27,8 @@ FOUND = [0.3, -0.1, 0.1]  # Bent, and under tension.
 class Board:
     """Ideal servos. `report` turns their positions into a line."""
 
-    def __init__(self):
-        self.commands = []
+    def __init__(self, found=FOUND):
+        self.commands, self._found = [], found
         self.report = lambda positions: "P " + " ".join(map(str, positions))
         self._own, self._other = os.openpty()
         tty.setraw(self._other)
@@ -45,7 +45,8 @@ class Board:
                 *lines, unfinished = (unfinished + os.read(self._own, 4096)).split(b"\n")
                 self.commands += [[float(word) for word in line.split()[1:]] for line in lines]
             with contextlib.suppress(BlockingIOError):
-                os.write(self._own, f"{self.report((self.commands or [FOUND])[-1])}\n".encode())
+                positions = (self.commands or [self._found])[-1]
+                os.write(self._own, f"{self.report(positions)}\n".encode())
 
     def close(self):
         self._closed = True
