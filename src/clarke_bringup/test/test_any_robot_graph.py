@@ -172,14 +172,18 @@ def test_servos_drive_a_lead_screw_a_roll_of_many_turns_and_a_pair(lab):
 def test_an_own_driver_may_start_just_outside_the_limits(lab):
     """The slide reads a little under its range, and the one tendon is slack."""
     segments = [{"name": "tip", "length": 0.06, "joints": 1, "radius": 0.003, "pretension": 0.001}]
-    board = lab.enter_context(contextlib.closing(Board([0.0199, 0.0, 0.0])))
+    board = lab.enter_context(contextlib.closing(Board([0.01995, 0.0, 0.0])))
     robot = CATHETER | {"segments": segments, "hardware": {"driver": "custom"}}
     lab.graph(robot, hardware=True, kinematics=True)
     start(lab, EXAMPLE, robot=lab.file, port=board.port)
     client = lab.settled_client()
-    assert_allclose(until(board.commands.copy)[0], [0.0199, 0, 0], atol=1e-9)
+    assert_allclose(until(board.commands.copy)[0], [0.01995, 0, 0], atol=1e-9)
     lab.probe().publisher(topics.CLARKE_GOAL, "roll").publish(ClarkeCoordinates(twist=1.0))
-    until_at(client, [0.0199, 1, -0.001], atol=1e-5)
+    until_at(client, [0.01995, 1, -0.001], atol=1e-5)
+    with pytest.raises(ClarkeError, match=r"insertion would be at 19\.8 mm"):
+        client.move_to([0.0198, 1, 0])
+    client.move_to([0.01995, 1, 0])
+    until_at(client, [0.02, 1, 0], atol=1e-5)
     client.move_tip(forward_kinematics(lab.robot, [0.04, 1, 0.002]))
     until(lambda: np.allclose(board.commands[-1], [0.04, 1, 0.003], rtol=0, atol=1e-4))
 

@@ -44,9 +44,9 @@ class CoordinatorNode(RobotNode):
         self._lockstep = self.setting("lockstep", False, "Answer every tick, for the simulator.")
         polls = self.setting("planner", False, "Ask the planners for a goal whenever at rest.")
         self._moves = self.setting("moves", 0, "How many goals to ask for. 0 never stops.")
-        self._read, self._has_scene = RequestReader(self), bool(declare_scene(self))
         robot, rate = self.robot, self.robot.control.rate
         limits = thresholds(robot, on_hardware)
+        self._read, self._has_scene = RequestReader(self, limits.noise), bool(declare_scene(self))
         self._timeout = limits.timeout / rate
         patience = max(_PATIENCE, self._timeout)
         self._steps = steps = Steps(math.inf if self._lockstep else 1 / rate)

@@ -9,6 +9,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from clarke_core import ClarkeError, Robot
 from clarke_core._control.coordinator import Aim, Detour, Path, Plan, Reply, TimedPath
+from clarke_core._robot import clamp
 from clarke_interfaces.srv import Locate, PlanPath
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import WORLD
@@ -45,7 +46,8 @@ class PathClient:
 
     def solve(self, query: PlanPath.Request, goal: Path, reply: Reply[Plan]) -> None:
         if isinstance(goal, Detour):
-            query = PlanPath.Request(q=goal.q.tolist(), duration=goal.duration)
+            # A part without a goal of its own may have started just outside its limits.
+            query = PlanPath.Request(q=clamp(self._robot, goal.q).tolist(), duration=goal.duration)
         elif isinstance(goal, TimedPath):
             names, points = query.trajectory.joint_names, query.trajectory.points
             ahead = JointTrajectory(joint_names=names, points=points[-len(goal.times) :])

@@ -3,6 +3,7 @@
 import time
 
 import numpy as np
+from numpy.typing import ArrayLike
 from rclpy.duration import Duration
 from trajectory_msgs.msg import JointTrajectory
 
@@ -31,6 +32,7 @@ from clarke_core._robot import (
     as_finite,
     as_joints,
     check_limits,
+    clamp,
 )
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import ClarkeCoordinates, Configuration, MarkerGoal
@@ -50,7 +52,9 @@ _NOW = 0.25  # s by which a stamp may be old, or one point of a stream later tha
 
 
 class RequestReader:
-    def __init__(self, node: RobotNode) -> None:
+    def __init__(self, node: RobotNode, noise: Array) -> None:
+        """`noise` is that of each actuator."""
+        self._axis_noise = noise[: len(node.robot.stage)]
         self._robot, self._clock = node.robot, node.get_clock()
         self._use_stamps = node.setting(
             "use_stamps", False, "Start a trajectory at its stamp, and not at once."
@@ -60,7 +64,7 @@ class RequestReader:
         self._last_point, self._last_point_time = np.empty(0), -np.inf
 
     def goal(self, message: Configuration | MarkerGoal) -> Request:
-        return Request(Target(profile=self._robot.profile, q=as_goal(self._robot, message.q)))
+        return Request(Target(profile=self._robot.profile, q=self._target(message.q, "goal")))
 
     def marker_goal(self, message: MarkerGoal) -> Request:
         return Request(self.goal(message).goal, aim=Aim(message.target))
@@ -95,7 +99,7 @@ class RequestReader:
         if timed:
             return self._trajectory(goal.trajectory, profile, from_topic=False)
         q = encode(robot, as_joints(robot, goal.joints)) if goal.joints else goal.q
-        target = as_goal(robot, as_configuration(robot, q)) if len(q) else None
+        target = self._target(q, "q") if len(q) else None
         if target is not None and not goal.via:
             return Request(Target(profile=profile, q=target, duration=duration))
         query = PlanPath.Request(
@@ -104,6 +108,13 @@ class RequestReader:
         )
         path = Path(profile=profile, duration=duration, has_own_way=bool(goal.via or goal.straight))
         return self._in_frame(path, query, goal.trajectory.header.frame_id if goal.tip else "")
+
+    def _target(self, values: ArrayLike, what: str) -> Array:
+        """An axis often rests at an end of its range, and where it was measured is a goal too."""
+        q, axes = as_configuration(self._robot, values, what).copy(), slice(len(self._axis_noise))
+        inside = clamp(self._robot, q)[axes]
+        q[axes] = np.where(abs(inside - q[axes]) <= 2 * self._axis_noise, inside, q[axes])
+        return as_goal(self._robot, q)
 
     def _in_frame(self, path: Path, query: PlanPath.Request, frame: str) -> Request:
         query.trajectory.header.frame_id = self._located.get(frame, frame)

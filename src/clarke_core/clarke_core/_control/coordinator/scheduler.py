@@ -35,7 +35,7 @@ class Scheduler:
     ) -> None:
         self._rate, self._requests, self._on_scheduled = robot.control.rate, requests, on_scheduled
         self._kinematics, self._planner, self._scene = kinematics, planner, scene
-        self.timeline = Timeline(np.zeros(robot.dof), self._rate)
+        self.timeline, self._weights = Timeline(np.zeros(robot.dof), self._rate), robot._weights
         self._tick = self._begun = self._start = 0  # Now, and the ticks of the plan under way.
         self._next_plan = 0.0
         self._took: dict[type[Goal], int] = {}  # Ticks, for the last plan of each kind of goal.
@@ -74,7 +74,8 @@ class Scheduler:
         origin = timeline.goal if goal.has_braked else timeline.position(start)
         if isinstance(goal, Detour):
             # A move that leads most of the way is left to end, or a stream of goals would stall.
-            left, whole = (np.linalg.norm(goal.q - q) for q in (timeline.goal, origin))
+            ways = (goal.q - np.array([timeline.goal, origin])) * self._weights
+            left, whole = np.linalg.norm(ways, axis=1)
             is_put_off = bool(left < 0.5 * whole)
             request.has_priority = request.handle is None and not is_put_off
             if is_put_off:
