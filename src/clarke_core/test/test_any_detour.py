@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from any_robot import any_robot, any_robot_data, by_exponentials
+from meshes import mesh, tube
 from motions import load
 from numpy.testing import assert_allclose
 from scenes import ball, dense, needs_numba, room_among_balls, scene_of, spheres
+from scipy.spatial import KDTree
 
 from clarke_core import (
     ClarkeError,
@@ -117,3 +119,31 @@ def test_an_own_model_that_forgets_the_stage_is_refused():
     )
     with pytest.raises(ClarkeError, match="the base of the model Fixed does not move with lift"):
         forward_kinematics(robot.with_model(Fixed(load_robot({"segments": segments}))), [0] * 3)
+
+
+def test_ik_among_obstacles_takes_no_needless_turn():
+    stage = [{"slide": "z", "range": [0, 0.1]}, {"turn": "z", "range": ["-3600 deg", "3600 deg"]}]
+    segment = {"length": 0.08, "joints": 2, "radius": 0.003}
+    robot, rolls = load_robot({"stage": stage, "segments": [segment, segment]}), []
+    for target in forward_kinematics(robot, sample(robot, 10, 0) * [1, 1, 0.5, 0.5])[:, :3, 3]:
+        place = backbone(robot, solve_ik(robot, target, [0] * 4).q, [0.09])[0, :3, 3]
+        found = solve_ik(robot, target, [0] * 4, scene=scene_of(ball(place, 0.004)))
+        rolls += [found.q[1]] * bool(found.success)
+    assert len(rolls) > 4 and np.abs(rolls).max() <= np.pi
+
+
+def test_an_insertion_leads_a_catheter_around_the_bend_of_a_vessel():
+    """The vessel begins beyond the reach of the segments alone, and off to the side at home."""
+    stage = [{"slide": "x", "range": [0, 0.02]}, {"slide": "z", "range": [0, 0.3]}]
+    shaft = {"length": 0.05, "joints": 0, "body_radius": 0.002}
+    tip = {"length": 0.05, "joints": 1, "radius": 0.0015, "body_radius": 0.002}
+    roll = {"turn": "z", "range": ["-200 deg", "200 deg"]}
+    robot = load_robot({"stage": [*stage, roll], "segments": [shaft, tip]})
+    angles = np.linspace(0, 1.4, 15)
+    bend = 0.04 * np.column_stack([np.cos(angles) - 1, 0 * angles, np.sin(angles)])
+    line = np.vstack([[0, 0, -0.06], bend]) + np.array([0.02, 0, 0.26])
+    scene = scene_of(mesh(tube(line, 0.01, 24), cavity=True))
+    move = plan_move(robot, [0] * 4, line[10], scene=scene, budget=60)
+    centres = spheres(robot, dense(move, 300), 20)[0].reshape(-1, 3)
+    middle = KDTree(np.linspace(line[:-1], line[1:], 200).reshape(-1, 3))
+    assert middle.query(centres[centres[:, 2] > 0.2])[0].max() < 0.008 + 1e-4

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scenes import spheres
 from scipy.spatial import KDTree
 
 from clarke_core import ClarkeError, backbone, load_robot
@@ -107,3 +108,17 @@ def test_a_wall_stays_while_the_robot_creeps_up_to_it_and_goes_when_it_is_gone(c
     assert KDTree(left).query(seen)[0].max() < cloud.radius + 1e-6
     assert KDTree(filtered(seen, q)[1]).query(seen)[0].max() > 0.004
     assert from_body(filtered(wall(0.1), q, former=cloud)[1], q).min() > 0.04
+
+
+def test_a_stage_carries_the_crop_and_a_cone_hides_only_itself():
+    tool = {"length": 0.04, "rigid": True, "body_radius": 0.015, "end": {"body_radius": 0.003}}
+    stage = [{"slide": "x", "range": [0, 0.5]}, {"turn": "y", "range": [0, 3]}]
+    robot, q = load_robot({"stage": stage, "segments": [SEGMENT, tool]}), [0.5, 1.5, 0.002, 0]
+    centres, radii = spheres(robot, q, 200)
+    rng = np.random.default_rng(0)
+    points = rng.choice(centres, 4000) + rng.uniform(-0.025, 0.025, (4000, 3))
+    points[:100] = np.linspace([0.1, 0, 0], [0.45, 0, 0], 100)  # The way that the slide has come.
+    gaps = (np.linalg.norm(points[:, None] - centres, axis=2) - radii).min(axis=1)
+    stays = KDTree(filtered(points, q, robot=robot, margin=0.01)[1]).query(points)[0] < 1e-6
+    assert stays[gaps > 0.005 + 0.002].all()
+    assert not stays[gaps < 0.005].any()

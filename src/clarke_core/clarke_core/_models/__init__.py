@@ -31,6 +31,7 @@ from clarke_core._models.ik import (
     slid_toward,
     solve_globally,
     solve_locally,
+    unwind,
     with_points,
 )
 from clarke_core._models.look import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clarke_core._models import IKResult, Tolerance
+from clarke_core._models import IKResult, Tolerance, unwind
 from clarke_core._models.jit import can_compile
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.search.repulsion import pushed
@@ -59,6 +59,10 @@ class ClearSearch:
 
     def _ranked(self, start: Array) -> Array:
         rows = self._found[self._found[:, -1] >= self._checker.least]
+        unwound = rows.copy()  # The same shapes, with fewer turns of an axis on the way.
+        for row in unwound if self._robot.stage else ():
+            unwind(self._robot._limits, start, row)
+        rows = np.vstack([rows, unwound[(unwound != rows).any(axis=1)]])
         ways = np.linalg.norm((rows[:, :-3] - start) / self._units, axis=1)
         return np.asarray(rows[np.argsort(ways + 0.5 * (rows[:, -1] < self._comfortable))])
 

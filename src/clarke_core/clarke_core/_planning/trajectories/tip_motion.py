@@ -132,7 +132,7 @@ def jog_units(robot: Robot) -> Array:
     """Return `_timed_units`, but so large that the damping does not stifle a slow axis."""
     length = total_length(robot)
     sizes = [length if block.shift else block.unit for block in robot._blocks for _ in block.names]
-    return np.maximum(robot._timed_units, _SLOWEST * np.array(sizes))
+    return np.asarray(np.maximum(robot._timed_units, _SLOWEST * np.array(sizes)))
 
 
 def _step_within_limits(robot: Robot, q: Array, jacobian: Array, wanted: Array) -> Array:
