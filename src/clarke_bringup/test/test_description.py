@@ -69,6 +69,20 @@ def test_the_description_and_its_states_give_our_tip_and_share_no_frame(lab, rob
     assert_same_tip(texts[0].data, state, tip)
 
 
+def test_so_do_those_of_a_robot_with_a_stage_and_a_tool(lab):
+    roll = {"name": "roll", "turn": "z", "range": ["-720 deg", "720 deg"], "velocity": 20}
+    stage = [{"slide": [1, 0, 1], "range": [0, 0.1]}, roll | {"acceleration": 100}]
+    segments = [{"length": 0.1, "joints": 2, "radius": 0.008}, {"length": 0.02, "rigid": True}]
+    lab.graph(QUICK | {"stage": stage, "segments": segments}, description=True, frame_prefix="a/")
+    lab.client(timeout=300).move_to([0.005, 8.0, 0.006])
+    texts, states, tips = map(
+        lab.probe().record, (topics.ROBOT_DESCRIPTION, topics.JOINT_STATES, topics.TIP_POSE)
+    )
+    state, tip = until(lambda: texts and same_moment(states, tips))
+    assert state.position[state.name.index("a/roll_carriage")] == pytest.approx(8, abs=0.1)
+    assert_same_tip(texts[0].data, state, tip)
+
+
 def test_the_description_gives_way_while_there_is_another(lab):
     lab.graph(QUICK, description=True)
     probe = lab.probe()
