@@ -1,5 +1,7 @@
 """The keys of stages and kinds of segments: their mistakes, and what `check` says of them."""
 
+import re
+
 import numpy as np
 import pytest
 import yaml
@@ -101,7 +103,10 @@ segments:
   - {name: needle, length: 25 mm, rigid: true, end: {body_radius: 0.1 mm}}
 """)
     assert main(["check", str(path)]) == 0
-    assert capsys.readouterr().out.splitlines()[1:9] == [
+    printed = capsys.readouterr().out
+    assert "a tracking error of 3.2 mm, a residual" in printed
+    assert re.search(r"for roll it allows steps of \S+ deg, a tracking error of 1030 deg", printed)
+    assert printed.splitlines()[1:9] == [
         "  insertion: slides along -z from 0 to 30000 mm, at 10 mm/s and 10 mm/s²",
         "  warning: it slides 30 m: a bare number is in m, not mm",
         "  roll: turns about (0, 0.6, 0.8) from -1 to 400 deg, at 3437.75 deg/s and 57.2958 deg/s²",

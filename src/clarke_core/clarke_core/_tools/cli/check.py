@@ -7,6 +7,7 @@ from clarke_core._control.law import MAX_DELAY, control_loop, tolerated_delay
 from clarke_core._control.plant import (
     FACTORY_RETURN_DELAY,
     SERVO_BAUD_RATES,
+    amount,
     carried_rate,
     check_baud_rate,
     delay_is_in_the_way,
@@ -15,7 +16,7 @@ from clarke_core._control.plant import (
 )
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import load_robot, load_scene
-from clarke_core._robot import Hardware, Robot, motor_joints, tendon_pairs
+from clarke_core._robot import Hardware, Robot, actuated_joints, motor_joints, tendon_pairs
 from clarke_core._tools.cli.check_mechanics import describe_mechanics
 from clarke_core._tools.cli.check_pairs import describe_pairs
 from clarke_core._tools.cli.check_parts import describe_parts
@@ -93,12 +94,20 @@ def _describe_loop(robot: Robot, title: str, on_hardware: bool) -> None:
             f"  warning: simulation.delay is {robot.simulation.delay} ticks, "
             "so the loop will oscillate"
         )
+    allowed = [
+        f"steps of {amount(robot, joint, step)}, a tracking error of {amount(robot, joint, error)}"
+        for joint, step, error in zip(
+            actuated_joints(robot), guard.step, guard.tracking, strict=True
+        )
+    ]
     print(
-        f"  the guard allows steps of {guard.step[0] * 1e3:.3g} mm, a tracking error of "
-        f"{guard.tracking[0] * 1e3:.3g} mm, a residual of {guard.residual * 1e3:.3g} mm, "
+        f"  the guard allows {''.join(f'{text}, ' for text in allowed[len(robot.stage) :][:1])}"
+        f"a residual of {guard.residual * 1e3:.3g} mm, "
         f"{guard.staleness / loop.rate:.3g} s without a measurement and "
         f"{guard.timeout / loop.rate:.3g} s of a node's silence"
     )
+    for axis, text in zip(robot.stage, allowed, strict=False):
+        print(f"  for {axis.name} it allows {text}")
 
 
 def _describe_servos(robot: Robot, hardware: Hardware) -> None:
