@@ -45,7 +45,7 @@ from clarke_core._robot.robot import (
     total_length,
     weighing_mass,
 )
-from clarke_core._robot.routing import holes_along, passed_segments
+from clarke_core._robot.routing import holes_along, holes_in, passed_segments
 from clarke_core._robot.sampling import (
     check_sampling,
     generator,

@@ -1,15 +1,29 @@
 """Cuts an elastic robot into the pieces of a `Rod`."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from clarke_core._models.arcs import arc_row, base_pose, linear_arcs, stage_table
 from clarke_core._models.rod import tables
 from clarke_core._models.rod.paths import path_length
-from clarke_core._models.rod.tables import COMPLIANCE, DRIVEN, DRIVER, REST, SEGMENT, SUMS, Rod
+from clarke_core._models.rod.tables import (
+    COMPLIANCE,
+    DRIVEN,
+    DRIVER,
+    END_MASS,
+    FIRST_PATH,
+    MIDDLE_MASS,
+    REST,
+    SEGMENT,
+    SHARE,
+    SUMS,
+    Rod,
+)
 from clarke_core._robot import (
     Array,
+    End,
     Robot,
     Segment,
     Stiffness,
@@ -17,6 +31,7 @@ from clarke_core._robot import (
     body_radii,
     decode,
     holes_along,
+    holes_in,
     layout,
     passed_segments,
     pretensions,
@@ -25,6 +40,8 @@ from clarke_core._robot import (
 )
 
 _PIECES, _FEWEST_PIECES = 24, 8  # By default: of the robot, and of a segment.
+_PER_TAPER, _PER_TURN = 6, 5  # More for each factor of e that it tapers by, and for each rad.
+_FELT = np.array([0, 1, 3])  # The strains that parallel joints feel at rest: all but the twist.
 _GAUSS = 0.5 + np.array([[-0.5], [0.5]]) / math.sqrt(3)  # The places that average a cubic exactly.
 
 
@@ -49,31 +66,32 @@ def make_rod(
     robot: Robot, is_loaded: bool, count: int | None = None, loads: tuple[float, ...] = ()
 ) -> Rod:
     """Cut each segment into `count` pieces or its default, and again at the arc lengths `loads`."""
-    rows, paths = [_stage(robot)], [np.zeros((0, tables.STRAIGHT + 1))]
-    sums = [4 if robot.stage else 0]  # The place of each segment's first, and then their number.
+    rows, cuts = [_stage(robot)] if robot.stage else [], []
     for index, (segment, own, _) in enumerate(layout(robot)):
-        edges = np.linspace(0, 1, _count(robot, segment, is_loaded, count) + 1)
+        edges = np.arange((parts := _count(robot, segment, is_loaded, count)) + 1) / parts
         for place in loads:
             fraction = (place - segment_edges(robot)[index]) / segment.length
             if 0 < fraction < 1 and np.abs(edges - fraction).min() > 1e-9:
                 edges = np.sort(np.append(edges, fraction))
-        if _has_paths(segment):
-            paths.append(_paths(segment, edges, sum(map(len, rows)), sums[-1] + 4))
-        rows.append(_pieces(segment, edges, own))
-        rows[-1][:, SEGMENT], rows[-1][:, SUMS] = index, sums[-1]
-        sums.append(sums[-1] + 4 + segment.joints * _has_paths(segment))
-    pieces, all_paths = np.vstack(rows), np.vstack(paths)
-    starts = 2 * pieces[1:, tables.MIDDLE_MASS] - pieces[1:, tables.END_MASS]
-    pieces[:, tables.END_MASS] += np.append(starts, robot.payload)
+        rows.append(_pieces(segment, index, edges, own))
+        cuts.append(edges)
+    pieces = np.vstack(rows)
+    starts = 2 * pieces[1:, MIDDLE_MASS] - pieces[1:, END_MASS]
+    pieces[:, END_MASS] += np.append(starts, robot.payload)
     nodes = np.append(0, np.cumsum(pieces[:, REST + 3]))
-    joints, holes = _joints(robot, sums)
+    if all(segment.end.is_uniform for segment in robot.segments):
+        pieces[:, SUMS] = 4 * (pieces[:, SEGMENT] + bool(robot.stage))
+        holes, paths = _parallel_holes(robot), np.zeros((0, tables.STRAIGHT + 1))
+    else:
+        joints = sum(segment.joints for segment in robot.segments)
+        holes, paths = np.eye(joints, FIRST_PATH + joints, FIRST_PATH), _paths(robot, pieces, cuts)
     return Rod(
         pieces,
-        np.array([arc_row(0.0, 1.0, i, i + 2, i + 3) for i in range(0, 4 * len(pieces), 4)]),
-        joints,
+        _table(len(pieces)),
+        _joints(robot, holes),
         holes,
-        _coupling(pieces, all_paths, holes),
-        all_paths,
+        _coupling(pieces, paths, holes),
+        paths,
         np.column_stack([decode(robot, np.eye(robot.dof)).T, pretensions(robot)]).copy(),
         _correction(robot),
         np.array([np.abs(nodes - place).argmin() - 1 for place in loads], dtype=np.int64),
@@ -99,81 +117,116 @@ def _count(robot: Robot, segment: Segment, is_loaded: bool, given: int | None) -
     if segment.rigid or (segment.end.is_uniform and not is_loaded):
         return 1
     bending = sum(not other.rigid for other in robot.segments)
-    return given or max(_FEWEST_PIECES, math.ceil(_PIECES / bending))
+    return given or max(_FEWEST_PIECES, math.ceil(_PIECES / bending)) + _more_pieces(segment)
 
 
-def _has_paths(segment: Segment) -> bool:
-    return bool(segment.joints and (segment.end.radii or segment.end.turn))
+def _more_pieces(segment: Segment) -> int:
+    """Return how many it takes to follow the change of curvature that a taper and a turn cause."""
+    own, end = stiffness(segment), segment.end
+    stiffer = (end.bending or own.bending) / own.bending, (end.torsion or own.torsion) / own.torsion
+    wider = sum(end.radii) / sum(segment.radii) if end.radii else 1.0
+    taper = max(abs(math.log(ratio)) for ratio in stiffer) + abs(math.log(wider))
+    return round(_PER_TAPER * taper + _PER_TURN * abs(end.turn))
+
+
+@lru_cache(maxsize=16)
+def _table(pieces: int) -> Array:
+    return np.array([arc_row(0.0, 1.0, i, i + 2, i + 3) for i in range(0, 4 * pieces, 4)])
 
 
 def _stage(robot: Robot) -> Array:
-    rest, *driven = linear_arcs(stage_table(robot), robot.dof)
-    rows = np.zeros((len(rest), tables.COLUMNS))
-    rows[:, SEGMENT], rows[:, tables.SHARE], rows[:, REST:DRIVEN] = -1, 1, rest
-    rows[:, DRIVEN:DRIVER], rows[:, DRIVER:] = np.sum(driven, axis=0), np.abs(driven).argmax(axis=0)
+    arcs = linear_arcs(stage_table(robot), robot.dof)
+    rows = np.zeros((arcs.shape[1], tables.COLUMNS))
+    rows[:, SEGMENT], rows[:, SHARE], rows[:, REST:DRIVEN] = -1, 1, arcs[0]
+    rows[:, DRIVEN:DRIVER], rows[:, DRIVER:] = arcs[1:].sum(axis=0), np.abs(arcs[1:]).argmax(axis=0)
     return rows
 
 
-def _pieces(segment: Segment, edges: Array, own: slice) -> Array:
+def _pieces(segment: Segment, index: int, edges: Array, own: slice) -> Array:
     """Return the pieces between `edges`, for a segment with the part `own` of a joint vector."""
-    shares, length, end = np.diff(edges), segment.length, segment.end
-    rows, places = np.zeros((len(shares), tables.COLUMNS)), edges[:-1] + _GAUSS * shares
-    rows[:, tables.SHARE], rows[:, tables.PER_LENGTH] = shares, 1 / (shares * length)
-    rest = (-segment.rest_bend[1], segment.rest_bend[0], 0.0, length)
-    rows[:, REST:DRIVEN] = np.outer(shares, rest)
+    whole, shares, length = np.zeros(tables.COLUMNS), edges[1:] - edges[:-1], segment.length
+    whole[SHARE], whole[REST:DRIVEN] = 1, (-segment.rest_bend[1], segment.rest_bend[0], 0, length)
+    # Thirds of a piece's mass at its ends and its middle give the mean moment of its weight.
+    whole[MIDDLE_MASS] = whole[END_MASS] = (segment.mass or 0.0) / 3
+    if stiff := segment.stiffness:
+        rigidities = stiff.bending, stiff.bending, stiff.torsion, stiff.axial or math.inf
+        whole[COMPLIANCE:REST] = [length / rigidity for rigidity in rigidities]
+    rows = shares[:, None] * whole
+    rows[:, SEGMENT], rows[:, tables.PER_LENGTH] = index, 1 / rows[:, REST + 3]
     extras = (segment.twist, 2, own.stop - 1), (segment.extension, 3, own.start + segment.joints)
     for given, i, place in extras:
         if given:
             rows[:, DRIVEN + i], rows[:, DRIVER + i] = shares, place
-    if stiff := segment.stiffness:
-        cones = [(stiff.bending, end.bending, 4)] * 2 + [(stiff.torsion, end.torsion, 4)]
-        for i, cone in enumerate(cones + ([(stiff.axial, end.axial, 2)] if stiff.axial else [])):
-            rows[:, COMPLIANCE + i] = shares * (length / as_in_a_cone(*cone, places)).mean(axis=0)
-    # Thirds of a piece's mass at its ends and its middle give the mean moment of its weight. In a
-    # cone, some moves from one end to the other, so that the centre of mass stays where it is.
-    base, top = body_radii(segment)
-    masses = shares * (base + places * (top - base)) ** 2
-    masses *= (segment.mass or 0.0) / masses.sum()
-    third = rows[:, tables.MIDDLE_MASS] = masses.sum(axis=0) / 3
-    rows[:, tables.END_MASS] = third + (masses * (_GAUSS - 0.5)).sum(axis=0)
+    if segment.end != End():
+        _taper(segment, edges[:-1] + _GAUSS * shares, rows)
     return rows
 
 
-def _paths(segment: Segment, edges: Array, first_piece: int, first_sum: int) -> Array:
-    shares = np.diff(edges)
-    before, after = (holes_along(segment, segment, at) for at in edges[:-1] + _GAUSS * shares)
-    holes, drifts = (before + after) / 2, (after - before) * math.sqrt(3)
-    straight = np.hypot(segment.length * shares[:, None], np.linalg.norm(drifts, axis=-1))
-    pieces, joints = np.indices(straight.shape)
-    rows = np.dstack([first_piece + pieces, first_sum + joints, holes, drifts, straight])
-    return rows.reshape(straight.size, -1)
+def _taper(segment: Segment, places: Array, rows: Array) -> None:
+    """Change the pieces of a uniform segment by their mean over `places` (2, pieces)."""
+    if own := segment.stiffness:
+        bending = own.bending, segment.end.bending, 4
+        others = (own.torsion, segment.end.torsion, 4), (own.axial or 1.0, segment.end.axial, 2)
+        for i, cone in enumerate((bending, bending, *others)):
+            rows[:, COMPLIANCE + i] *= (cone[0] / as_in_a_cone(*cone, places)).mean(axis=0)
+    masses = rows[:, SHARE] * as_in_a_cone(*body_radii(segment), 1, places) ** 2
+    masses *= (segment.mass or 0.0) / masses.sum()
+    third = rows[:, MIDDLE_MASS] = masses.sum(axis=0) / 3
+    # Some moves from one end to the other, so that a piece's centre of mass stays where it is.
+    rows[:, END_MASS] = third + (masses * (_GAUSS - 0.5)).sum(axis=0)
 
 
-def _joints(robot: Robot, sums: list[int]) -> tuple[Array, Array]:
-    joints, blocks = [], []
-    for index, (segment, own, _) in enumerate(layout(robot)):
-        holes, passed = np.zeros((segment.joints, sums[-1])), passed_segments(robot, index)
-        for other in passed:
-            if other == index and _has_paths(segment):
-                holes[:, sums[index] + 4 : sums[index + 1]] = np.eye(segment.joints)
-                continue
-            x, y = holes_along(segment, robot.segments[other], np.zeros(1))[0].T
-            hole = np.column_stack([-y, x, -(x * x + y * y), -np.ones(segment.joints)])
-            holes[:, sums[other] : sums[other] + 4] = hole
-        blocks.append(holes)
-        for i in range(segment.joints):
-            give, within = 1 / stiffness(segment).joints[i], (sums[passed[0]], sums[index + 1])
-            joints.append((give, not segment.push, own.start + i, *within))
-    return np.array(joints, dtype=float).reshape(-1, tables.END + 1), np.vstack(blocks)
+def _parallel_holes(robot: Robot) -> Array:
+    """The stage has four sums too, which no joint feels."""
+    shape = sum(s.joints for s in robot.segments), bool(robot.stage) + len(robot.segments)
+    x, y, passes = np.zeros((3, *shape))
+    own = slice(0)
+    for index, segment in enumerate(robot.segments):
+        own = slice(own.stop, own.stop + segment.joints)
+        for other in passed_segments(robot, index):
+            at = own, bool(robot.stage) + other
+            (x[at], y[at]), passes[at] = holes_in(segment, robot.segments[other].name).T, 1
+    return np.stack([-y, x, -(x * x + y * y), -passes], axis=-1).reshape(len(x), 4 * shape[1])
+
+
+def _paths(robot: Robot, pieces: Array, cuts: list[Array]) -> Array:
+    """`cuts` has the edges of each segment's pieces."""
+    rows, first = [], FIRST_PATH
+    for index, segment in enumerate(robot.segments):
+        for other in passed_segments(robot, index):
+            own, edges = np.flatnonzero(pieces[:, SEGMENT] == other), cuts[other]
+            places = edges[:-1] + _GAUSS * np.diff(edges)
+            before, after = (holes_along(segment, robot.segments[other], at) for at in places)
+            holes, drifts = (before + after) / 2, (after - before) * math.sqrt(3)
+            at, which = np.meshgrid(own, first + np.arange(segment.joints), indexing="ij")
+            straight = np.hypot(pieces[at, REST + 3], np.linalg.norm(drifts, axis=-1))
+            columns = np.dstack([at, which, holes, drifts, straight])
+            rows.append(columns.reshape(-1, tables.STRAIGHT + 1))
+        first += segment.joints
+    return np.vstack(rows)
+
+
+def _joints(robot: Robot, holes: Array) -> Array:
+    rows = [
+        (1 / stiffness(segment).joints[i], not segment.push, own.start + i)
+        for segment, own, _ in layout(robot)
+        for i in range(segment.joints)
+    ]
+    begins, ends = (
+        (holes != 0).argmax(axis=1),
+        holes.shape[1] - (holes[:, ::-1] != 0).argmax(axis=1),
+    )
+    return np.column_stack([np.reshape(rows, (-1, 3)), begins, ends])
 
 
 def _coupling(pieces: Array, paths: Array, holes: Array) -> Array:
-    """Return it for the robot at rest. No parallel joint twists that."""
-    slopes = np.zeros((holes.shape[1], len(pieces), 4))
-    for i in (0, 1, 3):
-        slopes[pieces[:, SUMS].astype(int) + i, np.arange(len(pieces)), i] = 1
-    at, which = paths[:, [tables.PIECE, tables.SUM]].T.astype(int)
-    slopes[which, at] = np.transpose(path_length(paths.T, tuple(pieces[at, REST:DRIVEN].T))[1])
+    """Return it for the robot at rest."""
+    slopes, each = np.zeros((holes.shape[1], len(pieces), 4)), np.arange(len(pieces))[:, None]
+    if len(paths):
+        at, which = paths[:, [tables.PIECE, tables.SUM]].T.astype(int)
+        slopes[which, at] = np.transpose(path_length(paths.T, tuple(pieces[at, REST:DRIVEN].T))[1])
+    else:
+        slopes[pieces[:, SUMS, None].astype(int) + _FELT, each, _FELT] = 1
     levers = holes @ slopes.reshape(len(slopes), -1)
     return np.asarray((levers * pieces[:, COMPLIANCE:REST].ravel()) @ levers.T)
 

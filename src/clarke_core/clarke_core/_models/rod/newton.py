@@ -7,28 +7,30 @@ way that it leans, as one with viscous friction would, and never climbs to an un
 import math
 
 from clarke_core._models.rod.backbone import linearise, orient, respond
-from clarke_core._models.rod.paths import add_changes, add_give, add_lengths, trace
+from clarke_core._models.rod.paths import add_changes, add_give, add_lengths, is_pinched, trace
 from clarke_core._models.rod.tables import (
     COMPLIANCE,
     DRIVEN,
     DRIVER,
+    FIRST_PATH,
     REST,
     SEGMENT,
     SHARE,
     SUMS,
     Rod,
 )
-from clarke_core._models.rod.tendons import couple, is_felt, modes_held, pull_on
+from clarke_core._models.rod.tendons import couple, modes_held, pull_on
 from clarke_core._models.rod.work import Pull, Shape
 from clarke_core._robot import Array
 
-SETTLED, UNSETTLED, UNSTABLE, CRUSHED, KINKED = range(5)
+SETTLED, UNSETTLED, UNSTABLE, CRUSHED, KINKED, PINCHED = range(6)
 REASONS = (
     "",
     "the solver did not converge",
     "the shape is unstable, so the robot would buckle",
     "the backbone would be crushed to under a tenth of its length",
     "the load bends the robot too sharply for so few pieces",
+    "the robot would bend so tightly that the holes of a joint meet",
 )
 
 _STRIDE = 0.5  # rad, summed over the pieces.
@@ -139,10 +141,8 @@ def settle_loaded(
 def newton_step(rod: Rod, joints: Array, is_forced: bool, shape: Shape, pull: Pull) -> int:
     """Fill `step` and the tensions. Return how many unstable modes the joints hold, or -1."""
     pieces, responses, count = rod.pieces, shape.responses, len(pull.forces)
-    for force in range(count + 1):
+    for force in range(FIRST_PATH if len(rod.paths) else 0, count + 1):
         gives = force == count
-        if not gives and not is_felt(rod.holes, force):
-            continue
         for p in range(len(pieces) if force < count else 0):
             for k in range(4):
                 responses[force, p, k] = 0.0
@@ -156,7 +156,8 @@ def newton_step(rod: Rod, joints: Array, is_forced: bool, shape: Shape, pull: Pu
         if gives:
             respond(shape.blocks, responses[force])
         add_up(pieces if gives else pieces[:0], shape.slopes, responses[force], pull.sums[force])
-        add_changes(rod.paths, shape.paths, responses[force], pull.sums[force])
+        if len(rod.paths):
+            add_changes(rod.paths, shape.paths, responses[force], pull.sums[force])
     sums = pull.sums[count]
     for p in range(len(pieces)):
         k, z, rest = int(pieces[p, SUMS]), shape.strains, shape.rest
@@ -212,4 +213,4 @@ def flaw(rod: Rod, shape: Shape) -> int:
                 jump = z[p, i] / pieces[p, SHARE] - z[p - 1, i] / pieces[p - 1, SHARE]
                 if abs(jump) * shorter > _KINK:
                     return KINKED
-    return SETTLED
+    return PINCHED if len(rod.paths) and is_pinched(rod, shape.paths) else SETTLED

@@ -3,7 +3,7 @@
 import math
 
 from clarke_core._models.arcs import NOWHERE, Pose, jacobian, tip
-from clarke_core._models.rod.backbone import respond
+from clarke_core._models.rod.backbone import add, respond
 from clarke_core._models.rod.correction import write_arc_rates, write_arcs
 from clarke_core._models.rod.newton import add_up, combine, settle
 from clarke_core._models.rod.paths import add_changes
@@ -116,16 +116,22 @@ def _move_rest(rod: Rod, k: int, work: Work) -> None:
     pieces, change, moved, moves = rod.pieces, shape.responses[-1], shape.last_step, False
     for p in range(len(pieces)):
         for i in range(4):
-            rate = pieces[p, DRIVEN + i] * rod.command[int(pieces[p, DRIVER + i]), k]
-            change[p, i] = moved[p, i] = rate
-            moves |= rate != 0
+            change[p, i] = 0.0
+            if pieces[p, DRIVEN + i] != 0:
+                change[p, i] = pieces[p, DRIVEN + i] * rod.command[int(pieces[p, DRIVER + i]), k]
+                moves |= change[p, i] != 0
+    if not moves:
+        add_up(pieces[:0], shape.slopes, change, pull.sums[-1])
+        return
+    for p in range(len(pieces)):
+        for i in range(4):
+            moved[p, i] = change[p, i]
         helix = pull.forces[int(pieces[p, SUMS]) + 2] * pieces[p, PER_LENGTH]
         change[p, 2] *= 1 - pieces[p, COMPLIANCE + 2] * helix
         for i in range(4 if len(rod.paths) else 0):
             for j in range(4):
                 change[p, i] += shape.stiffening[p, i, j] * moved[p, j]
-    if moves:
-        respond(shape.blocks, change)
+    respond(shape.blocks, change)
     for p in range(len(pieces)):
         for i in range(4):
             moved[p, i] = change[p, i] - moved[p, i]
@@ -134,11 +140,13 @@ def _move_rest(rod: Rod, k: int, work: Work) -> None:
 
 
 def _project(output: Output, rates: Array, k: int) -> None:
-    for i in range(6):
-        total = 0.0
-        for j in range(output.arcs.shape[1]):
-            total += output.jacobian[i, j] * output.arcs[1, j]
-        rates[i, k] = total
+    by_arcs, changes = output.jacobian, output.arcs[1]
+    linear = angular = (0.0, 0.0, 0.0)
+    for j in range(len(changes)):
+        linear = add(linear, (by_arcs[0, j], by_arcs[1, j], by_arcs[2, j]), changes[j])
+        angular = add(angular, (by_arcs[3, j], by_arcs[4, j], by_arcs[5, j]), changes[j])
+    for i in range(3):
+        rates[i, k], rates[3 + i, k] = linear[i], angular[i]
 
 
 def pose_and_rates(model: TipModel, q: Array, rates: Array) -> Pose:

@@ -1,6 +1,6 @@
-"""The exact length of joints that taper or wind, which is not linear in the strains.
+"""The exact length of the joints of a robot that tapers or winds. It is not linear in the strains.
 
-Over a piece, a joint goes (0, 0, length) + rotation × hole + drift. As for a parallel joint, a
+Over a piece, a joint goes (0, 0, length) + rotation × hole + drift. As in every robot, a
 commanded twist or extension does not count.
 """
 
@@ -40,6 +40,15 @@ def trace(rod: Rod, forces: Array, shape: Shape) -> None:
             for k in range(4):
                 square = x * x + y * y if i == k == 2 else along[i] * along[k]
                 stiffening[p, i, k] += scale * (square - slopes[i] * slopes[k])
+
+
+def is_pinched(rod: Rod, traced: Array) -> bool:
+    """Tell whether two holes of a joint have come within a tenth of their distance at rest."""
+    pinched = False
+    for row in range(len(rod.paths)):
+        along = -traced[row, 3] * (rod.paths[row, STRAIGHT] - traced[row, 4])
+        pinched |= along < 0.1 * rod.pieces[int(rod.paths[row, PIECE]), REST + 3]
+    return pinched
 
 
 def add_lengths(paths: Array, traced: Array, sums: Array) -> None:

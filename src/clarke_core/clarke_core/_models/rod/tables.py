@@ -1,9 +1,10 @@
 """An elastic robot as tables of numbers, cut into pieces of constant strain.
 
 A piece's four *strains* are its rotation vector (−b_y, b_x, twist) and its length. The stage's arcs
-and rigid segments are pieces without compliance. A segment's *sums* are what joints feel of its
-strains. Parallel joints feel four: the two bends, the helix of its elastic twist, and its elastic
-change of length. A joint that tapers or winds has a sum of its own, the length of its *path*.
+and rigid segments are pieces without compliance. *Sums* are what the joints feel of the strains.
+Each segment has four: the two bends, the helix of its elastic twist, and its elastic change of
+length. Where a robot tapers or winds, those do not do, and each joint has a sum of its own instead:
+the length of its *path*.
 """
 
 from typing import NamedTuple
@@ -18,6 +19,9 @@ COMPLIANCE, REST, DRIVEN, DRIVER, COLUMNS = range(6, 23, 4)
 GIVE, PULLS_ONLY, PLACE, BEGIN, END = range(5)
 # Columns of `paths`. HOLE and DRIFT have x and y: at the piece's middle, and their change over it.
 PIECE, SUM, HOLE, DRIFT, STRAIGHT = 0, 1, 2, 4, 6
+FIRST_PATH = (
+    4  # Among the sums. With paths, all segments share the four before, which no joint feels.
+)
 
 MOST_JOINTS = 256  # The time of a solve grows with their cube.
 
@@ -28,7 +32,7 @@ class Rod(NamedTuple):
     joints: Array  # (joints, 5), without the stage, extension and twist.
     holes: Array  # (joints, sums): the length that a joint takes up.
     coupling: Array  # (joints, joints): what each gives way by each tension, under no load.
-    paths: Array  # (n, 7): a row for each joint that tapers or winds, in each piece where it does.
+    paths: Array  # (n, 7): none, or a row for each joint in each piece that it passes.
     command: Array  # (joint vector, dof + 1): from a configuration, and 1.
     correction: Array  # (3 × segments, terms), with no terms if there is none.
     loaded: Array  # For each load, the piece at whose end it acts, or -1 at the base.

@@ -38,14 +38,6 @@ def pull_on(rod: Rod, joints: Array, is_forced: bool, coupling: Array, pull: Pul
     return held
 
 
-def is_felt(holes: Array, which: int) -> bool:
-    """Tell whether any joint feels that sum."""
-    for i in range(len(holes) - 1, -1, -1):  # noqa: SIM110 (numba has no `any`)
-        if holes[i, which] != 0:
-            return True
-    return False
-
-
 def tighten(joints: Array, coupling: Array, pull: Pull) -> int:
     """Find the tensions, from a guess of `taut`. Return the negative pivots, or -1 on failure.
 

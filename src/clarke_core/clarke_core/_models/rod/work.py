@@ -49,7 +49,9 @@ def new_work(rod: Rod) -> Work:
     blocks, responses = np.zeros((pieces, 7, 13)), np.zeros((sums + 1, pieces, 4))
     changes, forces = np.zeros((sums + 1, sums)), np.zeros((2, sums))
     bends, jacobian = np.zeros((2, 2 * len(rod.correction) // 3)), np.zeros((6, 4 * pieces))
-    paths, stiffening = np.zeros((len(rod.paths), 5)), np.zeros((pieces, 4, 4))
+    paths, stiffening = arcs, flat  # Only their types count in a rod without paths.
+    if len(rod.paths):
+        paths, stiffening = np.zeros((len(rod.paths), 5)), np.zeros((pieces, 4, 4))
     return (
         Shape(
             flat[0],
