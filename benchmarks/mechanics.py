@@ -1,10 +1,11 @@
-"""What the statics cost: beside the ideal robot, ten times larger, and beside opencr-mujoco."""
+"""The statics: how close they come to shooting, how often they converge, and what they cost."""
 
 import argparse
 import statistics
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -16,7 +17,48 @@ from measure import CONFIG, duration, gain_row, side_by_side, table, verdict
 from clarke_core import Robot, decode, equilibrium, forward_kinematics, load_robot, sample, solve_ik
 from clarke_core._estimation.calibration import predict_tips
 
+sys.path.append(str(Path(__file__).resolve().parents[1] / "src/clarke_core/test"))
+from any_robot import any_robot
+from cones import soft_cone, unextended, wound_robot
+from shooting import misses_of_shooting
+
 FITTED, HEAVY = (load_robot(CONFIG / f"{name}.yaml") for name in ("fitted_tendon", "heavy_arm"))
+GENERATORS: dict[str, Callable[[int], Robot]] = {
+    "Every kind": partial(any_robot, elastic=True),
+    "Strong tapers and helices": wound_robot,
+}
+
+
+def shooting_rows() -> Iterator[list[str]]:
+    def row(name: str, misses: list[np.ndarray]) -> list[str]:
+        cells = [f"{np.median(way):.3%}, {way.max():.3%}" for way in np.transpose(misses)]
+        within = (np.max(misses, axis=1) <= 0.002).sum()
+        return [name, *cells, f"0.2%: {within} of {len(misses)}"]
+
+    def random_misses(robot: Robot, seed: int) -> np.ndarray:
+        joints = decode(robot, unextended(robot, seed))
+        return np.asarray(misses_of_shooting(robot, joints, equilibrium(robot, joints).tensions))
+
+    for name, make in GENERATORS.items():
+        yield row(name, [random_misses(make(seed), seed) for seed in range(1000, 1100)])
+    pulls = np.linspace(0, 7.7, 6)  # N, up to the largest in the real tentacle's log.
+    pairs = [np.array([a, b]) for a in pulls for b in pulls if a >= b]
+    yield row("A soft cone", [misses_of_shooting(soft_cone(), np.zeros(2), t) for t in pairs])
+
+
+def settling_row(name: str) -> list[str]:
+    """The tensions of each shape are given in turn. They may lead to another stable shape."""
+    counts = np.zeros(4, dtype=int)
+    for seed in range(400):
+        robot = GENERATORS[name](seed)
+        wound = equilibrium(robot, decode(robot, sample(robot, 40, seed)))
+        joints, tensions = wound.joints[wound.success], wound.tensions[wound.success]
+        has_others = len(robot.joint_names) > sum(segment.joints for segment in robot.segments)
+        pulled = equilibrium(robot, joints if has_others else None, tensions=tensions)
+        back = equilibrium(robot, pulled.joints[pulled.success])
+        is_same = np.abs(back.tip - pulled.tip[pulled.success]).max(axis=(1, 2)) < 1e-6
+        counts += [wound.success.size, wound.success.sum(), pulled.success.sum(), is_same.sum()]
+    return [name, *(f"{count:,}" for count in counts)]
 
 
 def tip_rows() -> Iterator[list[str]]:
@@ -62,7 +104,14 @@ def replay_row(source: Path, log: Path) -> list[str]:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", nargs=2, type=Path, metavar=("SOURCE", "VAL.csv"))
+    parser.add_argument("--accuracy", action="store_true", help="in place of the times")
     arguments = parser.parse_args()
+    if arguments.accuracy:
+        header = ["Robots", "By tensions: median, most", "By displacements", "Target"]
+        table(header, shooting_rows())
+        header = ["Robots", "Tried", "Settled", "Then by tensions", "And back to the same"]
+        table(header, map(settling_row, GENERATORS))
+        sys.exit()
     table(["Tip pose, one call", "Elastic", "Ideal", "Ratio", "Target"], tip_rows())
     rows = map(ik_row, ("fitted_tendon", "heavy_arm"), (FITTED, HEAVY))
     table(["Position IK", "Solved, of 2,000", "Median", "Target"], rows)

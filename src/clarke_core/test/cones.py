@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from clarke_core import load_robot
+from clarke_core import load_robot, sample
 
 
-def soft_cone(**sections):
+def soft_cone():
     """A silicone cone that hangs, with two tendons and a passive end: the tentacle of SoRoMoX."""
 
     def cone(length, base, end):
@@ -20,7 +20,7 @@ def soft_cone(**sections):
     arm, end = cone(0.305, 0.01541, 0.00642), cone(0.055, 0.00642, 0.0048)
     arm |= {"angles": ["60 deg", "300 deg"], "radius": 0.0114}
     arm["stiffness"]["joints"], arm["end"]["radius"] = 1e4, 0.0024
-    return load_robot({"segments": [arm, end | {"joints": 0}], "gravity": [0, 0, 9.81]} | sections)
+    return load_robot({"segments": [arm, end | {"joints": 0}], "gravity": [0, 0, 9.81]})
 
 
 def wound_robot(seed):
@@ -46,3 +46,9 @@ def wound_robot(seed):
     gravity = (9.81 * down / np.linalg.norm(down)).tolist()
     routing = "coupled" if seed % 2 else "independent"
     return load_robot({"segments": segments, "gravity": gravity, "routing": routing})
+
+
+def unextended(robot, seed):
+    """A random configuration without extension and twist."""
+    is_kept = [not name.endswith(("extension", "twist")) for name in robot.coordinate_names]
+    return sample(robot, 1, seed)[0] * is_kept

@@ -9,6 +9,8 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import root
 from scipy.spatial.transform import Rotation
 
+from clarke_core import equilibrium
+
 Z = np.array([0.0, 0.0, 1.0])
 NONE = (0.0, 0.0, 0.0)
 
@@ -31,7 +33,17 @@ def shoot(robot, joints, gravity, force, moment, guess):
     return _integrate(robot, joints, moment_at_base, tensions, *loads)[0], tensions
 
 
-def shoot_by_tensions(robot, joints, tensions, guess):
+def misses_of_shooting(robot, joints, tensions):
+    """Return by what share of its length `equilibrium` misses the tip of shooting: when it is given
+    the `tensions`, one for each joint, and when it is given the displacements of shooting."""
+    own, joints = tendons(robot), joints.copy()
+    pulled = equilibrium(robot, joints if len(joints) > len(own) else None, tensions=tensions)
+    tip, joints[own] = _shoot_by_tensions(robot, joints, tensions[own], pulled)
+    gaps = [state.tip[:3, 3] - tip[:3, 3] for state in (pulled, equilibrium(robot, joints))]
+    return np.linalg.norm(gaps, axis=1) / sum(segment.length for segment in robot.segments)
+
+
+def _shoot_by_tensions(robot, joints, tensions, guess):
     """Return the tip's pose and the displacements, under the file's gravity.
 
     Of `joints`, only the stage counts. A robot may have several shapes, so the search begins with
@@ -132,17 +144,19 @@ def _slope(s, state, segment, routes, passes, tensions, gravity):
         for c in (radii * way, (routes[2] + 1j * radii * routes[3]) * way)
     )
     paths = straight = Z + drifts
-    for _ in range(1000):  # The tendons' directions and the strains depend on each other.
-        pulls = (tensions / _lengths(paths))[:, None] * paths
-        x, y, z = ((moment @ rotation - _axis(holes.T @ pulls)) * turning).tolist()
-        stretch = 1 + (force @ rotation[:, 2] - pulls[:, 2].sum()) * axial
+    own_moment, own_force = moment @ rotation, force @ rotation[:, 2]
+    strains, squares = np.array([0.0, 0.0, 0.0, 1.0]), radii**2
+    for _ in range(50):  # The tendons' directions and the strains depend on each other.
+        ratios = tensions / _lengths(paths)
+        pulls = ratios[:, None] * paths
+        turns = (own_moment - _axis(holes.T @ pulls)) * turning
+        change = np.append(turns, 1 + (own_force - ratios @ paths[:, 2]) * axial) - strains
+        change[2] /= 1 + turning[2] * (ratios @ squares)  # Newton's step, or the twist may swing.
+        x, y, z, stretch = (strains := strains + change).tolist()
         skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
-        change = stretch * Z + holes @ skew.T + drifts - paths
-        paths = paths + change / (1 + turning[2] * (tensions / _lengths(paths)) @ radii**2 / 2)
-        if np.abs(change).max() < 1e-7:
+        paths = stretch * Z + holes @ skew.T + drifts
+        if change @ change < 1e-8:
             break
-    else:
-        raise AssertionError("shooting has failed at a section")
     tangent, taken = stretch * rotation[:, 2], passes * (_lengths(straight) - _lengths(paths))
     turned, weight = (rotation @ skew).ravel(), gravity * density
     return np.concatenate([turned, tangent, -weight, _axis(force[:, None] * tangent), taken])

@@ -40,7 +40,7 @@ from clarke_core._robot import (
 )
 
 _PIECES, _FEWEST_PIECES = 24, 8  # By default: of the robot, and of a segment.
-_PER_TAPER, _PER_TURN = 6, 5  # More for each factor of e that it tapers by, and for each rad.
+_MORE_PIECES = 8  # For each factor of e that a segment tapers by, and each rad that it winds.
 _FELT = np.array([0, 1, 3])  # The strains that parallel joints feel at rest: all but the twist.
 _GAUSS = 0.5 + np.array([[-0.5], [0.5]]) / math.sqrt(3)  # The places that average a cubic exactly.
 
@@ -126,7 +126,7 @@ def _more_pieces(segment: Segment) -> int:
     stiffer = (end.bending or own.bending) / own.bending, (end.torsion or own.torsion) / own.torsion
     wider = sum(end.radii) / sum(segment.radii) if end.radii else 1.0
     taper = max(abs(math.log(ratio)) for ratio in stiffer) + abs(math.log(wider))
-    return round(_PER_TAPER * taper + _PER_TURN * abs(end.turn))
+    return round(_MORE_PIECES * (taper + abs(end.turn)))
 
 
 @lru_cache(maxsize=16)
@@ -151,7 +151,7 @@ def _pieces(segment: Segment, index: int, edges: Array, own: slice) -> Array:
     if stiff := segment.stiffness:
         rigidities = stiff.bending, stiff.bending, stiff.torsion, stiff.axial or math.inf
         whole[COMPLIANCE:REST] = [length / rigidity for rigidity in rigidities]
-    rows = shares[:, None] * whole
+    rows: Array = shares[:, None] * whole
     rows[:, SEGMENT], rows[:, tables.PER_LENGTH] = index, 1 / rows[:, REST + 3]
     extras = (segment.twist, 2, own.stop - 1), (segment.extension, 3, own.start + segment.joints)
     for given, i, place in extras:

@@ -55,6 +55,7 @@ def equilibrium(
     pretension is added. `gravity` (..., 3) is in the base frame, and replaces the robot file's.
     The robot moves on from the shape of `start`, or else from its shape under no load. Under a
     load, each segment is cut into `pieces`: by default 24 in all, and at least 8 each.
+    One that tapers or winds is always cut, by default into more.
 
     With `tensions` [N], forces drive the tendons, and the result's `joints` has the displacements
     that they take. Give one for each tendon, or one for each joint as a result has them. `joints`
