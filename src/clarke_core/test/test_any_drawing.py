@@ -91,16 +91,20 @@ def test_tendons_run_through_their_holes_in_one_piece(seed, elastic):
 
 
 @pytest.mark.parametrize(("seed", "elastic"), ROBOTS)
-def test_disks_hold_their_holes_and_a_rigid_segment_is_its_body(seed, elastic):
+def test_disks_hold_their_holes_and_a_segment_without_joints_is_its_body(seed, elastic):
     data, _, drawing, pose = drawn(seed, elastic)
     segments, solids = data["segments"], zip(drawing.look.cones, drawing.poses, strict=True)
     for index, own in enumerate(segments):
         end = own.get("end", {}).get("body_radius")
-        if own.get("rigid"):
-            cone, place = next(solids)
-            assert cone.radii == (own["body_radius"], end or own["body_radius"])
-            middles = [place @ [*middle, 1] for middle in cone.rings(3)[[0, -1], 0]]
-            assert_allclose(middles, [pose(index, share)[:, 3] for share in (0, 1)], atol=1e-9)
+        if "radius" not in own and "extension" not in own:
+            count, radii = (
+                1 if own.get("rigid") else 4,
+                (own["body_radius"], end or own["body_radius"]),
+            )
+            for piece, (cone, place) in zip(range(count), solids, strict=False):
+                assert_allclose(cone.radii, np.interp([piece, piece + 1], [0, count], radii))
+                assert_allclose(cone.length, own["length"] / count)
+                assert_allclose(place, pose(index, (piece + 0.5) / count), atol=1e-9)
             continue
         passing = segments[index:] if data["routing"] == "coupled" else [own]
         for share, (cone, place) in zip((0.25, 0.5, 0.75, 1), solids, strict=False):

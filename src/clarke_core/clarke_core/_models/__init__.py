@@ -41,6 +41,7 @@ from clarke_core._models.look import (
     body_profile,
     colour,
     disk_size,
+    is_solid,
     plotted_blocks,
     room_of,
     stroke_widths,

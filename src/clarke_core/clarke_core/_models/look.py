@@ -27,7 +27,7 @@ Colour = tuple[float, float, float]
 STEPS = 8
 DISKS = slice(2, None, 2)  # Of a segment's frames.
 COLOURS = ((0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65))
-_STAGE = (0.5, 0.5, 0.52)
+_STAGE = (0.4, 0.4, 0.42)
 _FRACTIONS = np.linspace(0, 1, STEPS + 1)
 
 
@@ -103,6 +103,11 @@ def room_of(robot: Robot, length: float | None = None) -> Room:
     return Room((low + high) / 2, float(np.linalg.norm(high - low)), float(farthest + length))
 
 
+def is_solid(segment: Segment) -> bool:
+    """Tell whether it is drawn as its body, and not as disks. A solid could not extend."""
+    return not (segment.joints or segment.extension)
+
+
 def body_profile(segment: Segment) -> Array:
     """Return the body's radius at each of a segment's frames."""
     return np.linspace(*body_radii(segment), STEPS + 1)
@@ -165,8 +170,18 @@ def _look(robot: Robot) -> Look:
 def _cones(robot: Robot, index: int) -> dict[int, Cone]:
     """Return a segment's solids, by the step of the frame that carries each."""
     segment = robot.segments[index]
-    if segment.rigid:
-        return {STEPS // 2: Cone("bodies", body_radii(segment), segment.length, colour(index))}
+    if is_solid(segment):
+        count = 1 if segment.rigid else STEPS // 2
+        half, radii = STEPS // count // 2, body_profile(segment).tolist()
+        return {
+            step: Cone(
+                "bodies",
+                (radii[step - half], radii[step + half]),
+                segment.length / count,
+                colour(index),
+            )
+            for step in range(half, STEPS, 2 * half)
+        }
     sizes = {step: disk_size(robot, index, step) for step in range(STEPS + 1)[DISKS]}
     return {step: Cone("disks", (r, r), h, colour(index)) for step, (r, h) in sizes.items()}
 

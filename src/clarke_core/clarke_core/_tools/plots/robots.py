@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from clarke_core._models import DISKS, STEPS, Drawing, colour, disk_size, draw
+from clarke_core._models import DISKS, STEPS, Drawing, colour, disk_size, draw, is_solid
 from clarke_core._models.arcs import transformed
 from clarke_core._robot import Array, Robot, holes_along, sample_evenly
 from clarke_core._tools.plots.canvas import figure, fit_space
@@ -24,7 +24,7 @@ def draw_robot(axis: Axes3D, robot: Robot, drawing: Drawing) -> Array:
     angles, look = np.linspace(0, 2 * np.pi, 25), drawing.look
     tendons = iter(drawing.tendons)
     for index, (segment, frames) in enumerate(zip(robot.segments, drawing.frames, strict=True)):
-        for step in () if segment.rigid else range(0, STEPS + 1, DISKS.step):
+        for step in () if is_solid(segment) else range(0, STEPS + 1, DISKS.step):
             rim = disk_size(robot, index, step)[0] * np.stack([np.cos(angles), np.sin(angles)])
             ring = frames[step, :3, :2] @ rim + frames[step, :3, 3:]
             axis.plot(*1e3 * ring, color=colour(index), lw=1.2)
