@@ -89,8 +89,8 @@ def draw_straight(robot: Robot) -> Drawing:
 def axis_poses(robot: Robot, values: Array) -> list[Pose]:
     """Return each axis after its motion, in the frame that the one before it leaves."""
     poses: list[Pose] = []
-    for axis, value in zip(robot.stage, values, strict=False):
-        way, half = (value, 0.0) if axis.kind == "slide" else (0.0, value / 2)
+    for i, axis in enumerate(robot.stage):
+        way, half = (values[i], 0.0) if axis.kind == "slide" else (0.0, values[i] / 2)
         (x, y, z), sine = axis.direction, math.sin(half)
         poses.append(((math.cos(half), sine * x, sine * y, sine * z), (way * x, way * y, way * z)))
     return poses
