@@ -12,7 +12,7 @@ from clarke_core._formats.files import FilePath, replacing
 from clarke_core._models import draw_shape, room_of
 from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._planning.scene import Scene, Thinner, drawable, obstacles_of
-from clarke_core._robot import Array, Robot, body_radius
+from clarke_core._robot import Array, Robot, body_radius, total_length
 from clarke_core._tools.plots.canvas import figure
 from clarke_core._tools.plots.raster import Camera
 from clarke_core._tools.plots.solids import Solid, body_solid, joined, obstacle_solid, path_solid
@@ -68,9 +68,8 @@ class _Shots:
 
     def path(self, row: int) -> Solid:
         """Return the tip's planned way in the move of `row`: from one rest to the next."""
-        return path_solid(
-            self._tips[self._moves[self._rows] == self._moves[row]], self._reach / 250
-        )
+        tips = self._tips[self._moves[self._rows] == self._moves[row]]
+        return path_solid(tips, total_length(self._motion.robot) / 250)
 
     def _points(self) -> Array:
         """Return what must be in the picture: the robot, its path, and what it could touch."""

@@ -19,7 +19,7 @@ from clarke_core._planning.scene import (
     obstacles_of,
     surface,
 )
-from clarke_core._robot import Array, Base
+from clarke_core._robot import Array, Base, total_length
 from clarke_nodes._display.planned_path import PlannedPath
 
 if TYPE_CHECKING:
@@ -41,7 +41,11 @@ class ObstacleView:
         self._shown: list[Obstacle] = []
         self._nodes: dict[str, tuple[object, SceneNodeHandle]] = {}
         self._path = self._api.add_line_segments(
-            "/path", np.zeros((1, 2, 3)), PATH_COLOUR, thickness=self._reach / 200, visible=False
+            "/path",
+            np.zeros((1, 2, 3)),
+            PATH_COLOUR,
+            thickness=total_length(robot) / 200,
+            visible=False,
         )
 
     def show(self, scene: Scene | None, base: Base, touched: str = "") -> list[Obstacle]:
