@@ -7,7 +7,7 @@ import pytest
 from any_robot import any_robot_data, by_exponentials
 from numpy.testing import assert_allclose
 
-from clarke_core import ClarkeError, backbone, load_robot, load_scene, sample
+from clarke_core import backbone, load_robot, load_scene, sample
 from clarke_core._control.runs import random_moves, simulate_until_interrupted
 from clarke_core._formats.transforms import begins_the_model, frame_names
 from clarke_core._models import axis_poses, draw, room_of, segment_ends
@@ -140,8 +140,6 @@ def test_an_axis_has_a_frame_that_is_no_measurement():
     ]
     assert begins_the_model(robot, "a/base_link", "a/feed_link")
     assert not begins_the_model(robot, "a/base_link", "a/camera_link")
-    with pytest.raises(ClarkeError, match="base_link"):
-        frame_names(load_robot(CATHETER | {"stage": [STAGE[0] | {"name": "base"}]}))
 
 
 def test_a_runs_figures_show_each_coordinate_in_its_unit():

@@ -140,8 +140,8 @@ def test_gearing_and_pretension_leave_the_stage_alone():
         guard.observe(sent)
         sent = guard.command([0.1, 3 * math.pi, 0.002])
     assert_allclose(sent, [0.35, -9 * math.pi, -0.05, 25 * 2 * math.pi])
-    with pytest.raises(ClarkeError, match="roll has a pretension, but an axis has no tendon"):
-        Guard(catheter(hardware=geared(pretension=0.001)), on_hardware=True)
+    with pytest.raises(ClarkeError, match="pretension is for tendons: use zero to shift an axis"):
+        catheter(hardware=geared(pretension=0.001))
 
 
 def test_a_single_tendon_gets_its_pretension_from_the_first_goal():

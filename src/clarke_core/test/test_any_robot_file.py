@@ -37,6 +37,7 @@ def with_axis(axis):
         (with_axis("slide: z, range: [0, 90 deg]"), "takes the units m, cm"),
         (with_axis("turn: z, range: [-180, 180]"), "for degrees, write"),
         (with_axis("turn: z, range: [0, 1], velocity: 5 mm/s"), "takes the units rad/s"),
+        (with_axis("name: base, slide: z, range: [0, 1]"), "its frame would be base_link"),
         (with_axis("name: flat, slide: z, range: [0, 1]"), "the name 'flat' twice"),
         (with_axis("name: flat_rho, slide: z, range: [0, 1]"), "the name 'flat_rho' twice"),
         (f"stage: [{'{slide: z, range: [0, 1]},' * 7}]\nsegments: [{FLAT}]", "0 to 6"),

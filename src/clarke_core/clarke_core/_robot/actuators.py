@@ -8,7 +8,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError
 from clarke_core._robot.blocks import Block
 from clarke_core._robot.limits import home
 from clarke_core._robot.pairs import tendon_pairs
@@ -131,11 +130,6 @@ def pretensions(robot: Robot) -> Array:
     for segment in robot.segments:
         values += [segment.pretension] * segment.joints + [0.0] * len(segment.extras)
     for actuator in robot.hardware.actuators if robot.hardware else ():
-        if actuator.pretension and actuator.joint in robot.joint_names[: len(robot.stage)]:
-            raise ClarkeError(
-                f"the actuator of {actuator.joint} has a pretension, but an axis has no tendon: "
-                "use zero to shift it"
-            )
         for joint in filter(None, (actuator.joint, actuator.opposite)):
             values[robot.joint_names.index(joint)] += actuator.pretension
     return np.array(values)

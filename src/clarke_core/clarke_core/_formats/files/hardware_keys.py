@@ -26,6 +26,8 @@ def read_hardware(robot: Robot, values: Values) -> Hardware:
     for item in listed:
         check_joint(item, joints)
         check_range(item, "travel")
+        if item.get("pretension") and item["joint"] in joints[: len(robot.stage)]:
+            raise item.problem("pretension", "is for tendons: use zero to shift an axis")
         if "opposite" in item:
             _check_pair(robot, item)
     actuators = tuple(

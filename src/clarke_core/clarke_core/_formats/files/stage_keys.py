@@ -13,6 +13,8 @@ def read_stage(values: Values, limits: Limits) -> tuple[Axis, ...]:
 
 def _axis(values: Values, index: int, limits: Limits) -> Axis:
     check_range(values, "range")
+    if values.get("name") == "base":
+        raise values.problem("name", "is base, but its frame would be base_link, which is fixed")
     kind, lever = ("slide", 1.0) if "slide" in values else ("turn", PULLEY_RADIUS)
     return Axis(
         values.get("name", f"axis_{index + 1}"),

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError
 from clarke_core._formats.transforms.link import Link
 from clarke_core._models.arcs import multiply, to_quaternions
 from clarke_core._robot import Array, Robot
@@ -21,8 +20,6 @@ def measured_link(links: Sequence[Link]) -> Link:
 def frame_names(robot: Robot) -> list[str]:
     """Return the chain that `fk_publisher` sends, from base_link to the tip."""
     axes = [f"{axis.name}_link" for axis in robot.stage]
-    if "base_link" in axes:
-        raise ClarkeError("the frame of the axis 'base' would be base_link: give it another name")
     return ["base_link", *axes, *(f"{segment.name}_tip" for segment in robot.segments)]
 
 

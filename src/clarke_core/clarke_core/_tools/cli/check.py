@@ -10,6 +10,7 @@ from clarke_core._control.plant import (
     amount,
     carried_rate,
     check_baud_rate,
+    check_turns,
     delay_is_in_the_way,
     speed_limits,
     thresholds,
@@ -54,6 +55,7 @@ def _describe_robot(robot: Robot) -> None:
     servos = robot.hardware if robot.hardware and robot.hardware.driver == "dynamixel" else None
     if servos:
         check_baud_rate(servos.dynamixel.baud_rate)
+        check_turns(robot)
     print(
         f"segments: {len(robot.segments)}, coordinates: {robot.dof}, "
         f"actuators: {len(motor_joints(robot))} ({robot.actuation}), routing: {robot.routing}"
