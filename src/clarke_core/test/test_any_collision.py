@@ -157,6 +157,13 @@ def test_the_base_does_not_pass_through_another_part_of_its_mount():
     assert np.linalg.norm(bases - points[1], axis=1).min() > 0.006
 
 
+def test_a_base_that_hangs_beside_its_plate_does_not_slide_through_it():
+    robot = staged(("slide", "x", (0, 0.2)), ("turn", "x", (0, 3.2)))
+    scene = scene_of(box("plate", [0, 0, -0.0001], [0.1, 0.1, 0.0002]))
+    assert clearance(robot, [0] * 4, scene) > 0
+    assert "'plate'" in refusal(robot, scene, [0.2, np.pi, 0, 0], [0.03, np.pi, 0, 0])
+
+
 def test_a_mount_is_where_the_stage_has_the_base_at_home():
     robot = staged(("slide", "z", (0.05, 0.2)))
     assert clearance(robot, [0.05, 0, 0], scene_of(TABLE | {"position": [0, 0, 0.05]})) > 0

@@ -125,9 +125,9 @@ def test_ik_among_obstacles_takes_no_needless_turn():
     stage = [{"slide": "z", "range": [0, 0.1]}, {"turn": "z", "range": ["-3600 deg", "3600 deg"]}]
     segment = {"length": 0.08, "joints": 2, "radius": 0.003}
     robot, rolls = load_robot({"stage": stage, "segments": [segment, segment]}), []
-    for target in forward_kinematics(robot, sample(robot, 10, 0) * [1, 1, 0.5, 0.5])[:, :3, 3]:
+    for target in forward_kinematics(robot, sample(robot, 10, 0))[:, :3, 3]:
         place = backbone(robot, solve_ik(robot, target, [0] * 4).q, [0.09])[0, :3, 3]
-        found = solve_ik(robot, target, [0] * 4, scene=scene_of(ball(place, 0.004)))
+        found = solve_ik(robot, target, [0] * 4, scene=scene_of(ball(place, 0.012)))
         rolls += [found.q[1]] * bool(found.success)
     assert len(rolls) > 4 and np.abs(rolls).max() <= np.pi
 

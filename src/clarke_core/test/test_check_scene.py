@@ -108,3 +108,12 @@ def test_a_robot_file_may_come_through_a_pipe(check):
 )
 def test_a_mistake_is_named(check, words, cause):
     assert cause in check(ball([0, 0, 1], -1.0), words=words, code=2)
+
+
+@pytest.mark.parametrize(("lowest", "is_local"), [(0, False), (-0.05, True)])
+def test_it_names_a_mount_that_the_stage_could_drive_the_base_into(check, lowest, is_local):
+    with open("robot.yaml", "w") as file:
+        yaml.safe_dump(ROBOT | {"stage": [{"slide": "z", "range": [lowest, 0.1]}]}, file)
+    text = check({"name": "table", "shape": "plane"})
+    assert ("the base may touch 'table' only near home" in text) == is_local
+    assert "warning" not in text

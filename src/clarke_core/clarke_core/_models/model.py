@@ -15,13 +15,13 @@ class Model(ABC):
 
     @abstractmethod
     def frames(self, q: Array, arc_lengths: Array) -> Array:
-        """Return the poses (..., n, 4, 4) of the disks in the base frame, for `q` (..., dof).
+        """Return the poses (..., n, 4, 4) of the disks in base_link, for `q` (..., dof).
 
-        `arc_lengths` (n,) are in m from the base, along the unextended robot. Its end is the tip.
+        `arc_lengths` (n,) are in m along the unextended segments, whose end is the tip.
         """
 
     def jacobian(self, q: Array, arc_lengths: Array) -> Array:
-        """Return their Jacobians (..., n, 6, dof): linear rows, then angular, in the base frame.
+        """Return their Jacobians (..., n, 6, dof): linear rows, then angular, in base_link.
 
         The default takes central differences, in one call of `frames`.
         """

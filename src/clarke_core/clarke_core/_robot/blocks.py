@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -66,7 +67,7 @@ class Block(ABC):
         """Coordinates (n,) that are far from the limit."""
         return np.full(len(self.names), (self.low + self.high) / 2)
 
-    @property
+    @cached_property
     def is_one_sided(self) -> bool:
         """Whether it is a bend that is at a limit when straight."""
         return self.kind == "bend" and bool(self.middle.any())

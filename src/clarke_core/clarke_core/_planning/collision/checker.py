@@ -93,6 +93,12 @@ class Checker:
         kind = "the wall of the cavity" if obstacle.cavity else "the obstacle"
         return Contact(gap, own, f"{kind} {obstacle.name!r}", obstacle.name)
 
+    @property
+    def local_mounts(self) -> list[str]:
+        """The names of the mounts that the base may touch only near its place at home."""
+        reaches = zip(obstacles_of(self.scene), self.world.obstacles[:, layout.MOUNT], strict=True)
+        return [obstacle.name for obstacle, reach in reaches if 0 < reach < math.inf]
+
     def flaw(self, q: Array, what: str) -> str:
         """Return why no move may end in this configuration, if none may."""
         if self.clearance(q[None])[0] >= self.least:

@@ -87,13 +87,14 @@ def nearest(world: World, body: Body, work: Work, out: Array) -> None:
             divide(body, arcs, row, begin, end, parts, points)
             distances(world, body, work.stack, points, parts + 1, FINEST * (i < body.exempt), span)
             low, step = 0, (end - begin) / parts
+            for k in range(parts + 1 if flare else 0):
+                points[3, k] -= (begin + k * step) * flare
             for k in range(parts + 1):
-                points[3, k] -= radius + (begin + k * step) * flare
                 low = k if points[3, k] < points[3, low] else low
-            if points[3, low] < best:
-                best, out[1], out[2] = points[3, low], i, -1
+            if points[3, low] - radius < best:
+                best, out[1], out[2] = points[3, low] - radius, i, -1
                 out[3], out[4], out[5] = points[0, low], points[1, low], points[2, low]
-            bound = points[3, low] - step * (row[LENGTH] + abs(flare))
+            bound = points[3, low] - radius - step * (row[LENGTH] + abs(flare))
             begin, end = begin + max(low - 1, 0) * step, begin + min(low + 1, parts) * step
     own, i, j = own_gap(body, work, 0, math.inf, best, -math.inf)
     out[0], out[7 + count] = smaller(best, own), own

@@ -57,11 +57,11 @@ def between_lines(a: Vector, b: Vector, c: Vector, d: Vector) -> float:
     return math.sqrt(squared_to_line((t * v[0] - w[0], t * v[1] - w[1], t * v[2] - w[2]), u))
 
 
-def between_cones(a: Vector, b: Vector, c: Vector, d: Vector, one: float, other: float) -> float:
-    """Bound that distance less two radii, which grow from 0 to `one` and to `other`."""
-    plain = between_lines(a, b, c, d) - larger(one, 0.0) - larger(other, 0.0)
-    if one == 0 and other == 0:
-        return plain
+def between_cones(
+    a: Vector, b: Vector, c: Vector, d: Vector, apart: float, one: float, other: float
+) -> float:
+    """Bound the gap of lines that are `apart`, where radii grow from 0 to `one` and to `other`."""
+    plain = apart - larger(one, 0.0) - larger(other, 0.0)
     # The gap is convex along both lines, so it lies above its tangent plane at their middles.
     way = minus(minus(a, c), minus(d, b))
     size = norm(way) + 1e-300

@@ -63,6 +63,11 @@ def _between_cells(body: Body, work: Work, slot: int, i: int, j: int, parts: int
     for m in range(parts):
         a, b = point(one, m), point(one, m + 1)
         for n in range(parts):
-            gap = between_cones(a, b, point(other, n), point(other, n + 1), flare, other_flare)
-            least = smaller(least, gap - m * flare - n * other_flare)
+            c, d = point(other, n), point(other, n + 1)
+            gap = between_lines(a, b, c, d)
+            if flare or other_flare:
+                gap = (
+                    between_cones(a, b, c, d, gap, flare, other_flare) - m * flare - n * other_flare
+                )
+            least = smaller(least, gap)
     return float(least - sag(work.cells[i], parts) - sag(work.cells[j], parts) - radii)

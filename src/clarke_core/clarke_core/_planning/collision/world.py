@@ -59,6 +59,18 @@ def _own_box(obstacle: Obstacle) -> tuple[Array, Array]:
 
 def build_body(model: RobotModel, margin: float) -> tuple[Body, Array, Array]:
     """Return the body, each cell's segment, and where each ends in the robot at its shortest."""
+    robot = model.robot
+    if "cells" not in robot._memo:
+        robot._memo["cells"] = _cut_into_cells(model)
+    cuts, radii, segments, ends = robot._memo["cells"]
+    thickest = float(radii.max())
+    near = 1.4 * thickest + margin + 0.01 * total_length(robot)
+    far = near + _SIGHT * total_length(robot)
+    return Body(cuts, radii, 0, float(near), float(far), False, thickest + margin), segments, ends
+
+
+def _cut_into_cells(model: RobotModel) -> tuple[Array, Array, Array, Array]:
+    """Return `Body.cuts` and `Body.radii`, and the other two results of `build_body`."""
     robot, owners = model.robot, model.body_owners
     cones = np.array([body_radii(segment) for segment in robot.segments])
     radii, pieces = cones.max(axis=1), np.bincount(owners[owners >= 0])
@@ -77,11 +89,7 @@ def build_body(model: RobotModel, margin: float) -> tuple[Body, Array, Array]:
     last, flare = cones[cells, 0] + taper * (np.cumsum(shares) - cells), taper * shares
     first = last - flare
     table = np.column_stack([first, flare, np.minimum(first, last), np.maximum(first, last)])
-    near = 1.4 * radii.max() + margin + 0.01 * total_length(robot)
-    far = near + _SIGHT * total_length(robot)
-    leeway = float(radii.max() + margin)
-    body = Body(cuts, table, 0, float(near), float(far), False, leeway)
-    return body, cells, np.cumsum(shares * sizes.sum(axis=1))
+    return cuts, table, cells, np.cumsum(shares * sizes.sum(axis=1))
 
 
 def new_work(body: Body) -> Work:

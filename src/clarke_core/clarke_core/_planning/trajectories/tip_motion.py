@@ -130,9 +130,10 @@ def jog_velocity(robot: Robot, q: Array, twist: ArrayLike) -> Array:
 
 def jog_units(robot: Robot) -> Array:
     """Return `_timed_units`, but so large that the damping does not stifle a slow axis."""
-    length = total_length(robot)
-    sizes = [length if block.shift else block.unit for block in robot._blocks for _ in block.names]
-    return np.asarray(np.maximum(robot._timed_units, _SLOWEST * np.array(sizes)))
+    units = robot._timed_units.copy()
+    for i, block in enumerate(robot._blocks[: len(robot.stage)]):
+        units[i] = max(units[i], _SLOWEST * (block.swing + block.shift * total_length(robot)))
+    return units
 
 
 def _step_within_limits(robot: Robot, q: Array, jacobian: Array, wanted: Array) -> Array:

@@ -39,6 +39,8 @@ def describe_scene(scene: Scene, robot: Robot | None) -> None:
     elif math.isfinite(nearest.gap):
         between = f"{nearest.segment} and {nearest.other}"
         print(f"clearance at home: {_mm(nearest.gap)} mm, between {between}")
+    for name in checker.local_mounts:
+        print(f"the base may touch {name!r} only near home, as the stage could drive it into that")
     if flaw:
         print(f"warning: {flaw}")
 
