@@ -29,12 +29,10 @@ from clarke_core._robot import (
     Stiffness,
     as_in_a_cone,
     body_radii,
-    decode,
     holes_along,
     holes_in,
     layout,
     passed_segments,
-    pretensions,
     segment_edges,
     weighing_mass,
 )
@@ -92,7 +90,7 @@ def make_rod(
         holes,
         _coupling(pieces, paths, holes),
         paths,
-        np.column_stack([decode(robot, np.eye(robot.dof)).T, pretensions(robot)]).copy(),
+        np.zeros((len(robot.joint_names), 0)),
         _correction(robot),
         np.array([np.abs(nodes - place).argmin() - 1 for place in loads], dtype=np.int64),
     )

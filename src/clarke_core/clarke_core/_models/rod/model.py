@@ -12,7 +12,7 @@ from clarke_core._models.rod.state import Equilibrium, as_chain
 from clarke_core._models.rod.statics import equilibrium, own_load, settle_batch
 from clarke_core._models.rod.tables import REST, SEGMENT
 from clarke_core._models.rod.work import new_work
-from clarke_core._robot import Array, Robot, as_configurations, as_joints, pretensions
+from clarke_core._robot import Array, Robot, as_configurations, as_joints, decode, pretensions
 
 _FLOAT = np.dtype(np.float64)
 
@@ -24,7 +24,8 @@ class RodModel(RobotModel):
     compiles = has_tensions = has_kernel = True
 
     def __init__(self, robot: Robot) -> None:
-        self._rod, self._load = own_rod(robot), own_load(robot)
+        command = np.column_stack([decode(robot, np.eye(robot.dof)).T, pretensions(robot)]).copy()
+        self._rod, self._load = own_rod(robot)._replace(command=command), own_load(robot)
         pieces = self._rod.pieces
         super().__init__(robot, pieces[:, SEGMENT].astype(np.int64), pieces[:, REST + 3])
 

@@ -33,6 +33,6 @@ class Rod(NamedTuple):
     holes: Array  # (joints, sums): the length that a joint takes up.
     coupling: Array  # (joints, joints): what each gives way by each tension, under no load.
     paths: Array  # (n, 7): none, or a row for each joint in each piece that it passes.
-    command: Array  # (joint vector, dof + 1): from a configuration, and 1.
+    command: Array  # (joint vector, dof + 1): from a configuration, and 1. Only a model fills it.
     correction: Array  # (3 × segments, terms), with no terms if there is none.
     loaded: Array  # For each load, the piece at whose end it acts, or -1 at the base.
