@@ -42,7 +42,15 @@ def solve_rows(
     `gravity`, `wrenches` and `starts` have one row for all, or one for each. `rates` (rows, 6, dof)
     and `details` may have no rows. Details are the status, tensions, joints, arcs and strains.
     """
-    work = new_work(rod)
+    given = inputs, gravity, wrenches, starts
+    return _solve_each(rod, new_work(rod), kind, given, (tips, rates, details))
+
+
+def _solve_each(
+    rod: Rod, work: Work, kind: int, given: tuple[Array, ...], results: tuple[Array, ...]
+) -> bool:
+    """It allocates nothing, so that numba counts no references in the loop."""
+    (inputs, gravity, wrenches, starts), (tips, rates, details) = given, results
     shape, pull, output = work
     count, size, all_settled = len(output.joints), output.arcs.shape[1], True
     for row in range(len(inputs)):
