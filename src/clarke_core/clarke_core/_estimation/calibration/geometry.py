@@ -50,7 +50,7 @@ def with_marker_raised(nominal: Robot, robot: Robot, rise: float) -> Robot:
     *segments, last = robot.segments
     if has_bare_tool(nominal):
         length = min(max(last.length + rise, last.length / _TOOL_RANGE), last.length * _TOOL_RANGE)
-        last, rise = replace(last, length=length), last.length + rise - length
+        last, rise = replace(last, length=float(length)), last.length + rise - length
     marker = (*robot.marker[:2], float(robot.marker[2] + rise))
     return replace(robot, segments=(*segments, last), marker=marker)
 
