@@ -16,11 +16,10 @@ DRAWN = load_robot(CONFIG / "tentacle.yaml")
 PLACES = (0.1291, 0.2195, 0.28)  # m: the arc lengths of the markers along the body.
 
 
-def read(folder: Path, with_markers: bool = True) -> Log:
+def read(folder: Path) -> Log:
     values = np.loadtxt(folder / "poses.csv", delimiter=",", skiprows=1)
     *markers, tips = np.hsplit(1e-3 * values[:, 2:], 4)
-    along = dict(zip(PLACES, markers, strict=True)) if with_markers else {}
-    return as_log(DRAWN, None, tips, along, values[:, :2])
+    return as_log(DRAWN, None, tips, dict(zip(PLACES, markers, strict=True)), values[:, :2])
 
 
 def misses(seen: Log, tested: Log) -> Array:
@@ -29,17 +28,16 @@ def misses(seen: Log, tested: Log) -> Array:
     return np.asarray(np.linalg.norm(fit.misses(tested), axis=2))
 
 
-def left_out(folder: Path, row: int, with_markers: bool = True) -> Array:
+def left_out(folder: Path, row: int) -> Array:
     """Return that row's misses, by a whole new fit from the file that never sees it."""
-    log = read(folder, with_markers)
+    log = read(folder)
     is_seen = np.arange(len(log)) != row
     return np.asarray(misses(log.part(is_seen), log.part(~is_seen))[0])
 
 
 def cells(name: str, distances: Array) -> list[str]:
     tip, *others = errors = 1e3 * np.sqrt(np.mean(distances**2, axis=0))
-    along = [f"{error:.1f}" for error in others] or [""] * len(PLACES)
-    return [name, *along, f"{tip:.1f}", f"{errors.mean():.2f}" if others else ""]
+    return [name, *(f"{error:.1f}" for error in (*others, tip, errors.mean()))]
 
 
 if __name__ == "__main__":
@@ -48,9 +46,7 @@ if __name__ == "__main__":
     parser.add_argument("--folder", type=Path, default=default, help="of poses.csv")
     folder = parser.parse_args().folder
     log = read(folder)
-    rows = [cells("All markers, on the fit's own rows", misses(log, log))]
-    for name, with_markers in (("All markers", True), ("The tip alone", False)):
-        distances = np.array([left_out(folder, row, with_markers) for row in range(len(log))])
-        rows.append(cells(f"{name}, each row left out", distances))
+    unseen = np.array([left_out(folder, row) for row in range(len(log))])
+    rows = [cells("The fit's own rows", misses(log, log)), cells("Each row left out", unseen)]
     header = [f"At {place * 1e3:g} mm" for place in PLACES]
-    table(["Fitted to; RMS in mm", *header, "Tip", "Mean"], rows)
+    table(["RMS in mm", *header, "Tip", "Mean"], rows)

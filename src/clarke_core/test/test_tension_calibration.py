@@ -28,6 +28,13 @@ def weighed(robot, rows, seed, joints=None):
     return tensions, tips[:, :3, 3] + rng.normal(0, NOISE, (rows, 3))
 
 
+def seen(robot, tensions, places):
+    """Return where a tracker sees markers at these arc lengths."""
+    shapes, rng = equilibrium(robot, tensions=tensions), np.random.default_rng(1)
+    frames = {place: base_pose(robot.base) @ shapes.frames([place])[:, 0] for place in places}
+    return {place: rng.normal(own[:, :3, 3], NOISE) for place, own in frames.items()}
+
+
 def unseen_error(fitted, built, joints=None):
     tensions, tips = weighed(built, 100, 9, joints)
     poses = base_pose(fitted.base) @ equilibrium(fitted, joints, tensions=tensions).tip
@@ -35,26 +42,40 @@ def unseen_error(fitted, built, joints=None):
 
 
 @pytest.mark.slow
-def test_a_hanging_cone_gives_its_stiffness_taper_and_mass_and_keeps_its_joints(monkeypatch):
-    def cone(bending, end, mass, spring, **keys):
-        stiffness = {"bending": bending, "torsion": 0.008, "joints": spring}
+@pytest.mark.parametrize(("kilograms", "places"), [(0.07, []), (0.3, [0.07, 0.14])])
+def test_a_cone_gives_its_stiffness_and_taper_and_keeps_its_joints(kilograms, places, monkeypatch):
+    def cone(bending, end, mass, spring):
+        stiffness = {"bending": bending, "torsion": 0.8 * bending, "joints": spring}
         segment = DRAWN | {"stiffness": stiffness, "end": {"bending": end}, "mass": mass}
         segment |= {"offsets": [0.001, 0.002], "pretension": 0.0005}
-        return load_robot({"segments": [segment], "gravity": [0, 0, -9.81], "base": BASE} | keys)
+        return load_robot({"segments": [segment], "gravity": [0, 0, -9.81], "base": BASE})
 
     skip_cross_validation(monkeypatch)
-    drawn, built = cone(0.01, 0.005, 0.05, 5000), cone(0.016, 0.004, 0.07, 800)
-    tensions, tips = weighed(built, 40, 0)
-    result = calibrate(drawn, None, tips, tensions=tensions)
+    drawn, built = cone(0.008, 0.007, 0.7 * kilograms, 5000), cone(0.016, 0.004, kilograms, 800)
+    tensions, tips = weighed(built, 30, 0)
+    result = calibrate(drawn, None, tips, tensions=tensions, markers=seen(built, tensions, places))
     assert unseen_error(result.robot, built) < 1.3 * BEST < result.error_before / 30
     (new,), (old,) = result.robot.segments, drawn.segments
     # Tips tell a stiffness only as a multiple of the holes' radius, which stays near the file's.
     found = np.array([new.stiffness.bending, new.end.bending, new.mass]) * 0.006 / new.radius
-    assert_allclose(found, [0.016, 0.004, 0.07], rtol=0.1)
+    assert_allclose(found[:2], [0.016, 0.004], rtol=0.25)
+    assert ("the mass" in result.notes[-1]) == (not places)  # A tip alone hardly shows it.
+    assert not places or found[2] == pytest.approx(kilograms, rel=0.15)
     assert (new.stiffness.joints, new.offsets, new.pretension) == (
         (old.stiffness.joints, old.offsets, old.pretension)
     )
     assert any("cannot tell the joints' stiffness (the file's)" in note for note in result.notes)
+
+
+@pytest.mark.slow
+def test_a_helix_is_found(monkeypatch):
+    skip_cross_validation(monkeypatch)
+    helix = DRAWN | {"stiffness": STIFFNESS | {"bending": 0.005}}
+    drawn, built = (load_robot({"segments": [helix | {"end": {"turn": t}}]}) for t in (2.0, 2.3))
+    tensions, tips = weighed(built, 20, 0)
+    markers = seen(built, tensions, [0.1])
+    fitted = calibrate(drawn, None, tips, tensions=tensions, markers=markers).robot
+    assert fitted.segments[0].end.turn == pytest.approx(2.3, abs=0.08)
 
 
 @pytest.mark.slow

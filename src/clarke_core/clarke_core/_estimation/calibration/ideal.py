@@ -82,16 +82,14 @@ class IdealFit:
         is_open = (np.sqrt(np.diag(known)) > 0.3) & problem.is_used
         bounded = np.minimum(x - fit.prior.low, fit.prior.high - x) < 1e-4
         centred = zip(self.robot.segments, problem.centred, strict=True)
+        pulled = [(s.name, is_known) for s, is_known in centred if tells_offset(s)]
         hidden = ["a turn of the base about its own axis"] * (base_size(self.robot) == 5)
-        if any(map(tells_offset, self.robot.segments)):
-            hidden.append("an offset common to a segment's joints")
-        kept = f"no log of tip positions can determine {', or '.join(hidden)} (kept as "
+        hidden += ["an offset common to a segment's joints"] * bool(pulled)
+        kept = f"{', or '.join(hidden)} (kept as {'they were' if hidden[1:] else 'it was'})"
         lists = {
             "this log cannot determine": list(compress(problem.names, is_open)),
             "this log cannot determine a shift of all holes alike (kept) in": [
-                segment.name
-                for segment, is_known in centred
-                if tells_offset(segment) and not is_known
+                name for name, is_known in pulled if not is_known
             ],
             "at the edge of what is plausible, so check the columns and units": list(
                 compress(problem.names, bounded & problem.is_used)
@@ -99,7 +97,7 @@ class IdealFit:
         }
         return [
             *self._notes,
-            *[kept + ("it was)" if len(hidden) == 1 else "they were)")] * bool(hidden),
+            *[f"no log of tip positions can determine {kept}"] * bool(hidden),
             *(f"{title}: {', '.join(items)}" for title, items in lists.items() if items),
         ]
 
@@ -117,10 +115,8 @@ class _Problem:
         # A finite difference changes one segment, and the others keep what they have derived.
         self._segment = lru_cache(2 * len(nominal.segments))(self._make_segment)
         self._guessed = [
-            self._holes.placed(index, *_plausible(segment, holes), np.ones(len(segment.through)))
-            for index, (segment, holes) in enumerate(
-                zip(nominal.segments, guess.holes, strict=True)
-            )
+            self._holes.placed(i, *_plausible(s, guess.holes[i]), np.ones(len(s.through)))
+            for i, s in enumerate(nominal.segments)
         ]
         self.names = [f"base {name}" for name in _BASE[: self._base_size]]
         ranges = [(-np.inf, np.inf)] * self._base_size

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import compress, permutations
+from itertools import permutations
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.logs.bag import Bag
@@ -19,7 +19,7 @@ from clarke_core._formats.logs.columns import (
 )
 from clarke_core._formats.logs.storage import is_bag
 from clarke_core._formats.logs.table import open_tables
-from clarke_core._formats.logs.tensions import tendon_places
+from clarke_core._formats.logs.tensions import pulled_columns, tendon_places
 from clarke_core._robot import Robot, actuated_joints, motor_joints, segment_edges
 
 TIP = ("tip_x", "tip_y", "tip_z")
@@ -78,7 +78,7 @@ def open_logs(
     tip = [f"{request.tip[0]} {axis}" for axis in "xyz"] if len(request.tip) == 1 else request.tip
     joints = request.joints or motor_joints(robot)
     if request.tensions is not None:
-        joints = _pulled_columns(robot, request)
+        joints = pulled_columns(robot, request.tensions, request.joints)
     wanted = [*joints, *((tip or TIP) if with_tip else ())]
     return [
         [Bag(path, robot, report)] if is_bag(path) else [*open_tables(path, wanted)]
@@ -133,28 +133,12 @@ def column_joints(robot: Robot, count: int) -> tuple[str, ...]:
     return joints if count == len(joints) else motor_joints(robot)
 
 
-def _pulled_columns(robot: Robot, request: Request) -> list[str]:
-    """Return a column for each joint of a robot that tensions drive."""
-    is_tendon = tendon_places(robot)
-    count, others = is_tendon.sum(), list(compress(robot.joint_names, ~is_tendon))
-    tensions = list(request.tensions or (f"tension_{i + 1}" for i in range(count)))
-    if len(tensions) != count:
-        raise ClarkeError(
-            f"--tensions names {len(tensions)} columns, but the robot has {count} tendons"
-        )
-    if len(request.joints or others) != len(others):
-        raise ClarkeError(
-            "beside --tensions, --joints names only the joints that are no tendons, "
-            f"and this robot has {', '.join(others) or 'none'}"
-        )
-    others = list(request.joints or others)
-    return [(tensions if counts else others).pop(0) for counts in is_tendon]
-
-
 def _joints(robot: Robot, request: Request, source: Source) -> Group:
     if request.tensions is not None:
         try:
-            return Group(source, find(source, _pulled_columns(robot, request)))
+            return Group(
+                source, find(source, pulled_columns(robot, request.tensions, request.joints))
+            )
         except NotFound as error:
             others = ", and the other joints with --joints" * (not tendon_places(robot).all())
             raise NotFound(f"{error} Name the columns with --tensions A,B,..{others}") from None

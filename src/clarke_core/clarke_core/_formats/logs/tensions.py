@@ -3,6 +3,9 @@
 Their rows are joint vectors with a tension [N] in the place of each tendon's displacement.
 """
 
+from collections.abc import Sequence
+from itertools import compress
+
 import numpy as np
 
 from clarke_core._errors import ClarkeError
@@ -20,6 +23,24 @@ def tendon_places(robot: Robot) -> Array:
     if not places.any():
         raise ClarkeError("tensions need a robot with tendons, but this one has none")
     return places
+
+
+def pulled_columns(robot: Robot, named: Sequence[str], joints: Sequence[str]) -> list[str]:
+    """Return a column for each joint: those `named` for tensions and `joints`, or the usual."""
+    is_tendon = tendon_places(robot)
+    count, others = is_tendon.sum(), list(compress(robot.joint_names, ~is_tendon))
+    tensions = list(named or (f"tension_{i + 1}" for i in range(count)))
+    if len(tensions) != count:
+        raise ClarkeError(
+            f"--tensions names {len(tensions)} columns, but the robot has {count} tendons"
+        )
+    if len(joints or others) != len(others):
+        raise ClarkeError(
+            "beside --tensions, --joints names only the joints that are no tendons, "
+            f"and this robot has {', '.join(others) or 'none'}"
+        )
+    others = list(joints or others)
+    return [(tensions if counts else others).pop(0) for counts in is_tendon]
 
 
 def pulling_only(robot: Robot, rows: Array) -> Array:

@@ -8,6 +8,7 @@ from clarke_core._estimation.calibration.elastic.problem import ElasticSolution
 from clarke_core._estimation.calibration.posterior import covariance
 from clarke_core._robot import Array
 
+_VAGUE = 0.3  # Of the mass. It scales with the holes' radius, which is a fifth uncertain.
 _WORDS = {
     "angle": "hole angles",
     "radius": "hole radii",
@@ -37,10 +38,14 @@ def undetermined(fit: ElasticSolution) -> list[str]:
             if math.sqrt(max(float(row @ known @ row), 0)) > 0.5 * spread[i] > 0:
                 found.setdefault(word, {})[owner] = None
     everyone = len(parameters.nominal.segments)
-    return [
+    names = [
         f"the {word}" + (f" of {' and '.join(owners)}" if len(owners) < everyone else "")
         for word, owners in found.items()
     ]
+    # Only tensions change the file's mass. Any other fit keeps it, and scales the stiffness.
+    weight, among = fit.values[at["weight"]], known[at["weight"], at["weight"]]
+    is_vague = parameters.is_pulled and weight @ among @ weight > (_VAGUE * weight @ weight) ** 2
+    return names + ["the mass"] * bool(is_vague)
 
 
 def _covariance(fit: ElasticSolution) -> Array:

@@ -37,17 +37,7 @@ from clarke_core._robot import (
 )
 
 # What cross-validation may hold nearer to the file.
-DETAILS: tuple[str, ...] = (
-    "marker side",
-    "angle",
-    "radius",
-    "offset",
-    "spring",
-    "bending",
-    "axial",
-    "rest bend",
-)
-DETAILS += ("taper", "end radius", "winding", "through")
+_DETAILS = ("marker side", "angle", "radius", "offset", "spring", "bending", "axial", "rest bend")
 # The kind that is added to each of a kind, and its sign.
 _COMMON = {
     "angle": ("turn", 1),
@@ -71,6 +61,7 @@ class Parameters:
         self._typical = (typical := with_stiffness(nominal)).segments
         self._holes = Holes(typical)
         self._passes = np.cumsum([0, *(len(s.through) for s in nominal.segments)]).tolist()
+        self._bends = np.array([not s.rigid for s in nominal.segments])
         self.is_pulled = log.forces is not None
         masses = [s.mass or 0.0 for s in nominal.segments]
         self.file_mass = weighing_mass(nominal)
@@ -92,9 +83,8 @@ class Parameters:
         def add_each(kind: str, spread: float, has: Callable[[Segment], object]) -> None:
             self._add(kind, segments, [spread * bool(has(s)) for s in self._typical])
 
-        self._add(
-            "base", [""] * base_size(nominal), [*[0.3 * length] * 3, 1, 1, 1][: base_size(nominal)]
-        )
+        base_spreads = [0.3 * length] * 3 + [1.0] * (base_size(nominal) - 3)
+        self._add("base", [""] * len(base_spreads), base_spreads)
         self._add("marker side", [""] * 2, 0.02 * length)
         self._add("marker height", [""], 0.1 * length * (not fit_lengths))
         self._add("length", segments, 0.1 * fit_lengths)
@@ -110,22 +100,18 @@ class Parameters:
         self._add("spring", joints, 0.4 * displaced)
         self._add("all bending", [""], 2.5)
         # A passive shaft is seldom made as the segments that it carries.
-        spreads = [
-            0.7 if s.joints or s.stiffness else 2.0 * (not s.rigid) for s in nominal.segments
-        ]
-        self._add("bending", segments, spreads)
+        is_shaft = np.array([not (s.joints or s.stiffness) for s in nominal.segments])
+        self._add("bending", segments, np.where(is_shaft, 2.0, 0.7) * self._bends)
         add_each("taper", 0.7, lambda s: s.end.bending)
         self._add("all axial", [""], 3.0)
         add_each("axial", 0.7, lambda s: s.stiffness)
-        bends = np.repeat([not s.rigid for s in nominal.segments], 2)
-        self._add("rest bend", np.repeat(segments, 2).tolist(), 0.1 * bends)
+        self._add("rest bend", np.repeat(segments, 2).tolist(), np.repeat(0.1 * self._bends, 2))
         self._add("markers", [""] * 3 * len(log.places), 0.1 * length)
         self._add("mount", [""] * 3 * (log.rotations is not None), math.pi)
         self._add("weight", [""] * 3, 0.0)
         self._add("payload", [""], 0.0)
-        self._add(
-            "correction", np.repeat(segments, 3 * correction_terms(len(segments))).tolist(), 0
-        )
+        self._weights = 3 * correction_terms(len(segments))  # Of each segment.
+        self._add("correction", np.repeat(segments, self._weights).tolist(), 0.0)
         self.prior = Prior(np.zeros(len(self.owners)), np.array(self._spreads))
         # Row i adds up value i and the common ones that act with it.
         self.sums, owners = np.eye(self.at["correction"].start), np.array(self.owners)
@@ -149,11 +135,17 @@ class Parameters:
         first = self.at[kind].start
         return slice(first + self._edges[segment], first + self._edges[segment + 1])
 
+    def tempered(self, prior: Prior, factor: float) -> Prior:
+        """Narrow the spreads of the details. A passive segment's stiffness is none."""
+        factors = np.ones(len(prior.spread))
+        for kind in _DETAILS:
+            factors[self.at[kind]] = factor
+        factors[self.at["bending"]][np.diff(self._edges) == 0] = 1.0
+        return replace(prior, spread=factors * prior.spread)
+
     def with_correction(self, prior: Prior, ridge: float) -> Prior:
         """Free the weights of the correction, in every segment that bends."""
-        bends = [not segment.rigid for segment in self.nominal.segments]
-        each = 3 * correction_terms(len(bends))
-        return prior.but(self.at["correction"], ridge * np.repeat(bends, each))
+        return prior.but(self.at["correction"], np.repeat(ridge * self._bends, self._weights))
 
     def with_weight(self, prior: Prior) -> Prior:
         """Free the weight. The file's is believed, in the direction that it has in the base."""

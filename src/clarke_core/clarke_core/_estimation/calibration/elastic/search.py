@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from clarke_core._estimation.calibration.elastic.parameters import DETAILS, Parameters
+from clarke_core._estimation.calibration.elastic.parameters import Parameters
 from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
 from clarke_core._estimation.calibration.elastic.ranking import better
 from clarke_core._estimation.calibration.first_guess import first_guess, nearest_rotation
@@ -70,10 +70,7 @@ def _regular(segment: Segment, angles: Array) -> tuple[Array, bool]:
 
 def _from_starts(problem: Problem, prior: Prior) -> ElasticSolution:
     """Try each start with few parameters, and go on from the best with all."""
-    at, rough = problem.parameters.at, prior
-    fits = []
-    for kind in DETAILS:
-        rough = rough.but(at[kind], 0.0)
+    at, rough, fits = problem.parameters.at, problem.parameters.tempered(prior, 0.0), []
     for values in (_pulled_starts if problem.parameters.is_pulled else _starts)(problem, prior):
         _aim_mount(problem, values)
         fits.append(

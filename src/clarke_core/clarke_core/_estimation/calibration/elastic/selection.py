@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from clarke_core._estimation.calibration.elastic.parameters import DETAILS
 from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
 from clarke_core._estimation.calibration.elastic.ranking import better, compare, earns
 from clarke_core._estimation.calibration.least_squares import (
@@ -46,7 +45,7 @@ def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> E
     report("choosing how near to keep to the file")
     best = least_squares(problem, best.prior, best.values, 6)
     best = _or_slacker(best) if can_add and best.prior.spread[at["pretension"]] else best
-    prior, _ = _best_of(best, [best.prior, *(_tempered(best, t) for t in _TEMPERS)])
+    prior, _ = _best_of(best, [best.prior, *(parameters.tempered(best.prior, t) for t in _TEMPERS)])
     if prior is not best.prior:
         best = least_squares(problem, prior, best.values, 3)
     if can_add and at["correction"].stop - at["correction"].start <= _MOST_WEIGHTS:
@@ -107,13 +106,6 @@ def _best_of(fit: ElasticSolution, priors: list[Prior]) -> tuple[Prior, Array]:
         if ratio < 1:
             best, least = prior, misses
     return best, least
-
-
-def _tempered(fit: ElasticSolution, factor: float) -> Prior:
-    prior, at = fit.prior, fit.problem.parameters.at
-    for kind in DETAILS:
-        prior = prior.but(at[kind], factor * prior.spread[at[kind]])
-    return prior
 
 
 def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
