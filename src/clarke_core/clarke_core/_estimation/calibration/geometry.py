@@ -91,14 +91,15 @@ class Holes:
             angles[opposite], radii[opposite] = angles[joint] + math.pi, radii[joint]
 
         def alike(others: tuple[float, ...], factor: float = 1.0) -> tuple[float, ...]:
-            return tuple((factor * radii / sizes * others).tolist()) if others else ()
+            return tuple((factor * radii / sizes * others).tolist())
 
+        end = replace(old.end, radii=alike(old.end.radii)) if old.end.radii else old.end
         passed = zip(old.through, through, strict=True)
         return replace(
             old,
             angles=tuple((angles % (2 * math.pi)).tolist()),
             radii=tuple(radii.tolist()),
-            end=replace(old.end, radii=alike(old.end.radii)),
+            end=end,
             through=tuple((name, alike(others, factor)) for (name, others), factor in passed),
         )
 

@@ -192,9 +192,10 @@ class _Problem:
             robot.segments, self._guessed, self._nominal.segments, self.centred, strict=True
         ):
             if tells_offset(old):
-                shift = (new._decoder * new.radius - old._decoder * old.radius).mean(axis=0)
-                common = np.mean(new.offsets) - np.mean(old.offsets)
-                parts.append(1e3 / drawn.radius * np.append(shift * (not known), common))
+                shift = (new._decoder * new.radius - old._decoder * old.radius).sum(axis=0)
+                common = math.fsum(new.offsets) - math.fsum(old.offsets)
+                scale = 1e3 / (drawn.radius * drawn.joints)
+                parts.append(scale * np.append(shift * (not known), common))
         return np.concatenate(parts)
 
     def _misses(self, robot: Robot) -> list[Array]:

@@ -124,7 +124,7 @@ class Parameters:
         for common, _ in _COMMON.values():
             is_shared[self.at[common]] = owners[self.at[common]] == ""
         self._masks = [is_shared | (owners == name) for name in segments]
-        self._segment = lru_cache(2 * len(segments))(self._make_segment)
+        self._segment = lru_cache(4 * len(segments))(self._make_segment)
 
     def _add(self, kind: str, owners: list[str], spread: ArrayLike) -> None:
         self.at[kind] = slice(len(self.owners), len(self.owners) + len(owners))
@@ -158,7 +158,8 @@ class Parameters:
 
     def robot(self, values: Array) -> Robot:
         v = self._by_kind(values)
-        segments = [self._segment(i, (values * own).tobytes()) for i, own in enumerate(self._masks)]
+        keys = [(i, np.where(own, values, 0.0).tobytes()) for i, own in enumerate(self._masks)]
+        segments = [self._segment(*key) for key in keys]
         gravity, payload, size = None, 0.0, float(np.linalg.norm(v["weight"]))
         if size:
             pull = math.hypot(*self.nominal.gravity or ()) or _GRAVITY
@@ -166,7 +167,7 @@ class Parameters:
             mass = size * self._unit(self._typical if is_absolute else segments) / pull
             *masses, payload = (mass * self._shares).tolist()
             payload += mass * _factor(v["payload"][0]) * (not self.file_mass)
-            segments = [replace(s, mass=m) for s, m in zip(segments, masses, strict=True)]
+            segments = [self._segment(*key, m) for key, m in zip(keys, masses, strict=True)]
             gravity = _floats(pull * v["weight"] / size)
         robot = replace(
             self.nominal,
@@ -181,7 +182,9 @@ class Parameters:
     def _by_kind(self, values: Array) -> dict[str, Array]:
         return {kind: values[part] for kind, part in self.at.items()}
 
-    def _make_segment(self, i: int, values: bytes) -> Segment:
+    def _make_segment(self, i: int, values: bytes, mass: float | None = None) -> Segment:
+        if mass is not None:
+            return replace(self._segment(i, values), mass=mass)
         v = self._by_kind(np.frombuffer(values))
         old, own = self._typical[i], slice(*self._edges[i : i + 2])
         length = old.length * _factor(v["length"][i])
