@@ -34,6 +34,8 @@ def as_built(data, seed, is_mirrored=False):
         segment["offsets"] = rng.normal(0, 2e-4, len(angles)).tolist()
         through = segment.get("through", {})
         through |= {name: radius * np.exp(rng.normal(0, 0.15)) for name, radius in through.items()}
+    for axis in built["stage"]:
+        axis["offset"] = rng.normal(0, 0.05 if "turn" in axis else 0.005)
     if built["segments"][-1].get("rigid"):
         built["segments"][-1]["length"] *= 1.3
     # A weight keeps its direction to the robot, as the file's is believed.

@@ -105,6 +105,21 @@ def test_a_shafts_stiffness_is_found(one_fit):
     assert shaft.stiffness.bending / tip.stiffness.bending == pytest.approx(4, rel=0.15)
 
 
+@pytest.mark.parametrize("model", ["ideal", pytest.param("elastic", marks=pytest.mark.slow)])
+def test_an_axis_zero_is_found_where_neither_the_base_nor_the_holes_hide_it(model, one_fit):
+    pytest.importorskip("numba")
+
+    def robot(offset):
+        stage = [{"turn": way, "range": [-1, 1], "offset": offset} for way in "xyz"]
+        return load_robot({"stage": stage, "segments": [PLANAR]})
+
+    drawn, built = robot(0.02), robot(0.12)
+    fitted = calibrate(drawn, *make_log(drawn, built, 40, 0), model).robot
+    assert [axis.offset for axis in fitted.stage] == pytest.approx([0.02, 0.12, 0.02], abs=0.005)
+    assert_allclose(np.add(fitted.stage[1].range, fitted.stage[1].offset), [-0.98, 1.02])
+    assert unseen_error(fitted, drawn, built) < 1.4 * BEST
+
+
 def test_three_holes_on_one_line_stay_on_it(one_fit):
     angles = np.radians([-60, 0, 60])
     segment = {"name": "lined", "length": 0.1, "angles": angles, "radius": 0.003 / np.cos(angles)}

@@ -116,9 +116,9 @@ def from_actuators(robot: Robot, actuators: Array) -> Array:
 
 
 def offsets(robot: Robot) -> Array:
-    """Return what the segments' `offsets` add to an actuator vector."""
+    """Return what the axes' and the segments' offsets add to an actuator vector."""
     values = [v for s in robot.segments for v in (*s.offsets, *[0.0] * len(s.extras))]
-    return to_actuators(robot, np.array([0.0] * len(robot.stage) + values), relative=True)
+    return to_actuators(robot, np.array([a.offset for a in robot.stage] + values), relative=True)
 
 
 def pretensions(robot: Robot) -> Array:

@@ -28,6 +28,7 @@ class Axis:
     range: Range  # m or rad
     velocity: float
     acceleration: float
+    offset: float = 0.0  # What it reads at 0. As with a segment's, only drivers and logs apply it.
 
     dof = 1
     joints = _bends = 0

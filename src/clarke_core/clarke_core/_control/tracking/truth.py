@@ -96,6 +96,9 @@ def _shift(robot: Robot, truth: Robot) -> Array:
     unless it would bend the segment.
     """
     shift = np.zeros(len(robot.joint_names))
+    shift[: len(robot.stage)] = [
+        a.offset - b.offset for a, b in zip(robot.stage, truth.stage, strict=True)
+    ]
     differences = pretensions(robot) - pretensions(truth)
     for ours, theirs, own in zip(robot.segments, truth.segments, robot.joint_slices, strict=True):
         difference = differences[own][: ours.joints] + np.subtract(ours.offsets, theirs.offsets)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from clarke_core._models.arcs import base_pose, tilted, tilted_toward
-from clarke_core._robot import Array, Robot, Segment, tendon_pairs
+from clarke_core._robot import Array, Axis, Robot, Segment, tendon_pairs
 
 _TOOL_RANGE = 2.0  # The factor by which a tool may be longer or shorter than the file's.
 
@@ -38,6 +38,36 @@ def without_yaw(nominal: Robot, pose: Array) -> tuple[Array, float]:
 
 def turn_matrix(angle: float) -> Array:
     return np.array([[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]])
+
+
+def zero_spreads(robot: Robot) -> Array:
+    """Return how far each axis' zero may plausibly be off, or 0 where tips cannot tell it.
+
+    The base takes up the zero of an axis that could as well come first, and the holes take up that
+    of a turn about z that could as well come last.
+    """
+
+    def swaps(axis: Axis, others: tuple[Axis, ...]) -> bool:
+        return all(
+            axis.kind == other.kind == "slide"
+            or np.linalg.norm(np.cross(axis.direction, other.direction)) < 1e-6
+            for other in others
+        )
+
+    spreads = []
+    for i, axis in enumerate(robot.stage):
+        is_roll = axis.kind == "turn" and not any(axis.direction[:2])
+        is_hidden = swaps(axis, robot.stage[:i]) or (is_roll and swaps(axis, robot.stage[i:]))
+        spreads.append(0.0 if is_hidden else 0.2 * axis._blocks[0].unit)
+    return np.array(spreads)
+
+
+def with_zeros(stage: tuple[Axis, ...], changes: Array) -> tuple[Axis, ...]:
+    """Add to the axes' offsets. Their ranges follow, so that the motors go as far as before."""
+    return tuple(
+        replace(a, offset=a.offset + change, range=(a.range[0] - change, a.range[1] - change))
+        for a, change in zip(stage, changes.tolist(), strict=True)
+    )
 
 
 def has_bare_tool(robot: Robot) -> bool:

@@ -18,7 +18,9 @@ from clarke_core._estimation.calibration.geometry import (
     moved_base,
     tells_offset,
     with_marker_raised,
+    with_zeros,
     without_yaw,
+    zero_spreads,
 )
 from clarke_core._estimation.calibration.least_squares import Prior, cauchy_weights, least_squares
 from clarke_core._estimation.calibration.log import Log
@@ -126,7 +128,10 @@ class _Problem:
             self.names.append(tool if has_bare_tool(nominal) else "marker z")
             ranges.append((-2.0, 2.0))
         is_used = [True] * len(self.names)
-        self._edges = []
+        self._zeros, self._edges = zero_spreads(nominal), [len(self.names)]
+        self.names += [f"{axis.name} offset" for axis in nominal.stage]
+        ranges += [(-np.inf, np.inf)] * len(nominal.stage)
+        is_used += list(self._zeros > 0)
         for index, segment in enumerate(nominal.segments):
             self._edges.append(len(self.names))
             angles, radii = self._holes.free(index)
@@ -156,9 +161,10 @@ class _Problem:
         units = np.repeat([0.1 * self._length, 0.3], [3, start - 3])
         base = as_base(moved_base(self._guess.base, x[:start] * units))
         rise = 0.0 if self._fit_lengths else 0.1 * self._length * x[start]
-        parts = np.split(x, self._edges)[1:]
+        _, zeros, *parts = np.split(x, self._edges)
+        stage = with_zeros(self._nominal.stage, self._zeros * zeros)
         segments = tuple(self._segment(index, own.tobytes()) for index, own in enumerate(parts))
-        robot = dataclasses.replace(self._nominal, segments=segments, base=base)
+        robot = dataclasses.replace(self._nominal, stage=stage, segments=segments, base=base)
         return with_marker_raised(self._nominal, robot, rise)
 
     def _make_segment(self, index: int, values: bytes) -> Segment:

@@ -55,6 +55,7 @@ def _axis(kind: str, meaning: str, place: Quantity, rate: str) -> Section:
             "name": (_NAME, "Names its coordinate, its joint, its topics and its frame."),
             kind: (direction, f"{meaning}, in the frame that the axis before it leaves."),
             "range": (ListOf(place, 2, 2), "Its least and greatest position."),
+            "offset": (place, "What it reads at 0."),
             "velocity": (Quantity(f"{rate}velocity", 1e-9), "Its own limit."),
             "acceleration": (Quantity(f"{rate}acceleration", 1e-9), "Its own limit."),
         },

@@ -23,6 +23,7 @@ def _axis(values: Values, index: int, limits: Limits) -> Axis:
         values["range"],
         values.get("velocity", limits.velocity / lever),
         values.get("acceleration", limits.acceleration / lever),
+        values.get("offset", 0.0),
     )
 
 

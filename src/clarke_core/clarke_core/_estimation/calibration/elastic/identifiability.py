@@ -10,6 +10,7 @@ from clarke_core._robot import Array
 
 _VAGUE = 0.3  # Of the mass. It scales with the holes' radius, which is a fifth uncertain.
 _WORDS = {
+    "zero": "offset",
     "angle": "hole angles",
     "radius": "hole radii",
     "end radius": "hole radii at the end",
@@ -37,9 +38,9 @@ def undetermined(fit: ElasticSolution) -> list[str]:
                 row[at["spring"]] = (1 if kind == "axial" else -1) / max(len(row[at["spring"]]), 1)
             if math.sqrt(max(float(row @ known @ row), 0)) > 0.5 * spread[i] > 0:
                 found.setdefault(word, {})[owner] = None
-    everyone = len(parameters.nominal.segments)
+    everyone = {segment.name for segment in parameters.nominal.segments}
     names = [
-        f"the {word}" + (f" of {' and '.join(owners)}" if len(owners) < everyone else "")
+        f"the {word}" + (f" of {' and '.join(owners)}" if set(owners) != everyone else "")
         for word, owners in found.items()
     ]
     # Only tensions change the file's mass. Any other fit keeps it, and scales the stiffness.

@@ -23,6 +23,8 @@ from clarke_core._estimation.calibration.geometry import (
     moved_base,
     tells_offset,
     with_marker_raised,
+    with_zeros,
+    zero_spreads,
 )
 from clarke_core._estimation.calibration.least_squares import Prior
 from clarke_core._estimation.calibration.log import Log
@@ -85,6 +87,7 @@ class Parameters:
 
         base_spreads = [0.3 * length] * 3 + [1.0] * (base_size(nominal) - 3)
         self._add("base", [""] * len(base_spreads), base_spreads)
+        self._add("zero", [axis.name for axis in nominal.stage], zero_spreads(nominal))
         self._add("marker side", [""] * 2, 0.02 * length)
         self._add("marker height", [""], 0.1 * length * (not fit_lengths))
         self._add("length", segments, 0.1 * fit_lengths)
@@ -171,6 +174,7 @@ class Parameters:
             gravity = _floats(pull * v["weight"] / size)
         robot = replace(
             self.nominal,
+            stage=with_zeros(self.nominal.stage, v["zero"]),
             segments=tuple(segments),
             base=as_base(moved_base(self._base, v["base"])),
             marker=_floats(self.nominal.marker + np.append(v["marker side"], 0.0)),
