@@ -6,12 +6,21 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 from rclpy.node import Node
 
 from clarke_bringup._children import Child
 from clarke_bringup._container import create_node
-from clarke_bringup._graph import NodeSpec, Options, check_view, find_robot, find_scene, plant_of
+from clarke_bringup._graph import (
+    NodeSpec,
+    Options,
+    check_view,
+    find_robot,
+    find_scene,
+    plant_of,
+    share_file,
+)
 from clarke_bringup._parameters import read_given, with_given
 from clarke_core import ClarkeError
 from clarke_core._control.tracking import PHYSICS
@@ -33,9 +42,9 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scene",
         nargs="?",
-        const="shelf",
+        const=True,
         metavar="FILE",
-        help="obstacles to keep clear of: a scene file, or a shipped one's name; alone: shelf",
+        help="obstacles to keep clear of: a file, or a shipped one's name; alone: an example",
     )
     parser.add_argument(
         "--model",
@@ -61,11 +70,18 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _example_scene(robot: str) -> str:
+    """Return the shipped scene that has the name of the robot's file, or else the shelf."""
+    own = share_file("scenes", f"{Path(robot).stem}.yaml")
+    return own if Path(own).exists() else "shelf"
+
+
 def graph_options(arguments: argparse.Namespace) -> Options:
     """Return what the options of `add_graph_options` ask for."""
+    scene = _example_scene(arguments.robot) if arguments.scene is True else arguments.scene
     return Options(
         robot=find_robot(arguments.robot),
-        scene=find_scene(arguments.scene) if arguments.scene else "",
+        scene=find_scene(scene) if scene else "",
         truth=find_robot(arguments.truth) if arguments.truth else "",
         physics=arguments.physics,
         model=arguments.model,

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from harness import QUICK, until, without_figures
 
-from clarke_bringup._graph import find_robot
+from clarke_bringup._graph import find_robot, find_scene
+from clarke_core import clearance, encode, load_robot, load_scene
 
 SHIPPED = ["four_segment", "single_segment_1khz", "coupled_tendon", "pneumatic_arm", "uneven_type3"]
 
@@ -32,6 +33,19 @@ def test_the_graph_in_lockstep_equals_the_simulation_without_ros(lab, robot):
     assert 0.9999 < max(summary["velocity_share"], summary["acceleration_share"]) <= 1 + 1e-12
     assert summary["rms_error"] < (6e-4 if robot == "single_segment_1khz" else 1e-4)
     assert len(list((lab.folder / "ros").glob("*.png"))) == 4
+
+
+@pytest.mark.parametrize(
+    ("name", "scene"), [("catheter", "shelf"), ("endoscope", "shelf"), ("tentacle", "tentacle")]
+)
+def test_a_robot_of_another_kind_moves_clear_of_its_example_scene(lab, name, scene):
+    options = ["--lockstep", "--robot", name, "--scene", "--moves", "1"]
+    assert lab.python(*without_figures("clarke_bringup", "demo", *options)).wait(300) == 0
+    robot, obstacles = load_robot(find_robot(name)), load_scene(find_scene(scene))
+    header, log = read_log(lab.folder / "out/demo")
+    q = encode(robot, log[::5, [column.endswith("/desired") for column in header.split(",")]])
+    assert np.ptp(q, axis=0).all()
+    assert clearance(robot, q, obstacles).min() >= obstacles.margin
 
 
 def test_ctrl_c_keeps_what_was_recorded(lab):

@@ -31,6 +31,13 @@ def test_bends_lead_back_to_their_configuration(seed):
     assert_allclose(manifold_residual(robot, decode(robot, q)), 0, atol=1e-14)
 
 
+@pytest.mark.parametrize("seed", range(21))
+def test_the_ideal_twin_of_a_taper_takes_the_same_displacements(seed):
+    robot = any_robot(seed, elastic=True)
+    q = sample(robot, 3, seed)
+    assert_allclose(decode(robot.ideal, q), decode(robot, q), rtol=0, atol=1e-14)
+
+
 def test_a_planar_bend_lies_in_the_plane_of_its_holes():
     robot = load_robot({"segments": [FLAT]})
     assert_allclose(to_representation(robot, [-0.005], "angle_angle"), [[0.5, -np.pi / 2]])

@@ -86,7 +86,8 @@ class Robot:
     @cached_property
     def ideal(self) -> "Robot":
         """The same robot with constant curvature: without mechanics, and without an own model."""
-        segments = tuple(map(_ideal, self.segments))
+        names = [segment.name for segment in self.segments] * (self.routing == "coupled")
+        segments = tuple(_ideal(s, names[:index]) for index, s in enumerate(self.segments))
         return replace(self, segments=segments, gravity=None, payload=0.0, _own=None)
 
     @cached_property
@@ -173,8 +174,11 @@ def _slices(sizes: list[int], first: int) -> tuple[slice, ...]:
     return tuple(slice(start, stop) for start, stop in pairwise(accumulate(sizes, initial=first)))
 
 
-def _ideal(segment: Segment) -> Segment:
+def _ideal(segment: Segment, passed: list[str]) -> Segment:
     """A taper keeps its body, and gets the radii with which its coordinates mean the same bend."""
+    if segment._lever != 1:  # In the segments that they pass, its joints stay where they are.
+        through = dict.fromkeys(passed, segment.radii) | dict(segment.through)
+        segment = replace(segment, through=tuple(through.items()))
     if not segment.end.is_uniform:
         (base, end), radii = body_radii(segment), tuple(r * segment._lever for r in segment.radii)
         segment = replace(segment, radii=radii, body_radius=base, end=End(body_radius=end))
