@@ -27,9 +27,9 @@ def sweep(robot: Robot, name: str, values: Array, refuse: Callable[[], object]) 
 
     `refuse` is called at a value that is not finite, which spares a pass through all the memory.
     """
-    if "sweeps" not in robot._memo:
-        robot._memo["sweeps"] = _steps(robot)
-    carried, steps = robot._memo["sweeps"][name]
+    if (key := (sweep, name)) not in robot._memo:
+        robot._memo[key] = _steps(robot, name)
+    carried, steps = robot._memo[key]
     result = np.empty((*values.shape[:-1], steps[-1][1].stop))
     if values.ndim == 1:
         if not all_finite(values):
@@ -55,25 +55,23 @@ def _run(steps: list[_Step], carry: Array, source: Array, target: Array) -> None
         carry, target[filled] = both[:carried], both[carried:]
 
 
-def _steps(robot: Robot) -> dict[str, tuple[int, list[_Step]]]:
-    named = sorted({name for segment in robot.segments for name, _ in segment.through})
-    carried = 2 + 2 * len(named) if robot.routing == "coupled" else 0
-    steps: dict[str, list[_Step]] = {"encode": [], "decode": [], "route": [], "unroute": []}
+def _steps(robot: Robot, name: str) -> tuple[int, list[_Step]]:
+    named = sorted({passed for segment in robot.segments for passed, _ in segment.through})
+    carried, steps = 2 + 2 * len(named) if robot.routing == "coupled" else 0, []
     for part, joints, coordinates in robot._parts:
-        encoder, decoder = (_with_extras(part, m) for m in (part._encoder, part._decoder))
         felt, added = (m[:, :carried] for m in _coupling(part, named))
-        same, kept = np.eye(len(decoder)), np.eye(carried, carried + len(decoder))
-        alone, routed = np.hstack([-felt, same]), np.hstack([felt, same])
-        own = np.hstack([0 * felt, same])
-        for name, filled, result, bend in (
-            ("encode", coordinates, encoder @ alone, encoder @ alone),
-            ("route", joints, routed, encoder @ own),
-            ("unroute", joints, alone, encoder @ alone),
-        ):
-            steps[name].append((joints, filled, np.vstack([kept + added.T @ bend, result])))
-        matrix = np.block([[np.eye(carried), added.T], [felt, decoder]])
-        steps["decode"].append((coordinates, joints, matrix))
-    return {name: (carried, found) for name, found in steps.items()}
+        read = coordinates if name == "decode" else joints
+        both = np.eye(carried + read.stop - read.start)
+        carry, given = both[:carried], both[carried:]
+        if name == "decode":
+            q, alone = given, _with_extras(part, part._decoder) @ given
+        else:
+            alone = given if name == "route" else given - felt @ carry
+            q = _with_extras(part, part._encoder) @ alone
+        result = q if name == "encode" else alone if name == "unroute" else alone + felt @ carry
+        filled = coordinates if name == "encode" else joints
+        steps.append((read, filled, np.concatenate([carry + added.T @ q, result])))
+    return carried, steps
 
 
 def _with_extras(part: Part, matrix: Array) -> Array:
