@@ -24,6 +24,8 @@ def test_refilled_markers_show_each_shape_at_its_stamp():
         stamp, drawing = Time(sec=number, nanosec=999_999_999 - number), draw(robot, q)
         shown = deserialize_message(markers.serialise(stamp, drawing), MarkerArray).markers
         assert all(m.header.stamp == stamp and m.header.frame_id == "odd/base_link" for m in shown)
+        groups = ["backbone", *["tendons", *["disks"] * 4] * 2]
+        assert [(m.id, m.ns) for m in shown] == list(enumerate(groups))
         frames = backbone(robot, q, np.linspace(0, 0.16, 17))
         assert_allclose([xyz(p) for p in shown[0].points], frames[:, :3, 3], atol=1e-12)
         disks = [marker.pose for marker in shown if marker.ns == "disks"]

@@ -72,6 +72,15 @@ class Look:
     mounts: Array  # (axes, 1, 4, 4): their pose in those frames.
     anchors: Array  # (axes, 2, 4): the stroke's homogeneous ends in those frames.
 
+    @property
+    def order(self) -> list[int]:
+        """What sorts the pens and then the cones: the backbone, each segment, and the stage."""
+        pens = [-1, *(route.places[-1] // (STEPS + 1) for route in self.routes)]
+        owners = np.full(len(self.pens) + len(self.cones), np.inf)
+        owners[: len(pens)] = pens
+        owners[len(self.pens) :][: len(self.places)] = self.places // (STEPS + 1)
+        return list(owners.argsort(kind="stable"))
+
 
 class Room(NamedTuple):
     """What a straight robot takes up in base_link, as its stage carries it everywhere."""

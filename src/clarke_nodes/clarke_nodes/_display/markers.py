@@ -39,6 +39,7 @@ class RobotMarkers:
             pose = ((take(), take(), take(), take()), (take(), take(), take()))
             write_pose(solid.pose.position, solid.pose.orientation, pose)
             markers.append(solid)
+        markers = [markers[index] for index in look.order]
         for number, marker in enumerate(markers):
             marker.id, marker.header.stamp = number, stamp
         return MarkerArray(markers=markers)
