@@ -52,6 +52,8 @@ def setpoints(client, probe, robot):
     until(lambda: ticks and all(streams))
 
     def checked():
+        now = probe.node.get_clock().now().nanoseconds  # The probe may lag behind the client.
+        until(lambda: all(nanoseconds(s[-1].header.stamp) >= now for s in (ticks, *streams)))
         parts = [{nanoseconds(m.header.stamp): m for m in list(stream)} for stream in streams]
         index = {nanoseconds(tick.header.stamp): tick.index for tick in list(ticks)}
         stamps = sorted(set(index).intersection(*parts))
