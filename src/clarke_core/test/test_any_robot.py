@@ -83,6 +83,8 @@ def test_a_displacement_is_what_its_tendon_is_shorter_than_the_backbone(seed):
 
 @ALL
 def test_ik_finds_its_own_poses(seed, elastic):
+    if elastic:
+        pytest.importorskip("numba", reason="its thousands of statics need numba")
     robot = any_robot(seed, elastic)
     poses = forward_kinematics(robot, sample(robot, 10, seed))
     result = solve_ik(robot, poses)
@@ -94,6 +96,8 @@ def test_ik_finds_its_own_poses(seed, elastic):
 @IDEAL
 @pytest.mark.parametrize("profile", ["polynomial", "time_optimal"])
 def test_moves_keep_the_limits_and_use_one(seed, profile):
+    if profile == "time_optimal":
+        pytest.importorskip("ruckig")
     robot = any_robot(seed, profile=profile)
     start, goal, *via = clamp(robot, 1.5 * sample(robot, 2 + seed % 3, seed))
     move = plan_move(robot, start, goal, via=via)

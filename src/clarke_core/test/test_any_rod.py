@@ -195,6 +195,7 @@ def test_tensions_that_make_no_sense_are_refused(robot, arguments, message):
 
 
 def test_the_reported_pretension_holds_at_every_angle_of_the_stage():
+    pytest.importorskip("numba", reason="its thousands of statics need numba")
     # Gravity is along the robot at both ends of the range, and across it in the middle.
     stage = [TILT | {"range": [0, "180 deg"]}]
     keys = {"mass": 0.05, "max_bend": "20 deg"}
