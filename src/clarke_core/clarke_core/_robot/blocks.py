@@ -63,6 +63,11 @@ class Block(ABC):
         return self.kind in ("turn", "twist")
 
     @property
+    def shown_unit(self) -> tuple[str, float]:
+        """The unit in which people read its coordinates and joints, and the factor from SI."""
+        return ("deg", math.degrees(1)) if self.is_angle else ("mm", 1e3)
+
+    @property
     def middle(self) -> Array:
         """Coordinates (n,) that are far from the limit."""
         return np.full(len(self.names), (self.low + self.high) / 2)
@@ -197,7 +202,7 @@ class Interval(Block):
 
     def check(self, values: Array) -> None:
         if not self.low - SLACK <= values[0] <= self.high + SLACK:
-            scale, unit = (math.degrees(1), "deg") if self.is_angle else (1e3, "mm")
+            unit, scale = self.shown_unit
             verb = "be at" if self.names == (self.owner,) else f"have {self.kind}"
             raise ClarkeError(
                 f"{self.owner} would {verb} {values[0] * scale:.6g} {unit}, "

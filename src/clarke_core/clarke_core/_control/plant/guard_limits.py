@@ -111,9 +111,8 @@ def check_tensioning(robot: Robot) -> None:
 
 def amount(robot: Robot, joint: str, value: float, digits: int = 3) -> str:
     """Format a distance in the unit that suits the joint."""
-    is_angle = robot._joint_blocks[joint].is_angle
-    shown, unit = (math.degrees(value), "deg") if is_angle else (value * 1e3, "mm")
-    return f"{float(f'{shown:.{digits}g}'):g} {unit}"
+    unit, scale = robot._joint_blocks[joint].shown_unit
+    return f"{float(f'{value * scale:.{digits}g}'):g} {unit}"
 
 
 def _command_noise(loop: Loop) -> float:

@@ -31,7 +31,7 @@ def describe_parts(robot: Robot) -> None:
 
 
 def _axis(axis: Axis) -> str:
-    scale, unit = (math.degrees(1), "deg") if axis.kind == "turn" else (1e3, "mm")
+    unit, scale = axis._blocks[0].shown_unit
     low, high, velocity, acceleration = (
         f"{value * scale:g}" for value in (*axis.range, axis.velocity, axis.acceleration)
     )

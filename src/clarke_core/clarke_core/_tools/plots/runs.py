@@ -115,6 +115,6 @@ def _rows(
     for row, block in zip(axes, blocks, strict=True) if is_mixed else ():
         for axis, title in zip(row, columns, strict=True):
             own = title if block.kind == "bend" else title.replace("Clarke coordinates", "position")
-            axis.set_title(own.replace("[mm", "[deg") if block.is_angle else own, fontsize=10)
-    scales = [np.degrees(1) if block.is_angle else 1e3 for block in blocks]
+            axis.set_title(own.replace("[mm", f"[{block.shown_unit[0]}"), fontsize=10)
+    scales = [block.shown_unit[1] for block in blocks]
     return page, list(zip(axes, blocks, scales, strict=True))

@@ -70,8 +70,9 @@ def _rows(block: Block) -> list[_Row]:
 
 
 def shown_unit(block: Block) -> tuple[str, float]:
-    """Return the unit in which the page has a block's coordinates, and the factor from SI."""
-    return ("°", _DEGREES) if block.is_angle else ("mm", 1e3)
+    """Return `Block.shown_unit`, with the page's sign for degrees."""
+    unit, scale = block.shown_unit
+    return unit.replace("deg", "°"), scale
 
 
 class Sliders:
