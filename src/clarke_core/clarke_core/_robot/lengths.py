@@ -107,11 +107,11 @@ def _twists(robot: Robot, twist: ArrayLike | None, batch: tuple[int, ...]) -> li
 
 def _length(segment: Segment, lengths: Array, twist: Array) -> Array:
     """Return the backbone length (..., 1) at which the joints have no common offset left."""
-    common = segment._fit[-1][:, None]
-    if not common.any():
+    if not segment._tells_offset:
         raise ClarkeError(
             f"{segment.name} has too few joints for their lengths to tell its extension"
         )
+    common = segment._fit[-1][:, None]
     target = lengths @ common
     length: Array = target
     # Newton's method: the first guess is exact without twist, and too long with it.

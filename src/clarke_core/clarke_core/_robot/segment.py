@@ -126,12 +126,17 @@ class Segment:
         return read_only(self._holes @ self._span / (self.radius / self._lever))
 
     @cached_property
+    def _tells_offset(self) -> bool:
+        """Whether a displacement that its joints have in common differs from every bend."""
+        return tells_offset(self._decoder)
+
+    @cached_property
     def _fit(self) -> Array:
         """(bends + 1, joints): least-squares Clarke coordinates and common offset.
 
         Where the joints cannot tell an offset from a bend, all is bend, and the last row is zero.
         """
-        common = np.full(self.joints, float(tells_offset(self._decoder)))
+        common = np.full(self.joints, float(self._tells_offset))
         fit = np.linalg.pinv(np.column_stack([self._decoder, common]))
         return read_only(fit)
 

@@ -102,7 +102,7 @@ def _shift(robot: Robot, truth: Robot) -> Array:
     differences = pretensions(robot) - pretensions(truth)
     for ours, theirs, own in zip(robot.segments, truth.segments, robot.joint_slices, strict=True):
         difference = differences[own][: ours.joints] + np.subtract(ours.offsets, theirs.offsets)
-        common = difference.mean() if ours._fit[-1].any() else 0.0
+        common = difference.mean() if ours._tells_offset else 0.0
         shift[own][: ours.joints] = difference - common
     return tendon_pairs(robot).tied(shift)
 

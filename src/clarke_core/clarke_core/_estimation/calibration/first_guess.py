@@ -12,7 +12,6 @@ import numpy as np
 from clarke_core._estimation.calibration.geometry import (
     base_size,
     moved_base,
-    tells_offset,
     turn_matrix,
     without_yaw,
 )
@@ -70,7 +69,7 @@ class _LinearBends:
         self.bases, self.features, drawn = [], [], []
         for segment, own, _ in layout(robot):
             values = joints[:, own][:, : segment.joints] / segment.radius
-            if tells_offset(segment):
+            if segment._tells_offset:
                 values = values - values.mean(axis=1, keepdims=True)
             self.bases.append(_excited(segment, values) if segment.joints else np.zeros((0, 0)))
             self.features.append(values @ self.bases[-1])
@@ -196,7 +195,7 @@ def _starts(model: _LinearBends, tips: Array) -> list[tuple[Array, Array]]:
         pose[:3, 3] = np.median(tips, axis=0) - axis * model.length
         starts.append((np.zeros(model.size), pose))
     robot = model.robot
-    if robot.stage or not all(s._bends == 2 and tells_offset(s) for s in robot.segments):
+    if robot.stage or not all(s._bends == 2 and s._tells_offset for s in robot.segments):
         for weights in (model.drawn * hand for hand in ((1, 1), (1, -1), (0, 0))):
             pose, yaw = without_yaw(robot, model.aligned(weights.ravel(), tips))
             starts.append(((weights @ turn_matrix(yaw).T).ravel(), pose))
@@ -216,6 +215,6 @@ def _holes(segment: Segment, encoder: Array) -> Array:
     if strengths[1] <= 0.05 * strengths[0]:  # Bent in one plane at most: only turn the layout.
         return np.asarray(nominal @ nearest_rotation(nominal.T @ encoder + 1e-12 * np.eye(2)))
     holes = np.linalg.pinv(encoder).T * segment.radius
-    centre = nominal.mean(axis=0) * tells_offset(segment)
+    centre = nominal.mean(axis=0) * segment._tells_offset
     left, _, right = np.linalg.svd((nominal - centre).T @ holes)
     return np.asarray(holes + centre @ left @ right)

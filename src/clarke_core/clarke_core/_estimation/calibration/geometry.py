@@ -99,7 +99,7 @@ class Holes:
             angles, radii = leaders = np.tile(np.arange(segment.joints), (2, 1))
             for joint, opposite in pairs.within(own):
                 leaders[:, opposite] = joint
-            is_lined_up = segment.joints > 2 and segment._bends == 2 and not tells_offset(segment)
+            is_lined_up = segment.joints > 2 and segment._bends == 2 and not segment._tells_offset
             if segment._bends == 1 or is_lined_up:
                 angles[:] = angles[0]
             if is_lined_up:
@@ -132,8 +132,3 @@ class Holes:
             end=end,
             through=tuple((name, alike(others, factor)) for (name, others), factor in passed),
         )
-
-
-def tells_offset(segment: Segment) -> bool:
-    """Tell whether a pull that is common to its joints differs from every bend."""
-    return bool(segment.joints and segment._fit[-1].any())

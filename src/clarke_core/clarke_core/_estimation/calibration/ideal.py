@@ -16,7 +16,6 @@ from clarke_core._estimation.calibration.geometry import (
     base_size,
     has_bare_tool,
     moved_base,
-    tells_offset,
     with_marker_raised,
     with_zeros,
     without_yaw,
@@ -84,7 +83,7 @@ class IdealFit:
         is_open = (np.sqrt(np.diag(known)) > 0.3) & problem.is_used
         bounded = np.minimum(x - fit.prior.low, fit.prior.high - x) < 1e-4
         centred = zip(self.robot.segments, problem.centred, strict=True)
-        pulled = [(s.name, is_known) for s, is_known in centred if tells_offset(s)]
+        pulled = [(s.name, is_known) for s, is_known in centred if s._tells_offset]
         hidden = ["a turn of the base about its own axis"] * (base_size(self.robot) == 5)
         hidden += ["an offset common to a segment's joints"] * bool(pulled)
         kept = f"{', or '.join(hidden)} (kept as {'they were' if hidden[1:] else 'it was'})"
@@ -197,7 +196,7 @@ class _Problem:
         for new, old, drawn, known in zip(
             robot.segments, self._guessed, self._nominal.segments, self.centred, strict=True
         ):
-            if tells_offset(old):
+            if old._tells_offset:
                 shift = (new._decoder * new.radius - old._decoder * old.radius).sum(axis=0)
                 common = math.fsum(new.offsets) - math.fsum(old.offsets)
                 scale = 1e3 / (drawn.radius * drawn.joints)
@@ -226,7 +225,7 @@ def _steady_rows(segment: Segment, joints: Array) -> Array:
 
     A steady pull shows where the holes are centred.
     """
-    if not tells_offset(segment):
+    if not segment._tells_offset:
         return np.zeros(0, int)
     values = joints[:, : segment.joints] - np.median(joints[:, : segment.joints], axis=0)
     common = values.mean(axis=1)

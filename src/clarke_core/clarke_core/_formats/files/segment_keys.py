@@ -26,7 +26,7 @@ def check_actuation(robot: Robot, values: Values) -> None:
     for segment in robot.segments if robot.actuation == "lengths" else ():
         if segment.twist:
             raise values.problem("actuation", f"is lengths, which cannot twist {segment.name}")
-        if segment.extension and not segment._fit[-1].any():
+        if segment.extension and not segment._tells_offset:
             raise values.problem(
                 "actuation",
                 f"is lengths, but {segment.name} has too few joints to set its extension as well",

@@ -12,7 +12,6 @@ from clarke_core._estimation.calibration.elastic.problem import Problem
 from clarke_core._estimation.calibration.elastic.search import prefers_negated, search
 from clarke_core._estimation.calibration.elastic.selection import select
 from clarke_core._estimation.calibration.elastic.stiffness import scaled
-from clarke_core._estimation.calibration.geometry import tells_offset
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._models.jit import can_compile
 from clarke_core._models.rod import MOST_JOINTS, stiffness
@@ -115,7 +114,7 @@ def _scaled(robot: Robot, file_mass: float) -> Robot:
 
 def _pretensioned(new: Segment, old: Segment) -> Segment:
     """Keep the motors' common position at home, unless the tendons would then be slack."""
-    if not tells_offset(old):  # A pretension would bend it.
+    if not old._tells_offset:  # A pretension would bend it.
         return new
     pretension = old.pretension + float(np.mean(old.offsets) - np.mean(new.offsets))
     return replace(new, pretension=pretension if new.push else max(pretension, 0.0))

@@ -21,7 +21,6 @@ from clarke_core._estimation.calibration.geometry import (
     Holes,
     base_size,
     moved_base,
-    tells_offset,
     with_marker_raised,
     with_zeros,
     zero_spreads,
@@ -78,7 +77,9 @@ class Parameters:
         self.radius = radii[0] if len(radii) else 0.0  # Of the first segment that has joints.
         has_angle, has_radius = np.hstack([self._holes.free(i) for i in range(len(segments))])
         # A pull that is common to other joints is a bend, which their own offsets stand for.
-        self._is_common = np.repeat([*map(tells_offset, nominal.segments)], np.diff(self._edges))
+        self._is_common = np.repeat(
+            [s._tells_offset for s in nominal.segments], np.diff(self._edges)
+        )
         common = radii[self._is_common].mean() if self._is_common.any() else 0.0
         displaced = not self.is_pulled
 

@@ -9,7 +9,7 @@ from clarke_core._estimation.calibration.elastic.parameters import Parameters
 from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
 from clarke_core._estimation.calibration.elastic.ranking import better
 from clarke_core._estimation.calibration.first_guess import first_guess, nearest_rotation
-from clarke_core._estimation.calibration.geometry import tells_offset, without_yaw
+from clarke_core._estimation.calibration.geometry import without_yaw
 from clarke_core._estimation.calibration.least_squares import Prior, least_squares
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.prediction import logged_joints, settled
@@ -86,7 +86,7 @@ def _starts(problem: Problem, prior: Prior) -> list[Array]:
     parameters, at = problem.parameters, problem.parameters.at
     nominal = parameters.nominal
     joints = logged_joints(nominal, problem.log.readings)
-    pulls = [joints[:, own] for segment, own, _ in layout(nominal) if tells_offset(segment)]
+    pulls = [joints[:, own] for segment, own, _ in layout(nominal) if segment._tells_offset]
     level = np.median(np.hstack(pulls)) if pulls else 0.0
     starts = [prior.mean.copy() for _ in _STARTS]
     for values, (bending, axial, pretension) in zip(starts, _STARTS, strict=True):
