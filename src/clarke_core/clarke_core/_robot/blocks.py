@@ -58,6 +58,11 @@ class Block(ABC):
         return slice(self.first_joint, self.first_joint + len(self.joint_names))
 
     @property
+    def is_axis(self) -> bool:
+        """Whether it belongs to the stage. All others belong to a segment."""
+        return self.kind in ("slide", "turn")
+
+    @property
     def is_angle(self) -> bool:
         """Whether its coordinates and joints are in rad. All others are in m."""
         return self.kind in ("turn", "twist")
@@ -203,7 +208,7 @@ class Interval(Block):
     def check(self, values: Array) -> None:
         if not self.low - SLACK <= values[0] <= self.high + SLACK:
             unit, scale = self.shown_unit
-            verb = "be at" if self.names == (self.owner,) else f"have {self.kind}"
+            verb = "be at" if self.is_axis else f"have {self.kind}"
             raise ClarkeError(
                 f"{self.owner} would {verb} {values[0] * scale:.6g} {unit}, "
                 f"and its range is {self.low * scale:.6g} to {self.high * scale:.6g} {unit}"

@@ -44,7 +44,7 @@ def thresholds(robot: Robot, on_hardware: bool) -> Thresholds:
         tracking = safety.tracking_tolerance * actuators.scale
 
     centre, reach = _span(robot)
-    is_axis = np.arange(len(reach)) < len(robot.stage)
+    is_axis = [robot._joint_blocks[name].is_axis for name in actuators.names]
     # An axis needs no room for tension, and its range may end at a hard stop.
     reach = np.where(
         is_axis, reach + _AXIS_MARGIN * actuators.scale, 1.25 * reach + 0.005 * actuators.scale

@@ -32,7 +32,7 @@ class SimulatedActuators:
 
     def __init__(self, robot: Robot, seed: int, start: Array | None = None) -> None:
         self._actuators = actuation(robot)
-        self._pairs, self._axes = tendon_pairs(robot), len(robot.stage)
+        self._pairs, self._blocks = tendon_pairs(robot), robot._joint_blocks
         self._settings = robot.simulation
         self._rate = robot.control.rate
         self._noise = _noise(generator(seed, 2), self._settings.noise * self._actuators.scale)
@@ -56,9 +56,9 @@ class SimulatedActuators:
         elif kind == "silent":
             self._silent = True
         elif joint in self._actuators.names:
-            index = self._actuators.names.index(joint)
-            # Nothing pulls a broken axis back.
-            self._faults[index] = "stuck" if kind == "broken" and index < self._axes else kind
+            if kind == "broken" and self._blocks[joint].is_axis:
+                kind = "stuck"  # Nothing pulls a broken axis back.
+            self._faults[self._actuators.names.index(joint)] = kind
         else:
             raise ClarkeError(unknown("joint", joint, self._actuators.names))
 

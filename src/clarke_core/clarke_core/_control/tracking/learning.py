@@ -33,8 +33,8 @@ class Learner:
         self.marker, self._dof = Marker(robot), robot.dof
         self._length, self._units = total_length(robot), robot._units
         owners = np.repeat(np.arange(len(robot._parts)), [p.dof for p, _, _ in robot._parts])
-        of_body, is_small = owners >= len(robot.stage), len(robot.segments) <= _COUPLED
-        is_coupled = np.outer(of_body, of_body) & is_small
+        of_body = np.array([not block.is_axis for block in robot._blocks for _ in block.names])
+        is_coupled = np.outer(of_body, of_body) & (len(robot.segments) <= _COUPLED)
         self._rows, self._columns = np.nonzero((owners[:, None] == owners) | is_coupled)
         gains = np.where(of_body[self._rows], _GAIN, _AXIS_GAIN)
         self._prior = np.append(gains, np.repeat([_SHIFT, _ORIGIN], [robot.dof, 3])) ** 2

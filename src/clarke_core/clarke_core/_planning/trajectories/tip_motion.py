@@ -131,8 +131,10 @@ def jog_velocity(robot: Robot, q: Array, twist: ArrayLike) -> Array:
 def jog_units(robot: Robot) -> Array:
     """Return `_timed_units`, but so large that the damping does not stifle a slow axis."""
     units = robot._timed_units.copy()
-    for i, block in enumerate(robot._blocks[: len(robot.stage)]):
-        units[i] = max(units[i], _SLOWEST * (block.swing + block.shift * total_length(robot)))
+    for block in robot._blocks:
+        if block.is_axis:
+            least = _SLOWEST * (block.swing + block.shift * total_length(robot))
+            units[block.first] = max(units[block.first], least)
     return units
 
 

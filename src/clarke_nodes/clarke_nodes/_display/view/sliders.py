@@ -61,7 +61,7 @@ class _Row:
 def _rows(block: Block) -> list[_Row]:
     """A bend is an angle. With two coordinates it has a plane too, and with one it has a sign."""
     if block.kind != "bend":
-        name = "position" if block.names == (block.owner,) else block.kind
+        name = "position" if block.is_axis else block.kind
         return [_Row(name, *shown_unit(block), (block.low, block.high))]
     if len(block.names) == 1:
         return [_Row("bend", "°", _DEGREES, (block.low / block.unit, block.high / block.unit))]
