@@ -22,7 +22,7 @@ from clarke_core._robot.settings import (
     Tracker,
 )
 from clarke_core._robot.stage import Axis
-from clarke_core._robot.vectors import Array
+from clarke_core._robot.vectors import Array, read_only
 
 if TYPE_CHECKING:
     from clarke_core._models import Model, RobotModel
@@ -136,6 +136,11 @@ class Robot:
     def _joint_blocks(self) -> dict[str, Block]:
         """The block of each joint, by the joint's name. It tells what a joint is, and its unit."""
         return {name: block for block in self._blocks for name in block.joint_names}
+
+    @cached_property
+    def _is_tendon(self) -> Array:
+        """Whether each place of a joint vector (joints,) is a tendon's, a rod's or a chamber's."""
+        return read_only(np.array([block.kind == "bend" for block in self._joint_blocks.values()]))
 
     @cached_property
     def _limits(self) -> Array:

@@ -17,12 +17,11 @@ _STRETCH = 0.1  # Of a radius, under that tension.
 
 def tendon_places(robot: Robot) -> Array:
     """Tell which places of a joint vector are tendons or rods, or raise if forces drive none."""
-    places = np.array([block.kind == "bend" for block in robot._joint_blocks.values()])
     if robot.actuation == "lengths":
         raise ClarkeError("tensions need a robot with tendons, but its actuation is lengths")
-    if not places.any():
+    if not robot._is_tendon.any():
         raise ClarkeError("tensions need a robot with tendons, but this one has none")
-    return places
+    return robot._is_tendon
 
 
 def pulled_columns(robot: Robot, named: Sequence[str], joints: Sequence[str]) -> list[str]:

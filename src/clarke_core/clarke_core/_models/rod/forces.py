@@ -18,21 +18,20 @@ from clarke_core._robot import (
 
 def forced_joints(robot: Robot, joints: ArrayLike | None, tensions: ArrayLike) -> Array:
     """Return joint vectors (..., joints) that have the tensions in place of the displacements."""
-    is_tendon = np.array([block.kind == "bend" for block in robot._joint_blocks.values()])
-    forces = _read_tensions(robot, tensions, is_tendon)
-    if joints is not None and is_tendon.all():
+    forces = _read_tensions(robot, tensions)
+    if joints is not None and robot._is_tendon.all():
         raise ClarkeError(
             "give joints or tensions, but not both: beside tensions, joints sets only a stage, "
             "an extension or a twist, and this robot has none"
         )
     positions = decode(robot, home(robot)) if joints is None else as_joints(robot, joints)
     common_batch(joints=positions, tensions=forces)
-    return np.where(is_tendon, forces, positions)
+    return np.where(robot._is_tendon, forces, positions)
 
 
-def _read_tensions(robot: Robot, tensions: ArrayLike, is_tendon: Array) -> Array:
+def _read_tensions(robot: Robot, tensions: ArrayLike) -> Array:
     """Return one for each joint (..., joints)."""
-    names, given = robot.joint_names, as_floats(tensions, "tensions")
+    names, is_tendon, given = robot.joint_names, robot._is_tendon, as_floats(tensions, "tensions")
     tendons = [name for name, counts in zip(names, is_tendon, strict=True) if counts]
     if not tendons:
         raise ClarkeError("tensions are given, but the robot has no tendons")
