@@ -19,6 +19,7 @@ from clarke_core._robot.arrays import (
     as_joints,
     as_rows,
     as_vector,
+    check_elastic,
     check_robot,
     common_batch,
 )

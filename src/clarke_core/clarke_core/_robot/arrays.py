@@ -18,6 +18,18 @@ def check_robot(robot: object) -> None:
         )
 
 
+def check_elastic(robot: Robot, user: str) -> None:
+    """Raise unless the robot has the stiffness that `user` needs."""
+    check_robot(robot)
+    if not robot.is_elastic:
+        first = next((i for i, segment in enumerate(robot.segments) if not segment.rigid), None)
+        if first is None:
+            raise ClarkeError(f"every segment is rigid, but {user} needs one that bends")
+        raise ClarkeError(
+            f"segments[{first}].stiffness is missing, but {user} needs it: see docs/mechanics.md"
+        )
+
+
 def as_floats(values: ArrayLike, what: str) -> Array:
     """Return `values` as float64, without a copy where they already are."""
     try:

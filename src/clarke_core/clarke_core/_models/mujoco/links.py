@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError
 from clarke_core._models.mujoco.solids import segment_mass
 from clarke_core._robot import (
     Array,
@@ -14,7 +13,6 @@ from clarke_core._robot import (
     Segment,
     Stiffness,
     as_in_a_cone,
-    check_robot,
     total_length,
 )
 
@@ -38,18 +36,6 @@ class Link:
     axial: float = 0.0  # The same for its compression.
     axes: str = ""  # Those of its hinges, in order. The one about z is for torsion.
     stiffness: Stiffness = _RIGID  # Of the backbone that it stands for.
-
-
-def check_elastic(robot: Robot) -> None:
-    check_robot(robot)
-    if not robot.is_elastic:
-        first = next((i for i, segment in enumerate(robot.segments) if not segment.rigid), None)
-        if first is None:
-            raise ClarkeError("every segment is rigid, but a MuJoCo model needs an elastic one")
-        raise ClarkeError(
-            f"segments[{first}].stiffness is missing, but a MuJoCo model needs it: "
-            "see docs/mechanics.md"
-        )
 
 
 def springs(segment: Segment) -> Stiffness:

@@ -11,11 +11,19 @@ from clarke_core._models.mujoco.actuators import add_actuators
 from clarke_core._models.mujoco.bodies import Mount, add_links, add_mass
 from clarke_core._models.mujoco.dynamics import stepping, tip_drag
 from clarke_core._models.mujoco.elements import add, as_text
-from clarke_core._models.mujoco.links import check_elastic, cut
+from clarke_core._models.mujoco.links import cut
 from clarke_core._models.mujoco.pairs import SharedMotors
 from clarke_core._models.mujoco.solids import Solid, widest
 from clarke_core._models.mujoco.stage import add_stage
-from clarke_core._robot import Robot, decode, farthest_reach, home, pretensions, total_length
+from clarke_core._robot import (
+    Robot,
+    check_elastic,
+    decode,
+    farthest_reach,
+    home,
+    pretensions,
+    total_length,
+)
 
 DRAGS = ("drag_x", "drag_y", "drag_z")
 _MOST_BODIES = 480  # MuJoCo reads no XML that is nested 500 deep.
@@ -23,7 +31,7 @@ _MOST_BODIES = 480  # MuJoCo reads no XML that is nested 500 deep.
 
 def to_mjcf(robot: Robot) -> str:
     """Return the text of the model, which docs/mujoco.md describes."""
-    check_elastic(robot)
+    check_elastic(robot, "a MuJoCo model")
     links = cut(robot)
     bodies = sum(2 if robot.segments[link.segment].extras else 1 for link in links)
     if bodies > _MOST_BODIES:

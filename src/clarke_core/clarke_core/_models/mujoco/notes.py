@@ -1,13 +1,12 @@
 """What of a robot file a MuJoCo model cannot hold, and what it assumes."""
 
-from clarke_core._models.mujoco.links import check_elastic
 from clarke_core._models.mujoco.solids import segment_mass
-from clarke_core._robot import Robot
+from clarke_core._robot import Robot, check_elastic
 
 
 def left_out(robot: Robot) -> list[str]:
     """Return sentences on all in which the exported model differs from the file."""
-    check_elastic(robot)
+    check_elastic(robot, "a MuJoCo model")
     notes = other_shapes(robot) + assumed_masses(robot)
     if robot.actuation == "lengths":
         notes.append(

@@ -9,10 +9,18 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError, ClarkeWarning, require
 from clarke_core._models.mujoco.dynamics import splits_per_newton, tip_drag
-from clarke_core._models.mujoco.links import check_elastic, cut
+from clarke_core._models.mujoco.links import cut
 from clarke_core._models.mujoco.mjcf import DRAGS, to_mjcf
 from clarke_core._models.mujoco.notes import other_shapes
-from clarke_core._robot import Array, Robot, as_duration, as_joints, as_vector, total_length
+from clarke_core._robot import (
+    Array,
+    Robot,
+    as_duration,
+    as_joints,
+    as_vector,
+    check_elastic,
+    total_length,
+)
 
 _EARTH = (0.0, 0.0, -9.81)  # m/s²
 _GENTLE, _RAMP_STEPS = 0.5, 25  # The time [s] of the move in `settle`, and its straight pieces.
@@ -25,7 +33,7 @@ _FOLDED = 1.2  # rad. Toward a right angle, a tendon loses its lever on a hinge.
 
 def check_mujoco(robot: Robot) -> None:
     """Raise if the robot cannot run in MuJoCo. This imports no MuJoCo, and so is quick."""
-    check_elastic(robot)
+    check_elastic(robot, "a MuJoCo model")
     if importlib.util.find_spec("mujoco") is None:
         raise ClarkeError(
             "MuJoCo is not installed: pip install mujoco, or clarke_core with its extra [mujoco]"

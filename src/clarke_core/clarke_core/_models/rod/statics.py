@@ -19,7 +19,7 @@ from clarke_core._robot import (
     Robot,
     as_finite,
     as_joints,
-    check_robot,
+    check_elastic,
     common_batch,
     total_length,
 )
@@ -61,12 +61,7 @@ def equilibrium(
     that they take. Give one for each tendon, or one for each joint as a result has them. `joints`
     then sets only the stage, extensions and twists, which are otherwise at home.
     """
-    check_robot(robot)
-    if not robot.is_elastic:
-        first = next((i for i, s in enumerate(robot.segments) if not s.rigid), None)
-        if first is None:
-            raise ClarkeError("every segment is rigid, but equilibrium needs one that bends")
-        raise ClarkeError(f"segments[{first}].stiffness is missing, but equilibrium needs it")
+    check_elastic(robot, "equilibrium")
     if tensions is not None:
         kind, values = FORCES, forced_joints(robot, joints, tensions)
     elif joints is not None:
