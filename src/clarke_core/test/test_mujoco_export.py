@@ -69,6 +69,9 @@ def test_only_what_is_left_out_or_assumed_is_listed():
     assert "backlash" in note
     (note,) = left_out(elastic_robot(keys={"mass": 0.01}, stage=[{"slide": "z", "range": [0, 1]}]))
     assert "speed of axis_1" in note
+    stage = [{"slide": "z", "range": [0, 1], "offset": 0.002}]
+    note, _ = left_out(elastic_robot(keys={"mass": 0.01}, stage=stage))
+    assert "offsets" in note
 
 
 def test_the_command_says_that_it_leaves_out_a_correction(files, capsys):

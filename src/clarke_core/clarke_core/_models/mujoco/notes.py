@@ -1,7 +1,7 @@
 """What of a robot file a MuJoCo model cannot hold, and what it assumes."""
 
 from clarke_core._models.mujoco.solids import segment_mass
-from clarke_core._robot import Robot, check_elastic
+from clarke_core._robot import Robot, check_elastic, offsets
 
 
 def left_out(robot: Robot) -> list[str]:
@@ -12,7 +12,7 @@ def left_out(robot: Robot) -> list[str]:
         notes.append(
             "The actuators take displacements and extensions, and not the lengths of chambers."
         )
-    if any(any(segment.offsets) for segment in robot.segments):
+    if offsets(robot).any():
         notes.append("The offsets are left out: a straight robot's controls are 0.")
     if robot.simulation.backlash:
         notes.append("The backlash is left out: the actuators have no play.")
