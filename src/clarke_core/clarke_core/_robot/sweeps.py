@@ -57,9 +57,10 @@ def _run(steps: list[_Step], carry: Array, source: Array, target: Array) -> None
 
 def _steps(robot: Robot, name: str) -> tuple[int, list[_Step]]:
     named = sorted({passed for segment in robot.segments for passed, _ in segment.through})
-    carried, steps = 2 + 2 * len(named) if robot.routing == "coupled" else 0, []
+    bends = 1 + len(named) if robot.routing == "coupled" else 0
+    carried, steps = 2 * bends, []
     for part, joints, coordinates in robot._parts:
-        felt, added = (m[:, :carried] for m in _coupling(part, named))
+        felt, added = _coupling(part, bends, named)
         read = coordinates if name == "decode" else joints
         both = np.eye(carried + read.stop - read.start)
         carry, given = both[:carried], both[carried:]
@@ -82,11 +83,11 @@ def _with_extras(part: Part, matrix: Array) -> Array:
     return whole
 
 
-def _coupling(part: Part, named: list[str]) -> tuple[Array, Array]:
+def _coupling(part: Part, bends: int, named: list[str]) -> tuple[Array, Array]:
     """Return what its joints feel of the carried bends, and what its coordinates add to them."""
-    felt = np.zeros((part.joints + len(part.extras), 1 + len(named), 2))
-    added = np.zeros((part.dof, 1 + len(named), 2))
-    if isinstance(part, Segment):
+    felt = np.zeros((part.joints + len(part.extras), bends, 2))
+    added = np.zeros((part.dof, bends, 2))
+    if bends and isinstance(part, Segment):
         felt[: part.joints, 0], added[: part._bends, 0] = part._holes, part._bending.T
         for place, name in enumerate(named, start=1):
             felt[: part.joints, place] = holes_in(part, name) - part._holes

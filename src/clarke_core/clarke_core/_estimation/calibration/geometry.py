@@ -93,11 +93,12 @@ class Holes:
 
     def __init__(self, nominal: Robot) -> None:
         self._nominal, pairs = nominal, tendon_pairs(nominal)
+        self._pairs = [pairs.within(own) for own in nominal.joint_slices]
         # For each segment's joints, the joint whose change of angle and of radius each follows.
         self._leaders = []
-        for segment, own in zip(nominal.segments, nominal.joint_slices, strict=True):
+        for segment, paired in zip(nominal.segments, self._pairs, strict=True):
             angles, radii = leaders = np.tile(np.arange(segment.joints), (2, 1))
-            for joint, opposite in pairs.within(own):
+            for joint, opposite in paired:
                 leaders[:, opposite] = joint
             is_lined_up = segment.joints > 2 and segment._bends == 2 and not segment._tells_offset
             if segment._bends == 1 or is_lined_up:
@@ -105,7 +106,6 @@ class Holes:
             if is_lined_up:
                 radii[:] = radii[0]
             self._leaders.append(leaders)
-        self._pairs = [pairs.within(own) for own in nominal.joint_slices]
 
     def free(self, index: int) -> Array:
         """Tell (2, joints) whether each angle and each radius of a segment is fitted."""
