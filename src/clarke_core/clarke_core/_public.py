@@ -5,7 +5,7 @@ from clarke_core._control.plant import Guard, GuardState
 from clarke_core._control.runs import Run, simulate
 from clarke_core._errors import ClarkeError, ClarkeWarning
 from clarke_core._estimation.calibration import Calibration, calibrate
-from clarke_core._formats.files import load_robot, load_scene, save_robot
+from clarke_core._formats.files import load_path, load_robot, load_scene, save_robot
 from clarke_core._models import (
     IKResult,
     Model,
@@ -70,6 +70,7 @@ __all__ = [
     "ik_from_ends",
     "inverse_clarke_matrix",
     "joint_lengths",
+    "load_path",
     "load_robot",
     "load_scene",
     "manifold_residual",

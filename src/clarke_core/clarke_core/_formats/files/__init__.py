@@ -4,6 +4,7 @@ from clarke_core._formats.files.gains import with_gains
 from clarke_core._formats.files.geometry import as_geometry, read_geometry
 from clarke_core._formats.files.output import check_outputs, replacing, write_text
 from clarke_core._formats.files.pad_file import load_mapping
+from clarke_core._formats.files.paths import FRAMES, PathOptions, load_path, read_path
 from clarke_core._formats.files.problem import Problem, located, location
 from clarke_core._formats.files.robot_file import load_robot, zero_file
 from clarke_core._formats.files.robot_writer import save_robot

@@ -2,4 +2,4 @@
 
 from clarke_core._formats.files.geometry.arrays import as_geometry
 from clarke_core._formats.files.geometry.formats import read_geometry
-from clarke_core._formats.files.geometry.stored import SPACES, UP_TURNS, Stored
+from clarke_core._formats.files.geometry.stored import SPACES, UP_TURNS, Stored, numbered

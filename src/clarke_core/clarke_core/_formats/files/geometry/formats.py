@@ -9,6 +9,7 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.geometry.collada import read_collada
+from clarke_core._formats.files.geometry.markups import read_markups
 from clarke_core._formats.files.geometry.pcd import read_pcd
 from clarke_core._formats.files.geometry.stored import Stored
 from clarke_core._formats.files.geometry.table import read_table
@@ -24,7 +25,7 @@ from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.text import read_text
 
 _MAX_BYTES = 64 << 20
-_TABLES = (".asc", ".csv", ".fcsv", ".pts", ".tsv", ".txt", ".xyz")
+_TABLES = (".asc", ".csv", ".dat", ".fcsv", ".pts", ".tsv", ".txt", ".xyz")
 _SPACE = re.compile(rb"SPACE=(LPS|RAS)")  # As 3D Slicer marks a model's header.
 
 
@@ -84,6 +85,7 @@ _READERS: dict[str, Callable[[Path], Stored]] = {
     ".dae": read_collada,
     ".glb": read_gltf,
     ".gltf": read_gltf,
+    ".json": read_markups,
     ".npy": _read_npy,
     ".obj": read_obj,
     ".off": read_off,

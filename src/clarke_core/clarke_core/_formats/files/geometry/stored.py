@@ -1,6 +1,7 @@
 """What a file holds, and what it says about its own axes and unit."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +18,11 @@ UP_TURNS = {
 }
 
 
+def numbered(lines: Iterable[Array]) -> dict[str, Array]:
+    """Name lines that have no names, from 1."""
+    return {str(number): line for number, line in enumerate(lines, 1)}
+
+
 @dataclass(frozen=True)
 class Stored:
     """The numbers as they stand in the file. A remark or a warning follows the file's name."""
@@ -29,6 +35,8 @@ class Stored:
     space: str = ""  # One of SPACES, if the file tells it.
     space_remark: str = ""
     warnings: tuple[str, ...] = ()
+    lines: Mapping[str, Array] = field(default_factory=dict)  # Each polyline's vertices, by name.
+    columns: tuple[str, ...] = ()  # A table's names, which are empty without a header.
 
     def turned(self, up: str | None = None, space: str | None = None) -> Array:
         """Return the vertices with the data's axis `up` as z, in the anatomical `space`."""

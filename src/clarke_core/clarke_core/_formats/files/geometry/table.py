@@ -15,6 +15,9 @@ from clarke_core._planning.scene import check_size
 _SPARE_LINES = 1000  # For titles and comments.
 _COMMENT = re.compile(r'("[^"]*")|#(?![A-Z/0]+[!?]|N/A).*')  # A spreadsheet's #DIV/0! is none.
 _OTHER_DELIMITER = re.compile(r'^[^#\n]*\d"?[;\t] *"?[-\d]', re.MULTILINE)
+_LABEL = re.compile(
+    r"(branch|cell|cent(er|re)_?line|curve|line|path)_?(ids?|index|name|no|number)?"
+)
 _TOTAL = re.compile(r'"?(grand total|total|sum|mean|average)s?\b', re.IGNORECASE)
 
 
@@ -34,12 +37,15 @@ def read_table(text: str, is_fcsv: bool, columns: Sequence[str | int]) -> Stored
     # CloudCompare may count the points in a line of its own.
     counts = [int(line) for line in lines[:start][-1:] if line.strip().isdecimal()]
     check_count(sum(map(bool, lines[start:])), sum(counts), "points")
+    points, labels = _points(lines, start, chosen)
     return Stored(
-        np.array(_points(lines, start, chosen)),
+        np.array(points),
         unit=unit,
         space=chosen.space,
         space_remark=f"holds {chosen.space} coordinates" if chosen.space else "",
         warnings=warnings,
+        lines={label: np.array(rows) for label, rows in labels.items()},
+        columns=tuple(chosen.names or [""] * len(_cells(lines[start]))),
     )
 
 
@@ -57,11 +63,16 @@ def _doubts(rows: str, has_decimal_commas: bool) -> Iterator[str]:
             )
 
 
-def _points(lines: list[str], start: int, chosen: Coordinates) -> list[tuple[float, ...]]:
+def _points(
+    lines: list[str], start: int, chosen: Coordinates
+) -> tuple[list[tuple[float, ...]], dict[str, list[int]]]:
+    """Return the points, and which of them share a label, if a column tells polylines apart."""
     x, y, z = chosen.places
     # Slicer lists points that are yet to be placed.
     defined = chosen.names.index("defined") if "defined" in chosen.names else None
+    label = next((i for i, name in enumerate(chosen.names) if _LABEL.fullmatch(name)), None)
     points: list[tuple[float, ...]] = []
+    labels: dict[str, list[int]] = {}
     for number, line in enumerate(lines[start:], start + 1):
         if not (cells := _cells(line)):
             continue
@@ -78,7 +89,10 @@ def _points(lines: list[str], start: int, chosen: Coordinates) -> list[tuple[flo
                 f"the row is {line[:60]!r}, but needs numbers for x, y and z "
                 f"in columns {x + 1}, {y + 1} and {z + 1}; the key 'columns' chooses others",
             ) from None
-    return points
+        if label is not None:  # A spreadsheet may have it only in a line's first row.
+            name = "".join(cells[label : label + 1]).strip() or next(reversed(labels), "")
+            labels.setdefault(name, []).append(len(points) - 1)
+    return points, labels
 
 
 def _cells(line: str) -> list[str]:

@@ -4,6 +4,7 @@ import base64
 import lzma
 import re
 import zlib
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,11 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.geometry.endings import check_count
 from clarke_core._formats.files.geometry.polygons import from_polygons, from_strips, joined
-from clarke_core._formats.files.geometry.stored import SPACES, Stored
+from clarke_core._formats.files.geometry.stored import SPACES, Stored, numbered
 from clarke_core._formats.files.text import as_text
 from clarke_core._robot import Array
+
+Cells = dict[str, tuple[Array, Array]]  # For Polys, Strips and Lines: their corners and sizes.
 
 _MAX_ARRAY_BYTES = 256 << 20
 _DECOMPRESSORS: dict[str, Any] = {
@@ -27,13 +30,25 @@ _DECOMPRESSORS: dict[str, Any] = {
 
 def read_vtp(path: Path) -> Stored:
     file = _File(path.read_bytes())
-    mesh = joined(_piece(file, piece) for piece in file.root.iterfind("PolyData/Piece"))
+    mesh = from_pieces(_piece(file, piece) for piece in file.root.iterfind("PolyData/Piece"))
     mark = file.root.find("PolyData/FieldData/*[@Name='SPACE']")  # Of 3D Slicer.
     space = "" if mark is None else file.array(mark).tobytes().rstrip(b"\0").decode("latin-1")
     return replace(mesh, space=space if space in SPACES else "")
 
 
-def _piece(file: "_File", piece: Element) -> tuple[Array, Array, Array]:
+def from_pieces(pieces: Iterable[tuple[Array, Cells]]) -> Stored:
+    """Return the mesh and the lines of PolyData, from each piece's vertices and cells."""
+    parts, lines, first = [], [], 0
+    for vertices, cells in pieces:
+        faces = [from_polygons(vertices, *cells["Polys"]), from_strips(vertices, *cells["Strips"])]
+        parts.append((vertices, np.concatenate(faces), np.eye(4)))
+        corners, sizes = cells["Lines"]
+        lines += np.split(first + corners.astype(np.int64), np.cumsum(sizes))[:-1]
+        first += len(vertices)
+    return replace(joined(parts), lines=numbered(lines))
+
+
+def _piece(file: "_File", piece: Element) -> tuple[Array, Cells]:
     def array(where: str, size: int) -> Array:
         found = piece.find(where)
         values = np.empty(0) if found is None or not size else file.array(found)
@@ -42,12 +57,12 @@ def _piece(file: "_File", piece: Element) -> tuple[Array, Array, Array]:
         return values
 
     count = int(piece.attrib["NumberOfPoints"])
-    vertices, faces = array("Points/DataArray", 3 * count).reshape(-1, 3).astype(float), []
-    for kind, triangulate in (("Polys", from_polygons), ("Strips", from_strips)):
+    vertices, cells = array("Points/DataArray", 3 * count).reshape(-1, 3).astype(float), {}
+    for kind in ("Polys", "Strips", "Lines"):
         ends = array(f"{kind}/DataArray[@Name='offsets']", int(piece.get(f"NumberOf{kind}", 0)))
         corners = array(f"{kind}/DataArray[@Name='connectivity']", int(ends.max(initial=0)))
-        faces.append(triangulate(vertices, corners, np.diff(ends.astype(np.int64), prepend=0)))
-    return vertices, np.concatenate(faces), np.eye(4)
+        cells[kind] = corners, np.diff(ends.astype(np.int64), prepend=0)
+    return vertices, cells
 
 
 class _File:
