@@ -18,6 +18,7 @@ from clarke_core._models import (
 )
 from clarke_core._models.rod import Equilibrium, Load, equilibrium
 from clarke_core._planning.collision import clearance
+from clarke_core._planning.follow_the_leader import follow_the_leader, path_deviation
 from clarke_core._planning.plan_move import plan_move
 from clarke_core._planning.scene import Scene
 from clarke_core._planning.solve_ik import solve_ik
@@ -64,6 +65,7 @@ __all__ = [
     "decode",
     "encode",
     "equilibrium",
+    "follow_the_leader",
     "forward_kinematics",
     "from_joint_lengths",
     "from_representation",
@@ -74,6 +76,7 @@ __all__ = [
     "load_robot",
     "load_scene",
     "manifold_residual",
+    "path_deviation",
     "plan_joint_move",
     "plan_line",
     "plan_move",

@@ -103,6 +103,13 @@ class Block(ABC):
     def sample(self, settings: Sampling, count: int, rng: np.random.Generator) -> Array:
         """Return random coordinates (count, n) within the limit."""
 
+    def limit(self, outward: Array) -> str:
+        """Name the limit that is met in a direction (n,) of its coordinates."""
+        if self.kind != "bend":
+            return f"{self.kind} limit"
+        can_pull = self.furthest(outward) @ outward > 0.999 * self.high * np.linalg.norm(outward)
+        return "max_bend" if can_pull else "limit: no tendon pulls that way"
+
     def _check_bend(self, size: float) -> None:
         bend, most = size / self.unit, self.high / self.unit
         if bend > most + SLACK:

@@ -26,7 +26,7 @@ def part_rates(robot: Robot, part: Part, q: Array, wanted: Array) -> tuple[Array
     for block, own in zip(blocks, part._blocks, strict=True):
         if (rate := asked[own.coordinates] * (block.unit if block.kind == "bend" else 1)).any():
             rates[block.coordinates], reached = _within(robot, block, q[block.coordinates], rate)
-            note = note if reached is None else f"{part.name} is at its {_limit(block, reached)}"
+            note = note if reached is None else f"{part.name} is at its {block.limit(reached)}"
     return rates, note or ("" if asked.any() else _unmet(part, wanted))
 
 
@@ -55,13 +55,6 @@ def _time_left(place: Array, rates: Array) -> float:
     ahead, square = rates @ place, rates @ rates
     root = math.sqrt(max(ahead**2 + square * (1 - place @ place), 0))
     return float((root - ahead) / square) if square else math.inf
-
-
-def _limit(block: Block, outward: Array) -> str:
-    if block.kind != "bend":
-        return f"{block.kind} limit"
-    can_pull = block.furthest(outward) @ outward > 0.999 * block.high
-    return "max_bend" if can_pull else "limit: no tendon pulls that way"
 
 
 def _unmet(part: Part, wanted: Array) -> str:

@@ -34,7 +34,7 @@ from clarke_core._planning.trajectories.timeline import Timeline
 from clarke_core._planning.trajectories.tip_goal import GOAL_TOLERANCE, out_of_reach, reach
 from clarke_core._planning.trajectories.tip_jog import TipJog
 from clarke_core._planning.trajectories.tip_motion import jog_velocity, line_move, plan_line
-from clarke_core._planning.trajectories.tip_path import even_path, plan_tip_path
+from clarke_core._planning.trajectories.tip_path import as_speed, even_path, plan_tip_path
 from clarke_core._planning.trajectories.trajectory import (
     AT_ONCE,
     MAX_POINTS,
@@ -43,5 +43,6 @@ from clarke_core._planning.trajectories.trajectory import (
     lateness,
     plan_trajectory,
     significant_rates,
+    timed_move,
 )
 from clarke_core._planning.trajectories.via import spline_move

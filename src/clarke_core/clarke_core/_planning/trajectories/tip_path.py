@@ -64,13 +64,18 @@ def plan_tip_path(
     return join(approach, along), lateness(along, instants[-1])
 
 
+def as_speed(speed: object) -> float:
+    if not (isinstance(speed, Real) and 1e-6 <= float(speed) <= 100):
+        raise ClarkeError(f"speed is {speed!r}, but must be from 1e-6 to 100 m/s")
+    return float(speed)
+
+
 def even_path(points: ArrayLike, speed: float) -> tuple[Array, Array]:
     """Return the user's points (n, 3) without repeats, and the times that `speed` [m/s] gives."""
     path = as_finite(points, "points")
     if path.ndim != 2 or path.shape[1] != 3 or not len(path):
         raise ClarkeError(f"points has shape {path.shape}, but must have rows of x, y and z")
-    if not (isinstance(speed, Real) and 1e-6 <= float(speed) <= 100):
-        raise ClarkeError(f"speed is {speed!r}, but must be from 1e-6 to 100 m/s")
+    speed = as_speed(speed)
     path = path[
         np.append(True, np.linalg.norm(np.diff(path, axis=0), axis=1) > 2 * AT_ONCE * speed)
     ]

@@ -1,0 +1,38 @@
+"""Why a robot cannot go on, in the words of messages."""
+
+import numpy as np
+
+from clarke_core._errors import ClarkeError, rounded
+from clarke_core._robot import Array, Robot
+
+_REACHED = 0.995  # Of a limit.
+
+
+def can_advance(robot: Robot) -> bool:
+    return any(block.shift and block.high > block.low for block in robot._blocks)
+
+
+def check_advance(robot: Robot) -> None:
+    if not can_advance(robot):
+        raise ClarkeError(
+            "the robot cannot advance: it has no stage that slides, and no segment that extends"
+        )
+
+
+def held_back(robot: Robot, q: Array) -> str:
+    """Name the limits at which `q` is, or else say that none is to blame."""
+    reached = [
+        f"{block.owner} is at its {block.limit(outward @ matrix)}"
+        for block in robot._blocks
+        for matrix, centre in block.bounds
+        if np.linalg.norm(outward := matrix @ q[block.coordinates] - centre) > _REACHED
+    ]
+    return " and ".join(dict.fromkeys(reached)) or "no coordinate moves the tip that way"
+
+
+def at_depth(depth: float, reason: str) -> ClarkeError:
+    return ClarkeError(f"at a depth of {mm(depth, 4)}, {reason}")
+
+
+def mm(length: float, digits: int = 3) -> str:
+    return f"{rounded(round(length * 1e3, 2), digits):g} mm"
