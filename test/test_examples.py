@@ -35,6 +35,11 @@ def test_examples_without_ros(lab, name, words):
     assert words in output(lab, name)
 
 
+def test_threading_strays_far_less_than_an_ordinary_move(lab):
+    threaded, ordinary = map(float, re.findall(r"([\d.]+) mm", output(lab, "10_follow")))
+    assert 0 < threaded < ordinary / 3
+
+
 def test_your_own_controller(lab):
     up(lab, "four_segment", "--without", "controller")
     lab.python(str(EXAMPLES / "4_own_controller.py"))

@@ -10,7 +10,7 @@ from clarke_core._control.runs import random_moves, simulate_until_interrupted
 from clarke_core._tools.cli import report
 from clarke_core._tools.cli.main import main
 from clarke_core._tools.plots import Motion, scene_figure
-from clarke_core._tools.plots.scenes import move_numbers
+from clarke_core._tools.plots.shots import move_numbers
 
 pytest.importorskip("matplotlib")
 Image = pytest.importorskip("PIL.Image")
@@ -117,7 +117,7 @@ def test_a_goal_is_planned_around_the_scene(scene_file, monkeypatch):
     Path(scene_file).write_text(yaml.safe_dump({"obstacles": [{**BALL, "position": halfway}]}))
     drawn = []
     monkeypatch.setattr(
-        "clarke_core._tools.cli.plot.scene_figure",
+        "clarke_core._tools.plots.scenes.scene_figure",
         lambda *given: drawn.extend(given) or scene_figure(*given),
     )
     assert main(["plot", "robot.yaml", "--goal", "0.01,0,0.01,0", "--scene", scene_file]) == 0

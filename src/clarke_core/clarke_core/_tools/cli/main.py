@@ -11,10 +11,21 @@ from clarke_core._tools.shell import Parser, report_errors
 from clarke_core._tools.shipped import find_file
 
 # Each is a module here, with a docstring, `configure(parser)` and `run(arguments) -> int`.
-COMMANDS = ("init", "check", "simulate", "plot", "tune", "calibrate", "replay", "export", "schema")
+COMMANDS = (
+    "init",
+    "check",
+    "simulate",
+    "plot",
+    "follow",
+    "tune",
+    "calibrate",
+    "replay",
+    "export",
+    "schema",
+)
 _MODULES = {name: importlib.import_module(f"clarke_core._tools.cli.{name}") for name in COMMANDS}
 # The arguments that may name a shipped file, and its kind.
-_FILES = {"robot": "robot", "recorded_with": "robot", "scene": "scene"}
+_FILES = {"robot": "robot", "recorded_with": "robot", "scene": "scene", "path": "path"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -20,8 +20,7 @@ from clarke_core._tools.plots import (
     joints_figure,
     robot_figure,
     save,
-    save_animation,
-    scene_figure,
+    save_motion,
     workspace_figure,
 )
 from clarke_core._tools.shell import compile_notice, numbers
@@ -64,10 +63,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise ClarkeError("--workspace is drawn without obstacles: leave out --scene")
     scene = load_scene(arguments.scene) if arguments.scene else None
     with compile_notice(robot._model.compiles):
-        if is_animated:
-            save_animation(_motion(robot, scene, arguments), scene or Scene(), arguments.out)
-        elif scene or arguments.goal:
-            save(scene_figure(_motion(robot, scene, arguments), scene or Scene()), arguments.out)
+        if is_animated or scene or arguments.goal:
+            save_motion(_motion(robot, scene, arguments), scene or Scene(), arguments.out)
         else:
             save(_plain_figure(robot, arguments), arguments.out)
     print(f"wrote {arguments.out}")

@@ -11,7 +11,7 @@ from clarke_core._control.runs import Run, Summary, linear_joints, run_statics, 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import FilePath, check_outputs, write_csv, write_text
 from clarke_core._planning.scene import Scene
-from clarke_core._robot import Robot
+from clarke_core._robot import Array, Robot
 from clarke_core._tools.plots import (
     Motion,
     coordinates_figure,
@@ -36,10 +36,13 @@ def check_folder(folder: Path, robot_file: FilePath) -> None:
     check_outputs([folder / name for name in names], [robot_file])
 
 
-def report(run: Run, folder: Path, scene: Scene | None = None) -> int:
-    """Write the run's files, print its figures, and return the command's exit code."""
+def report(run: Run, folder: Path, scene: Scene | None = None, path: Array | None = None) -> int:
+    """Write the run's files, print its figures, and return the command's exit code.
+
+    The figure of its shapes shows the `scene`, and the `path` (n, 3) that it has followed.
+    """
     if len(run.time):
-        _write(run, folder, scene)
+        _write(run, folder, scene, path)
     else:
         print("nothing was recorded")
     if run.stopped:
@@ -47,7 +50,7 @@ def report(run: Run, folder: Path, scene: Scene | None = None) -> int:
     return {"": 0, "interrupted": INTERRUPTED}.get(run.stopped, FAILED)
 
 
-def _write(run: Run, folder: Path, scene: Scene | None) -> None:
+def _write(run: Run, folder: Path, scene: Scene | None, path: Array | None) -> None:
     kinds = {"desired": run.desired, "measured": run.measured, "actual": run.actual}
     header = ["time", *(f"{joint}/{kind}" for joint in run.robot.joint_names for kind in kinds)]
     values = np.stack(list(kinds.values()), axis=-1).reshape(len(run.time), -1)
@@ -62,18 +65,15 @@ def _write(run: Run, folder: Path, scene: Scene | None) -> None:
     if run.robot._model.has_tensions:
         _print_tension(run)
     figures = dict(_FIGURES)
-    if scene:
-        figures["shape"] = lambda run: scene_figure(_motion(run), scene)
+    if scene or path is not None:
+        motion = Motion(run.robot, run.time, run.setpoints[:, 0], run.actual, path)
+        figures["shape"] = lambda run: scene_figure(motion, scene or Scene())
     try:
         for name, draw in figures.items():
             save(draw(run), folder / f"{name}.png")
     except ClarkeError as error:
         print(f"figures skipped: {error}")
     print(f"results are in {folder}")
-
-
-def _motion(run: Run) -> Motion:
-    return Motion(run.robot, run.time, run.setpoints[:, 0], run.actual)
 
 
 def _print_segments(summary: Summary) -> None:

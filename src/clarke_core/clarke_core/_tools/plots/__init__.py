@@ -11,4 +11,5 @@ from clarke_core._tools.plots.runs import (
     shape_figure,
     tracking_figure,
 )
-from clarke_core._tools.plots.scenes import Motion, save_animation, scene_figure
+from clarke_core._tools.plots.scenes import save_motion, scene_figure
+from clarke_core._tools.plots.shots import Motion

@@ -18,7 +18,7 @@ class Stage:
     """It draws the obstacles once. Shadows fall straight down, and so tell what is above what."""
 
     def __init__(self, camera: Camera, above: Camera, obstacles: Sequence[Obstacle]) -> None:
-        self._camera, self._above = camera, above
+        self.camera, self._above = camera, above
         veils = [o for o in obstacles if _is_veil(o, camera)]
         solid = joined(obstacle_solid(o) for o in obstacles if o not in veils)
         self._nearness, owners = nearest(camera, solid.triangles)
@@ -44,14 +44,14 @@ class Stage:
         """Return (pixels / 2, pixels / 2, 3) from 0 to 1, with its first row at the bottom."""
         solid, colours = joined([body, path]), self._colours.copy()
         self._shade(colours, body)
-        nearness, owners = nearest(self._camera, solid.triangles)
+        nearness, owners = nearest(self.camera, solid.triangles)
         (seen,) = np.nonzero(nearness > -np.inf)
         shares = np.where(nearness[seen] > self._nearness[seen], 1, _SHINES_THROUGH)[:, None]
         colours[seen] += shares * (self._lit(solid)[0][owners[seen]] - colours[seen])
         veiled = self._veiled
         in_front = self._veil_nearness[veiled] > np.maximum(nearness, self._nearness)[veiled]
         colours[veiled] += 0.3 * in_front[:, None] * (self._veil_colours - colours[veiled])
-        fine = colours.reshape(self._camera.pixels, -1, 3)
+        fine = colours.reshape(self.camera.pixels, -1, 3)
         return (fine[::2, ::2] + fine[1::2, ::2] + fine[::2, 1::2] + fine[1::2, 1::2]) / 4
 
     def _shade(self, colours: Array, solid: Solid) -> None:
@@ -64,8 +64,8 @@ class Stage:
         a, b, c = solid.triangles.swapaxes(0, 1)
         normals = np.cross(b - a, c - a)
         lengths = np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-        normals /= np.copysign(lengths, normals @ self._camera.axes[2])[:, None]
-        light = 0.6 + 0.52 * np.maximum(normals @ (_LIGHT @ self._camera.axes), 0)
+        normals /= np.copysign(lengths, normals @ self.camera.axes[2])[:, None]
+        light = 0.6 + 0.52 * np.maximum(normals @ (_LIGHT @ self.camera.axes), 0)
         return np.minimum(solid.colours * light[:, None], 1), normals
 
 
