@@ -50,6 +50,7 @@ class Options:
     rviz: bool = False
     ros2_control: bool = False  # The launch file starts the controller manager.
     model: str = ""  # A lab's own, as package.module:make.
+    follower: str = ""  # The role of a further node that lockstep waits for.
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,8 @@ def build_graph(options: Options) -> list[NodeSpec]:
         alone=bool(options.model) or not robot._model.is_instant,
     )
     if not (options.hardware and robot.hardware):
-        followers: dict[str, Any] = {"followers": ",".join(trackers)} if trackers else {}
+        roles = ",".join(filter(None, [*trackers, options.follower]))
+        followers: dict[str, Any] = {"followers": roles} if roles else {}
         add("simulator", "seed", "lockstep", "clock", **followers)
     elif robot.hardware.driver == "dynamixel" and not options.mock:
         add("dynamixel", alone=True)

@@ -1,12 +1,15 @@
 import json
+import re
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
 from harness import QUICK, until, without_figures
+from threading_rig import distances
 
 from clarke_bringup._graph import find_robot, find_scene
-from clarke_core import clearance, encode, load_robot, load_scene
+from clarke_core import backbone, clearance, encode, load_robot, load_scene
 
 SHIPPED = ["four_segment", "single_segment_1khz", "coupled_tendon", "pneumatic_arm", "uneven_type3"]
 
@@ -63,3 +66,37 @@ def test_a_bad_robot_file_is_one_line(lab):
     assert demo.wait(60) == 2
     (line,) = demo.output().splitlines()
     assert "did you mean 'segments'" in line
+
+
+def test_the_endoscope_threads_the_lumen_and_reports_what_its_joints_did(lab):
+    options = ["--lockstep", "--robot", "endoscope", "--scene", "lumen", "--follow"]
+    demo = lab.python(*without_figures("clarke_bringup", "demo", *options))
+    assert demo.wait(600) == 0
+    robot, scene = load_robot(find_robot("endoscope")), find_scene("lumen")
+    path = np.loadtxt(Path(scene).with_suffix(".csv"), delimiter=",", skiprows=1) / 1e3
+    header, log = read_log(lab.folder / "out/demo")
+    q = encode(robot, log[::3, [column.endswith("/actual") for column in header.split(",")]])
+    bodies = backbone(robot, q, np.linspace(0, 0.17, 86))[..., :3, 3]
+    assert np.linalg.norm(bodies[:, -1] - path[-1], axis=1).min() < 2e-4
+    assert np.abs(q[-1]).max() < 1e-4
+    points = bodies[bodies[..., 2] >= path[0, 2]]
+    worst = max(distances(part, path).max() for part in np.array_split(points, 50))
+    least = clearance(robot, q, load_scene(scene)).min()
+    for name, truth in (("worst deviation", worst), ("least clearance", least)):
+        said = float(re.search(rf"{name} +([\d.]+) mm", demo.output())[1])
+        assert said == pytest.approx(1e3 * truth, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--robot", "endoscope", "--follow"], "needs a file, or a --scene"),
+        (["--robot", "endoscope", "--scene", "shelf", "--follow"], "has no path of its own"),
+        (["--follow", "lumen"], "cannot advance"),
+    ],
+)
+def test_what_cannot_be_followed_is_one_line(lab, options, cause):
+    demo = lab.python("-m", "clarke_bringup", "demo", *options)
+    assert demo.wait(60) == 2
+    (line,) = demo.output().splitlines()
+    assert cause in line

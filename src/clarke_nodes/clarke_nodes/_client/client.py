@@ -15,7 +15,8 @@ from clarke_core._planning.trajectories import GOAL_TOLERANCE, even_path
 from clarke_core._robot import as_finite
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
-from clarke_nodes._client.goals import MOVE_TIMEOUT, Goals
+from clarke_nodes._client.following import follow_goal, retract_goal
+from clarke_nodes._client.goals import MOVE_TIMEOUT, AnyGoal, Goals
 from clarke_nodes._client.link import Link, Result, Steps, connect
 from clarke_nodes._client.obstacles import addition, change_scene, movement, removal
 from clarke_nodes._client.state import State, read_state, resume
@@ -134,6 +135,31 @@ class Client:
         request = Move.Goal(trajectory=tip_path_message(*even_path(points, speed), frame))
         self._move(lambda: request, wait, timeout)
 
+    def follow(
+        self,
+        path: ArrayLike,
+        *,
+        speed: float | None = None,
+        tolerance: float | None = None,
+        frame: str = "",
+        wait: bool = True,
+        timeout: float = MOVE_TIMEOUT,
+    ) -> str:
+        """Thread the body along `path` (n, 3), as `follow_the_leader` does.
+
+        `frame` is as in `move_tip`. With `wait`, return a remark that gives the planned deviation.
+        """
+        _check_frame(frame)
+        request = follow_goal(path, speed, tolerance, frame)
+        return self._move(lambda: request, wait, timeout)
+
+    def retract(
+        self, *, speed: float | None = None, wait: bool = True, timeout: float = MOVE_TIMEOUT
+    ) -> str:
+        """Back out through the shapes that the robot came by, from any point on its way."""
+        request = retract_goal(speed)
+        return self._move(lambda: request, wait, timeout)
+
     def wait(self, timeout: float = MOVE_TIMEOUT) -> None:
         """Wait for the end of our last move, or of anyone's. After a timeout, the move goes on."""
         with self._canceling_if_interrupted():
@@ -183,11 +209,11 @@ class Client:
     def _ask(self, work: Callable[[Link], Steps[Result]]) -> Result:
         return self._worker.run(work, Kind.MOTION)
 
-    def _move(self, prepare: Callable[[], Move.Goal], wait: bool, timeout: float) -> None:
+    def _move(self, prepare: Callable[[], AnyGoal], wait: bool, timeout: float) -> str:
         goals, cancels = self._goals, self._goals.cancels
         with self._canceling_if_interrupted():
             request = prepare()
-            self._worker.run(
+            return self._worker.run(
                 lambda link: goals.send(link, request, cancels, wait, timeout), Kind.MOTION
             )
 

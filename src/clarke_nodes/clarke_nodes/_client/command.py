@@ -3,16 +3,20 @@
 import argparse
 import json
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from clarke_core import ClarkeError
 from clarke_core._control.tracking import POSES_A_SEGMENT
 from clarke_core._formats.files import parse_quantity
+from clarke_core._robot import Base
+from clarke_core._tools.cli import add_path_options, path_from
 from clarke_core._tools.shell import FAILED, Parser, numbers, report_errors, whole_number
 from clarke_nodes._client.client import Client
 from clarke_nodes._client.obstacle_command import change_obstacle, configure_obstacle
 from clarke_nodes._client.recording import record
+from clarke_nodes._client.tip_goals import read_setting
 from clarke_nodes._ros.messages import pose_matrix
 
 
@@ -49,7 +53,23 @@ def _parser() -> argparse.ArgumentParser:
             metavar=kind.upper(),
             help=f"by how much --tip may be out of reach; default: the robot's, or {default}",
         )
-    move.add_argument("--no-wait", action="store_true", help="return once the move has begun")
+    follow = commands.add_parser(
+        "follow", help="thread the body along a path", conflict_handler="resolve"
+    )
+    add_path_options(follow)
+    follow.add_argument(
+        "--frame", help="of the path, on TF; one like world leads the marker; default: base_link"
+    )
+    retract = commands.add_parser("retract", help="back out the way that the robot came")
+    retract.add_argument(
+        "--speed",
+        type=partial(_quantity, "velocity"),
+        help="of the tip, such as 10mm/s; default: as the limits allow",
+    )
+    for command in (move, follow, retract):
+        command.add_argument(
+            "--no-wait", action="store_true", help="return once the move has begun"
+        )
     _add_record(commands.add_parser("record", help="drive a pattern, and log it for calibrate"))
     configure_obstacle(commands.add_parser("obstacle", help="add, move or remove an obstacle"))
     for name, text in (
@@ -110,6 +130,9 @@ def _run(arguments: argparse.Namespace) -> int:
 def _command(client: Client, arguments: argparse.Namespace) -> None:
     if arguments.command == "move":
         _move(client, arguments)
+    elif arguments.command in ("follow", "retract"):
+        if remark := _thread(client, arguments):
+            print(remark)
     elif arguments.command == "state":
         print(json.dumps(vars(client.state()), default=lambda array: array.tolist()))
     elif arguments.command == "record":
@@ -120,6 +143,21 @@ def _command(client: Client, arguments: argparse.Namespace) -> None:
         client.wait(arguments.timeout)
     else:
         getattr(client, arguments.command)()
+
+
+def _thread(client: Client, arguments: argparse.Namespace) -> str:
+    options = {
+        "speed": arguments.speed,
+        "wait": not arguments.no_wait,
+        "timeout": arguments.timeout,
+    }
+    if arguments.command == "retract":
+        return client.retract(**options)
+    robot, frame = client._ask(read_setting).robot, arguments.frame or ""
+    if frame not in ("", "base_link"):  # The points stay in that frame, and the robot looks it up.
+        robot, arguments.frame = replace(robot, base=Base()), "world"
+    path = path_from(arguments, robot)
+    return client.follow(path, tolerance=arguments.tolerance, frame=frame, **options)
 
 
 def _move(client: Client, arguments: argparse.Namespace) -> None:

@@ -2,6 +2,7 @@
 
 import time
 import uuid
+from typing import Any, TypeAlias
 
 from action_msgs.msg import GoalInfo, GoalStatus
 from action_msgs.srv import CancelGoal
@@ -9,17 +10,19 @@ from rclpy.action.client import ClientGoalHandle
 from rclpy.task import Future
 
 from clarke_core import ClarkeError
-from clarke_interfaces.action import Move
+from clarke_interfaces.action import Follow, Move
 from clarke_nodes._client.link import Link, Steps
 from clarke_nodes._client.state import until_resting
 
 MOVE_TIMEOUT = 120.0  # s
+AnyGoal: TypeAlias = Move.Goal | Follow.Goal
 _IN_FLIGHT = 2.0  # s after which a goal that the server still does not know was lost.
 _RETRY = 0.02  # s
 
 
 class Goal:
-    def __init__(self) -> None:
+    def __init__(self, request: AnyGoal) -> None:
+        self.action = Follow if isinstance(request, Follow.Goal) else Move
         self.id = GoalInfo().goal_id
         self.id.uuid = list(uuid.uuid4().bytes)
         self.is_accepted = self.has_begun = self.is_withdrawn = False
@@ -35,9 +38,14 @@ class Goal:
         if self._asked_on is not link and not self.has_ended:
             self._asked_on, self._result = link, self._handle(link).get_result_async()
 
-    def until_ended(self, link: Link, timeout: float) -> Steps[Move.Impl.GetResultService.Response]:
+    def meet_server(self, link: Link) -> Steps[None]:
+        yield from link.until(link.actions[self.action].server_is_ready, "no robot has answered")
+        # The server may know of us a little later than we know of it.
+        yield from link.refresh("no robot has answered")
+
+    def until_ended(self, link: Link, timeout: float) -> Steps[Any]:
         if self._asked_on is not link and not self.has_ended:
-            yield from _meet_server(link)
+            yield from self.meet_server(link)
             self.ask_for_result(link)
         yield from link.until(self._result.done, "the move has not ended", timeout)
         return self._result.result()
@@ -47,7 +55,7 @@ class Goal:
         if self.has_ended:
             return False
         link.hurry(lambda former: self._handle(former).cancel_goal_async())
-        yield from link.until(link.action.server_is_ready, "no robot has answered")
+        yield from link.until(link.actions[self.action].server_is_ready, "no robot has answered")
         denied = None
         while True:
             answer: CancelGoal.Response = yield from link.ask(
@@ -63,8 +71,8 @@ class Goal:
                 yield
 
     def _handle(self, link: Link) -> ClientGoalHandle:
-        response = Move.Impl.SendGoalService.Response(accepted=True)
-        return ClientGoalHandle(link.action, self.id, response)
+        response = self.action.Impl.SendGoalService.Response(accepted=True)
+        return ClientGoalHandle(link.actions[self.action], self.id, response)
 
 
 class Goals:
@@ -80,18 +88,19 @@ class Goals:
         return any(not (goal.has_ended or goal.is_withdrawn) for goal in self._open)
 
     def send(
-        self, link: Link, request: Move.Goal, cancels: int, wait: bool, timeout: float
-    ) -> Steps[None]:
+        self, link: Link, request: AnyGoal, cancels: int, wait: bool, timeout: float
+    ) -> Steps[str]:
         """Send a goal, and wait until its move has begun or, with `wait`, has ended.
 
         `cancels` is the count at which the move was asked for. One more since then refuses it.
+        Return the remark on a move that has ended.
         """
-        yield from _meet_server(link)
+        goal = Goal(request)
+        yield from goal.meet_server(link)
         if cancels != self.cancels:
             raise ClarkeError("canceled")
-        goal = Goal()
         self._open = [goal, *(other for other in self._open if not other.has_ended)]
-        answer = link.action.send_goal_async(
+        answer = link.actions[goal.action].send_goal_async(
             request, lambda _: setattr(goal, "has_begun", True), goal.id
         )
         yield from link.until(answer.done, "no answer to the goal")
@@ -103,10 +112,9 @@ class Goals:
             yield from link.until(
                 lambda: goal.has_ended or goal.has_begun, "the move has not begun", timeout
             )
-        if wait or goal.has_ended:
-            yield from self._conclude(link, goal, timeout)
+        return (yield from self._conclude(link, goal, timeout)) if wait or goal.has_ended else ""
 
-    def wait(self, link: Link, timeout: float) -> Steps[None]:
+    def wait(self, link: Link, timeout: float) -> Steps[object]:
         if self._last is None:
             return until_resting(link, timeout)
         return self._conclude(link, self._last, timeout)
@@ -122,7 +130,7 @@ class Goals:
         """Cancel our own goals, and wait until they have ended. Those of others go on."""
         return self._cancel_each(link, self._give_up())
 
-    def _conclude(self, link: Link, goal: Goal, timeout: float) -> Steps[None]:
+    def _conclude(self, link: Link, goal: Goal, timeout: float) -> Steps[str]:
         answer = yield from goal.until_ended(link, timeout)
         if self._last is goal:
             self._last = None
@@ -130,6 +138,7 @@ class Goals:
             raise ClarkeError("the robot no longer knows how the move has ended")
         if not answer.result.success:
             raise ClarkeError(answer.result.message or "the move was aborted")
+        return str(answer.result.message)
 
     def _give_up(self) -> list[Goal]:
         self.cancels, self._last = self.cancels + 1, None
@@ -145,9 +154,3 @@ class Goals:
         for goal in ending:
             yield from goal.until_ended(link, MOVE_TIMEOUT)
         self._open = [goal for goal in self._open if goal not in goals]
-
-
-def _meet_server(link: Link) -> Steps[None]:
-    yield from link.until(link.action.server_is_ready, "no robot has answered")
-    # The server may know of us a little later than we know of it.
-    yield from link.refresh("no robot has answered")

@@ -20,7 +20,7 @@ from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
 from clarke_core._errors import dead_node
-from clarke_interfaces.action import Move
+from clarke_interfaces.action import Follow, Move
 from clarke_interfaces.msg import MotionStatus, Tick
 from clarke_interfaces.srv import ChangeScene, Locate
 from clarke_nodes._ros import topics
@@ -76,7 +76,10 @@ class Link:
         )
         self._executor = SingleThreadedExecutor(context=context)
         self._executor.add_node(self.node)
-        self.action = ActionClient(self.node, Move, "move")
+        self.actions = {
+            Move: ActionClient(self.node, Move, "move"),
+            Follow: ActionClient(self.node, Follow, "follow"),
+        }
         self._services = {n: self.node.create_client(kind, n) for n, kind in _SERVICES.items()}
         self.latest = Latest()
         self._counts = dict.fromkeys(_STREAMS, 0)
@@ -93,7 +96,7 @@ class Link:
         if not self._reads_every_tick and self._has_foreign_plant():
             self._reads_every_tick = True
             self._read(topics.TICK, topics.TICK)
-        if self._former and self.action.server_is_ready() and self._finds("stop", "cancel"):
+        if self._former and self.actions[Move].server_is_ready() and self._finds("stop", "cancel"):
             self._former.close()
             self._former = None
 
@@ -116,7 +119,8 @@ class Link:
         if self._former:
             self._former.close()
         self._executor.shutdown()
-        self.action.destroy()
+        for action in self.actions.values():
+            action.destroy()
         self.node.destroy_node()
         self._context.try_shutdown()
 

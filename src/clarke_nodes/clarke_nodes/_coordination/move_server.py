@@ -1,10 +1,11 @@
-"""The `move` action's server. It never blocks, and a flood of goals cannot take the process."""
+"""The server of `move` or `follow`. It never blocks, and no flood of goals takes the process."""
 
 import time
 from collections import defaultdict, deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
@@ -12,7 +13,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
-from clarke_interfaces.action import Move
+from clarke_interfaces.action import Follow, Move
 from clarke_nodes._coordination.steps import Steps
 
 _RESULT_LIFE = 10  # s. So long each goal is kept, and listed in every status message.
@@ -29,6 +30,7 @@ class MoveServer(ActionServer):
     def __init__(
         self,
         node: Node,
+        action: type[Move | Follow],
         steps: Steps,
         on_goal: Callable[[ServerGoalHandle], None],
         on_cancel: Callable[[ServerGoalHandle], None],
@@ -41,9 +43,9 @@ class MoveServer(ActionServer):
         self._backlog: dict[str, deque[object]] = defaultdict(lambda: deque(maxlen=_BACKLOG))
         super().__init__(
             node,
-            Move,
-            "move",
-            lambda _: Move.Result(),
+            action,
+            action.__name__.lower(),
+            lambda _: action.Result(),
             handle_accepted_callback=lambda handle: steps.add(partial(on_goal, handle)),
             cancel_callback=accept_cancel,
             goal_service_qos_profile=QoSProfile(depth=_BACKLOG),
@@ -75,14 +77,20 @@ class MoveServer(ActionServer):
             super().execute(taken_data).send(None)
 
 
+def action_of(handle: ServerGoalHandle) -> Any:
+    """Both actions have the same result and feedback."""
+    return Follow if isinstance(handle.request, Follow.Goal) else Move
+
+
 def finish(handle: ServerGoalHandle, failure: str, q: list[float], remark: str) -> None:
     """End a goal: with success and the `remark`, unless there is a `failure`."""
 
-    def conclude(_: ServerGoalHandle) -> Move.Result:
+    def conclude(_: ServerGoalHandle) -> object:
+        result = action_of(handle).Result
         if handle.is_cancel_requested:
             handle.canceled()
-            return Move.Result(success=False, message=failure or "canceled", q=q)
+            return result(success=False, message=failure or "canceled", q=q)
         (handle.abort if failure else handle.succeed)()
-        return Move.Result(success=not failure, message=failure or remark, q=q)
+        return result(success=not failure, message=failure or remark, q=q)
 
     handle.execute(conclude)

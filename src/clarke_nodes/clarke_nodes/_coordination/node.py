@@ -13,6 +13,7 @@ from rclpy.executors import SingleThreadedExecutor
 from clarke_core import ClarkeError
 from clarke_core._control import coordinator as core
 from clarke_core._control.plant import thresholds
+from clarke_interfaces.action import Follow, Move
 from clarke_interfaces.msg import ClarkeCoordinates, MotionStatus, PlantStatus, Tick, TrackerStatus
 from clarke_nodes._coordination.move_server import MoveServer
 from clarke_nodes._coordination.outputs import Outputs
@@ -75,7 +76,10 @@ class CoordinatorNode(RobotNode):
         self._report_period = int(min(rate / _STATUS_RATE, limits.staleness / 3))
         self._motion, self._message = topics.MOTION.intra_process_publisher(self), MotionStatus()
         self._diagnostic = Diagnostic(self)
-        self._action = MoveServer(self, steps, self._on_action, self._core.cancel)
+        self._actions = [
+            MoveServer(self, action, steps, partial(self._on_action, read), self._core.cancel)
+            for action, read in ((Move, self._read.action), (Follow, self._read.follow))
+        ]
         self._subscribe()
         self.trigger("cancel", self._core.brake)
         self.every(_WATCH_PERIOD, self._watch)
@@ -123,8 +127,12 @@ class CoordinatorNode(RobotNode):
             request.handle = handle
             self._core.submit(request)
 
-    def _on_action(self, handle: ServerGoalHandle) -> None:
-        self._take(self._read.action, handle.request, handle)
+    def _on_action(self, read: Callable[[Any], core.Request], handle: ServerGoalHandle) -> None:
+        self._take(read, handle.request, handle)
+
+    def _serve_actions(self) -> None:
+        for action in self._actions:
+            action.serve()
 
     def _on_tracker(self, status: TrackerStatus) -> None:
         fields = {name: getattr(status, name) for name in status.get_fields_and_field_types()}
@@ -154,7 +162,7 @@ class CoordinatorNode(RobotNode):
             self._coordinate(tick)
         else:
             self._steps.on_tick(partial(self._coordinate, tick))
-        self._action.serve()
+        self._serve_actions()
 
     def _coordinate(self, tick: Tick) -> None:
         machine, status, self._outputs.tick = self._core, tick.status, tick
@@ -229,7 +237,7 @@ class CoordinatorNode(RobotNode):
         for part in (self._paths, self._planning, machine):
             part.watch(_WATCH_PERIOD)
         self._resume()
-        self._action.serve()
+        self._serve_actions()
         if self._silence:
             self._steps.flush()
         self._silence += _WATCH_PERIOD

@@ -9,13 +9,12 @@ from rclpy.action.server import ServerGoalHandle
 
 from clarke_core._control.coordinator import Aim
 from clarke_core._planning.trajectories import Timeline
-from clarke_interfaces.action import Move
-from clarke_interfaces.msg import MarkerMove, MotionStatus, PlantStatus, Tick
+from clarke_interfaces.msg import MarkerMove, MotionStatus, PlantStatus, Tick, TrackedMove
 from clarke_nodes._coordination.move_publisher import MovePublisher
-from clarke_nodes._coordination.move_server import finish
+from clarke_nodes._coordination.move_server import action_of, finish
 from clarke_nodes._coordination.steps import Steps
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.messages import path_message
+from clarke_nodes._ros.messages import path_message, target_message
 from clarke_nodes._ros.node import RobotNode
 
 
@@ -33,18 +32,22 @@ class Outputs:
         self.moves, self.tick = MovePublisher(node, steps, on_published), Tick()
         self._next_warning = {False: 0.0, True: 0.0}
         if node.robot.tracker:
-            self._marker_moves = topics.MARKER_MOVE.publisher(node)
+            self._tracked_moves = topics.TRACKED_MOVE.publisher(node)
             self._holds = topics.HOLD.intra_process_publisher(node)
 
     def publish(self, timeline: Timeline, is_correction: bool) -> None:
         self.moves.publish(self.tick, timeline, is_exported=not is_correction)
 
     def track(self, number: int, aim: Aim | None, timeline: Timeline) -> None:
-        message = MarkerMove(id=number, start_tick=timeline.start)
+        move = MarkerMove(id=number, start_tick=timeline.start)
+        message = TrackedMove(move=move)
         if aim:
-            message.path, message.deviation = path_message(timeline.move), array("d", aim.deviation)
-            message.target, message.on_path = aim.target, aim.on_path
-        self._steps.add(partial(self._marker_moves.publish, message))
+            move.path, move.deviation = path_message(timeline.move), array("d", aim.deviation)
+            move.on_path = aim.on_path
+            if aim.reference:
+                message.reference = path_message(aim.reference)
+            move.target = target_message(aim.reference.goal, None) if aim.reference else aim.target
+        self._steps.add(partial(self._tracked_moves.publish, message))
 
     def hold(self, reason: str) -> None:
         epoch = self.tick.status.epoch
@@ -52,7 +55,8 @@ class Outputs:
 
     def feedback(self, handle: ServerGoalHandle, progress: float, remaining: float) -> None:
         def send() -> None:
-            now, feedback = self._status(), Move.Feedback(progress=progress, remaining=remaining)
+            now = self._status()
+            feedback = action_of(handle).Feedback(progress=progress, remaining=remaining)
             feedback.desired, feedback.measured = now.desired, now.measured
             handle.publish_feedback(feedback)
 

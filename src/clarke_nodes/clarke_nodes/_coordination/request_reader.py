@@ -11,6 +11,7 @@ from clarke_core import ClarkeError, encode
 from clarke_core._control.coordinator import (
     Aim,
     Brake,
+    Follow,
     Jog,
     Path,
     Point,
@@ -34,9 +35,10 @@ from clarke_core._robot import (
     check_limits,
     clamp,
 )
+from clarke_interfaces.action import Follow as FollowAction
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import ClarkeCoordinates, Configuration, MarkerGoal
-from clarke_interfaces.srv import PlanPath
+from clarke_interfaces.srv import PlanFollow, PlanPath
 from clarke_nodes._coordination.path_client import read_aim
 from clarke_nodes._ros.frames import WORLD, declare_frames, declare_world
 from clarke_nodes._ros.joint_trajectories import (
@@ -108,6 +110,27 @@ class RequestReader:
         )
         path = Path(profile=profile, duration=duration, has_own_way=bool(goal.via or goal.straight))
         return self._in_frame(path, query, goal.trajectory.header.frame_id if goal.tip else "")
+
+    def follow(self, goal: FollowAction.Goal) -> Request:
+        """The points stay a flat array here, so that a long path costs the loop no time."""
+        if goal.retract == bool(goal.points):
+            raise ClarkeError("a goal needs exactly one of points and retract")
+        if goal.retract and (goal.frame or goal.tolerance):
+            raise ClarkeError("a retraction takes no frame and no tolerance")
+        if len(goal.points) % 3:
+            raise ClarkeError(
+                f"points has {len(goal.points)} numbers, but needs three for each point"
+            )
+        as_finite(np.reshape(goal.points, (-1, 3)), "points")
+        for name in ("speed", "tolerance"):
+            if not 0 <= (value := getattr(goal, name)) < np.inf:
+                raise ClarkeError(f"{name} is {value}, but must be finite, and 0 or more")
+        fields = {name: getattr(goal, name) for name in goal.get_fields_and_field_types()}
+        query = PlanFollow.Request(**fields | {"frame": self._located.get(goal.frame, goal.frame)})
+        is_located, aim = goal.frame in self._located, read_aim(self._robot, query)
+        return Request(
+            Follow(profile=self._robot.profile), query=query, is_located=is_located, aim=aim
+        )
 
     def _target(self, values: ArrayLike, what: str) -> Array:
         """An axis often rests at an end of its range, and where it was measured is a goal too."""

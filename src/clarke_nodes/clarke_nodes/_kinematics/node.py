@@ -24,6 +24,7 @@ from clarke_core._models import (
     solve_locally,
 )
 from clarke_core._models.jit import can_compile
+from clarke_core._planning.follow_the_leader import Threader
 from clarke_core._planning.trajectories import (
     GOAL_TOLERANCE,
     SMOOTHING,
@@ -33,7 +34,8 @@ from clarke_core._planning.trajectories import (
 )
 from clarke_core._robot import Array, as_configuration, home
 from clarke_interfaces.msg import Configuration, MarkerGoal, MotionStatus, TipTarget
-from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, Locate, PlanPath
+from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, Locate, PlanFollow, PlanPath
+from clarke_nodes._kinematics.follow_planner import FollowPlanner
 from clarke_nodes._kinematics.goal_frames import locate_frame, moved_target
 from clarke_nodes._kinematics.path_planner import PathPlanner
 from clarke_nodes._ros import topics
@@ -82,6 +84,7 @@ class Kinematics(RobotNode):
         give_way()
         self._compile()  # Meanwhile, the scene's node compiles what the planner needs.
         self._planner = PathPlanner(self, self._frames, self._tolerance, smoothing)
+        self._threader = Threader()
         self._diagnostic = Diagnostic(self)
         self._goals, self._rates = topics.GOAL.publisher(self), topics.JOG_RATES.publisher(self)
         self._marker_goals = topics.MARKER_GOAL.publisher(self)
@@ -94,6 +97,8 @@ class Kinematics(RobotNode):
         self.serve(ForwardKinematics, "forward_kinematics", self._forward, self._lookups.submit)
         self.serve(InverseKinematics, "inverse_kinematics", self._inverse, self._lookups.submit)
         self.serve(PlanPath, "plan_path", self._planner.answer, self._lookups.submit)
+        follow = FollowPlanner(self._planner, self._threader).answer
+        self.serve(PlanFollow, topics.PLAN_FOLLOW, follow, self._lookups.submit)
         self.serve(Locate, topics.LOCATE, self._planner.locate, self._lookups.submit)
         announce(self, "kinematics")
 

@@ -62,7 +62,7 @@ CLOCK = Topic("/clock", Clock)
 
 # Between our own nodes.
 MARKER_GOAL = Topic("_marker_goal", msg.MarkerGoal)
-MARKER_MOVE = Topic("_marker_move", msg.MarkerMove, depth=1, latched=True)
+TRACKED_MOVE = Topic("_tracked_move", msg.TrackedMove, depth=1, latched=True)
 TRACKER_STATUS = Topic("_tracker_status", msg.TrackerStatus, depth=1, stream=True)
 DRAGGED_MARKER = Topic("_dragged_marker", PointStamped, depth=1)  # It goes as near as it can.
 SCENE_LAYOUT = Topic("_scene_layout", String, depth=1, latched=True)
@@ -74,6 +74,7 @@ HOLD = Topic("_hold", msg.PlantStatus)  # Holds the plant with `reason`, if it i
 TICK_DONE = Topic("_tick_done", Header)
 CHANGE_SCENE = "_change_scene"  # A service, of the type ChangeScene.
 LOCATE = "_locate"  # A service, of the type Locate.
+PLAN_FOLLOW = "_plan_follow"  # A service, of the type PlanFollow.
 
 
 def has_foreign_plant(node: Node) -> bool:

@@ -9,7 +9,7 @@ from clarke_core import ClarkeError
 from clarke_core._control.tracking import Correction, Learner, Marker, TrackerWatch, read_deviation
 from clarke_core._models import as_targets
 from clarke_core._robot import home
-from clarke_interfaces.msg import MarkerMove, MotionStatus, TrackerStatus
+from clarke_interfaces.msg import MotionStatus, TrackedMove, TrackerStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.lockstep import Follower, sample_stride
@@ -40,7 +40,7 @@ class TrackerNode(RobotNode):
         self._statuses = topics.TRACKER_STATUS.publisher(self)
         self._input = TrackerInput(self, self._frames, self._on_observation)
         self._start_afresh()
-        topics.MARKER_MOVE.subscribe(self, self._on_move)
+        topics.TRACKED_MOVE.subscribe(self, self._on_move)
         topics.MOTION.subscribe(self, self._on_motion)
         self._publishers_seen = [0] * len(self._input.topics)
         self.every(0.1, self._look_for_new_tracker)
@@ -75,7 +75,8 @@ class TrackerNode(RobotNode):
             arrival = self.get_clock().now().nanoseconds
             self._watch.receive(observation.point, stamp / 1e9, arrival / 1e9)
 
-    def _on_move(self, message: MarkerMove) -> None:
+    def _on_move(self, tracked: TrackedMove) -> None:
+        message = tracked.move
         self._id, self._correction, robot = message.id, None, self.robot
         if not message.path.times:
             return
@@ -86,7 +87,10 @@ class TrackerNode(RobotNode):
                 read_path(message.path, robot.dof),
                 message.start_tick / robot.control.rate,
             )
-            self._correction = Correction(marker, move, start, target[:3], mode, message.on_path)
+            way = read_path(tracked.reference, 3) if tracked.reference.times else None
+            self._correction = Correction(
+                marker, move, start, target[:3], mode, message.on_path, way
+            )
         except ClarkeError as error:
             self._id = 0  # The coordinator then holds the robot, for want of an answer.
             self.complain(f"cannot correct the move: {error}")

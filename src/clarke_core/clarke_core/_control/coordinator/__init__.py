@@ -4,6 +4,7 @@ from clarke_core._control.coordinator.corrections import CorrectionState, Tracke
 from clarke_core._control.coordinator.goals import (
     Brake,
     Detour,
+    Follow,
     Jog,
     Path,
     Plan,
@@ -11,6 +12,7 @@ from clarke_core._control.coordinator.goals import (
     Target,
     TimedPath,
     Verdict,
+    join_remarks,
 )
 from clarke_core._control.coordinator.machine import Coordinator
 from clarke_core._control.coordinator.planning_process import PlanningProcess

@@ -4,7 +4,7 @@ A correction shifts the scheduled move, so brakes, limits and the guard apply as
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from clarke_core._control.coordinator.goals import Nudge
 from clarke_core._control.coordinator.ports import Aim, Outputs
 from clarke_core._errors import ClarkeError, dead_node
-from clarke_core._planning.trajectories import Timeline
+from clarke_core._planning.trajectories import Move, Timeline
 from clarke_core._robot import Array, Robot
 
 _DISCOVERY = 3.0  # s for which a goal waits for a tracker that has never been heard.
@@ -147,6 +147,15 @@ class Tracker:
             raise ClarkeError(report.problem)
         aim.deviation = report.deviation
         return bool(report.deviation)
+
+    def along(self, reference: Move, aim: Aim | None, tick: int) -> Aim | None:
+        """Return `aim` with that way. A retraction brings none, and does without a bad tracker."""
+        if aim:
+            return replace(aim, reference=reference)
+        report = self.report
+        if report is None or report.problem or tick - self._heard > self.timeout:
+            return None
+        return Aim(on_path=True, deviation=report.deviation, reference=reference)
 
     def follow(self, aim: Aim | None, timeline: Timeline, tick: int) -> None:
         """Correct the newest move toward `aim`, or not at all. What was added so far stays."""

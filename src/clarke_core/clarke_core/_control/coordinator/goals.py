@@ -22,6 +22,7 @@ class Plan:
     move: Move
     remark: str = ""  # How the move differs from what was asked.
     sequel: Goal | None = None  # What remains to be done, if the move only leads up to it.
+    reference: Move | None = None  # The marker's way in the world, for a tracker. Both end at once.
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,7 @@ class Path(Goal):
     has_own_way: bool = True  # Otherwise any way to the end of the path will do.
     has_braked: bool = False
     origin: Array | None = None  # From where, at rest, the `solution` was asked for.
+    passes_origin: bool = False  # Whether the running move does not end there.
     solution: Plan | None = None
 
     def plan(self, robot: Robot, remainder: Move) -> Plan:
@@ -139,7 +141,8 @@ class Path(Goal):
             left = self._still_ahead(robot, remainder, path)
             move = None if self.retries else left._taking_over(robot, remainder, path)
         if move is not None:
-            return Plan(move, join_remarks(self.solution.remark, self._difference(move, path)))
+            remark = join_remarks(self.solution.remark, self._difference(move, path))
+            return replace(self.solution, move=move, remark=remark)
         # The path is known to be good, so brake and have it solved from there.
         sequel = replace(left, has_braked=True, solution=None)
         return Plan(self._braking(robot, remainder), sequel=sequel)
@@ -169,6 +172,10 @@ class Detour(Path):
 
     def destination(self, present: Array) -> Array:
         return self.q
+
+
+class Follow(Path):
+    """The body follows its tip along a path, or backs out. Whatever brakes it keeps to its way."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -18,6 +18,8 @@ from clarke_core._errors import ClarkeError
 from clarke_core._planning.trajectories import Timeline
 from clarke_core._robot import Array, Robot
 
+_UNTRACKED = "the tracker does not see the marker, so it does not correct this move"
+
 
 class Coordinator:
     """A newer request waits for the plan under way, or a stream would never get one finished.
@@ -67,13 +69,13 @@ class Coordinator:
 
     @property
     def is_waiting(self) -> bool:
-        """Whether the next step needs the scene's answer, or a way around its obstacles."""
+        """Whether the next step needs the scene's answer, a detour, or the way of a Follow."""
         if self._scene.death or self.tick.state != GuardState.RUNNING:
             return False
         queue, planning = self.requests.queue, self.requests.planning
         is_checking = planning is not None and planning.state is State.CHECKING
-        is_detour = bool(queue) and queue[0].has_priority and self._scheduler.is_free
-        return is_checking or is_detour or not self._scene.is_heard
+        is_solving = bool(queue) and queue[0].is_awaited and self._scheduler.is_free
+        return is_checking or is_solving or not self._scene.is_heard
 
     @property
     def is_starting(self) -> bool:
@@ -209,7 +211,11 @@ class Coordinator:
             self.requests.put_back(request)
             self._correct(None)
         else:
-            request.remark = join_remarks(request.remark, plan.remark)
+            untracked = ""
+            if plan.reference:
+                request.aim = self._tracker.along(plan.reference, request.aim, self.tick.index)
+                untracked = "" if request.aim else _UNTRACKED
+            request.remark = join_remarks(request.remark, plan.remark, untracked)
             self.requests.fire(request, Event.START)
             self._correct(request.aim)
 

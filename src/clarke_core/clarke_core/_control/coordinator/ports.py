@@ -26,9 +26,10 @@ class Tick:
 class Aim:
     """Where the tracker is to see the marker, at the end of a move."""
 
-    target: Any
+    target: Any = None  # Without one, it is the end of the `reference`.
     on_path: bool = False  # Whether the way counts too.
     deviation: Sequence[float] = ()  # That for which the move is planned.
+    reference: Move | None = None  # The way, if it is not where the move itself puts the marker.
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from clarke_core._control.coordinator.goals import Brake, Goal, Nudge, Path, Target
+from clarke_core._control.coordinator.goals import Brake, Follow, Goal, Nudge, Path, Target
 from clarke_core._control.coordinator.ports import Aim, Answer, Outputs, Reply
 from clarke_core._control.coordinator.states import FAILURES, QUEUED, TRANSITIONS, Event, State
 from clarke_core._errors import ClarkeError
@@ -33,6 +33,12 @@ class Request:
     @property
     def has_asked(self) -> bool:
         return self.state in (State.SOLVING, State.SOLVED)
+
+    @property
+    def is_awaited(self) -> bool:
+        """Whether lockstep waits for its solution. The tracker's first report needs ticks."""
+        needs_report = self.aim is not None and not self.aim.deviation
+        return self.has_priority or (isinstance(self.goal, Follow) and not needs_report)
 
     def may_precede(self, newer: "Request") -> bool:
         """Tell whether it keeps its place in the queue when `newer` comes.

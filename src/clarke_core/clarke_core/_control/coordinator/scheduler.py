@@ -6,7 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from clarke_core._control.coordinator.goals import Brake, Detour, Goal, Nudge, Path, Plan, Verdict
+from clarke_core._control.coordinator.goals import (
+    Brake,
+    Detour,
+    Follow,
+    Goal,
+    Nudge,
+    Path,
+    Plan,
+    Verdict,
+)
 from clarke_core._control.coordinator.ports import Aim, Job, Kinematics, Planner, Tick
 from clarke_core._control.coordinator.requests import Request, Requests
 from clarke_core._control.coordinator.scenes import ClearScene, RemoteScene
@@ -39,6 +48,7 @@ class Scheduler:
         self._tick = self._begun = self._start = 0  # Now, and the ticks of the plan under way.
         self._next_plan = 0.0
         self._took: dict[type[Goal], int] = {}  # Ticks, for the last plan of each kind of goal.
+        self._is_following = False  # Whether the newest move is on the way of a Follow.
 
     @property
     def is_free(self) -> bool:
@@ -87,7 +97,9 @@ class Scheduler:
             reply = requests.reply(request, partial(self._on_located, request))
             self._kinematics.locate(request.query, reply)
         else:
-            goal = replace(goal, origin=origin)
+            goal = replace(
+                goal, origin=origin, passes_origin=not np.array_equal(origin, timeline.goal)
+            )
             requests.fire(request, Event.SOLVE)
             on_solved = requests.reply(request, partial(self._on_solved, request, goal))
             self._kinematics.solve(request.query, goal, on_solved)
@@ -97,6 +109,8 @@ class Scheduler:
         if not isinstance(request.goal, Nudge):
             self._next_plan = self._tick + self._rate / _PLAN_RATE
         request.goal = self._scene.adapt(request.goal)
+        if self._is_following:
+            request.goal = replace(request.goal, brakes_on_path=True)
         self._submit(request, Event.PLAN, self._next_start(request.goal))
 
     def _next_start(self, goal: Goal) -> int:
@@ -134,6 +148,8 @@ class Scheduler:
         self._took[type(goal)] = self._tick - self._begun
         if not verdict.obstruction:
             self.timeline.add(self.timeline.plan + 1, self._start, plan.move)
+            if not (plan.sequel or isinstance(goal, Brake | Nudge)):
+                self._is_following = isinstance(goal, Follow)
             self._on_scheduled(request, plan)
         elif goal.retries < _MOST_RETRIES and (other := goal.alternative(plan.move, verdict)):
             request.goal = other

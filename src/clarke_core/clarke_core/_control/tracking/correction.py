@@ -37,13 +37,21 @@ class Correction:
     """Corrects `move`, which begins at the time `start` [s], to take the marker to `goal` (3,).
 
     The move was planned for `marker`. With `on_path`, the marker also keeps to that one's way. What
-    `mode` counts of the orientation is kept as planned, as far as the position allows.
+    `mode` counts of the orientation is kept as planned, as far as the position allows. A `way` of
+    the marker in the world, which ends together with the move, replaces the planned one.
     """
 
     def __init__(
-        self, marker: Marker, move: Move, start: float, goal: Array, mode: int, on_path: bool
+        self,
+        marker: Marker,
+        move: Move,
+        start: float,
+        goal: Array,
+        mode: int,
+        on_path: bool,
+        way: Move | None = None,
     ) -> None:
-        self._marker, self._move, self._start = marker, move, start
+        self._marker, self._move, self._start, self._way = marker, move, start, way
         self._goal, self._mode, self._on_path = goal, mode, on_path
         self._robot = robot = marker.robot
         self._tolerance = (robot.tracker or Tracker()).tolerance
@@ -143,7 +151,11 @@ class Correction:
         planned = self._move.position(elapsed)
         share = 1.0 if elapsed >= min(_BLEND, duration) else elapsed / min(_BLEND, duration)
         pose = self._marker.poses(planned)
-        pose[:3, 3] += share * self._final_shift + (1 - share) * self._first_shift
+        shift = self._final_shift
+        if self._way:
+            on_way = elapsed - (duration - self._way.duration)  # A brake may come first.
+            shift = self._way.position(on_way) - pose[:3, 3] if on_way >= 0 else self._first_shift
+        pose[:3, 3] += share * shift + (1 - share) * self._first_shift
         return planned, pose
 
     def _check_path(self, measurement: Measurement) -> None:
