@@ -7,7 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from clarke_core import ClarkeError, clearance, forward_kinematics, load_robot, load_scene
+from clarke_core import (
+    ClarkeError,
+    clearance,
+    follow_the_leader,
+    forward_kinematics,
+    load_robot,
+    load_scene,
+)
 from clarke_core._tools.shipped import find_file
 
 SCENES = Path(__file__).parents[1] / "scenes"
@@ -52,10 +59,13 @@ def test_a_centre_line_begins_at_the_tip_and_no_wall_is_in_its_way(name):
     assert room.min() > 9.9 and room[-1] < 10.1
 
 
-def test_the_endoscope_is_clear_at_home_and_cannot_go_straight_in():
+@pytest.mark.parametrize("name", BRANCHES)
+def test_a_branch_can_be_threaded_but_the_direct_way_to_its_end_hits_the_wall(name):
     robot, scene = load_robot(find_file("robot", "endoscope")), load_scene(SCENES / "lumen.yaml")
-    at_home, inserted = clearance(robot, np.outer([0, 0.1], np.eye(7)[0]), scene)
-    assert at_home > scene.margin and inserted < 0
+    move = follow_the_leader(robot, np.zeros(7), table(SCENES / f"{name}.csv") / 1e3, scene)
+    threaded = move.position(np.linspace(0, move.duration, 200))
+    assert clearance(robot, threaded, scene).min() >= scene.margin
+    assert clearance(robot, np.linspace(threaded[0], move.goal), scene).min() < -0.005
 
 
 def test_a_path_has_a_name_as_a_scene_has(tmp_path, monkeypatch):

@@ -60,6 +60,8 @@ def _save_animation(motion: Motion, scene: Scene, path: FilePath) -> None:
         paint(row)
         page.axes[0].set_title(shots.caption(row), loc="left")
         canvas.draw()
+        for axis in page.axes:  # To lay them out again would take as long as to draw them.
+            axis.set_in_layout(False)
         frames.append(pillow.fromarray(np.array(canvas.buffer_rgba())[..., :3]))
     # With one palette for all, what stands still is stored once.
     samples = np.vstack([np.asarray(frame) for frame in frames[:: 1 + len(frames) // 6]])
