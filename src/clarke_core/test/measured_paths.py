@@ -9,13 +9,17 @@ DEPTHS = np.linspace(0, LENGTH, 2701)
 def true_curve(rng, kind="smooth", curvature=20.0):
     """Return its points at DEPTHS. Its curvature changes smoothly, or from arc to arc."""
     if kind == "smooth":
-        waves = np.sin(DEPTHS[:, None, None] * rng.uniform(5, 45, (2, 3)) + rng.uniform(0, 7, (2, 3)))
+        waves = np.sin(
+            DEPTHS[:, None, None] * rng.uniform(5, 45, (2, 3)) + rng.uniform(0, 7, (2, 3))
+        )
         bends = waves.sum(axis=2)
     else:
         bends = rng.normal(size=(4, 2))[(3.999 * DEPTHS / LENGTH).astype(int)]
     bends *= curvature / np.linalg.norm(bends, axis=1).max()
     pitch, yaw = np.cumsum(bends, axis=0).T * DEPTHS[1]
-    headings = np.column_stack([np.sin(yaw) * np.cos(pitch), np.sin(pitch), np.cos(yaw) * np.cos(pitch)])
+    headings = np.column_stack(
+        [np.sin(yaw) * np.cos(pitch), np.sin(pitch), np.cos(yaw) * np.cos(pitch)]
+    )
     return np.cumsum(headings, axis=0) * DEPTHS[1] + (0, 0, 0.3)
 
 

@@ -54,7 +54,9 @@ def _without_outliers(points: Array, noise: Noise) -> Array:
 def _smoothed(points: Array, noise: Noise) -> tuple[Array, float]:
     depths = _depths(points, noise)
     length = depths.max()
-    step = max(4 * noise.size, noise.span, length / len(points), min(length / 100, 100 * noise.size))
+    step = max(
+        4 * noise.size, noise.span, length / len(points), min(length / 100, 100 * noise.size)
+    )
     # Without a bound, a sharp bend could pass for more noise.
     spline, places = _fit(points, depths, step, noise, 2 * noise.size)
     hidden = 6 * noise.size * places.max() / length

@@ -1,8 +1,8 @@
 """Tells the noise in a path's points from its shape.
 
-A divided difference of high order cancels a smooth curve and leaves the noise (Gasser, Sroka and
-Jennen-Steinmetz, 1986). It is taken of the points, and of ever fewer of them. What a bend or a
-corner leaves grows quickly with the spacing, and what noise leaves does not.
+A divided difference of high order cancels a smooth curve and leaves the noise. It is taken of the
+points, and of ever fewer of them. What a bend or a corner leaves grows quickly with the spacing,
+and what noise leaves does not.
 """
 
 import math
@@ -112,6 +112,8 @@ def _roughness(points: Array, order: int) -> Array:
             gap = depths[own] - depths[other]
             weights[i] /= gap
             weights[j] /= -gap
-    left = sum(w[:, None] * (points[r] - points[:count]) for w, r in zip(weights, rows, strict=True))
+    left = sum(
+        w[:, None] * (points[r] - points[:count]) for w, r in zip(weights, rows, strict=True)
+    )
     # Noise along the path only shifts the depths. So two of its three directions count.
     return np.asarray(lengths(np.asarray(left)) / lengths(weights.T) / math.sqrt(2))

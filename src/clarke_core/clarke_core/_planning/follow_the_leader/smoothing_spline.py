@@ -1,7 +1,7 @@
-"""A cubic spline near noisy points, with a penalty on its third differences (Eilers and Marx, 1996).
+"""A cubic spline near noisy points, with a penalty on its third differences: a P-spline.
 
 So it costs to change the curvature, but not to have one. The penalty's weight is the one that
-makes the points most likely (Wahba, 1985).
+makes the points most likely, by their restricted likelihood.
 """
 
 import math

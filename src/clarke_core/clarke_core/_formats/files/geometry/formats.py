@@ -9,6 +9,7 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.geometry.collada import read_collada
+from clarke_core._formats.files.geometry.legacy_vtk import read_legacy_vtk
 from clarke_core._formats.files.geometry.markups import read_markups
 from clarke_core._formats.files.geometry.pcd import read_pcd
 from clarke_core._formats.files.geometry.stored import Stored
@@ -92,5 +93,6 @@ _READERS: dict[str, Callable[[Path], Stored]] = {
     ".pcd": read_pcd,
     ".ply": read_ply,
     ".stl": read_stl,
+    ".vtk": read_legacy_vtk,
     ".vtp": read_vtp,
 }

@@ -37,13 +37,15 @@ def read_markups(path: Path) -> Stored:
     ends = np.cumsum([len(part) for part in parts])
     lines = np.split(np.arange(ends[-1]), ends[:-1])
     names = [str(markup.get("name", "")) for markup in markups]
-    is_named = len(set(names) - {""}) == len(names)
+    if len(set(names) - {""}) < len(names):
+        names = list(numbered(lines))
     return Stored(
         np.concatenate(parts),
         unit=unit,
         space=space,
         space_remark=f"holds {space} coordinates",
-        lines=dict(zip(names, lines, strict=True)) if is_named else numbered(lines),
+        lines=dict(zip(names, lines, strict=True)),
+        curves=[name for name, m in zip(names, markups, strict=True) if "Curve" in m["type"]],
     )
 
 

@@ -1,6 +1,6 @@
 """What a file holds, and what it says about its own axes and unit."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -36,6 +36,7 @@ class Stored:
     space_remark: str = ""
     warnings: tuple[str, ...] = ()
     lines: Mapping[str, Array] = field(default_factory=dict)  # Each polyline's vertices, by name.
+    curves: Collection[str] = ()  # The lines whose vertices are a spline's control points.
     columns: tuple[str, ...] = ()  # A table's names, which are empty without a header.
 
     def turned(self, up: str | None = None, space: str | None = None) -> Array:

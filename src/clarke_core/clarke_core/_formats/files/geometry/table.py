@@ -18,6 +18,7 @@ _OTHER_DELIMITER = re.compile(r'^[^#\n]*\d"?[;\t] *"?[-\d]', re.MULTILINE)
 _LABEL = re.compile(
     r"(branch|cell|cent(er|re)_?line|curve|line|path)_?(ids?|index|name|no|number)?"
 )
+_STATUS, _UNPLACED = 14, ("0", "1", "3")  # A column of an .fcsv that its header does not name.
 _TOTAL = re.compile(r'"?(grand total|total|sum|mean|average)s?\b', re.IGNORECASE)
 
 
@@ -45,7 +46,7 @@ def read_table(text: str, is_fcsv: bool, columns: Sequence[str | int]) -> Stored
         space_remark=f"holds {chosen.space} coordinates" if chosen.space else "",
         warnings=warnings,
         lines={label: np.array(rows) for label, rows in labels.items()},
-        columns=tuple(chosen.names or [""] * len(_cells(lines[start]))),
+        columns=tuple(chosen.names or ("" for cell in _cells(lines[start]) if cell.strip())),
     )
 
 
@@ -68,8 +69,6 @@ def _points(
 ) -> tuple[list[tuple[float, ...]], dict[str, list[int]]]:
     """Return the points, and which of them share a label, if a column tells polylines apart."""
     x, y, z = chosen.places
-    # Slicer lists points that are yet to be placed.
-    defined = chosen.names.index("defined") if "defined" in chosen.names else None
     label = next((i for i, name in enumerate(chosen.names) if _LABEL.fullmatch(name)), None)
     points: list[tuple[float, ...]] = []
     labels: dict[str, list[int]] = {}
@@ -77,10 +76,7 @@ def _points(
         if not (cells := _cells(line)):
             continue
         try:
-            if chosen.is_slicers and (
-                not (cells[x] + cells[y] + cells[z]).strip()
-                or (defined and not float(cells[defined]))
-            ):
+            if chosen.is_slicers and not _is_placed(cells, chosen):
                 continue
             points.append((float(cells[x]), float(cells[y]), float(cells[z])))
         except (IndexError, ValueError):
@@ -93,6 +89,15 @@ def _points(
             name = "".join(cells[label : label + 1]).strip() or next(reversed(labels), "")
             labels.setdefault(name, []).append(len(points) - 1)
     return points, labels
+
+
+def _is_placed(cells: list[str], chosen: Coordinates) -> bool:
+    """Slicer also lists points that are skipped, or yet to be placed."""
+    if not "".join(cells[place] for place in chosen.places).strip():
+        return False
+    if "defined" in chosen.names:
+        return bool(float(cells[chosen.names.index("defined")]))
+    return not (len(cells) > _STATUS and cells[_STATUS].strip() in _UNPLACED)
 
 
 def _cells(line: str) -> list[str]:

@@ -43,6 +43,8 @@ def from_pieces(pieces: Iterable[tuple[Array, Cells]]) -> Stored:
         faces = [from_polygons(vertices, *cells["Polys"]), from_strips(vertices, *cells["Strips"])]
         parts.append((vertices, np.concatenate(faces), np.eye(4)))
         corners, sizes = cells["Lines"]
+        if sizes.sum() != len(corners) or not ((corners >= 0) & (corners < len(vertices))).all():
+            raise ClarkeError(f"it is damaged: its lines do not fit its {len(vertices):,} points")
         lines += np.split(first + corners.astype(np.int64), np.cumsum(sizes))[:-1]
         first += len(vertices)
     return replace(joined(parts), lines=numbered(lines))

@@ -16,7 +16,7 @@ from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.text import FilePath
 from clarke_core._formats.files.units import UNITS
 from clarke_core._models.arcs import base_pose, transformed
-from clarke_core._robot import Array, Base, Robot, as_finite, farthest_reach
+from clarke_core._robot import Array, Base, Robot, as_finite, check_robot, farthest_reach
 
 FRAMES = ("base_link", "world")
 # A path is within this factor of the robot's reach. It is below 10, lest cm pass for mm or m.
@@ -87,7 +87,6 @@ def read_path(
         stored = read_geometry(Path(file).expanduser(), True, columns)
         with located(file):
             points = chosen(find_lines(stored, stored.turned(space=options.space)), options.branch)
-            _check_points(points)
             unit = stored.unit or UNITS["length"][options.unit or _unit(points, robot, options)]
     except ClarkeError as error:
         raise ClarkeError(spelled(str(error))) from None
@@ -97,6 +96,8 @@ def read_path(
 
 
 def _check(options: PathOptions, robot: Robot | None) -> None:
+    if robot is not None:
+        check_robot(robot)
     for name, valid in (("unit", UNITS["length"]), ("space", SPACES), ("frame", FRAMES)):
         if (value := getattr(options, name)) not in (None, *valid):
             raise ClarkeError(unknown(name, value, valid))
@@ -106,13 +107,6 @@ def _check(options: PathOptions, robot: Robot | None) -> None:
         raise ClarkeError("'columns' needs three different names, or three numbers from 1")
     if options.frame == "world" and robot is None:
         raise ClarkeError("'frame: world' needs the robot, whose base stands in the world")
-
-
-def _check_points(points: Array) -> None:
-    if len(lost := np.flatnonzero(~np.isfinite(points).all(axis=1))):
-        raise ClarkeError(f"point {lost[0] + 1} is not finite: delete it, or fill it in")
-    if not (points != points[:1]).any():
-        raise ClarkeError(f"a path needs two different points, but it has {min(len(points), 1)}")
 
 
 def _unit(points: Array, robot: Robot | None, options: PathOptions) -> str:
@@ -148,6 +142,11 @@ def _doubts(
 ) -> Iterator[str]:
     """Yield what was assumed about a file, and the option that settles it."""
     yield from stored.warnings
+    if len(stored.columns) > 3 and not (any(stored.columns) or options.columns or stored.space):
+        yield (
+            f"has {len(stored.columns)} columns and no header, so the first three are taken: "
+            "confirm that with 'columns: [1, 2, 3]', or number others"
+        )
     name = next((n for n, length in UNITS["length"].items() if length == unit), f"{unit:g} m")
     if not stored.unit and not options.unit:
         yield f"states no unit, and is read in {name} by its size: confirm that with 'unit: {name}'"
