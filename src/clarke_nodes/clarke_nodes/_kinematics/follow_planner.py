@@ -1,16 +1,14 @@
 """Answers the coordinator's `_plan_follow`: threading the body along a path, and backing it out."""
 
 from copy import copy
-from functools import partial
 
 import numpy as np
 
 from clarke_core import Move
-from clarke_core._control.coordinator import join_remarks
-from clarke_core._control.tracking import Marker
+from clarke_core._control.tracking import Marker, marker_lead, unhurried
 from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._planning.follow_the_leader import CentreLine, Threader, Threading
-from clarke_core._planning.trajectories import from_pieces, lateness, with_room
+from clarke_core._planning.trajectories import from_pieces
 from clarke_core._robot import Array, as_configuration
 from clarke_interfaces.srv import PlanFollow
 from clarke_nodes._kinematics.path_planner import PathPlanner
@@ -28,9 +26,13 @@ class FollowPlanner:
         threader = copy(self._threader) if request.is_trial else self._threader
         is_led = request.retract and threader.path and threader.path is self._markers_path
         effector = self._planner.effector(WORLD if is_led else request.frame)
-        robot, scene, speed = effector.robot, self._planner.scene, request.speed or None
+        is_closed, scene = self._planner.is_closed(effector), self._planner.scene
+        robot, speed = (
+            unhurried(effector.robot) if is_closed else effector.robot,
+            request.speed or None,
+        )
         start, base = as_configuration(robot, request.start, "start"), base_pose(robot.base)
-        lead = partial(_in_base_link, effector) if isinstance(effector, Marker) else None
+        lead = marker_lead(effector, start) if isinstance(effector, Marker) else None
         if request.retract:
             plan = threader.retract(robot, start, scene, speed, lead=lead)
         else:
@@ -40,20 +42,13 @@ class FollowPlanner:
             plan = threader.follow(robot, start, path, scene, speed, tolerance, lead=lead)
             if lead and not request.is_trial:
                 self._markers_path = threader.path
-        move = plan.move
-        if self._planner.is_closed(effector) and move.duration:
-            move = with_room(robot, move, robot.profile)
-            response.reference = path_message(_markers_way(plan, base, move.duration))
-        response.path = path_message(move)
-        response.message = join_remarks(plan.remark, lateness(move, plan.move.duration))
+        response.path, response.message = path_message(plan.move), plan.remark
+        if is_closed:
+            response.reference = path_message(_markers_way(plan, base))
 
 
-def _in_base_link(marker: Marker, q: Array) -> Array:
-    return transformed(np.linalg.inv(base_pose(marker.robot.base)), marker.poses(q)[..., :3, 3])
-
-
-def _markers_way(plan: Threading, base: Array, duration: float) -> Move:
-    """Return where the marker is to be in the world, if the plan is stretched to `duration` [s]."""
+def _markers_way(plan: Threading, base: Array) -> Move:
+    """Return where the marker is to be in the world, at each time of the plan's move."""
     points = transformed(base, plan.leads[:, 1:])
-    spans = np.diff(plan.leads[:, 0]) * duration / plan.move.duration
+    spans = np.diff(plan.leads[:, 0])
     return from_pieces(spans, np.stack([points[:-1], np.diff(points, axis=0)], axis=1))

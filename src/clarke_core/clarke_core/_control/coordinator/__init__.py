@@ -12,7 +12,6 @@ from clarke_core._control.coordinator.goals import (
     Target,
     TimedPath,
     Verdict,
-    join_remarks,
 )
 from clarke_core._control.coordinator.machine import Coordinator
 from clarke_core._control.coordinator.planning_process import PlanningProcess

@@ -1,6 +1,6 @@
 """The marker in the world: goals for it, the tracker's loop, and a simulated tracker."""
 
-from clarke_core._control.tracking.aiming import aim, aim_via
+from clarke_core._control.tracking.aiming import aim, aim_via, marker_lead, unhurried
 from clarke_core._control.tracking.correction import Correction
 from clarke_core._control.tracking.deviation import read_deviation
 from clarke_core._control.tracking.history import is_dated

@@ -1,6 +1,7 @@
-"""The configuration in which a goal for the marker is planned to end."""
+"""How a goal for the marker is planned: the configuration at its end, or the point that leads."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,12 +10,14 @@ from clarke_core._control.tracking.deviation import largest_correction
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._errors import ClarkeError
 from clarke_core._models import POSITION, IKResult, Tolerance, as_targets
+from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._planning.trajectories import out_of_reach
 from clarke_core._robot import Array, Robot, clamp, total_length
 
 _DOUBT = 0.15  # Of the length. So far beyond the model's reach, the robot may still reach.
 _ROOM = 0.85  # Of each max_bend and axis. At the limit itself, a correction could not go on.
 _DETOUR = 3  # Times the shortest way, which that room is worth.
+_PACE = 0.8  # Of each limit on velocity and acceleration. The rest is for corrections.
 
 
 def aim(
@@ -50,12 +53,34 @@ def aim_via(marker: Marker, via: Array, tolerance: Tolerance) -> Array:
     return np.vstack([marker.solve_locally(POSITION, *pair, tolerance).q for pair in pairs])
 
 
+def marker_lead(marker: Marker, start: Array) -> Callable[[Array], Array]:
+    """Return what gives the marker's places (n, 3) in base_link, for following a path from `start`.
+
+    Of the deviation, only the shift at `start` counts. The body is fitted to the path by the robot
+    file, and a marker that moved by another model would pull that body off the path.
+    """
+    plain, to_base = Marker(marker.robot), np.linalg.inv(base_pose(marker.robot.base))
+    shift = (marker.poses(start) - plain.poses(start))[:3, 3]
+    return lambda q: transformed(to_base, plain.poses(q)[..., :3, 3] + shift)
+
+
 def roomy_solution(
     marker: Marker, target: Array, start: Array, direction: Array | None, tolerance: Tolerance
 ) -> IKResult:
     """Return the nearest solution that keeps away from every max_bend and every axis' ends."""
     inner = Marker(_narrowed(marker.robot), marker.deviation)
     return inner.nearest(target, clamp(inner.robot, start), direction, tolerance)
+
+
+@lru_cache(maxsize=4)
+def unhurried(robot: Robot) -> Robot:
+    """Return the robot with lower limits on its rates. Unlike `with_room`, that keeps a speed."""
+    limits = {name: rate and _PACE * rate for name, rate in asdict(robot.limits).items()}
+    stage = tuple(
+        replace(axis, velocity=_PACE * axis.velocity, acceleration=_PACE * axis.acceleration)
+        for axis in robot.stage
+    )
+    return replace(robot, limits=replace(robot.limits, **limits), stage=stage)
 
 
 @lru_cache(maxsize=4)

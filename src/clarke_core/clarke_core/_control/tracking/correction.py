@@ -25,6 +25,7 @@ _BLEND = 1.0  # s in which a path goes over from where the marker is to where it
 _TURN = 0.01  # The position comes first: a radian of orientation weighs so many lengths.
 _DRAG, _CAUTION, _MOST_REGRESSIONS = 0.02, 1.4, 6
 _STEPS = 2
+_FADE = 0.2  # A step.
 _SPEED = 0.25  # Lengths a second, so that a wrong correction is noticed before it has gone far.
 _LONGEST_STEP = 0.2  # s
 _NEAR = 0.01  # rad
@@ -117,7 +118,9 @@ class Correction:
         old = clamp(self._robot, planned + self.offset)
         # Near the workspace's boundary a wide swing gains little, and the model may be wrong.
         drag = _DRAG * _CAUTION ** min(self._progress.regressions, _MOST_REGRESSIONS)
-        q = marker.descend(self._mode, target, old, _STEPS, _TURN, drag)
+        # On a way that the body follows, what the marker does not need of the offset fades.
+        guess = old + _FADE * (planned - old) if self._way else old
+        q = marker.descend(self._mode, target, guess, _STEPS, _TURN, drag)
         way = math.dist(*Marker(self._robot).poses(np.array([old, q]))[:, :3, 3])
         allowed = _SPEED * total_length(self._robot) * seconds
         q = old + (q - old) * (allowed / way if way > allowed else 1.0)
