@@ -20,5 +20,5 @@ layouts:
     # With no button left, these are moves of the cap while the dead-man button is up.
     faster: axis 2               # Lift
     slower: -axis 2              # Press
-    next: -axis 5                # Turn clockwise. Home comes after the last segment.
+    next: -axis 5                # Turn clockwise. Home is the last target.
     previous: axis 5

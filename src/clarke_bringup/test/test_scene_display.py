@@ -49,5 +49,5 @@ def test_rviz_reads_the_latched_markers_as_such():
     policies = {
         d["Topic"]["Value"]: d["Topic"]["Durability Policy"] for d in displays if "Topic" in d
     }
-    shown = (topics.MARKERS, topics.SCENE_MARKERS, topics.PATH_MARKERS)
+    shown = (topics.MARKERS, topics.SCENE_MARKERS, topics.PATH_MARKERS, topics.TRACK_MARKERS)
     assert policies == {t.name: "Transient Local" if t.latched else "Volatile" for t in shown}

@@ -42,10 +42,10 @@ class Hands(contextlib.AbstractContextManager):
 
 
 class Rig:
-    def __init__(self, lab, **options):
+    def __init__(self, lab, robot=QUICK, **options):
         patient = yaml.safe_load(Path(find_pad("xbox")).read_text())
         patient |= {"timeout": TIMEOUT / 2, "speed_steps": [0.5, 1]}
-        lab.graph(QUICK, kinematics=True, teleop=lab.write_robot(patient, "pad.yaml"), **options)
+        lab.graph(robot, kinematics=True, teleop=lab.write_robot(patient, "pad.yaml"), **options)
         self.lab, self.client, probe = lab, lab.settled_client(timeout=300), lab.probe()
         self.watch, self.hands = Watch(probe, lab.robot), lab.enter_context(Hands())
         self._joy, self._reports = probe.publisher(topics.JOY), probe.record(topics.DIAGNOSTICS)
@@ -54,10 +54,10 @@ class Rig:
     def q(self):
         return np.array(self.watch.motions[-1].desired)
 
-    def hold(self, *pressed, x=0.0, y=0.0, rt=0.0):
+    def hold(self, *pressed, x=0.0, y=0.0, rt=0.0, lt=1.0):
         """The right trigger has not been touched yet, and the left one has."""
         buttons = [int(index in pressed) for index in range(11)]
-        message = Joy(axes=[y, x, 1.0, 0.0, 0.0, rt, 0.0, 0.0], buttons=buttons)
+        message = Joy(axes=[y, x, lt, 0.0, 0.0, rt, 0.0, 0.0], buttons=buttons)
         self.hands.action = lambda: self._joy.publish(message)
 
     def says(self, text):

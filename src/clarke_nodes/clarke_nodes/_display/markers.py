@@ -1,7 +1,5 @@
 """The robot as rviz markers. They are serialised once, and only their numbers change."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
@@ -13,6 +11,7 @@ from clarke_core._models.arcs import to_quaternions
 from clarke_core._planning.scene import skin
 from clarke_core._robot import Array
 from clarke_nodes._display.template import MessageTemplate
+from clarke_nodes._ros.markers import marker_points, new_marker
 from clarke_nodes._ros.messages import write_pose
 
 _SIDES = 24
@@ -45,16 +44,6 @@ class RobotMarkers:
         return MarkerArray(markers=markers)
 
 
-def new_marker(
-    frame: str, name: str, kind: int, scale: Sequence[float], rgba: Sequence[float]
-) -> Marker:
-    marker = Marker(ns=name, type=kind, frame_locked=True)
-    marker.header.frame_id = frame
-    marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
-    marker.color.r, marker.color.g, marker.color.b, marker.color.a = map(float, rgba)
-    return marker
-
-
 def cone_marker(frame: str, name: str, cone: Cone, opacity: float = 1.0) -> Marker:
     (base, end), rgba = cone.radii, (*cone.colour, opacity)
     if base == end:
@@ -62,10 +51,6 @@ def cone_marker(frame: str, name: str, cone: Cone, opacity: float = 1.0) -> Mark
     marker = new_marker(frame, name, Marker.TRIANGLE_LIST, (1, 1, 1), rgba)
     marker.points = marker_points(skin(cone.rings(_SIDES)).triangles)
     return marker
-
-
-def marker_points(points: Array) -> list[Point]:
-    return [Point(x=x, y=y, z=z) for x, y, z in points.reshape(-1, 3).tolist()]
 
 
 def _line_points(drawing: Drawing) -> list[Array]:

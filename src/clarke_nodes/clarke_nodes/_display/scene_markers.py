@@ -26,8 +26,9 @@ from clarke_core._planning.scene import (
     obstacles_of,
 )
 from clarke_core._robot import Array, total_length
-from clarke_nodes._display.markers import cone_marker, marker_points, new_marker
+from clarke_nodes._display.markers import cone_marker
 from clarke_nodes._display.planned_path import PlannedPath
+from clarke_nodes._ros.markers import clearing_marker, marker_points, new_marker
 from clarke_nodes._ros.messages import pose_message
 
 MOST_ITEMS = 20_000  # Points and triangles. Each point of a marker is a Python object.
@@ -52,7 +53,7 @@ class SceneMarkers:
     def build(self, scene: Scene, robot: Robot, world: str = "") -> MarkerArray:
         """With the name of the `world`, they are in that frame."""
         frame, base = world or self._base_link, base_pose(robot.base)
-        markers, to_frame = [_clearing(frame)], np.eye(4) if world else np.linalg.inv(base)
+        markers, to_frame = [clearing_marker(frame)], np.eye(4) if world else np.linalg.inv(base)
         before, self._points, reach = self._points, {}, room_of(robot).reach
         for obstacle in self._thinner.thin(obstacles_of(scene)):
             shown = drawable(obstacle, base[:3, 3], reach)
@@ -69,7 +70,7 @@ class SceneMarkers:
 
 
 def path_markers(robot: Robot, frame: str, path: PlannedPath | None) -> MarkerArray:
-    markers = [_clearing(frame)]
+    markers = [clearing_marker(frame)]
     if path and len(path.pairs):
         scale = (total_length(robot) / 200, 0, 0)
         markers.append(new_marker(frame, "path", Marker.LINE_LIST, scale, (*PATH_COLOUR, 1)))
@@ -102,9 +103,3 @@ def _scale(obstacle: Obstacle) -> Sequence[float]:
     if obstacle.shape == "cylinder":
         return width, width, obstacle.size[2]
     return (1, 1, 1) if obstacle.shape == "mesh" else obstacle.size
-
-
-def _clearing(frame: str) -> Marker:
-    marker = Marker(action=Marker.DELETEALL)
-    marker.header.frame_id = frame
-    return marker

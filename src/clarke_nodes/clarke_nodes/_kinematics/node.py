@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, Twist, TwistStamped
 
 from clarke_core import ClarkeError, forward_kinematics, tip_jacobian
 from clarke_core._control.priority import give_way
@@ -38,6 +38,8 @@ from clarke_interfaces.srv import ForwardKinematics, InverseKinematics, Locate, 
 from clarke_nodes._kinematics.follow_planner import FollowPlanner
 from clarke_nodes._kinematics.goal_frames import locate_frame, moved_target
 from clarke_nodes._kinematics.path_planner import PathPlanner
+from clarke_nodes._kinematics.steering import steering_rates
+from clarke_nodes._kinematics.track_publisher import TrackPublisher
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.intra_process import Message
@@ -94,6 +96,8 @@ class Kinematics(RobotNode):
             self, partial(self._take, "the marker's goal is", self._on_drag)
         )
         topics.JOG.subscribe(self, self._on_twist)
+        topics.STEER.subscribe(self, self._on_steer)
+        TrackPublisher(self, self._frames, self._threader)
         self.serve(ForwardKinematics, "forward_kinematics", self._forward, self._lookups.submit)
         self.serve(InverseKinematics, "inverse_kinematics", self._inverse, self._lookups.submit)
         self.serve(PlanPath, "plan_path", self._planner.answer, self._lookups.submit)
@@ -181,6 +185,14 @@ class Kinematics(RobotNode):
             self._diagnostic.set(WARN if self._jog.note else OK, self._jog.note or "ready")
         except ClarkeError as error:
             self._refuse(f"jog refused: {error}")
+
+    def _on_steer(self, message: Twist) -> None:
+        try:
+            rates, note = steering_rates(self._threader, self._planner, self._desired, message)
+            self._rates.publish(Configuration(q=rates.tolist()))
+            self._diagnostic.set(WARN if note else OK, f"steering: {note}" if note else "ready")
+        except ClarkeError as error:
+            self._refuse(f"steering refused: {error}")
 
     def _axes(self, frame: str) -> Array:
         """Return those of `frame` in base_link. The tip's are the commanded ones, without noise."""

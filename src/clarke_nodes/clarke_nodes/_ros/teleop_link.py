@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import Twist as TwistMessage
 from geometry_msgs.msg import TwistStamped, Vector3
 from rclpy.node import Node
 from rclpy.task import Future
@@ -17,9 +18,11 @@ from clarke_core._control.teleop import (
     Goal,
     RobotState,
     Speeds,
+    Steer,
     Teleoperation,
     Twist,
 )
+from clarke_core._robot import Array
 from clarke_interfaces.msg import Configuration, MotionStatus, PlantStatus
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import watch_diagnostics
@@ -27,6 +30,12 @@ from clarke_nodes._ros.diagnostics import watch_diagnostics
 _PATIENCE = 2.0  # s without news of the coordinator.
 _NEWS_PERIOD = 0.25  # s. A refusal may change at every step.
 _ASK_AGAIN = 0.5  # s. A request can be lost while discovery is under way.
+_NOTES = {Twist: "jog ", Steer: "steering"}  # How the kinematics node begins its notes on each.
+
+
+def twist_message(values: Array) -> TwistMessage:
+    linear, angular = (Vector3(x=x, y=y, z=z) for x, y, z in values.reshape(2, 3).tolist())
+    return TwistMessage(linear=linear, angular=angular)
 
 
 class TeleopLink:
@@ -36,14 +45,14 @@ class TeleopLink:
         self._robot, self._frame, self._namespace = robot, frame, node.get_namespace()
         self.teleoperation = Teleoperation(robot, speeds)
         self._twists, self._rates = topics.JOG.publisher(node), topics.JOG_RATES.publisher(node)
-        self._goals = topics.GOAL.publisher(node)
+        self._goals, self._steers = topics.GOAL.publisher(node), topics.STEER.publisher(node)
         self._stop, self._resume = (node.create_client(Trigger, n) for n in ("stop", "resume"))
         self._stops: list[Future] = []  # The requests of a stop that is not yet confirmed.
         self._stop_due = math.inf
         self._resumed: Future | None = None
         self._motion, self._heard = MotionStatus(), -math.inf
         self._status = topics.STATUS.newest(node)
-        self._tip_refusal, self._jogs_tip = "", False
+        self._kinematics_note, self._awaited = "", ""
         self._told, self._told_at = "", -math.inf
         topics.MOTION.subscribe(node, self._on_motion, depth=1)
         watch_diagnostics(node, self._on_diagnostic)
@@ -105,20 +114,21 @@ class TeleopLink:
         return ""
 
     def _refusal(self) -> str:
-        if self._jogs_tip and not self._twists.get_subscription_count():
+        if self._awaited and not self._twists.get_subscription_count():
             return "the kinematics node does not answer: its first start takes a while"
+        is_ours = bool(self._awaited) and self._kinematics_note.startswith(self._awaited)
+        note = self._kinematics_note.removeprefix("steering: ") if is_ours else ""
         # A tip that is off its line may meet an obstacle too.
-        return "; ".join(filter(None, (self._tip_refusal * self._jogs_tip, self._motion.refusal)))
+        return "; ".join(filter(None, (note, self._motion.refusal)))
 
     def _send(self, command: Command | None) -> None:
-        self._jogs_tip = isinstance(command, Twist)
+        self._awaited = _NOTES.get(type(command), "")
         if isinstance(command, Twist):
-            message = TwistStamped()
+            message = TwistStamped(twist=twist_message(command.values))
             message.header.frame_id = self._frame
-            message.twist.linear, message.twist.angular = (
-                Vector3(x=x, y=y, z=z) for x, y, z in command.values.reshape(2, 3).tolist()
-            )
             self._twists.publish(message)
+        elif isinstance(command, Steer):
+            self._steers.publish(twist_message(command.values))
         elif command:
             publisher = self._goals if isinstance(command, Goal) else self._rates
             publisher.publish(Configuration(q=command.values.tolist()))
@@ -128,4 +138,4 @@ class TeleopLink:
 
     def _on_diagnostic(self, name: str, status: DiagnosticStatus) -> None:
         if name == "kinematics":
-            self._tip_refusal = status.message if status.message.startswith("jog ") else ""
+            self._kinematics_note = status.message

@@ -1,11 +1,11 @@
 """Every topic of the graph, with its type and its quality of service."""
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, Twist, TwistStamped
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState, Joy, PointCloud2
-from std_msgs.msg import Float64MultiArray, Header, String, UInt8MultiArray
+from std_msgs.msg import Float64, Float64MultiArray, Header, String, UInt8MultiArray
 from tf2_msgs.msg import TFMessage
 from trajectory_msgs.msg import JointTrajectory
 from visualization_msgs.msg import MarkerArray
@@ -35,6 +35,7 @@ GOAL_REQUEST = Topic("goal_request", Header)
 GOAL_POSE = Topic("goal_pose", PoseStamped, depth=1)
 JOG = Topic("jog", TwistStamped, depth=1, stream=True)
 JOG_RATES = Topic("jog_rates", msg.Configuration, depth=1, stream=True)
+STEER = Topic("steer", Twist, depth=1, stream=True)
 JOY = Topic("joy", Joy, stream=True)
 JOINT_TRAJECTORY = Topic("joint_trajectory", JointTrajectory)
 PLANNED_TRAJECTORY = Topic("planned_trajectory", JointTrajectory)
@@ -55,6 +56,8 @@ OBSTACLES = Topic("obstacles", MarkerArray, depth=100)
 OBSTACLE_CLOUD = Topic("obstacle_cloud", PointCloud2, depth=1, stream=True)
 SCENE_MARKERS = Topic("scene_markers", MarkerArray, depth=1, latched=True)
 PATH_MARKERS = Topic("path_markers", MarkerArray, depth=1, latched=True)
+TRACK_MARKERS = Topic("track_markers", MarkerArray, depth=1, latched=True)
+PATH_DEVIATION = Topic("path_deviation", Float64, depth=1, latched=True)
 TF = Topic("/tf", TFMessage, depth=100)
 TF_STATIC = Topic("/tf_static", TFMessage, depth=1, latched=True)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray)

@@ -1,4 +1,4 @@
-"""Jogging by hand, from a pad or a keyboard."""
+"""Jogging and steering by hand, from a pad or a keyboard."""
 
 from clarke_core._control.teleop.controls import MOTIONS, Controls, Speeds
 from clarke_core._control.teleop.keyboard import KEY_HELP, Keyboard
@@ -9,6 +9,7 @@ from clarke_core._control.teleop.teleoperation import (
     Command,
     Goal,
     RobotState,
+    Steer,
     Teleoperation,
     Twist,
 )

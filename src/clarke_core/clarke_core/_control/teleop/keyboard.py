@@ -32,7 +32,8 @@ w s   a d   r f   along x, y and z; a segment bends toward x and y, and extends;
 l j   i k   u o   about x, y and z; a segment twists; an axis turns
 tab   the tip, or the next axis or segment    + -   speed      h   home
 space stop, until g resumes                   q     quit
-Hold a key to move, and let go to brake. The arrows are w s a d."""
+Hold a key to move, and let go to brake. The arrows are w s a d.
+If the robot can advance, shift-tab leads to steer: r advances, f retracts, w s a d turn the tip."""
 
 
 class Keyboard:

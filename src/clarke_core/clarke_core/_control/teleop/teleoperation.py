@@ -1,4 +1,4 @@
-"""What the controls may make of the robot: the rules that a pad and the keyboard share."""
+"""What the controls may make of the robot: the rules that every device shares."""
 
 from dataclasses import dataclass
 
@@ -6,11 +6,12 @@ import numpy as np
 
 from clarke_core._control.teleop.controls import Controls, Speeds
 from clarke_core._control.teleop.rates import home_rates, part_rates
+from clarke_core._planning.follow_the_leader import can_advance
 from clarke_core._robot import Array, Robot, home, total_length
 
 PERIOD = 0.025  # s between steps.
 _ANSWER = 8  # Steps after which a refusal is that of this jog, and not of an earlier move.
-_TIP, _HOME = -1, -2  # The targets beside the indices of `Robot._parts`.
+_TIP, _HOME, _STEER = -1, -2, -3  # The targets beside the indices of `Robot._parts`.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,11 @@ class Twist:
 
 
 @dataclass(frozen=True, eq=False)
+class Steer:
+    values: Array  # (6,), a twist along the tip's own axes: it advances, and turns about x and y.
+
+
+@dataclass(frozen=True, eq=False)
 class Rates:
     values: Array  # (dof,)
 
@@ -36,25 +42,28 @@ class Goal:
     values: Array  # (dof,)
 
 
-Command = Twist | Rates | Goal
+Command = Twist | Steer | Rates | Goal
 
 
 class Teleoperation:
     """Nothing is commanded at rest, so the moves of others go on. A jog ends with one brake."""
 
-    def __init__(self, robot: Robot, speeds: Speeds) -> None:
+    def __init__(self, robot: Robot, speeds: Speeds, steers: bool = False) -> None:
+        """The first target is the tip, unless the device `steers`."""
         self._robot, self._speeds = robot, speeds
         self._parts = [part for part, _, _ in robot._parts]
-        self._target, self._step = _TIP, 0
+        self._targets = [_TIP, *range(len(self._parts)), *[_STEER] * can_advance(robot)]
+        self._target, self._step = _STEER if steers else _TIP, 0
         self._must_release = self._must_centre = True
-        self._jog: Twist | Rates | None = None  # That of the last step.
+        self._jog: Command | None = None  # That of the last step.
         self._steps = 0  # For which it has commanded without a break.
         self.note = ""  # Why the robot does not do as it is asked.
 
     @property
     def status(self) -> str:
         """The target, its speeds at full deflection, and the note."""
-        names = {_TIP: "tip", _HOME: "home"} | dict(enumerate(p.name for p in self._parts))
+        names = {_TIP: "tip", _HOME: "home", _STEER: "steer"}
+        names |= enumerate(part.name for part in self._parts)
         linear, angular = self._top_speeds()
         speeds = f"{linear * 1e3:.3g} mm/s, {np.degrees(angular):.3g} deg/s"
         return f"{names[self._target]} at {speeds}{self.note and ': '}{self.note}"
@@ -85,9 +94,9 @@ class Teleoperation:
             self._step = min(max(step, 0), len(self._speeds.steps) - 1)
             self._must_centre |= not controls.dead_man  # The press may be a move of a stick.
         elif press in ("next", "previous"):
-            first = _TIP if controls.has_home else _HOME
-            target = self._target + (1 if press == "next" else -1)
-            self._target = first + (target - first) % (len(self._parts) - first)
+            targets = self._targets + [_HOME] * (not controls.has_home or self._target == _HOME)
+            place = targets.index(self._target) + (1 if press == "next" else -1)
+            self._target = targets[place % len(targets)]
             self._must_centre = True
 
     def _interlock(self, controls: Controls, state: RobotState) -> str:
@@ -112,6 +121,8 @@ class Teleoperation:
             return self._go_home(state, share * linear, share * angular), ""
         if not any(sizes):
             return None, ""
+        if self._target == _STEER:
+            return _steer(controls, linear, angular)
         if self._target == _TIP:
             # A hand that pushes also turns a little, and any turn would bind the orientation.
             is_push = sizes[0] >= sizes[1]
@@ -133,3 +144,13 @@ class Teleoperation:
     def _top_speeds(self) -> tuple[float, float]:
         speeds, share = self._speeds, self._speeds.steps[self._step]
         return share * (speeds.linear or total_length(self._robot) / 5), share * speeds.angular
+
+
+def _steer(controls: Controls, linear: float, angular: float) -> tuple[Steer | None, str]:
+    """A push toward x or y, as for a segment, is the same as the turn that leads there."""
+    x, y, advance, roll, pitch, _ = controls.motion
+    turn = np.array([roll - y, pitch + x])
+    turn *= angular / max(1.0, float(np.linalg.norm(turn)))
+    if not (advance or turn.any()):
+        return None, "z advances, and x and y or roll and pitch steer"
+    return Steer(np.array([0, 0, advance * linear, *turn, 0])), ""

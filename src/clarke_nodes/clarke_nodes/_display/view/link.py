@@ -1,4 +1,4 @@
-"""The socket of `page.js`, for Stop, Resume, the sliders and the messages.
+"""The socket of `page.js`, for Stop, Resume, the sliders, steering and the messages.
 
 viser's own keeps only the newest of the clicks within 50 ms, so any control could swallow a Stop.
 """

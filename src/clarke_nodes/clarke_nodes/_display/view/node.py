@@ -12,6 +12,7 @@ from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
 from clarke_core._models.arcs import transformed
+from clarke_core._planning.follow_the_leader import can_advance
 from clarke_core._robot import Array
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_interfaces.srv import ChangeScene, InverseKinematics
@@ -25,7 +26,9 @@ from clarke_nodes._display.view.obstacles import ObstacleView
 from clarke_nodes._display.view.panel import Panel
 from clarke_nodes._display.view.scene import Scene
 from clarke_nodes._display.view.server import start_server
+from clarke_nodes._display.view.steering import SteeringControls
 from clarke_nodes._display.view.target import Target
+from clarke_nodes._display.view.track import TrackView
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.errors import check_offered
 from clarke_nodes._ros.messages import coordinates_message, target_message
@@ -71,6 +74,9 @@ class Viewer(RobotNode):
         self._marker_notes: list[Note] = []
         TrackerInput(self, self._frames, self._marker.observe)
         self._panel = Panel(self._server, self.robot)
+        self._track, self._steering = TrackView(self, self._server.scene), None
+        if can_advance(self.robot):
+            self._steering = SteeringControls(self, self._server.gui, self._panel, self._buttons)
         if declare_scene(self):
             self._add_obstacles()
         self.every(1 / _RATE, self._step)
@@ -122,9 +128,11 @@ class Viewer(RobotNode):
                     self._show(motion)
                 except ClarkeError as error:
                     self._fault = str(error)
-        own = [Note(WARN, text) for text in (self._answer, self._fault, self._buttons.hold) if text]
+        steering = self._steering.note if self._steering else ""
+        warnings = {self._answer, self._fault, self._buttons.hold, steering} - {""}
+        own = [Note(WARN, text) for text in warnings] + self._marker_notes + self._track.notes
         self._link.send(
-            notes=self._reports.notes(self._miss, own + self._marker_notes),
+            notes=self._reports.notes(self._miss, own),
             values=[sliders.texts for sliders in self._panel.sliders],
         )
 
@@ -137,6 +145,8 @@ class Viewer(RobotNode):
                     self._carry_out(self._buttons.stop, even_late=True)
                 case ["resume"]:
                     self._carry_out(self._buttons.resume)
+                case ["steer", x, y, advance] if self._steering:
+                    self._carry_out(partial(self._steering.feed, x, y, advance))
                 case ["set", index, row, text] if (index, row) in self._panel.addresses:
                     self._carry_out(partial(self._slide, int(index), int(row), text))
 

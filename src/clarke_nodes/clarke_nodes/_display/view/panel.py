@@ -66,6 +66,11 @@ class Panel:
         """The `order` of a further control above the plot."""
         return (self._drags_marker.order + self._plotted.order) / 2
 
+    @property
+    def below_plot(self) -> float:
+        """The `order` of a further control between the plot and the sliders."""
+        return self._plot.order + 0.5
+
     def show(self, motion: MotionStatus) -> None:
         now, goal = motion.tick / self._robot.control.rate, np.array(motion.goal)
         for sliders, (*_, own) in zip(self.sliders, self._robot._parts, strict=True):

@@ -77,8 +77,9 @@ def start_server(host: str, port: int, link: Link) -> ViserServer:
 
 def _add_own_part(response: Response) -> None:
     if response.headers.get("Content-Type", "").startswith("text/html"):
-        style, script = (Path(__file__).with_name(n).read_bytes() for n in ("page.css", "page.js"))
-        own = b'<style>%b</style><script type="module">%b</script>' % (style, script)
+        names = ("page.css", "page.js", "page.steering.js")
+        parts = tuple(Path(__file__).with_name(name).read_bytes() for name in names)
+        own = b'<style>%b</style><script type="module">%b%b</script>' % parts
         start, end, rest = response.body.rpartition(b"</body>")
         response.body = start + own + end + rest
         del response.headers["Content-Length"]
