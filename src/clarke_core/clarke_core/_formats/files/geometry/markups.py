@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError
+from clarke_core._errors import ClarkeError, unknown
 from clarke_core._formats.files.geometry.arrays import as_triples
 from clarke_core._formats.files.geometry.stored import SPACES, Stored, numbered
 from clarke_core._formats.files.problem import Problem
@@ -15,6 +15,7 @@ from clarke_core._formats.files.text import as_text
 from clarke_core._formats.files.units import UNITS
 from clarke_core._robot import Array
 
+_STATUSES = ("defined", "undefined", "preview", "missing")
 _POINT_LISTS = ("Curve", "ClosedCurve", "Fiducial", "Line")  # Not a plane, an angle or a box.
 
 
@@ -51,11 +52,12 @@ def read_markups(path: Path) -> Stored:
 
 def _placed(markup: dict[str, Any]) -> Array:
     """Slicer also lists points that are skipped, or yet to be placed."""
-    points = [
-        point["position"]
-        for point in markup.get("controlPoints", ())
-        if point.get("positionStatus", "defined") == "defined" and "position" in point
-    ]
+    points = []
+    for number, point in enumerate(markup.get("controlPoints", ()), 1):
+        if (status := point.get("positionStatus", "defined")) not in _STATUSES:
+            raise ClarkeError(f"point {number} has an {unknown('positionStatus', status, _STATUSES)}")
+        if status == "defined":
+            points.append(point["position"])
     return as_triples(points + points[:1] * (markup["type"] == "ClosedCurve"), "position")
 
 

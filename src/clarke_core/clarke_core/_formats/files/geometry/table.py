@@ -87,7 +87,7 @@ def _points(
             ) from None
         if label is not None:  # A spreadsheet may have it only in a line's first row.
             name = "".join(cells[label : label + 1]).strip() or next(reversed(labels), "")
-            labels.setdefault(name, []).append(len(points) - 1)
+            labels.setdefault(name.removesuffix(".0"), []).append(len(points) - 1)
     return points, labels
 
 

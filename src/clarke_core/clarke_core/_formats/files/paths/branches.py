@@ -25,6 +25,7 @@ def find_lines(stored: Stored, points: Array) -> Mapping[str, Array]:
         raise ClarkeError("it holds a surface, and no line: give that surface's centre line")
     if len(lost := np.flatnonzero(~np.isfinite(points).all(axis=1))):
         raise ClarkeError(f"point {lost[0] + 1} is not finite: delete it, or fill it in")
+    _check_length(points)
     lines = {name: points[line] for name, line in stored.lines.items()}
     if stored.columns and len(lines) == len(points):  # The column only counts the rows.
         lines = {}
@@ -49,10 +50,13 @@ def chosen(lines: Mapping[str, Array], branches: Sequence[str]) -> Array:
     for name in names:
         if name not in lines:
             raise ClarkeError(f"it has no branch {name[:100]!r}, but only:{_listing(lines)}")
-    points = np.concatenate([lines[name] for name in names or lines])
+    _check_length(points := np.concatenate([lines[name] for name in names or lines]))
+    return points
+
+
+def _check_length(points: Array) -> None:
     if not (points != points[:1]).any():
         raise ClarkeError(f"a path needs two different points, but it has {min(len(points), 1)}")
-    return points
 
 
 def _jumps(points: Array) -> Iterator[int]:
