@@ -216,7 +216,12 @@ def test_columns_without_names_are_not_guessed_in_silence(saved):
         ("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "a.obj", {}, "holds a surface"),
         ("[[1, 2, 3]]", "a.json", {}, "no 'markups'"),
         (markups(markup(LEFT))[:-9], "a.mrk.json", {}, "a.mrk.json:1: it is cut short"),
-        (markups({"type": "Line", "controlPoints": [{"positionStatus": "Defined"}]}), "a.json", {}, "point 1 has an unknown positionStatus"),
+        (
+            markups({"type": "Line", "controlPoints": [{"positionStatus": "Defined"}]}),
+            "a.json",
+            {},
+            "point 1 has an unknown positionStatus",
+        ),
         (markups(markup(LEFT, "Plane")), "a.mrk.json", {}, "no curve, line or point list"),
         (markups(markup(LEFT, coordinateSystem="IJK")), "a.mrk.json", {}, "is IJK"),
         (markups(markup(LEFT, coordinateUnits="px")), "a.mrk.json", {}, "'px'"),

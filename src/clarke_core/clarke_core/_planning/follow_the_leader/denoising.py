@@ -54,9 +54,9 @@ def _without_outliers(points: Array, noise: Noise) -> Array:
 def _smoothed(points: Array, noise: Noise) -> tuple[Array, float]:
     depths = _depths(points, noise)
     length = depths.max()
-    step = max(
-        4 * noise.size, noise.span, length / len(points), min(length / 100, 100 * noise.size)
-    )
+    # Shorter pieces would only take time, or follow the noise.
+    fine_enough = min(length / 100, 100 * noise.size)
+    step = max(fine_enough, length / len(points), 4 * noise.size, noise.span)
     # Without a bound, a sharp bend could pass for more noise.
     spline, places = _fit(points, depths, step, noise, 2 * noise.size)
     hidden = 6 * noise.size * places.max() / length

@@ -55,7 +55,9 @@ def _placed(markup: dict[str, Any]) -> Array:
     points = []
     for number, point in enumerate(markup.get("controlPoints", ()), 1):
         if (status := point.get("positionStatus", "defined")) not in _STATUSES:
-            raise ClarkeError(f"point {number} has an {unknown('positionStatus', status, _STATUSES)}")
+            raise ClarkeError(
+                f"point {number} has an {unknown('positionStatus', status, _STATUSES)}"
+            )
         if status == "defined":
             points.append(point["position"])
     return as_triples(points + points[:1] * (markup["type"] == "ClosedCurve"), "position")
