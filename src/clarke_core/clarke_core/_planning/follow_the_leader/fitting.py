@@ -55,7 +55,7 @@ class Fit:
 
     def solve(self, aim: Aim, before: Array, guess: Array, rounds: int = _ROUNDS) -> Array:
         """Return the shape for `aim` that follows `before`. The search begins at `guess`."""
-        q, damping = clamp(self.robot, guess), _VISCOSITY * self._length / aim.stride
+        q, damping = guess, _VISCOSITY * self._length / aim.stride
         last = np.zeros(len(q))
         for lap in range(rounds):
             errors, slacks = self._measure(aim, q + self._probes)
@@ -63,10 +63,10 @@ class Fit:
             size = float(np.linalg.norm(step))
             # A step that turns back has overshot, as where the nearest wall changes.
             last = step * min(0.5 if step @ last < 0 and lap > 1 else 1.0, _LONGEST / (size or 1))
-            q = clamp(self.robot, q + last * self.units)
+            q = q + last * self.units
             if size < _SETTLED:
                 break
-        return q
+        return clamp(self.robot, q)
 
     def tips(self, q: Array) -> Array:
         return self.chain.points(q)[:, -1]

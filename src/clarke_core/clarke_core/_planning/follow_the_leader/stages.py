@@ -11,14 +11,7 @@ from clarke_core._planning.follow_the_leader.fitting import Fit
 from clarke_core._planning.follow_the_leader.marching import march
 from clarke_core._planning.follow_the_leader.reasons import at_depth, mm
 from clarke_core._planning.follow_the_leader.track import Track
-from clarke_core._planning.trajectories import (
-    Move,
-    join,
-    rest,
-    spline_move,
-    stretch,
-    timed_move,
-)
+from clarke_core._planning.trajectories import Move, curve_move, join, rest, stretch
 from clarke_core._robot import Array, Robot
 
 _FINENESS = (1.0, 0.5, 0.25)
@@ -51,13 +44,9 @@ def timed(robot: Robot, track: Track, speed: float | None, profile: str) -> Thre
     """Return the move through the shapes of `track`, with the tip no faster than `speed` [m/s]."""
     if len(track) < 2:
         return Threading(rest(track.shapes[0]), track, np.zeros(1))
-    spans = np.diff(ways_along(track.tips)) / (speed or np.inf)
-    spans[[0, -1]] *= 2  # From rest, a leg is passed at half the speed that it ends with.
-    if len(track) < 3 or not speed:
-        move = spline_move(robot, track.shapes, profile, spans.sum())
-    else:
-        move = timed_move(robot, track.shapes, np.maximum(spans, 1e-3 * spans.mean()), profile)
-    return Threading(move, track, move._times if len(track) > 2 else move._times[[0, -1]])
+    least = np.diff(ways_along(track.tips)) / (speed or np.inf)
+    move = curve_move(robot, track.shapes, track.places(robot), least, profile)
+    return Threading(move, track, move._times)
 
 
 def sampled(fit: Fit, move: Move, speed: float | None) -> Threading:

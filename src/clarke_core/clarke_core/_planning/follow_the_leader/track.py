@@ -51,13 +51,17 @@ class Track:
 
     def ways(self, robot: Robot) -> Array:
         """Return a measure (n,) in m of the way to each row, in which a turn on the spot counts."""
-        return ways_along(self._places(robot, self.shapes, self.tips))
+        return ways_along(self.places(robot))
+
+    def places(self, robot: Robot) -> Array:
+        """Return the rows as points, between which that way is measured."""
+        return self._places(robot, self.shapes, self.tips)
 
     def up_to(self, robot: Robot, q: Array, tip: Array) -> Track:
         """Return the part up to the place that is nearest to `q`, which has its tip at `tip`."""
         if len(self) < 2:
             return self
-        places, here = self._places(robot, self.shapes, self.tips), self._places(robot, q, tip)
+        places, here = self.places(robot), self._places(robot, q, tip)
         legs, offsets = np.diff(places, axis=0), here - places[:-1]
         shares = ((offsets * legs).sum(axis=1) / (legs * legs).sum(axis=1).clip(1e-300)).clip(0, 1)
         misses = np.linalg.norm(offsets - shares[:, None] * legs, axis=1)

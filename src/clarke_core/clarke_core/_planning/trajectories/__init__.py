@@ -5,6 +5,7 @@ from clarke_core._planning.trajectories.bounds import envelope
 from clarke_core._planning.trajectories.braking import brake, brake_on_path
 from clarke_core._planning.trajectories.candidates import stopping_time
 from clarke_core._planning.trajectories.corridor import metric
+from clarke_core._planning.trajectories.curves import curve_move
 from clarke_core._planning.trajectories.effector import Effector, Tip
 from clarke_core._planning.trajectories.jogging import jog, jog_rates
 from clarke_core._planning.trajectories.move import (
@@ -43,6 +44,5 @@ from clarke_core._planning.trajectories.trajectory import (
     lateness,
     plan_trajectory,
     significant_rates,
-    timed_move,
 )
 from clarke_core._planning.trajectories.via import spline_move

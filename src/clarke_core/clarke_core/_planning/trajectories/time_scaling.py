@@ -1,6 +1,6 @@
 """The time that each leg of a spline needs, found by slowing the legs that pass a limit."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,12 +16,15 @@ _EASINGS = 8
 
 
 def attempts(
-    knots: Knots, limits: Envelope, least: Array | None = None
+    knots: Knots,
+    limits: Envelope,
+    least: Array | None = None,
+    pieces: Callable[[Array], Array] | None = None,
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Yield ever slower spans of at least `least`, their pieces, and how much each is too quick.
 
     Lengthening one of many short legs would only jolt its neighbours. So the legs share a profile
-    of speeds, in which a slow leg has ramps on both sides.
+    of speeds, in which a slow leg has ramps on both sides. `pieces` takes the place of `spline`.
     """
     # Lengths are in units in which the acceleration limit is about 1, by a norm without corners.
     pushes = knots.legs @ limits.rates[1]
@@ -45,7 +48,7 @@ def attempts(
                 eased = np.sqrt(eased * _eased(spans, amounts, eased, _EASE * jerk_time))
             spans = _eased(spans, amounts, eased, _EASE * jerk_time)
         spans = np.where(spans > shortest * (1 + 1e-9), spans, shortest)
-        coefficients = spline(knots, limits, spans)
+        coefficients = pieces(spans) if pieces else spline(knots, limits, spans)
         needed = piece_slowdown(limits, coefficients, spans)
         yield spans, coefficients, needed
         # A leg that is much too quick drags its neighbours along, so they wait for the next round.

@@ -1,6 +1,6 @@
 """Moves through points at given times, slowed only where a limit demands it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -73,13 +73,6 @@ def plan_trajectory(
             )
     noise = f"noise is smoothed, by up to {moved * 1e3:.2g} mm" if moved else ""
     return move, "; ".join(filter(None, [lateness(move, times[-1]), noise]))
-
-
-def timed_move(robot: Robot, points: Array, spans: Array, profile: str) -> Move:
-    """Return the move from rest to rest whose pieces end at `points`, after `spans` or later."""
-    rates, given = np.zeros((len(points), 2, robot.dof)), np.zeros((len(points), 2), dtype=bool)
-    knots = replace(_knots(robot, points, rates, given), separate=False)
-    return _timed(knots, envelope(robot, profile), spans, 1)
 
 
 def lateness(move: Move, asked: float) -> str:
