@@ -81,6 +81,16 @@ class Checker:
         """Return the gaps (n, nodes + 1) of the nodes, and of the body to itself."""
         return self._survey(q)[:, 6:]
 
+    def gaps_at(self, points: Array, arc_lengths: Array) -> Array:
+        """Return the gaps (n,) to the obstacles, if the body had `points` at those `arc_lengths`.
+
+        They ascend, from the base. A gap of `body.far` or more may be given as less.
+        """
+        places, radii = self._profile
+        exempt = int(arc_lengths.searchsorted(places[self.body.exempt]))
+        found = self._each_obstacle(points, exempt).min(axis=0, initial=self.body.far)
+        return np.asarray(found - np.interp(arc_lengths, places, radii))
+
     def contact(self, q: Array) -> Contact:
         gap, cell, other, *place = self._survey(q[None])[0, :6].tolist()
         if not math.isfinite(gap):
@@ -180,6 +190,14 @@ class Checker:
             return None if path.is_whole else Obstruction(begin, begin, True)
         span = float(path.times[piece + 1]) - begin
         return Obstruction(begin + proven * span, begin + blocked * span)
+
+    @cached_property
+    def _profile(self) -> tuple[Array, Array]:
+        """The arc length of each node, and the larger radius of its two cells."""
+        counts, model = self.body.cuts[self._model.body_owners >= 0], self._model
+        places = np.cumsum([0, *np.repeat(model.lengths[model.owners >= 0] / counts, counts)])
+        first, flare = self.body.radii[:, layout.START], self.body.radii[:, layout.FLARE]
+        return places, np.maximum(np.append(first, 0), np.append(0, first + flare))
 
     @cached_property
     def _has_solids(self) -> bool:

@@ -38,6 +38,17 @@ class CentreLine:
     def heading(self, depths: ArrayLike) -> Array:
         return np.asarray(self._headings[self._leg(depths)])
 
+    def offsets(self, points: Array, depths: Array) -> Array:
+        """Return the steps aside from the line to `points` (k, n, 3), which are near `depths` (n,).
+
+        All k of them count from the leg that is nearest to the first.
+        """
+        leg = self._leg(depths)
+        along = ((points[0] - self.points[leg]) * self._headings[leg]).sum(axis=1)
+        leg = self._leg(self.depths[leg] + along)
+        steps, headings = points - self.points[leg], self._headings[leg]
+        return np.asarray(steps - np.einsum("kij,ij->ki", steps, headings)[..., None] * headings)
+
     def between(self, first: float, last: float) -> Array:
         """Return the points of the part between two depths."""
         inside = (self.depths > first) & (self.depths < last)
@@ -66,7 +77,7 @@ class CentreLine:
         return np.asarray(np.diff(self.points, axis=0) / np.diff(self.depths)[:, None])
 
     def _leg(self, depths: ArrayLike) -> Array:
-        return np.asarray(self.depths[1:-1].searchsorted(np.asarray(depths), "right"))
+        return self.depths[1:-1].searchsorted(depths, "right")  # type: ignore[return-value]
 
     def _nearest_legs(self, points: Array, headings: Array | None) -> Array:
         middle = points.mean(axis=0)

@@ -4,21 +4,25 @@ from collections.abc import Callable
 
 import numpy as np
 
-from clarke_core._robot import Array, Robot, total_length
+from clarke_core._robot import Array, Robot
 
 Lead = Callable[[Array], Array]  # From configurations (n, dof) to points (n, 3), in base_link.
 
 
 class Chain:
-    """It has `steps` even links. A `lead`, such as a marker, takes the tip's place at its end."""
+    """Its points cut the backbone into even `steps`. A `lead`, such as a marker, is one more."""
 
     def __init__(self, robot: Robot, steps: int, lead: Lead | None = None) -> None:
-        self.robot, self.length, self._lead = robot, total_length(robot), lead
-        self.link, self._arc_lengths = self.length / steps, np.linspace(0, self.length, steps + 1)
+        self.robot, self.length, self._lead = robot, robot._model.length, lead
+        self.arc_lengths = np.arange(steps + 1) * (self.length / steps)
 
     def points(self, q: Array) -> Array:
-        """Return (n, steps + 1, 3) for `q` (n, dof), from the base on."""
-        points = self.robot._model.frames(q, self._arc_lengths)[..., :3, 3]
+        """Return (n, points, 3) for `q` (n, dof), from the base on."""
+        points = self.robot._model.frames(q, self.arc_lengths)[..., :3, 3]
+        return np.concatenate([points, self._lead(q)[:, None]], axis=1) if self._lead else points
+
+    def tips(self, q: Array) -> Array:
+        """Return the last of them (..., 3), for `q` (..., dof)."""
         if self._lead:
-            points[:, -1] = self._lead(q)
-        return points
+            return self._lead(q.reshape(-1, q.shape[-1])).reshape(*q.shape[:-1], 3)
+        return self.robot._model.tips(q)[..., :3, 3]

@@ -55,7 +55,7 @@ def deviations(
     """
     points = Chain(robot, _STEPS, lead).points(q)[:, ::-1]
     behind = ways_along(points)
-    depths, misses = tip_depths(robot, points[:, 0], points[:, 0] - points[:, 1], line)
+    depths, misses = tip_depths(robot, points[:, 0], points[:, 0] - points[:, 2], line)
     has_entered = (points[:, 0] - line.points[0]) @ line.heading(0.0) >= -_BEHIND * misses - 1e-9
     counts = np.pad(behind[:, :-1] < depths[:, None], ((0, 0), (1, 0)), constant_values=True)
     counts &= (has_entered | (depths > 0))[:, None]

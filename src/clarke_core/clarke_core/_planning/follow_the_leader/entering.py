@@ -81,14 +81,14 @@ def approach(fit: Fit, start: Array, path: CentreLine, profile: str) -> Move:
     for direction in (heading, None):
         found, target = start, entrance
         for _ in range(3):  # A marker is beside the tip, which has to make up for that.
-            target = entrance + robot._model.tips(found)[:3, 3] - fit.tips(found[None])[0]
+            target = entrance + robot._model.tips(found)[:3, 3] - fit.chain.tips(found)
             result = nearest_solution(robot, target, found, direction, GOAL_TOLERANCE)
             found = result.q
-            if not result.success or math.dist(fit.tips(found[None])[0], entrance) < 1e-4:
+            if not result.success or math.dist(fit.chain.tips(found), entrance) < 1e-4:
                 break
         if result.success:
             break
-    distance = mm(math.dist(fit.tips(start[None])[0], entrance))
+    distance = mm(math.dist(fit.chain.tips(start), entrance))
     try:
         if not result.success:
             raise ClarkeError(out_of_reach(result, GOAL_TOLERANCE))

@@ -7,24 +7,27 @@ the tip's miss, the change of shape, and how far a limit, a wall or the toleranc
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
-from clarke_core._planning.trajectories import envelope
+from clarke_core._planning.trajectories import Envelope, envelope
 from clarke_core._robot import Array, Robot, clamp
 
 _STEPS = 36
-_PROBE = 1e-4  # Units, for differences. A model in single precision needs so much.
-_TIP, _BOUND = 10.0, 100.0  # Weights.
+_PROBE = 1e-4  # Units or lengths, for differences. A model in single precision needs so much.
+_TIP, _BOUND, _STRAY = 10.0, 100.0, 3.0  # Weights.
+_YIELD = 1e-4  # A tip that a wall holds further from its aim pulls no harder.
+_RUBBING = 30.0  # Times the viscosity, at a wall. The body then does not feel every facet.
 _VISCOSITY = 2e-6  # The weight of a change's square, per depth gained.
+_RIM = 0.995  # Of a bend's limit, so that a curve between two shapes stays within it too.
 _LONGEST = 0.3  # Units in one step of Gauss-Newton.
-_SETTLED = 3e-3  # Units. After a step this short, the next would hardly matter.
+_SETTLED = 5e-3  # Units. After a step this short, the next would hardly matter.
 _ROUNDS, _PASSES = 12, 8
-_TOUCH = 1e-3
-_SIGHT = 0.05  # A wall that is further away plays no part in a step.
+_TOUCH, _NEAR, _SIGHT = 1e-3, 0.01, 0.04  # From a wall that holds, rubs, or may matter in a step.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,90 +36,137 @@ class Aim:
     line: CentreLine
     depth: float  # Of the tip.
     stride: float  # m by which that is beyond the shape before.
+    held: float = 0.0  # m by which a wall has held the tip off its aim in that shape.
+    room: float = math.inf  # That shape's.
 
 
+@dataclass(frozen=True, eq=False)
 class Fit:
-    """The body keeps `padding` [m] more from a wall than it must, where there is room for that."""
+    robot: Robot
+    checker: Checker | None = None
+    lead: Lead | None = None
+    padding: float = 0.0  # m that the body keeps from a wall beyond the margin, where it can.
+    tolerance: float = math.inf  # m from the line, beyond which the body is pulled back harder.
+    drag: float = 1.0  # Times the viscosity, for a roll.
 
-    def __init__(
-        self,
-        robot: Robot,
-        checker: Checker | None = None,
-        padding: float = 0.0,
-        tolerance: float = math.inf,
-        lead: Lead | None = None,
-    ) -> None:
-        self.robot, self.checker, self.chain = robot, checker, Chain(robot, _STEPS, lead)
-        self.units, self._length = shape_units(robot), self.chain.length
-        self._room = checker.least + padding if checker else 0.0
-        self._tolerance, self._limits = tolerance, envelope(robot, "polynomial")
-        is_free = [block.high > block.low for block in robot._blocks for _ in block.names]
-        self._probes = np.eye(robot.dof + 1, robot.dof, k=-1) * self.units * is_free * _PROBE
+    @cached_property
+    def chain(self) -> Chain:
+        cells = len(self.checker.body.radii) if self.checker else 0
+        return Chain(self.robot, max(_STEPS, cells), self.lead)
+
+    @cached_property
+    def units(self) -> Array:
+        return shape_units(self.robot)
 
     def solve(self, aim: Aim, before: Array, guess: Array, rounds: int = _ROUNDS) -> Array:
         """Return the shape for `aim` that follows `before`. The search begins at `guess`."""
-        q, damping = guess, _VISCOSITY * self._length / aim.stride
-        last = np.zeros(len(q))
+        q, length = guess, self.chain.length
+        nearness = min(max(1 - (aim.room - self.padding) / (_NEAR * length), 0), 1)
+        damping = self._viscosities * (length / aim.stride * (1 + _RUBBING * nearness**2))
+        last, longest = np.zeros(len(q)), _LONGEST
         for lap in range(rounds):
             errors, slacks = self._measure(aim, q + self._probes)
             step = _step(errors, slacks, damping, (q - before) / self.units)
-            size = float(np.linalg.norm(step))
-            # A step that turns back has overshot, as where the nearest wall changes.
-            last = step * min(0.5 if step @ last < 0 and lap > 1 else 1.0, _LONGEST / (size or 1))
+            size = math.sqrt(step @ step)
+            if lap > 1 and step @ last < 0:  # It has overshot, as where the nearest wall changes.
+                longest = math.sqrt(last @ last) / 2
+            last = step * min(1.0, longest / (size or 1))
             q = q + last * self.units
-            if size < _SETTLED:
+            if min(size, longest) < _SETTLED * (0.2 if size > longest else 1):
                 break
         return clamp(self.robot, q)
 
-    def tips(self, q: Array) -> Array:
-        return self.chain.points(q)[:, -1]
+    def room(self, q: Array) -> float:
+        """Return the least gap [m] of the chain's points in `q`, beyond what a proof needs."""
+        if not self.checker:
+            return math.inf
+        return float(self._gaps(self.chain.points(q[None])[0]).min())
 
-    def is_at_wall(self, clearance: float) -> bool:
-        """Tell whether a wall has had a say in a shape with that `clearance` [m]."""
-        return clearance < self._room + _TOUCH * self._length
+    def is_at_wall(self, room: float) -> bool:
+        return room < self.padding + _TOUCH * self.chain.length
 
     def _measure(self, aim: Aim, probes: Array) -> tuple[Array, Array]:
         """Return, in a row for each probe, what should be zero and what should not be negative."""
-        points, line = self.chain.points(probes), aim.line
+        points, length = self.chain.points(probes), self.chain.length
         ways = ways_along(points[0])
-        depths = aim.depth - ways[-1] + ways
-        first = int(depths.searchsorted(-self.chain.link))
-        depths, entered = depths[first:], points[:, first:]
-        shares = np.minimum(depths / self.chain.link + 1, 1)  # A point enters by degrees.
-        depths += ((entered[0] - line.at(depths)) * line.heading(depths)).sum(axis=1)
-        headings, offsets = line.heading(depths), entered - line.at(depths)
-        offsets -= np.einsum("kij,ij->ki", offsets, headings)[..., None] * headings
+        depths, link = ways + (aim.depth - ways[-1]), ways[-1] / len(ways)
+        first = int(depths.searchsorted(-link))
+        shares = np.minimum(depths[first:] / link + 1, 1)  # A point enters by degrees.
+        offsets = aim.line.offsets(points[:, first:], depths[first:])
         body = offsets * np.sqrt(shares / max(shares.sum(), 1))[:, None]
-        errors = np.hstack([body.reshape(len(probes), -1), _TIP * (points[:, -1] - aim.tip)])
-        loads = np.hypot(*(probes @ self._limits.axes - self._limits.centres[:, None]))
-        slacks = [(1 - loads) * self._length]
-        if self._tolerance < math.inf:
-            slacks.append(self._tolerance - np.linalg.norm(offsets, axis=2) * shares)
-        if self.checker and self.checker.room(probes[:1]).min() < self._sight:
-            slacks.append(np.minimum(self.checker.room(probes), self._sight) - self._room)
-        return errors / self._length, np.hstack(slacks) * (_BOUND / self._length)
+        misses = points[:, -1] - aim.tip
+        weight = _TIP / max(1.0, aim.held / length / _YIELD) ** 0.5
+        errors = np.concatenate([body.reshape(len(probes), -1), weight * misses], axis=1)
+        limits = self._limits
+        slacks = [
+            _BOUND * (self._rims - np.hypot(*(probes @ limits.axes - limits.centres[:, None])))
+        ]
+        if self.tolerance < math.inf:
+            strays = np.linalg.norm(offsets, axis=2) * shares
+            slacks.append(_STRAY / length * (self.tolerance - strays))
+        if self.checker:
+            slacks.append(_BOUND / length * self._walls(points))
+        return errors / length, np.concatenate(slacks, axis=1)
 
-    @property
-    def _sight(self) -> float:
-        return self._room + _SIGHT * self._length
+    def _walls(self, points: Array) -> Array:
+        """Return the room (probes, near points) beyond the padding, if each wall were flat."""
+        gaps, probe = self._gaps(points[0]), _PROBE * self.chain.length
+        (near,) = np.nonzero(gaps < self.padding + _SIGHT * self.chain.length)
+        beside = (points[0, near] + probe * np.eye(3)[:, None]).swapaxes(0, 1).reshape(-1, 3)
+        normals = self._gaps(np.vstack([points[0, :1], beside]), np.append(0, near.repeat(3)))[1:]
+        normals = (normals.reshape(-1, 3) - gaps[near, None]) / probe
+        moves = points[:, near] - points[0, near]
+        return np.asarray(gaps[near] - self.padding + (moves * normals.clip(-1, 1)).sum(axis=2))
+
+    def _gaps(self, points: Array, stations: Array | slice = slice(None)) -> Array:
+        assert self.checker is not None
+        places = self.chain.arc_lengths[stations]
+        return self.checker.gaps_at(points[: len(places)], places) - self.checker.least
+
+    @cached_property
+    def _limits(self) -> Envelope:
+        return envelope(self.robot, "polynomial")
+
+    @cached_property
+    def _rims(self) -> Array:
+        is_round = self._limits.axes.any(axis=1).all(axis=0)
+        return np.where(is_round, _RIM, 1.0)
+
+    @cached_property
+    def _probes(self) -> Array:
+        is_free = [block.high > block.low for block in self.robot._blocks for _ in block.names]
+        return np.eye(self.robot.dof + 1, self.robot.dof, k=-1) * self.units * is_free * _PROBE
+
+    @cached_property
+    def _viscosities(self) -> Array:
+        found = np.full(self.robot.dof, _VISCOSITY)
+        found[rolls(self.robot)] *= self.drag
+        return found
+
+
+def rolls(robot: Robot) -> list[int]:
+    """Return the coordinates that turn a straight robot about its own axis."""
+    axes = [i for i, axis in enumerate(robot.stage) if axis.kind == "turn"]
+    own = axes[-1:] if axes and abs(robot.stage[axes[-1]].direction[2]) > 0.999 else []
+    return own + [block.first for block in robot._blocks if block.kind == "twist"]
 
 
 def shape_units(robot: Robot) -> Array:
     """Return the change of each coordinate that moves the body by about its length."""
     length = robot._model.length
-    return np.array([b.unit if b.swing else length for b in robot._blocks for _ in b.names])
+    return np.array([length if b.kind == "slide" else b.unit for b in robot._blocks for _ in b.names])
 
 
-def _step(errors: Array, slacks: Array, damping: float, change: Array) -> Array:
+def _step(errors: Array, slacks: Array, damping: Array, change: Array) -> Array:
     """Return the least-squares step, under those bounds that it would pass without them."""
     rates, slopes = (errors[1:] - errors[0]) / _PROBE, (slacks[1:] - slacks[0]) / _PROBE
-    normal = rates @ rates.T + damping * np.eye(len(change))
-    pull = rates @ errors[0] + damping * change
+    normal, pull = rates @ rates.T + np.diag(damping), rates @ errors[0] + damping * change
     active = slacks[0] < 0
-    for _ in range(_PASSES):
+    for lap in range(_PASSES):
         own = slopes[:, active]
         step = -np.linalg.solve(normal + own @ own.T, pull + own @ slacks[0, active])
-        passed = slacks[0] + step @ slopes < 0
+        # The last passes only add bounds, so that they cannot go round in circles.
+        passed = (slacks[0] + step @ slopes < 0) | (active & (2 * lap >= _PASSES))
         if (passed == active).all():
             break
         active = passed

@@ -1,11 +1,13 @@
 """Why a robot cannot go on, in the words of messages."""
 
+import math
+
 import numpy as np
 
 from clarke_core._errors import ClarkeError, rounded
 from clarke_core._robot import Array, Robot
 
-_REACHED = 0.995  # Of a limit.
+_REACHED = 0.99  # Of a limit.
 
 
 def can_advance(robot: Robot) -> bool:
@@ -32,6 +34,11 @@ def held_back(robot: Robot, q: Array) -> str:
 
 def at_depth(depth: float, reason: str) -> ClarkeError:
     return ClarkeError(f"at a depth of {mm(depth, 4)}, {reason}")
+
+
+def at_most(length: float) -> str:
+    """Round a length up to 0.01 mm, after half a percent for what lies between its samples."""
+    return f"{math.ceil(round(length * 1.005e5, 3)) / 100:g} mm"
 
 
 def mm(length: float, digits: int = 3) -> str:

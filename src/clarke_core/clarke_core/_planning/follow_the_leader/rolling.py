@@ -4,37 +4,37 @@ Such a turn moves nothing, so the fit has no slope that would lead to it.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from clarke_core._planning.follow_the_leader.fitting import Aim, Fit
-from clarke_core._robot import Array
+from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, rolls
+from clarke_core._robot import Array, clamp
 
-_STEP = math.radians(10)
-_TURNS = (9, -9, 18, -18)  # Steps.
+_STEP = math.radians(10)  # Between the shapes of a turn.
+_SEEDS = np.radians([0, 90, -90, 180, -180])
 
 
-def rolled(fit: Fit, aim: Aim, q: Array, found: Array, miss: float) -> tuple[Array, Array] | None:
-    """Return the shapes (n, dof) of a turn from `q` that helps, and the shape for `aim` after it.
+def rolled(fit: Fit, q: Array, aim: Aim, miss: float) -> Array:
+    """Return the shapes (n, dof) of the turn from `q` that `aim` needs, if there is one.
 
-    `found` is the shape without a turn. The turn may take the tip no further than `miss` [m].
+    Neither the turn nor the lack of it may take the tip further than `miss` [m] from its place.
     """
-    robot = fit.robot
-    blocks = [block for block in robot._blocks if block.period]
-    if not blocks:
-        return None
-    tip, stuck = fit.tips(np.array([q, found]))
-    for steps in _TURNS:
-        for block in blocks:
-            seed = q.copy()
-            seed[block.coordinates] = block.clamp(q[block.coordinates] + steps * _STEP)
-            if math.dist(fit.tips(seed[None])[0], tip) > miss:
+    tips, none = fit.chain.tips, np.empty((0, len(q)))
+    for roll in rolls(fit.robot):
+        axis = np.eye(len(q))[roll]
+        if math.dist(*tips(np.array([q, clamp(fit.robot, q + _STEP * axis)]))) > miss / 2:
+            continue
+        for angle in _SEEDS:
+            seed = clamp(fit.robot, q + angle * axis)
+            found = replace(fit, drag=1.0).solve(aim, seed, seed)
+            turn = (found - q) * axis
+            reached, unturned = tips(np.array([found, found - turn]))
+            if math.dist(reached, aim.tip) > miss / 4:
                 continue
-            better = fit.solve(aim, seed, seed)
-            if math.dist(fit.tips(better[None])[0], aim.tip) > math.dist(stuck, aim.tip) / 2:
-                continue
-            seed[block.coordinates] = better[block.coordinates]
-            turning = np.linspace(q, seed, int(np.abs(seed - q).max() / _STEP) + 2)[1:]
-            if np.linalg.norm(fit.tips(turning) - tip, axis=1).max() <= miss:
-                return turning, better
-    return None
+            if math.dist(reached, unturned) < miss / 2 or abs(turn[roll]) < _STEP:
+                return none
+            turning = q + np.outer(np.linspace(0, 1, int(abs(turn[roll]) / _STEP) + 2), turn)
+            if np.linalg.norm(tips(turning) - tips(q), axis=1).max() <= miss:
+                return np.asarray(turning[1:])
+    return none

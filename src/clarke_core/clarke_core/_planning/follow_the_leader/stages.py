@@ -7,11 +7,12 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
+from clarke_core._planning.follow_the_leader.deviation import worst_deviation
 from clarke_core._planning.follow_the_leader.fitting import Fit
-from clarke_core._planning.follow_the_leader.marching import march
+from clarke_core._planning.follow_the_leader.marching import ON_PATH, march
 from clarke_core._planning.follow_the_leader.reasons import at_depth, mm
 from clarke_core._planning.follow_the_leader.track import Track
-from clarke_core._planning.trajectories import Move, curve_move, join, rest, stretch
+from clarke_core._planning.trajectories import Move, curve_move, join, rest
 from clarke_core._robot import Array, Robot
 
 _FINENESS = (1.0, 0.5, 0.25)
@@ -27,7 +28,11 @@ class Threading:
     times: Array  # At which the move passes them.
     entry: float = 0.0  # s at which the robot begins to advance.
     deviation: float = 0.0  # m. The worst from then on.
+    worst_depth: float = 0.0
     remark: str = ""
+
+    def depth_at(self, time: float) -> float:
+        return float(np.interp(time, self.times, self.track.depths))
 
     @property
     def leads(self) -> Array:
@@ -44,51 +49,60 @@ def timed(robot: Robot, track: Track, speed: float | None, profile: str) -> Thre
     """Return the move through the shapes of `track`, with the tip no faster than `speed` [m/s]."""
     if len(track) < 2:
         return Threading(rest(track.shapes[0]), track, np.zeros(1))
-    least = np.diff(ways_along(track.tips)) / (speed or np.inf)
-    move = curve_move(robot, track.shapes, track.places(robot), least, profile)
+    clock = ways_along(track.tips) / (speed or np.inf)
+    move = curve_move(robot, track.shapes, track.places(robot), clock, profile)
     return Threading(move, track, move._times)
 
 
-def sampled(fit: Fit, move: Move, speed: float | None) -> Threading:
-    """Return an ordinary move as a stage at depth 0, slowed so that the tip keeps `speed`."""
+def sampled(fit: Fit, move: Move) -> Track:
+    """Return an ordinary move as a track at depth 0."""
     fine = np.linspace(0, move.duration, 257)
-    shapes = move.position(fine)
-    ways = ways_along(shapes / fit.units)
-    peak = np.diff(ways_along(fit.tips(shapes))).max() / max(fine[1], 1e-300)
-    times = np.interp(np.linspace(0, ways[-1], int(ways[-1] / _ROW) + 2), ways, fine)
-    shapes, factor = move.position(times), max(1.0, peak / (speed or np.inf))
-    track = Track(shapes, fit.tips(shapes), np.zeros(len(times)))
-    return Threading(stretch(move, factor), track, times * factor)
+    ways = ways_along(move.position(fine) / fit.units)
+    shapes = move.position(np.interp(np.linspace(0, ways[-1], int(ways[-1] / _ROW) + 2), ways, fine))
+    return Track(shapes, fit.chain.tips(shapes), np.zeros(len(shapes)))
+
+
+def proven(fit: Fit, track: Track, speed: float | None, profile: str, where: str) -> Threading:
+    """Return the `timed` move, or raise if it is not clear."""
+    stage = timed(fit.robot, track, speed, profile)
+    if len(track) > 1 and (fault := obstruction(fit.checker, stage)):
+        raise ClarkeError(f"{where}, {fault}")
+    return stage
 
 
 def advance(
-    fit: Fit, start: Track, line: CentreLine, miss: float, speed: float | None, profile: str
+    fit: Fit, start: Track, line: CentreLine, aside: float, speed: float | None, profile: str
 ) -> Threading:
-    """Return the move from `start` to the end of `line`. The tip may `miss` it by so much [m]."""
+    """Return the move from the end of `start` to that of `line`, as `march` finds it.
+
+    If the way between its shapes is at fault, they are taken closer, and further from the walls.
+    """
     for fineness in _FINENESS:
-        stage = timed(fit.robot, march(fit, start, line, miss, fineness), speed, profile)
-        if not (fault := _swerve(fit, stage, miss) or obstruction(fit.checker, stage)):
-            return stage
+        swerve = aside if fineness == _FINENESS[-1] else 0.7 * ON_PATH * fit.chain.length
+        padded = replace(fit, padding=fit.padding / fineness)
+        stage = timed(fit.robot, march(padded, start, line, aside, fineness), speed, profile)
+        if not (fault := _swerve(fit, stage, swerve) or obstruction(fit.checker, stage)):
+            time, worst = worst_deviation(fit.robot, stage.move, line, fit.lead)
+            return replace(stage, deviation=worst, worst_depth=stage.depth_at(time))
     assert fault is not None
     raise fault
 
 
 def obstruction(checker: Checker | None, stage: Threading) -> ClarkeError | None:
     if checker and (found := checker.obstruction(stage.move)):
-        depth = float(np.interp(found.proven, stage.times, stage.track.depths))
-        return at_depth(depth, checker.explain(stage.move, found))
+        return at_depth(stage.depth_at(found.proven), checker.explain(stage.move, found))
     return None
 
 
-def _swerve(fit: Fit, stage: Threading, miss: float) -> ClarkeError | None:
-    """Tell where the tip is further from the line between two shapes than it may be in them."""
+def _swerve(fit: Fit, stage: Threading, most: float) -> ClarkeError | None:
+    """Tell where the tip is further from the line between two shapes than in them, by over `most`."""
     track, middles = stage.track, (stage.times[:-1] + stage.times[1:]) / 2
     if track.line is None or not len(middles):
         return None
-    tips = fit.tips(stage.move.position(middles))
+    tips = fit.chain.tips(stage.move.position(middles))
     at_rows, between = track.line.nearest(track.tips)[1], track.line.nearest(tips)[1]
     excess = between - np.maximum(at_rows[:-1], at_rows[1:])
-    if excess.max() <= 0.6 * miss:
+    if excess.max() <= most:
         return None
     reason = f"the tip would swerve by {mm(excess.max())}, as the shape changes too quickly"
     return at_depth(float(track.depths[excess.argmax()]), reason)

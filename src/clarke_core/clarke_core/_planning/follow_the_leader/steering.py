@@ -92,14 +92,14 @@ def _advance(
     target = tip + stride * _unit(heading + stride / 2 * curvature)
     aim = Aim(target, CentreLine(distinct(np.vstack([points, target]))), depth + stride, stride)
     found = fit.solve(aim, q, q, _ROUNDS)
-    step, note = fit.tips(found[None])[0] - tip, ""
-    if math.dist(tip + step, target) > 0.01 * stride and (
-        turning := rolled(fit, aim, q, found, 0.25 * _ROW * fit.chain.length)
+    step, note = fit.chain.tips(found) - tip, ""
+    if math.dist(tip + step, target) > 0.01 * stride and len(
+        turning := rolled(fit, q, aim, 0.1 * _ROW * fit.chain.length)
     ):
-        found = turning[0][-1]
+        found = turning[-1]
     elif math.dist(tip + step, target) > 0.01 * stride:
         # The track goes where the tip can: along a wall, or in the plane that it bends in.
-        is_at_wall = fit.checker and fit.is_at_wall(fit.checker.clearance(found[None])[0])
+        is_at_wall = fit.is_at_wall(fit.room(found))
         if step @ heading < _KEEPS_UP * stride:
             found = q
             note = (

@@ -1,7 +1,10 @@
 """Threads a robot along paths or by hand, and remembers the way back."""
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from numbers import Real
 
 import numpy as np
@@ -11,16 +14,15 @@ from clarke_core._errors import ClarkeError
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.follow_the_leader.centre_line import CentreLine, as_centre_line
 from clarke_core._planning.follow_the_leader.chain import Lead
-from clarke_core._planning.follow_the_leader.deviation import deviations, worst_deviation
+from clarke_core._planning.follow_the_leader.deviation import deviations
 from clarke_core._planning.follow_the_leader.entering import approach, depth_on, fork
 from clarke_core._planning.follow_the_leader.fitting import Fit
-from clarke_core._planning.follow_the_leader.reasons import at_depth, check_advance, mm
+from clarke_core._planning.follow_the_leader.reasons import at_depth, at_most, check_advance, mm
 from clarke_core._planning.follow_the_leader.stages import (
     Threading,
     advance,
-    obstruction,
+    proven,
     sampled,
-    timed,
 )
 from clarke_core._planning.follow_the_leader.steering import Steering, steer
 from clarke_core._planning.follow_the_leader.track import Track
@@ -29,9 +31,11 @@ from clarke_core._planning.trajectories import Move, as_speed
 from clarke_core._robot import Array, Robot, as_configuration
 
 # Shares of the robot's length.
-_MISS = 1e-3  # By which the tip may miss its path.
+_ASIDE = 5e-3  # By which a tip may miss its path, if it cannot get there or only by a flip.
 _PADDING = 3e-3  # That is kept from a wall beyond the margin, for the way between two shapes.
 _OFF = 0.15  # A body that is further from its track has left it.
+
+_BACK = "on the way back"
 
 
 def follow_the_leader(
@@ -80,34 +84,32 @@ class Threader:
         q, path = as_configuration(robot, start, "start"), as_centre_line(path)
         speed, profile = speed if speed is None else as_speed(speed), profile or robot.profile
         allowed = _as_tolerance(tolerance)
-        fit = _fit(robot, scene, lead, allowed)
-        miss = _MISS * fit.chain.length + 2 * path.noise if tolerance is None else allowed
-        came = self._way_to(fit, q, lead is not None) or Track.at(q, fit.tips(q[None])[0])
+        fit = _fit(robot, scene, lead)
+        aside = max(_ASIDE * fit.chain.length + 2 * path.noise, tolerance or 0)
+        came = self._way_to(fit, q, lead is not None) or Track.at(q, fit.chain.tips(q))
         kept, line = fork(robot, came, path) or (came[:1], path)
-        stage, remarks = _backing(fit, came[len(kept) - 1 :], self._speed, profile), []
+        stage, remarks = proven(fit, came[len(kept) - 1 :][::-1], speed, profile, _BACK), []
         if stage.move.duration:
             remarks.append(f"it first backs out by {mm(came.depth - kept.depth)}")
         if line is path:
             if (depth := depth_on(robot, path, kept.shapes[0], kept.tips[0])) is None:
-                drive = sampled(fit, approach(fit, kept.shapes[0], path, profile), speed)
+                way = sampled(fit, approach(fit, kept.shapes[0], path, profile))
+                drive = proven(fit, way, speed, profile, "on the approach")
                 remarks.append(f"an approach takes {drive.move.duration:.3g} s")
                 stage, kept = stage + drive, drive.track
             else:
                 kept = replace(kept, depths=np.array([depth]))
-        ahead = advance(fit, kept[-1:], line, miss, speed, profile)
-        time, worst = worst_deviation(robot, ahead.move, line, lead)
-        if worst > allowed:
-            raise at_depth(
-                float(np.interp(time, ahead.times, ahead.track.depths)),
-                f"the body would stray {mm(worst)} from the path, "
-                f"and the tolerance is {mm(allowed)}",
-            )
+        ahead = _within(
+            fit,
+            allowed,
+            partial(advance, start=kept, line=line, aside=aside, speed=speed, profile=profile),
+        )
         if path.noise:
             remarks.append(f"noise of {mm(path.noise, 2)} is smoothed")
-        remarks.append(f"the body stays within {mm(worst)} of the path")
+        remarks.append(f"the body stays within {at_most(ahead.deviation)} of the path")
         self._robot, self._track, self._speed, self.path = robot, kept + ahead.track, speed, path
         self._steering = Steering()
-        return replace(stage + ahead, deviation=worst, remark="; ".join(remarks))
+        return replace(stage + ahead, remark="; ".join(remarks))
 
     def retract(
         self,
@@ -130,7 +132,7 @@ class Threader:
             )
         if len(came) < 2:
             raise ClarkeError("there is nothing to retract: the robot is where its track begins")
-        return _backing(fit, came, speed, profile or robot.profile)
+        return proven(fit, came[::-1], speed, profile or robot.profile, _BACK)
 
     def steer(
         self, robot: Robot, q: Array, advance: float, turn: ArrayLike, scene: Scene | None = None
@@ -141,7 +143,7 @@ class Threader:
         """
         check_advance(robot)
         fit = _fit(robot, scene, None, padding=3 * _PADDING)
-        came = self._way_to(fit, q, False) or Track.at(q, fit.tips(q[None])[0])
+        came = self._way_to(fit, q, False) or Track.at(q, fit.chain.tips(q))
         rates, note, track, self._steering = steer(
             fit, came, self._steering, advance, np.asarray(turn, dtype=float)
         )
@@ -169,7 +171,7 @@ class Threader:
         """Return the way by which the robot came to `q`, or None if that is not on the track."""
         if self._track is None:
             return None
-        tip = fit.tips(q[None])[0]
+        tip = fit.chain.tips(q)
         came = self._track.up_to(fit.robot, q, tip)
         offset = math.dist(tip, came.tips[-1]) if is_corrected else came.offset(fit.chain, q)
         if offset > _OFF * fit.chain.length:
@@ -177,23 +179,23 @@ class Threader:
         return came.ending_in(fit.robot, q, tip, is_corrected)
 
 
-def _fit(
-    robot: Robot,
-    scene: Scene | None,
-    lead: Lead | None,
-    tolerance: float = math.inf,
-    padding: float = _PADDING,
-) -> Fit:
+def _fit(robot: Robot, scene: Scene | None, lead: Lead | None, padding: float = _PADDING) -> Fit:
     checker = None if scene is None else Checker(robot, scene)
-    return Fit(robot, checker, padding * robot._model.length, 0.95 * tolerance, lead)
+    return Fit(robot, checker, lead, padding * robot._model.length)
 
 
-def _backing(fit: Fit, track: Track, speed: float | None, profile: str) -> Threading:
-    """Return the move from the end of `track` to its beginning."""
-    stage = timed(fit.robot, track[::-1], speed, profile)
-    if len(track) > 1 and (fault := obstruction(fit.checker, stage)):
-        raise ClarkeError(f"on the way back, {fault}")
-    return stage
+def _within(fit: Fit, tolerance: float, plan: Callable[[Fit], Threading]) -> Threading:
+    """Return the plan, and if it strays too far one that trades its mean deviation for the worst."""
+    best = plan(fit)
+    if best.deviation > tolerance:
+        with suppress(ClarkeError):
+            best = min(
+                best, plan(replace(fit, tolerance=0.9 * tolerance)), key=lambda t: t.deviation
+            )
+    if best.deviation > tolerance:
+        stray = f"the body would stray {at_most(best.deviation)} from the path"
+        raise at_depth(best.worst_depth, f"{stray}, and the tolerance is {mm(tolerance)}")
+    return best
 
 
 def _as_tolerance(tolerance: object) -> float:

@@ -3,6 +3,7 @@
 So the curve's slope and curvature come from the points alone, and the timing only sets the pace.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,36 +16,37 @@ from clarke_core._robot import Array, Robot
 
 _CORNER = 0.5  # The cosine of a turn between two legs, at which the robot stops.
 _GOOD_ENOUGH = 1.01  # A move that is this near its limits is slowed as a whole.
-_SWEEPS = 3
 
 
-def curve_move(robot: Robot, points: Array, places: Array, least: Array, profile: str) -> Move:
+def curve_move(robot: Robot, points: Array, places: Array, clock: Array, profile: str) -> Move:
     """Return the move from rest to rest whose pieces end at `points` (n, dof), within the limits.
 
     `places` (n, m) stand for the points where lengths and corners are measured, and no two in a row
-    are the same. The legs take `least` (n - 1,) seconds or longer, and twice that from or to a rest.
+    are the same. The move is nowhere faster than one that passes them at the times `clock` (n,).
     """
     limits, legs = envelope(robot, profile), np.diff(places, axis=0)
     lengths = np.linalg.norm(legs, axis=1)
     stops = np.ones(len(points), dtype=bool)
     stops[1:-1] = (legs[:-1] * legs[1:]).sum(axis=1) < _CORNER * lengths[:-1] * lengths[1:]
-    knots = Knots(robot, points, np.zeros((len(points), 2, robot.dof)), np.outer(stops, [True] * 2))
+    # The clock is one more coordinate, with an actuator whose only limit is a velocity of 1.
+    rates, values = np.pad(limits.rates, ((0, 0), (0, 1), (0, 1))), np.column_stack([points, clock])
+    rates[0, -1, -1] = 1
+    knots = Knots(robot, values, np.zeros((len(points), 2, 1)), np.outer(stops, [True] * 2))
     derivatives = _derivatives(knots.legs / lengths[:, None], lengths)
-    least = least * np.where(stops[:-1] | stops[1:], 2, 1)
     while True:
         best, pieces = None, partial(_pieces, knots, derivatives, lengths)
-        for spans, coefficients, needed in attempts(knots, limits, least, pieces):
-            move = stretch(from_pieces(spans, coefficients), max(needed.max(), 1.0))
+        for spans, coefficients, needed in attempts(knots, replace(limits, rates=rates), None, pieces):
+            move = stretch(from_pieces(spans, coefficients[..., :-1]), needed.max())
             best = move if best is None or move.duration < best.duration else best
             if needed.max() <= _GOOD_ENOUGH:
                 break
         assert best is not None
         # A block that rests at both ends of a piece goes straight, and so keeps its convex limit.
         wrong = np.pad(beyond_workspace(limits, best._coefficients, points[0]), ((1, 1), (0, 0)))
-        blamed = ((wrong[:-1] | wrong[1:]) @ limits.owners)[:, None] & (derivatives != 0)
+        blamed = ((wrong[:-1] | wrong[1:]) @ limits.owners)[:, None] & (derivatives[..., :-1] != 0)
         if not blamed.any():
             return best
-        derivatives[blamed] = 0
+        derivatives[..., :-1][blamed] = 0
 
 
 def _derivatives(slopes: Array, lengths: Array) -> Array:
