@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from clarke_core._planning.trajectories.bounds import envelope
+from clarke_core._planning.trajectories.least_jerk import least_jerk, parabolas
 from clarke_core._planning.trajectories.move import Move, from_pieces, quintics, stretch
 from clarke_core._planning.trajectories.spline import Knots, beyond_workspace
 from clarke_core._planning.trajectories.time_scaling import attempts
@@ -32,7 +33,7 @@ def curve_move(robot: Robot, points: Array, places: Array, clock: Array, profile
     rates, values = np.pad(limits.rates, ((0, 0), (0, 1), (0, 1))), np.column_stack([points, clock])
     rates[0, -1, -1] = 1
     knots = Knots(robot, values, np.zeros((len(points), 2, 1)), np.outer(stops, [True] * 2))
-    derivatives = _derivatives(knots.legs / lengths[:, None], lengths)
+    derivatives = _derivatives(knots.legs / lengths[:, None], lengths, stops)
     while True:
         best, pieces = None, partial(_pieces, knots, derivatives, lengths)
         for spans, coefficients, needed in attempts(knots, replace(limits, rates=rates), None, pieces):
@@ -49,33 +50,25 @@ def curve_move(robot: Robot, points: Array, places: Array, clock: Array, profile
         derivatives[..., :-1][blamed] = 0
 
 
-def _derivatives(slopes: Array, lengths: Array) -> Array:
-    """Return the first two derivatives (n, 2, m) at the ends of legs with `slopes` (n - 1, m).
-
-    They are those of a parabola through each point and its neighbours, and then of a cubic that also
-    has the change of their curvature. At the two ends they are 0.
-    """
-    early, late = lengths[:-1, None], lengths[1:, None]
-    found = np.zeros((len(lengths) + 1, 2, slopes.shape[1]))
-    found[1:-1, 0] = (late * slopes[:-1] + early * slopes[1:]) / (early + late)
-    found[1:-1, 1] = 2 * (slopes[1:] - slopes[:-1]) / (early + late)
-    thirds = np.diff(found[1:-1, 1], axis=0) / ((early + late)[:-1] + late[1:]) * 3
-    # The smaller of two that agree, so that a kink nearby is not felt.
-    third = np.median([thirds[:-1], thirds[1:], 0 * thirds[1:]], axis=0)
-    found[2:-2, 0] -= third * (early * late)[1:-1] / 6
-    found[2:-2, 1] -= third * (late - early)[1:-1] / 3
-    return found
+def _derivatives(slopes: Array, lengths: Array, stops: Array) -> Array:
+    """Return the curve's first two derivatives (n, 2, m). A corner has none, and spoils no other."""
+    found = np.pad(parabolas(slopes, lengths), ((1, 1), (0, 0), (0, 0)))
+    is_fixed = np.convolve(stops, [1, 1, 1])[1:-1] > 0
+    return least_jerk(slopes, lengths, found, np.outer(is_fixed, [True] * 2))
 
 
 def _pieces(knots: Knots, derivatives: Array, lengths: Array, spans: Array) -> Array:
     """Return the coefficients of pieces along the curve that take `spans`."""
-    paces = lengths / spans
-    speed, push = _derivatives(paces[:, None], spans)[..., 0].T * ~knots.stops
-    # Within these bounds, no piece runs ahead of its end or backs up.
-    speed[1:-1] = speed[1:-1].clip(0, 2 * np.minimum(paces[:-1], paces[1:]))
-    most = 4 * speed[1:-1] / np.maximum(spans[:-1], spans[1:])
-    push[1:-1] = push[1:-1].clip(-most, most)
-    slope, curvature = derivatives[:, 0], derivatives[:, 1]
-    rates = slope * speed[:, None], curvature * speed[:, None] ** 2 + slope * push[:, None]
-    states = np.stack([knots.points, *rates], axis=1)
+    paces = (lengths / spans)[:, None]
+    fastest, longer = 2 * np.minimum(paces[:-1], paces[1:]), np.maximum(spans[:-1], spans[1:])
+
+    def confine(rates: Array) -> Array:
+        """Within these bounds, no piece runs ahead of its end or backs up."""
+        speed = np.minimum(np.maximum(rates[:, 0], 0), fastest)
+        most = 4 * speed / longer[:, None]
+        return np.stack([speed, np.minimum(np.maximum(rates[:, 1], -most), most)], axis=1)
+
+    speed, push = least_jerk(paces, spans, knots.rates, knots.fixed, confine).swapaxes(0, 1)
+    slope, curvature = derivatives.swapaxes(0, 1)
+    states = np.stack([knots.points, slope * speed, curvature * speed**2 + slope * push], axis=1)
     return quintics(states[:-1], states[1:], spans)

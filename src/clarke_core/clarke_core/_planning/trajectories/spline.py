@@ -7,12 +7,12 @@ import numpy as np
 
 from clarke_core._planning.trajectories.bounds import Envelope, allowed_loads, position_loads
 from clarke_core._planning.trajectories.corridor import STRAY, departures, hull, leaves, metric
+from clarke_core._planning.trajectories.least_jerk import least_jerk
 from clarke_core._planning.trajectories.move import quintics
 from clarke_core._robot import Array, Robot
 
 SLACK = 1e-5  # m by which a part of the robot may pass a point, where it turns between two.
 _SAME = 1e-9  # s at full speed. Points nearer than this are one point, given twice.
-_SWEEPS = 5
 _SHRINKS = (1.0, 0.85, 0.85, 0.8, 0.7, 0.7, 0.5, 0.5, 0.3)
 
 
@@ -106,46 +106,12 @@ def _along_the_rim(robot: Robot, states: Array) -> Array:
 
 
 def _minimum_jerk_rates(knots: Knots, spans: Array) -> Array:
-    """Return velocity and acceleration (n, 2, dof) that keep the jerk small.
+    slopes, weights = knots.legs / spans[:, None], metric(knots.robot)
 
-    Each knot in turn takes the rates that are best beside its neighbours', and that its legs allow.
-    Solving for all at once would carry the rates of a short leg far along a long one.
-    """
-    rates = knots.rates * knots.fixed[..., None]
-    if len(spans) < 2:
-        return np.asarray(rates)
-    inner, fixed, weights = rates[1:-1], knots.fixed[1:-1, :, None], metric(knots.robot)
-    slopes = knots.legs / spans[:, None]
-    early, late = spans[:-1, None], spans[1:, None]
-    parabola = [late * slopes[:-1] + early * slopes[1:], 2 * (slopes[1:] - slopes[:-1])]
-    inner += ~fixed * np.stack(parabola, axis=1) / (early + late)[..., None]
+    def confine(rates: Array) -> Array:
+        return np.asarray(_confine(rates * weights, slopes * weights, spans) / weights)
 
-    g, h = 1 / spans[:-1], 1 / spans[1:]
-    mixed = 36 * (h**2 - g**2)
-    own, before, after, drive = np.moveaxis(
-        np.array(
-            [
-                [[192 * (g**3 + h**3), mixed], [mixed, 9 * (g + h)]],
-                [[168 * g**3, 24 * g**2], [-24 * g**2, -3 * g]],
-                [[168 * h**3, -24 * h**2], [24 * h**2, -3 * h]],
-                [[360 * g**3, 360 * h**3], [-60 * g**2, 60 * h**2]],
-            ]
-        ),
-        -1,
-        1,
-    )
-    inverse = np.linalg.inv(np.where(fixed, np.eye(2), own))
-    before, after = inverse @ (before * ~fixed), inverse @ (after * ~fixed)
-    given = inner.copy()
-    drive = inverse @ np.where(fixed, given, drive @ np.stack([slopes[:-1], slopes[1:]], axis=1))
-    for _ in range(_SWEEPS):
-        for half in (slice(0, None, 2), slice(1, None, 2)):
-            inner[half] = drive[half] - before[half] @ rates[:-2][half]
-            inner[half] -= after[half] @ rates[2:][half]
-        inner[:] = np.where(
-            fixed, given, _confine(inner * weights, slopes * weights, spans) / weights
-        )
-    return np.asarray(rates)
+    return least_jerk(slopes, spans, knots.rates * knots.fixed[..., None], knots.fixed, confine)
 
 
 def _confine(rates: Array, slopes: Array, spans: Array) -> Array:
