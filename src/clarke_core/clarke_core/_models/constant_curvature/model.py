@@ -16,7 +16,7 @@ from clarke_core._models.arcs import (
 )
 from clarke_core._models.constant_curvature.batches import NO_STATIONS, evaluate, on_arrays
 from clarke_core._models.robot_model import KinematicShape, RobotModel, Shape
-from clarke_core._robot import Array, Robot, as_configurations
+from clarke_core._robot import Array, Robot, as_configurations, as_floats
 
 
 class ConstantCurvature(RobotModel):
@@ -25,14 +25,14 @@ class ConstantCurvature(RobotModel):
 
     def __init__(self, robot: Robot) -> None:
         self._table, self._rates = robot_table(robot), (6, robot.dof)
+        self._known: tuple[object, Array, Array | None] = None, NO_STATIONS, None
         owners = np.arange(len(robot.segments) - len(self._table), len(robot.segments))
         super().__init__(robot, np.maximum(owners, -1), self._table[:, 0])
 
     def frames(self, q: ArrayLike, arc_lengths: ArrayLike) -> Array:
-        stations = as_stations(self.lengths, arc_lengths)
-        order = np.lexsort(stations.T[::-1])
-        poses = evaluate("shape", self.robot, self._table, q, (len(order), 4, 4), stations[order])
-        return poses[..., np.argsort(order), :, :] if np.any(np.diff(order) < 0) else poses
+        stations, order = self._sorted_stations(arc_lengths)
+        poses = evaluate("shape", self.robot, self._table, q, (len(stations), 4, 4), stations)
+        return poses if order is None else poses[..., order, :, :]
 
     def jacobian(self, q: ArrayLike, arc_lengths: ArrayLike) -> Array:
         arcs, changes = self.arcs(as_configurations(self.robot, q)), self.body_map[1:]
@@ -66,6 +66,16 @@ class ConstantCurvature(RobotModel):
 
     def tip_kernel(self) -> Array:
         return self._table
+
+    def _sorted_stations(self, arc_lengths: ArrayLike) -> tuple[Array, Array | None]:
+        """Return them, and what puts them back in order. A solver asks for the same ones often."""
+        values, known = as_floats(arc_lengths, "arc_lengths"), self._known
+        if (key := (values.shape, values.tobytes())) != known[0]:
+            stations = as_stations(self.lengths, values)
+            order = np.lexsort(stations.T[::-1])
+            back = np.argsort(order) if np.any(np.diff(order) < 0) else None
+            known = self._known = key, stations[order], back
+        return known[1:]
 
     @cached_property
     def _even_stations(self) -> Array:

@@ -60,12 +60,14 @@ def in_threads(work: Callable[[slice], bool], count: int, grain: int) -> bool:
 
     Threads of our own leave nothing behind, so a program may still fork.
     """
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    threads = min(cores or 1, count // grain)
-    if threads < 2:
+    if count < 2 * grain or (threads := min(_cores(), count // grain)) < 2:
         return work(slice(0, count))
     from concurrent.futures import ThreadPoolExecutor
 
     size = -(-count // min(4 * threads, count // grain))
     with ThreadPoolExecutor(threads) as pool:
         return all(list(pool.map(work, (slice(i, i + size) for i in range(0, count, size)))))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

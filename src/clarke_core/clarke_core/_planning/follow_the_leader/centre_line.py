@@ -12,6 +12,7 @@ from clarke_core._robot import Array, as_finite
 
 _SAME = 1e-9  # m. Points nearer than this are one point, given twice.
 _FLAT = 2e-6  # Of the length. A point so near the line between its neighbours adds nothing.
+_TIE = 0.25  # Of the length of a heading, in `nearest`.
 _CHUNK = 512
 
 
@@ -77,7 +78,7 @@ class CentreLine:
         return np.asarray(np.diff(self.points, axis=0) / np.diff(self.depths)[:, None])
 
     def _leg(self, depths: ArrayLike) -> Array:
-        return self.depths[1:-1].searchsorted(depths, "right")  # type: ignore[return-value]
+        return self.depths[1:-1].searchsorted(depths, "right")
 
     def _nearest_legs(self, points: Array, headings: Array | None) -> Array:
         middle = points.mean(axis=0)
@@ -90,8 +91,9 @@ class CentreLine:
             # Each pass has one leg that is nearer than its neighbours.
             sides = np.pad(squares, ((0, 0), (1, 1)), constant_values=np.inf)
             is_pass = squares <= np.minimum(sides[:, :-2], sides[:, 2:])
-            costs = np.sqrt(squares) - headings @ self._headings[near].T + 1e-7 * near / near.size
-            squares = np.where(is_pass, costs, np.inf)
+            costs = np.where(is_pass, np.sqrt(squares) - headings @ self._headings[near].T, np.inf)
+            leeway = _TIE * np.linalg.norm(headings, axis=1)
+            squares = costs > (costs.min(axis=1) + leeway)[:, None]
         return np.asarray(near[squares.argmin(axis=1)])
 
     def _squares(self, points: Array, origin: Array, legs: Array | slice) -> Array:

@@ -13,16 +13,16 @@ class Chain:
     """Its points cut the backbone into even `steps`. A `lead`, such as a marker, is one more."""
 
     def __init__(self, robot: Robot, steps: int, lead: Lead | None = None) -> None:
-        self.robot, self.length, self._lead = robot, robot._model.length, lead
+        self.robot, self.length, self.lead = robot, robot._model.length, lead
         self.arc_lengths = np.arange(steps + 1) * (self.length / steps)
 
     def points(self, q: Array) -> Array:
         """Return (n, points, 3) for `q` (n, dof), from the base on."""
         points = self.robot._model.frames(q, self.arc_lengths)[..., :3, 3]
-        return np.concatenate([points, self._lead(q)[:, None]], axis=1) if self._lead else points
+        return np.concatenate([points, self.lead(q)[:, None]], axis=1) if self.lead else points
 
     def tips(self, q: Array) -> Array:
         """Return the last of them (..., 3), for `q` (..., dof)."""
-        if self._lead:
-            return self._lead(q.reshape(-1, q.shape[-1])).reshape(*q.shape[:-1], 3)
+        if self.lead:
+            return self.lead(q.reshape(-1, q.shape[-1])).reshape(*q.shape[:-1], 3)
         return self.robot._model.tips(q)[..., :3, 3]

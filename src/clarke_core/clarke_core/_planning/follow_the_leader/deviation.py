@@ -1,5 +1,7 @@
 """How far a robot's body is from a path."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -9,12 +11,13 @@ from clarke_core._planning.follow_the_leader.centre_line import (
     ways_along,
 )
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
+from clarke_core._planning.follow_the_leader.fitting import Fit
 from clarke_core._planning.trajectories import Move
-from clarke_core._robot import Array, Robot, as_configurations
+from clarke_core._robot import Array, Robot, as_configurations, check_robot
 
-_STEPS = 100
+_STEPS = 72
 _HEADING = 0.02  # Of the robot's length: the distance that the right direction is worth.
-_BEHIND = 0.2  # The sine of the angle behind the entrance, from which a tip has not entered.
+_BEHIND = 0.2  # The sine of the angle behind the entrance, from which a body has not entered.
 _CHUNK = 1024
 
 
@@ -22,8 +25,9 @@ def path_deviation(robot: Robot, q: ArrayLike, path: ArrayLike | CentreLine) -> 
     """Return the largest distance (...,) in m from `path` (n, 3), of the part that has entered it.
 
     The tip's *depth* is the length of the path up to the point nearest to it. So much of the body
-    has entered, counted from the tip. While the tip is short of the entrance, the result is 0.
+    has entered, counted from the tip. While all of it is short of the entrance, the result is 0.
     """
+    check_robot(robot)
     values, line = as_configurations(robot, q), as_centre_line(path)
     rows = values.reshape(-1, robot.dof)
     found = np.empty(len(rows))
@@ -34,31 +38,37 @@ def path_deviation(robot: Robot, q: ArrayLike, path: ArrayLike | CentreLine) -> 
 
 
 def worst_deviation(
-    robot: Robot, move: Move, line: CentreLine, lead: Lead | None
+    fit: Fit, move: Move, line: CentreLine, depth_at: Callable[[Array], Array]
 ) -> tuple[float, float]:
-    """Return the time [s] at which the body is furthest from `line`, and that distance [m]."""
+    """Return the depth at which the body is furthest from `line` in a move, and that distance."""
     times = np.unique(np.append(move._times, move._times[:-1] + np.diff(move._times) / 2))
     for _ in range(2):
-        found = np.nanmax(deviations(robot, move.position(times), line, lead)[1], 1, initial=0)
+        q, depths = move.position(times), depth_at(times)
+        found = np.nanmax(deviations(fit.robot, q, line, fit.lead, depths)[1], axis=1, initial=0)
         best = int(found.argmax())
-        time, around = times[best], times[max(best - 1, 0) : best + 2]
-        times = np.append(time, np.linspace(around[0], around[-1], 12))
-    return float(time), float(found[best])
+        around = times[max(best - 1, 0) : best + 2]
+        times = np.append(times[best], np.linspace(around[0], around[-1], 12))
+    return float(depths[best]), float(found[best])
 
 
 def deviations(
-    robot: Robot, q: Array, line: CentreLine, lead: Lead | None = None
+    robot: Robot, q: Array, line: CentreLine, lead: Lead | None = None, near: Array | None = None
 ) -> tuple[Array, Array]:
     """Return the tips' depths (n,), and the distances (n, m) of even points from each tip back.
 
-    The last that has entered stands at the entrance. Those behind it are NaN.
+    The last that has entered stands at the entrance. Those behind it are NaN. Depths that the tips
+    are known to be `near` leave no doubt where the line passes a place twice.
     """
     points = Chain(robot, _STEPS, lead).points(q)[:, ::-1]
-    behind = ways_along(points)
-    depths, misses = tip_depths(robot, points[:, 0], points[:, 0] - points[:, 2], line)
-    has_entered = (points[:, 0] - line.points[0]) @ line.heading(0.0) >= -_BEHIND * misses - 1e-9
-    counts = np.pad(behind[:, :-1] < depths[:, None], ((0, 0), (1, 0)), constant_values=True)
-    counts &= (has_entered | (depths > 0))[:, None]
+    tips, behind = points[:, 0], ways_along(points)
+    if near is None:
+        depths, misses = tip_depths(robot, tips, tips - points[:, 2], line)
+        beyond = ((points - line.points[0]) @ line.heading(0.0)).max(axis=1)
+        has_entered = (depths > 0) | (beyond >= -_BEHIND * misses - 1e-9)
+    else:
+        along = ((tips - line.at(near)) * line.heading(near)).sum(axis=1)
+        depths, has_entered = (near + along).clip(0, line.length), np.ones(len(q), dtype=bool)
+    counts = np.column_stack([has_entered, behind[:, :-1] < depths[:, None]])
     excess = np.maximum(behind[:, 1:] - depths[:, None], 0) / np.diff(behind).clip(1e-300)
     points[:, 1:] -= np.diff(points, axis=1) * excess.clip(0, 1)[..., None]
     distances = np.full(behind.shape, np.nan)

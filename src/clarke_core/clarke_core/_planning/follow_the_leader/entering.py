@@ -16,16 +16,16 @@ from clarke_core._planning.trajectories import (
     GOAL_TOLERANCE,
     Move,
     Tip,
-    out_of_reach,
     straight_move,
 )
-from clarke_core._robot import Array, Robot
+from clarke_core._robot import Array, Robot, farthest_reach
 
 # The first three are shares of the robot's length.
 _NEAR = 0.015  # A tip so near to a path is on it.
 _BESIDE = 0.1  # And so is one this near, well inside it.
 _SAME = 0.002
 _SLOPE = 4.0  # A line that joins another gains so much depth for each step aside.
+_HUGE = 20  # Times the robot's reach.
 _AHEAD = math.cos(math.radians(45))
 
 
@@ -88,15 +88,16 @@ def approach(fit: Fit, start: Array, path: CentreLine, profile: str) -> Move:
                 break
         if result.success:
             break
-    distance = mm(math.dist(fit.chain.tips(start), entrance))
     try:
         if not result.success:
-            raise ClarkeError(out_of_reach(result, GOAL_TOLERANCE))
+            is_huge = math.dist(entrance, path.points[-1]) > _HUGE * farthest_reach(robot)
+            hint = ". Is the path in mm? It must be in m" * is_huge
+            raise ClarkeError(f"it is out of reach by {mm(float(result.position_error))}{hint}")
         if robot._model.tips(found)[:3, 2] @ heading <= 0:
             raise ClarkeError("the tip cannot point along the path there")
-        if not fit.checker:
+        if fit.scene is None:
             return straight_move(robot, start, found, profile)
-        return Planner(robot, fit.checker.scene, profile).to_target(
+        return Planner(robot, fit.scene, profile).to_target(
             start,
             np.empty((0, robot.dof)),
             found,
@@ -106,6 +107,6 @@ def approach(fit: Fit, start: Array, path: CentreLine, profile: str) -> Move:
             0,
         )
     except ClarkeError as error:
-        raise ClarkeError(
-            f"the path begins {distance} from the tip, and there is no approach: {error}"
-        ) from None
+        distance = math.dist(fit.chain.tips(start), entrance)
+        where = f"begins {mm(distance)} from the tip" if distance > 1e-5 else "leads behind the tip"
+        raise ClarkeError(f"the path {where}, and there is no approach: {error}") from None

@@ -14,16 +14,19 @@ import numpy as np
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
+from clarke_core._planning.scene import Scene
 from clarke_core._planning.trajectories import Envelope, envelope
 from clarke_core._robot import Array, Robot, clamp
 
 _STEPS = 36
 _PROBE = 1e-4  # Units or lengths, for differences. A model in single precision needs so much.
-_TIP, _BOUND, _STRAY = 10.0, 100.0, 3.0  # Weights.
+_TIP, _PIVOT, _BOUND, _STRAY = 10.0, 0.3, 100.0, 3.0  # Weights.
 _YIELD = 1e-4  # A tip that a wall holds further from its aim pulls no harder.
 _RUBBING = 30.0  # Times the viscosity, at a wall. The body then does not feel every facet.
 _VISCOSITY = 2e-6  # The weight of a change's square, per depth gained.
+_LEAVING = 0.3  # Of a stride.
 _RIM = 0.995  # Of a bend's limit, so that a curve between two shapes stays within it too.
+_STRAIN, _CURVATURE = 0.05, 0.1  # See `_step`.
 _LONGEST = 0.3  # Units in one step of Gauss-Newton.
 _SETTLED = 5e-3  # Units. After a step this short, the next would hardly matter.
 _ROUNDS, _PASSES = 12, 8
@@ -38,16 +41,21 @@ class Aim:
     stride: float  # m by which that is beyond the shape before.
     held: float = 0.0  # m by which a wall has held the tip off its aim in that shape.
     room: float = math.inf  # That shape's.
+    direction: Array | None = None  # Of the last link. It counts before the tip's place.
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
     robot: Robot
-    checker: Checker | None = None
+    scene: Scene | None = None
     lead: Lead | None = None
     padding: float = 0.0  # m that the body keeps from a wall beyond the margin, where it can.
     tolerance: float = math.inf  # m from the line, beyond which the body is pulled back harder.
     drag: float = 1.0  # Times the viscosity, for a roll.
+
+    @cached_property
+    def checker(self) -> Checker | None:
+        return None if self.scene is None else Checker(self.robot, self.scene)
 
     @cached_property
     def chain(self) -> Chain:
@@ -74,7 +82,7 @@ class Fit:
             q = q + last * self.units
             if min(size, longest) < _SETTLED * (0.2 if size > longest else 1):
                 break
-        return clamp(self.robot, q)
+        return q if self._loads(q[None]).max() <= 1 else clamp(self.robot, q)
 
     def room(self, q: Array) -> float:
         """Return the least gap [m] of the chain's points in `q`, beyond what a proof needs."""
@@ -96,27 +104,31 @@ class Fit:
         body = offsets * np.sqrt(shares / max(shares.sum(), 1))[:, None]
         misses = points[:, -1] - aim.tip
         weight = _TIP / max(1.0, aim.held / length / _YIELD) ** 0.5
-        errors = np.concatenate([body.reshape(len(probes), -1), weight * misses], axis=1)
-        limits = self._limits
-        slacks = [
-            _BOUND * (self._rims - np.hypot(*(probes @ limits.axes - limits.centres[:, None])))
-        ]
+        errors = [body.reshape(len(probes), -1), weight * misses]
+        if aim.direction is not None:
+            errors[1:] = length * (last_links(points) - aim.direction), _PIVOT * misses
+        slacks = [_BOUND * (self._rims - self._loads(probes))]
         if self.tolerance < math.inf:
             strays = np.linalg.norm(offsets, axis=2) * shares
             slacks.append(_STRAY / length * (self.tolerance - strays))
-        if self.checker:
-            slacks.append(_BOUND / length * self._walls(points))
-        return errors / length, np.concatenate(slacks, axis=1)
+        if self.checker:  # A body that begins too near a wall leaves it by degrees.
+            wanted = min(self.padding, aim.room + _LEAVING * aim.stride)
+            slacks.append(_BOUND / length * (self._walls(points) - wanted))
+        return np.concatenate(errors, axis=1) / length, np.concatenate(slacks, axis=1)
+
+    def _loads(self, q: Array) -> Array:
+        """Return the use (n, bounds) that `q` (n, dof) makes of the limits."""
+        return np.asarray(np.hypot(*(q @ self._limits.axes - self._limits.centres[:, None])))
 
     def _walls(self, points: Array) -> Array:
-        """Return the room (probes, near points) beyond the padding, if each wall were flat."""
+        """Return the `room` (probes, near points), if each wall were flat."""
         gaps, probe = self._gaps(points[0]), _PROBE * self.chain.length
         (near,) = np.nonzero(gaps < self.padding + _SIGHT * self.chain.length)
         beside = (points[0, near] + probe * np.eye(3)[:, None]).swapaxes(0, 1).reshape(-1, 3)
         normals = self._gaps(np.vstack([points[0, :1], beside]), np.append(0, near.repeat(3)))[1:]
         normals = (normals.reshape(-1, 3) - gaps[near, None]) / probe
         moves = points[:, near] - points[0, near]
-        return np.asarray(gaps[near] - self.padding + (moves * normals.clip(-1, 1)).sum(axis=2))
+        return np.asarray(gaps[near] + (moves * normals.clip(-1, 1)).sum(axis=2))
 
     def _gaps(self, points: Array, stations: Array | slice = slice(None)) -> Array:
         assert self.checker is not None
@@ -144,6 +156,12 @@ class Fit:
         return found
 
 
+def last_links(points: Array) -> Array:
+    """Return the directions (..., 3) in which chains (..., n, 3) end."""
+    links = points[..., -1, :] - points[..., -2, :]
+    return np.asarray(links / np.linalg.norm(links, axis=-1, keepdims=True))
+
+
 def rolls(robot: Robot) -> list[int]:
     """Return the coordinates that turn a straight robot about its own axis."""
     axes = [i for i, axis in enumerate(robot.stage) if axis.kind == "turn"]
@@ -154,20 +172,29 @@ def rolls(robot: Robot) -> list[int]:
 def shape_units(robot: Robot) -> Array:
     """Return the change of each coordinate that moves the body by about its length."""
     length = robot._model.length
-    return np.array([length if b.kind == "slide" else b.unit for b in robot._blocks for _ in b.names])
+    return np.array(
+        [length if b.kind == "slide" else b.unit for b in robot._blocks for _ in b.names]
+    )
 
 
 def _step(errors: Array, slacks: Array, damping: Array, change: Array) -> Array:
-    """Return the least-squares step, under those bounds that it would pass without them."""
+    """Return the least-squares step, under those bounds that it would pass without them.
+
+    The last three errors are the tip's. Where they stay large, as at the end of a slide, their
+    curvature would make the body buckle from step to step, so the step is damped by as much.
+    """
     rates, slopes = (errors[1:] - errors[0]) / _PROBE, (slacks[1:] - slacks[0]) / _PROBE
     normal, pull = rates @ rates.T + np.diag(damping), rates @ errors[0] + damping * change
-    active = slacks[0] < 0
+    active, is_damped = slacks[0] < 0, False
     for lap in range(_PASSES):
         own = slopes[:, active]
         step = -np.linalg.solve(normal + own @ own.T, pull + own @ slacks[0, active])
         # The last passes only add bounds, so that they cannot go round in circles.
         passed = (slacks[0] + step @ slopes < 0) | (active & (2 * lap >= _PASSES))
-        if (passed == active).all():
+        strain = math.hypot(*errors[0, -3:] + step @ rates[:, -3:]) * _TIP - _STRAIN
+        if strain > 0 and not is_damped:
+            normal, is_damped = normal + _CURVATURE * strain * np.eye(len(change)), True
+        elif (passed == active).all():
             break
         active = passed
     return np.asarray(step)

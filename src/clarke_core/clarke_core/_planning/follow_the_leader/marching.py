@@ -32,9 +32,9 @@ _MERGE = 4.0  # A tip beside the line comes onto it within so many times its dis
 
 
 def march(fit: Fit, start: Track, line: CentreLine, aside: float, fineness: float) -> Track:
-    """Return the way from the end of `start` to that of `line`, or raise at the depth where it ends.
+    """Return the way from the end of `start` to that of `line`, or raise where it ends sooner.
 
-    The tip may pass `aside` [m] of the line where it cannot get nearer, or only by a flip of a roll,
+    The tip may pass `aside` [m] of the line where it cannot get nearer, or only by a roll's flip,
     and further where a wall makes it. With a `fineness` below 1, all strides are shorter.
     """
 
@@ -112,7 +112,7 @@ class _March:
         """Raise if the body is too near to a wall, or if the tip has not kept up."""
         fit, length, heading = self._fit, self._length, self._line.heading(aim.depth)
         had, self._room, self._miss = self._room, fit.room(q), math.hypot(*error)
-        is_at_wall, behind = fit.is_at_wall(self._room), max(error @ heading, 0)
+        is_at_wall, behind = fit.is_at_wall(self._room), max(float(error @ heading), 0.0)
         self._held = self._miss if is_at_wall else min(self._held / 2, self._miss)
         reason = ""
         if fit.robot._model.tips(q)[:3, 2] @ heading < _BACKWARD:

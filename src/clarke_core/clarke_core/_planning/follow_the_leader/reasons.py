@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from clarke_core._errors import ClarkeError, rounded
-from clarke_core._robot import Array, Robot
+from clarke_core._robot import Array, Robot, check_robot
 
 _REACHED = 0.99  # Of a limit.
 
@@ -15,6 +15,7 @@ def can_advance(robot: Robot) -> bool:
 
 
 def check_advance(robot: Robot) -> None:
+    check_robot(robot)
     if not can_advance(robot):
         raise ClarkeError(
             "the robot cannot advance: it has no stage that slides, and no segment that extends"
@@ -33,7 +34,7 @@ def held_back(robot: Robot, q: Array) -> str:
 
 
 def at_depth(depth: float, reason: str) -> ClarkeError:
-    return ClarkeError(f"at a depth of {mm(depth, 4)}, {reason}")
+    return ClarkeError(f"at a depth of {mm(round(max(depth, 0.0), 4), 4)}, {reason}")
 
 
 def at_most(length: float) -> str:

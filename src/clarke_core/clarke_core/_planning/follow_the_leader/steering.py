@@ -10,156 +10,160 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clarke_core._models import tip_jacobian
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, distinct, ways_along
-from clarke_core._planning.follow_the_leader.fitting import Aim, Fit
+from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
+from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, last_links, rolls
+from clarke_core._planning.follow_the_leader.laying import laid, swinging_part
 from clarke_core._planning.follow_the_leader.reasons import held_back
-from clarke_core._planning.follow_the_leader.rolling import rolled
 from clarke_core._planning.follow_the_leader.track import Track
-from clarke_core._robot import Array, Robot, clamp, segment_edges
+from clarke_core._robot import Array, Robot, clamp
 
 _AHEAD = 0.3  # s
-_ROUNDS = 3
-_KEEPS_UP = 0.3  # Of a step. A tip that misses its aim by more does not.
-_ASKEW = math.cos(math.radians(35))  # The most by which the track may leave the tip's direction.
+_ROUNDS = 2
+_ON_AIM, _STUCK = 0.05, 0.15  # Of a stride: a tip's miss, and the least that it must gain.
+_GIVE = 0.2  # The share by which a step turns the heading to where the tip can go.
+_ASKEW = math.cos(math.radians(35))  # The most by which the heading may leave the tip's direction.
 # Shares of the robot's length.
 _STRIDES = (0.004, 0.05)  # The least and the most that a step looks ahead.
-_ROW = 0.01  # Between the rows of the track.
-_LOST = 0.03  # A body so far from its line gets a new one.
+_ASTRAY = 0.08  # A body so far from its track gets no further from it.
+_ON_COURSE, _BACK = 0.01, 4e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Steering:
-    """Where the last step has left the track's end, if it advanced."""
+class Course:
+    """Where an advancing tip was, and where it was going."""
 
-    tip: Array | None = None
-    heading: Array | None = None
-    curvature: Array | None = None  # (3,) in 1/m, toward the inside of the curve.
+    tip: Array
+    heading: Array
+    curvature: Array  # (3,) in 1/m, toward the inside of the curve.
+    held: float  # As in `Aim`.
 
 
-def steer(
-    fit: Fit, came: Track, last: Steering, advance: float, turn: Array
-) -> tuple[Array, str, Track | None, Steering]:
-    """Return the rates, a note, the new track if any, and what the next step needs.
+@dataclass(frozen=True, eq=False)
+class Step:
+    rates: Array
+    note: str = ""  # What is in the way.
+    track: Track | None = None  # If the step has added to it.
+    course: Course | None = None
 
-    `came` ends in the present shape.
-    """
+
+def steer(fit: Fit, came: Track, course: Course | None, advance: float, turn: Array) -> Step:
+    """Return the step from the last shape of `came`, after one that had that `course`."""
     q = came.shapes[-1]
     if advance < 0:
-        return *_retreat(fit, came, -advance), None, Steering()
-    if advance:
-        return _advance(fit, came, last, advance, turn)
-    if turn.any():
-        return *_swing(fit.robot, q, turn), came, Steering()
-    return 0 * q, "", None, last
-
-
-def _retreat(fit: Fit, came: Track, speed: float) -> tuple[Array, str]:
-    ways = came.ways(fit.robot)
-    if ways[-1] < 0.1 * _STRIDES[0] * fit.chain.length:
-        return 0 * came.shapes[-1], "the robot is where its track begins"
-    stride = _stride(fit, speed)
-    row = float(np.interp(ways[-1] - stride, ways, np.arange(len(ways))))
-    return (came.before(row).shapes[-1] - came.shapes[-1]) * speed / stride, ""
+        return _retreat(fit, came, -advance)
+    if not (advance or turn.any()):
+        return Step(0 * q, course=course)
+    if not advance:
+        return _aim(fit, came, turn)
+    turn, roll = _in_plane(fit.robot, q, turn)
+    came = laid(fit.chain, came, goes_on=True)
+    if not roll.any():
+        return _advance(fit, came, course, advance, turn)
+    step = _advance(fit, came, None, advance, turn)
+    return replace(step, rates=step.rates + (clamp(fit.robot, q + _AHEAD * roll) - q) / _AHEAD)
 
 
 def _stride(fit: Fit, speed: float) -> float:
-    return float(np.clip(speed * _AHEAD, *np.multiply(_STRIDES, fit.chain.length)))
+    return min(max(speed * _AHEAD, _STRIDES[0] * fit.chain.length), _STRIDES[1] * fit.chain.length)
 
 
-def _advance(
-    fit: Fit, came: Track, last: Steering, speed: float, turn: Array
-) -> tuple[Array, str, Track, Steering]:
-    robot, q, tip = fit.robot, came.shapes[-1], came.tips[-1]
-    axes, stride = robot._model.tips(q)[:3, :3], _stride(fit, speed)
-    heading = None
-    if last.tip is not None and last.heading is not None and last.curvature is not None:
-        gained = (tip - last.tip) @ last.heading
-        if math.dist(tip, last.tip + gained * last.heading) < _ROW * fit.chain.length:
-            heading = _unit(last.heading + gained * last.curvature)
-    if heading is None or came.line is None:
-        came, heading = _relaid(fit, came), axes[:, 2]
-    assert came.line is not None
-    points = came.line.between(0.0, came.depth)
-    if math.dist(points[-1], tip) > 0.25 * _ROW * fit.chain.length:
-        points = np.vstack([points, tip])
-    depth = float(ways_along(points)[-1]) + (tip - points[-1]) @ heading
+def _retreat(fit: Fit, came: Track, speed: float) -> Step:
+    q, ways, stride = came.shapes[-1], came.ways(fit.robot), _stride(fit, speed)
+    if ways[-1] < _BACK * fit.chain.length:
+        return Step(0 * q, "the robot is where its track begins")
+    row = float(np.interp(ways[-1] - stride, ways, np.arange(len(ways))))
+    return Step((came.before(row).shapes[-1] - q) * speed / stride)
 
-    curvature = axes[:, :2] @ turn / speed
-    curvature -= (curvature @ heading) * heading
-    curvature /= max(1.0, np.linalg.norm(curvature) / _sharpest(robot))
-    if heading @ axes[:, 2] < _ASKEW and curvature @ axes[:, 2] < 0:
-        curvature *= 0
-    target = tip + stride * _unit(heading + stride / 2 * curvature)
-    aim = Aim(target, CentreLine(distinct(np.vstack([points, target]))), depth + stride, stride)
+
+def _advance(fit: Fit, came: Track, last: Course | None, speed: float, turn: Array) -> Step:
+    q, tip, stride = came.shapes[-1], came.tips[-1], _stride(fit, speed)
+    course = _course(fit, came, last, turn / speed)
+    heading = course.heading
+    target = tip + stride * _unit(heading + stride / 2 * course.curvature)
+    behind = came.line.points[:-1] if came.line and came.depth else came.tips[:0]
+    line = CentreLine(np.concatenate([behind, [tip, target]]))
+    aim = Aim(target, line, line.length, stride, course.held, fit.room(q))
     found = fit.solve(aim, q, q, _ROUNDS)
-    step, note = fit.chain.tips(found) - tip, ""
-    if math.dist(tip + step, target) > 0.01 * stride and len(
-        turning := rolled(fit, q, aim, 0.1 * _ROW * fit.chain.length)
-    ):
-        found = turning[-1]
-    elif math.dist(tip + step, target) > 0.01 * stride:
-        # The track goes where the tip can: along a wall, or in the plane that it bends in.
-        is_at_wall = fit.is_at_wall(fit.room(found))
-        if step @ heading < _KEEPS_UP * stride:
-            found = q
-            note = (
-                str(fit.checker.contact(q)) if fit.checker and is_at_wall else held_back(robot, q)
-            )
-        else:
-            heading = _unit(heading + 0.1 * (_unit(step) - heading))
-    line = CentreLine(distinct(np.vstack([points, tip + 1e-6 * stride * heading])))
-    track = replace(came, depths=np.append(came.depths[:-1], max(depth, 0)), line=line)
-    return (found - q) * speed / stride, note, track, Steering(tip, heading, curvature)
+    points = fit.chain.points(np.array([q, found]))
+    way, (had, stray) = points[1, -1] - tip, _strays(points, line, stride)
+    miss, note = tip + way - target, ""
+    aside = miss - (miss @ heading) * heading
+    if stray > max(had, _ASTRAY * fit.chain.length):
+        note = "the body cannot follow so sharp a track: retract, or steer back"
+    elif way @ heading < _STUCK * stride:
+        is_at_wall = fit.is_at_wall(min(aim.room, fit.room(found)))
+        note = _wall(fit, q) if is_at_wall else held_back(fit.robot, found)
+    elif (
+        math.hypot(*aside) > _ON_AIM * stride
+    ):  # Along a wall, or in the plane that the tip bends in.
+        heading = _unit(heading + _GIVE * aside / stride)
+    track = came if came.depth else replace(came, line=line)
+    rates = (found - q) * (0 if note else speed / stride)
+    held = math.hypot(*miss) if fit.checker else 0.0
+    return Step(rates, note, track, replace(course, heading=heading, held=held))
 
 
-def _relaid(fit: Fit, came: Track) -> Track:
-    """Return the track with a line that ends as the body does, as the tip may have been swung."""
-    body = fit.chain.points(came.shapes[-1:])[0]
-    own = CentreLine(distinct(body))
-    swung = min(came.depth, _swinging_length(fit.robot))
-    points = own.between(own.length - min(came.depth, own.length), own.length)
-    if came.line is not None and came.depth > swung:
-        kept = came.line.between(0.0, came.depth - swung)
-        if math.dist(kept[-1], own.at(own.length - swung)) < _LOST * fit.chain.length:
-            points = np.vstack([kept, own.between(own.length - 0.8 * swung, own.length)])
-    if len(points) < 2:
-        points = np.array([body[-1], own.at(own.length * (1 + 1e-6))])
-        return replace(came, line=CentreLine(points))
-    line = CentreLine(distinct(points))
-    return replace(came, depths=np.append(came.depths[:-1], line.length), line=line)
+def _strays(points: Array, line: CentreLine, stride: float) -> list[float]:
+    """Return the deviations of two bodies (2, n, 3), a `stride` before the line's end and at it."""
+    ways = ways_along(points)
+    depths = ways - ways[:, -1:] + line.length - [[stride], [0]]
+    offsets = line.offsets(points.reshape(1, -1, 3), depths.ravel()).reshape(points.shape)
+    return list(np.sqrt(((offsets * offsets).sum(axis=2) * (depths > 0)).max(axis=1)))
 
 
-def _swing(robot: Robot, q: Array, turn: Array) -> tuple[Array, str]:
-    """Turn the tip on the spot, by its last bend. What that cannot do is left to a roll."""
-    bends = [block for block in robot._blocks if block.kind == "bend"]
-    rates = np.zeros(robot.dof)
-    if not bends:
-        return rates, "no segment bends"
-    own, axes = bends[-1].coordinates, robot._model.tips(q)[:3, :3]
-    spins = axes.T @ tip_jacobian(robot, q)[3:]
-    tilts = np.array([spins[1], -spins[0]])[:, own]
-    rates[own] = np.linalg.lstsq(tilts, turn, rcond=0.05)[0]
-    rolls = [b.first for b in robot._blocks if b.period and abs(spins[2, b.first]) > 1e-9]
-    if tilts.shape[1] == 1 and rolls:
-        rates[rolls[-1]] = turn @ [-tilts[1, 0], tilts[0, 0]] / math.hypot(*tilts[:, 0])
-    ahead = clamp(robot, q + _AHEAD * rates)
-    if np.linalg.norm((ahead - q) / robot._units) < 0.05 * _AHEAD * math.hypot(*turn):
-        return 0 * rates, held_back(robot, ahead)
-    return (ahead - q) / _AHEAD, ""
+def _course(fit: Fit, came: Track, last: Course | None, bending: Array) -> Course:
+    """Go on from the `last` course if the tip is still on it, and else where the tip points."""
+    tip, axes = came.tips[-1], fit.robot._model.tips(came.shapes[-1])[:3, :3]
+    heading, held = axes[:, 2], 0.0
+    if last:
+        gained = (tip - last.tip) @ last.heading
+        if math.dist(tip, last.tip + gained * last.heading) < _ON_COURSE * fit.chain.length:
+            heading, held = _unit(last.heading + gained * last.curvature), last.held
+    curvature, (length, max_bend) = axes[:, :2] @ bending, swinging_part(fit.robot)
+    curvature -= (curvature @ heading) * heading
+    curvature /= max(1.0, math.hypot(*curvature) * length / max_bend)
+    is_askew = heading @ axes[:, 2] < _ASKEW and curvature @ axes[:, 2] < 0
+    return Course(tip, heading, 0 * curvature if is_askew else curvature, held)
 
 
-def _last_bend(robot: Robot) -> int:
-    return max((i for i, segment in enumerate(robot.segments) if segment._bends), default=0)
+def _aim(fit: Fit, came: Track, turn: Array) -> Step:
+    """Turn the tip without advancing. The other segments keep the body near its line meanwhile."""
+    robot, q, came = fit.robot, came.shapes[-1], laid(fit.chain, came, goes_on=False)
+    bend, tilts = _tilts(robot, q)
+    within, rates = _in_plane(robot, q, turn)
+    rates[bend] = np.linalg.lstsq(tilts, within, rcond=0.05)[0]
+    found = swung = clamp(robot, q + _AHEAD * rates)
+    if came.line and came.depth:
+        place, direction = came.line.at(came.depth), last_links(fit.chain.points(swung[None])[0])
+        aim = Aim(place, came.line, came.depth, _stride(fit, 0), 0.0, fit.room(q), direction)
+        found = fit.solve(aim, swung, swung, _ROUNDS)
+    if fit.room(found) < min(fit.padding / 2, fit.room(q)):
+        return Step(0 * q, _wall(fit, q))
+    if math.hypot(*(swung - q) / fit.units) < _ON_AIM * _AHEAD * math.hypot(*turn):
+        return Step(0 * q, held_back(robot, swung))
+    return Step((found - q) / _AHEAD, track=came)
 
 
-def _swinging_length(robot: Robot) -> float:
-    edges = segment_edges(robot)
-    return float(edges[-1] - edges[_last_bend(robot)])
+def _wall(fit: Fit, q: Array) -> str:
+    assert fit.checker is not None
+    return f"the way is blocked: {fit.checker.contact(q)}"
 
 
-def _sharpest(robot: Robot) -> float:
-    """Return the curvature [1/m] that the end of the robot can take."""
-    return robot.segments[_last_bend(robot)].max_bend / _swinging_length(robot)
+def _in_plane(robot: Robot, q: Array, turn: Array) -> tuple[Array, Array]:
+    """Return the part of `turn` that the last bend can make, and a roll's rates for the rest."""
+    rates, bends = np.zeros(robot.dof), [block for block in robot._blocks if block.kind == "bend"]
+    if not (rolls(robot) and bends and len(bends[-1].names) == 1):
+        return turn, rates
+    x, y = _unit(_tilts(robot, q)[1][:, 0])
+    rates[rolls(robot)[-1]] = across = round(float(turn @ (-y, x)), 3)
+    return turn - across * np.array([-y, x]), rates
+
+
+def _tilts(robot: Robot, q: Array) -> tuple[slice, Array]:
+    """Return the last bend's coordinates, and how they turn the tip toward its x and y (2, n)."""
+    own = [slice(0), *(block.coordinates for block in robot._blocks if block.kind == "bend")][-1]
+    spins = robot._model.tips(q)[:3, :3].T @ tip_jacobian(robot, q)[3:, own]
+    return own, np.array([spins[1], -spins[0]])
 
 
 def _unit(vector: Array) -> Array:

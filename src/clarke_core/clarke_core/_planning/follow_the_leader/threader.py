@@ -1,41 +1,30 @@
 """Threads a robot along paths or by hand, and remembers the way back."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
-from functools import partial
 from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._planning.collision import Checker
 from clarke_core._planning.follow_the_leader.centre_line import CentreLine, as_centre_line
-from clarke_core._planning.follow_the_leader.chain import Lead
+from clarke_core._planning.follow_the_leader.chain import Chain, Lead
 from clarke_core._planning.follow_the_leader.deviation import deviations
-from clarke_core._planning.follow_the_leader.entering import approach, depth_on, fork
 from clarke_core._planning.follow_the_leader.fitting import Fit
-from clarke_core._planning.follow_the_leader.reasons import at_depth, at_most, check_advance, mm
-from clarke_core._planning.follow_the_leader.stages import (
-    Threading,
-    advance,
-    proven,
-    sampled,
-)
-from clarke_core._planning.follow_the_leader.steering import Steering, steer
+from clarke_core._planning.follow_the_leader.laying import laid
+from clarke_core._planning.follow_the_leader.planning import plan_threading
+from clarke_core._planning.follow_the_leader.reasons import check_advance
+from clarke_core._planning.follow_the_leader.stages import Pace, Threading
+from clarke_core._planning.follow_the_leader.steering import Course, steer
 from clarke_core._planning.follow_the_leader.track import Track
 from clarke_core._planning.scene import Scene
 from clarke_core._planning.trajectories import Move, as_speed
-from clarke_core._robot import Array, Robot, as_configuration
+from clarke_core._robot import Array, Robot, as_configuration, as_finite
 
 # Shares of the robot's length.
-_ASIDE = 5e-3  # By which a tip may miss its path, if it cannot get there or only by a flip.
 _PADDING = 3e-3  # That is kept from a wall beyond the margin, for the way between two shapes.
+_PADDING_BY_HAND = 1e-2  # The scene slows a jog that heads for a wall.
 _OFF = 0.15  # A body that is further from its track has left it.
-
-_BACK = "on the way back"
 
 
 def follow_the_leader(
@@ -65,9 +54,9 @@ class Threader:
     def __init__(self) -> None:
         self.path: CentreLine | None = None  # Of the newest `follow`, until a hand takes over.
         self._track: Track | None = None
-        self._robot: Robot | None = None
         self._speed: float | None = None  # At which the robot came.
-        self._steering = Steering()
+        self._course: Course | None = None
+        self._fit: Fit | None = None  # That which laid the track.
 
     def follow(
         self,
@@ -81,35 +70,14 @@ class Threader:
         lead: Lead | None = None,
     ) -> Threading:
         check_advance(robot)
-        q, path = as_configuration(robot, start, "start"), as_centre_line(path)
-        speed, profile = speed if speed is None else as_speed(speed), profile or robot.profile
-        allowed = _as_tolerance(tolerance)
-        fit = _fit(robot, scene, lead)
-        aside = max(_ASIDE * fit.chain.length + 2 * path.noise, tolerance or 0)
-        came = self._way_to(fit, q, lead is not None) or Track.at(q, fit.chain.tips(q))
-        kept, line = fork(robot, came, path) or (came[:1], path)
-        stage, remarks = proven(fit, came[len(kept) - 1 :][::-1], speed, profile, _BACK), []
-        if stage.move.duration:
-            remarks.append(f"it first backs out by {mm(came.depth - kept.depth)}")
-        if line is path:
-            if (depth := depth_on(robot, path, kept.shapes[0], kept.tips[0])) is None:
-                way = sampled(fit, approach(fit, kept.shapes[0], path, profile))
-                drive = proven(fit, way, speed, profile, "on the approach")
-                remarks.append(f"an approach takes {drive.move.duration:.3g} s")
-                stage, kept = stage + drive, drive.track
-            else:
-                kept = replace(kept, depths=np.array([depth]))
-        ahead = _within(
-            fit,
-            allowed,
-            partial(advance, start=kept, line=line, aside=aside, speed=speed, profile=profile),
-        )
-        if path.noise:
-            remarks.append(f"noise of {mm(path.noise, 2)} is smoothed")
-        remarks.append(f"the body stays within {at_most(ahead.deviation)} of the path")
-        self._robot, self._track, self._speed, self.path = robot, kept + ahead.track, speed, path
-        self._steering = Steering()
-        return replace(stage + ahead, remark="; ".join(remarks))
+        q, line = as_configuration(robot, start, "start"), as_centre_line(path)
+        pace = Pace(speed if speed is None else as_speed(speed), profile or robot.profile)
+        if not (tolerance is None or (isinstance(tolerance, Real) and 0 < tolerance < math.inf)):
+            raise ClarkeError(f"tolerance is {tolerance!r}, but must be a length above 0 m")
+        fit = _fit(robot, scene, lead, _PADDING)
+        plan, self._track = plan_threading(fit, self._so_far(fit.chain, q), line, pace, tolerance)
+        self.path, self._speed, self._course, self._fit = line, pace.speed, None, fit
+        return plan
 
     def retract(
         self,
@@ -122,17 +90,17 @@ class Threader:
     ) -> Threading:
         """Return the move back to where the threading began, by default as fast as it came."""
         check_advance(robot)
-        q, fit = as_configuration(robot, start, "start"), _fit(robot, scene, lead)
-        speed = self._speed if speed is None else as_speed(speed)
+        q, fit = as_configuration(robot, start, "start"), _fit(robot, scene, lead, _PADDING)
+        pace = Pace(self._speed if speed is None else as_speed(speed), profile or robot.profile)
         if self._track is None:
             raise ClarkeError("there is nothing to retract: the robot has followed no path")
-        if (came := self._way_to(fit, q, lead is not None)) is None:
+        if (came := self._way_to(fit.chain, q)) is None:
             raise ClarkeError(
                 "there is no way back: other moves have taken the robot off its track"
             )
         if len(came) < 2:
             raise ClarkeError("there is nothing to retract: the robot is where its track begins")
-        return proven(fit, came[::-1], speed, profile or robot.profile, _BACK)
+        return pace.back(fit, came)
 
     def steer(
         self, robot: Robot, q: Array, advance: float, turn: ArrayLike, scene: Scene | None = None
@@ -142,65 +110,58 @@ class Threader:
         `advance` [m/s] retracts if it is negative, and `turn` [rad/s] is toward the tip's x and y.
         """
         check_advance(robot)
-        fit = _fit(robot, scene, None, padding=3 * _PADDING)
-        came = self._way_to(fit, q, False) or Track.at(q, fit.chain.tips(q))
-        rates, note, track, self._steering = steer(
-            fit, came, self._steering, advance, np.asarray(turn, dtype=float)
-        )
-        if track is not None:
-            self._robot, self._track, self.path = robot, track, None
-            self._speed = max(advance, 0) or self._speed
-        return rates, note
+        advance, turn = float(as_finite(advance, "advance")), as_finite(turn, "turn", ("x", "y"))
+        fit = self._fit
+        if self.path or not (fit and fit.robot is robot and fit.scene is scene):
+            fit = _fit(robot, scene, None, _PADDING_BY_HAND)
+        came = self._so_far(fit.chain, q)
+        step = steer(fit, came, self._course, advance, turn)
+        self._course = step.course
+        if step.track is not None:
+            fastest = max(advance, 0, (self._speed or 0) * (len(came) > 1))
+            self.path, self._track, self._speed, self._fit = None, step.track, fastest or None, fit
+        return step.rates, step.note
 
     def track(self, q: Array) -> Array:
         """Return the points (n, 3) that the tip has laid, up to where it is in `q`."""
-        if self._robot is None or (came := self._way_to(Fit(self._robot), q, False)) is None:
+        if (came := self._entered(q)) is None:
             return np.empty((0, 3))
-        return came.tips[max(int((came.depths > 0).argmax()) - 1, 0) :][
-            : len(came) * bool(came.depth)
-        ]
+        if self.path is None and came.line:
+            return came.line.between(0.0, came.depth)
+        return came.tips[max(int((came.depths > 0).argmax()) - 1, 0) :]
 
     def deviation(self, robot: Robot, q: Array) -> float | None:
         """Return how far [m] the body in `q` is from its path or track, if it has entered one."""
-        came = self._way_to(Fit(robot), q, False) if self._track else None
-        if came is None or came.line is None or not came.depth:
+        if (came := self._entered(q)) is None or came.line is None:
             return None
-        return float(np.nanmax(deviations(robot, q[None], came.line)[1], initial=0))
+        return float(np.nanmax(deviations(robot, q[None], came.line, near=came.depths[-1:])[1]))
 
-    def _way_to(self, fit: Fit, q: Array, is_corrected: bool) -> Track | None:
+    def _entered(self, q: Array) -> Track | None:
+        """Return the way to `q` if it leads beyond the entrance, with the line that counts."""
+        if self._fit is None:
+            return None
+        chain = Chain(self._fit.robot, len(self._fit.chain.arc_lengths) - 1)
+        if (came := self._way_to(chain, q)) is None:
+            return None
+        came = came if self.path else laid(chain, came, goes_on=False)
+        return came if came.depth else None
+
+    def _so_far(self, chain: Chain, q: Array) -> Track:
+        """Return the way to `q` for a new one to go on from. Off the track, that begins here."""
+        came = self._way_to(chain, q, from_start=False)
+        return came or Track.at(q, chain.tips(q))
+
+    def _way_to(self, chain: Chain, q: Array, from_start: bool = True) -> Track | None:
         """Return the way by which the robot came to `q`, or None if that is not on the track."""
         if self._track is None:
             return None
-        tip = fit.chain.tips(q)
-        came = self._track.up_to(fit.robot, q, tip)
-        offset = math.dist(tip, came.tips[-1]) if is_corrected else came.offset(fit.chain, q)
-        if offset > _OFF * fit.chain.length:
+        tip = chain.tips(q)
+        came = self._track.up_to(chain.robot, q, tip)
+        offset = math.dist(tip, came.tips[-1]) if chain.lead else came.offset(chain, q)
+        if offset > _OFF * chain.length or (self.path and len(came) < 2 and not from_start):
             return None
-        return came.ending_in(fit.robot, q, tip, is_corrected)
+        return came.ending_in(chain.robot, q, tip, is_gradual=chain.lead is not None)
 
 
-def _fit(robot: Robot, scene: Scene | None, lead: Lead | None, padding: float = _PADDING) -> Fit:
-    checker = None if scene is None else Checker(robot, scene)
-    return Fit(robot, checker, lead, padding * robot._model.length)
-
-
-def _within(fit: Fit, tolerance: float, plan: Callable[[Fit], Threading]) -> Threading:
-    """Return the plan, and if it strays too far one that trades its mean deviation for the worst."""
-    best = plan(fit)
-    if best.deviation > tolerance:
-        with suppress(ClarkeError):
-            best = min(
-                best, plan(replace(fit, tolerance=0.9 * tolerance)), key=lambda t: t.deviation
-            )
-    if best.deviation > tolerance:
-        stray = f"the body would stray {at_most(best.deviation)} from the path"
-        raise at_depth(best.worst_depth, f"{stray}, and the tolerance is {mm(tolerance)}")
-    return best
-
-
-def _as_tolerance(tolerance: object) -> float:
-    if tolerance is None:
-        return math.inf
-    if not (isinstance(tolerance, Real) and 0 < float(tolerance) < math.inf):
-        raise ClarkeError(f"tolerance is {tolerance!r}, but must be a length above 0 m")
-    return float(tolerance)
+def _fit(robot: Robot, scene: Scene | None, lead: Lead | None, padding: float) -> Fit:
+    return Fit(robot, scene, lead, padding * robot._model.length)

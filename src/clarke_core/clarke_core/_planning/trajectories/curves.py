@@ -1,6 +1,7 @@
-"""Moves along a curve that is known by close points. Unlike a via spline's, its way is not in doubt.
+"""Moves along a curve that is known by close points.
 
-So the curve's slope and curvature come from the points alone, and the timing only sets the pace.
+A via spline chooses its way together with its times. Here the curve's slope and curvature come from
+the points alone, and the timing only sets the pace.
 """
 
 from dataclasses import replace
@@ -36,7 +37,9 @@ def curve_move(robot: Robot, points: Array, places: Array, clock: Array, profile
     derivatives = _derivatives(knots.legs / lengths[:, None], lengths, stops)
     while True:
         best, pieces = None, partial(_pieces, knots, derivatives, lengths)
-        for spans, coefficients, needed in attempts(knots, replace(limits, rates=rates), None, pieces):
+        for spans, coefficients, needed in attempts(
+            knots, replace(limits, rates=rates), None, pieces
+        ):
             move = stretch(from_pieces(spans, coefficients[..., :-1]), needed.max())
             best = move if best is None or move.duration < best.duration else best
             if needed.max() <= _GOOD_ENOUGH:
@@ -51,7 +54,7 @@ def curve_move(robot: Robot, points: Array, places: Array, clock: Array, profile
 
 
 def _derivatives(slopes: Array, lengths: Array, stops: Array) -> Array:
-    """Return the curve's first two derivatives (n, 2, m). A corner has none, and spoils no other."""
+    """Return the curve's first two derivatives (n, 2, m). Those at a corner do not spread."""
     found = np.pad(parabolas(slopes, lengths), ((1, 1), (0, 0), (0, 0)))
     is_fixed = np.convolve(stops, [1, 1, 1])[1:-1] > 0
     return least_jerk(slopes, lengths, found, np.outer(is_fixed, [True] * 2))
@@ -60,15 +63,18 @@ def _derivatives(slopes: Array, lengths: Array, stops: Array) -> Array:
 def _pieces(knots: Knots, derivatives: Array, lengths: Array, spans: Array) -> Array:
     """Return the coefficients of pieces along the curve that take `spans`."""
     paces = (lengths / spans)[:, None]
-    fastest, longer = 2 * np.minimum(paces[:-1], paces[1:]), np.maximum(spans[:-1], spans[1:])
+    slope, curvature = derivatives.swapaxes(0, 1)
+    on_time = 1 / np.maximum(slope[1:-1, -1:], 1e-100)  # The pace of the clock.
+    fastest = np.minimum(2 * np.minimum(paces[:-1], paces[1:]), on_time)
+    reach = 4 / np.maximum(spans[:-1], spans[1:])[:, None]
 
     def confine(rates: Array) -> Array:
-        """Within these bounds, no piece runs ahead of its end or backs up."""
+        """Within these bounds, no piece backs up, or runs ahead of its end or of the clock."""
         speed = np.minimum(np.maximum(rates[:, 0], 0), fastest)
-        most = 4 * speed / longer[:, None]
-        return np.stack([speed, np.minimum(np.maximum(rates[:, 1], -most), most)], axis=1)
+        even, spare = -curvature[1:-1, -1:] * speed**2 * on_time, reach * (on_time - speed)
+        push = np.minimum(np.maximum(rates[:, 1], even - spare), even + spare)
+        return np.stack([speed, np.minimum(np.maximum(push, -reach * speed), reach * speed)], 1)
 
     speed, push = least_jerk(paces, spans, knots.rates, knots.fixed, confine).swapaxes(0, 1)
-    slope, curvature = derivatives.swapaxes(0, 1)
     states = np.stack([knots.points, slope * speed, curvature * speed**2 + slope * push], axis=1)
     return quintics(states[:-1], states[1:], spans)
