@@ -116,3 +116,14 @@ def test_a_goal_for_a_tracker_that_is_lost_moves_nothing(fields, reason, holds):
     assert bench.failure(handle) == f"move refused: {reason}"
     assert not bench.plans and bench.holds == [reason] * holds
     assert holds or bench.index >= 300  # It may only not have been discovered yet.
+
+
+def test_the_result_of_a_path_tells_of_corrections_that_were_left_out():
+    bench = Bench(has_scene=True).begin_epoch()
+    bench.report()
+    handle = bench.path(FIRST, SECOND, aim=Aim("there", on_path=True))
+    bench.run_until(lambda: bench.plans)
+    keep_saying(bench, 40, BLOCKED, offset=OFFSET)
+    keep_saying(bench, 400, state=Says.ARRIVED, offset=np.zeros(4))
+    ((failure, remark, _),) = bench.answers[handle]
+    assert not failure and remark.count("corrections were left out") == 1

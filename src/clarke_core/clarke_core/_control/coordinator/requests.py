@@ -4,7 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from clarke_core._control.coordinator.goals import Brake, Follow, Goal, Nudge, Path, Target
+from clarke_core._control.coordinator.goals import (
+    Brake,
+    Follow,
+    Goal,
+    Nudge,
+    Path,
+    Target,
+    join_remarks,
+)
 from clarke_core._control.coordinator.ports import Aim, Answer, Outputs, Reply
 from clarke_core._control.coordinator.states import FAILURES, QUEUED, TRANSITIONS, Event, State
 from clarke_core._errors import ClarkeError
@@ -12,6 +20,7 @@ from clarke_core._errors import ClarkeError
 _MOST_QUEUED = 1000
 _PATIENCE = 10.0  # s for the plant and the controllers to start.
 _PATH_PATIENCE = 60.0  # s for the kinematics node, which compiles on its first start.
+_LEFT_OUT = "some of the tracker's corrections were left out, so the marker may have left its way"
 
 
 @dataclass(eq=False)
@@ -164,6 +173,9 @@ class Requests:
             self.skipped += 1
         elif isinstance(request.goal, Nudge):  # The marker will miss, and say so.
             self._outputs.warn(f"a correction is left out: {reason}", is_failure=False)
+            active = self.active
+            if active and active.aim and active.aim.on_path and _LEFT_OUT not in active.remark:
+                active.remark = join_remarks(active.remark, _LEFT_OUT)
         else:
             self.refuse(request.handle, reason)
 
