@@ -25,9 +25,8 @@ _AT_WALL = 0.02  # By which a tip may fall behind, where it slides along a wall.
 _CHANGE = 0.25  # Units of shape in a stride.
 _GROWTH = 1.5
 _FLIP = math.radians(100)
-_DRAG = 200.0
+_DRAG = 500.0
 _BACKWARD = math.cos(math.radians(120))
-_MOMENTUM = 0.7  # So much of the last stride's change is free.
 _MERGE = 4.0  # A tip beside the line comes onto it within so many times its distance.
 
 
@@ -90,7 +89,7 @@ class _March:
             if stride**2 - chord**2 < (2 * _CHORD * fineness * self._length) ** 2:
                 aim = self._aim(depth, stride)
                 try:
-                    found = self._fit.solve(aim, q + _MOMENTUM * stride * pace, q + stride * pace)
+                    found = self._fit.solve(aim, q, q + stride * pace)
                     tip, change = self._fit.chain.tips(found), (found - q) / self._fit.units
                     # Where the tip is held back, there is a kink or a roll, or the way ends.
                     loss = math.dist(tip, aim.tip) - self._miss

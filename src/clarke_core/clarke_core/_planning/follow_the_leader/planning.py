@@ -27,7 +27,7 @@ def plan_threading(
     robot, remarks = fit.robot, []
     kept, line = fork(robot, came, path) or (came[: 1 if came.depth else None], path)
     stage = pace.back(fit, came[len(kept) - 1 :])
-    if stage.move.duration:
+    if came.depth - kept.depth > ON_PATH * fit.chain.length:
         remarks.append(f"it first backs out by {mm(came.depth - kept.depth)}")
     if line is path:
         if (depth := depth_on(robot, path, kept.shapes[-1], kept.tips[-1])) is None:

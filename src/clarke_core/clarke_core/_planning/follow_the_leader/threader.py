@@ -1,6 +1,7 @@
 """Threads a robot along paths or by hand, and remembers the way back."""
 
 import math
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -132,18 +133,16 @@ class Threader:
 
     def deviation(self, robot: Robot, q: Array) -> float | None:
         """Return how far [m] the body in `q` is from its path or track, if it has entered one."""
-        if (came := self._entered(q)) is None or came.line is None:
+        if (came := self._entered(q)) is None or came.line is None or self._fit is None:
             return None
-        return float(np.nanmax(deviations(robot, q[None], came.line, near=came.depths[-1:])[1]))
+        found = deviations(robot, q[None], came.line, self._fit.lead, came.depths[-1:])[1]
+        return float(np.nanmax(found))
 
     def _entered(self, q: Array) -> Track | None:
         """Return the way to `q` if it leads beyond the entrance, with the line that counts."""
-        if self._fit is None:
+        if self._fit is None or (came := self._way_to(self._fit.chain, q)) is None:
             return None
-        chain = Chain(self._fit.robot, len(self._fit.chain.arc_lengths) - 1)
-        if (came := self._way_to(chain, q)) is None:
-            return None
-        came = came if self.path else laid(chain, came, goes_on=False)
+        came = came if self.path else laid(self._fit.chain, came, goes_on=False)
         return came if came.depth else None
 
     def _so_far(self, chain: Chain, q: Array) -> Track:
@@ -153,10 +152,12 @@ class Threader:
 
     def _way_to(self, chain: Chain, q: Array, from_start: bool = True) -> Track | None:
         """Return the way by which the robot came to `q`, or None if that is not on the track."""
-        if self._track is None:
+        if self._track is None or self._fit is None:
             return None
-        tip = chain.tips(q)
-        came = self._track.up_to(chain.robot, q, tip)
+        track, tip = self._track, chain.tips(q)
+        if (chain.lead is None) != (self._fit.lead is None):
+            track = replace(track, tips=chain.tips(track.shapes))
+        came = track.up_to(chain.robot, q, tip)
         offset = math.dist(tip, came.tips[-1]) if chain.lead else came.offset(chain, q)
         if offset > _OFF * chain.length or (self.path and len(came) < 2 and not from_start):
             return None
