@@ -132,7 +132,7 @@ def test_it_draws_an_animation_or_a_figure(follow):
         ("robot.yaml arc.csv --out arc.csv", "is an input"),
         ("robot.yaml arc.csv --out move.mp4", "must end in .gif"),
         ("robot.yaml arc.csv --q 0,0", "--q"),
-        ("robot.yaml arc.csv --tolerance 1mm --out move.gif", " 1 mm"),
+        ("robot.yaml arc.csv --tolerance 1mm --out move.gif", "tolerance is 1 mm"),
         ("fixed.yaml arc.csv", "cannot advance"),
     ],
 )

@@ -9,6 +9,7 @@ from clarke_core._formats.files import FRAMES, PathOptions, parse_quantity, read
 from clarke_core._formats.files.geometry import SPACES
 from clarke_core._robot import Array, Robot
 from clarke_core._tools.cli.log_options import LENGTH_UNITS, names
+from clarke_core._tools.shipped import find_file
 
 
 def add_path_options(parser: argparse.ArgumentParser) -> None:
@@ -60,7 +61,7 @@ def add_path_options(parser: argparse.ArgumentParser) -> None:
 def path_from(arguments: argparse.Namespace, robot: Robot | None) -> Array:
     """Return the path (n, 3) [m] in base_link. A `ClarkeWarning` says what was assumed."""
     options = {field.name: getattr(arguments, field.name) for field in fields(PathOptions)}
-    return read_path(arguments.path, robot, PathOptions(**options), _as_option)
+    return read_path(find_file("path", arguments.path), robot, PathOptions(**options), _as_option)
 
 
 def _as_option(name: str, value: str) -> str:
