@@ -8,11 +8,12 @@ import pytest
 import yaml
 from harness import TIMEOUT, until
 from numpy.testing import assert_allclose
-from pages import GUIDES, ROOT, Reader, files
+from pages import GUIDES, ROOT, Reader, blocks, files
 
 from clarke_bringup._graph import find_robot, find_scene
-from clarke_core import clearance, forward_kinematics, load_robot, load_scene
+from clarke_core import clearance, forward_kinematics, load_path, load_robot, load_scene
 from clarke_core._formats.files import json_schema
+from clarke_core._tools.shipped import find_file
 from clarke_nodes._ros import topics
 
 FOLDER = ROOT / "docs/guides"
@@ -99,6 +100,33 @@ def test_the_obstacles_guide(lab):
     goal = np.array(drawn[drawn.index("--goal") + 1].split(","), dtype=float)
     assert clearance(robot, np.linspace(0 * goal, goal), scene).min() < 0 < scene.margin <= room
     assert (lab.folder / "detour.png").exists()
+
+
+def test_the_follow_guide(lab):
+    reader, rests = Reader(lab, FOLDER / "follow.md", lockstep=True), []
+    robot = load_robot(find_robot("endoscope"))
+    first, up, *moves, too_strict, own = reader.commands
+    (shown,) = (text for language, text in blocks(FOLDER / "follow.md") if language == "text")
+    figures = numbers(reader.type(first).partition("duration")[2])
+    assert_allclose(figures, numbers(shown.partition("duration")[2]), rtol=0.1, atol=0.05)
+    assert (lab.folder / "lumen.png").exists()
+
+    reader.type(up)
+    for command in moves:
+        reader.type(command)
+        with lab.client() as client:
+            rests.append(client.state().goal)
+    ends = [load_path(find_file("path", command.words[2]))[-1] for command in moves[:2]]
+    assert_allclose(forward_kinematics(robot, rests[:2])[:, :3, 3], ends, atol=2e-4)
+    assert_allclose(rests[2], 0, atol=1e-5)
+    assert "0.5 mm" in reader.type(too_strict)
+    reader.interrupt()
+
+    points = np.loadtxt(lab.folder / "bend.csv", delimiter=",", skiprows=2)
+    (depth,) = re.findall(r"depth +([\d.]+) mm", reader.type(own))
+    assert float(depth) == pytest.approx(
+        np.linalg.norm(np.diff(points, axis=0), axis=1).sum(), 0.01
+    )
 
 
 def test_the_calibrate_guide(lab):
