@@ -83,6 +83,13 @@ def test_it_does_so_after_a_cancel_and_a_second_follow(rig):
     assert rig.misses(q)[0] < 1e-3
 
 
+def test_it_retracts_through_a_path_of_the_marker_and_an_earlier_one_of_the_tip(rig):
+    rig.client.follow(bend(0.5, length=0.02))
+    rig.follow(PATH[:30])
+    rig.client.retract()
+    assert np.abs(rig.setpoints()[-1]).max() < 3e-4
+
+
 def test_it_retracts_after_the_tracker_has_lost_the_marker(rig):
     with rig.midway(lambda: rig.follow(PATH, wait=False), lambda insertion: insertion > 0.06):
         rig.inject("nan")

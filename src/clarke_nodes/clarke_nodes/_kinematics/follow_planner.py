@@ -26,11 +26,9 @@ class FollowPlanner:
         threader = copy(self._threader) if request.is_trial else self._threader
         is_led = request.retract and threader.path and threader.path is self._markers_path
         effector = self._planner.effector(WORLD if is_led else request.frame)
-        is_closed, scene = self._planner.is_closed(effector), self._planner.scene
-        robot, speed = (
-            unhurried(effector.robot) if is_closed else effector.robot,
-            request.speed or None,
-        )
+        is_closed = self._planner.is_closed(effector)
+        robot = unhurried(effector.robot) if is_closed else effector.robot
+        scene, speed = self._planner.scene, request.speed or None
         start, base = as_configuration(robot, request.start, "start"), base_pose(robot.base)
         lead = marker_lead(effector, start) if isinstance(effector, Marker) else None
         if request.retract:
