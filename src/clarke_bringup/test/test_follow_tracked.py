@@ -67,8 +67,8 @@ def test_the_marker_keeps_to_the_path_on_the_way_in_and_out(rig):
     assert np.abs(back[-1]).max() < 3e-4
     rig.client.move_to(np.zeros(7))
     rig.setpoints()
-    rig.client.follow(np.vstack([[0, 0, 0.12], PATH]), speed=0.02)
-    blind = rig.misses(rig.setpoints()[:-30])
+    rig.client.follow(np.vstack([[0, 0, 0.12], PATH[:-3]]), speed=0.02)
+    blind = rig.misses(rig.setpoints())
     assert max(way_in[0], way_out[0]) < 1e-3 and blind[0] > 3e-3
     assert max(way_in[1], way_out[1]) < 0.8 * blind[1]
 
