@@ -1,7 +1,5 @@
 """How far a robot's body is from a path."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,7 +10,7 @@ from clarke_core._planning.follow_the_leader.centre_line import (
 )
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
 from clarke_core._planning.follow_the_leader.fitting import Fit
-from clarke_core._planning.trajectories import Move
+from clarke_core._planning.follow_the_leader.stages import Threading
 from clarke_core._robot import Array, Robot, as_configurations, check_robot
 
 _STEPS = 72
@@ -33,18 +31,16 @@ def path_deviation(robot: Robot, q: ArrayLike, path: ArrayLike | CentreLine) -> 
     found = np.empty(len(rows))
     for first in range(0, len(rows), _CHUNK):
         own = slice(first, first + _CHUNK)
-        found[own] = np.nanmax(deviations(robot, rows[own], line)[1], axis=1, initial=0)
+        found[own] = largest(deviations(robot, rows[own], line)[1])
     return found.reshape(values.shape[:-1])[()]
 
 
-def worst_deviation(
-    fit: Fit, move: Move, line: CentreLine, depth_at: Callable[[Array], Array]
-) -> tuple[float, float]:
-    """Return the depth at which the body is furthest from `line` in a move, and that distance."""
-    times = np.unique(np.append(move._times, move._times[:-1] + np.diff(move._times) / 2))
+def worst_deviation(fit: Fit, stage: Threading, line: CentreLine) -> tuple[float, float]:
+    """Return the depth at which the body is furthest from `line`, and that distance [m]."""
+    times = stage.halfway
     for _ in range(2):
-        q, depths = move.position(times), depth_at(times)
-        found = np.nanmax(deviations(fit.robot, q, line, fit.lead, depths)[1], axis=1, initial=0)
+        q, depths = stage.move.position(times), stage.depth_at(times)
+        found = largest(deviations(fit.robot, q, line, fit.lead, depths)[1])
         best = int(found.argmax())
         around = times[max(best - 1, 0) : best + 2]
         times = np.append(times[best], np.linspace(around[0], around[-1], 12))
@@ -74,6 +70,11 @@ def deviations(
     distances = np.full(behind.shape, np.nan)
     distances[counts] = line.nearest(points[counts])[1]
     return depths, distances
+
+
+def largest(distances: Array) -> Array:
+    """Return the deviation for each row of `deviations`."""
+    return np.asarray(np.fmax.reduce(distances, axis=1, initial=0))
 
 
 def tip_depths(

@@ -35,11 +35,11 @@ def depth_on(robot: Robot, path: CentreLine, q: Array, tip: Array) -> float | No
     depth, gap = (float(value) for value in tip_depths(robot, tip, direction, path))
     if gap > np.clip(depth / _SLOPE, _NEAR * length, _BESIDE * length):
         return None
-    if direction @ path.heading(depth) > 0:
+    if (cosine := direction @ path.heading(depth)) > 0:
         return depth
-    if depth > path.length / 2:
+    if cosine < -_AHEAD:
         raise ClarkeError(
-            "the path runs toward the tip, against the way that it points: reverse it"
+            "the path runs against the way that the tip points: reverse it, or retract"
         )
     return None
 
@@ -107,6 +107,5 @@ def approach(fit: Fit, start: Array, path: CentreLine, profile: str) -> Move:
             0,
         )
     except ClarkeError as error:
-        distance = math.dist(fit.chain.tips(start), entrance)
-        where = f"begins {mm(distance)} from the tip" if distance > 1e-5 else "leads behind the tip"
+        where = f"begins {mm(math.dist(fit.chain.tips(start), entrance))} from the tip"
         raise ClarkeError(f"the path {where}, and there is no approach: {error}") from None

@@ -2,7 +2,7 @@
 
 It is found by Gauss-Newton steps from the shape before. Lengths count in robot lengths, and the
 cost is the mean square of the body's distances, plus the squares of these, times their weights:
-the tip's miss, the change of shape, and how far a limit, a wall or the tolerance is passed.
+the tip's miss, the change of shape, and how far a limit or a wall is passed.
 """
 
 import math
@@ -20,7 +20,7 @@ from clarke_core._robot import Array, Robot, clamp
 
 _STEPS = 36
 _PROBE = 1e-4  # Units or lengths, for differences. A model in single precision needs so much.
-_TIP, _PIVOT, _BOUND, _STRAY = 10.0, 0.3, 100.0, 3.0  # Weights.
+_TIP, _PIVOT, _BOUND = 10.0, 0.3, 100.0  # Weights.
 _YIELD = 1e-4  # A tip that a wall holds further from its aim pulls no harder.
 _RUBBING = 60.0  # Times the viscosity, at a wall. The body then does not feel every facet.
 _VISCOSITY = 4e-7  # The weight of a change's square, per depth gained.
@@ -50,7 +50,6 @@ class Fit:
     scene: Scene | None = None
     lead: Lead | None = None
     padding: float = 0.0  # m that the body keeps from a wall beyond the margin, where it can.
-    tolerance: float = math.inf  # m from the line, beyond which the body is pulled back harder.
     drag: float = 1.0  # Times the viscosity, for a roll.
 
     @cached_property
@@ -108,9 +107,6 @@ class Fit:
         if aim.direction is not None:
             errors[1:] = length * (last_links(points) - aim.direction), _PIVOT * misses
         slacks = [_BOUND * (self._rims - self._loads(probes))]
-        if self.tolerance < math.inf:
-            strays = np.linalg.norm(offsets, axis=2) * shares
-            slacks.append(_STRAY / length * (self.tolerance - strays))
         if self.checker:  # A body that begins too near a wall leaves it by degrees.
             wanted = min(self.padding, aim.room + _LEAVING * aim.stride)
             slacks.append(_BOUND / length * (self._walls(points) - wanted))

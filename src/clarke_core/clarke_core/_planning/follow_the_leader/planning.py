@@ -1,7 +1,6 @@
 """Plans the whole move along a path: back out to where it begins, approach it, and advance."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -40,35 +39,32 @@ def plan_threading(
     aside = max(_ASIDE * fit.chain.length + 2 * path.noise, tolerance or 0)
     ahead = _advance(fit, kept, line, aside, pace)
     if tolerance and ahead.deviation > tolerance:
-        with suppress(ClarkeError):  # The body's worst place may gain what all others lose.
-            other = _advance(replace(fit, tolerance=0.9 * tolerance), kept, line, aside, pace)
-            ahead = other if other.deviation < ahead.deviation else ahead
-        if ahead.deviation > tolerance:
-            stray = f"the body would stray {at_most(ahead.deviation)} from the path"
-            raise at_depth(ahead.worst_depth, f"{stray}, and the tolerance is {mm(tolerance)}")
+        stray = f"the body would stray {at_most(ahead.deviation)} from the path"
+        raise at_depth(ahead.worst_depth, f"{stray}, and the tolerance is {mm(tolerance)}")
     remark = "; ".join([*remarks, *_remarks(fit, ahead, line, pace)])
-    return replace(stage + ahead, remark=remark), kept + ahead.track
+    return replace(stage + ahead, remark=remark), kept + ahead.in_halves(fit.chain)
 
 
 def _advance(fit: Fit, start: Track, line: CentreLine, aside: float, pace: Pace) -> Threading:
-    """Where the way between two shapes is at fault, take all closer, and further from the walls."""
+    """Where the way between two shapes is at fault, take all closer, and keep more room."""
     for fineness in _FINENESS:
-        track = march(replace(fit, padding=fit.padding / fineness), start, line, aside, fineness)
-        stage = pace.timed(fit.robot, track)
+        stage = pace.timed(fit.robot, march(fit, start, line, aside, fineness))
         swerve = aside if fineness == _FINENESS[-1] else 0.8 * ON_PATH * fit.chain.length
-        if not (fault := _swerve(fit, stage, line, swerve) or stage.obstruction(fit.checker)):
-            depth, worst = worst_deviation(fit, stage.move, line, stage.depth_at)
+        if fault := stage.obstruction(fit.checker):
+            fit = replace(fit, padding=2 * fit.padding)
+        elif not (fault := _swerve(fit, stage, line, swerve)):
+            depth, worst = worst_deviation(fit, stage, line)
             return replace(stage, deviation=worst, worst_depth=depth)
     assert fault is not None
     raise fault
 
 
 def _swerve(fit: Fit, stage: Threading, line: CentreLine, most: float) -> ClarkeError | None:
-    """Tell where the tip is over `most` further from the line between two shapes than in them."""
-    track, middles = stage.track, (stage.times[:-1] + stage.times[1:]) / 2
+    """Tell where the tip is far more off the line between two shapes than in them: by over `most`."""
+    track, middles = stage.track, stage.halfway[1::2]
     at_rows = line.nearest(track.tips)[1]
     between = line.nearest(fit.chain.tips(stage.move.position(middles)))[1]
-    excess = between - np.maximum(at_rows[:-1], at_rows[1:])
+    excess = between - 1.5 * np.maximum(at_rows[:-1], at_rows[1:])
     if excess.max(initial=0) <= most:
         return None
     reason = f"the tip would swerve by {mm(excess.max())}, as the shape changes too quickly"

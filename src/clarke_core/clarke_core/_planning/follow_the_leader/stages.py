@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.follow_the_leader.centre_line import ways_along
+from clarke_core._planning.follow_the_leader.chain import Chain
 from clarke_core._planning.follow_the_leader.fitting import Fit
 from clarke_core._planning.follow_the_leader.reasons import at_depth
 from clarke_core._planning.follow_the_leader.track import Track
@@ -35,6 +36,17 @@ class Threading:
     def leads(self) -> Array:
         """Rows (n, 4) of a time, and of where the tip or the marker is meant to be then."""
         return np.column_stack([self.times, self.track.tips])
+
+    @property
+    def halfway(self) -> Array:
+        """The times of the rows, and those in the middle between them."""
+        rows = np.arange(len(self.times))
+        return np.asarray(np.interp(np.arange(2 * len(rows) - 1) / 2, rows, self.times))
+
+    def in_halves(self, chain: Chain) -> Track:
+        """Return the track with a row at each of those, so that the way back keeps to this move."""
+        shapes = self.move.position(self.halfway)
+        return Track(shapes, chain.tips(shapes), self.depth_at(self.halfway), self.track.line)
 
     def depth_at(self, times: ArrayLike) -> Array:
         return np.asarray(np.interp(np.asarray(times), self.times, self.track.depths))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.follow_the_leader.centre_line import CentreLine, as_centre_line
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
-from clarke_core._planning.follow_the_leader.deviation import deviations
+from clarke_core._planning.follow_the_leader.deviation import deviations, largest
 from clarke_core._planning.follow_the_leader.fitting import Fit
 from clarke_core._planning.follow_the_leader.laying import laid
 from clarke_core._planning.follow_the_leader.planning import plan_threading
@@ -136,7 +136,7 @@ class Threader:
         if (came := self._entered(q)) is None or came.line is None or self._fit is None:
             return None
         found = deviations(robot, q[None], came.line, self._fit.lead, came.depths[-1:])[1]
-        return float(np.nanmax(found))
+        return float(largest(found)[0])
 
     def _entered(self, q: Array) -> Track | None:
         """Return the way to `q` if it leads beyond the entrance, with the line that counts."""

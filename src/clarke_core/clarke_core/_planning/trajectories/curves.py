@@ -17,6 +17,7 @@ from clarke_core._planning.trajectories.time_scaling import attempts
 from clarke_core._robot import Array, Robot
 
 _CORNER = 0.5  # The cosine of a turn between two legs, at which the robot stops.
+_RIPPLE = 1.005  # By which the pace may pass the clock's, so that rounding slows nothing.
 _GOOD_ENOUGH = 1.01  # A move that is this near its limits is slowed as a whole.
 
 
@@ -30,17 +31,17 @@ def curve_move(robot: Robot, points: Array, places: Array, clock: Array, profile
     lengths = np.linalg.norm(legs, axis=1)
     stops = np.ones(len(points), dtype=bool)
     stops[1:-1] = (legs[:-1] * legs[1:]).sum(axis=1) < _CORNER * lengths[:-1] * lengths[1:]
-    # The clock is one more coordinate, with an actuator whose only limit is a velocity of 1.
+    # The clock is one more coordinate, with an actuator whose only limit is on its velocity.
     rates, values = np.pad(limits.rates, ((0, 0), (0, 1), (0, 1))), np.column_stack([points, clock])
-    rates[0, -1, -1] = 1
+    rates[0, -1, -1], least = 1 / _RIPPLE, np.diff(clock) if clock.any() else None
     knots = Knots(robot, values, np.zeros((len(points), 2, 1)), np.outer(stops, [True] * 2))
     derivatives = _derivatives(knots.legs / lengths[:, None], lengths, stops)
     while True:
         best, pieces = None, partial(_pieces, knots, derivatives, lengths)
         for spans, coefficients, needed in attempts(
-            knots, replace(limits, rates=rates), None, pieces
+            knots, replace(limits, rates=rates), least, pieces
         ):
-            move = stretch(from_pieces(spans, coefficients[..., :-1]), needed.max())
+            move = stretch(from_pieces(spans, coefficients[..., :-1]), max(needed.max(), 1.0))
             best = move if best is None or move.duration < best.duration else best
             if needed.max() <= _GOOD_ENOUGH:
                 break
@@ -66,13 +67,15 @@ def _pieces(knots: Knots, derivatives: Array, lengths: Array, spans: Array) -> A
     slope, curvature = derivatives.swapaxes(0, 1)
     on_time = 1 / np.maximum(slope[1:-1, -1:], 1e-100)  # The pace of the clock.
     fastest = np.minimum(2 * np.minimum(paces[:-1], paces[1:]), on_time)
+    spare = 1 - (knots.legs[:, -1] / spans)[:, None]  # A leg with none cannot make up for its ends.
+    slowest = on_time * np.maximum(1 - 3 * np.minimum(spare[:-1], spare[1:]), 0)
     reach = 4 / np.maximum(spans[:-1], spans[1:])[:, None]
 
     def confine(rates: Array) -> Array:
         """Within these bounds, no piece backs up, or runs ahead of its end or of the clock."""
-        speed = np.minimum(np.maximum(rates[:, 0], 0), fastest)
-        even, spare = -curvature[1:-1, -1:] * speed**2 * on_time, reach * (on_time - speed)
-        push = np.minimum(np.maximum(rates[:, 1], even - spare), even + spare)
+        speed = np.minimum(np.maximum(rates[:, 0], slowest), fastest)
+        even, leeway = -curvature[1:-1, -1:] * speed**2 * on_time, reach * (on_time - speed)
+        push = np.minimum(np.maximum(rates[:, 1], even - leeway), even + leeway)
         return np.stack([speed, np.minimum(np.maximum(push, -reach * speed), reach * speed)], 1)
 
     speed, push = least_jerk(paces, spans, knots.rates, knots.fixed, confine).swapaxes(0, 1)
