@@ -94,7 +94,7 @@ def test_an_approach_goes_around_an_obstacle():
 
 
 def test_a_start_in_contact_is_named():
-    with pytest.raises(ClarkeError, match=r"depth of [0-9.]+ mm.* the obstacle 'ball'"):
+    with pytest.raises(ClarkeError, match="in the start, segment_1 is 10 mm deep in .* 'ball'"):
         follow_the_leader(ARM, START, AHEAD, scene_of(ball([0, 0, 0.1], 0.005)))
 
 

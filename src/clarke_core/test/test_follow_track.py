@@ -108,6 +108,22 @@ def test_another_branch_is_reached_by_way_of_the_fork():
     assert nearest(back, right)[0].max() < 0.0015
 
 
+def test_a_change_of_branch_may_be_cut_short_before_the_fork():
+    threader = Threader()
+    came = dense(threader.follow(ARM, START, PATH).move, 400)
+    backing = threader.follow(ARM, came[-1], curve(ARM, 0.15, (-5, 0))).move
+    for time in (0, 1.0):
+        back_out(threader, ARM, backing.position(time), came)
+
+
+def test_the_first_half_of_the_same_path_leads_back_to_its_end():
+    threader = Threader()
+    goal = threader.follow(ARM, START, PATH).move.goal
+    assert threader.follow(ARM, goal, PATH).move.duration == 0
+    half = threader.follow(ARM, goal, PATH[:30]).move
+    assert_allclose(forward_kinematics(ARM, half.goal)[:3, 3], PATH[29], atol=1e-4)
+
+
 def test_a_path_that_never_meets_the_track_is_approached_from_outside():
     threader = Threader()
     first = threader.follow(ARM, START, PATH).move
@@ -162,6 +178,13 @@ def test_the_body_follows_the_line_that_a_hand_draws():
     assert hand.hold(10, -0.03) == "the robot is where its track begins"
     assert off_shapes(ARM, np.array(hand.came[len(came) :: 5]), came) < 0.002
     assert_allclose(bodies(ARM, hand.came[-1]), bodies(ARM, START), atol=3e-4)
+
+
+def test_a_creeping_hand_lays_its_track_too():
+    hand = Hand(arm(segment={"length": 0.3}))
+    hand.hold(20, 0.005, (0.02, 0))
+    came = np.array(hand.came)
+    back_out(hand.threader, hand.robot, came[-1], came, 1e-3)
 
 
 def test_a_tip_that_was_aimed_advances_that_way():

@@ -60,6 +60,7 @@ def fork(robot: Robot, track: Track, path: CentreLine) -> tuple[Track, CentreLin
     )
     on, gaps = np.take_along_axis(on, gaps.argmin(axis=0)[None], 0)[0], gaps.min(axis=0)
     is_near = (gaps <= _NEAR * length) & ((headings * path.heading(on)).sum(axis=1) > 0)
+    is_near &= (on < path.length) | (gaps < _SAME * length / 10)  # Or it is beyond the path's end.
     lead_in = path.points[0] - track.tips[-1]
     if is_near.any() and (is_near[-1] or on[is_near].max() > 0):
         last = np.flatnonzero(is_near & (gaps <= gaps[is_near].min() + _SAME * length))[-1]

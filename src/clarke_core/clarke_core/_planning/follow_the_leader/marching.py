@@ -115,7 +115,7 @@ class _March:
         self._held = self._miss if is_at_wall else min(self._held / 2, self._miss)
         reason = ""
         if fit.robot._model.tips(q)[:3, 2] @ heading < _BACKWARD:
-            reason = "the path turns back more sharply than the robot can"
+            reason = f"the path turns back too sharply: {held_back(fit.robot, q, 'the tip faces the other way')}"
         elif not (fit.checker and (is_at_wall or self._held > ON_PATH * length)):
             if behind > ON_PATH * length or self._miss > self._aside:
                 reason = f"the tip cannot go on along the path: {held_back(fit.robot, q)}"
@@ -123,5 +123,7 @@ class _March:
             reason = f"there is no room: {fit.checker.describe(q)}"
         elif behind > _AT_WALL * length:
             reason = f"the way is blocked: {fit.checker.contact(q)}, and cannot get past it"
+        if reason and fit.checker and (flaw := fit.checker.flaw(self._rows[0][0], "the start")):
+            raise at_depth(self._first, f"{flaw}, and the path does not lead away from it")
         if reason:
             raise at_depth(aim.depth - behind, reason)

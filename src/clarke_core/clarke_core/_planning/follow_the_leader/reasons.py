@@ -22,15 +22,17 @@ def check_advance(robot: Robot) -> None:
         )
 
 
-def held_back(robot: Robot, q: Array) -> str:
-    """Name the limits at which `q` is, or else say that none is to blame."""
+def held_back(
+    robot: Robot, q: Array, otherwise: str = "no coordinate moves the tip that way"
+) -> str:
+    """Name the limits at which `q` is, if there are any."""
     reached = [
         f"{block.owner} is at its {block.limit(outward @ matrix)}"
         for block in robot._blocks
         for matrix, centre in block.bounds
         if np.linalg.norm(outward := matrix @ q[block.coordinates] - centre) > _REACHED
     ]
-    return " and ".join(dict.fromkeys(reached)) or "no coordinate moves the tip that way"
+    return " and ".join(dict.fromkeys(reached)) or otherwise
 
 
 def at_depth(depth: float, reason: str) -> ClarkeError:

@@ -25,7 +25,7 @@ _ASKEW = math.cos(math.radians(35))  # The most by which the heading may leave t
 # Shares of the robot's length.
 _STRIDES = (0.004, 0.05)  # The least and the most that a step looks ahead.
 _ASTRAY = 0.08  # A body so far from its track gets no further from it.
-_ON_COURSE, _BACK = 0.01, 4e-4
+_ON_COURSE = 0.01  # A tip that is further beside its heading has been moved otherwise.
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ def _stride(fit: Fit, speed: float) -> float:
 
 def _retreat(fit: Fit, came: Track, speed: float) -> Step:
     q, ways, stride = came.shapes[-1], came.ways(fit.robot), _stride(fit, speed)
-    if ways[-1] < _BACK * fit.chain.length:
+    if came.is_empty(fit.robot):
         return Step(0 * q, "the robot is where its track begins")
     row = float(np.interp(ways[-1] - stride, ways, np.arange(len(ways))))
     return Step((came.before(row).shapes[-1] - q) * speed / stride)

@@ -54,7 +54,8 @@ class Threader:
 
     def __init__(self) -> None:
         self.path: CentreLine | None = None  # Of the newest `follow`, until a hand takes over.
-        self._track: Track | None = None
+        # The newest, and the one before it. A move from there may end before it gets onto the new.
+        self._tracks: tuple[Track, ...] = ()
         self._speed: float | None = None  # At which the robot came.
         self._course: Course | None = None
         self._fit: Fit | None = None  # That which laid the track.
@@ -76,7 +77,9 @@ class Threader:
         if not (tolerance is None or (isinstance(tolerance, Real) and 0 < tolerance < math.inf)):
             raise ClarkeError(f"tolerance is {tolerance!r}, but must be a length above 0 m")
         fit = _fit(robot, scene, lead, _PADDING)
-        plan, self._track = plan_threading(fit, self._so_far(fit.chain, q), line, pace, tolerance)
+        came = self._so_far(fit.chain, q)
+        plan, track = plan_threading(fit, came, line, pace, tolerance)
+        self._tracks = track, came
         self.path, self._speed, self._course, self._fit = line, pace.speed, None, fit
         return plan
 
@@ -93,13 +96,13 @@ class Threader:
         check_advance(robot)
         q, fit = as_configuration(robot, start, "start"), _fit(robot, scene, lead, _PADDING)
         pace = Pace(self._speed if speed is None else as_speed(speed), profile or robot.profile)
-        if self._track is None:
+        if not self._tracks:
             raise ClarkeError("there is nothing to retract: the robot has followed no path")
         if (came := self._way_to(fit.chain, q)) is None:
             raise ClarkeError(
                 "there is no way back: other moves have taken the robot off its track"
             )
-        if len(came) < 2:
+        if came.is_empty(robot):
             raise ClarkeError("there is nothing to retract: the robot is where its track begins")
         return pace.back(fit, came)
 
@@ -120,7 +123,8 @@ class Threader:
         self._course = step.course
         if step.track is not None:
             fastest = max(advance, 0, (self._speed or 0) * (len(came) > 1))
-            self.path, self._track, self._speed, self._fit = None, step.track, fastest or None, fit
+            self.path, self._speed, self._fit = None, fastest or None, fit
+            self._tracks = (step.track,)
         return step.rates, step.note
 
     def track(self, q: Array) -> Array:
@@ -152,16 +156,19 @@ class Threader:
 
     def _way_to(self, chain: Chain, q: Array, from_start: bool = True) -> Track | None:
         """Return the way by which the robot came to `q`, or None if that is not on the track."""
-        if self._track is None or self._fit is None:
+        if self._fit is None:
             return None
-        track, tip = self._track, chain.tips(q)
-        if (chain.lead is None) != (self._fit.lead is None):
-            track = replace(track, tips=chain.tips(track.shapes))
-        came = track.up_to(chain.robot, q, tip)
-        offset = math.dist(tip, came.tips[-1]) if chain.lead else came.offset(chain, q)
-        if offset > _OFF * chain.length or (self.path and len(came) < 2 and not from_start):
+        tip, best, least = chain.tips(q), None, _OFF * chain.length
+        for track in self._tracks:
+            if (chain.lead is None) != (self._fit.lead is None):
+                track = replace(track, tips=chain.tips(track.shapes))
+            came = track.up_to(chain.robot, q, tip)
+            offset = math.dist(tip, came.tips[-1]) if chain.lead else came.offset(chain, q)
+            if offset < least:
+                best, least = came, offset - 1e-6
+        if best is None or (self.path and len(best) < 2 and not from_start):
             return None
-        return came.ending_in(chain.robot, q, tip, is_gradual=chain.lead is not None)
+        return best.ending_in(chain.robot, q, tip, is_gradual=chain.lead is not None)
 
 
 def _fit(robot: Robot, scene: Scene | None, lead: Lead | None, padding: float) -> Fit:

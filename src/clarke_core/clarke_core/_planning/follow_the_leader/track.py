@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,15 +84,21 @@ class Track:
 
     def ending_in(self, robot: Robot, q: Array, tip: Array, is_gradual: bool) -> Track:
         """Return it with `q` as its last shape. A gradual change grows from its beginning on."""
-        last = self.extended(q, tip, self.depth)
-        ways = last.ways(robot)
-        if is_gradual and ways[-2]:
-            shapes = self.shapes + np.outer(ways[:-1] / ways[-2], q - self.shapes[-1])
+        longer = self.extended(q, tip, self.depth)
+        if is_gradual and (ways := self.ways(robot))[-1]:
+            shapes = self.shapes + np.outer(ways / ways[-1], q - self.shapes[-1])
             return replace(self, shapes=np.vstack([clamp(robot, shapes[:-1]), q]))
-        legs = np.diff(ways[-3:]) / robot._model.length
-        if legs[-1] < _TIE or (len(self) > 1 and legs.sum() < _ROW):
-            return self[:-1].extended(q, tip, self.depth)
-        return last
+        *earlier, step = np.diff(longer[-3:].places(robot), axis=0) / robot._model.length
+        size = math.hypot(*step)
+        takes_its_place = size < 1e-9
+        for leg in earlier:  # A short leg grows, and what is just beside the way is on it.
+            is_beside = size < _TIE and step @ leg < 0.5 * size * math.hypot(*leg)
+            takes_its_place |= is_beside or math.hypot(*leg) + size < _ROW
+        return self[:-1].extended(q, tip, self.depth) if takes_its_place else longer
+
+    def is_empty(self, robot: Robot) -> bool:
+        """Tell whether it ends where it begins, but for a sensor's noise."""
+        return bool(self.ways(robot)[-1] < 2 * _TIE * robot._model.length)
 
     def offset(self, chain: Chain, q: Array) -> float:
         """Return how far [m] the body in `q` is from that in the last shape."""
