@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import yaml
 from among_obstacles import Watch
+from geometry_msgs.msg import Twist, Vector3
 from harness import QUICK, TIMEOUT, Lab, executable, until
 from sensor_msgs.msg import Joy
 
@@ -60,9 +61,9 @@ class Rig:
         message = Joy(axes=[y, x, lt, 0.0, 0.0, rt, 0.0, 0.0], buttons=buttons)
         self.hands.action = lambda: self._joy.publish(message)
 
-    def says(self, text):
+    def says(self, text, node="teleop"):
         self._reports.clear()
-        name = f"{self.lab.namespace}/teleop"
+        name = f"{self.lab.namespace}/{node}"
         until(
             lambda: any(
                 status.name == name and text in f"{status.message}."
@@ -74,6 +75,13 @@ class Rig:
     def let_go(self):
         self.hold()
         self.says("deg/s.")
+
+    def refuses_to_steer(self, twist, reason):
+        publisher, before = self.lab.probe(spins=False).publisher(topics.STEER), self.watch.rests()
+        self.hands.action = lambda: publisher.publish(twist)
+        self.says(f"steering refused: {reason}", "kinematics")
+        self.hold()
+        assert np.array_equal(self.watch.rests(), before)
 
     def velocities(self, of=np.asarray):
         motions = [motion for motion in list(self.watch.motions) if motion.desired]
@@ -148,6 +156,10 @@ def test_an_idle_pad_leaves_a_move_alone_and_its_stop_latches(rig):
     rig.says("let go of the controls first")
     state = rig.client.state()
     assert not state.hold and not state.moving and state.q == pytest.approx(BENT, abs=1e-4)
+
+
+def test_a_robot_that_cannot_advance_is_not_steered(rig):
+    rig.refuses_to_steer(Twist(angular=Vector3(y=0.1)), "the robot cannot advance")
 
 
 def test_an_obstacle_stops_the_jog_and_is_named(lab):

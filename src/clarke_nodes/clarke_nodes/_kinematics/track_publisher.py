@@ -16,7 +16,7 @@ from clarke_nodes._ros.tf.frames import Frames
 _RATE = 5
 _MOST_POINTS = 200  # Of a line. Each is a Python object.
 # The width, as a share of the robot's length, and the colour. The path runs within the track.
-_PENS = {"path": (1 / 150, (0.48, 0.25, 0.9, 1)), "track": (1 / 80, (0.2, 0.75, 0.1, 1))}
+_PENS = {"path": (1 / 150, (0.48, 0.25, 0.9, 1)), "track": (1 / 45, (0.2, 0.75, 0.1, 1))}
 
 
 class TrackPublisher:
@@ -35,7 +35,7 @@ class TrackPublisher:
         try:
             self._publish(*self._look())
         except Exception as error:  # Nobody's move may depend on a display.
-            self._node.complain(f"the track cannot be shown: {error}")
+            self._node.complain(f"the track cannot be shown: {error!r}")
             self._publish({}, math.nan)
 
     def _look(self) -> tuple[dict[str, Array], float]:

@@ -23,7 +23,7 @@ function sendHolds() {
   const held = [...holds.values()];
   const sum = (i) => held.reduce((total, { way }) => total + way[i], 0);
   const [x, y, advance] = [0, 1, 2].map((i) => Math.max(-1, Math.min(1, sum(i))));
-  const speed = panel ? panel.querySelector("input").value / 100 : 0;
+  const speed = panel ? panel.querySelector("select").value : 0;
   const turn = speed / Math.max(1, Math.hypot(x, y));
   send(`steer ${x * turn} ${y * turn} ${advance * speed}`);
   if (!panel) return;

@@ -32,9 +32,7 @@ _MARKUP = """
     <div data-hold="advance" role="button">Advance</div>
     <div data-hold="retract" role="button">Retract</div>
   </div>
-  <div class="slider">
-    <span>speed</span><input type="range" min="10" max="100" value="25" aria-label="steering speed">
-  </div>
+  <label class="slider"><span>speed</span><select>{speeds}</select></label>
   <p>Hold to move. After a click here, r and f advance and retract, and w s a d turn.</p>
 </div>"""
 
@@ -43,8 +41,9 @@ class SteeringControls:
     """A control that is held is its own dead-man button, under the rules of a pad."""
 
     def __init__(self, node: RobotNode, gui: GuiApi, panel: Panel, buttons: Buttons) -> None:
+        speeds = "".join(f'<option value="{step}">{step:.0%}</option>' for step in Speeds.steps)
         with gui.add_folder("steer", order=panel.below_plot):
-            gui.add_html(_MARKUP)
+            gui.add_html(_MARKUP.format(speeds=speeds))
         self._buttons, self._home = buttons, home(node.robot)
         self._teleoperation = Teleoperation(node.robot, Speeds(steps=(1.0,)), steers=True)
         self._twists = topics.STEER.publisher(node)
