@@ -139,6 +139,16 @@ def test_a_follow_that_preempts_another_backs_out_to_their_fork(rig):
     assert_retraces(rig, np.vstack([q[: (q[:, 0] > q[turn, 0]).argmax()], q[turn:]]))
 
 
+def test_it_retracts_after_a_cancel_on_the_way_back_to_a_fork(rig):
+    rig.client.follow(LEFT, speed=SPEED)
+    came = rig.setpoints()
+    with rig.midway(lambda: rig.client.follow(RIGHT, wait=False), lambda at: at < 0.09):
+        rig.client.cancel()
+    assert rig.client.state().goal[0] > 0.04
+    rig.client.retract()
+    assert_retraces(rig, came)
+
+
 def test_what_is_refused_or_only_planned_leaves_the_move_and_the_way_back_alone(rig):
     other = rig.lab.client()
     with following(rig, LEFT, depth=0.04), pytest.raises(ClarkeError, match="depth"):
