@@ -136,7 +136,8 @@ def test_a_follow_that_preempts_another_backs_out_to_their_fork(rig):
     turn = np.flatnonzero(np.diff(q[:, 0]) < -1e-5)[-1] + 1
     assert 0.01 < q[turn, 0] < 0.04
     rig.client.retract()
-    assert_retraces(rig, np.vstack([q[: (q[:, 0] > q[turn, 0]).argmax()], q[turn:]]))
+    came = np.vstack([q[: (q[:, 0] > q[turn, 0]).argmax()], q[turn:]])
+    assert_retraces(rig, came, within=1e-4)  # A chord bridges the fork in `came`.
 
 
 def test_it_retracts_after_a_cancel_on_the_way_back_to_a_fork(rig):

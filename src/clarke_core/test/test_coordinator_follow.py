@@ -100,3 +100,4 @@ def test_a_retraction_is_corrected_if_the_tracker_is_good_and_else_goes_back_wit
         bench.settle()
         ((failure, remark, _),) = bench.answers[handle]
         assert not (failure or bench.holds or bench.tracked[1]) and "does not correct" in remark
+        assert not (bench.warnings or bench.machine.requests.remark)

@@ -88,7 +88,9 @@ class Requests:
         elif state is State.DONE:
             self._end(request, event, reason)
         elif state not in QUEUED and request is not self.active:
-            self.take_over(request.remark if state is State.MOVING else "")
+            # A Follow always has a remark, which is for its result and no warning.
+            warns = state is State.MOVING and not isinstance(request.goal, Follow)
+            self.take_over(request.remark if warns else "")
             self.active = request
 
     def reply(self, request: Request, on_answer: Callable[[Answer], None]) -> Reply[Answer]:
