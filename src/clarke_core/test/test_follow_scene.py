@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from meshes import mesh, tube
+from meshes import mesh, tube, upright
 from motions import load
 from scenes import ball, dense, needs_numba, room_among_balls, scene_of
 from threading_cases import SIX_AXES, arm, bodies, curve, nearest, strays
@@ -17,7 +17,7 @@ pytestmark = needs_numba
 
 ARM = arm()
 START, TIP = home(ARM), np.array([0, 0, 0.3])
-AHEAD = np.array([TIP, TIP + [0, 0, 0.2]])
+AHEAD = np.array([TIP, np.add(TIP, [0, 0, 0.2])])
 AXIS = curve(ARM, 0.24, lambda share: (7 * np.sin(6 * share), 0))
 
 
@@ -49,6 +49,20 @@ def test_the_body_leaves_the_path_to_keep_off_the_wall(radius, aside):
     assert depth[-1] > 0.213 and tip.max() < 0.6 * aside + 0.002
 
 
+def test_six_axes_thread_a_snug_tube_that_holds_the_whole_body():
+    robot, line = arm(SIX_AXES), np.vstack([upright(-0.1, 0.3, rings=40)[:-1], AXIS])
+    scene = scene_of(mesh(tube(line, 0.01, sides=32), cavity=True), margin=0.001)
+    move = follow_the_leader(robot, home(robot), AXIS[:-6], scene)
+    assert nearest(bodies(robot, dense(move, 100)).reshape(-1, 3), line)[0].max() < 0.004
+    assert strays(robot, dense(move, 100), AXIS)[1].max() < 3e-4 and move.duration < 12
+
+
+def test_a_straight_sheath_with_little_play_is_threaded():
+    scene = scene_of(mesh(tube(upright(0.31, 0.52), 0.0063), cavity=True), margin=0.001)
+    move = follow_the_leader(ARM, START, AHEAD, scene)
+    assert np.abs(bodies(ARM, dense(move, 50))[..., :2]).max() < 3e-4 < 0.199 < move.goal[0]
+
+
 def test_a_lumen_that_is_too_narrow_is_refused_where_it_bends():
     with pytest.raises(ClarkeError, match="wall of the cavity 'lumen'") as error:
         follow_the_leader(ARM, START, AXIS[:-6], lumen(0.0068))
@@ -77,7 +91,7 @@ def test_the_part_that_has_not_entered_keeps_clear_too():
     free = dense(follow_the_leader(robot, home(robot), path), 300)
     bases = bodies(robot, free)[:, 0]
     farthest = bases[np.abs(bases[:, 0]).argmax()]
-    balls = [ball(farthest + [0.015 * np.sign(farthest[0]), 0, 0])]
+    balls = [ball(np.add(farthest, [0.015 * np.sign(farthest[0]), 0, 0]))]
     assert room_among_balls(robot, free, balls) < -0.005
     move = follow_the_leader(robot, home(robot), path, scene_of(*balls))
     assert room_among_balls(robot, dense(move, 300), balls) >= 0
@@ -85,7 +99,7 @@ def test_the_part_that_has_not_entered_keeps_clear_too():
 
 def test_an_approach_goes_around_an_obstacle():
     robot, balls = arm(SIX_AXES), [ball([0.1, 0, 0.25])]
-    path = AHEAD + [0.2, 0, 0]
+    path = np.add(AHEAD, [0.2, 0, 0])
     assert room_among_balls(robot, dense(follow_the_leader(robot, home(robot), path)), balls) < 0
     threader = Threader()
     move = threader.follow(robot, home(robot), path, scene_of(*balls)).move
@@ -94,7 +108,7 @@ def test_an_approach_goes_around_an_obstacle():
 
 
 def test_a_start_in_contact_is_named():
-    with pytest.raises(ClarkeError, match="in the start, segment_1 is 10 mm deep in .* 'ball'"):
+    with pytest.raises(ClarkeError, match=r"in the start, segment_1 is 10 mm deep in .* 'ball'"):
         follow_the_leader(ARM, START, AHEAD, scene_of(ball([0, 0, 0.1], 0.005)))
 
 

@@ -33,6 +33,7 @@ from clarke_core import (
     sample,
 )
 from clarke_core._planning.follow_the_leader import Threader, can_advance
+from clarke_core._planning.follow_the_leader.bounded_step import bounded_step
 from clarke_core._robot import home, total_length
 
 ARM, FREE = arm(), arm(SIX_AXES)
@@ -106,6 +107,19 @@ def test_the_body_follows_the_tip_without_a_rest(robot, length, worst):
     assert speeds.min() > 0.1 * np.median(speeds)
 
 
+def test_a_step_under_bounds_is_the_least_of_its_cost():
+    optimize, rng = pytest.importorskip("scipy.optimize"), np.random.default_rng(0)
+    for _ in range(20):
+        rows, errors = rng.normal(size=(12, 8)) * np.logspace(-2, 0, 8), rng.normal(size=12)
+        slopes, slacks = 100 * rng.normal(size=(8, 60)), 100 * rng.uniform(-0.1, 1, 60)
+        step = bounded_step(rows.T @ rows, rows.T @ errors, slacks, slopes)
+        # The same problem, with a variable for what each bound has to spare.
+        matrix = np.block([[rows, np.zeros((12, 60))], [slopes.T, -np.eye(60)]])
+        bounds = np.repeat([-np.inf, 0], [8, 60]), np.inf
+        best = optimize.lsq_linear(matrix, -np.append(errors, slacks), bounds, "bvls", tol=1e-14)
+        assert_allclose(step, best.x[:8], atol=1e-6)
+
+
 def test_a_body_that_can_lie_on_the_path_does():
     """Once it has wholly entered a circle, each segment is an arc of that."""
     path = curve(FREE, 0.4, (5, 0), count=201)
@@ -160,7 +174,7 @@ def test_only_what_passes_a_limit_is_slowed():
 
 
 def test_without_a_speed_a_limit_sets_the_pace():
-    move = follow(ARM, [TIP, TIP + [0, 0, 0.3]])
+    move = follow(ARM, [TIP, np.add(TIP, [0, 0, 0.3])])
     assert move.duration < 0.3 / 0.03 + 1.5
     assert_allclose(move.goal, [0.3, 0, 0, 0, 0, 0, 0], atol=1e-6)
 
@@ -243,7 +257,7 @@ def test_the_deviations_that_are_told_are_true(robot):
 def test_only_what_has_entered_counts():
     straight, path = home(ARM), TIP + np.array([[0, 0, 0], [0.03, 0, 0.04]])
     assert path_deviation(ARM, straight, path) == pytest.approx(0, abs=1e-12)
-    assert path_deviation(ARM, straight, path + [0, 0, 0.05]) == 0
+    assert path_deviation(ARM, straight, np.add(path, [0, 0, 0.05])) == 0
     aside = TIP + np.array([[0.005, 0, 0], [0.005, 0, 0.1]])
     assert path_deviation(ARM, straight, aside) == pytest.approx(0.005)
     assert path_deviation(ARM, np.zeros((2, 0, 7)), path).shape == (2, 0)

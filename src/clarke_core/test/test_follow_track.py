@@ -79,7 +79,7 @@ def test_a_retraction_may_be_cut_short_and_begin_beside_the_way():
 
 def test_the_way_back_includes_the_approach():
     threader = Threader()
-    came = dense(threader.follow(ARM, START, PATH + [0.03, 0, 0.02]).move, 600)
+    came = dense(threader.follow(ARM, START, np.add(PATH, [0.03, 0, 0.02])).move, 600)
     back_out(threader, ARM, came[-1], came, 6e-4)
 
 
@@ -127,7 +127,7 @@ def test_the_first_half_of_the_same_path_leads_back_to_its_end():
 def test_a_path_that_never_meets_the_track_is_approached_from_outside():
     threader = Threader()
     first = threader.follow(ARM, START, PATH).move
-    second = threader.follow(ARM, first.goal, PATH + [-0.05, 0, 0]).move
+    second = threader.follow(ARM, first.goal, np.add(PATH, [-0.05, 0, 0])).move
     assert np.abs(dense(second) - START).max(axis=1).min() < 1e-5
 
 

@@ -26,6 +26,7 @@ _CHANGE = 0.25  # Units of shape in a stride.
 _GROWTH = 1.5
 _FLIP = math.radians(100)
 _DRAG = 500.0
+_SNUG = 0.1
 _BACKWARD = math.cos(math.radians(120))
 _MERGE = 4.0  # A tip beside the line comes onto it within so many times its distance.
 
@@ -40,7 +41,13 @@ def march(fit: Fit, start: Track, line: CentreLine, aside: float, fineness: floa
     def rolling(track: Track) -> float:
         return float(np.abs(np.diff(track.shapes[:, rolls(fit.robot)], axis=0)).sum())
 
-    track = _March(fit, start, line, aside, fineness).run()
+    try:
+        track = _March(fit, start, line, aside, fineness).run()
+    except ClarkeError:
+        if not fit.checker:
+            raise
+        fit = replace(fit, padding=_SNUG * fit.padding)  # There may be room without it.
+        track = _March(fit, start, line, aside, fineness).run()
     if rolling(track) > _FLIP:
         with suppress(ClarkeError):
             calm = _March(replace(fit, drag=_DRAG), start, line, aside, fineness).run()
@@ -115,7 +122,8 @@ class _March:
         self._held = self._miss if is_at_wall else min(self._held / 2, self._miss)
         reason = ""
         if fit.robot._model.tips(q)[:3, 2] @ heading < _BACKWARD:
-            reason = f"the path turns back too sharply: {held_back(fit.robot, q, 'the tip faces the other way')}"
+            limits = held_back(fit.robot, q, otherwise="the tip faces the other way")
+            reason = f"the path turns back too sharply: {limits}"
         elif not (fit.checker and (is_at_wall or self._held > ON_PATH * length)):
             if behind > ON_PATH * length or self._miss > self._aside:
                 reason = f"the tip cannot go on along the path: {held_back(fit.robot, q)}"

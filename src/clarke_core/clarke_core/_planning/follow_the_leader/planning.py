@@ -60,7 +60,7 @@ def _advance(fit: Fit, start: Track, line: CentreLine, aside: float, pace: Pace)
 
 
 def _swerve(fit: Fit, stage: Threading, line: CentreLine, most: float) -> ClarkeError | None:
-    """Tell where the tip is far more off the line between two shapes than in them: by over `most`."""
+    """Tell where the tip, between two shapes, is over `most` further off the line than in them."""
     track, middles = stage.track, stage.halfway[1::2]
     at_rows = line.nearest(track.tips)[1]
     between = line.nearest(fit.chain.tips(stage.move.position(middles)))[1]

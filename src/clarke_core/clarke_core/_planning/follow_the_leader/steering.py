@@ -15,6 +15,7 @@ from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, last_links
 from clarke_core._planning.follow_the_leader.laying import laid, swinging_part
 from clarke_core._planning.follow_the_leader.reasons import held_back
 from clarke_core._planning.follow_the_leader.track import Track
+from clarke_core._planning.trajectories import envelope, stopping_time
 from clarke_core._robot import Array, Robot, clamp
 
 _AHEAD = 0.3  # s
@@ -72,7 +73,10 @@ def _retreat(fit: Fit, came: Track, speed: float) -> Step:
     if came.is_empty(fit.robot):
         return Step(0 * q, "the robot is where its track begins")
     row = float(np.interp(ways[-1] - stride, ways, np.arange(len(ways))))
-    return Step((came.before(row).shapes[-1] - q) * speed / stride)
+    rates = (came.before(row).shapes[-1] - q) * speed / stride
+    # It must be able to stop where the track begins.
+    braking = stopping_time(envelope(fit.robot, fit.robot.profile), np.outer([0, 1, 0], rates))
+    return Step(rates * min(1.0, max(ways[-1], stride) / speed / (_AHEAD + 2 * braking)))
 
 
 def _advance(fit: Fit, came: Track, last: Course | None, speed: float, turn: Array) -> Step:

@@ -19,12 +19,12 @@ from clarke_core._planning.follow_the_leader.stages import Pace, Threading
 from clarke_core._planning.follow_the_leader.steering import Course, steer
 from clarke_core._planning.follow_the_leader.track import Track
 from clarke_core._planning.scene import Scene
+from clarke_core._planning.search import STANDOFF
 from clarke_core._planning.trajectories import Move, as_speed
 from clarke_core._robot import Array, Robot, as_configuration, as_finite
 
 # Shares of the robot's length.
 _PADDING = 3e-3  # That is kept from a wall beyond the margin, for the way between two shapes.
-_PADDING_BY_HAND = 1e-2  # The scene slows a jog that heads for a wall.
 _OFF = 0.15  # A body that is further from its track has left it.
 
 
@@ -76,7 +76,7 @@ class Threader:
         pace = Pace(speed if speed is None else as_speed(speed), profile or robot.profile)
         if not (tolerance is None or (isinstance(tolerance, Real) and 0 < tolerance < math.inf)):
             raise ClarkeError(f"tolerance is {tolerance!r}, but must be a length above 0 m")
-        fit = _fit(robot, scene, lead, _PADDING)
+        fit = _fit(robot, scene, lead)
         came = self._so_far(fit.chain, q)
         plan, track = plan_threading(fit, came, line, pace, tolerance)
         self._tracks = track, came
@@ -94,7 +94,7 @@ class Threader:
     ) -> Threading:
         """Return the move back to where the threading began, by default as fast as it came."""
         check_advance(robot)
-        q, fit = as_configuration(robot, start, "start"), _fit(robot, scene, lead, _PADDING)
+        q, fit = as_configuration(robot, start, "start"), _fit(robot, scene, lead)
         pace = Pace(self._speed if speed is None else as_speed(speed), profile or robot.profile)
         if not self._tracks:
             raise ClarkeError("there is nothing to retract: the robot has followed no path")
@@ -117,7 +117,7 @@ class Threader:
         advance, turn = float(as_finite(advance, "advance")), as_finite(turn, "turn", ("x", "y"))
         fit = self._fit
         if self.path or not (fit and fit.robot is robot and fit.scene is scene):
-            fit = _fit(robot, scene, None, _PADDING_BY_HAND)
+            fit = _fit(robot, scene, None, STANDOFF)
         came = self._so_far(fit.chain, q)
         step = steer(fit, came, self._course, advance, turn)
         self._course = step.course
@@ -171,5 +171,5 @@ class Threader:
         return best.ending_in(chain.robot, q, tip, is_gradual=chain.lead is not None)
 
 
-def _fit(robot: Robot, scene: Scene | None, lead: Lead | None, padding: float) -> Fit:
-    return Fit(robot, scene, lead, padding * robot._model.length)
+def _fit(robot: Robot, scene: Scene | None, lead: Lead | None, standoff: float = 0.0) -> Fit:
+    return Fit(robot, scene, lead, _PADDING * robot._model.length + standoff)
