@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from clarke_core._robot import Array, Axis, Block, Part, Robot, actuation, home, total_length
+from clarke_core._planning.trajectories import share_within_limits, stoppable_share
+from clarke_core._robot import Array, Axis, Block, Part, Robot, home, total_length
 
-_LAG = 0.4  # s by which the robot may follow a change of rates.
 _MARGIN = 0.01  # Share of a range that a jog leaves, as room to slide along a limit.
 _HELD_BACK = 0.1  # Share of the wanted speed below which a limit counts as reached.
 _LEAN = 0.05  # rad
@@ -41,20 +41,12 @@ def _within(robot: Robot, block: Block, values: Array, rates: Array) -> tuple[Ar
             continue
         size, normal = np.linalg.norm(place), normal / slope
         gap, along = (1 - size) * size / slope - margin, rates - outward * normal
-        share = _approach(robot, outward * normal @ unit, gap / outward) if outward else 1.0
+        share = stoppable_share(robot, outward * normal @ unit, gap / outward) if outward else 1.0
         # A jog is planned straight on, so along the rim it has to lean inward.
         lean = _LEAN * np.clip(1 - gap / margin, 0, 2) * np.linalg.norm(along)
         rates = along + (share * outward - lean) * normal
         reached = normal if share < _HELD_BACK else reached
-    seconds = min(_time_left(place, matrix @ rates) for matrix, place in places)
-    return rates * (_approach(robot, rates @ unit, seconds) if rates.any() else 0), reached
-
-
-def _time_left(place: Array, rates: Array) -> float:
-    """Return the seconds after which `place` leaves the unit circle."""
-    ahead, square = rates @ place, rates @ rates
-    root = math.sqrt(max(ahead**2 + square * (1 - place @ place), 0))
-    return float((root - ahead) / square) if square else math.inf
+    return rates * share_within_limits(robot, values @ unit, rates @ unit), reached
 
 
 def _unmet(part: Part, wanted: Array) -> str:
@@ -78,12 +70,4 @@ def home_rates(robot: Robot, q: Array, linear: float, angular: float) -> Array |
     if max(*angles, max(lengths) / total_length(robot)) < _NEAR_HOME:
         return None
     seconds = max(max(angles) / angular, max(lengths) / linear)
-    return np.asarray(way / seconds * _approach(robot, way / seconds, seconds))
-
-
-def _approach(robot: Robot, rates: Array, seconds: float) -> float:
-    """Return the share of `rates` that can still stop where they would be after `seconds`."""
-    actuators, seconds = actuation(robot), max(seconds, 0.0)
-    # A smooth brake is taken to cover twice the way that full deceleration would.
-    braking = (np.abs(actuators.matrix @ rates) / actuators.acceleration).max()
-    return min(1.0, 2 * seconds / (_LAG + math.sqrt(_LAG**2 + 4 * braking * seconds)))
+    return np.asarray(way / seconds * stoppable_share(robot, way / seconds, seconds))

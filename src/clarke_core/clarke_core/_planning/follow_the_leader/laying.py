@@ -28,9 +28,10 @@ def laid(chain: Chain, came: Track, goes_on: bool) -> Track:
     ahead = (tip - line.at(came.depth)) @ line.heading(came.depth)
     depth = max(came.depth + ahead, 0.0)
     beyond = max(depth - line.length, 0.0)
-    if not goes_on and beyond < _LEG * chain.length:
+    is_on_line = math.dist(tip, line.at(depth)) < _BESIDE * chain.length + _BRAKING * beyond
+    if not (goes_on or (is_on_line and beyond > _LEG * chain.length)):
         return came
-    if math.dist(tip, line.at(depth)) < _BESIDE * chain.length + _BRAKING * beyond:
+    if is_on_line:
         kept = max(int(line.depths.searchsorted(depth)), 1)
         is_short = kept > 1 and line.depths[kept - 1] - line.depths[kept - 2] < _LEG * chain.length
         is_short |= kept > 1 and depth - line.depths[kept - 1] < _LEG * chain.length / 4

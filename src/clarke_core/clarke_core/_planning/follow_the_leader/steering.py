@@ -15,7 +15,7 @@ from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, last_links
 from clarke_core._planning.follow_the_leader.laying import laid, swinging_part
 from clarke_core._planning.follow_the_leader.reasons import held_back
 from clarke_core._planning.follow_the_leader.track import Track
-from clarke_core._planning.trajectories import envelope, stopping_time
+from clarke_core._planning.trajectories import stoppable_share
 from clarke_core._robot import Array, Robot, clamp
 
 _AHEAD = 0.3  # s
@@ -69,14 +69,13 @@ def _stride(fit: Fit, speed: float) -> float:
 
 
 def _retreat(fit: Fit, came: Track, speed: float) -> Step:
-    q, ways, stride = came.shapes[-1], came.ways(fit.robot), _stride(fit, speed)
+    q, ways = came.shapes[-1], came.ways(fit.robot)
     if came.is_empty(fit.robot):
         return Step(0 * q, "the robot is where its track begins")
+    stride = min(_stride(fit, speed), ways[-1])
     row = float(np.interp(ways[-1] - stride, ways, np.arange(len(ways))))
     rates = (came.before(row).shapes[-1] - q) * speed / stride
-    # It must be able to stop where the track begins.
-    braking = stopping_time(envelope(fit.robot, fit.robot.profile), np.outer([0, 1, 0], rates))
-    return Step(rates * min(1.0, max(ways[-1], stride) / speed / (_AHEAD + 2 * braking)))
+    return Step(rates * stoppable_share(fit.robot, rates, ways[-1] / speed))
 
 
 def _advance(fit: Fit, came: Track, last: Course | None, speed: float, turn: Array) -> Step:
@@ -95,8 +94,7 @@ def _advance(fit: Fit, came: Track, last: Course | None, speed: float, turn: Arr
     if stray > max(had, _ASTRAY * fit.chain.length):
         note = "the body cannot follow so sharp a track: retract, or steer back"
     elif way @ heading < _STUCK * stride:
-        is_at_wall = fit.is_at_wall(min(aim.room, fit.room(found)))
-        note = _wall(fit, q) if is_at_wall else held_back(fit.robot, found)
+        note = _hindrance(fit, q, found)
     elif (
         math.hypot(*aside) > _ON_AIM * stride
     ):  # Along a wall, or in the plane that the tip bends in.
@@ -133,24 +131,29 @@ def _course(fit: Fit, came: Track, last: Course | None, bending: Array) -> Cours
 def _aim(fit: Fit, came: Track, turn: Array) -> Step:
     """Turn the tip without advancing. The other segments keep the body near its line meanwhile."""
     robot, q, came = fit.robot, came.shapes[-1], laid(fit.chain, came, goes_on=False)
-    bend, tilts = _tilts(robot, q)
-    within, rates = _in_plane(robot, q, turn)
+    (bend, tilts), (within, rates) = _tilts(robot, q), _in_plane(robot, q, turn)
+    rolled = clamp(robot, q + _AHEAD * rates)
     rates[bend] = np.linalg.lstsq(tilts, within, rcond=0.05)[0]
-    found = swung = clamp(robot, q + _AHEAD * rates)
+    found = clamp(robot, q + _AHEAD * rates)
     if came.line and came.depth:
-        place, direction = came.line.at(came.depth), last_links(fit.chain.points(swung[None])[0])
+        link, axes = (
+            last_links(fit.chain.points(rolled[None])[0]),
+            robot._model.tips(rolled)[:3, :2],
+        )
+        place, direction = came.line.at(came.depth), _unit(link + _AHEAD * axes @ within)
         aim = Aim(place, came.line, came.depth, _stride(fit, 0), 0.0, fit.room(q), direction)
-        found = fit.solve(aim, swung, swung, _ROUNDS)
-    if fit.room(found) < min(fit.padding / 2, fit.room(q)):
-        return Step(0 * q, _wall(fit, q))
-    if math.hypot(*(swung - q) / fit.units) < _ON_AIM * _AHEAD * math.hypot(*turn):
-        return Step(0 * q, held_back(robot, swung))
+        found = fit.solve(aim, found, found, _ROUNDS)
+    is_stuck = math.hypot(*(found - q) / fit.units) < _STUCK * _AHEAD * math.hypot(*turn)
+    if is_stuck or fit.room(found) < min(fit.padding / 2, fit.room(q)):
+        return Step(0 * q, _hindrance(fit, q, found))
     return Step((found - q) / _AHEAD, track=came)
 
 
-def _wall(fit: Fit, q: Array) -> str:
-    assert fit.checker is not None
-    return f"the way is blocked: {fit.checker.contact(q)}"
+def _hindrance(fit: Fit, q: Array, found: Array) -> str:
+    """Say why a step from `q` gets no further than to `found`."""
+    if fit.checker and fit.is_at_wall(min(fit.room(q), fit.room(found))):
+        return f"the way is blocked: {fit.checker.contact(q)}"
+    return held_back(fit.robot, found)
 
 
 def _in_plane(robot: Robot, q: Array, turn: Array) -> tuple[Array, Array]:

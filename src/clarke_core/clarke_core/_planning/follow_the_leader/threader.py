@@ -20,7 +20,7 @@ from clarke_core._planning.follow_the_leader.steering import Course, steer
 from clarke_core._planning.follow_the_leader.track import Track
 from clarke_core._planning.scene import Scene
 from clarke_core._planning.search import STANDOFF
-from clarke_core._planning.trajectories import Move, as_speed
+from clarke_core._planning.trajectories import Move, as_speed, share_within_limits
 from clarke_core._robot import Array, Robot, as_configuration, as_finite
 
 # Shares of the robot's length.
@@ -125,7 +125,7 @@ class Threader:
             fastest = max(advance, 0, (self._speed or 0) * (len(came) > 1))
             self.path, self._speed, self._fit = None, fastest or None, fit
             self._tracks = (step.track,)
-        return step.rates, step.note
+        return step.rates * share_within_limits(robot, q, step.rates), step.note
 
     def track(self, q: Array) -> Array:
         """Return the points (n, 3) that the tip has laid, up to where it is in `q`."""

@@ -7,7 +7,12 @@ from clarke_core._planning.trajectories.candidates import stopping_time
 from clarke_core._planning.trajectories.corridor import metric
 from clarke_core._planning.trajectories.curves import curve_move
 from clarke_core._planning.trajectories.effector import Effector, Tip
-from clarke_core._planning.trajectories.jogging import jog, jog_rates
+from clarke_core._planning.trajectories.jogging import (
+    jog,
+    jog_rates,
+    share_within_limits,
+    stoppable_share,
+)
 from clarke_core._planning.trajectories.move import (
     TERMS,
     Move,
