@@ -39,7 +39,7 @@ from clarke_interfaces.action import Follow as FollowAction
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import ClarkeCoordinates, Configuration, MarkerGoal
 from clarke_interfaces.srv import PlanFollow, PlanPath
-from clarke_nodes._coordination.path_client import read_aim
+from clarke_nodes._coordination.queries import FollowQuery, PathQuery, Query
 from clarke_nodes._ros.frames import WORLD, declare_frames, declare_world
 from clarke_nodes._ros.joint_trajectories import (
     is_tip_path,
@@ -109,10 +109,10 @@ class RequestReader:
             **{name: getattr(goal, name) for name in ("tip", "via", "straight", "duration")},
         )
         path = Path(profile=profile, duration=duration, has_own_way=bool(goal.via or goal.straight))
-        return self._in_frame(path, query, goal.trajectory.header.frame_id if goal.tip else "")
+        frame = goal.trajectory.header.frame_id if goal.tip else ""
+        return self._in_frame(path, PathQuery(query), frame)
 
     def follow(self, goal: FollowAction.Goal) -> Request:
-        """The points stay a flat array here, so that a long path costs the loop no time."""
         if goal.retract == bool(goal.points):
             raise ClarkeError("a goal needs exactly one of points and retract")
         if goal.retract and (goal.frame or goal.tolerance):
@@ -126,11 +126,8 @@ class RequestReader:
             if not 0 <= (value := getattr(goal, name)) < np.inf:
                 raise ClarkeError(f"{name} is {value}, but must be finite, and 0 or more")
         fields = {name: getattr(goal, name) for name in goal.get_fields_and_field_types()}
-        query = PlanFollow.Request(**fields | {"frame": self._located.get(goal.frame, goal.frame)})
-        is_located, aim = goal.frame in self._located, read_aim(self._robot, query)
-        return Request(
-            Follow(profile=self._robot.profile), query=query, is_located=is_located, aim=aim
-        )
+        query = FollowQuery(PlanFollow.Request(**fields))
+        return self._in_frame(Follow(profile=self._robot.profile), query, goal.frame)
 
     def _target(self, values: ArrayLike, what: str) -> Array:
         """An axis often rests at an end of its range, and where it was measured is a goal too."""
@@ -139,9 +136,9 @@ class RequestReader:
         q[axes] = np.where(abs(inside - q[axes]) <= 2 * self._axis_noise, inside, q[axes])
         return as_goal(self._robot, q)
 
-    def _in_frame(self, path: Path, query: PlanPath.Request, frame: str) -> Request:
-        query.trajectory.header.frame_id = self._located.get(frame, frame)
-        aim = read_aim(self._robot, query)
+    def _in_frame(self, path: Path, query: Query, frame: str) -> Request:
+        query.set_frame(self._located.get(frame, frame))
+        aim = query.aim(self._robot)
         return Request(path, query=query, is_located=frame in self._located, aim=aim)
 
     def _trajectory(self, message: JointTrajectory, profile: str, *, from_topic: bool) -> Request:
@@ -164,7 +161,7 @@ class RequestReader:
         return request
 
     def _timed(self, message: JointTrajectory, profile: str, from_topic: bool) -> Request:
-        query = PlanPath.Request(trajectory=message)
+        query = PathQuery(PlanPath.Request(trajectory=message))
         if is_tip_path(message):
             read_tip_path(message)  # Refuses a bad one before it replaces a good request.
             return self._in_frame(Path(profile=profile), query, message.header.frame_id)
