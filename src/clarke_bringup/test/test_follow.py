@@ -194,7 +194,7 @@ def test_bad_goals_are_refused_with_their_cause(rig):
         result = rig.probe.ask(handle.get_result_async).result
         assert not result.success and cause in result.message
     for options in ({"speed": 0}, {"tolerance": 0.0}, {"speed": "fast"}):
-        with pytest.raises(ClarkeError, match="must be a number above 0"):
+        with pytest.raises(ClarkeError, match=rf"{next(iter(options))} is .*, but must be"):
             rig.client.follow(LEFT, **options)
     with pytest.raises(ClarkeError, match="rows of x, y and z"):
         rig.client.follow(LEFT.T)

@@ -208,7 +208,7 @@ def test_across_its_plane_a_catheter_is_rolled():
 
 def test_a_hand_is_stopped_with_the_reason():
     hand = Hand(ARM)
-    assert hand.hold(6, 0.06) == "insertion is at its slide limit"
+    assert hand.hold(9, 0.06) == "insertion is at its slide limit"
     assert_allclose(hand.poses[-1, :3, 3], [0, 0, 0.6], atol=0.003)
     hand = Hand(ARM)
     assert "cannot follow so sharp a track" in hand.hold(6, 0.04, (1.5, 0))

@@ -17,6 +17,7 @@ from clarke_core._robot.arrays import (
     as_finite,
     as_floats,
     as_joints,
+    as_points,
     as_rows,
     as_vector,
     check_elastic,

@@ -72,6 +72,14 @@ def as_finite(values: ArrayLike, what: str, names: Sequence[str] = ()) -> Array:
     return array
 
 
+def as_points(values: ArrayLike, what: str) -> Array:
+    """Return one or more finite points (n, 3)."""
+    points = as_finite(values, what)
+    if points.ndim != 2 or points.shape[1] != 3 or not len(points):
+        raise ClarkeError(f"{what} has shape {points.shape}, but must have rows of x, y and z")
+    return points
+
+
 def common_batch(**arrays: Array) -> tuple[int, ...]:
     """Return the batch shape to which arrays with one axis of their own broadcast."""
     batches = {name: array.shape[:-1] for name, array in arrays.items()}

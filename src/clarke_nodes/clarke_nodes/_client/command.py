@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     retract.add_argument(
         "--speed",
         type=partial(_quantity, "velocity"),
-        help="of the tip, such as 10mm/s; default: as the limits allow",
+        help="of the tip, such as 10mm/s; default: as fast as it came",
     )
     for command in (move, follow, retract):
         command.add_argument(

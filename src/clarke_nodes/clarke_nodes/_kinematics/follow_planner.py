@@ -7,7 +7,7 @@ import numpy as np
 from clarke_core import Move
 from clarke_core._control.tracking import Marker, marker_lead, unhurried
 from clarke_core._models.arcs import base_pose, transformed
-from clarke_core._planning.follow_the_leader import CentreLine, Threader, Threading
+from clarke_core._planning.follow_the_leader import Threader, Threading
 from clarke_core._planning.trajectories import from_pieces
 from clarke_core._robot import Array, as_configuration
 from clarke_interfaces.srv import PlanFollow
@@ -19,12 +19,11 @@ from clarke_nodes._ros.messages import path_message
 class FollowPlanner:
     def __init__(self, planner: PathPlanner, threader: Threader) -> None:
         self._planner, self._threader = planner, threader
-        self._markers_path: CentreLine | None = None  # The newest path that was for the marker.
 
     def answer(self, request: PlanFollow.Request, response: PlanFollow.Response) -> None:
-        """A retraction is for the marker if the threader's present path was."""
+        """A retraction is for the marker if the way in was."""
         threader = copy(self._threader) if request.is_trial else self._threader
-        is_led = request.retract and threader.path and threader.path is self._markers_path
+        is_led = request.retract and threader.is_led
         effector = self._planner.effector(WORLD if is_led else request.frame)
         is_closed = self._planner.is_closed(effector)
         robot = unhurried(effector.robot) if is_closed else effector.robot
@@ -38,8 +37,6 @@ class FollowPlanner:
             path = transformed(np.linalg.inv(base), path) if lead else path
             tolerance = request.tolerance or None
             plan = threader.follow(robot, start, path, scene, speed, tolerance, lead=lead)
-            if lead and not request.is_trial:
-                self._markers_path = threader.path
         response.path, response.message = path_message(plan.move), plan.remark
         if is_closed:
             response.reference = path_message(_markers_way(plan, base))

@@ -11,13 +11,12 @@ from clarke_core._control.tracking.marker import Marker
 from clarke_core._errors import ClarkeError
 from clarke_core._models import POSITION, IKResult, Tolerance, as_targets
 from clarke_core._models.arcs import base_pose, transformed
-from clarke_core._planning.trajectories import out_of_reach
+from clarke_core._planning.trajectories import NUDGE_ROOM, out_of_reach
 from clarke_core._robot import Array, Robot, clamp, total_length
 
 _DOUBT = 0.15  # Of the length. So far beyond the model's reach, the robot may still reach.
 _ROOM = 0.85  # Of each max_bend and axis. At the limit itself, a correction could not go on.
 _DETOUR = 3  # Times the shortest way, which that room is worth.
-_PACE = 0.8  # Of each limit on velocity and acceleration. The rest is for corrections.
 
 
 def aim(
@@ -75,9 +74,11 @@ def roomy_solution(
 @lru_cache(maxsize=4)
 def unhurried(robot: Robot) -> Robot:
     """Return the robot with lower limits on its rates. Unlike `with_room`, that keeps a speed."""
-    limits = {name: rate and _PACE * rate for name, rate in asdict(robot.limits).items()}
+    limits = {name: rate and NUDGE_ROOM * rate for name, rate in asdict(robot.limits).items()}
     stage = tuple(
-        replace(axis, velocity=_PACE * axis.velocity, acceleration=_PACE * axis.acceleration)
+        replace(
+            axis, velocity=NUDGE_ROOM * axis.velocity, acceleration=NUDGE_ROOM * axis.acceleration
+        )
         for axis in robot.stage
     )
     return replace(robot, limits=replace(robot.limits, **limits), stage=stage)

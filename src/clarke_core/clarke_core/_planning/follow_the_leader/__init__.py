@@ -1,8 +1,11 @@
 """Threading the whole body along a path, and back out."""
 
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, as_centre_line
-from clarke_core._planning.follow_the_leader.chain import Lead
+from clarke_core._planning.follow_the_leader.centre_line import as_centre_line
 from clarke_core._planning.follow_the_leader.deviation import deviations, path_deviation
 from clarke_core._planning.follow_the_leader.reasons import can_advance, check_advance
 from clarke_core._planning.follow_the_leader.stages import Threading
-from clarke_core._planning.follow_the_leader.threader import Threader, follow_the_leader
+from clarke_core._planning.follow_the_leader.threader import (
+    Threader,
+    as_tolerance,
+    follow_the_leader,
+)

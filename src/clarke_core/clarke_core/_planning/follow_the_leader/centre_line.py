@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.follow_the_leader.denoising import denoised
-from clarke_core._robot import Array, as_finite
+from clarke_core._robot import Array, as_points
 
 _SAME = 1e-9  # m. Points nearer than this are one point, given twice.
 _FLAT = 2e-6  # Of the length. A point so near the line between its neighbours adds nothing.
@@ -110,11 +110,8 @@ def as_centre_line(path: ArrayLike | CentreLine) -> CentreLine:
     """Return the user's points (n, 3) as a line: without repeats and without noise."""
     if isinstance(path, CentreLine):
         return path
-    points = as_finite(path, "path")
-    if points.ndim != 2 or points.shape[1] != 3:
-        raise ClarkeError(f"path has shape {points.shape}, but must have rows of x, y and z")
-    if len(points := distinct(points)) < 2:
-        raise ClarkeError(f"a path needs two different points, and this one has {len(points)}")
+    if len(points := distinct(as_points(path, "path"))) < 2:
+        raise ClarkeError("a path needs two different points, but it has 1")
     points, noise = denoised(points)
     return CentreLine(_thinned(distinct(points)), noise)
 

@@ -43,7 +43,7 @@ class Aim:
     stride: float  # m by which that is beyond the shape before.
     held: float = 0.0  # m by which a wall has held the tip off its aim in that shape.
     room: float = math.inf  # That shape's.
-    direction: Array | None = None  # Of the last link. It counts before the tip's place.
+    direction: Array | None = None  # Of the tip. It counts before the tip's place.
 
     def weight(self, length: float) -> float:
         """Return that of the tip's miss, for a robot of that `length`."""
@@ -115,7 +115,7 @@ class Fit:
         misses = points[:, -1] - aim.tip
         errors = [body.reshape(len(probes), -1), aim.weight(length) * misses]
         if aim.direction is not None:
-            errors.insert(1, length * (last_links(points) - aim.direction))
+            errors.insert(1, length * (self.robot._model.tips(probes)[:, :3, 2] - aim.direction))
         slacks = [_BOUND * (self._rims - self._loads(probes))]
         if walls:
             slacks.append(_BOUND / length * walls.slacks(points))
@@ -144,12 +144,6 @@ class Fit:
         found = np.full(self.robot.dof, _VISCOSITY)
         found[rolls(self.robot)] *= self.drag
         return found
-
-
-def last_links(points: Array) -> Array:
-    """Return the directions (..., 3) in which chains (..., n, 3) end."""
-    links = points[..., -1, :] - points[..., -2, :]
-    return np.asarray(links / np.linalg.norm(links, axis=-1, keepdims=True))
 
 
 def rolls(robot: Robot) -> list[int]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from clarke_core._models import tip_jacobian
 from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
-from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, last_links, rolls
+from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, rolls
 from clarke_core._planning.follow_the_leader.laying import laid, swinging_part
 from clarke_core._planning.follow_the_leader.reasons import held_back
 from clarke_core._planning.follow_the_leader.track import Track
@@ -136,11 +136,8 @@ def _aim(fit: Fit, came: Track, turn: Array) -> Step:
     rates[bend] = np.linalg.lstsq(tilts, within, rcond=0.05)[0]
     found = clamp(robot, q + _AHEAD * rates)
     if came.line and came.depth:
-        link, axes = (
-            last_links(fit.chain.points(rolled[None])[0]),
-            robot._model.tips(rolled)[:3, :2],
-        )
-        place, direction = came.line.at(came.depth), _unit(link + _AHEAD * axes @ within)
+        direction = _unit(robot._model.tips(rolled)[:3, :3] @ [*_AHEAD * within, 1])
+        place = came.line.at(came.depth)
         aim = Aim(place, came.line, came.depth, _stride(fit, 0), 0.0, fit.room(q), direction)
         found = fit.solve(aim, found, found, _ROUNDS)
     is_stuck = math.hypot(*(found - q) / fit.units) < _STUCK * _AHEAD * math.hypot(*turn)

@@ -60,6 +60,11 @@ class Threader:
         self._course: Course | None = None
         self._fit: Fit | None = None  # That which laid the track.
 
+    @property
+    def is_led(self) -> bool:
+        """Whether the track was laid with a `lead`."""
+        return self._fit is not None and self._fit.lead is not None
+
     def follow(
         self,
         robot: Robot,
@@ -74,8 +79,7 @@ class Threader:
         check_advance(robot)
         q, line = as_configuration(robot, start, "start"), as_centre_line(path)
         pace = Pace(speed if speed is None else as_speed(speed), profile or robot.profile)
-        if not (tolerance is None or (isinstance(tolerance, Real) and 0 < tolerance < math.inf)):
-            raise ClarkeError(f"tolerance is {tolerance!r}, but must be a length above 0 m")
+        tolerance = tolerance if tolerance is None else as_tolerance(tolerance)
         fit = _fit(robot, scene, lead)
         came = self._so_far(fit.chain, q)
         plan, track = plan_threading(fit, came, line, pace, tolerance)
@@ -156,11 +160,11 @@ class Threader:
 
     def _way_to(self, chain: Chain, q: Array, from_start: bool = True) -> Track | None:
         """Return the way by which the robot came to `q`, or None if that is not on the track."""
-        if self._fit is None:
+        if not self._tracks:
             return None
         tip, best, least = chain.tips(q), None, _OFF * chain.length
         for track in self._tracks:
-            if (chain.lead is None) != (self._fit.lead is None):
+            if bool(chain.lead) != self.is_led:
                 track = replace(track, tips=chain.tips(track.shapes))
             came = track.up_to(chain.robot, q, tip)
             offset = math.dist(tip, came.tips[-1]) if chain.lead else came.offset(chain, q)
@@ -169,6 +173,12 @@ class Threader:
         if best is None or (self.path and len(best) < 2 and not from_start):
             return None
         return best.ending_in(chain.robot, q, tip, is_gradual=chain.lead is not None)
+
+
+def as_tolerance(tolerance: object) -> float:
+    if not (isinstance(tolerance, Real) and 0 < float(tolerance) < math.inf):
+        raise ClarkeError(f"tolerance is {tolerance!r}, but must be a length above 0 m")
+    return float(tolerance)
 
 
 def _fit(robot: Robot, scene: Scene | None, lead: Lead | None, standoff: float = 0.0) -> Fit:

@@ -23,7 +23,7 @@ from clarke_core._planning.trajectories.move import (
     rest,
     stretch,
 )
-from clarke_core._planning.trajectories.nudging import NUDGE_TIME, nudge, with_room
+from clarke_core._planning.trajectories.nudging import NUDGE_ROOM, NUDGE_TIME, nudge, with_room
 from clarke_core._planning.trajectories.planning import (
     as_goal,
     as_via,

@@ -17,7 +17,7 @@ from clarke_core._robot import Array, Robot, clamp
 
 NUDGE_TIME = 0.1  # s that a small shift takes.
 _LONGEST = 0.6  # s. A shift that would take longer is made in parts.
-_ROOM = 0.8  # Share of the limits that a move leaves itself, if it is to be shifted on its way.
+NUDGE_ROOM = 0.8  # Share of the limits that a move takes, if it is to be shifted on its way.
 _GRID = np.linspace(0, 1, 25)
 
 
@@ -28,7 +28,7 @@ def nudge(robot: Robot, move: Move, shift: Array, profile: str) -> Move:
     """
     limits, goal = envelope(robot, profile), move.goal
     shift = clamp(robot, goal + shift) - goal
-    needed = shortest_duration(np.abs(shift @ limits.rates).max(axis=1)) / _ROOM
+    needed = shortest_duration(np.abs(shift @ limits.rates).max(axis=1)) / NUDGE_ROOM
     least = float(np.clip(needed, NUDGE_TIME, max(_LONGEST, NUDGE_TIME)))
     steps = [polynomial(0 * shift, shift, span) for span in (least, 2 * least)]
     shares = [_share(limits, move, step) for step in steps]
@@ -49,7 +49,7 @@ def with_room(robot: Robot, move: Move, profile: str) -> Move:
     """Return `move`, slowed if it comes so near the limits that they would leave no nudge."""
     if move.duration == 0:
         return move
-    return stretch(move, max(1.0, slowdown(envelope(robot, profile), move).max() / _ROOM))
+    return stretch(move, max(1.0, slowdown(envelope(robot, profile), move).max() / NUDGE_ROOM))
 
 
 def _share(limits: Envelope, move: Move, step: Move) -> float:

@@ -20,7 +20,7 @@ from clarke_core._planning.trajectories.trajectory import (
     lateness,
     plan_trajectory,
 )
-from clarke_core._robot import Array, as_finite, total_length
+from clarke_core._robot import Array, as_points, total_length
 
 _STRIDE = 0.1  # rad between the configurations of a path
 _SHORT = 0.02  # Of the robot's length. Such a leg is tried in one step.
@@ -72,10 +72,7 @@ def as_speed(speed: object) -> float:
 
 def even_path(points: ArrayLike, speed: float) -> tuple[Array, Array]:
     """Return the user's points (n, 3) without repeats, and the times that `speed` [m/s] gives."""
-    path = as_finite(points, "points")
-    if path.ndim != 2 or path.shape[1] != 3 or not len(path):
-        raise ClarkeError(f"points has shape {path.shape}, but must have rows of x, y and z")
-    speed = as_speed(speed)
+    path, speed = as_points(points, "points"), as_speed(speed)
     path = path[
         np.append(True, np.linalg.norm(np.diff(path, axis=0), axis=1) > 2 * AT_ONCE * speed)
     ]
