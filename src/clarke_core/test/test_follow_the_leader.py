@@ -200,6 +200,11 @@ def test_a_path_across_the_axis_flips_the_roll_only_for_one_tendon(aside, joints
     assert strays(robot, q, path)[1].max() < 0.005 * 0.18
 
 
+def test_a_roll_may_stand_before_a_tilt():
+    robot = catheter(stage=[INSERTION, ROLL, axis("tilt", "turn", "y", -0.01, 0.01)])
+    assert abs(follow(robot, curve(robot, 0.07, (0, 12))).goal[1]) == pytest.approx(np.pi / 2, 0.02)
+
+
 def test_a_planar_robot_takes_a_path_that_is_nearly_flat():
     robot = catheter(stage=[INSERTION])
     follow(robot, curve(robot, 0.06, (10, 0.3)))

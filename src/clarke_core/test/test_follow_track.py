@@ -180,6 +180,22 @@ def test_the_body_follows_the_line_that_a_hand_draws():
     assert_allclose(bodies(ARM, hand.came[-1]), bodies(ARM, START), atol=3e-4)
 
 
+def test_a_long_brake_does_not_lose_the_track():
+    hand = Hand(ARM)
+    hand.hold(2, 0.03, (0.02, 0))
+    came = np.array(hand.came)
+    came = np.vstack([came, came[-1] + 80 * (came[-1] - came[-2])])  # A fifth of its length.
+    back_out(hand.threader, ARM, came[-1], came, 1e-3)
+
+
+def test_a_hand_that_begins_short_of_a_path_lays_no_track_backward():
+    hand = Hand(ARM)
+    hand.threader.follow(ARM, START, np.add(PATH, [0, 0, 0.007]))
+    hand.came = [np.eye(7)[0] * 0.002]
+    hand.hold(1, 0.02)
+    assert np.diff(hand.threader.track(hand.came[-1])[:, 2]).min() > 0
+
+
 def test_a_creeping_hand_lays_its_track_too():
     hand = Hand(arm(segment={"length": 0.3}))
     hand.hold(20, 0.005, (0.02, 0))

@@ -25,7 +25,7 @@ _PROBE = 1e-4  # Units, for differences. A model in single precision needs so mu
 _TIP, _PIVOT, _BOUND = 10.0, 0.3, 100.0  # Weights.
 _YIELD = 1e-4  # A tip that a wall holds further from its aim pulls no harder.
 _VISCOSITY = 4e-7  # The weight of a change's square, per depth gained.
-_LEAVING = 0.3  # Of a stride.
+_LEAVING = 0.3  # Of a stride: the room that a body gains in it, if it lacks the padding.
 _RIM = 0.995  # Of a bend's limit, so that a curve between two shapes stays within it too.
 _STRAIN, _CURVATURE = 0.05, 0.1  # See `_step`.
 _LONGEST = 0.3  # Units in one step of Gauss-Newton.
@@ -148,9 +148,10 @@ class Fit:
 
 def rolls(robot: Robot) -> list[int]:
     """Return the coordinates that turn a straight robot about its own axis."""
-    axes = [i for i, axis in enumerate(robot.stage) if axis.kind == "turn"]
-    own = axes[-1:] if axes and abs(robot.stage[axes[-1]].direction[2]) > 0.999 else []
-    return own + [block.first for block in robot._blocks if block.kind == "twist"]
+    axes = [
+        i for i, a in enumerate(robot.stage) if a.kind == "turn" and abs(a.direction[2]) > 0.999
+    ]
+    return axes + [block.first for block in robot._blocks if block.kind == "twist"]
 
 
 def shape_units(robot: Robot) -> Array:

@@ -38,8 +38,8 @@ def laid(chain: Chain, came: Track, goes_on: bool) -> Track:
         points = np.vstack([line.points[: kept - is_short], tip])
     else:
         points = _with_body(chain, came.shapes[-1], line, came.depth)
-    if len(points := distinct(points)) < 2:
-        return came
+    if not depth or len(points := distinct(points)) < 2:
+        return replace(came, depths=np.append(came.depths[:-1], 0.0))
     line = CentreLine(points)
     return replace(came, depths=np.append(came.depths[:-1], line.length), line=line)
 

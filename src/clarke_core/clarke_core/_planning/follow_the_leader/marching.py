@@ -17,16 +17,15 @@ from clarke_core._robot import Array
 
 # Shares of the robot's length.
 ON_PATH = 1e-3  # A tip that has the choice stays so near to its path.
-_STRIDE, _FINEST, _SHORTEST = 1 / 40, 1 / 200, 1e-7
+_STRIDE, _FINEST, _SHORTEST = 1 / 40, 1 / 200, 1e-7  # The usual, that at a kink, and the least.
 _CHORD = 8e-4  # By which the line may leave the chord of a stride.
-_FORESIGHT = 0.1  # Of a roll.
+_FORESIGHT = 0.1  # A roll is chosen for the path so far ahead.
 _AT_WALL = 0.02  # By which a tip may fall behind, where it slides along a wall.
 
 _CHANGE = 0.25  # Units of shape in a stride.
-_GROWTH = 1.5
-_FLIP = math.radians(100)
-_DRAG = 500.0
-_SNUG = 0.1
+_GROWTH = 1.5  # From one stride to the next.
+_FLIP, _DRAG = math.radians(100), 500.0  # A roll that turns so far is tried with that drag too.
+_SNUG = 0.1  # Of the padding.
 _BACKWARD = math.cos(math.radians(120))
 _MERGE = 4.0  # A tip beside the line comes onto it within so many times its distance.
 

@@ -95,9 +95,7 @@ def _advance(fit: Fit, came: Track, last: Course | None, speed: float, turn: Arr
         note = "the body cannot follow so sharp a track: retract, or steer back"
     elif way @ heading < _STUCK * stride:
         note = _hindrance(fit, q, found)
-    elif (
-        math.hypot(*aside) > _ON_AIM * stride
-    ):  # Along a wall, or in the plane that the tip bends in.
+    elif math.hypot(*aside) > _ON_AIM * stride:  # Along a wall, or in the plane of a bend.
         heading = _unit(heading + _GIVE * aside / stride)
     track = came if came.depth else replace(came, line=line)
     rates = (found - q) * (0 if note else speed / stride)

@@ -26,6 +26,7 @@ from clarke_core._robot import Array, Robot, as_configuration, as_finite
 # Shares of the robot's length.
 _PADDING = 3e-3  # That is kept from a wall beyond the margin, for the way between two shapes.
 _OFF = 0.15  # A body that is further from its track has left it.
+_SAME = 5e-4  # The older track counts only where it is nearer by this.
 
 
 def follow_the_leader(
@@ -169,7 +170,7 @@ class Threader:
             came = track.up_to(chain.robot, q, tip)
             offset = math.dist(tip, came.tips[-1]) if chain.lead else came.offset(chain, q)
             if offset < least:
-                best, least = came, offset - 1e-6
+                best, least = came, offset - _SAME * chain.length
         if best is None or (self.path and len(best) < 2 and not from_start):
             return None
         return best.ending_in(chain.robot, q, tip, is_gradual=chain.lead is not None)

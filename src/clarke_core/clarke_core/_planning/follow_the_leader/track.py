@@ -101,8 +101,14 @@ class Track:
         return bool(self.ways(robot)[-1] < 2 * _TIE * robot._model.length)
 
     def offset(self, chain: Chain, q: Array) -> float:
-        """Return how far [m] the body in `q` is from that in the last shape."""
-        own, last = chain.points(np.array([q, self.shapes[-1]]))
+        """Return how far [m] the body in `q` is from the last shape, or from one straight on.
+
+        That is where a jog's brake leads, however long it is.
+        """
+        end, units = self.shapes[-1], shape_units(chain.robot)
+        leg = (end - self.shapes[-2:][0]) / units
+        share = max((q - end) / units @ leg, 0) / max(leg @ leg, 1e-300)
+        own, last = chain.points(np.array([q, end + share * leg * units]))
         return float(np.linalg.norm(own - last, axis=1).max())
 
     def _beside(self, other: Track) -> tuple[tuple[Array, Array], ...]:
