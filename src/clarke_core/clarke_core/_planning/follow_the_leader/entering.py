@@ -76,7 +76,7 @@ def fork(robot: Robot, track: Track, path: CentreLine) -> tuple[Track, CentreLin
     return track[: rows[last] + 1], CentreLine(distinct(np.vstack([old, new])), path.noise)
 
 
-def approach(fit: Fit, start: Array, path: CentreLine, profile: str) -> Move:
+def approach(fit: Fit, start: Array, path: CentreLine) -> Move:
     """Return an ordinary move to the beginning of `path`, along it as far as the robot can."""
     robot, entrance, heading = fit.robot, path.points[0], path.heading(0.0)
     for direction in (heading, None):
@@ -97,8 +97,8 @@ def approach(fit: Fit, start: Array, path: CentreLine, profile: str) -> Move:
         if robot._model.tips(found)[:3, 2] @ heading <= 0:
             raise ClarkeError("the tip cannot point along the path there")
         if fit.scene is None:
-            return straight_move(robot, start, found, profile)
-        return Planner(robot, fit.scene, profile).to_target(
+            return straight_move(robot, start, found, robot.profile)
+        return Planner(robot, fit.scene, robot.profile).to_target(
             start,
             np.empty((0, robot.dof)),
             found,

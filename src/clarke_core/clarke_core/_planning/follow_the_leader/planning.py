@@ -30,7 +30,7 @@ def plan_threading(
         remarks.append(f"it first backs out by {mm(came.depth - kept.depth)}")
     if line is path:
         if (depth := depth_on(robot, path, kept.shapes[-1], kept.tips[-1])) is None:
-            way = sampled(fit, approach(fit, kept.shapes[-1], path, pace.profile))
+            way = sampled(fit, approach(fit, kept.shapes[-1], path))
             drive = pace.proven(fit, way, "on the approach")
             remarks.append(f"an approach takes {drive.move.duration:.3g} s")
             stage, kept = stage + drive, kept + way

@@ -65,13 +65,12 @@ class Threading:
 @dataclass(frozen=True)
 class Pace:
     speed: float | None  # m/s that the tip does not pass.
-    profile: str
 
     def timed(self, robot: Robot, track: Track) -> Threading:
         if len(track) < 2:
             return Threading(rest(track.shapes[0]), track, np.zeros(1))
         clock = ways_along(track.tips) / (self.speed or np.inf)
-        move = curve_move(robot, track.shapes, track.places(robot), clock, self.profile)
+        move = curve_move(robot, track.shapes, track.places(robot), clock)
         return Threading(move, track, move._times)
 
     def proven(self, fit: Fit, track: Track, where: str) -> Threading:

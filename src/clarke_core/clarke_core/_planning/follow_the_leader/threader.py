@@ -74,12 +74,11 @@ class Threader:
         scene: Scene | None = None,
         speed: float | None = None,
         tolerance: float | None = None,
-        profile: str = "",
         lead: Lead | None = None,
     ) -> Threading:
         check_advance(robot)
         q, line = as_configuration(robot, start, "start"), as_centre_line(path)
-        pace = Pace(speed if speed is None else as_speed(speed), profile or robot.profile)
+        pace = Pace(speed if speed is None else as_speed(speed))
         tolerance = tolerance if tolerance is None else as_tolerance(tolerance)
         fit = _fit(robot, scene, lead)
         came = self._so_far(fit.chain, q)
@@ -94,13 +93,12 @@ class Threader:
         start: ArrayLike,
         scene: Scene | None = None,
         speed: float | None = None,
-        profile: str = "",
         lead: Lead | None = None,
     ) -> Threading:
         """Return the move back to where the threading began, by default as fast as it came."""
         check_advance(robot)
         q, fit = as_configuration(robot, start, "start"), _fit(robot, scene, lead)
-        pace = Pace(self._speed if speed is None else as_speed(speed), profile or robot.profile)
+        pace = Pace(self._speed if speed is None else as_speed(speed))
         if not self._tracks:
             raise ClarkeError("there is nothing to retract: the robot has followed no path")
         if (came := self._way_to(fit.chain, q)) is None:

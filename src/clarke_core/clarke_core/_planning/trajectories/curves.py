@@ -21,13 +21,13 @@ _RIPPLE = 1.005  # By which the pace may pass the clock's, so that rounding slow
 _GOOD_ENOUGH = 1.01  # A move that is this near its limits is slowed as a whole.
 
 
-def curve_move(robot: Robot, points: Array, places: Array, clock: Array, profile: str) -> Move:
+def curve_move(robot: Robot, points: Array, places: Array, clock: Array) -> Move:
     """Return the move from rest to rest whose pieces end at `points` (n, dof), within the limits.
 
     `places` (n, m) stand for the points where lengths and corners are measured, and no two in a row
     are the same. The move is nowhere faster than one that passes them at the times `clock` (n,).
     """
-    limits, legs = envelope(robot, profile), np.diff(places, axis=0)
+    limits, legs = envelope(robot, robot.profile), np.diff(places, axis=0)
     lengths = np.linalg.norm(legs, axis=1)
     stops = np.ones(len(points), dtype=bool)
     stops[1:-1] = (legs[:-1] * legs[1:]).sum(axis=1) < _CORNER * lengths[:-1] * lengths[1:]
