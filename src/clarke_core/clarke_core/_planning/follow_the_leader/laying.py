@@ -39,9 +39,9 @@ def laid(chain: Chain, came: Track, goes_on: bool) -> Track:
     else:
         points = _with_body(chain, came.shapes[-1], line, came.depth)
     if not depth or len(points := distinct(points)) < 2:
-        return replace(came, depths=np.append(came.depths[:-1], 0.0))
+        return came.with_depth(0.0)
     line = CentreLine(points)
-    return replace(came, depths=np.append(came.depths[:-1], line.length), line=line)
+    return replace(came.with_depth(line.length), line=line)
 
 
 def swinging_part(robot: Robot) -> tuple[float, float]:

@@ -35,7 +35,7 @@ def plan_threading(
             remarks.append(f"an approach takes {drive.move.duration:.3g} s")
             stage, kept = stage + drive, kept + way
         else:
-            kept = replace(kept, depths=np.append(kept.depths[:-1], depth))
+            kept = kept.with_depth(depth)
     aside = max(_ASIDE * fit.chain.length + 2 * path.noise, tolerance or 0)
     ahead = _advance(fit, kept, line, aside, pace)
     if tolerance and ahead.deviation > tolerance:

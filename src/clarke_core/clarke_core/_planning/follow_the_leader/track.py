@@ -39,7 +39,8 @@ class Track:
 
     def __add__(self, later: Track) -> Track:
         """Go on by a track that begins where this one ends, and take its line."""
-        shapes, tips = (np.vstack([a[:-1], b]) for a, b in self._beside(later))
+        shapes = np.vstack([self.shapes[:-1], later.shapes])
+        tips = np.vstack([self.tips[:-1], later.tips])
         return Track(shapes, tips, np.append(self.depths[:-1], later.depths), later.line)
 
     @property
@@ -47,8 +48,12 @@ class Track:
         return float(self.depths[-1])
 
     def extended(self, q: Array, tip: Array, depth: float) -> Track:
-        shapes, tips = (np.vstack(pair) for pair in self._beside(Track.at(q, tip)))
+        shapes, tips = np.vstack([self.shapes, q]), np.vstack([self.tips, tip])
         return Track(shapes, tips, np.append(self.depths, depth), self.line)
+
+    def with_depth(self, depth: float) -> Track:
+        """Return it with another depth in its last row."""
+        return replace(self, depths=np.append(self.depths[:-1], depth))
 
     def ways(self, robot: Robot) -> Array:
         """Return a measure (n,) in m of the way to each row, in which a turn on the spot counts."""
@@ -110,9 +115,6 @@ class Track:
         share = max((q - end) / units @ leg, 0) / max(leg @ leg, 1e-300)
         own, last = chain.points(np.array([q, end + share * leg * units]))
         return float(np.linalg.norm(own - last, axis=1).max())
-
-    def _beside(self, other: Track) -> tuple[tuple[Array, Array], ...]:
-        return (self.shapes, other.shapes), (self.tips, other.tips)
 
     @staticmethod
     def _places(robot: Robot, shapes: Array, tips: Array) -> Array:
