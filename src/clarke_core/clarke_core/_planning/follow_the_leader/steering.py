@@ -94,7 +94,7 @@ def _advance(fit: Fit, came: Track, last: Course | None, speed: float, turn: Arr
     if stray > max(had, _ASTRAY * fit.chain.length):
         note = "the body cannot follow so sharp a track: retract, or steer back"
     elif way @ heading < _STUCK * stride:
-        note = _hindrance(fit, q, found)
+        note = _hindrance(fit, q, found, min(aim.room, fit.room(found)))
     elif math.hypot(*aside) > _ON_AIM * stride:  # Along a wall, or in the plane of a bend.
         heading = _unit(heading + _GIVE * aside / stride)
     track = came if came.depth else replace(came, line=line)
@@ -132,21 +132,22 @@ def _aim(fit: Fit, came: Track, turn: Array) -> Step:
     (bend, tilts), (within, rates) = _tilts(robot, q), _in_plane(robot, q, turn)
     rolled = clamp(robot, q + _AHEAD * rates)
     rates[bend] = np.linalg.lstsq(tilts, within, rcond=0.05)[0]
-    found = clamp(robot, q + _AHEAD * rates)
+    found, had = clamp(robot, q + _AHEAD * rates), fit.room(q)
     if came.line and came.depth:
         direction = _unit(robot._model.tips(rolled)[:3, :3] @ [*_AHEAD * within, 1])
         place = came.line.at(came.depth)
-        aim = Aim(place, came.line, came.depth, _stride(fit, 0), 0.0, fit.room(q), direction)
+        aim = Aim(place, came.line, came.depth, _stride(fit, 0), 0.0, had, direction)
         found = fit.solve(aim, found, found, _ROUNDS)
     is_stuck = math.hypot(*(found - q) / fit.units) < _STUCK * _AHEAD * math.hypot(*turn)
-    if is_stuck or fit.room(found) < min(fit.padding / 2, fit.room(q)):
-        return Step(0 * q, _hindrance(fit, q, found))
+    room = fit.room(found)
+    if is_stuck or room < min(fit.padding / 2, had):
+        return Step(0 * q, _hindrance(fit, q, found, min(had, room)))
     return Step((found - q) / _AHEAD, track=came)
 
 
-def _hindrance(fit: Fit, q: Array, found: Array) -> str:
-    """Say why a step from `q` gets no further than to `found`."""
-    if fit.checker and fit.is_at_wall(min(fit.room(q), fit.room(found))):
+def _hindrance(fit: Fit, q: Array, found: Array, room: float) -> str:
+    """Say why a step from `q` gets no further than to `found`. `room` is the lesser of theirs."""
+    if fit.checker and fit.is_at_wall(room):
         return f"the way is blocked: {fit.checker.contact(q)}"
     return held_back(fit.robot, found)
 
