@@ -12,8 +12,8 @@ from clarke_bringup._recorder import Recorder
 from clarke_core import ClarkeError, Robot, Run, Scene, encode
 from clarke_core._planning.follow_the_leader import check_advance
 from clarke_core._robot import Array
-from clarke_core._tools.cli import add_path_options, path_from, print_following
-from clarke_core._tools.plots import Motion, save_motion
+from clarke_core._tools.cli import add_path_options, path_from, print_following, run_motion
+from clarke_core._tools.plots import save_motion
 from clarke_core._tools.shell import Parser
 from clarke_core._tools.shipped import find_file
 from clarke_interfaces.action import Follow
@@ -92,8 +92,7 @@ def read_goals(
 def report_following(run: Run, path: Array, scene: Scene | None, folder: Path) -> None:
     """The figures are those of the simulated joints at every tick, and not of the plan."""
     print_following(run.robot, encode(run.robot, run.actual), path, scene)
-    motion = Motion(run.robot, run.time, run.setpoints[:, 0], run.actual, path)
     try:
-        save_motion(motion, scene or Scene(), folder / ANIMATION)
+        save_motion(run_motion(run, path), scene or Scene(), folder / ANIMATION)
     except ClarkeError as error:
         print(f"animation skipped: {error}")

@@ -15,6 +15,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from test_scene_display import newest, xyz
 from test_teleop import LB, Rig, Terminal
+from threading_rig import distances
 
 from clarke_bringup._graph import find_robot, find_scene
 from clarke_core import backbone, clearance, forward_kinematics, load_scene
@@ -36,13 +37,6 @@ SCOPE = QUICK | {
 
 def tips(robot, q):
     return forward_kinematics(robot, q)[..., :3, 3]
-
-
-def distances(points, line):
-    starts, steps = line[:-1], np.diff(line, axis=0)
-    ways = points[:, None] - starts
-    shares = (ways * steps).sum(axis=2) / (steps**2).sum(axis=1).clip(1e-30)
-    return np.linalg.norm(ways - shares.clip(0, 1)[..., None] * steps, axis=2).min(axis=1)
 
 
 def straying(robot, q, line):

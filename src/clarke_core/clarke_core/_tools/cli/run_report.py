@@ -66,14 +66,17 @@ def _write(run: Run, folder: Path, scene: Scene | None, path: Array | None) -> N
         _print_tension(run)
     figures = dict(_FIGURES)
     if scene or path is not None:
-        motion = Motion(run.robot, run.time, run.setpoints[:, 0], run.actual, path)
-        figures["shape"] = lambda run: scene_figure(motion, scene or Scene())
+        figures["shape"] = lambda run: scene_figure(run_motion(run, path), scene or Scene())
     try:
         for name, draw in figures.items():
             save(draw(run), folder / f"{name}.png")
     except ClarkeError as error:
         print(f"figures skipped: {error}")
     print(f"results are in {folder}")
+
+
+def run_motion(run: Run, path: Array | None) -> Motion:
+    return Motion(run.robot, run.time, run.setpoints[:, 0], run.actual, path)
 
 
 def _print_segments(summary: Summary) -> None:
