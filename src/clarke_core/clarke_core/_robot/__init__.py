@@ -56,6 +56,7 @@ from clarke_core._robot.sampling import (
     sample_evenly,
 )
 from clarke_core._robot.segment import Segment, as_in_a_cone, body_radii, body_radius, heaviest
+from clarke_core._robot.sensors import ANGLE_NOISES, NOISES, READINGS, TRACKER, Sensor
 from clarke_core._robot.settings import (
     DISTRIBUTIONS,
     FAULTS,

@@ -10,6 +10,7 @@ import numpy as np
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._robot.blocks import Block
 from clarke_core._robot.segment import Segment, body_radii, in_a_row
+from clarke_core._robot.sensors import TRACKER, Sensor
 from clarke_core._robot.settings import (
     Base,
     Control,
@@ -59,6 +60,7 @@ class Robot:
     tracker: Tracker | None = None
     stage: tuple[Axis, ...] = ()
     _own: _OwnModel | None = field(default=None, repr=False)
+    sensors: tuple[Sensor, ...] = ()
 
     @property
     def model(self) -> "Model":
@@ -141,6 +143,20 @@ class Robot:
     def _is_tendon(self) -> Array:
         """Whether each place of a joint vector (joints,) is a tendon's, a rod's or a chamber's."""
         return read_only(np.array([block.kind == "bend" for block in self._joint_blocks.values()]))
+
+    @cached_property
+    def _tendon_names(self) -> tuple[str, ...]:
+        """The entries of a reading of tensions."""
+        return tuple(name for name, block in self._joint_blocks.items() if block.kind == "bend")
+
+    @cached_property
+    def _sensors(self) -> dict[str, Sensor]:
+        """The file's sensors by name, and the tracker, which is one that sees the marker."""
+        sensors = {sensor.name: sensor for sensor in self.sensors}
+        if self.tracker:
+            at, noise = total_length(self), max(self.tracker.noise, 1e-9)
+            sensors[TRACKER] = Sensor(TRACKER, "position", at, noise, position=self.marker)
+        return sensors
 
     @cached_property
     def _limits(self) -> Array:

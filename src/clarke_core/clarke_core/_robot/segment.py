@@ -39,6 +39,7 @@ class Segment:
     rigid: bool = False
     end: End = End()
     through: tuple[tuple[str, tuple[float, ...]], ...] = ()
+    home_tension: float | None = None
 
     @cached_property
     def joints(self) -> int:

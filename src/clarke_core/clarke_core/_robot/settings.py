@@ -56,6 +56,7 @@ class Limits:
     jerk: float | None = None
     twist_velocity: float | None = None
     twist_acceleration: float | None = None
+    tension: float | None = None
 
 
 @dataclass(frozen=True)

@@ -74,7 +74,8 @@ def roomy_solution(
 @lru_cache(maxsize=4)
 def unhurried(robot: Robot) -> Robot:
     """Return the robot with lower limits on its rates. Unlike `with_room`, that keeps a speed."""
-    limits = {name: rate and NUDGE_ROOM * rate for name, rate in asdict(robot.limits).items()}
+    rates = {name: rate for name, rate in asdict(robot.limits).items() if name != "tension"}
+    limits = {name: rate and NUDGE_ROOM * rate for name, rate in rates.items()}
     stage = tuple(
         replace(
             axis, velocity=NUDGE_ROOM * axis.velocity, acceleration=NUDGE_ROOM * axis.acceleration

@@ -52,6 +52,16 @@ class Quantity:
         }
 
 
+class AnyQuantity:
+    """One whose kind depends on another key. It is read as text, for `parse_quantity`."""
+
+    def read(self, entry: Entry, path: str) -> str:
+        return _text(entry, path)
+
+    def schema(self) -> dict[str, object]:
+        return Quantity("number", 0).schema()
+
+
 @dataclass(frozen=True)
 class Integer:
     low: int

@@ -13,6 +13,7 @@ from clarke_core._formats.files.mechanics_keys import check_mechanics
 from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.schema import MAX_BYTES, ROBOT, VERSION
 from clarke_core._formats.files.segment_keys import check_actuation, read_segments
+from clarke_core._formats.files.sensor_keys import read_sensors
 from clarke_core._formats.files.stage_keys import read_stage
 from clarke_core._formats.files.text import FilePath, read_text
 from clarke_core._formats.files.yaml_tree import Entry, check_version, from_data, parse_yaml
@@ -78,6 +79,7 @@ def _robot(tree: Entry) -> Robot:
         raise values.problem("segments", "have no joints, and there is no stage, so nothing moves")
     check_actuation(robot, values)
     check_mechanics(robot, values)
+    robot = dataclasses.replace(robot, sensors=read_sensors(robot, values))
     if "simulation" in values:
         robot = dataclasses.replace(robot, simulation=_simulation(robot, values["simulation"]))
     if "hardware" in values:

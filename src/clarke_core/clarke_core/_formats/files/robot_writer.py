@@ -22,6 +22,7 @@ def save_robot(robot: Robot, path: FilePath, comment: str = "") -> None:
     data = dataclasses.asdict(dataclasses.replace(robot, _own=None))
     data = {"version": VERSION, "stage": [_axis(axis) for axis in data.pop("stage")], **data}
     data["segments"] = [_segment(segment) for segment in data["segments"]]
+    data["sensors"] = [_sensor(sensor) for sensor in data["sensors"]]
     data["payload"] = robot.payload or None
     data["base"]["rotation"] = [_angle(value) for value in data["base"]["rotation"]]
     text = yaml.safe_dump(_plain(data), sort_keys=False, default_flow_style=None)
@@ -52,6 +53,12 @@ def _segment(segment: dict[str, Any]) -> dict[str, Any]:
     if not segment["angles"]:
         segment |= {"joints": 0, "max_bend": None}
     return segment
+
+
+def _sensor(sensor: dict[str, Any]) -> dict[str, Any]:
+    position, rotation = sensor.pop("position"), sensor.pop("rotation")
+    mount = {"position": position, "rotation": [_angle(value) for value in rotation]}
+    return sensor | (mount if any(position + rotation) else {})
 
 
 def _one_or_list(values: tuple[float, ...]) -> float | tuple[float, ...]:

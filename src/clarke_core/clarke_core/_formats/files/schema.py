@@ -3,6 +3,7 @@
 import math
 
 from clarke_core._formats.files.fields import (
+    AnyQuantity,
     ByName,
     Choice,
     Field,
@@ -17,7 +18,7 @@ from clarke_core._formats.files.fields import (
 )
 from clarke_core._formats.files.plugin_keys import PARAMETERS, ROS2_CONTROL
 from clarke_core._formats.transforms import FRAME_RULE, FRAME_SYNTAX
-from clarke_core._robot import DISTRIBUTIONS, FAULTS, PROFILES
+from clarke_core._robot import DISTRIBUTIONS, FAULTS, PROFILES, READINGS
 
 VERSION = 1
 MAX_BYTES = 1 << 20
@@ -44,6 +45,7 @@ _RIGIDITY = Quantity("rigidity", 1e-12, 1e12)
 _SPRING = Quantity("spring", 1e-6, 1e15)
 
 _AXIAL = Quantity("force", 1e-6, 1e15)
+_TENSION = Quantity("force", 1e-6, 1e6)
 _RADII = OneOrList(_SIZE, ListOf(_SIZE, 1, MAX_JOINTS))
 DIRECTIONS = ("x", "y", "z", "-x", "-y", "-z")
 
@@ -113,6 +115,7 @@ _SEGMENT = Section(
         "mass": (_MASS, "Spread along it as the square of body_radius."),
         "push": (Flag(), "True for rods. Tendons only pull."),
         "pretension": (_SHIFT, "Displacement that is added to each of its joints."),
+        "home_tension": (_TENSION, "What homing winds its tendons up to, on average."),
         "rest_bend": (ListOf(_ANGLE, 2, 2), "The bend toward x and y under no force."),
         "correction": (
             ListOf(ListOf(Quantity("number", -10, 10), 1, 1000), 3, 3),
@@ -180,6 +183,22 @@ _HARDWARE = Section(
     required=("driver",),
 )
 
+_SENSOR = Section(
+    {
+        "name": (_NAME, "Names its readings and its topic."),
+        "kind": (Choice(tuple(READINGS)), "What it measures."),
+        "at": (Quantity("length", 0, 1e4), "The arc length of its disk. By default the tip's."),
+        "position": (ListOf(_SHIFT, 3, 3), "Where it sits, in the frame of that disk."),
+        "rotation": (ListOf(_ANGLE, 3, 3), "Its roll, pitch and yaw in that frame."),
+        "joints": (ListOf(_DRIVER_NAME, 1, _MAX_ACTUATORS), "The tendons that have a load cell."),
+        "noise": (AnyQuantity(), "Standard deviation of a position, a curvature or a tension."),
+        "angle_noise": (Quantity("angle", 1e-9, 1), "Standard deviation about each axis."),
+        "rate": (Quantity("frequency", 0.1, 10_000), "Readings a second."),
+        "delay": (Quantity("time", 0, 0.5), "By how much a reading is older than its stamp."),
+    },
+    required=("name", "kind"),
+)
+
 _FAULT = Section(
     {
         "kind": (Choice(FAULTS), "What goes wrong."),
@@ -209,6 +228,7 @@ _SECTIONS: dict[str, dict[str, tuple[Field, str]]] = {
         "jerk": (Quantity("jerk", 1e-9), "Of each actuator."),
         "twist_velocity": (Quantity("angular velocity", 1e-9), "Of each twist."),
         "twist_acceleration": (Quantity("angular acceleration", 1e-9), "Of each twist."),
+        "tension": (_TENSION, "Of each tendon."),
     },
     "sampling": {
         "distribution": (Choice(DISTRIBUTIONS), "How random bends are spread."),
@@ -251,6 +271,7 @@ ROBOT = Section(
         "payload": (_MASS, "A mass at the tip."),
         "stage": (ListOf(_AXIS, 0, MAX_AXES), "The axes from base_link to the first segment."),
         "segments": (ListOf(_SEGMENT, 1, MAX_SEGMENTS), "From the base to the tip."),
+        "sensors": (ListOf(_SENSOR, 0, 100), "What measures the shape and the tensions."),
         **{name: (Section(keys), f"The {name} section.") for name, keys in _SECTIONS.items()},
         "hardware": (_HARDWARE, "The real plant."),
     },

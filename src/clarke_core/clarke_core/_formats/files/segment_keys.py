@@ -9,8 +9,8 @@ from clarke_core._formats.files.key_checks import check_range, one_each
 from clarke_core._formats.files.mechanics_keys import segment_mechanics
 from clarke_core._robot import End, Robot, Segment, body_radii
 
-_PLAIN_KEYS = ("max_bend", "extension", "twist", "body_radius", "rigid")
-_NEED_JOINTS = ("radius", "offsets", "max_bend", "push", "pretension", "through")
+_PLAIN_KEYS = ("max_bend", "extension", "twist", "body_radius", "rigid", "home_tension")
+_NEED_JOINTS = ("radius", "offsets", "max_bend", "push", "pretension", "through", "home_tension")
 _NEED_TO_BEND = ("angles", "extension", "twist", "stiffness", "rest_bend", "correction")
 _END_KEYS = ("bending", "torsion", "axial")
 

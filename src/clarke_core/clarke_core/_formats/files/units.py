@@ -26,6 +26,7 @@ UNITS: dict[str, dict[str, float]] = {
     "acceleration": _per_second(_LENGTH, "2"),
     "jerk": _per_second(_LENGTH, "3"),
     "mass": {"kg": 1.0, "g": 1e-3},
+    "curvature": {f"{one}/{name}": 1 / _LENGTH[name] for name in ("m", "mm") for one in ("1", "")},
     "force": {"n": 1.0, "kn": 1e3},
     "spring": {"n/m": 1.0, "n/mm": 1e3, "kn/m": 1e3},
     "rigidity": {"nm2": 1.0, "ncm2": 1e-4, "nmm2": 1e-6},
