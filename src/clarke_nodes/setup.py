@@ -7,6 +7,7 @@ NODES = (
     "decoder",
     "dynamixel",
     "encoder",
+    "estimator",
     "fk_publisher",
     "follower",
     "generator",

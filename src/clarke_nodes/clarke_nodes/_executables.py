@@ -13,6 +13,7 @@ _NODES = {
     "decoder": "clarke_nodes._loop.decoder:Decoder",
     "dynamixel": "clarke_nodes._plants.dynamixel.node:Dynamixel",
     "encoder": "clarke_nodes._loop.encoder:Encoder",
+    "estimator": "clarke_nodes._estimator.node:EstimatorNode",
     "fk_publisher": "clarke_nodes._display.fk_publisher:FKPublisher",
     "follower": "clarke_nodes._coordination.follower:Follower",
     "generator": "clarke_nodes._loop.generator:Generator",

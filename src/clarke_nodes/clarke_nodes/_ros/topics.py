@@ -1,7 +1,7 @@
 """Every topic of the graph, with its type and its quality of service."""
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PointStamped, PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, Twist, TwistStamped, WrenchStamped
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState, Joy, PointCloud2
@@ -52,6 +52,9 @@ DRIVER_COMMANDS: dict[str, Topic[Float64MultiArray | JointState]] = {
 }
 TRACKER_POINT = Topic("tracker/point", PointStamped, depth=20, stream=True)
 TRACKER_POSE = Topic("tracker/pose", PoseStamped, depth=20, stream=True)
+ESTIMATE_TIP_POSE = Topic("estimate/tip_pose", PoseStamped)
+ESTIMATE_FORCE = Topic("estimate/force", WrenchStamped)
+ESTIMATE_MARKERS = Topic("estimate/markers", MarkerArray, depth=1)
 OBSTACLES = Topic("obstacles", MarkerArray, depth=100)
 OBSTACLE_CLOUD = Topic("obstacle_cloud", PointCloud2, depth=1, stream=True)
 SCENE_MARKERS = Topic("scene_markers", MarkerArray, depth=1, latched=True)
@@ -67,6 +70,7 @@ CLOCK = Topic("/clock", Clock)
 MARKER_GOAL = Topic("_marker_goal", msg.MarkerGoal)
 TRACKED_MOVE = Topic("_tracked_move", msg.TrackedMove, depth=1, latched=True)
 TRACKER_STATUS = Topic("_tracker_status", msg.TrackerStatus, depth=1, stream=True)
+ESTIMATOR_STATUS = Topic("_estimator_status", msg.EstimatorStatus, stream=True)
 DRAGGED_MARKER = Topic("_dragged_marker", PointStamped, depth=1)  # It goes as near as it can.
 SCENE_LAYOUT = Topic("_scene_layout", String, depth=1, latched=True)
 SCENE_GEOMETRIES = Topic("_scene_geometries", UInt8MultiArray, depth=1, latched=True)
@@ -75,6 +79,7 @@ MOVE_CHECK = Topic("_move_check", msg.MoveCheck, depth=1)
 MOVE_VERDICT = Topic("_move_verdict", msg.MoveVerdict)
 HOLD = Topic("_hold", msg.PlantStatus)  # Holds the plant with `reason`, if it is in that `epoch`.
 TICK_DONE = Topic("_tick_done", Header)
+SET_POSITION = "set_position"  # A service, of the type SetPosition.
 CHANGE_SCENE = "_change_scene"  # A service, of the type ChangeScene.
 LOCATE = "_locate"  # A service, of the type Locate.
 PLAN_FOLLOW = "_plan_follow"  # A service, of the type PlanFollow.
