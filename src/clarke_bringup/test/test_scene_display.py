@@ -50,4 +50,5 @@ def test_rviz_reads_the_latched_markers_as_such():
         d["Topic"]["Value"]: d["Topic"]["Durability Policy"] for d in displays if "Topic" in d
     }
     shown = (topics.MARKERS, topics.SCENE_MARKERS, topics.PATH_MARKERS, topics.TRACK_MARKERS)
+    shown += (topics.ESTIMATE_MARKERS,)
     assert policies == {t.name: "Transient Local" if t.latched else "Volatile" for t in shown}

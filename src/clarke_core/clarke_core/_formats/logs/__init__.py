@@ -6,5 +6,12 @@ from clarke_core._formats.logs.motion import as_lengths, bends, joint_changes, r
 from clarke_core._formats.logs.pairs import for_each_joint, with_file_tension
 from clarke_core._formats.logs.reading import Tracked, read_joints, read_tracked
 from clarke_core._formats.logs.selection import ORIENTATION, Request, column_joints
+from clarke_core._formats.logs.sensors import (
+    as_sensor_cells,
+    as_sensor_readings,
+    column_kinds,
+    column_stem,
+    sensor_columns,
+)
 from clarke_core._formats.logs.storage import bag_files
 from clarke_core._formats.logs.tensions import like_readings, pulling_only, tendon_places
