@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._errors import ClarkeError
 from clarke_core._models import Shape, check_shape
-from clarke_core._models.mujoco import MujocoRobot, check_mujoco
+from clarke_core._models.mujoco import MujocoRobot, as_push, check_mujoco
+from clarke_core._models.rod import Equilibrium, Load, equilibrium
 from clarke_core._robot import Array, Robot, actuated_joints, pretensions, tendon_pairs
 
 PHYSICS = ("model", "mujoco")
@@ -52,6 +54,15 @@ class TrueRobot:
         """The marker's pose (4, 4) in the world."""
         return self._body.marker
 
+    @property
+    def tensions(self) -> Array:
+        """In N, one for each joint. They are NaN if the truth has no stiffness."""
+        return self._body.tensions
+
+    def frames(self, arc_lengths: ArrayLike) -> Array:
+        """Return the material frames (n, 4, 4) in the truth's base frame."""
+        return self._body.frames(arc_lengths)
+
     def step(self, joints: Array, seconds: float) -> None:
         self._played = np.clip(self._played, joints - self._play, joints + self._play)
         self._body.step(self._played + self._shift, seconds)
@@ -60,6 +71,10 @@ class TrueRobot:
         """Hang a further payload [kg] on the tip, in place of an earlier one."""
         self._body.hang(mass)
 
+    def push(self, force: ArrayLike, arc_length: float | None = None) -> None:
+        """Push with a force [N] in the base frame, by default at the tip. It ends the last."""
+        self._body.push(force, arc_length)
+
 
 class _RestingRobot:
     """Clarke's own model in the part of a `MujocoRobot`. It is at rest at every instant."""
@@ -67,16 +82,23 @@ class _RestingRobot:
     def __init__(self, robot: Robot, joints: Array) -> None:
         self._unloaded = self._robot = robot
         self._mount, self._joints = Marker(robot), joints
+        self._loads: list[Load] = []
         self._shape: Shape | None = None
+        self._is_stale = True
 
     @property
     def marker(self) -> Array:
-        check_shape(shape := self._robot._model.driven(self._joints, self._shape), "joints")
-        self._shape = shape
-        return self._mount.place(shape.tip)
+        return self._mount.place(self._settled().tip)
+
+    @property
+    def tensions(self) -> Array:
+        return self._settled().tensions
+
+    def frames(self, arc_lengths: ArrayLike) -> Array:
+        return self._settled().frames(arc_lengths)
 
     def step(self, joints: Array, seconds: float) -> None:
-        self._joints = joints
+        self._joints, self._is_stale = joints, True
 
     def hang(self, mass: float) -> None:
         robot = self._unloaded
@@ -86,6 +108,30 @@ class _RestingRobot:
             segments = tuple(replace(segment, mass=None) for segment in robot.segments)
             robot = replace(robot, segments=segments, gravity=_GRAVITY, payload=0.0)
         self._robot, self._shape = replace(robot, payload=robot.payload + mass), None
+
+    def push(self, force: ArrayLike, arc_length: float | None = None) -> None:
+        force, place = as_push(self._robot, force, arc_length)
+        if force.any() and not self._robot._model.has_tensions:
+            raise ClarkeError("a push needs a truth with a stiffness")
+        self._loads, self._is_stale = [Load(place, force)] if force.any() else [], True
+
+    def _settled(self) -> Shape:
+        if self._is_stale or self._shape is None:
+            shape = (
+                self._pushed()
+                if self._loads
+                else self._robot._model.driven(self._joints, self._shape)
+            )
+            check_shape(shape, "joints")
+            self._shape, self._is_stale = shape, False
+        return self._shape
+
+    def _pushed(self) -> Shape:
+        """Where the branch of the last shape has ended, the robot snaps to another."""
+        robot, last = self._robot, self._shape if isinstance(self._shape, Equilibrium) else None
+        joints = self._joints + pretensions(robot)
+        shape = equilibrium(robot, joints, self._loads, start=last)
+        return shape if shape.success else equilibrium(robot, joints, self._loads)
 
 
 def _shift(robot: Robot, truth: Robot) -> Array:

@@ -6,8 +6,11 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, ClarkeWarning, require
+from clarke_core._models.arcs import as_arc_lengths, base_pose
+from clarke_core._models.mujoco.chain import Chain
 from clarke_core._models.mujoco.dynamics import splits_per_newton, tip_drag
 from clarke_core._models.mujoco.links import cut
 from clarke_core._models.mujoco.mjcf import DRAGS, to_mjcf
@@ -16,6 +19,7 @@ from clarke_core._robot import (
     Array,
     Robot,
     as_duration,
+    as_finite,
     as_joints,
     as_vector,
     check_elastic,
@@ -40,6 +44,13 @@ def check_mujoco(robot: Robot) -> None:
         )
 
 
+def as_push(robot: Robot, force: ArrayLike, arc_length: float | None) -> tuple[Array, float]:
+    """Return a checked force (3,) and its arc length, which is the tip's by default."""
+    length = total_length(robot)
+    place = length if arc_length is None else as_arc_lengths(arc_length, length).item()
+    return as_vector(as_finite(force, "force", "xyz"), "force", "xyz").copy(), place
+
+
 class MujocoRobot:
     """A robot with dynamics. It takes joint vectors as `equilibrium` does: pretension included."""
 
@@ -58,6 +69,8 @@ class MujocoRobot:
         except ValueError as error:
             raise ClarkeError(f"MuJoCo cannot load the robot's model: {error}") from None
         self._data = self._mujoco.MjData(model)
+        self._chain, self._base = Chain(robot, self._mujoco, model), base_pose(robot.base)
+        self._push: tuple[Array, float] | None = None
         self._time_step = float(model.opt.timestep)
         self._splits = splits_per_newton(robot, cut(robot), self._time_step)
         self._own_mass = float(model.body("tip").mass[0])
@@ -114,6 +127,21 @@ class MujocoRobot:
         if self._robot.gravity is None:
             self._data.body("tip").xfrc_applied[:3] = np.multiply(mass, _EARTH)
 
+    def push(self, force: ArrayLike, arc_length: float | None = None) -> None:
+        """Bear a `force` [N] in the base frame from now on, in place of an earlier one."""
+        force, place = as_push(self._robot, force, arc_length)
+        self._push = (self._base[:3, :3] @ force, place) if force.any() else None
+        self._data.qfrc_applied[:] = 0.0
+
+    @property
+    def tensions(self) -> Array:
+        """In N, one for each joint, as `Equilibrium` has them."""
+        return np.where(self._robot._is_tendon, self._data.actuator_force, 0.0)
+
+    def frames(self, arc_lengths: ArrayLike) -> Array:
+        """Return the material frames (n, 4, 4) in the base frame, as `Equilibrium` does."""
+        return np.asarray(np.linalg.inv(self._base) @ self._chain.frames(self._data, arc_lengths))
+
     @property
     def marker(self) -> Array:
         """The pose (4, 4) in the world of the marker, which has the tip's orientation."""
@@ -131,6 +159,8 @@ class MujocoRobot:
         needed = self._splits @ np.abs(self._data.actuator_force) + turn / _MOST_TURN
         parts = 1 + int(needed) if needed < _MOST_SPLITS else _MOST_SPLITS
         self._model.opt.timestep = self._time_step / parts
+        if self._push:
+            self._chain.apply(self._data, *self._push)
         self._mujoco.mj_step(self._model, self._data, parts)
 
     def _rest(self) -> None:
