@@ -159,6 +159,12 @@ class Robot:
         return sensors
 
     @cached_property
+    def _cells(self) -> dict[str, Sensor]:
+        """The sensor of each tendon whose tension is measured, by the tendon's name."""
+        cells = (sensor for sensor in self.sensors if sensor.kind == "tension")
+        return {name: sensor for sensor in cells for name in sensor.joints or self._tendon_names}
+
+    @cached_property
     def _limits(self) -> Array:
         """The blocks as numbers. `blocks.py` names the columns."""
         owners = list(dict.fromkeys(block.owner for block in self._blocks))

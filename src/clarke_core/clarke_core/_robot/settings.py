@@ -121,6 +121,7 @@ class Simulation:
     backlash: float = 0.0
     faults: tuple[Fault, ...] = ()
     tracker: TrackerSimulation | None = None
+    slack: tuple[float, ...] = ()  # At power-on: of each tendon, or of none.
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,7 @@ class Safety:
     tracking_tolerance: float | None = None
     residual_tolerance: float | None = None
     timeout: float | None = None
+    release_distance: float | None = None
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,8 @@ class Actuator:
     effort_limit: float | None = None
     opposite: str | None = None  # The joint that it pays out as it winds `joint` up.
     parameters: Parameters = ()
+    tension_scale: float | None = None  # The tension is this times the effort less `tension_zero`.
+    tension_zero: float | None = None
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ class Axis:
     velocity: float
     acceleration: float
     offset: float = 0.0  # What it reads at 0. As with a segment's, only drivers and logs apply it.
+    home_switch: float | None = None  # Its position when that closes.
 
     dof = 1
     joints = _bends = 0
@@ -39,6 +40,11 @@ class Axis:
     def extras(self) -> tuple[str, ...]:
         """The field of a message that carries its coordinate."""
         return ("twist",) if self.kind == "turn" else ("extension",)
+
+    @property
+    def switch_side(self) -> int:
+        """The way to its home switch, -1 or 1. The switch stays closed from there to that end."""
+        return 1 if (self.home_switch or 0.0) > sum(self.range) / 2 else -1
 
     @cached_property
     def _blocks(self) -> tuple[Block, ...]:

@@ -11,7 +11,7 @@ from clarke_core._robot import Array, Pairs, Robot, actuation, offsets, pretensi
 
 @dataclass(frozen=True, eq=False)
 class ActuatorMap:
-    """Every array is in the driver's order. A pair's motor counts as its `joint` does."""
+    """Arrays are in the driver's order, unless noted. A pair's motor counts as its `joint`."""
 
     names: tuple[str, ...]
     order: Array  # The place of each in an actuator vector.
@@ -19,6 +19,9 @@ class ActuatorMap:
     zero: Array
     shift: Array  # Offset and pretension, as the actuator counts them.
     pairs: Pairs
+    motors: Array  # For each tendon: its place among the driver's efforts,
+    tension_scale: Array  # the N for each unit of that effort, or NaN,
+    tension_zero: Array  # and the effort at no tension.
 
     def to_driver(self, actuators: Array) -> Array:
         positions: Array = self._origin + self.gain * actuators[self.order]
@@ -29,6 +32,10 @@ class ActuatorMap:
         if self.pairs:
             actuators[self.pairs.opposites] *= -1
         return actuators
+
+    def tensions(self, efforts: Array) -> Array:
+        """Return the tensions (tendons,) [N] for the driver's efforts. NaN where none is told."""
+        return np.asarray(self.tension_scale * (efforts[self.motors] - self.tension_zero))
 
     @cached_property
     def _origin(self) -> Array:
@@ -52,6 +59,8 @@ def actuator_map(robot: Robot) -> ActuatorMap:
     pull = -1 if robot.actuation == "lengths" else 1
     pairs = tendon_pairs(robot)
     tension = pretensions(robot)[[robot.joint_names.index(name) for name in joints.names]]
+    places = {joint: i for i, a in enumerate(actuators) for joint in (a.joint, a.opposite)}
+    motors = [places[name] for name in robot._tendon_names]
     return ActuatorMap(
         names=tuple(actuator.name for actuator in actuators),
         order=order,
@@ -59,4 +68,7 @@ def actuator_map(robot: Robot) -> ActuatorMap:
         zero=np.array([actuator.zero for actuator in actuators]),
         shift=pairs.tied(offsets(robot) + pull * tension)[order],
         pairs=pairs,
+        motors=np.array(motors, dtype=int),
+        tension_scale=np.array([actuators[i].tension_scale or np.nan for i in motors]),
+        tension_zero=np.array([actuators[i].tension_zero or 0.0 for i in motors]),
     )

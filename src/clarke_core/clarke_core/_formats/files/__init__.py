@@ -10,7 +10,8 @@ from clarke_core._formats.files.robot_file import load_robot, zero_file
 from clarke_core._formats.files.robot_writer import save_robot
 from clarke_core._formats.files.scene_file import load_obstacle, load_scene, read_scene
 from clarke_core._formats.files.scene_keys import scene_schema
-from clarke_core._formats.files.schema import GAINS, MAX_BYTES, json_schema
+from clarke_core._formats.files.schema import MAX_BYTES, json_schema
+from clarke_core._formats.files.schema_hardware import GAINS
 from clarke_core._formats.files.tables import Column, read_csv, write_csv
 from clarke_core._formats.files.text import FilePath, read_text
 from clarke_core._formats.files.units import UNITS, parse_quantity

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from clarke_core._control.law import Loop, check_gains
 from clarke_core._formats.files.fields import Section
-from clarke_core._formats.files.schema import GAINS
+from clarke_core._formats.files.schema_hardware import GAINS
 from clarke_core._formats.files.yaml_tree import from_data
 
 

@@ -53,6 +53,7 @@ def read_hardware(robot: Robot, values: Values) -> Hardware:
             raise values.problem(
                 "driver", f"is {values['driver']}, but only dynamixel applies an effort_limit"
             )
+    _check_scales(robot, values, actuators)
     return Hardware(
         control=Gains(**values.pop("control", {})),
         dynamixel=Dynamixel(**values.pop("dynamixel", {})),
@@ -68,11 +69,43 @@ def _actuator(
     kind = robot._joint_blocks[given["joint"]].kind
     inherited = dict(defaults) if kind in ("bend", "extension") else {}
     if kind == "extension":
-        inherited.pop("pretension", None)
+        for key in ("pretension", "tension_scale", "tension_zero"):
+            inherited.pop(key, None)
     keys = {"name": given["joint"], "id": servo_id} | inherited | given
     parameters = dict(inherited.get("parameters", ())) | dict(given.get("parameters", ()))
     keys["parameters"] = tuple(parameters.items())
     return Actuator(**keys)
+
+
+def _check_scales(robot: Robot, values: Values, actuators: tuple[Actuator, ...]) -> None:
+    for actuator in actuators:
+        if problem := _tension_problem(robot, actuator):
+            raise values.problem("actuators", f"give {actuator.joint} {problem}")
+    scaled = {actuator.joint for actuator in actuators if actuator.tension_scale}
+    if scaled and values["driver"] == "custom":
+        raise values.problem("driver", "is custom, whose read_tensions gives N: drop tension_scale")
+    sensors = {robot._cells[joint] for joint in scaled}
+    for joint, sensor in robot._cells.items():
+        if sensor in sensors and joint not in scaled:
+            rest = f"but the other joints of the sensor {sensor.name} have one"
+            raise values.problem("actuators", f"give {joint} no tension_scale, {rest}")
+
+
+def _tension_problem(robot: Robot, actuator: Actuator) -> str:
+    """Return why the actuator's effort cannot be read as a tension, if it is meant to be."""
+    if actuator.tension_scale is None:
+        return "" if actuator.tension_zero is None else "a tension_zero, but no tension_scale"
+    if not actuator.tension_scale:
+        return "a tension_scale of 0, which would hide every tension"
+    if actuator.joint not in robot._tendon_names:
+        return "a tension_scale, but it is no tendon"
+    if actuator.opposite:
+        return "a tension_scale, but the motor of a pair feels only the difference of two tensions"
+    if actuator.joint not in robot._cells:
+        return (
+            "a tension_scale, but no sensor reads it: add {name: cells, kind: tension} to sensors"
+        )
+    return ""
 
 
 def _check_pair(robot: Robot, item: Values) -> None:

@@ -23,9 +23,11 @@ def check_joint(values: Values, joints: tuple[str, ...], key: str = "joint") -> 
         raise values.problem(key, "is an " + unknown("actuated joint", values[key], joints))
 
 
-def one_each(values: Values, key: str, joints: int) -> tuple[float, ...]:
+def one_each(
+    values: Values, key: str, joints: int, owner: str = "the segment has {} joints"
+) -> tuple[float, ...]:
     """Return a value for each joint, from one for all or from a list, or none without the key."""
     given = values.get(key, ())
     if key in values and isinstance(given, tuple) and len(given) != joints:
-        raise values.problem(key, f"has {len(given)} entries, but the segment has {joints} joints")
+        raise values.problem(key, f"has {len(given)} entries, but {owner.format(joints)}")
     return given if isinstance(given, tuple) else (given,) * joints

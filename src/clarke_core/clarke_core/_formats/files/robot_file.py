@@ -8,7 +8,7 @@ from clarke_core._control.law import check_gains
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.fields import Values
 from clarke_core._formats.files.hardware_keys import read_hardware
-from clarke_core._formats.files.key_checks import check_joint, first_repeated
+from clarke_core._formats.files.key_checks import check_joint, first_repeated, one_each
 from clarke_core._formats.files.mechanics_keys import check_mechanics
 from clarke_core._formats.files.problem import located
 from clarke_core._formats.files.schema import MAX_BYTES, ROBOT, VERSION
@@ -127,4 +127,5 @@ def _simulation(robot: Robot, values: Values) -> Simulation:
             check_joint(fault, actuated_joints(robot))
     faults = tuple(Fault(**fault) for fault in values.pop("faults", ()))
     tracker = TrackerSimulation(**values.pop("tracker")) if "tracker" in values else None
-    return Simulation(**values, faults=faults, tracker=tracker)
+    slack = one_each(values, "slack", len(robot._tendon_names), "the robot has {} tendons")
+    return Simulation(**(values | {"slack": slack}), faults=faults, tracker=tracker)

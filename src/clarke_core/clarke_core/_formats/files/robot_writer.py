@@ -34,7 +34,8 @@ def _axis(axis: dict[str, Any]) -> dict[str, Any]:
     name, kind, direction = (axis.pop(key) for key in ("name", "kind", "direction"))
     if kind == "turn":
         axis["range"] = [_angle(value) for value in axis["range"]]
-        axis["offset"] = _angle(axis["offset"])
+        for key in ("offset", "home_switch"):
+            axis[key] = axis[key] and _angle(axis[key])
     axis["offset"] = axis["offset"] or None
     return {"name": name, kind: direction, **axis}
 

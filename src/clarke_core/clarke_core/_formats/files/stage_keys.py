@@ -15,6 +15,9 @@ def _axis(values: Values, index: int, limits: Limits) -> Axis:
     check_range(values, "range")
     if values.get("name") == "base":
         raise values.problem("name", "is base, but its frame would be base_link, which is fixed")
+    low, high = values["range"]
+    if not low - (high - low) / 4 <= values.get("home_switch", low) <= high + (high - low) / 4:
+        raise values.problem("home_switch", "is far outside the range: check its unit")
     kind, lever = ("slide", 1.0) if "slide" in values else ("turn", PULLEY_RADIUS)
     return Axis(
         values.get("name", f"axis_{index + 1}"),
@@ -24,6 +27,7 @@ def _axis(values: Values, index: int, limits: Limits) -> Axis:
         values.get("velocity", limits.velocity / lever),
         values.get("acceleration", limits.acceleration / lever),
         values.get("offset", 0.0),
+        values.get("home_switch"),
     )
 
 
