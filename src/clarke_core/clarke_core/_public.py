@@ -5,6 +5,7 @@ from clarke_core._control.plant import Guard, GuardState
 from clarke_core._control.runs import Run, simulate
 from clarke_core._errors import ClarkeError, ClarkeWarning
 from clarke_core._estimation.calibration import Calibration, calibrate
+from clarke_core._estimation.estimator import Estimate, Estimator
 from clarke_core._formats.files import load_path, load_robot, load_scene, save_robot
 from clarke_core._models import (
     IKResult,
@@ -47,6 +48,8 @@ __all__ = [
     "ClarkeWarning",
     "Controller",
     "Equilibrium",
+    "Estimate",
+    "Estimator",
     "Guard",
     "GuardState",
     "IKResult",

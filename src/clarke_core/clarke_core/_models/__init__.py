@@ -34,6 +34,7 @@ from clarke_core._models.ik import (
     unwind,
     with_points,
 )
+from clarke_core._models.linearisation import Linearisation
 from clarke_core._models.look import (
     DISKS,
     STEPS,

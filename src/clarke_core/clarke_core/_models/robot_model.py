@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
+from clarke_core._models.linearisation import Linearisation
 from clarke_core._models.model import Model
 from clarke_core._robot import Array, Robot, encode, segment_edges, total_length
 
@@ -145,6 +146,10 @@ class RobotModel(Model):
         With one, a move is proven between its samples.
         """
         return None
+
+    @abstractmethod
+    def linearisation(self, load_at: float) -> Linearisation:
+        """Return what an estimator asks, with a force at that arc length. Each needs its own."""
 
     def tip_kernel(self) -> object:
         """Return what the compiled IK solver evaluates. Each thread needs its own."""

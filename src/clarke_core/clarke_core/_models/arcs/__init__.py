@@ -30,6 +30,9 @@ from clarke_core._models.arcs.rotations import (
 )
 from clarke_core._models.arcs.table import (
     arc_row,
+    as_chain,
+    free_table,
+    from_chain,
     linear_arcs,
     robot_table,
     stage_arcs,

@@ -5,6 +5,7 @@ coordinate, between two arcs that turn z into its direction and back.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,22 @@ def arc_row(
     axis: tuple[float, ...] = (0.0, 0.0, 0.0),
 ) -> list[float]:
     return [length, radius, bend, extension, twist, turn, *axis]
+
+
+@lru_cache(maxsize=16)
+def free_table(count: int) -> Array:
+    """Return arcs that each have four coordinates: the bend toward x and y, length and twist."""
+    return np.array([arc_row(0.0, 1.0, i, i + 2, i + 3) for i in range(0, 4 * count, 4)])
+
+
+def as_chain(coordinates: Array) -> Array:
+    """Return such coordinates (..., 4) as the arcs that `frames_along` takes."""
+    return np.ascontiguousarray(coordinates[..., [1, 0, 3, 2]] * [-1, 1, 1, 1])
+
+
+def from_chain(arcs: Array) -> Array:
+    """Undo `as_chain`."""
+    return np.asarray(arcs[..., [1, 0, 3, 2]] * [1, -1, 1, 1])
 
 
 def stage_table(robot: Robot) -> Array:

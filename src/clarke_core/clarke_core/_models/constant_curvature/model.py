@@ -15,6 +15,7 @@ from clarke_core._models.arcs import (
     robot_table,
 )
 from clarke_core._models.constant_curvature.batches import NO_STATIONS, evaluate, on_arrays
+from clarke_core._models.linearisation import LinearArcs
 from clarke_core._models.robot_model import KinematicShape, RobotModel, Shape
 from clarke_core._robot import Array, Robot, as_configurations, as_floats
 
@@ -63,6 +64,9 @@ class ConstantCurvature(RobotModel):
     @cached_property
     def body_map(self) -> Array:
         return linear_arcs(self._table, self.robot.dof)
+
+    def linearisation(self, load_at: float) -> LinearArcs:
+        return LinearArcs(self.robot, self.owners, self.lengths, self.body_map)
 
     def tip_kernel(self) -> Array:
         return self._table

@@ -17,6 +17,7 @@ from clarke_core._models.arcs import (
 )
 from clarke_core._models.model import Model
 from clarke_core._models.own.arc_spline import LEADS, arcs_through
+from clarke_core._models.own.linearisation import DifferencedArcs
 from clarke_core._models.robot_model import KinematicShape, RobotModel, Shape
 from clarke_core._robot import Array, Robot, as_configurations, as_floats, home
 
@@ -94,6 +95,9 @@ class CheckedModel(RobotModel):
         stage, pieces = self.owners[self.owners < 0], self.owners[self.owners >= 0]
         corners = np.full(len(pieces), -1)
         return np.append(np.append(stage, [-1] * LEADS), np.column_stack([corners, pieces]))
+
+    def linearisation(self, load_at: float) -> DifferencedArcs:
+        return DifferencedArcs(self)
 
     def _check_stage(self) -> None:
         """Refuse a model that leaves out an axis, as one that was written for a fixed base does."""

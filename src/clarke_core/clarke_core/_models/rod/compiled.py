@@ -8,12 +8,13 @@ from clarke_core._models.rod import (
     newton,
     outputs,
     paths,
+    sensitivity,
     tables,
     tendons,
     work,
 )
 
-_MODULES = (backbone, correction, outputs, newton, paths, tendons, work)
+_MODULES = (backbone, correction, outputs, newton, paths, sensitivity, tendons, work)
 SOURCES = fingerprint(__file__, tables, *_MODULES, ARCS)
 
 for _module in _MODULES:

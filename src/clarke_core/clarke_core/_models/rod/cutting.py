@@ -1,11 +1,10 @@
 """Cuts an elastic robot into the pieces of a `Rod`."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
-from clarke_core._models.arcs import arc_row, base_pose, linear_arcs, stage_table
+from clarke_core._models.arcs import base_pose, free_table, linear_arcs, stage_table
 from clarke_core._models.rod import tables
 from clarke_core._models.rod.paths import path_length
 from clarke_core._models.rod.tables import (
@@ -85,7 +84,7 @@ def make_rod(
         holes, paths = np.eye(joints, FIRST_PATH + joints, FIRST_PATH), _paths(robot, pieces, cuts)
     return Rod(
         pieces,
-        _table(len(pieces)),
+        free_table(len(pieces)),
         _joints(robot, holes),
         holes,
         _coupling(pieces, paths, holes),
@@ -125,11 +124,6 @@ def _more_pieces(segment: Segment) -> int:
     wider = sum(end.radii) / sum(segment.radii) if end.radii else 1.0
     taper = max(abs(math.log(ratio)) for ratio in stiffer) + abs(math.log(wider))
     return round(_MORE_PIECES * (taper + abs(end.turn)))
-
-
-@lru_cache(maxsize=16)
-def _table(pieces: int) -> Array:
-    return np.array([arc_row(0.0, 1.0, i, i + 2, i + 3) for i in range(0, 4 * pieces, 4)])
 
 
 def _stage(robot: Robot) -> Array:

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._models.arcs import as_stations, rates_along
+from clarke_core._models.arcs import as_chain, as_stations, rates_along
 from clarke_core._models.robot_model import RobotModel, Shape, check_shape
 from clarke_core._models.rod.backend import COLD, NO_DETAILS, NO_RATES, NO_WRENCHES, run, solver
 from clarke_core._models.rod.cutting import own_gravity, own_rod
+from clarke_core._models.rod.linearisation import RodLinearisation
 from clarke_core._models.rod.outputs import COMMANDS, TipModel
-from clarke_core._models.rod.state import Equilibrium, as_chain
+from clarke_core._models.rod.state import Equilibrium
 from clarke_core._models.rod.statics import equilibrium, own_load, settle_batch
 from clarke_core._models.rod.tables import REST, SEGMENT
 from clarke_core._models.rod.work import new_work
@@ -71,6 +72,9 @@ class RodModel(RobotModel):
 
     def tip_kernel(self) -> TipModel:
         return self._rod, own_gravity(self.robot)[0], new_work(self._rod)
+
+    def linearisation(self, load_at: float) -> RodLinearisation:
+        return RodLinearisation(self.robot, load_at)
 
     def _solve(self, q: Array, height: int) -> tuple[Array, Array]:
         """Return the tips, and so many rows of `write_rates`, or raise if a shape fails."""

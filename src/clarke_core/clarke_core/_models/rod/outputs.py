@@ -101,21 +101,35 @@ def command(rod: Rod, q: Array, joints: Array) -> None:
 
 def write_rates(rod: Rod, work: Work, rates: Array) -> Pose:
     """Fill the tip's Jacobian after `write_arcs`, and return its pose. More rows get the arcs'."""
-    shape, pull, output = work
+    output = work[2]
     pose = jacobian(rod.table, rod.table, output.arcs[0], output.jacobian)
     for k in range(rates.shape[1]):
-        _move_rest(rod, k, work)
-        for i in range(len(rod.joints)):
-            pull.gaps[i] = rod.command[int(rod.joints[i, PLACE]), k]
-        take_up(rod.holes, pull.sums[-1], pull.gaps)
-        substitute(pull.factors, pull.taut, pull.gaps, pull.gaps)
-        exert(rod.holes, pull.gaps, pull.sums[-1])
-        combine(shape.responses, pull.sums[-1], shape.step)
-        write_arc_rates(rod, shape.step, output)
+        drive(rod, k, work)
         _project(output, rates, k)
         for j in range(len(rates) - 6):
             rates[6 + j, k] = output.arcs[1, j]
     return pose
+
+
+def drive(rod: Rod, k: int, work: Work) -> None:
+    """Fill the rates by coordinate k, as `rebalance` does."""
+    _move_rest(rod, k, work)
+    for i in range(len(rod.joints)):
+        work[1].gaps[i] = rod.command[int(rod.joints[i, PLACE]), k]
+    rebalance(rod, work)
+
+
+def rebalance(rod: Rod, work: Work) -> None:
+    """Fill the arcs' rates, and turn the rates of the displacements in `gaps` into the tensions'.
+
+    The last of the `responses` and of the `sums` hold their rates at fixed tensions.
+    """
+    shape, pull, output = work
+    take_up(rod.holes, pull.sums[-1], pull.gaps)
+    substitute(pull.factors, pull.taut, pull.gaps, pull.gaps)
+    exert(rod.holes, pull.gaps, pull.sums[-1])
+    combine(shape.responses, pull.sums[-1], shape.step)
+    write_arc_rates(rod, shape.step, output)
 
 
 def _move_rest(rod: Rod, k: int, work: Work) -> None:

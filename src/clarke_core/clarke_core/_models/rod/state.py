@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._models.arcs import as_stations, frames_along
+from clarke_core._models.arcs import as_chain, as_stations, frames_along
 from clarke_core._models.rod.newton import REASONS
 from clarke_core._models.rod.tables import REST, SEGMENT, SHARE, Rod
 from clarke_core._robot import Array
@@ -71,11 +71,6 @@ class Equilibrium:
         count = len(self._rod.pieces)
         values = self._details[..., 1 + 2 * len(self._rod.command) :]
         return values.reshape(*values.shape[:-1], 2, count, 4)[..., block, :, :]
-
-
-def as_chain(arcs: Array) -> Array:
-    """Return the rod's arcs (..., 4) as `frames_along` takes them."""
-    return np.ascontiguousarray(arcs[..., [1, 0, 3, 2]] * [-1, 1, 1, 1])
 
 
 def strains_on(state: Equilibrium, rod: Rod) -> Array:

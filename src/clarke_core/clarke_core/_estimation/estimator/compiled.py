@@ -1,0 +1,31 @@
+"""The filter under numba, with loops in place of NumPy's temporary arrays. Loaded on demand."""
+
+from clarke_core._estimation.estimator import belief, kernels, process, sensing
+from clarke_core._models.arcs.compiled import SOURCES as ARCS
+from clarke_core._models.jit import fingerprint, register, replace
+
+SOURCES = fingerprint(__file__, belief, kernels, process, sensing, ARCS)
+
+
+def _add_to(target, scale, vector):  # type: ignore[no-untyped-def]
+    for i in range(len(target)):
+        target[i] += scale * vector[i]
+
+
+def _inner(a, b):  # type: ignore[no-untyped-def]
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+def _mix(first, second, a, b, d):  # type: ignore[no-untyped-def]
+    for i in range(len(first)):
+        first[i], second[i] = a * first[i] + b * second[i], d * second[i] - b * first[i]
+
+
+_LOOPS = {belief.add_to: _add_to, belief.inner: _inner, process._mix: _mix}
+for _module in (belief, process, sensing):
+    register(_module, but=tuple(_LOOPS), allocates=False)
+for _function, _loop in _LOOPS.items():
+    replace(_function, _loop, inline=True, allocates=False)

@@ -1,0 +1,136 @@
+"""`Estimator`: it keeps the recent instants in order, so that a late reading finds its place."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clarke_core._errors import ClarkeError
+from clarke_core._estimation.estimator.belief import BEST
+from clarke_core._estimation.estimator.channels import Channels
+from clarke_core._estimation.estimator.estimate import Estimate
+from clarke_core._estimation.estimator.health import PATIENCE, Health
+from clarke_core._estimation.estimator.states import States
+from clarke_core._estimation.estimator.update import Fit, Instant, Updater
+from clarke_core._robot import Array, Robot, as_joints, as_vector, check_robot, total_length
+
+_LATEST = 1.0  # s by which a step may be older than the newest.
+_RECENT = 0.2  # s for which a force that was told counts as told.
+_WIDENING = 3.0  # Of the usual errors, after a restart.
+
+
+class Estimator:
+    """Fuses a robot's model with its joints and its `sensors`, or with any of them.
+
+    An unknown force may act at the arc length `load_at` [m], which by default is the tip's.
+    """
+
+    def __init__(self, robot: Robot, load_at: float | None = None) -> None:
+        check_robot(robot)
+        length = total_length(robot)
+        place = length if load_at is None else load_at
+        if not isinstance(place, Real) or not 0 <= float(place) <= length * (1 + 1e-9):
+            raise ClarkeError(f"load_at is {load_at!r}, but must be from 0 to {length:.6g} m")
+        self.load_at = min(float(place), length)
+        self._robot, model = robot, robot._model.linearisation(self.load_at)
+        self._states: States = States(robot, model)
+        self._channels: Channels = Channels(robot, model)
+        self._updater: Updater = Updater(model, self._states, self._channels)
+        self._times: list[float] = []
+        self._instants: list[Instant] = []
+        self._health: Health = Health.unheard(len(self._channels.names))
+        self._joints_at: float = -math.inf
+        self._kept = _LATEST + max((s.delay for s in robot._sensors.values()), default=0.0)
+
+    def step(
+        self, time: float, readings: Mapping[str, ArrayLike], joints: ArrayLike | None = None
+    ) -> Estimate:
+        """Take in what was measured at `time` [s], and return the estimate at the newest time.
+
+        `readings` has any of the sensors, by name. One with a `delay` was measured that much
+        earlier. A sensor that is late in arriving may have a `time` up to 1 s before the newest.
+        `joints` is a joint vector as `decode` gives it: the file's pretension is added.
+        """
+        if not isinstance(time, Real) or not math.isfinite(time := float(time)):
+            raise ClarkeError(f"time is {time!r}, but must be a finite number of seconds")
+        if self._times and time < self._times[-1] - _LATEST:
+            raise ClarkeError(
+                f"time is {time:.3f} s, but an earlier step had {self._times[-1]:.3f} s, and a "
+                f"reading may be at most {_LATEST:g} s late. For another run, make a new Estimator"
+            )
+        by_delay = self._channels.read(readings)
+        if joints is not None:
+            joints = as_vector(as_joints(self._robot, joints), "joints", self._robot.joint_names)
+            self._joints_at = max(time, self._joints_at)
+        now = by_delay.pop(0.0) if 0.0 in by_delay else np.zeros_like(self._channels.mounts)
+        for delay in sorted(by_delay, reverse=True):
+            self._insert(self._instant(time - delay, by_delay[delay], None))
+        self._insert(self._instant(time, now, joints))
+
+        newest = self._times[-1]
+        old = max(bisect_right(self._times, newest - self._kept) - 1, 0)
+        del self._times[:old], self._instants[:old]
+        recent = self._instants[bisect_right(self._times, newest - _RECENT) :]
+        return Estimate(newest, self._robot, self._updater, recent, self._health)
+
+    def _instant(self, time: float, readings: Array, joints: Array | None) -> Instant:
+        """Without joints, a slack tendon is as good as one that is just taut."""
+        channels, taut = self._channels, np.zeros(len(self._updater.model.tension_scales), bool)
+        taut[channels.tendons] = time - self._joints_at > PATIENCE
+        return Instant(time, self._states.joint_rows(joints), readings, taut)
+
+    def _insert(self, instant: Instant) -> None:
+        """Take it in at its time, and then all later ones again, as they were judged before."""
+        index = bisect_right(self._times, instant.time)
+        before = self._instants[index - 1] if index else None
+        instant, health = self._judge(before, instant)
+        done = [instant]
+        for later in self._instants[index:]:
+            prior, last = self._prior(done[-1], later)
+            fit = self._updater.settle(prior, later, self._updater.begin(prior, later, last))
+            done.append(later.having(fit))
+        self._instants[index:], self._health = done, health
+        self._times.insert(index, instant.time)
+
+    def _prior(self, before: Instant | None, instant: Instant) -> tuple[Array, Array]:
+        """Return the belief without the instant's readings, and states that have a shape."""
+        if before and before.fit and not instant.is_restart:
+            belief, seconds, last = before.fit.belief, instant.time - before.time, before.fit.linear
+            return self._updater.predict(belief, seconds, instant), last.point
+        belief = self._states.prior(_WIDENING if instant.is_restart else 1.0)
+        return self._updater.predict(belief, 0.0, instant), belief[BEST]
+
+    def _judge(self, before: Instant | None, instant: Instant) -> tuple[Instant, Health]:
+        """Return the instant with the readings that are trusted, and with its fit.
+
+        A channel that is rejected when it is new, or for long, may be right after all.
+        """
+        updater, health, time = self._updater, self._health, instant.time
+        prior, last = self._prior(before, instant)
+        kept, fit = updater.without_outliers(prior, instant, updater.begin(prior, instant, last))
+        if (
+            kept is not instant
+            and (due := instant.is_read & ~kept.is_read & health.is_due(time)).any()
+        ):
+            attempts = [instant]
+            if (due & health.is_rejected).any() or not np.isfinite(health.heard).any():
+                attempts.append(replace(instant, is_restart=True))
+            health = health.having_tried(time, due)
+            for attempt in attempts:
+                other, its_fit = self._acquire(before, attempt)
+                if other.is_read.sum() > kept.is_read.sum():
+                    kept, fit = other, its_fit
+            if kept.is_restart and before:
+                health = replace(health, restarted=time)
+        if not kept.fit:
+            kept = kept.having(updater.settle(prior, kept, fit))
+        return kept, health.after(time, instant.is_read, kept.is_read)
+
+    def _acquire(self, before: Instant | None, instant: Instant) -> tuple[Instant, Fit]:
+        prior, last = self._prior(before, instant)
+        kept, fit = self._updater.acquire(prior, instant, last)
+        return kept.having(fit), fit

@@ -1,0 +1,142 @@
+"""How a belief changes with time and motion, and how it learns the size of the model's errors.
+
+`table` has a column for each state, and the rows that are named here. numba compiles all of it.
+"""
+
+import math
+
+from clarke_core._estimation.estimator.belief import (
+    BEST,
+    DRIFTED,
+    LEARNED,
+    LOAD,
+    MEAN,
+    MOVED,
+    NUMBERS,
+    PLACE,
+    RELIEF,
+    VARIANCE,
+    absorb,
+    add_to,
+    choose_best,
+    forget,
+    most_misfit,
+)
+from clarke_core._robot import Array
+
+# An input returns to its MIDDLE, and a force to zero, at a RATE [1/s]. A change of a coordinate is
+# worth PER_UNIT rad, and up to JITTER rad of it are noise. Errors of one GROUP, from 1 on, share a
+# learned size, which begins at their USUAL variance.
+MIDDLE, RATE, PER_UNIT, JITTER, GROUP, USUAL = range(6)
+GROUPS = 4
+
+_REACH = 2.0  # rad of motion, after which the model's errors are others.
+_CREEP = 60.0  # s after which they are others at rest.
+_LEARNING = 1.0  # Change of the logarithm of a variance, for each rad of motion.
+_LEAST, _MOST = 1e-6, 100.0  # Of the usual variance.
+
+
+def predict(belief: Array, table: Array, seconds: float, joints: Array, has_readings: bool) -> None:
+    """Let time pass, and take in the rows of the `joints`. They are never outliers."""
+    count, inputs = belief.shape[1], _inputs(table)
+    unseen = 0.0
+    for i in range(inputs):
+        unseen += _coast(belief, table, i, i + inputs, seconds) * table[PER_UNIT, i] ** 2
+    if _misfit(belief, joints) > most_misfit(len(joints)):  # The robot has jumped.
+        for i in range(2 * inputs):
+            forget(belief, i, 0.0)
+    absorb(belief, joints)
+    kept = math.exp(-_drift(belief, table, has_readings) - unseen / _REACH**2 - seconds / _CREEP)
+    for i in range(2 * inputs, count):
+        forget(belief, i, kept if table[GROUP, i] else math.exp(-table[RATE, i] * seconds))
+    choose_best(belief, False)
+
+
+def learn(belief: Array, table: Array) -> None:
+    """Move each group's size toward that of its estimated errors, as far as the readings tell.
+
+    It is a step of MacKay's rule for a prior's variance, in proportion to the motion: at rest,
+    further readings show only the same errors again. Under a load the sizes only grow.
+    """
+    pace = _LEARNING * min(belief[NUMBERS, MOVED], 0.1)
+    for group in range(1, 1 + GROUPS):
+        seen = known = 0.0
+        for i in range(belief.shape[1]):
+            if table[GROUP, i] == group:
+                left = belief[i, i]
+                for k in range(3):
+                    left -= belief[RELIEF + k, i] ** 2
+                seen += belief[BEST, i] ** 2 / belief[VARIANCE, i]
+                known += 1 - left / belief[VARIANCE, i]
+        excess = min((seen - known) / max(known, 1.0), 10.0)
+        growth = math.exp(pace * (max(excess, 0.0) if belief[NUMBERS, LOAD] else excess))
+        for i in range(belief.shape[1]):
+            if table[GROUP, i] == group:
+                share = min(max(growth * belief[LEARNED, i] / table[USUAL, i], _LEAST), _MOST)
+                belief[LEARNED, i] = share * table[USUAL, i]
+    belief[NUMBERS, MOVED] = belief[NUMBERS, DRIFTED] = 0.0
+
+
+def _inputs(table: Array) -> int:
+    """The inputs and their rates come before the first error."""
+    first = 0
+    while not table[GROUP, first]:
+        first += 1
+    return first // 2
+
+
+def _coast(belief: Array, table: Array, i: int, j: int, seconds: float) -> float:
+    """Carry input i and its rate j on, as a Matérn 3/2 process. Return the variance i gains."""
+    time = table[RATE, i] * seconds
+    fade = math.exp(-time)
+    a, b, d = fade * (1 + time), fade * time, fade * (1 - time)  # The matrix [[a, b], [-b, d]].
+    count, variance = belief.shape[1], table[USUAL, i]
+    _mix(belief[i], belief[j], a, b, d)
+    _mix(belief[: count + 1, i], belief[: count + 1, j], a, b, d)
+    belief[MEAN, i] += (1 - a) * table[MIDDLE, i]
+    belief[MEAN, j] += b * table[MIDDLE, i]
+    gained: float = variance * (1 - a * a - b * b)
+    belief[i, i] += gained
+    belief[j, j] += variance * (1 - d * d - b * b)
+    belief[i, j] = belief[j, i] = belief[i, j] + variance * b * (a - d)
+    return gained
+
+
+def _mix(first: Array, second: Array, a: float, b: float, d: float) -> None:
+    """Multiply by [[a, b], [-b, d]] in place. `compiled.py` has a loop in place of this."""
+    first[:], second[:] = a * first + b * second, d * second - b * first
+
+
+def _misfit(belief: Array, joints: Array) -> float:
+    """Return the χ² of the joints' innovations, each taken alone. They measure only inputs."""
+    misfit = 0.0
+    for r in range(len(joints)):
+        innovation, variance = joints[r, belief.shape[1]], 1.0
+        for i in range(len(joints)):
+            innovation -= joints[r, i] * belief[MEAN, i]
+            for k in range(len(joints) if joints[r, i] else 0):
+                variance += joints[r, i] * belief[i, k] * joints[r, k]
+        misfit += innovation * innovation / variance
+    return misfit
+
+
+def _drift(belief: Array, table: Array, has_readings: bool) -> float:
+    """Note how far the robot has moved, and return the exponent by which the errors have drifted.
+
+    From one reading to the next they may drift as a random walk. That lets the filter follow them,
+    but overstates how far they get in a short way, so until a reading comes they drift smoothly.
+    """
+    place, numbers, distance, jitter = belief[PLACE], belief[NUMBERS], 0.0, 0.0
+    for i in range(len(place)):
+        distance += ((belief[MEAN, i] - place[i]) * table[PER_UNIT, i]) ** 2
+        jitter += table[JITTER, i] ** 2
+    moved = math.sqrt(distance) - math.sqrt(jitter)
+    if moved > 0:
+        share = moved / math.sqrt(distance)
+        add_to(place, -share, place)
+        add_to(place, share, belief[MEAN])
+        numbers[MOVED] += moved
+    way = numbers[MOVED] / _REACH
+    before, numbers[DRIFTED] = numbers[DRIFTED], way if has_readings else min(way, way * way)
+    drift: float = numbers[DRIFTED] - before
+    return drift

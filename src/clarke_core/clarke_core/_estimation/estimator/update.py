@@ -1,0 +1,152 @@
+"""One instant of the filter: it linearises the model, and takes in the readings that it trusts."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from clarke_core._estimation.estimator import kernels, sensing
+from clarke_core._estimation.estimator.belief import BEST, MEAN, most_misfit
+from clarke_core._estimation.estimator.channels import Channels
+from clarke_core._estimation.estimator.states import States
+from clarke_core._models import Linearisation, NoShapeError
+from clarke_core._models.arcs import free_table
+from clarke_core._models.jit import kernel
+from clarke_core._robot import Array
+
+_NEAR = 0.03  # rad along the body, over which a linearisation holds.
+_STRIDE = 0.6  # rad along the body, of the longest step toward the readings.
+_ITERATIONS = 30
+_TAUT = 5.0  # Noises, above which a cell shows its tendon to be taut.
+_FORMULAS = "clarke_core._estimation.estimator.compiled"
+
+
+class Linear(NamedTuple):
+    """The model about the states `point`, and the readings as rows about it."""
+
+    point: Array
+    outputs: Array
+    rates: Array  # (outputs, states)
+    rows: Array
+
+
+class Fit(NamedTuple):
+    belief: Array
+    misfit: float
+    outputs: Array  # At the belief's BEST, as is the tip.
+    tip: Array
+    linear: Linear
+    stretch: float  # rad between the linearisation and BEST.
+
+
+@dataclass(frozen=True, eq=False)
+class Instant:
+    """What was measured at one time, and once it has been taken in, the result."""
+
+    time: float
+    joints: Array  # As rows.
+    readings: Array
+    taut: Array  # The tendons that count as taut, whatever the joints say.
+    fit: Fit | None = None
+    is_restart: bool = False  # Whether it forgets all that came before.
+
+    @property
+    def is_read(self) -> Array:
+        """Whether each channel has a reading."""
+        return np.asarray(self.readings[:, 3, 3] != 0)
+
+    def having(self, fit: Fit) -> "Instant":
+        return Instant(self.time, self.joints, self.readings, self.taut, fit, self.is_restart)
+
+
+class Updater:
+    def __init__(self, model: Linearisation, states: States, channels: Channels) -> None:
+        self.model, self.states, self.channels = model, states, channels
+        self._pieces = free_table(len(model.owners))
+        self._predicted, self._sensed, self._corrected = (
+            kernel(function, _FORMULAS)
+            for function in (kernels.predicted, kernels.sensed, kernels.corrected)
+        )
+
+    def predict(self, belief: Array, seconds: float, instant: Instant) -> Array:
+        is_read = bool(np.count_nonzero(instant.readings[:, 3, 3]))
+        prior: Array = self._predicted(belief, self.states.table, seconds, instant.joints, is_read)
+        return prior
+
+    def begin(self, prior: Array, instant: Instant, last: Array) -> Fit:
+        """Take all readings in about the prior. If it has no shape, go toward the states `last`."""
+        if instant.fit:
+            return self.correct(prior, instant.fit.linear)
+        for share in (1.0, 0.5, 0.0):
+            if linear := self._linearise(last + share * (prior[BEST] - last), instant):
+                return self.correct(prior, linear)
+        raise NoShapeError("the robot's model has no stable shape at these joints")
+
+    def correct(self, prior: Array, linear: Linear) -> Fit:
+        states = self.states
+        given = prior, states.table, linear.rows, self._pieces, linear[:3]
+        belief, misfit, outputs, tip = self._corrected(*given)
+        stretch = float(np.abs(outputs - linear.outputs) @ states.turns)
+        return Fit(belief, misfit, outputs, tip, linear, stretch)
+
+    def settle(self, prior: Array, instant: Instant, fit: Fit) -> Fit:
+        """Linearise again until the result is near, by steps of Gauss and Newton."""
+        stride, last = _STRIDE, np.inf
+        for _ in range(_ITERATIONS):
+            if not fit.stretch > _NEAR or stride < _NEAR / 4:
+                break
+            stride *= 0.7 if fit.stretch > last else 1.0  # It goes to and fro.
+            point, last = fit.linear.point, fit.stretch
+            step = (fit.belief[BEST] - point) * min(stride / fit.stretch, 1.0)
+            if linear := self._linearise(point + step, instant):
+                fit = self.correct(prior, linear)
+            else:
+                stride = min(stride, fit.stretch) / 2
+        return fit
+
+    def without_outliers(self, prior: Array, instant: Instant, fit: Fit) -> tuple[Instant, Fit]:
+        """Drop the channel that the others explain worst, until the rest agree with the prior."""
+        while not fit.misfit <= most_misfit(len(rows := fit.linear.rows)):
+            worst, readings = _worst_channel(prior, rows), instant.readings.copy()
+            readings[worst, 3, 3] = 0.0
+            instant = replace(instant, readings=readings)
+            fit = self.correct(prior, fit.linear._replace(rows=rows[rows[:, -1] != worst]))
+        return instant, fit
+
+    def acquire(self, prior: Array, instant: Instant, last: Array) -> tuple[Instant, Fit]:
+        """Go all the way toward the readings before any is judged, as they may be far off."""
+        channels, taut = self.channels, instant.taut.copy()
+        pulls = instant.readings[:, 0, 0] * channels.table[:, sensing.TENSION]
+        taut[channels.tendons] |= pulls[channels.cells] > _TAUT
+        instant = replace(instant, taut=taut)
+        while True:
+            fit = self.settle(prior, instant, self.begin(prior, instant, last))
+            if fit.misfit <= most_misfit(len(fit.linear.rows)):
+                return instant, fit
+            instant = self.without_outliers(prior, instant, fit)[0]
+
+    def _linearise(self, point: Array, instant: Instant) -> Linear | None:
+        states, channels = self.states, self.channels
+        inputs, mounts = states.selector @ point, channels.mounts
+        if (answer := self.model.at(inputs, instant.taut)) is None:
+            return None
+        rates = answer[1:].T @ states.selector + states.errors
+        linear = point, answer[0] + states.errors @ point, rates
+        places = channels.arc_lengths
+        if len(places) and (offsets := self.model.offsets(inputs, places)) is not None:
+            mounts = offsets @ mounts
+        rows = self._sensed(self._pieces, channels.table, mounts, instant.readings, linear)
+        return Linear(*linear, rows)
+
+
+def _worst_channel(prior: Array, rows: Array) -> int:
+    """Return the one whose rows miss most, when all the others have been taken in."""
+    rates, labels = rows[:, :-2], rows[:, -1]
+    innovations = np.clip(rows[:, -2] - rates @ prior[MEAN], -1e30, 1e30)
+    precision = np.linalg.inv(rates @ prior[: rates.shape[1]] @ rates.T + np.eye(len(rows)))
+    pulls, scores = precision @ innovations, {}
+    for label in np.unique(labels):
+        own = labels == label
+        misfit = pulls[own] @ np.linalg.solve(precision[own][:, own], pulls[own])
+        scores[int(label)] = misfit - own.sum()
+    return max(scores, key=scores.__getitem__)
