@@ -19,10 +19,9 @@ for robot in [elastic.ideal] * 8 + [elastic]:
 """
 COMPILE_CHECKS = """
 from clarke_core import load_robot, load_scene
-from clarke_core._planning.search import warm_up
-from clarke_core._planning.collision import Checker
+from clarke_core._planning.search import Constraints, warm_up
 robot = load_robot({"segments": [{"length": 0.1, "joints": 3, "radius": 0.01}]})
-warm_up(Checker(robot, load_scene({"obstacles": []})), searches=True)
+warm_up(Constraints(robot, load_scene({"obstacles": []})), searches=True)
 """
 LONG = ("test_guides", "test_docs", "test_examples", "test_two_hosts", "test_view")
 _compiling = []

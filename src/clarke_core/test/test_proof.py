@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from clarke_core import clearance, forward_kinematics, plan_move, sample
 from clarke_core._planning.collision import Checker
-from clarke_core._planning.search import jog_share
+from clarke_core._planning.search import Constraints, jog_share
 from clarke_core._planning.trajectories import brake_on_path, cut
 
 SAGGING = elastic_robot(keys={"mass": 0.04}, gravity=[9.81, 0, 0])
@@ -105,7 +105,7 @@ def test_a_jog_is_slower_the_nearer_it_is_and_free_to_leave():
     robot, rates = paper_robot(2), np.array([0.002, 0, 0, 0])
     shares = []
     for gap in (0.2, 0.01, 0.004, 0.0024, -0.003):
-        checker = Checker(robot, scene_of(ball([0.032 + gap, 0, 0.13]), margin=0.002))
-        shares.append(jog_share(checker, np.zeros(4), rates)[0])
-        assert jog_share(checker, np.zeros(4), -rates)[0] == 1
+        kept = Constraints(robot, scene_of(ball([0.032 + gap, 0, 0.13]), margin=0.002))
+        shares.append(jog_share(kept, np.zeros(4), rates)[0])
+        assert jog_share(kept, np.zeros(4), -rates)[0] == 1
     assert shares[0] == 1 > shares[1] > shares[2] > 0 == shares[3] == shares[4]

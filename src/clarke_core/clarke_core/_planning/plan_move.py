@@ -16,6 +16,7 @@ from clarke_core._planning.trajectories import (
     as_via,
     free_move,
     reach,
+    within_tension,
 )
 from clarke_core._robot import Robot, as_configuration, as_duration, as_finite
 
@@ -39,6 +40,7 @@ def plan_move(
     and never backs up. It rests only to turn back, or at a repeated point. It lasts at least
     `duration` [s].
     `profile` is `polynomial`, `paper` or `time_optimal`, and defaults to the robot file's.
+    It is refused if the statics predict a tension beyond `limits.tension` anywhere on its way.
 
     With a `scene`, a move that would not keep its margin goes around the obstacles instead. The
     search depends on `seed` alone, and gives up after `budget` [s]. `goal` may then be a tip pose
@@ -49,7 +51,8 @@ def plan_move(
     if scene is None:
         if direction is not None:
             raise ClarkeError("direction is for a tip target, which needs a scene: or use solve_ik")
-        return free_move(robot, first, points, as_goal(robot, goal), profile, least)
+        move = free_move(robot, first, points, as_goal(robot, goal), profile, least)
+        return within_tension(robot, move)
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise ClarkeError(f"seed is {seed!r}, but it must be a whole number from 0")
     if not (isinstance(budget, Real) and float(budget) > 0):

@@ -17,9 +17,8 @@ from clarke_core._models import (
     solve_globally,
     with_points,
 )
-from clarke_core._planning.collision import Checker
 from clarke_core._planning.scene import Scene
-from clarke_core._planning.search import ClearSearch
+from clarke_core._planning.search import ClearSearch, Constraints
 from clarke_core._planning.trajectories import Tip
 from clarke_core._robot import Array, Robot, as_configurations, common_batch
 
@@ -50,10 +49,10 @@ def solve_ik(
     The tolerances [m, rad] say which miss still counts as a success. A target that can be reached
     is hit exactly, whatever they are.
 
-    With a `scene`, a success also keeps its margin. Where no solution does, the result is the one
-    with the most `clearance`.
+    A success also keeps `limits.tension`, and the margin of a `scene`. Where no solution does, the
+    result is the one with the least tension, or the most `clearance`.
     """
-    checker = None if scene is None else Checker(robot, scene)
+    constraints = Constraints(robot, scene)
     (mode, targets), tip = as_targets(target, direction, look_at), Tip(robot)
     if through is not None:
         targets, places = with_points(robot, targets, through)
@@ -66,11 +65,11 @@ def solve_ik(
         batch = common_batch(target=targets, prefer=preferred, start=starts)
         preferred, starts = (np.broadcast_to(q, (*batch, robot.dof)) for q in (preferred, starts))
     result = solve_globally(robot, mode, targets, starts, tolerance, tip.through)
-    if checker is None and prefer is None:
+    if not constraints and prefer is None:
         return result
 
     def is_clear(q: Array) -> Array:
-        return checker.clearance(q) >= checker.least if checker else np.ones(len(q), dtype=bool)
+        return constraints.clearance(q) >= constraints.least
 
     q, batch = result.q, result.q.shape[:-1]
     success, position, angle = (
@@ -81,8 +80,9 @@ def solve_ik(
     is_blocked = success & ~is_clear(q.reshape(-1, robot.dof)).reshape(batch)
     for i in np.ndindex(batch):
         found = result_at(result, i)
-        if checker and is_blocked[i]:
-            found = ClearSearch(checker, tip, mode, targets[i], tolerance).nearest(q[i], starts[i])
+        if is_blocked[i]:
+            search = ClearSearch(constraints, tip, mode, targets[i], tolerance)
+            found = search.nearest(q[i], starts[i])
         if prefer is not None and found.success and is_exact(found):
             solve = partial(tip.solve_locally, mode, targets[i], tolerance=tolerance)
             found = solve(slid_toward(robot, preferred[i], found.q, solve, is_clear))

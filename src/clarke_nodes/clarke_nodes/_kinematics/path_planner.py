@@ -4,8 +4,7 @@ from clarke_core import ClarkeError, Move, Robot, Scene, plan_move
 from clarke_core._control.tracking import Marker, aim, aim_via, read_deviation
 from clarke_core._formats.files import read_scene
 from clarke_core._models import Tolerance
-from clarke_core._planning.collision import Checker
-from clarke_core._planning.search import Planner, clear_solution, warm_up
+from clarke_core._planning.search import Constraints, Planner, clear_solution, warm_up
 from clarke_core._planning.trajectories import (
     Effector,
     Tip,
@@ -43,7 +42,7 @@ class PathPlanner:
         self._copy = None
         if path := declare_scene(node):
             self._first_scene, self._copy = read_scene(path)[0], SceneCopy(node)
-            warm_up(Checker(node.robot, self._first_scene), searches=True)
+            warm_up(Constraints(node.robot, self._first_scene), searches=True)
 
     @property
     def scene(self) -> Scene | None:
@@ -85,11 +84,11 @@ class PathPlanner:
         return self.cleared(effector, tip, self._nearest(effector, tip, start), start)
 
     def cleared(self, effector: Effector, tip: TipTarget, solution: Array, start: Array) -> Array:
-        """Return `solution`, or if it touches the scene another one near `start`."""
-        if (scene := self.scene) is None:
+        """Return `solution`, or if it breaks a constraint another one near `start`."""
+        if not (constraints := Constraints(self._robot, self.scene)):
             return solution
-        checker, target = Checker(self._robot, scene), read_target(tip)
-        return clear_solution(checker, effector, target, solution, start, self._tolerance)[0]
+        target = read_target(tip)
+        return clear_solution(constraints, effector, target, solution, start, self._tolerance)[0]
 
     def _nearest(self, effector: Effector, tip: TipTarget, start: Array) -> Array:
         target, direction = read_target(tip)
@@ -114,10 +113,8 @@ class PathPlanner:
                 robot, start, read_trajectory(robot, path), profile, self._smoothing
             )
         has_own_way = request.straight or not (request.q or request.tip)
-        if has_own_way and (scene := self.scene):
-            checker = Checker(robot, scene)
-            if obstruction := checker.obstruction(move):
-                raise ClarkeError(checker.explain(move, obstruction))
+        if has_own_way and (fault := Constraints(robot, self.scene).fault(move)):
+            raise ClarkeError(fault)
         response.path = path_message(move)
 
     def _to_goal(
@@ -143,12 +140,14 @@ class PathPlanner:
         if request.straight:
             move = line_move(effector, start, *read_target(request.tip[0]), least, self._tolerance)
         else:
-            goal = self._nearest(effector, request.tip[0], via[-1] if len(via) else start)
+            origin = via[-1] if len(via) else start
+            goal = self._nearest(effector, request.tip[0], origin)
             if scene := self.scene:
                 move = Planner(robot, scene, profile, budget=self._budget).to_target(
                     start, via, goal, effector, read_target(request.tip[0]), self._tolerance, least
                 )
             else:
+                goal = self.cleared(effector, request.tip[0], goal, origin)
                 move = plan_move(robot, start, goal, via=via, profile=profile, duration=least)
         has_way = request.straight or len(via)
         return with_room(robot, move, profile) if has_way and self.is_closed(effector) else move

@@ -8,7 +8,6 @@ from clarke_core import ClarkeError, Scene, load_scene
 from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
-from clarke_nodes._ros.shared_scene import declare_scene
 from clarke_nodes._ros.tf.frames import Frames, has_moved
 from clarke_nodes._ros.tf.waiting import patiently
 from clarke_nodes._scene.change_queue import Change, ChangeQueue
@@ -22,10 +21,13 @@ class SceneKeeper:
     """`scene` is the one in force. `on_change` gets each later one, in the executor's thread."""
 
     def __init__(
-        self, node: RobotNode, frames: Frames, report: Report, on_change: Callable[[Scene], None]
+        self,
+        node: RobotNode,
+        path: str,
+        frames: Frames,
+        report: Report,
+        on_change: Callable[[Scene], None],
     ) -> None:
-        if not (path := declare_scene(node)):
-            raise ClarkeError("the parameter scene is missing: add --ros-args -p scene:=FILE")
         self._frames, self._report = frames, report
         self._queue = ChangeQueue(node, frames, load_scene(path), on_change)
         self._clouds = CloudInput(node, frames, self._queue, report)

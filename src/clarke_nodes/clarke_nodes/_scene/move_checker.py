@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from clarke_core import ClarkeError, Move, Scene
-from clarke_core._planning.collision import Checker, Contact
-from clarke_core._planning.search import jog_share, warm_up
-from clarke_core._planning.trajectories import cut
+from clarke_core._planning.collision import Contact
+from clarke_core._planning.search import Constraints, jog_share, warm_up
+from clarke_core._planning.trajectories import RESERVE, cut, overload
 from clarke_core._robot import Array
 from clarke_interfaces.msg import MoveCheck, MoveVerdict, SceneStatus
 from clarke_nodes._ros import topics
@@ -22,10 +22,12 @@ _HEARTBEAT = 0.1  # s
 
 
 class MoveChecker:
-    def __init__(self, node: RobotNode, frames: Frames, scene: Scene) -> None:
-        self._robot, self._checker = node.robot, Checker(node.robot, scene)
+    """Without a scene, it checks the tensions alone."""
+
+    def __init__(self, node: RobotNode, frames: Frames, scene: Scene | None) -> None:
+        self._robot, self._constraints = node.robot, Constraints(node.robot, scene)
         self._frames, self._lookups = frames, Lookups(node, frames.timeout)
-        warm_up(self._checker, searches=False)
+        warm_up(self._constraints, searches=False)
         self._verdict, self._status = MoveVerdict(), SceneStatus()
         self._cleared = b""  # The newest move that was found clear of the present scene.
         self._running: ScheduledMove | None = None
@@ -37,8 +39,9 @@ class MoveChecker:
         follow_moves(node, self._on_move)
         node.every(_HEARTBEAT, lambda: self._statuses.publish(self._status))
 
-    def on_change(self, scene: Scene) -> None:
-        self._checker, self._cleared, self._nearest = Checker(self._frames.robot, scene), b"", None
+    def on_change(self, scene: Scene | None) -> None:
+        self._constraints = Constraints(self._frames.robot, scene)
+        self._cleared, self._nearest = b"", None
         self._review()
 
     def follow_base(self) -> str:
@@ -51,19 +54,20 @@ class MoveChecker:
         return ""
 
     def _place(self) -> None:
-        scene = self._checker.scene
-        if self._frames.placed(needs_world=bool(scene.names)) is not self._checker.robot:
+        scene = self._constraints.scene
+        needs_world = scene is not None and bool(scene.names)
+        if self._frames.placed(needs_world) is not self._constraints.robot:
             self.on_change(scene)
 
     def contact(self) -> Contact | None:
         """Return what the commanded shape is nearest to. While none is, the measured one counts."""
-        motion = self._motion.get()
+        motion, checker = self._motion.get(), self._constraints.checker
         q = np.array(motion.desired or motion.measured if motion else [])
-        if len(q) != self._robot.dof or not np.isfinite(q).all():
+        if not checker or len(q) != self._robot.dof or not np.isfinite(q).all():
             return None
         if self._nearest is None or not np.array_equal(self._nearest[0], q):
             try:
-                self._nearest = q, self._checker.contact(q)
+                self._nearest = q, checker.contact(q)
             except ClarkeError:  # A lab's own model has failed, which fk_publisher reports.
                 return None
         return self._nearest[1]
@@ -82,13 +86,20 @@ class MoveChecker:
         self._verdicts.publish(self._verdict)
 
     def _judge(self, move: Move, check: MoveCheck) -> MoveVerdict:
-        checker, verdict = self._checker, MoveVerdict(id=check.id, goal_is_clear=True, share=1.0)
+        robot, checker = self._constraints.robot, self._constraints.checker
+        verdict = MoveVerdict(id=check.id, goal_is_clear=True, share=1.0)
         if check.rates:
-            verdict.share, ahead = jog_share(checker, move.position(0), np.array(check.rates))
+            rates = np.array(check.rates)
+            verdict.share, ahead = jog_share(self._constraints, move.position(0), rates)
             if not verdict.share:
                 verdict.obstruction = ahead
                 return verdict
-        if (obstruction := checker.obstruction(move)) is None:
+        elif overload(robot, move, RESERVE):
+            verdict.share = 0.0
+        may_overload = check.rates or not verdict.share
+        if may_overload and (found := overload(robot, move)):
+            verdict.obstruction, verdict.goal_is_clear = str(found), False
+        elif not checker or (obstruction := checker.obstruction(move)) is None:
             self._cleared = move._coefficients.tobytes()
         elif not check.rates and (flaw := checker.flaw(move.goal, "the goal")):
             verdict.obstruction, verdict.goal_is_clear = flaw, False
@@ -109,8 +120,8 @@ class MoveChecker:
         ticks = motion.tick - running.start if motion and motion.epoch == running.epoch else 0
         left = cut(running.move, max(ticks, 0) / self._robot.control.rate, math.inf)
         try:
-            if left.duration and not reason and (obstruction := self._checker.obstruction(left)):
-                reason = self._checker.explain(left, obstruction)
+            if left.duration and not reason:
+                reason = self._constraints.fault(left)
         except ClarkeError as error:
             reason = str(error)
         if left.duration and reason:

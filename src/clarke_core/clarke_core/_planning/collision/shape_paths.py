@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clarke_core._models import RobotModel
-from clarke_core._planning.trajectories import TERMS, Move
+from clarke_core._planning.trajectories import TERMS, Move, spaced_times
 from clarke_core._robot import Array
 
 ALLOWANCE = 1e-4  # m by which a sampled model's shape may differ from that between two samples.
@@ -53,7 +53,7 @@ def shape_errors(shapes: Array, others: Array) -> Array:
 
 def _sampled(model: RobotModel, move: Move) -> ShapePath:
     """Halve each step until the real shape at its middle is within ALLOWANCE of its ends' mean."""
-    times = _first_times(model, move)
+    times = spaced_times(model.robot, move._times, move.position, _STEP)
     shapes = model.body(move.position(times))
     doubtful = np.ones(len(times) - 1, dtype=bool)
     for _ in range(_HALVINGS):
@@ -78,12 +78,3 @@ def _sampled(model: RobotModel, move: Move) -> ShapePath:
     paths = np.stack([shapes[:-1], np.diff(shapes, axis=0)], axis=1)[:count]
     bows = np.zeros((count, shapes.shape[1], 2))
     return ShapePath(times[: count + 1], paths, bows, 0 < count == len(doubtful))
-
-
-def _first_times(model: RobotModel, move: Move) -> Array:
-    """Return times that are at most a _STEP apart along the way."""
-    pieces = len(move._coefficients)
-    fine = np.interp(np.linspace(0, pieces, 16 * pieces + 1), np.arange(pieces + 1), move._times)
-    changes = np.abs(np.diff(move.position(fine), axis=0)) / model.robot._units
-    way = np.append(0, np.cumsum(changes.sum(axis=1) + 1e-12))
-    return np.asarray(np.interp(np.linspace(0, way[-1], int(way[-1] / _STEP) + 3), way, fine))

@@ -38,6 +38,8 @@ def plan_threading(
             kept = kept.with_depth(depth)
     aside = max(_ASIDE * fit.chain.length + 2 * path.noise, tolerance or 0)
     ahead = _advance(fit, kept, line, aside, pace)
+    if fault := ahead.overload(robot):
+        raise fault
     if tolerance and ahead.deviation > tolerance:
         stray = f"the body would stray {at_most(ahead.deviation)} from the path"
         raise at_depth(ahead.worst_depth, f"{stray}, and the tolerance is {mm(tolerance)}")

@@ -14,7 +14,7 @@ from clarke_core._planning.follow_the_leader.chain import Chain
 from clarke_core._planning.follow_the_leader.fitting import Fit
 from clarke_core._planning.follow_the_leader.reasons import at_depth
 from clarke_core._planning.follow_the_leader.track import Track
-from clarke_core._planning.trajectories import Move, curve_move, join, rest
+from clarke_core._planning.trajectories import Move, curve_move, join, overload, rest
 from clarke_core._robot import Array, Robot
 
 _ROW = 0.03  # Units of shape between the rows that stand for an approach.
@@ -56,6 +56,10 @@ class Threading:
             return at_depth(float(self.depth_at(found.proven)), checker.explain(self.move, found))
         return None
 
+    def overload(self, robot: Robot) -> ClarkeError | None:
+        found = overload(robot, self.move)
+        return at_depth(float(self.depth_at(found.time)), found.reason) if found else None
+
     def __add__(self, later: Threading) -> Threading:
         times = np.append(self.times[:-1], later.times + self.move.duration)
         move, entry = join(self.move, later.move), self.move.duration + later.entry
@@ -74,9 +78,9 @@ class Pace:
         return Threading(move, track, move._times)
 
     def proven(self, fit: Fit, track: Track, where: str) -> Threading:
-        """Return the `timed` move, or raise if it is not clear."""
+        """Return the `timed` move, or raise if it is not clear or needs too much tension."""
         stage = self.timed(fit.robot, track)
-        if fault := stage.obstruction(fit.checker):
+        if fault := stage.obstruction(fit.checker) or stage.overload(fit.robot):
             raise ClarkeError(f"{where}, {fault}")
         return stage
 

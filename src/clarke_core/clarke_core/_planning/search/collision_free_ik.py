@@ -1,10 +1,10 @@
-"""Inverse kinematics among obstacles."""
+"""Inverse kinematics among obstacles, and within the tension limit."""
 
 import numpy as np
 
 from clarke_core._models import IKResult, Tolerance, unwind
 from clarke_core._models.jit import can_compile
-from clarke_core._planning.collision import Checker
+from clarke_core._planning.search.constraints import Constraints
 from clarke_core._planning.search.repulsion import pushed
 from clarke_core._planning.trajectories import Effector, Tip
 from clarke_core._robot import Array, clamp, sample_evenly
@@ -16,14 +16,19 @@ _COMFORT = 5e-4  # m beyond the margin, with which a solution is not pushed furt
 
 
 class ClearSearch:
-    """Collects the solutions for one target of `as_targets` that keep the scene's margin."""
+    """Collects the solutions for one target of `as_targets` that keep the constraints."""
 
     def __init__(
-        self, checker: Checker, effector: Effector, mode: int, target: Array, tolerance: Tolerance
+        self,
+        constraints: Constraints,
+        effector: Effector,
+        mode: int,
+        target: Array,
+        tolerance: Tolerance,
     ) -> None:
-        self._checker, self._effector, self._mode = checker, effector, mode
+        self._constraints, self._effector, self._mode = constraints, effector, mode
         self._target, self._tolerance = target, tolerance
-        self._robot, self._units = checker.robot, checker.robot._timed_units
+        self._robot, self._units = constraints.robot, constraints.robot._timed_units
         self._found = np.empty((0, self._robot.dof + 3))  # q, both errors and the clearance.
         # Other solvers take milliseconds for each descent.
         is_quick = effector == Tip(self._robot) and self._robot._model.is_instant and can_compile()
@@ -53,12 +58,12 @@ class ClearSearch:
         guesses = sample_evenly(robot, count, count)
         guesses[::2] = clamp(robot, (guesses[::2] + start) / 2)
         rows = self._solve(guesses)
-        if not (rows[:, -1] >= self._checker.least).any():
+        if not (rows[:, -1] >= self._constraints.least).any():
             self._push(rows[np.argsort(-rows[:, -1])[:_PUSHED]])
         return True
 
     def _ranked(self, start: Array) -> Array:
-        rows = self._found[self._found[:, -1] >= self._checker.least]
+        rows = self._found[self._found[:, -1] >= self._constraints.least]
         unwound = rows.copy()  # The same shapes, with fewer turns of an axis on the way.
         for row in unwound if self._robot.stage else ():
             unwind(self._robot._limits, start, row)
@@ -68,12 +73,12 @@ class ClearSearch:
 
     @property
     def _comfortable(self) -> float:
-        return self._checker.least + _COMFORT
+        return self._constraints.least + _COMFORT
 
     def _solve(self, guesses: Array) -> Array:
         ends = self._effector.solve_locally(self._mode, self._target, guesses, self._tolerance)
         rows = np.column_stack([ends.q, ends.position_error, ends.orientation_error])[ends.success]
-        rows = np.column_stack([rows, self._checker.clearance(rows[:, :-2])])
+        rows = np.column_stack([rows, self._constraints.clearance(rows[:, :-2])])
         self._found = np.vstack([self._found, rows])
         return rows
 
@@ -81,4 +86,6 @@ class ClearSearch:
         for _ in range(_PUSHES):
             if not len(rows) or rows[:, -1].max() >= self._comfortable:
                 return
-            rows = self._solve(pushed(self._checker, rows[:, :-3], (self._effector, self._mode)))
+            rows = self._solve(
+                pushed(self._constraints, rows[:, :-3], (self._effector, self._mode))
+            )

@@ -11,6 +11,7 @@ from clarke_core._models import Tolerance, as_targets
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.scene import Scene
 from clarke_core._planning.search.collision_free_ik import ClearSearch
+from clarke_core._planning.search.constraints import Constraints
 from clarke_core._planning.search.corner_blending import blend_corners
 from clarke_core._planning.search.paths import PathSearch
 from clarke_core._planning.search.repulsion import pushed
@@ -19,15 +20,18 @@ from clarke_core._planning.trajectories import (
     Move,
     free_move,
     join,
+    overload,
     rest,
     straight_move,
     stretch,
+    within_tension,
 )
 from clarke_core._robot import Array, Robot, clamp, generator, home
 
 BUDGET = 5.0  # s
 _GOALS = 6  # Solutions of a tip target that a search may end in.
 _PATIENCE = 1500  # Rounds, after which it gets more of them.
+_DETOURS = 8  # That are tried, for one within the tension limit. The search knows only obstacles.
 _ESCAPES = (0.05, 0.1, 0.2, 0.4, 0.8)  # rad
 
 
@@ -46,12 +50,12 @@ class Planner:
             self.checker.check(point, f"via[{index}]")
         self.checker.check(goal, "the goal")
         if move := self._free(start, via, goal, least):
-            return move
+            return within_tension(self._robot, move)
         legs = (
             (len(via) and self._free(a, via[:0], b)) or self._search(a, b[None]) or self._fail()
             for a, b in pairwise(np.vstack([start, via, goal]))
         )
-        return _lasting(join(*legs), least)
+        return within_tension(self._robot, _lasting(join(*legs), least))
 
     def to_target(
         self,
@@ -65,11 +69,12 @@ class Planner:
     ) -> Move:
         """End in `solution`, or in another one for a target and its direction if that is better."""
         origin = via[-1] if len(via) else start
-        goal, search = clear_solution(self.checker, effector, target, solution, origin, tolerance)
+        constraints = Constraints(self._robot, self.checker.scene)
+        goal, search = clear_solution(constraints, effector, target, solution, origin, tolerance)
         if len(via):
             return self.to_goal(start, via, goal, least)
         if move := self._free(start, via, goal, least):
-            return move
+            return within_tension(self._robot, move)
         # The nearest solution may lie behind a wall, so the search may end in any.
         while search.widen(start):
             others = search.clear(start)
@@ -79,7 +84,7 @@ class Planner:
                 break
         else:
             move = self._search(start, np.vstack([goal, search.clear(start)[: 3 * _GOALS]]))
-        return _lasting(move or self._fail(), least)
+        return within_tension(self._robot, _lasting(move or self._fail(), least))
 
     def _free(self, start: Array, via: Array, goal: Array, least: float = 0.0) -> Move | None:
         """Return the move that no scene would change, if it is clear."""
@@ -87,13 +92,17 @@ class Planner:
         return move if self.checker.is_clear(move) else None
 
     def _search(self, start: Array, goals: Array, patience: float = np.inf) -> Move | None:
-        free = self._escape(start)
+        """Return a detour. It has an overload only if several in a row had one."""
+        free, found = self._escape(start), []
         while (path := self._paths.short_path(free, goals, patience)) is not None:
             points = path if free is start else np.vstack([start, path])
-            move = blend_corners(self.checker, points, self._profile, self._paths.was_misled)
-            if move or self._paths.is_late:
-                return move
-        return None
+            if move := blend_corners(self.checker, points, self._profile, self._paths.was_misled):
+                found.append(move)
+            if self._paths.is_late or len(found) == _DETOURS:
+                break
+            if move and not overload(self._robot, move):
+                break
+        return found[-1] if found else None
 
     def _escape(self, start: Array) -> Array:
         """Return `start`, or if it is in contact the nearest clear place that it can go to."""
@@ -126,28 +135,29 @@ class Planner:
 
 
 def clear_solution(
-    checker: Checker,
+    constraints: Constraints,
     effector: Effector,
     target: tuple[ArrayLike, ArrayLike | None],
     solution: Array,
     start: Array,
     tolerance: Tolerance,
 ) -> tuple[Array, ClearSearch]:
-    """Return `solution` if it is clear, or else one near `start` that is, or raise."""
-    search = ClearSearch(checker, effector, *as_targets(*target), tolerance)
-    if checker.clearance(solution[None])[0] < checker.least:
+    """Return `solution` or one near `start`, whichever first keeps the constraints, or raise."""
+    search = ClearSearch(constraints, effector, *as_targets(*target), tolerance)
+    if constraints.clearance(solution[None])[0] < constraints.least:
         solution = search.nearest(solution, start).q
-        checker.check(solution, "the best solution for the target")
+        constraints.check(solution, "the best solution for the target")
     return solution, search
 
 
-def warm_up(checker: Checker, searches: bool) -> None:
+def warm_up(constraints: Constraints, searches: bool) -> None:
     """Compile the checks, and perhaps the search, so that no request meets the wait."""
-    if searches:  # First, since another process may be compiling the checks.
-        PathSearch(checker, 0)
-    q = home(checker.robot)
-    checker.contact(q)
-    checker.obstruction(rest(q))
+    q = home(constraints.robot)
+    if checker := constraints.checker:
+        if searches:  # First, since another process may be compiling the checks.
+            PathSearch(checker, 0)
+        checker.contact(q)
+    constraints.fault(rest(q))
 
 
 def _lasting(move: Move, least: float) -> Move:

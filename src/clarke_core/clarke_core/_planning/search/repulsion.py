@@ -4,6 +4,7 @@ import numpy as np
 
 from clarke_core._models import POSE, POSITION, NoShapeError
 from clarke_core._planning.collision import Checker
+from clarke_core._planning.search.constraints import Constraints
 from clarke_core._planning.trajectories import Effector
 from clarke_core._robot import Array, clamp, farthest_reach, total_length
 
@@ -12,7 +13,9 @@ _LONGEST = 0.35  # rad in a step.
 _AIM = 0.008  # Of the robot's length, beyond the margin.
 
 
-def pushed(checker: Checker, q: Array, held: tuple[Effector, int] | None = None) -> Array:
+def pushed(
+    checker: Checker | Constraints, q: Array, held: tuple[Effector, int] | None = None
+) -> Array:
     """Return `q` (n, dof) after one step, with an effector `held` in a mode of `as_targets`."""
     robot = checker.robot
     units, length = robot._units, total_length(robot)

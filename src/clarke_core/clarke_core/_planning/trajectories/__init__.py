@@ -24,6 +24,14 @@ from clarke_core._planning.trajectories.move import (
     stretch,
 )
 from clarke_core._planning.trajectories.nudging import NUDGE_ROOM, NUDGE_TIME, nudge, with_room
+from clarke_core._planning.trajectories.overload import (
+    RESERVE,
+    overload,
+    overload_at,
+    spare_tension,
+    tension_limit,
+    within_tension,
+)
 from clarke_core._planning.trajectories.planning import (
     as_goal,
     as_via,
@@ -33,8 +41,10 @@ from clarke_core._planning.trajectories.planning import (
     retarget,
 )
 from clarke_core._planning.trajectories.point_to_point import straight_move
+from clarke_core._planning.trajectories.random_goals import MOST_SKIPS, eased, random_move
 from clarke_core._planning.trajectories.retargeting import redirect
 from clarke_core._planning.trajectories.smoothing import SMOOTHING
+from clarke_core._planning.trajectories.spacing import spaced_times
 from clarke_core._planning.trajectories.takeover import arrive, just_passed, merge
 from clarke_core._planning.trajectories.timeline import Timeline
 from clarke_core._planning.trajectories.tip_goal import GOAL_TOLERANCE, out_of_reach, reach

@@ -7,6 +7,7 @@ from clarke_core._errors import ClarkeError
 from clarke_core._planning.trajectories.bounds import jerk_time
 from clarke_core._planning.trajectories.braking import brake
 from clarke_core._planning.trajectories.move import Move, cut
+from clarke_core._planning.trajectories.overload import within_tension
 from clarke_core._planning.trajectories.point_to_point import (
     polynomial,
     shortest_duration,
@@ -51,7 +52,8 @@ def plan_joint_move(
     travel = np.abs(to_actuators(robot, last - first, relative=True))
     speed, push = (travel / actuators.velocity).max(), (travel / actuators.acceleration).max()
     loads = np.array([speed, push, push * jerk_time(robot, "polynomial")])
-    return polynomial(first, last, max(as_duration(duration), shortest_duration(loads)))
+    move = polynomial(first, last, max(as_duration(duration), shortest_duration(loads)))
+    return within_tension(robot, move, joints=True)
 
 
 def retarget(
@@ -71,7 +73,8 @@ def retarget(
     remaining = cut(move, as_duration(time, "time"), np.inf)
     if goal is None:
         return brake(robot, remaining, profile or robot.profile)
-    return redirect(robot, remaining, as_goal(robot, goal), profile or robot.profile)
+    onward = redirect(robot, remaining, as_goal(robot, goal), profile or robot.profile)
+    return within_tension(robot, onward)
 
 
 def as_goal(robot: Robot, goal: ArrayLike) -> Array:

@@ -16,6 +16,7 @@ from clarke_core._models import (
 )
 from clarke_core._planning.trajectories.effector import Effector, Tip
 from clarke_core._planning.trajectories.move import Move
+from clarke_core._planning.trajectories.overload import within_tension
 from clarke_core._planning.trajectories.tip_goal import (
     EXACT,
     GOAL_TOLERANCE,
@@ -58,7 +59,7 @@ def plan_line(
     """
     first, least = as_configuration(robot, start, "start"), as_duration(duration)
     tolerance = Tolerance(position_tolerance, orientation_tolerance)
-    return line_move(Tip(robot), first, target, direction, least, tolerance)
+    return within_tension(robot, line_move(Tip(robot), first, target, direction, least, tolerance))
 
 
 def line_move(
