@@ -12,6 +12,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from clarke_core import Robot
+from clarke_core._estimation.region import region
 from clarke_core._robot import Array, total_length
 from clarke_nodes._ros.markers import (
     ESTIMATE_LIFETIME,
@@ -25,7 +26,6 @@ from clarke_nodes._ros.messages import pose_message
 if TYPE_CHECKING:
     from clarke_core._estimation.estimator import Estimate
 
-_REGION = 2.7955  # Standard deviations that hold 95% of a normal distribution in three dimensions.
 _STATIONS = 24
 _BODY, _FORCE, _TEXT = (0.8, 0.2, 0.7), (0.95, 0.35, 0.0), (0.9, 0.9, 0.9)
 _OPACITY = 0.25
@@ -70,16 +70,14 @@ def _body(frame: str, estimate: Estimate, length: float) -> Iterator[Marker]:
     line = new_marker(frame, "body", Marker.LINE_STRIP, (length / 100, 0, 0), (*_BODY, 1))
     line.points = marker_points(points)
     yield line
-    variances, axes = np.linalg.eigh(covariances)
-    axes[:, :, 0] *= np.sign(np.linalg.det(axes))[:, None]
-    # rviz warns of a scale of zero.
-    widths = np.maximum(2 * _REGION * np.sqrt(variances.clip(0)), length / 2000)
+    radii, axes = region(covariances)
+    widths = np.maximum(2 * radii, length / 2000)  # rviz warns of a scale of zero.
     for point, turn, width in zip(points, axes, widths, strict=True):
         pose = np.eye(4)
         pose[:3, :3], pose[:3, 3] = turn, point
-        region = new_marker(frame, "uncertainty", Marker.SPHERE, width, (*_BODY, _OPACITY))
-        region.pose = pose_message(pose)
-        yield region
+        ellipsoid = new_marker(frame, "uncertainty", Marker.SPHERE, width, (*_BODY, _OPACITY))
+        ellipsoid.pose = pose_message(pose)
+        yield ellipsoid
 
 
 def _force(robot: Robot, frame: str, place: Array, force: Array, is_part: bool) -> Iterator[Marker]:

@@ -6,6 +6,7 @@ from clarke_core._formats.logs.motion import as_lengths, bends, joint_changes, r
 from clarke_core._formats.logs.pairs import for_each_joint, with_file_tension
 from clarke_core._formats.logs.reading import Tracked, read_joints, read_tracked
 from clarke_core._formats.logs.selection import ORIENTATION, Request, column_joints
+from clarke_core._formats.logs.sensor_log import SensorLog, read_sensor_log
 from clarke_core._formats.logs.sensors import (
     as_sensor_cells,
     as_sensor_readings,
@@ -14,4 +15,5 @@ from clarke_core._formats.logs.sensors import (
     sensor_columns,
 )
 from clarke_core._formats.logs.storage import bag_files
+from clarke_core._formats.logs.streams import Stream
 from clarke_core._formats.logs.tensions import like_readings, pulling_only, tendon_places

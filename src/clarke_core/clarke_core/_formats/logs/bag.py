@@ -28,6 +28,11 @@ _TRACKERS = {
     "geometry_msgs/msg/PoseWithCovarianceStamped": ("pose/pose/position", "pose/pose/orientation"),
     "nav_msgs/msg/Odometry": ("pose/pose/position", "pose/pose/orientation"),
 }
+# These are read only on the topics of a robot's sensors.
+_SENSORS = {
+    "sensor_msgs/msg/Imu": ("orientation", "xyzw"),
+    "geometry_msgs/msg/Vector3Stamped": ("vector", "xy"),
+}
 _FRAME_FIELDS = [*(f"translation/{a}" for a in "xyz"), *(f"rotation/{a}" for a in "xyzw")]
 _OWN_TOPICS = ("/tip_pose", "/tensions", "/tracker/point", "/tracker/pose")
 
@@ -43,7 +48,7 @@ class Bag:
         types = require_extra("rosbags.typesys", "reading a bag")
         # These messages are the same in every distribution, and older bags do not define them.
         self._store = types.get_typestore(types.Stores.ROS2_HUMBLE)
-        contents = read_bag(Path(path), {_JOINT_STATE, _TF, *_TRACKERS})
+        contents = read_bag(Path(path), {_JOINT_STATE, _TF, *_TRACKERS, *_SENSORS})
         for note in contents.notes:
             report(f"{path}: {note}")
         self._robot, self._topics = robot, contents.topics
@@ -54,10 +59,14 @@ class Bag:
         self.frame_ids: list[str] = []
         self._transforms = []
         for recorded, topic, kind, data in contents.messages:
+            is_sensor = "/sensors/" in f"/{topic}"
+            if kind in _SENSORS and not is_sensor:
+                continue
             if kind != _TF:
                 message = self._deserialise(topic, kind, data)
                 stamp = _stamp(message, recorded)
-                self._add_row(topic, stamp, message.header.frame_id, _fields(kind, message))
+                fields = _fields(kind, message, is_sensor)
+                self._add_row(topic, stamp, message.header.frame_id, fields)
             elif topic.rpartition("/")[2] in ("tf", "tf_static"):
                 self._transforms.append((recorded, topic, data))
         if not (self._rows or self._transforms):
@@ -139,12 +148,14 @@ def _stamp(message: Any, recorded: int) -> int:
     return int(stamp.sec * 10**9 + stamp.nanosec or recorded)
 
 
-def _fields(kind: str, message: Any) -> Iterator[tuple[str, float]]:
+def _fields(kind: str, message: Any, is_sensor: bool) -> Iterator[tuple[str, float]]:
     if kind == _JOINT_STATE:
-        for name, value in zip(message.name, message.position.tolist(), strict=False):
-            yield f"{name}/position", value
+        field = "effort" if is_sensor and len(message.effort) else "position"
+        for name, value in zip(message.name, getattr(message, field).tolist(), strict=False):
+            yield f"{name}/{field}", value
         return
-    for field, axes in zip(_TRACKERS[kind], ("xyz", "xyzw"), strict=False):
+    vectors = zip(_TRACKERS.get(kind, ()), ("xyz", "xyzw"), strict=False)
+    for field, axes in [_SENSORS[kind]] if kind in _SENSORS else vectors:
         part = reduce(getattr, field.split("/"), message)
         for axis in axes:
             yield f"{field}/{axis}", getattr(part, axis)

@@ -41,6 +41,19 @@ class Table:
         with located(self.path):
             return self._body.numbers(places, columns)
 
+    def words(self, place: int) -> list[str]:
+        """Return a column as text, with the rows of `read`."""
+        with located(self.path):
+            return [row[place].strip() for _, row in self._body.rows()]
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether the last line has no end, and is shorter in its cells than those before it."""
+        *lines, last = self._body.text[-20_000:].split("\n")[-21:]
+        rows = [line.rstrip("\r").split(self._body.delimiter) for line in (*lines[1:], last)]
+        sizes = [(len(row), len(row[-1])) for row in rows if row[1:] and any(map(is_number, row))]
+        return is_number(rows[-1][-1] or "0") and bool(last) and sizes[-1:] < sorted(sizes[:-1])[:1]
+
     def takes_turns(self, places: Sequence[int]) -> bool:
         """Tell whether the rows that leave `places` empty are those of another instrument."""
         own: Counter[int] = Counter()

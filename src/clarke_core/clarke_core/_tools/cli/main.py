@@ -20,6 +20,7 @@ COMMANDS = (
     "tune",
     "calibrate",
     "replay",
+    "estimate",
     "export",
     "schema",
 )

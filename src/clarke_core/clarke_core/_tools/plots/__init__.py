@@ -2,6 +2,7 @@
 
 from clarke_core._tools.plots.calibration import calibration_figure
 from clarke_core._tools.plots.canvas import grid, save
+from clarke_core._tools.plots.estimates import estimate_figure
 from clarke_core._tools.plots.robots import robot_figure, workspace_figure
 from clarke_core._tools.plots.runs import (
     coordinates_figure,
