@@ -21,8 +21,8 @@ from measured_paths import (
 )
 from numpy.testing import assert_allclose
 
-from clarke_core._planning.follow_the_leader import as_centre_line
-from clarke_core._planning.follow_the_leader.denoising import denoised
+from clarke_core._planning.centre_lines import as_centre_line
+from clarke_core._planning.centre_lines.denoising import denoised
 
 KINDS = ["smooth", "arcs"]
 

@@ -1,6 +1,5 @@
 """Threading the whole body along a path, and back out."""
 
-from clarke_core._planning.follow_the_leader.centre_line import as_centre_line
 from clarke_core._planning.follow_the_leader.deviation import deviations, path_deviation
 from clarke_core._planning.follow_the_leader.reasons import can_advance, check_advance
 from clarke_core._planning.follow_the_leader.stages import Threading

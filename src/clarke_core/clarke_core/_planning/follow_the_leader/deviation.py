@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._planning.follow_the_leader.centre_line import (
+from clarke_core._planning.centre_lines import (
     CentreLine,
     as_centre_line,
     ways_along,

@@ -6,7 +6,7 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._models import nearest_solution
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, distinct
+from clarke_core._planning.centre_lines import CentreLine, distinct
 from clarke_core._planning.follow_the_leader.deviation import tip_depths
 from clarke_core._planning.follow_the_leader.fitting import Fit
 from clarke_core._planning.follow_the_leader.reasons import mm

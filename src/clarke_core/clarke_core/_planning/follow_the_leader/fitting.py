@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
+from clarke_core._planning.centre_lines import CentreLine, ways_along
 from clarke_core._planning.collision import Checker
 from clarke_core._planning.follow_the_leader.bounded_step import bounded_step
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
 from clarke_core._planning.follow_the_leader.walls import Walls, rooms
 from clarke_core._planning.scene import Scene

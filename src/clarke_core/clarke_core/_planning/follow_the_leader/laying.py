@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, distinct
+from clarke_core._planning.centre_lines import CentreLine, distinct
 from clarke_core._planning.follow_the_leader.chain import Chain
 from clarke_core._planning.follow_the_leader.track import Track
 from clarke_core._robot import Array, Robot, segment_edges

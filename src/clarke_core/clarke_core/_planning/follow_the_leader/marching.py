@@ -8,7 +8,7 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._models import NoShapeError
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine
+from clarke_core._planning.centre_lines import CentreLine
 from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, rolls
 from clarke_core._planning.follow_the_leader.reasons import at_depth, held_back
 from clarke_core._planning.follow_the_leader.rolling import rolled

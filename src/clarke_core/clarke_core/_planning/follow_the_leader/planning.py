@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine
+from clarke_core._planning.centre_lines import CentreLine
 from clarke_core._planning.follow_the_leader.deviation import worst_deviation
 from clarke_core._planning.follow_the_leader.entering import approach, depth_on, fork
 from clarke_core._planning.follow_the_leader.fitting import Fit

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
+from clarke_core._planning.centre_lines import ways_along
 from clarke_core._planning.collision import Checker
-from clarke_core._planning.follow_the_leader.centre_line import ways_along
 from clarke_core._planning.follow_the_leader.chain import Chain
 from clarke_core._planning.follow_the_leader.fitting import Fit
 from clarke_core._planning.follow_the_leader.reasons import at_depth

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clarke_core._models import tip_jacobian
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
+from clarke_core._planning.centre_lines import CentreLine, ways_along
 from clarke_core._planning.follow_the_leader.fitting import Aim, Fit, rolls
 from clarke_core._planning.follow_the_leader.laying import laid, swinging_part
 from clarke_core._planning.follow_the_leader.reasons import held_back

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, as_centre_line
+from clarke_core._planning.centre_lines import CentreLine, as_centre_line
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
 from clarke_core._planning.follow_the_leader.deviation import deviations, largest
 from clarke_core._planning.follow_the_leader.fitting import Fit

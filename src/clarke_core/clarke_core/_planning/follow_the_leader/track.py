@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from clarke_core._planning.follow_the_leader.centre_line import CentreLine, ways_along
+from clarke_core._planning.centre_lines import CentreLine, ways_along
 from clarke_core._planning.follow_the_leader.chain import Chain
 from clarke_core._planning.follow_the_leader.fitting import shape_units
 from clarke_core._robot import Array, Robot, clamp

@@ -7,8 +7,9 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import check_outputs, load_robot, load_scene
+from clarke_core._planning.centre_lines import as_centre_line
 from clarke_core._planning.collision import clearance
-from clarke_core._planning.follow_the_leader import Threader, as_centre_line, deviations
+from clarke_core._planning.follow_the_leader import Threader, deviations
 from clarke_core._planning.scene import Scene
 from clarke_core._robot import Array, Robot, as_configuration, home, total_length
 from clarke_core._tools.cli.path_options import add_path_options, path_from

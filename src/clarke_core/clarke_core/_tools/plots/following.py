@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from clarke_core._models.arcs import base_pose, transformed
-from clarke_core._planning.follow_the_leader import as_centre_line, deviations
+from clarke_core._planning.centre_lines import as_centre_line
+from clarke_core._planning.follow_the_leader import deviations
 from clarke_core._planning.scene import PATH_COLOUR
 from clarke_core._robot import Array, Robot
 from clarke_core._tools.plots.raster import Camera

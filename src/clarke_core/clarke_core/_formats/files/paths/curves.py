@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clarke_core._planning.follow_the_leader import as_centre_line
+from clarke_core._planning.centre_lines import as_centre_line
 from clarke_core._robot import Array
 
 _MOST_CONTROLS = 200

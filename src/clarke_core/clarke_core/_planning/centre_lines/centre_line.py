@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._planning.follow_the_leader.denoising import denoised
+from clarke_core._planning.centre_lines.denoising import denoised
 from clarke_core._robot import Array, as_points
 
 _SAME = 1e-9  # m. Points nearer than this are one point, given twice.

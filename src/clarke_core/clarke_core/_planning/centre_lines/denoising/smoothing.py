@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clarke_core._planning.follow_the_leader.denoising.noise import (
+from clarke_core._planning.centre_lines.denoising.noise import (
     FEWEST,
     Noise,
     extent,
@@ -13,7 +13,7 @@ from clarke_core._planning.follow_the_leader.denoising.noise import (
     lengths,
     spaced,
 )
-from clarke_core._planning.follow_the_leader.denoising.spline import SmoothingSpline, fit_spline
+from clarke_core._planning.centre_lines.denoising.spline import SmoothingSpline, fit_spline
 from clarke_core._robot import Array
 
 _OUTLIER = 5.0  # Standard deviations.
