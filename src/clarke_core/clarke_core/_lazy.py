@@ -1,4 +1,7 @@
-"""Loads a package's public names on first use, so that a command can see to Ctrl-C before."""
+"""Loads each of a package's public names on its first use.
+
+So a command can see to Ctrl-C before, and a node imports only what it needs.
+"""
 
 import importlib
 from collections.abc import Callable
@@ -11,21 +14,27 @@ def on_first_use(
 ) -> tuple[Callable[[str], object], Callable[[], list[str]]]:
     """Return `__getattr__` and `__dir__` for a package whose names are in its `_public` module."""
     package = namespace["__name__"]
+    public = f"{package}._public"
+    homes: dict[str, str] = {}
 
-    def load() -> None:
-        public = importlib.import_module(f"{package}._public")
-        for name in ("__all__", *public.__all__):
-            namespace.setdefault(name, getattr(public, name))
+    def load() -> dict[str, str]:
+        if not homes:
+            homes.update(_imports_of(public), __all__=public)
+        return homes
 
     def get(name: str) -> object:
-        if name == "__all__" or not name.startswith("_"):
-            load()
-        if name not in namespace:
+        if (name != "__all__" and name.startswith("_")) or name not in load():
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return namespace[name]
+        return namespace.setdefault(name, getattr(importlib.import_module(homes[name]), name))
 
-    def names() -> list[str]:
-        load()
-        return sorted(namespace)
+    return get, lambda: sorted({*namespace, *load()})
 
-    return get, names
+
+def _imports_of(module: str) -> dict[str, str]:
+    """Return where a module imports each of its names from, without running it."""
+    import ast
+    from importlib.util import find_spec
+
+    source = find_spec(module).loader.get_source(module)  # type: ignore[union-attr]
+    lines = (line for line in ast.parse(source).body if isinstance(line, ast.ImportFrom))
+    return {alias.name: str(line.module) for line in lines for alias in line.names}
