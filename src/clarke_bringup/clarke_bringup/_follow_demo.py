@@ -15,7 +15,6 @@ from clarke_core._robot import Array
 from clarke_core._tools.cli import add_path_options, path_from, print_following, run_motion
 from clarke_core._tools.plots import save_motion
 from clarke_core._tools.shell import Parser
-from clarke_core._tools.shipped import find_file
 from clarke_interfaces.action import Follow
 from clarke_interfaces.msg import MotionStatus
 from clarke_nodes._client.following import follow_goal, retract_goal
@@ -82,7 +81,7 @@ def read_goals(
             raise ClarkeError(f"the scene has no path of its own, {file}: give --follow a file")
     parser = Parser(prog="clarke demo --follow")
     add_path_options(parser)
-    arguments = parser.parse_args([find_file("path", str(file)), *options])
+    arguments = parser.parse_args([str(file), *options])
     check_advance(robot)
     path, speed = path_from(arguments, robot), arguments.speed
     goals = [follow_goal(path, speed, arguments.tolerance, ""), retract_goal(speed)]
