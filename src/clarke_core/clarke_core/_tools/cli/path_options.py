@@ -68,11 +68,16 @@ def _as_option(name: str, value: str) -> str:
     return f"--{name} {value.strip('[]').replace(', ', ',')}".strip()
 
 
-def _quantities(kind: str, text: str) -> list[float]:
+def quantity(kind: str, text: str) -> float:
+    """An argparse type, once `partial` has given it the kind of quantity."""
     try:
-        return [parse_quantity(part, kind) for part in names(text)]
+        return parse_quantity(text, kind)
     except ClarkeError as error:
         raise argparse.ArgumentTypeError(f"it {error}") from None
+
+
+def _quantities(kind: str, text: str) -> list[float]:
+    return [quantity(kind, part) for part in names(text)]
 
 
 def _positive(kind: str, text: str) -> float:
