@@ -32,6 +32,10 @@ def rounded(number: float, digits: int) -> float:
     return float(f"{number:.{digits}g}")
 
 
+def in_mm(length: float, digits: int = 3) -> str:
+    return f"{rounded(length * 1e3, digits):g} mm"
+
+
 def require(module: str, purpose: str, package: str = "") -> ModuleType:
     """Import an optional dependency, or say how to get it. Its `package` may have another name."""
     try:

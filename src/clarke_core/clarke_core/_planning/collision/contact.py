@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from clarke_core._errors import rounded
+from clarke_core._errors import in_mm
 from clarke_core._planning.collision.layout import ROOM
 
 
@@ -24,7 +24,7 @@ class Contact:
         if self.gap == -math.inf:
             return "the robot has no stable shape"
         where = "deep in" if self.gap < 0 else "from"
-        return f"{self.segment} is {_mm(abs(self.gap))} {where} {self.other}"
+        return f"{self.segment} is {in_mm(abs(self.gap))} {where} {self.other}"
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,8 @@ class Margin:
         # The proof's own room is named only where the figures would not add up without it.
         room = ROOM if contact.gap > 0.995 * (self.scene + self.allowance) else 0.0
         if not (self.allowance or room):
-            return f"{contact}, and the margin is {_mm(self.scene)}"
-        least = _mm(self.scene + self.allowance + room, digits=6)
+            return f"{contact}, and the margin is {in_mm(self.scene)}"
+        least = in_mm(self.scene + self.allowance + room, digits=6)
         return f"{contact}, and must keep {least} ({self._parts(room)})"
 
     def describe_approach(self, contact: Contact) -> str:
@@ -51,7 +51,7 @@ class Margin:
         if not (whole := self.scene + self.allowance):
             return f"{contact.segment} would touch {contact.other}"
         why = f" ({self._parts()})" if self.allowance else ""
-        return f"{contact.segment} would come within {_mm(whole, 6)}{why} of {contact.other}"
+        return f"{contact.segment} would come within {in_mm(whole, 6)}{why} of {contact.other}"
 
     def _parts(self, room: float = 0.0) -> str:
         parts = {
@@ -59,8 +59,4 @@ class Margin:
             f"for {self.model}": self.allowance,
             "for the proof": room,
         }
-        return " and ".join(f"{_mm(size, 6)} {reason}" for reason, size in parts.items() if size)
-
-
-def _mm(length: float, digits: int = 3) -> str:
-    return f"{rounded(length * 1e3, digits):g} mm"
+        return " and ".join(f"{in_mm(size, 6)} {reason}" for reason, size in parts.items() if size)

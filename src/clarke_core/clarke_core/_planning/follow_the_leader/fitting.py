@@ -17,7 +17,7 @@ from clarke_core._planning.follow_the_leader.bounded_step import bounded_step
 from clarke_core._planning.follow_the_leader.chain import Chain, Lead
 from clarke_core._planning.follow_the_leader.walls import Walls, rooms
 from clarke_core._planning.scene import Scene
-from clarke_core._planning.trajectories import Envelope, envelope
+from clarke_core._planning.trajectories import Envelope, envelope, loads_at
 from clarke_core._robot import Array, Robot, clamp
 
 _STEPS = 36
@@ -92,7 +92,7 @@ class Fit:
             q, last = q + step * self.units / max(1.0, size / _LONGEST), step
             if size < _SETTLED:
                 break
-        return q if self._loads(q[None]).max() <= 1 else clamp(self.robot, q)
+        return q if loads_at(self._limits, q).max() <= 1 else clamp(self.robot, q)
 
     def room(self, q: Array) -> float:
         """Return the least gap [m] of the chain's points in `q`, beyond what a proof needs."""
@@ -116,14 +116,10 @@ class Fit:
         errors = [body.reshape(len(probes), -1), aim.weight(length) * misses]
         if aim.direction is not None:
             errors.insert(1, length * (self.robot._model.tips(probes)[:, :3, 2] - aim.direction))
-        slacks = [_BOUND * (self._rims - self._loads(probes))]
+        slacks = [_BOUND * (self._rims - loads_at(self._limits, probes))]
         if walls:
             slacks.append(_BOUND / length * walls.slacks(points))
         return np.concatenate(errors, axis=1) / length, np.concatenate(slacks, axis=1)
-
-    def _loads(self, q: Array) -> Array:
-        """Return the use (n, bounds) that `q` (n, dof) makes of the limits."""
-        return np.asarray(np.hypot(*(q @ self._limits.axes - self._limits.centres[:, None])))
 
     @cached_property
     def _limits(self) -> Envelope:

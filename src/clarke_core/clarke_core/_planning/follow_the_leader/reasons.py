@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError, rounded
+from clarke_core._errors import ClarkeError, in_mm
 from clarke_core._robot import Array, Robot, check_robot
 
 _REACHED = 0.99  # Of a limit.
@@ -45,4 +45,5 @@ def at_most(length: float) -> str:
 
 
 def mm(length: float, digits: int = 3) -> str:
-    return f"{rounded(round(length * 1e3, 2), digits):g} mm"
+    """A path is known to 0.01 mm at best."""
+    return in_mm(round(length, 5), digits)

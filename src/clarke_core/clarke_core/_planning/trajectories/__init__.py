@@ -1,7 +1,7 @@
 """Trajectories, all of them piecewise polynomials."""
 
 from clarke_core._planning.trajectories.blending import blended_move
-from clarke_core._planning.trajectories.bounds import Envelope, envelope
+from clarke_core._planning.trajectories.bounds import Envelope, envelope, loads_at
 from clarke_core._planning.trajectories.braking import brake, brake_on_path
 from clarke_core._planning.trajectories.candidates import stopping_time
 from clarke_core._planning.trajectories.corridor import metric

@@ -62,9 +62,16 @@ def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Arr
     return np.asarray(np.sqrt(_peaks(squares, exact)))
 
 
+def loads_at(limits: Envelope, q: Array) -> Array:
+    """Return the use (..., bounds) that configurations (..., dof) make of every bound."""
+    return np.asarray(
+        np.hypot(*(q @ a - c for a, c in zip(limits.axes, limits.centres, strict=True)))
+    )
+
+
 def allowed_loads(limits: Envelope, start: Array) -> Array:
     """Return the most that `position_loads` may be: a robot found beyond a limit may come back."""
-    loads = np.hypot(*(start @ limits.axes - limits.centres))
+    loads = loads_at(limits, start)
     # Rounding alone must not widen a limit, or it would creep from one move to the next.
     return np.where(loads > 1 + 2 * ROUNDING, loads, 1.0) + ROUNDING
 
