@@ -171,8 +171,9 @@ def test_the_body_follows_the_line_that_a_hand_draws():
     assert_allclose(heading[:2], [np.sin(0.45) * np.cos(0.3), np.sin(0.3)], atol=0.04)
     worst = strays(ARM, came[5::5], tips[1:])[3]
     assert worst.max() < 0.004
-    assert hand.threader.deviation(ARM, came[-1]) == pytest.approx(worst[-1], abs=1e-4)
-    assert nearest(hand.threader.track(came[-1]), tips[1:])[0].max() < 1e-4
+    track, deviation = hand.threader.progress(ARM, came[-1])
+    assert deviation == pytest.approx(worst[-1], abs=1e-4)
+    assert nearest(track, tips[1:])[0].max() < 1e-4
     back_out(hand.threader, ARM, came[-1], came, 1e-3)
 
     assert hand.hold(10, -0.03) == "the robot is where its track begins"
@@ -193,7 +194,7 @@ def test_a_hand_that_begins_short_of_a_path_lays_no_track_backward():
     hand.threader.follow(ARM, START, np.add(PATH, [0, 0, 0.007]))
     hand.came = [np.eye(7)[0] * 0.002]
     hand.hold(1, 0.02)
-    assert np.diff(hand.threader.track(hand.came[-1])[:, 2]).min() > 0
+    assert np.diff(hand.threader.progress(ARM, hand.came[-1])[0][:, 2]).min() > 0
 
 
 def test_a_creeping_hand_lays_its_track_too():

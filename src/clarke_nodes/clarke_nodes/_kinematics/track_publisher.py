@@ -43,11 +43,10 @@ class TrackPublisher:
         motion, threader = self._motion.get(), self._threader
         if not motion or len(motion.measured) != self._node.robot.dof:
             return {}, math.nan
-        q, path = np.array(motion.measured), threader.path
-        lines = {"path": path.points if path else np.zeros((0, 3)), "track": threader.track(q)}
+        track, deviation = threader.progress(self._frames.robot, np.array(motion.measured))
+        lines = {"path": threader.path.points if threader.path else track[:0], "track": track}
         lines = {name: line for name, line in lines.items() if len(line) > 1}
-        deviation = threader.deviation(self._frames.robot, q) if lines else None
-        return lines, math.nan if deviation is None else float(deviation)
+        return lines, deviation if lines and deviation is not None else math.nan
 
     def _publish(self, lines: dict[str, Array], deviation: float) -> None:
         if lines or self._is_shown:

@@ -130,27 +130,22 @@ class Threader:
             self._tracks = (step.track,)
         return step.rates * share_within_limits(robot, q, step.rates), step.note
 
-    def track(self, q: Array) -> Array:
-        """Return the points (n, 3) that the tip has laid, up to where it is in `q`."""
-        if (came := self._entered(q)) is None:
-            return np.empty((0, 3))
-        if self.path is None and came.line:
-            return came.line.between(0.0, came.depth)
-        return came.tips[max(int((came.depths > 0).argmax()) - 1, 0) :]
+    def progress(self, robot: Robot, q: Array) -> tuple[Array, float | None]:
+        """Return the points (n, 3) that the tip has laid up to `q`, and the body's deviation [m].
 
-    def deviation(self, robot: Robot, q: Array) -> float | None:
-        """Return how far [m] the body in `q` is from its path or track, if it has entered one."""
-        if (came := self._entered(q)) is None or came.line is None or self._fit is None:
-            return None
-        found = deviations(robot, q[None], came.line, self._fit.lead, came.depths[-1:])[1]
-        return float(largest(found)[0])
-
-    def _entered(self, q: Array) -> Track | None:
-        """Return the way to `q` if it leads beyond the entrance, with the line that counts."""
-        if self._fit is None or (came := self._way_to(self._fit.chain, q)) is None:
-            return None
-        came = came if self.path else laid(self._fit.chain, came, goes_on=False)
-        return came if came.depth else None
+        That is from its path or track. Before it has entered one, there is neither.
+        """
+        fit, nothing = self._fit, (np.empty((0, 3)), None)
+        if fit is None or (came := self._way_to(fit.chain, q)) is None:
+            return nothing
+        came = came if self.path else laid(fit.chain, came, goes_on=False)
+        if not came.depth:
+            return nothing
+        tips = came.tips[max(int((came.depths > 0).argmax()) - 1, 0) :]
+        if came.line is None:
+            return tips, None
+        found = deviations(robot, q[None], came.line, fit.lead, came.depths[-1:])[1]
+        return tips if self.path else came.line.between(0.0, came.depth), float(largest(found)[0])
 
     def _so_far(self, chain: Chain, q: Array) -> Track:
         """Return the way to `q` for a new one to go on from. Off the track, that begins here."""
