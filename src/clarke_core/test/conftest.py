@@ -15,10 +15,10 @@ def either_backend(request, monkeypatch):
     monkeypatch.setenv("CLARKE_NUMBA", "1" if request.param == "numba" else "0")
     monkeypatch.setattr(batches, "_loaded", {})
     monkeypatch.setattr(batches, "_CALLS_BEFORE_COMPILING", 0)
-    kernel.cache_clear()
+    _compiled.cache_clear()
     assert can_compile() == (request.param == "numba")
     yield request.param
-    kernel.cache_clear()
+    _compiled.cache_clear()
 
 
 @pytest.fixture

@@ -3,7 +3,9 @@
 import importlib
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, partial
 from typing import Any
 
@@ -11,13 +13,29 @@ import numpy as np
 
 from clarke_core._models.jit.compiling import cached_kernel
 
+_IS_PLAIN = ContextVar("is_plain", default=False)
 
-@cache
+
 def kernel(function: Callable[..., Any], formulas: str) -> Callable[..., Any]:
     """Return `function` compiled, or else as it is.
 
     `formulas` names the module that registers what it calls, and has their fingerprint `SOURCES`.
     """
+    return uncompiled(function) if _IS_PLAIN.get() else _compiled(function, formulas)
+
+
+@contextmanager
+def without_numba() -> Iterator[None]:
+    """Have `kernel` return plain Python meanwhile, for one answer in the control loop's process."""
+    token = _IS_PLAIN.set(True)
+    try:
+        yield
+    finally:
+        _IS_PLAIN.reset(token)
+
+
+@cache
+def _compiled(function: Callable[..., Any], formulas: str) -> Callable[..., Any]:
     if not can_compile():
         return uncompiled(function)
     return cached_kernel(function, importlib.import_module(formulas).SOURCES)
