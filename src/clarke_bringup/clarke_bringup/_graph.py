@@ -9,11 +9,15 @@ from ament_index_python.packages import get_package_share_directory
 
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._control.law import control_loop
+from clarke_core._control.sensing import check_sensors
 from clarke_core._control.tracking import check_truth
 from clarke_core._errors import unknown
-from clarke_core._formats.files import load_mapping, read_scene
+from clarke_core._formats.files import load_mapping, parse_quantity, read_scene
 from clarke_core._formats.transforms import as_frame
 from clarke_core._formats.urdf import check_prefix
+from clarke_core._models.arcs import as_arc_lengths
+from clarke_core._planning.trajectories import tension_limit
+from clarke_core._robot import total_length
 from clarke_core._tools.shipped import find_file
 from clarke_nodes._display.view.server import check_server
 from clarke_nodes._ros.frames import WORLD
@@ -50,6 +54,7 @@ class Options:
     rviz: bool = False
     ros2_control: bool = False  # The launch file starts the controller manager.
     model: str = ""  # A lab's own, as package.module:make.
+    load_at: str = ""  # The arc length at which the estimator takes a force to act.
     follower: str = ""  # The role of a further node that lockstep waits for.
 
 
@@ -92,7 +97,8 @@ def build_graph(options: Options) -> list[NodeSpec]:
     check_prefix(options.frame_prefix)
     check_prefix(options.actuator_prefix, "actuator_prefix")
     as_frame(options.world_frame, "world_frame")
-    trackers = _trackers(robot, options)
+    followers = _followers(robot, options)
+    place = _load_at(robot, options.load_at)
     if options.scene:
         read_scene(options.scene)  # The node `scene` shows its warnings.
     if options.teleop:
@@ -127,21 +133,23 @@ def build_graph(options: Options) -> list[NodeSpec]:
         alone=bool(options.model) or not robot._model.is_instant,
     )
     if not (options.hardware and robot.hardware):
-        roles = ",".join(filter(None, [*trackers, options.follower]))
-        followers: dict[str, Any] = {"followers": roles} if roles else {}
-        add("simulator", "seed", "lockstep", "clock", **followers)
+        roles = ",".join(filter(None, [*followers, options.follower]))
+        awaited: dict[str, Any] = {"followers": roles} if roles else {}
+        add("simulator", "seed", "lockstep", "clock", **awaited)
     elif robot.hardware.driver == "dynamixel" and not options.mock:
         add("dynamixel", alone=True)
     elif robot.hardware.driver == "ros2_control" or options.mock:
-        add("bridge", "actuator_prefix")
+        add("bridge", "actuator_prefix", "mock")
         if options.mock:
             add("mock_driver", "actuator_prefix")
-    if "simulated_tracker" in trackers:
+    if "simulated_tracker" in followers:
         add("simulated_tracker", "truth", "physics", "seed", "lockstep", *shape, alone=True)
-    if "tracker" in trackers:
+    if "tracker" in followers:
         add("tracker", "lockstep", *shape, alone=True)
-    if scene:
-        add("scene", "scene", *shape, alone=True)
+    if "estimator" in followers:
+        add("estimator", "lockstep", *shape, alone=True, **place)
+    if scene or tension_limit(robot):
+        add("scene", *scene, *shape, alone=True)
     if options.rviz or (scene and (options.kinematics or options.view)):
         add("scene_display", *scene, *shape, alone=True)
     if scene or options.kinematics:
@@ -155,18 +163,35 @@ def build_graph(options: Options) -> list[NodeSpec]:
     return nodes
 
 
-def _trackers(robot: Robot, options: Options) -> list[str]:
+def _followers(robot: Robot, options: Options) -> list[str]:
+    """Return the nodes that make or read measurements, which lockstep waits for."""
     is_asked = bool(options.truth) or options.physics != Options.physics
     is_simulated = options.mock or not options.hardware
     if is_asked and not is_simulated:
         raise ClarkeError("truth and physics are for a simulated robot: add --simulate or --mock")
-    if is_asked:
-        check_truth(robot, load_robot(options.truth) if options.truth else robot, options.physics)
+    if is_simulated:
+        truth = load_robot(options.truth) if options.truth else robot
+        check_truth(robot, truth, options.physics)
+        check_sensors(robot, truth, options.physics)
     wanted = {
-        "simulated_tracker": is_simulated and (is_asked or robot.tracker),
+        "simulated_tracker": is_simulated and (is_asked or robot.tracker or robot.sensors),
         "tracker": robot.tracker,
+        "estimator": robot.sensors,
     }
     return [name for name, is_wanted in wanted.items() if is_wanted]
+
+
+def _load_at(robot: Robot, text: str) -> dict[str, Any]:
+    """Return the estimator's parameter, if it is given."""
+    if not text:
+        return {}
+    if not robot.sensors:
+        raise ClarkeError("load_at is for the estimator, but the robot file has no sensors")
+    try:
+        place = parse_quantity(text, "length")
+    except ClarkeError as error:
+        raise ClarkeError(f"load_at {error}") from None
+    return {"load_at": as_arc_lengths(place, total_length(robot)).item()}
 
 
 def plant_of(nodes: list[NodeSpec]) -> str:

@@ -38,6 +38,7 @@ _SHARED = {
     "robot": (None, "A robot file, or the name of a shipped one."),
     "scene": ("", "Obstacles to keep clear of: a scene file, or the name of a shipped one."),
     "model": ("", "A model of your own, as package.module:make."),
+    "load_at": ("", "The arc length at which the estimator takes a force to act. Empty: the tip."),
     "namespace": ("", "Namespace of every node."),
     "frame_prefix": ("", "Goes before every TF frame, such as left/."),
     "world_frame": (Options.world_frame, "The fixed frame on TF, of scenes and trackers."),
@@ -60,7 +61,7 @@ _SIMULATION = _SHARED | {
     "planner": (True, "Move to random goals. False leaves the goals to you."),
     "clock": (True, "With use_sim_time, the simulator publishes /clock."),
     "lockstep": (False, "Step when every command has arrived, not in real time."),
-    "truth": ("", "The robot that a simulated tracker sees: a file, or the name of a shipped one."),
+    "truth": ("", "The robot that simulated sensors measure: a file, or a shipped one's name."),
     "physics": ("model", "What moves that robot: model, which is Clarke's own, or mujoco."),
 }
 _HARDWARE = _SHARED | {

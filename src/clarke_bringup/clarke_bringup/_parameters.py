@@ -52,7 +52,7 @@ def with_given(specs: list[NodeSpec], given: dict[str, dict[str, object]]) -> li
     if len({spec.parameters["lockstep"] for spec in merged if "lockstep" in spec.parameters}) > 1:
         raise ClarkeError(
             "the parameter lockstep must be the same for simulator and coordinator, "
-            "and for the trackers"
+            "and for the trackers and the estimator"
         )
     return merged
 

@@ -55,13 +55,19 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--truth",
         metavar="FILE",
-        help="the robot that a simulated tracker sees; default: --robot",
+        help="the robot that the simulated tracker and sensors measure; default: --robot",
     )
     parser.add_argument(
         "--physics",
         choices=PHYSICS,
         default=PHYSICS[0],
-        help="what moves the robot that the tracker sees; default: model, which is Clarke's own",
+        help="what moves that robot; default: model, which is Clarke's own",
+    )
+    parser.add_argument(
+        "--load-at",
+        default="",
+        metavar="LENGTH",
+        help="the arc length at which the estimator takes a force to act; default: the tip",
     )
     parser.add_argument("--view", action="store_true", help="serve the live view")
     parser.add_argument("--host", default="127.0.0.1", help="of the live view; default: 127.0.0.1")
@@ -85,6 +91,7 @@ def graph_options(arguments: argparse.Namespace) -> Options:
         truth=find_robot(arguments.truth) if arguments.truth else "",
         physics=arguments.physics,
         model=arguments.model,
+        load_at=arguments.load_at,
         view=arguments.view,
         view_host=arguments.host,
         view_port=arguments.port,
@@ -172,7 +179,7 @@ def _in_turns(
 
 
 def _compiles(spec: NodeSpec) -> bool:
-    return spec.executable in ("fk_publisher", "simulated_tracker") or _has_scene(spec)
+    return spec.executable in ("fk_publisher", "simulated_tracker", "estimator") or _has_scene(spec)
 
 
 def _has_scene(spec: NodeSpec) -> bool:

@@ -7,7 +7,8 @@ from tracked import NOMINAL, RATE, Rig, unstamped, wrong
 
 from clarke_core import ClarkeError, decode, load_robot, sample
 from clarke_core._control.coordinator import CorrectionState
-from clarke_core._control.tracking import Marker, SimulatedTracker, TrueRobot
+from clarke_core._control.sensing import SimulatedSensors
+from clarke_core._control.tracking import Marker, TrueRobot
 from clarke_core._robot import actuation
 
 ARRIVED, FAILED, FAULT = CorrectionState.ARRIVED, CorrectionState.FAILED, CorrectionState.FAULT
@@ -174,12 +175,12 @@ def test_the_correction_keeps_to_its_bound():
 def test_the_simulated_tracker_has_its_rate_noise_delay_and_dropouts():
     settings = {"rate": 120, "noise": 3e-4, "delay": 0.1, "dropout": 0.25}
     robot, still = load_robot(NOMINAL | {"simulation": {"tracker": settings}}), np.zeros(6)
-    tracker = SimulatedTracker(robot, robot, "model", 3, 0.0, still)
+    tracker = SimulatedSensors(robot, robot, "model", 3, 0.0, still)
     seen = [(n / 50, m) for n in range(1, 1001) for m in tracker.advance(n / 50, still)]
     assert len(seen) == pytest.approx(20 * 120 * 0.75, rel=0.05)
     delays = [now - measurement.time for now, measurement in seen]
     assert 0.1 - 1e-6 < min(delays) < max(delays) < 0.12
-    points = np.array([measurement.pose[:3, 3] for _, measurement in seen])
+    points = np.array([measurement.value[:3, 3] for _, measurement in seen])
     assert_allclose(points.std(axis=0), 3e-4, rtol=0.06)
     assert_allclose(points.mean(axis=0), Marker(robot).poses(np.zeros(4))[:3, 3], atol=3e-5)
 

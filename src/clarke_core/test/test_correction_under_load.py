@@ -6,7 +6,8 @@ from test_correction import ARRIVED, BENT, FAILED, WRONG, settled, true_point
 from tracked import NOMINAL, RATE, Rig, unstamped
 
 from clarke_core import decode, load_robot, plan_move
-from clarke_core._control.tracking import Marker, SimulatedTracker, TrackerWatch
+from clarke_core._control.sensing import SimulatedSensors
+from clarke_core._control.tracking import Marker, TrackerWatch
 
 PATIENT = NOMINAL | {"tracker": {"noise": 1e-4, "timeout": 2}}
 ASIDE = np.array([0.003, -0.004, 0.0])
@@ -153,7 +154,7 @@ def test_a_robot_that_runs_on_after_a_stop_is_no_jump(lag, back):
 
 def test_the_simulated_tracker_makes_up_no_measurements_for_a_gap():
     robot = load_robot(NOMINAL | {"simulation": {"tracker": {"delay": 0, "noise": 0}}})
-    tracker = SimulatedTracker(robot, robot, "model", 0, 0.0, np.zeros(6))
+    tracker = SimulatedSensors(robot, robot, "model", 0, 0.0, np.zeros(6))
     (seen,) = tracker.advance(0.19, decode(robot, BENT), is_gap=True)
     assert seen.time == 0.19
-    np.testing.assert_allclose(seen.pose, Marker(robot).poses(BENT), atol=1e-12)
+    np.testing.assert_allclose(seen.value, Marker(robot).poses(BENT), atol=1e-12)

@@ -6,11 +6,11 @@ import numpy as np
 
 from clarke_core import decode, load_robot, plan_move
 from clarke_core._control.coordinator import CorrectionState
+from clarke_core._control.sensing import SimulatedSensors
 from clarke_core._control.tracking import (
     Correction,
     Learner,
     Marker,
-    SimulatedTracker,
     TrackerWatch,
     aim,
 )
@@ -67,7 +67,7 @@ class Rig:
         self.timeline, self.tick = Timeline(home(self.robot), RATE), 0
         self.actual = self.timeline.goal
         joints = decode(self.robot, self.actual)
-        self.tracker = SimulatedTracker(self.robot, self.truth, physics, seed, 0.0, joints)
+        self.tracker = SimulatedSensors(self.robot, self.truth, physics, seed, 0.0, joints)
         self.correction = None
         self.tamper = lambda point: point
         self.states, self.points = [], []
@@ -111,7 +111,7 @@ class Rig:
             self.actual = (self.actual + state[0]) / 2  # The actuators lag.
             self._stamps.append(self._stamps[-1] + 1 / RATE + self.stall())
             for measurement in self.tracker.advance(now, decode(self.robot, self.actual)):
-                if (point := self.tamper(measurement.pose[:3, 3])) is not None:
+                if (point := self.tamper(measurement.value[:3, 3])) is not None:
                     taken = np.interp(measurement.time * RATE, range(self.tick + 1), self._stamps)
                     self._under_way.append((self.tick + self.latency(), point, self.stamp(taken)))
             self.states.append(state)

@@ -1,4 +1,4 @@
-"""The robot that a simulated tracker sees, which may differ from the one that is commanded."""
+"""The robot that the simulated sensors measure, which may differ from the one that is commanded."""
 
 from dataclasses import replace
 
@@ -38,8 +38,10 @@ class TrueRobot:
 
     def __init__(self, robot: Robot, truth: Robot, physics: str, joints: Array) -> None:
         check_truth(robot, truth, physics)
+        self.truth = truth
         is_mujoco = physics == "mujoco"  # Clarke's own models add the pretension themselves.
         self._shift = _shift(robot, truth) + is_mujoco * pretensions(truth)
+        self._shift[truth._is_tendon] -= truth.simulation.slack or robot.simulation.slack or 0.0
         # The simulated actuators have the robot's own backlash already. Theirs is measured.
         play = max(truth.simulation.backlash - robot.simulation.backlash, 0) / 2
         self._play = np.array(

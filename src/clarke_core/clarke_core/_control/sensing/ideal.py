@@ -1,0 +1,25 @@
+"""What a sensor without noise reads of the true robot."""
+
+import numpy as np
+
+from clarke_core._control.tracking import TrueRobot
+from clarke_core._models.arcs import base_pose, to_rotation_vectors
+from clarke_core._robot import Array, Base, Sensor, total_length
+
+_GAUGE = 1e-5  # Of the length: the stretch over which a curvature is taken.
+
+
+def ideal_reading(body: TrueRobot, sensor: Sensor) -> Array:
+    """Return the tensions, the curvature, or for any other kind the pose (4, 4) in the world."""
+    truth = body.truth
+    if sensor.at is None:
+        has_cell = np.isin(truth._tendon_names, sensor.joints or truth._tendon_names)
+        return np.where(has_cell, body.tensions[truth._is_tendon], np.nan)
+    mount = base_pose(Base(sensor.position, sensor.rotation))
+    if sensor.kind != "curvature":
+        return np.asarray(base_pose(truth.base) @ body.frames(sensor.at)[0] @ mount)
+    gauge = _GAUGE * total_length(truth)
+    near, far = body.frames(max(sensor.at, gauge) - np.array([gauge, 0.0]))
+    step = np.linalg.inv(near) @ far
+    about_x, about_y, _ = to_rotation_vectors(step) / step[2, 3]
+    return np.asarray([about_y, -about_x, 0.0] @ mount[:3, :2])
