@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from clarke_core._models.constant_curvature import batches
-from clarke_core._models.jit import can_compile, kernel
+from clarke_core._models.jit.running import _compiled, can_compile
 
 
 @pytest.fixture(params=["numpy", "numba"])
