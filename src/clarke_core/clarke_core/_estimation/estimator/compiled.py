@@ -19,12 +19,7 @@ def _inner(a, b):  # type: ignore[no-untyped-def]
     return total
 
 
-def _mix(first, second, a, b, d):  # type: ignore[no-untyped-def]
-    for i in range(len(first)):
-        first[i], second[i] = a * first[i] + b * second[i], d * second[i] - b * first[i]
-
-
-_LOOPS = {belief.add_to: _add_to, belief.inner: _inner, process._mix: _mix}
+_LOOPS = {belief.add_to: _add_to, belief.inner: _inner}
 for _module in (belief, process, sensing):
     register(_module, but=tuple(_LOOPS), allocates=False)
 for _function, _loop in _LOOPS.items():

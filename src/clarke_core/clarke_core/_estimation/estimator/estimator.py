@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
-from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -13,13 +12,17 @@ from clarke_core._errors import ClarkeError
 from clarke_core._estimation.estimator.belief import BEST
 from clarke_core._estimation.estimator.channels import Channels
 from clarke_core._estimation.estimator.estimate import Estimate
-from clarke_core._estimation.estimator.health import PATIENCE, Health
+from clarke_core._estimation.estimator.health import Health
 from clarke_core._estimation.estimator.states import States
-from clarke_core._estimation.estimator.update import Fit, Instant, Updater
+from clarke_core._estimation.estimator.update import Instant, Updater
 from clarke_core._robot import Array, Robot, as_joints, as_vector, check_robot, total_length
 
 _LATEST = 1.0  # s by which a step may be older than the newest.
 _RECENT = 0.2  # s for which a force that was told counts as told.
+_DRIVEN = 0.5  # s for which joints count as present.
+# s of nothing but outliers, after which the filter tries a restart. Without joints it has less
+# ground to doubt a sensor.
+_PATIENCE, _PATIENCE_ALONE = 0.5, 0.1
 _WIDENING = 3.0  # Of the usual errors, after a restart.
 
 
@@ -80,8 +83,9 @@ class Estimator:
     def _instant(self, time: float, readings: Array, joints: Array | None) -> Instant:
         """Without joints, a slack tendon is as good as one that is just taut."""
         channels, taut = self._channels, np.zeros(len(self._updater.model.tension_scales), bool)
-        taut[channels.tendons] = time - self._joints_at > PATIENCE
-        return Instant(time, self._states.joint_rows(joints), readings, taut)
+        is_driven = time - self._joints_at <= _DRIVEN
+        taut[channels.tendons] = not is_driven
+        return Instant(time, self._states.joint_rows(joints), readings, is_driven, taut)
 
     def _insert(self, instant: Instant) -> None:
         """Take it in at its time, and then all later ones again, as they were judged before."""
@@ -90,9 +94,7 @@ class Estimator:
         instant, health = self._judge(before, instant)
         done = [instant]
         for later in self._instants[index:]:
-            prior, last = self._prior(done[-1], later)
-            fit = self._updater.settle(prior, later, self._updater.begin(prior, later, last))
-            done.append(later.having(fit))
+            done.append(later.having(self._updater.fit(later, *self._prior(done[-1], later))))
         self._instants[index:], self._health = done, health
         self._times.insert(index, instant.time)
 
@@ -105,32 +107,16 @@ class Estimator:
         return self._updater.predict(belief, 0.0, instant), belief[BEST]
 
     def _judge(self, before: Instant | None, instant: Instant) -> tuple[Instant, Health]:
-        """Return the instant with the readings that are trusted, and with its fit.
-
-        A channel that is rejected when it is new, or for long, may be right after all.
-        """
+        """Return it with its fit, and without outliers. Where they last, the past may be wrong."""
         updater, health, time = self._updater, self._health, instant.time
-        prior, last = self._prior(before, instant)
-        kept, fit = updater.without_outliers(prior, instant, updater.begin(prior, instant, last))
-        if (
-            kept is not instant
-            and (due := instant.is_read & ~kept.is_read & health.is_due(time)).any()
-        ):
-            attempts = [instant]
-            if (due & health.is_rejected).any() or not np.isfinite(health.heard).any():
-                attempts.append(replace(instant, is_restart=True))
-            health = health.having_tried(time, due)
-            for attempt in attempts:
-                other, its_fit = self._acquire(before, attempt)
-                if other.is_read.sum() > kept.is_read.sum():
-                    kept, fit = other, its_fit
-            if kept.is_restart and before:
-                health = replace(health, restarted=time)
-        if not kept.fit:
-            kept = kept.having(updater.settle(prior, kept, fit))
+        kept = updater.judge(instant, *self._prior(before, instant))
+        if kept.readings is not instant.readings:
+            patience = _PATIENCE if instant.is_driven else _PATIENCE_ALONE
+            doubted = instant.is_read & ~kept.is_read & health.has_disagreed(time - patience)
+            if doubted.any() or health.is_new:
+                afresh = updater.restarting(instant)
+                afresh = updater.judge(afresh, *self._prior(None, afresh))
+                is_better = afresh.is_read.sum() > kept.is_read.sum()
+                health = health.after_restart(time, doubted, is_better and not health.is_new)
+                kept = afresh if is_better else kept
         return kept, health.after(time, instant.is_read, kept.is_read)
-
-    def _acquire(self, before: Instant | None, instant: Instant) -> tuple[Instant, Fit]:
-        prior, last = self._prior(before, instant)
-        kept, fit = self._updater.acquire(prior, instant, last)
-        return kept.having(fit), fit

@@ -1,46 +1,53 @@
 """Which sensors are heard and trusted, and what there is to say of the others."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from clarke_core._estimation.estimator.channels import Channels
 from clarke_core._robot import Array
 
-PATIENCE = 0.5  # s for which a sensor may disagree, before it is given a new start.
 _PERIODS = 5  # Of a sensor, for which it may be silent without a word.
 _RESTART_NOTED = 2.0  # s
 
 
 @dataclass(frozen=True, eq=False)
 class Health:
-    """The newest times [s] at which each channel was heard, trusted, and given a new start."""
+    """Each array has a time [s] for each channel."""
 
-    heard: Array
-    trusted: Array
-    tried: Array
+    heard: Array  # Of its newest reading.
+    doubted: Array  # Since which all its readings have been outliers, or infinity.
     restarted: float = -np.inf  # When the filter last forgot its past.
 
     @classmethod
     def unheard(cls, channels: int) -> "Health":
-        return cls(*np.full((3, channels), -np.inf))
+        return cls(np.full(channels, -np.inf), np.full(channels, np.inf))
 
-    def is_due(self, time: float) -> Array:
-        """Tell for each channel whether it would now get a new start, if it disagreed."""
-        return np.asarray(time - np.maximum(self.trusted, self.tried) > PATIENCE)
+    @property
+    def is_new(self) -> bool:
+        return not np.isfinite(self.heard).any()
 
     @property
     def is_rejected(self) -> Array:
         """Whether each channel's newest reading was an outlier."""
-        return np.asarray(self.heard > self.trusted)
+        return np.asarray(np.isfinite(self.doubted))
+
+    def has_disagreed(self, since: float) -> Array:
+        """Tell for each channel whether it has given nothing but outliers since then."""
+        return np.asarray(self.doubted < since)
 
     def after(self, time: float, is_heard: Array, is_trusted: Array) -> "Health":
-        heard, trusted = self.heard.copy(), self.trusted.copy()
-        heard[is_heard] = trusted[is_trusted] = time
-        return Health(heard, trusted, self.tried, self.restarted)
+        heard, doubted = (
+            self.heard.copy(),
+            np.minimum(self.doubted, np.where(is_heard, time, np.inf)),
+        )
+        heard[is_heard], doubted[is_trusted] = time, np.inf
+        return Health(heard, doubted, self.restarted)
 
-    def having_tried(self, time: float, channels: Array) -> "Health":
-        return replace(self, tried=np.where(channels, time, self.tried))
+    def after_restart(self, time: float, channels: Array, is_kept: bool) -> "Health":
+        """Those channels have had their chance, and get the next one as late as the first."""
+        doubted = np.where(channels, time, self.doubted)
+        return Health(self.heard, doubted, time if is_kept else self.restarted)
 
     def notes(self, channels: Channels, now: float) -> list[str]:
         notes: dict[str, None] = {}  # A sensor's cells fall silent together, and are named once.

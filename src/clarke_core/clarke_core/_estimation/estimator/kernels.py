@@ -9,10 +9,12 @@ from clarke_core._models.arcs import tip
 from clarke_core._robot import Array
 
 
-def predicted(belief: Array, table: Array, seconds: float, joints: Array, is_read: bool) -> Array:
+def predicted(
+    belief: Array, table: Array, seconds: float, joints: Array, is_read: bool, is_driven: bool
+) -> Array:
     """Return the belief after `predict`."""
     later = belief.copy()
-    predict(later, table, seconds, joints, is_read)
+    predict(later, table, seconds, joints, is_read, is_driven)
     return later
 
 

@@ -32,12 +32,21 @@ GROUPS = 4
 
 _REACH = 2.0  # rad of motion, after which the model's errors are others.
 _CREEP = 60.0  # s after which they are others at rest.
+# Without joints, readings cannot tell an error from a motion. An error that was remembered would
+# creep along what they do not see, so it is forgotten within so many seconds.
+_FLEETING = 0.3
+_SWAY = 0.1  # Of the errors' drift, for the inputs then. It allows for a robot that swings.
 _LEARNING = 1.0  # Change of the logarithm of a variance, for each rad of motion.
 _LEAST, _MOST = 1e-6, 100.0  # Of the usual variance.
 
 
-def predict(belief: Array, table: Array, seconds: float, joints: Array, has_readings: bool) -> None:
-    """Let time pass, and take in the rows of the `joints`. They are never outliers."""
+def predict(
+    belief: Array, table: Array, seconds: float, joints: Array, is_read: bool, is_driven: bool
+) -> None:
+    """Let time pass, and take in the rows of the `joints`. They are never outliers.
+
+    `is_read` tells whether readings follow, and `is_driven` whether joints have come of late.
+    """
     count, inputs = belief.shape[1], _inputs(table)
     unseen = 0.0
     for i in range(inputs):
@@ -46,7 +55,12 @@ def predict(belief: Array, table: Array, seconds: float, joints: Array, has_read
         for i in range(2 * inputs):
             forget(belief, i, 0.0)
     absorb(belief, joints)
-    kept = math.exp(-_drift(belief, table, has_readings) - unseen / _REACH**2 - seconds / _CREEP)
+    drift, unseen = _drift(belief, table, is_read), unseen / _REACH**2
+    kept = math.exp(-_SWAY * drift - unseen - seconds / _CREEP)
+    for i in range(0 if is_driven else inputs):
+        forget(belief, i, kept)
+        belief[MEAN, i] += (1 - kept) * table[MIDDLE, i]
+    kept = math.exp(-drift - unseen - seconds / (_CREEP if is_driven else _FLEETING))
     for i in range(2 * inputs, count):
         forget(belief, i, kept if table[GROUP, i] else math.exp(-table[RATE, i] * seconds))
     choose_best(belief, False)
@@ -86,25 +100,16 @@ def _inputs(table: Array) -> int:
 
 
 def _coast(belief: Array, table: Array, i: int, j: int, seconds: float) -> float:
-    """Carry input i and its rate j on, as a Matérn 3/2 process. Return the variance i gains."""
-    time = table[RATE, i] * seconds
-    fade = math.exp(-time)
-    a, b, d = fade * (1 + time), fade * time, fade * (1 - time)  # The matrix [[a, b], [-b, d]].
-    count, variance = belief.shape[1], table[USUAL, i]
-    _mix(belief[i], belief[j], a, b, d)
-    _mix(belief[: count + 1, i], belief[: count + 1, j], a, b, d)
-    belief[MEAN, i] += (1 - a) * table[MIDDLE, i]
-    belief[MEAN, j] += b * table[MIDDLE, i]
-    gained: float = variance * (1 - a * a - b * b)
+    """Carry input i on at its rate j, a Gauss–Markov process. Return the variance that i gains."""
+    time, count, variance = table[RATE, i] * seconds, belief.shape[1], table[USUAL, i]
+    way = -math.expm1(-time)
+    add_to(belief[i], way, belief[j])
+    add_to(belief[: count + 1, i], way, belief[: count + 1, j])
+    forget(belief, j, 1 - way)
+    gained: float = variance * max(2 * (time - way) - way * way, 0.0)
     belief[i, i] += gained
-    belief[j, j] += variance * (1 - d * d - b * b)
-    belief[i, j] = belief[j, i] = belief[i, j] + variance * b * (a - d)
+    belief[i, j] = belief[j, i] = belief[i, j] + variance * way * way
     return gained
-
-
-def _mix(first: Array, second: Array, a: float, b: float, d: float) -> None:
-    """Multiply by [[a, b], [-b, d]] in place. `compiled.py` has a loop in place of this."""
-    first[:], second[:] = a * first + b * second, d * second - b * first
 
 
 def _misfit(belief: Array, joints: Array) -> float:

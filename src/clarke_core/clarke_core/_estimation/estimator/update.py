@@ -17,6 +17,7 @@ from clarke_core._robot import Array
 _NEAR = 0.03  # rad along the body, over which a linearisation holds.
 _STRIDE = 0.6  # rad along the body, of the longest step toward the readings.
 _ITERATIONS = 30
+_ABSURD = 1e7  # A χ² that no better linearisation would mend.
 _TAUT = 5.0  # Noises, above which a cell shows its tendon to be taut.
 _FORMULAS = "clarke_core._estimation.estimator.compiled"
 
@@ -46,6 +47,7 @@ class Instant:
     time: float
     joints: Array  # As rows.
     readings: Array
+    is_driven: bool  # Whether joints have come of late.
     taut: Array  # The tendons that count as taut, whatever the joints say.
     fit: Fit | None = None
     is_restart: bool = False  # Whether it forgets all that came before.
@@ -56,7 +58,9 @@ class Instant:
         return np.asarray(self.readings[:, 3, 3] != 0)
 
     def having(self, fit: Fit) -> "Instant":
-        return Instant(self.time, self.joints, self.readings, self.taut, fit, self.is_restart)
+        return Instant(
+            self.time, self.joints, self.readings, self.is_driven, self.taut, fit, self.is_restart
+        )
 
 
 class Updater:
@@ -70,60 +74,57 @@ class Updater:
 
     def predict(self, belief: Array, seconds: float, instant: Instant) -> Array:
         is_read = bool(np.count_nonzero(instant.readings[:, 3, 3]))
-        prior: Array = self._predicted(belief, self.states.table, seconds, instant.joints, is_read)
+        given = self.states.table, seconds, instant.joints, is_read, instant.is_driven
+        prior: Array = self._predicted(belief, *given)
         return prior
 
-    def begin(self, prior: Array, instant: Instant, last: Array) -> Fit:
+    def _begin(self, prior: Array, instant: Instant, last: Array) -> Fit:
         """Take all readings in about the prior. If it has no shape, go toward the states `last`."""
         if instant.fit:
-            return self.correct(prior, instant.fit.linear)
+            return self._correct(prior, instant.fit.linear)
         for share in (1.0, 0.5, 0.0):
             if linear := self._linearise(last + share * (prior[BEST] - last), instant):
-                return self.correct(prior, linear)
+                return self._correct(prior, linear)
         raise NoShapeError("the robot's model has no stable shape at these joints")
 
-    def correct(self, prior: Array, linear: Linear) -> Fit:
+    def _correct(self, prior: Array, linear: Linear) -> Fit:
         states = self.states
         given = prior, states.table, linear.rows, self._pieces, linear[:3]
         belief, misfit, outputs, tip = self._corrected(*given)
         stretch = float(np.abs(outputs - linear.outputs) @ states.turns)
         return Fit(belief, misfit, outputs, tip, linear, stretch)
 
-    def settle(self, prior: Array, instant: Instant, fit: Fit) -> Fit:
-        """Linearise again until the result is near, by steps of Gauss and Newton."""
-        stride, last = _STRIDE, np.inf
+    def fit(self, instant: Instant, prior: Array, last: Array) -> Fit:
+        """Take all readings in, and linearise again until the result is near: Gauss and Newton."""
+        fit, stride, before = self._begin(prior, instant, last), _STRIDE, np.inf
         for _ in range(_ITERATIONS):
-            if not fit.stretch > _NEAR or stride < _NEAR / 4:
+            if not (fit.stretch > _NEAR and stride > _NEAR / 4 and fit.misfit < _ABSURD):
                 break
-            stride *= 0.7 if fit.stretch > last else 1.0  # It goes to and fro.
-            point, last = fit.linear.point, fit.stretch
+            stride *= 0.7 if fit.stretch > before else 1.0  # It goes to and fro.
+            point, before = fit.linear.point, fit.stretch
             step = (fit.belief[BEST] - point) * min(stride / fit.stretch, 1.0)
             if linear := self._linearise(point + step, instant):
-                fit = self.correct(prior, linear)
+                fit = self._correct(prior, linear)
             else:
                 stride = min(stride, fit.stretch) / 2
         return fit
 
-    def without_outliers(self, prior: Array, instant: Instant, fit: Fit) -> tuple[Instant, Fit]:
-        """Drop the channel that the others explain worst, until the rest agree with the prior."""
-        while not fit.misfit <= most_misfit(len(rows := fit.linear.rows)):
-            worst, readings = _worst_channel(prior, rows), instant.readings.copy()
-            readings[worst, 3, 3] = 0.0
+    def judge(self, instant: Instant, prior: Array, last: Array) -> Instant:
+        """Return the instant with its fit, and with only the readings that agree with the prior."""
+        while True:
+            fit = self.fit(instant, prior, last)
+            if fit.misfit <= most_misfit(len(fit.linear.rows)):
+                return instant.having(fit)
+            readings = instant.readings.copy()
+            readings[_worst_channel(prior, fit.linear.rows), 3, 3] = 0.0
             instant = replace(instant, readings=readings)
-            fit = self.correct(prior, fit.linear._replace(rows=rows[rows[:, -1] != worst]))
-        return instant, fit
 
-    def acquire(self, prior: Array, instant: Instant, last: Array) -> tuple[Instant, Fit]:
-        """Go all the way toward the readings before any is judged, as they may be far off."""
+    def restarting(self, instant: Instant) -> Instant:
+        """Return it as one that forgets the past, and takes the cells' word for what is taut."""
         channels, taut = self.channels, instant.taut.copy()
         pulls = instant.readings[:, 0, 0] * channels.table[:, sensing.TENSION]
         taut[channels.tendons] |= pulls[channels.cells] > _TAUT
-        instant = replace(instant, taut=taut)
-        while True:
-            fit = self.settle(prior, instant, self.begin(prior, instant, last))
-            if fit.misfit <= most_misfit(len(fit.linear.rows)):
-                return instant, fit
-            instant = self.without_outliers(prior, instant, fit)[0]
+        return replace(instant, taut=taut, is_restart=True)
 
     def _linearise(self, point: Array, instant: Instant) -> Linear | None:
         states, channels = self.states, self.channels
