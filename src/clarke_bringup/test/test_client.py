@@ -209,7 +209,7 @@ def test_any_use_after_close_is_refused():
     arguments = {"move_to": [FAR], "move_joints": [FAR], "move_tip": [[0, 0, 0.1]]}
     arguments |= {"move_along": [[[0, 0, 0.1]], 0.01], "follow": [[[0, 0, 0.1], [0, 0, 0.2]]]}
     arguments |= {"move_obstacle": ["a", [0, 0, 0]], "remove_obstacle": ["a"]}
-    arguments["add_obstacle"] = [{"shape": "plane"}]
+    arguments |= {"add_obstacle": [{"shape": "plane"}], "set_position": ["insertion", 0.0]}
     for name in {"__enter__", *(n for n in vars(Client) if n[0] != "_")} - {"close"}:
         with pytest.raises(ClarkeError, match="the client is closed"):
             getattr(client, name)(*arguments.get(name, []))

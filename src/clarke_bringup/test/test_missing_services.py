@@ -33,7 +33,7 @@ def test_zero_names_the_driver_that_has_it_unless_the_user_offers_one(lab, plant
         client.zero()
     probe = lab.probe()
     probe.node.create_service(Trigger, "zero", lambda *_: Trigger.Response(message="of my own"))
-    client._ask(lambda link: link.until(lambda: link._finds("zero"), "it was never found"))
+    client._ask(lambda link: link.until(lambda: link.finds("zero"), "it was never found"))
     with pytest.raises(ClarkeError, match="of my own"):
         client.zero()
 

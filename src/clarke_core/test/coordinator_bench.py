@@ -47,8 +47,8 @@ class Bench:
 
     is_blocked = False
 
-    def __init__(self, rate=100, has_scene=False):
-        self.robot = load_robot(FILE | {"control": {"rate": rate}})
+    def __init__(self, rate=100, has_scene=False, file=FILE):
+        self.robot = load_robot(file | {"control": {"rate": rate}})
         self._limits, self.rate = thresholds(self.robot, False), rate
         self.scene = RemoteScene(self._on_check, 2.0) if has_scene else ClearScene()
         self.machine = Coordinator(self.robot, False, self, self, self, self.scene, self.now)
@@ -57,7 +57,7 @@ class Bench:
         self.has_kinematics, self.is_scene_alive, self.has_scene = True, True, has_scene
         self.tracked, self.obstruction, self.error = (0, None), (0, 0, ""), 0.0
         self.index = self.epoch = self._rounds = 0
-        self.q, self.states, self._planned = np.zeros(4), [], []
+        self.q, self.states, self._planned, self.touches = np.zeros(4), [], [], {}
 
     def now(self):
         return self._rounds * 10
@@ -110,7 +110,8 @@ class Bench:
         assert not self.answers[handle] and 0 <= progress <= 1 and remaining >= 0
         self.progress[handle].append(progress)
 
-    def answer(self, handle, failure, remark):
+    def answer(self, handle, failure, remark, touch):
+        self.touches[handle] = touch
         self.answers[handle].append((failure, remark, self.q))
 
     def warn(self, text, is_failure):

@@ -6,18 +6,25 @@ import sys
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from clarke_core import ClarkeError
 from clarke_core._control.tracking import POSES_A_SEGMENT
-from clarke_core._formats.files import parse_quantity
 from clarke_core._robot import Base
-from clarke_core._tools.cli import add_path_options, path_from
+from clarke_core._tools.cli import add_path_options, path_from, quantity
 from clarke_core._tools.shell import FAILED, Parser, numbers, report_errors, whole_number
 from clarke_nodes._client.client import Client
+from clarke_nodes._client.goals import MOVE_TIMEOUT
 from clarke_nodes._client.obstacle_command import change_obstacle, configure_obstacle
 from clarke_nodes._client.recording import record
+from clarke_nodes._client.sensed import sensed_if_any
 from clarke_nodes._client.tip_goals import read_setting
+from clarke_nodes._client.winding import WIND_TIMEOUT
 from clarke_nodes._ros.messages import pose_matrix
+
+_WINDINGS = ("home", "release")
 
 
 def main() -> int:
@@ -28,7 +35,11 @@ def main() -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = Parser(prog="clarke-client", description=__doc__)
     parser.add_argument("--namespace", default="", help="of the robot")
-    parser.add_argument("--timeout", type=float, default=120, help="for a move, in s; default: 120")
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        help=f"in s; default: {MOVE_TIMEOUT:g} for a move, {WIND_TIMEOUT:g} for home and release",
+    )
     commands = parser.add_subparsers(dest="command", required=True)
     move = commands.add_parser("move", help="move, and wait for the end")
     goal = move.add_mutually_exclusive_group(required=True)
@@ -49,7 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     ):
         move.add_argument(
             f"--{name}-tolerance",
-            type=partial(_quantity, kind),
+            type=partial(quantity, kind),
             metavar=kind.upper(),
             help=f"by how much --tip may be out of reach; default: the robot's, or {default}",
         )
@@ -63,13 +74,24 @@ def _parser() -> argparse.ArgumentParser:
     retract = commands.add_parser("retract", help="back out the way that the robot came")
     retract.add_argument(
         "--speed",
-        type=partial(_quantity, "velocity"),
+        type=partial(quantity, "velocity"),
         help="of the tip, such as 10mm/s; default: as fast as it came",
     )
     for command in (move, follow, retract):
         command.add_argument(
             "--no-wait", action="store_true", help="return once the move has begun"
         )
+        command.add_argument(
+            "--max-force",
+            type=partial(quantity, "force"),
+            metavar="FORCE",
+            help="brake on a touch of more than this, such as 0.2N, and fail with where it was",
+        )
+    position = commands.add_parser("set-position", help="tell an axis of the stage where it is")
+    position.add_argument("axis", help="its name")
+    position.add_argument(
+        "position", type=partial(quantity, "position"), help="such as 120mm or 90deg"
+    )
     _add_record(commands.add_parser("record", help="drive a pattern, and log it for calibrate"))
     configure_obstacle(commands.add_parser("obstacle", help="add, move or remove an obstacle"))
     for name, text in (
@@ -80,6 +102,8 @@ def _parser() -> argparse.ArgumentParser:
         ("stop", "hold at once, until resume"),
         ("resume", "leave a hold"),
         ("pretension", "ease to the robot file's pretension"),
+        ("home", "wind each tendon to its home_tension, and take that as zero"),
+        ("release", "slacken every tendon, also in a hold"),
         ("zero", "store the Dynamixel servos' present positions as straight and at home"),
     ):
         commands.add_parser(name, help=text)
@@ -99,19 +123,14 @@ def _add_record(parser: argparse.ArgumentParser) -> None:
 
 
 def _share(text: str) -> float:
-    if not 0.01 <= (share := _quantity("share", text)) <= 1:
+    if not 0.01 <= (share := quantity("share", text)) <= 1:
         raise argparse.ArgumentTypeError(f"{text} is not a share from 0.01 to 1")
     return share
 
 
-def _quantity(kind: str, text: str) -> float:
-    try:
-        return parse_quantity(text, kind)
-    except ClarkeError as error:
-        raise argparse.ArgumentTypeError(f"it {error}") from None
-
-
 def _run(arguments: argparse.Namespace) -> int:
+    if arguments.timeout is None:
+        arguments.timeout = WIND_TIMEOUT if arguments.command in _WINDINGS else MOVE_TIMEOUT
     if arguments.command == "teleop" and not (sys.stdin and sys.stdin.isatty()):
         raise ClarkeError("teleop reads keys, but its input is no terminal: over SSH, use ssh -t")
     with Client(arguments.namespace, timeout=min(arguments.timeout, 15)) as client:
@@ -120,37 +139,51 @@ def _run(arguments: argparse.Namespace) -> int:
                 from clarke_nodes._client.teleop import teleop  # It needs a POSIX terminal.
 
                 return teleop(client, arguments.namespace)
-            _command(client, arguments)
+            if remark := _command(client, arguments):
+                print(remark)
         except ClarkeError as error:
             print(f"clarke-client: {error}", file=sys.stderr)
             return FAILED
     return 0
 
 
-def _command(client: Client, arguments: argparse.Namespace) -> None:
+def _command(client: Client, arguments: argparse.Namespace) -> str | None:
+    """Return what is to be printed."""
     if arguments.command == "move":
-        _move(client, arguments)
-    elif arguments.command in ("follow", "retract"):
-        if remark := _thread(client, arguments):
-            print(remark)
-    elif arguments.command == "state":
-        print(json.dumps(vars(client.state()), default=lambda array: array.tolist()))
-    elif arguments.command == "record":
+        return _move(client, arguments)
+    if arguments.command in ("follow", "retract"):
+        return _thread(client, arguments)
+    if arguments.command == "state":
+        return _state(client)
+    if arguments.command in ("wait", *_WINDINGS):
+        remark: str | None = getattr(client, arguments.command)(arguments.timeout)
+        return remark
+    if arguments.command == "record":
         record(client, arguments.out, arguments.poses, arguments.reach, arguments.timeout)
     elif arguments.command == "obstacle":
         change_obstacle(client, arguments)
-    elif arguments.command == "wait":
-        client.wait(arguments.timeout)
+    elif arguments.command == "set-position":
+        client.set_position(arguments.axis, arguments.position)
     else:
         getattr(client, arguments.command)()
+    return None
+
+
+def _state(client: Client) -> str:
+    """JSON has no NaN, so that becomes null."""
+    state = vars(client.state())
+    if sensed := client._ask(sensed_if_any):
+        state = state | {"sensed": vars(sensed)}
+    return json.dumps(state, default=lambda a: np.where(np.isnan(a), np.array(None), a).tolist())
+
+
+def _options(arguments: argparse.Namespace) -> dict[str, Any]:
+    waiting = {"wait": not arguments.no_wait, "timeout": arguments.timeout}
+    return waiting | {"max_force": arguments.max_force}
 
 
 def _thread(client: Client, arguments: argparse.Namespace) -> str:
-    options = {
-        "speed": arguments.speed,
-        "wait": not arguments.no_wait,
-        "timeout": arguments.timeout,
-    }
+    options = _options(arguments) | {"speed": arguments.speed}
     if arguments.command == "retract":
         return client.retract(**options)
     robot, frame = client._ask(read_setting).robot, arguments.frame or ""
@@ -160,24 +193,23 @@ def _thread(client: Client, arguments: argparse.Namespace) -> str:
     return client.follow(path, tolerance=arguments.tolerance, frame=frame, **options)
 
 
-def _move(client: Client, arguments: argparse.Namespace) -> None:
-    options = {"wait": not arguments.no_wait, "timeout": arguments.timeout}
+def _move(client: Client, arguments: argparse.Namespace) -> str | None:
+    options = _options(arguments)
     tolerances = {name: value for name, value in vars(arguments).items() if "tolerance" in name}
     if arguments.tip is None:
         if any(value is not None for value in tolerances.values()):
             raise ClarkeError("a tolerance goes with --tip")
         if arguments.straight or arguments.frame:
             raise ClarkeError(f"--{'straight' if arguments.straight else 'frame'} goes with --tip")
-        (client.move_to if arguments.q else client.move_joints)(
+        return (client.move_to if arguments.q else client.move_joints)(
             arguments.q or arguments.joints, **options
         )
-        return
     if len(arguments.tip) not in (3, 7):
         raise ClarkeError(f"--tip has {len(arguments.tip)} numbers, but needs 3 or 7")
     target = arguments.tip
     if len(target) == 7:
         target = pose_matrix(target[:3], [target[6], *target[3:6]])
-    client.move_tip(
+    return client.move_tip(
         target, straight=arguments.straight, frame=arguments.frame, **options, **tolerances
     )
 

@@ -2,7 +2,7 @@
 
 import time
 import uuid
-from typing import Any, TypeAlias
+from typing import Any
 
 from action_msgs.msg import GoalInfo, GoalStatus
 from action_msgs.srv import CancelGoal
@@ -10,19 +10,19 @@ from rclpy.action.client import ClientGoalHandle
 from rclpy.task import Future
 
 from clarke_core import ClarkeError
-from clarke_interfaces.action import Follow, Move
 from clarke_nodes._client.link import Link, Steps
 from clarke_nodes._client.state import until_resting
+from clarke_nodes._client.touch import error_of
+from clarke_nodes._ros.actions import AnyGoal, action_of
 
 MOVE_TIMEOUT = 120.0  # s
-AnyGoal: TypeAlias = Move.Goal | Follow.Goal
 _IN_FLIGHT = 2.0  # s after which a goal that the server still does not know was lost.
 _RETRY = 0.02  # s
 
 
 class Goal:
     def __init__(self, request: AnyGoal) -> None:
-        self.action = Follow if isinstance(request, Follow.Goal) else Move
+        self.action = action_of(request)
         self.id = GoalInfo().goal_id
         self.id.uuid = list(uuid.uuid4().bytes)
         self.is_accepted = self.has_begun = self.is_withdrawn = False
@@ -114,7 +114,7 @@ class Goals:
             )
         return (yield from self._conclude(link, goal, timeout)) if wait or goal.has_ended else ""
 
-    def wait(self, link: Link, timeout: float) -> Steps[object]:
+    def wait(self, link: Link, timeout: float) -> Steps[str | None]:
         if self._last is None:
             return until_resting(link, timeout)
         return self._conclude(link, self._last, timeout)
@@ -137,7 +137,7 @@ class Goals:
         if answer.status == GoalStatus.STATUS_UNKNOWN:
             raise ClarkeError("the robot no longer knows how the move has ended")
         if not answer.result.success:
-            raise ClarkeError(answer.result.message or "the move was aborted")
+            raise error_of(answer.result)
         return str(answer.result.message)
 
     def _give_up(self) -> list[Goal]:

@@ -13,33 +13,34 @@ import rclpy
 from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
+from rclpy.client import Client
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from clarke_core import ClarkeError
-from clarke_core._errors import dead_node
-from clarke_interfaces.action import Follow, Move
+from clarke_interfaces.action import Move
 from clarke_interfaces.msg import MotionStatus, Tick
-from clarke_interfaces.srv import ChangeScene, Locate
+from clarke_interfaces.srv import ChangeScene, Locate, SetPosition
 from clarke_nodes._ros import topics
-from clarke_nodes._ros.diagnostics import watch_diagnostics
+from clarke_nodes._ros.actions import ACTIONS
 from clarke_nodes._ros.errors import check_domain
 
 Result = TypeVar("Result")
 # Work that yields whenever it waits, so that other work can go on meanwhile.
 Steps = Generator[None, None, Result]
 
-_KINEMATICS_PARAMETERS = "kinematics/get_parameters"
+KINEMATICS_PARAMETERS = "kinematics/get_parameters"
 _COORDINATOR_PARAMETERS = "coordinator/get_parameters"
 _GUARD_SERVICES = ("stop", "resume", "pretension")  # Every plant of ours has them.
 _SERVICES = {
-    **dict.fromkeys((*_GUARD_SERVICES, "zero", "cancel"), Trigger),
-    _KINEMATICS_PARAMETERS: GetParameters,
+    **dict.fromkeys((*_GUARD_SERVICES, "zero", "cancel", "home", "release"), Trigger),
+    KINEMATICS_PARAMETERS: GetParameters,
     _COORDINATOR_PARAMETERS: GetParameters,
     topics.CHANGE_SCENE: ChangeScene,
     topics.LOCATE: Locate,
+    topics.SET_POSITION: SetPosition,
 }
 _Stream = topics.Topic[MotionStatus] | topics.Topic[Tick] | topics.Topic[PoseStamped]
 _STREAMS: tuple[_Stream, ...] = (topics.MOTION, topics.TICK, topics.TIP_POSE)
@@ -47,8 +48,8 @@ _ASK_AGAIN = 1.0  # s
 _DISCOVERY = 1.0  # s within which the services of a plant that ticks have all been found.
 _BYTES_A_SECOND = 2e6  # A large request is given longer before it is sent again.
 _ZERO_ELSEWHERE = (
-    "only the Dynamixel driver stores zeros; "
-    "with any other, give each of hardware.actuators its zero in the robot file"
+    "only the Dynamixel driver stores zeros this way; "
+    "with any other, call home, or give each of hardware.actuators its zero in the robot file"
 )
 
 
@@ -76,10 +77,7 @@ class Link:
         )
         self._executor = SingleThreadedExecutor(context=context)
         self._executor.add_node(self.node)
-        self.actions = {
-            Move: ActionClient(self.node, Move, "move"),
-            Follow: ActionClient(self.node, Follow, "follow"),
-        }
+        self.actions = {kind: ActionClient(self.node, kind, n) for kind, n in ACTIONS.items()}
         self._services = {n: self.node.create_client(kind, n) for n, kind in _SERVICES.items()}
         self.latest = Latest()
         self._counts = dict.fromkeys(_STREAMS, 0)
@@ -96,7 +94,7 @@ class Link:
         if not self._reads_every_tick and self._has_foreign_plant():
             self._reads_every_tick = True
             self._read(topics.TICK, topics.TICK)
-        if self._former and self.actions[Move].server_is_ready() and self._finds("stop", "cancel"):
+        if self._former and self.actions[Move].server_is_ready() and self.finds("stop", "cancel"):
             self._former.close()
             self._former = None
 
@@ -130,36 +128,23 @@ class Link:
         return self.trigger(name)
 
     def trigger(self, name: str) -> Steps[None]:
-        yield from self._find_trigger(name)
-        response: Trigger.Response = yield from self._call(name, Trigger.Request())
+        return self.demand(name, Trigger.Request())
+
+    def demand(self, name: str, request: object) -> Steps[None]:
+        """Call a service whose response has `success`, and raise its `message` without that."""
+        yield from self.find(name)
+        response = yield from self.call(name, request)
         if not response.success:
             raise ClarkeError(response.message)
-
-    def kinematics_parameters(self, names: list[str]) -> Steps[GetParameters.Response]:
-        """The coordinator says if that node is dead. Only what it says from now on counts."""
-        said: set[str] = set()
-        watch = watch_diagnostics(self.node, lambda _, status: said.add(status.message))
-        call = self._call(_KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
-        try:
-            while (death := dead_node("kinematics")) not in said:
-                yield next(call)
-            raise ClarkeError(death)
-        except StopIteration as end:
-            return end.value
-        finally:
-            self.node.destroy_subscription(watch)
-
-    def locate(self, request: Locate.Request) -> Steps[Locate.Response]:
-        return self._call(topics.LOCATE, request)
 
     def has_scene(self) -> Steps[bool]:
         """The scene's node may be slow to appear, but the coordinator knows if there is one."""
         either = (topics.CHANGE_SCENE, _COORDINATOR_PARAMETERS)
-        yield from self.until(lambda: any(map(self._finds, either)), "no robot has answered")
-        if self._finds(topics.CHANGE_SCENE):
+        yield from self.until(lambda: any(map(self.finds, either)), "no robot has answered")
+        if self.finds(topics.CHANGE_SCENE):
             return True
         request = GetParameters.Request(names=["scene"])
-        answer = yield from self._call(_COORDINATOR_PARAMETERS, request)
+        answer = yield from self.call(_COORDINATOR_PARAMETERS, request)
         return any(value.string_value for value in answer.values)
 
     def change_scene(self, request: ChangeScene.Request) -> Steps[ChangeScene.Response]:
@@ -186,20 +171,27 @@ class Link:
 
     def refresh(self, problem: str, *also: _Stream) -> Steps[None]:
         """Wait until `latest` holds a motion, a tick and `also` that are newer than this call."""
+        return self.hear(problem, topics.MOTION, topics.TICK, *also)
+
+    def hear(self, problem: str, *streams: _Stream) -> Steps[None]:
         # The first of each may have waited in the queue.
-        due = {topic: self._counts[topic] + 2 for topic in (topics.MOTION, topics.TICK, *also)}
+        due = {topic: self._counts[topic] + 2 for topic in streams}
         yield from self.until(lambda: all(self._counts[t] >= n for t, n in due.items()), problem)
 
     def until(
-        self, done: Callable[[], object], problem: str, timeout: float | None = None
+        self,
+        done: Callable[[], object],
+        problem: str,
+        timeout: float | None = None,
+        sign: _Stream = topics.MOTION,
     ) -> Steps[None]:
-        """Wait until `done`. A `timeout` of its own lasts only while the coordinator is heard."""
+        """Wait until `done`. A `timeout` of its own lasts only while `sign` is heard."""
         begun = heard = time.monotonic()
-        count = self._counts[topics.MOTION]
+        count = self._counts[sign]
         while not done():
             now = time.monotonic()
-            if timeout is not None and self._counts[topics.MOTION] != count:
-                heard, count = now, self._counts[topics.MOTION]
+            if timeout is not None and self._counts[sign] != count:
+                heard, count = now, self._counts[sign]
             is_late = timeout is not None and not now - begun <= timeout
             if is_late or not now - heard <= self._timeout:
                 reason = self.latest.tick.status.reason
@@ -208,13 +200,13 @@ class Link:
                 raise ClarkeError(f"timeout: {problem} {where}{status}")
             yield
 
-    def _call(self, name: str, request: object) -> Steps[Any]:
+    def call(self, name: str, request: object) -> Steps[Any]:
         """Return the response of a service that may be asked twice."""
         service = self._services[name]
         yield from self.until(service.service_is_ready, f"no robot offers {name}")
         return (yield from self.ask(partial(service.call_async, request), f"no answer to {name}"))
 
-    def _find_trigger(self, name: str) -> Steps[None]:
+    def find(self, name: str) -> Steps[Client]:
         """Wait for the service, but not for the whole timeout if the plant runs without it."""
         # A plant that ticks has made all of its services. Two ticks may have waited in the queue.
         ticks, due = self._counts[topics.TICK] + 2, math.inf
@@ -223,20 +215,21 @@ class Link:
             nonlocal due
             if self._counts[topics.TICK] > ticks and self._may_lack(name):
                 due = min(due, time.monotonic() + _DISCOVERY)
-            return self._finds(name) or time.monotonic() > due
+            return self.finds(name) or time.monotonic() > due
 
         yield from self.until(is_settled, f"no robot offers {name}")
-        if due < math.inf and not self._finds(name):
+        if due < math.inf and not self.finds(name):
             cause = _ZERO_ELSEWHERE if name == "zero" else "it is not one of Clarke's plants"
             raise ClarkeError(f"the plant in {self.node.get_namespace()} has no {name}: {cause}")
+        return self._services[name]
 
     def _may_lack(self, name: str) -> bool:
         """Tell whether a plant has been found, of a kind that need not offer the service."""
         if self._reads_every_tick:
-            return name in (*_GUARD_SERVICES, "zero")
-        return name == "zero" and self._finds(*_GUARD_SERVICES)
+            return name != "cancel"  # That is the coordinator's.
+        return name == "zero" and self.finds(*_GUARD_SERVICES)
 
-    def _finds(self, *names: str) -> bool:
+    def finds(self, *names: str) -> bool:
         return all(self._services[name].service_is_ready() for name in names)
 
     def _has_foreign_plant(self) -> bool:

@@ -40,11 +40,16 @@ def until_resting(link: Link, timeout: float) -> Steps[None]:
 
 
 def resume(link: Link) -> Steps[None]:
-    def is_running() -> bool:
-        status = link.latest.tick.status
-        is_known = link.latest.motion.epoch == status.epoch
-        return bool(status.state == PlantStatus.RUNNING and is_known)
-
     yield from link.trigger("resume")
+    yield from until_in(link, PlantStatus.RUNNING)
+
+
+def until_in(link: Link, *states: int) -> Steps[None]:
+    """Wait until the plant is in one of `states`, and the coordinator knows its epoch."""
+
+    def is_there() -> bool:
+        status = link.latest.tick.status
+        return bool(status.state in states and link.latest.motion.epoch == status.epoch)
+
     yield from link.refresh("the robot is not running")
-    yield from link.until(is_running, "the robot is not running")
+    yield from link.until(is_there, "the robot is not running")

@@ -10,14 +10,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from rcl_interfaces.srv import GetParameters
 
 from clarke_core import ClarkeError, Robot, load_robot
+from clarke_core._errors import dead_node
 from clarke_core._models import Tolerance
 from clarke_core._robot import Array
 from clarke_interfaces.action import Move
 from clarke_interfaces.msg import TipTarget
 from clarke_interfaces.srv import Locate
-from clarke_nodes._client.link import Link, Steps
+from clarke_nodes._client.link import KINEMATICS_PARAMETERS, Link, Steps
+from clarke_nodes._ros import topics
+from clarke_nodes._ros.diagnostics import watch_diagnostics
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +46,7 @@ def read_setting(link: Link) -> Steps[Setting]:
     names += ["frame_prefix", "world_frame", "mounted"]
     yield from link.refresh("no robot has answered")
     yield from link.until(lambda: link.latest.motion.desired, "the robot is not running")
-    answer = yield from link.kinematics_parameters(names)
+    answer = yield from _kinematics_parameters(link, names)
     if len(answer.values) != len(names) or not all(value.type for value in answer.values):
         raise ClarkeError("the robot's kinematics node is too old for this client")
     text, *numbers, scene, prefix, world, mounted = answer.values
@@ -72,12 +76,27 @@ def solved_goal(
         position_tolerance=float(tolerance.position),
         orientation_tolerance=float(tolerance.orientation),
     )
-    if not (found := (yield from link.locate(request))).success:
+    if not (found := (yield from link.call(topics.LOCATE, request))).success:
         raise ClarkeError(f"move refused: {found.message}")
     frame = found.trajectory.header.frame_id
     if not (straight or frame or setting.has_scene):  # Among obstacles, the node must choose.
         return Move.Goal(q=found.q)
     return tip_goal(found.tip[0], straight, frame)
+
+
+def _kinematics_parameters(link: Link, names: list[str]) -> Steps[GetParameters.Response]:
+    """The coordinator says if that node is dead. Only what it says from now on counts."""
+    said: set[str] = set()
+    watch = watch_diagnostics(link.node, lambda _, status: said.add(status.message))
+    call = link.call(KINEMATICS_PARAMETERS, GetParameters.Request(names=names))
+    try:
+        while (death := dead_node("kinematics")) not in said:
+            yield next(call)
+        raise ClarkeError(death)
+    except StopIteration as end:
+        return end.value
+    finally:
+        link.node.destroy_subscription(watch)
 
 
 @lru_cache(maxsize=4)

@@ -1,4 +1,4 @@
-"""The server of `move` or `follow`. It never blocks, and no flood of goals takes the process."""
+"""The server of one action. It never blocks, and no flood of goals takes the process."""
 
 import time
 from collections import defaultdict, deque
@@ -7,14 +7,17 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from geometry_msgs.msg import Point, Vector3
 from rclpy.action import ActionServer, CancelResponse
 from rclpy.action.server import ServerGoalHandle
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
-from clarke_interfaces.action import Follow, Move
+from clarke_core._control.coordinator import Touch
+from clarke_interfaces import msg
 from clarke_nodes._coordination.steps import Steps
+from clarke_nodes._ros.actions import ACTIONS, action_of
 
 _RESULT_LIFE = 10  # s. So long each goal is kept, and listed in every status message.
 _BACKLOG = 100  # Requests of each kind that may wait. Beyond them, the oldest are dropped.
@@ -30,7 +33,7 @@ class MoveServer(ActionServer):
     def __init__(
         self,
         node: Node,
-        action: type[Move | Follow],
+        action: Any,
         steps: Steps,
         on_goal: Callable[[ServerGoalHandle], None],
         on_cancel: Callable[[ServerGoalHandle], None],
@@ -44,7 +47,7 @@ class MoveServer(ActionServer):
         super().__init__(
             node,
             action,
-            action.__name__.lower(),
+            ACTIONS[action],
             lambda _: action.Result(),
             handle_accepted_callback=lambda handle: steps.add(partial(on_goal, handle)),
             cancel_callback=accept_cancel,
@@ -77,20 +80,24 @@ class MoveServer(ActionServer):
             super().execute(taken_data).send(None)
 
 
-def action_of(handle: ServerGoalHandle) -> Any:
-    """Both actions have the same result and feedback."""
-    return Follow if isinstance(handle.request, Follow.Goal) else Move
-
-
-def finish(handle: ServerGoalHandle, failure: str, q: list[float], remark: str) -> None:
+def finish(
+    handle: ServerGoalHandle, failure: str, q: list[float], remark: str, touch: Touch | None
+) -> None:
     """End a goal: with success and the `remark`, unless there is a `failure`."""
 
     def conclude(_: ServerGoalHandle) -> object:
-        result = action_of(handle).Result
+        result = action_of(handle.request).Result(q=q)
         if handle.is_cancel_requested:
             handle.canceled()
-            return result(success=False, message=failure or "canceled", q=q)
-        (handle.abort if failure else handle.succeed)()
-        return result(success=not failure, message=failure or remark, q=q)
+            result.message = failure or "canceled"
+        else:
+            (handle.abort if failure else handle.succeed)()
+            result.success, result.message = not failure, failure or remark
+        if touch:
+            point, force = (dict(zip("xyz", v, strict=True)) for v in (touch.point, touch.force))
+            result.touch = [
+                msg.Touch(point=Point(**point), arc_length=touch.arc_length, force=Vector3(**force))
+            ]
+        return result
 
     handle.execute(conclude)

@@ -3,19 +3,16 @@
 import math
 import time
 from array import array
-from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
-from rclpy.action.server import ServerGoalHandle
 from rclpy.executors import SingleThreadedExecutor
 
 from clarke_core import ClarkeError
 from clarke_core._control import coordinator as core
 from clarke_core._control.plant import thresholds
-from clarke_interfaces.action import Follow, Move
-from clarke_interfaces.msg import ClarkeCoordinates, MotionStatus, PlantStatus, Tick, TrackerStatus
-from clarke_nodes._coordination.move_server import MoveServer
+from clarke_interfaces.msg import ClarkeCoordinates, MotionStatus, PlantStatus, Tick
+from clarke_nodes._coordination.inputs import Inputs
 from clarke_nodes._coordination.outputs import Outputs
 from clarke_nodes._coordination.path_client import PathClient
 from clarke_nodes._coordination.planner_poll import NO_RANDOM_GOAL, PlannerPoll
@@ -26,8 +23,6 @@ from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.shared_scene import declare_scene
-
-Message = TypeVar("Message")
 
 _TICK_RATE = 100  # Faster ticks are not all read: nothing is planned more often.
 _STATUS_RATE = 50
@@ -76,10 +71,7 @@ class CoordinatorNode(RobotNode):
         self._report_period = int(min(rate / _STATUS_RATE, limits.staleness / 3))
         self._motion, self._message = topics.MOTION.intra_process_publisher(self), MotionStatus()
         self._diagnostic = Diagnostic(self)
-        self._actions = [
-            MoveServer(self, action, steps, partial(self._on_action, read), self._core.cancel)
-            for action, read in ((Move, self._read.action), (Follow, self._read.follow))
-        ]
+        self._inputs = Inputs(self, self._core, self._read, steps)
         self._subscribe()
         self.trigger("cancel", self._core.brake)
         self.every(_WATCH_PERIOD, self._watch)
@@ -102,41 +94,10 @@ class CoordinatorNode(RobotNode):
     def _subscribe(self) -> None:
         for index, (part, _, _) in enumerate(self.robot._parts):
             topics.CLARKE_GOAL.subscribe(self, partial(self._on_part_goal, index), part.name)
-        topics.GOAL.subscribe(self, partial(self._take, self._read.goal))
-        topics.JOG_RATES.subscribe(self, partial(self._take, self._read.jog))
-        topics.JOINT_TRAJECTORY.subscribe(self, partial(self._take, self._read.trajectory))
-        if self.robot.tracker:
-            topics.MARKER_GOAL.subscribe(self, partial(self._take, self._read.marker_goal))
-            topics.TRACKER_STATUS.subscribe(self, self._on_tracker)
         stride = 1 if self._lockstep else math.ceil(self.robot.control.rate / _TICK_RATE)
         topics.TICK.subscribe(
             self, self._on_tick, depth=1, every=stride, on_skipped=self._steps.on_tick
         )
-
-    def _take(
-        self,
-        read: Callable[[Message], core.Request],
-        message: Message,
-        handle: ServerGoalHandle | None = None,
-    ) -> None:
-        try:
-            request = read(message)
-        except ClarkeError as error:
-            self._core.requests.refuse(handle, str(error))
-        else:
-            request.handle = handle
-            self._core.submit(request)
-
-    def _on_action(self, read: Callable[[Any], core.Request], handle: ServerGoalHandle) -> None:
-        self._take(read, handle.request, handle)
-
-    def _serve_actions(self) -> None:
-        for action in self._actions:
-            action.serve()
-
-    def _on_tracker(self, status: TrackerStatus) -> None:
-        fields = {name: getattr(status, name) for name in status.get_fields_and_field_types()}
-        self._core.on_tracker(core.TrackerReport(**fields))
 
     def _on_part_goal(self, index: int, message: ClarkeCoordinates) -> None:
         try:
@@ -162,7 +123,7 @@ class CoordinatorNode(RobotNode):
             self._coordinate(tick)
         else:
             self._steps.on_tick(partial(self._coordinate, tick))
-        self._serve_actions()
+        self._inputs.serve_actions()
 
     def _coordinate(self, tick: Tick) -> None:
         machine, status, self._outputs.tick = self._core, tick.status, tick
@@ -237,7 +198,7 @@ class CoordinatorNode(RobotNode):
         for part in (self._paths, self._planning, machine):
             part.watch(_WATCH_PERIOD)
         self._resume()
-        self._serve_actions()
+        self._inputs.serve_actions()
         if self._silence:
             self._steps.flush()
         self._silence += _WATCH_PERIOD

@@ -7,13 +7,14 @@ from functools import partial
 
 from rclpy.action.server import ServerGoalHandle
 
-from clarke_core._control.coordinator import Aim
+from clarke_core._control.coordinator import Aim, Touch
 from clarke_core._planning.trajectories import Timeline
 from clarke_interfaces.msg import MarkerMove, MotionStatus, PlantStatus, Tick, TrackedMove
 from clarke_nodes._coordination.move_publisher import MovePublisher
-from clarke_nodes._coordination.move_server import action_of, finish
+from clarke_nodes._coordination.move_server import finish
 from clarke_nodes._coordination.steps import Steps
 from clarke_nodes._ros import topics
+from clarke_nodes._ros.actions import action_of
 from clarke_nodes._ros.messages import path_message, target_message
 from clarke_nodes._ros.node import RobotNode
 
@@ -56,14 +57,18 @@ class Outputs:
     def feedback(self, handle: ServerGoalHandle, progress: float, remaining: float) -> None:
         def send() -> None:
             now = self._status()
-            feedback = action_of(handle).Feedback(progress=progress, remaining=remaining)
+            feedback = action_of(handle.request).Feedback(progress=progress, remaining=remaining)
             feedback.desired, feedback.measured = now.desired, now.measured
             handle.publish_feedback(feedback)
 
         self._steps.add(send)
 
-    def answer(self, handle: ServerGoalHandle, failure: str, remark: str) -> None:
-        self._steps.add(lambda: finish(handle, failure, self._status().measured.tolist(), remark))
+    def answer(
+        self, handle: ServerGoalHandle, failure: str, remark: str, touch: Touch | None
+    ) -> None:
+        self._steps.add(
+            lambda: finish(handle, failure, self._status().measured.tolist(), remark, touch)
+        )
 
     def warn(self, text: str, is_failure: bool) -> None:
         """Log one of each kind a second, at most. rclpy's own throttle is as slow as its log."""

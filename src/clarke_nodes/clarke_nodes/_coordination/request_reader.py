@@ -18,6 +18,7 @@ from clarke_core._control.coordinator import (
     Request,
     Target,
     TimedPath,
+    as_max_force,
 )
 from clarke_core._planning.trajectories import (
     AT_ONCE,
@@ -36,10 +37,11 @@ from clarke_core._robot import (
     clamp,
 )
 from clarke_interfaces.action import Follow as FollowAction
-from clarke_interfaces.action import Move
+from clarke_interfaces.action import GuardedMove, Move
 from clarke_interfaces.msg import ClarkeCoordinates, Configuration, MarkerGoal
 from clarke_interfaces.srv import PlanFollow, PlanPath
 from clarke_nodes._coordination.queries import FollowQuery, PathQuery, Query
+from clarke_nodes._ros.actions import recast
 from clarke_nodes._ros.frames import WORLD, declare_frames, declare_world
 from clarke_nodes._ros.joint_trajectories import (
     is_tip_path,
@@ -128,6 +130,18 @@ class RequestReader:
         fields = {name: getattr(goal, name) for name in goal.get_fields_and_field_types()}
         query = FollowQuery(PlanFollow.Request(**fields))
         return self._in_frame(Follow(profile=self._robot.profile), query, goal.frame)
+
+    def guarded(self, goal: GuardedMove.Goal) -> Request:
+        max_force = as_max_force(goal.max_force)
+        move, follow = recast(goal, Move.Goal), recast(goal, FollowAction.Goal)
+        if follow == FollowAction.Goal():
+            request = self.action(move)
+        elif move == Move.Goal():
+            request = self.follow(follow)
+        else:
+            raise ClarkeError("a goal takes the fields of either a move or a follow, not of both")
+        request.max_force = 0.0 if isinstance(request.goal, Brake) else max_force
+        return request
 
     def _target(self, values: ArrayLike, what: str) -> Array:
         """An axis often rests at an end of its range, and where it was measured is a goal too."""

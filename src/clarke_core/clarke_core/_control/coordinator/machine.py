@@ -19,6 +19,7 @@ from clarke_core._planning.trajectories import Timeline
 from clarke_core._robot import Array, Robot
 
 _UNTRACKED = "the tracker does not see the marker, so it does not correct this move"
+_QUICKEST = "polynomial"  # The profile that adds no limit of its own on jerk.
 
 
 class Coordinator:
@@ -128,6 +129,8 @@ class Coordinator:
         if tick.epoch != previous.epoch:
             self._restart(previous)
         self._scheduler.on_tick(tick.index)
+        if self.monitor.force.step(requests.active, tick.index):
+            self._demand_brake(_QUICKEST)
         if failure := self._tracker.step(self.timeline, tick.index):
             self._give_up(failure)
         if self._scene.death and requests.planning and not self._brake:
@@ -192,7 +195,7 @@ class Coordinator:
         if self._scene.death:
             raise ClarkeError(self._scene.death)
         aim, is_due = None if request.has_asked else request.aim, self.requests.is_due(request)
-        if not self._scene.is_heard:
+        if not (self.monitor.force.admit(request, self.tick.index) and self._scene.is_heard):
             return
         if aim and not self._tracker.admit(aim, self.tick.index, request.waited):
             return
@@ -223,13 +226,10 @@ class Coordinator:
         tick, timeline, correction = self.tick, self.timeline, self._tracker.correction
         if self._is_under_way:
             self.monitor.give_feedback(request.handle, tick.index, *correction.span(timeline))
-        elif request.state is State.BRAKING:
-            self.requests.fire(request, Event.STOP)
-        elif correction.has_arrived or self.monitor.has_arrived(timeline, tick):
-            self.requests.fire(request, Event.ARRIVE)
-        elif self.monitor.is_overdue(timeline, tick):
-            reason = "the robot did not come within its tracking tolerance"
-            self.requests.fire(request, Event.ABORT, reason)
+        elif ending := self.monitor.ending(request, timeline, tick, correction.has_arrived):
+            self.requests.fire(request, *ending)
+            if request.max_force:  # Later corrections would move the robot unwatched.
+                self._correct(None)
 
     def _correct(self, aim: Aim | None) -> None:
         self._tracker.follow(aim, self.timeline, self.tick.index)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from clarke_core._control.coordinator.goals import Goal, Path, Plan
+from clarke_core._control.coordinator.touch import Touch
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.trajectories import Move, Timeline
 
@@ -74,7 +75,7 @@ class Outputs(Protocol):
 
     def feedback(self, handle: Any, progress: float, remaining: float) -> None: ...
 
-    def answer(self, handle: Any, failure: str, remark: str) -> None:
+    def answer(self, handle: Any, failure: str, remark: str, touch: Touch | None) -> None:
         """End a goal: with success and the `remark`, unless there is a `failure`."""
 
     def warn(self, text: str, is_failure: bool) -> None: ...

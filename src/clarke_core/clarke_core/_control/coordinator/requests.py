@@ -15,6 +15,7 @@ from clarke_core._control.coordinator.goals import (
 )
 from clarke_core._control.coordinator.ports import Aim, Answer, Outputs, Reply
 from clarke_core._control.coordinator.states import FAILURES, QUEUED, TRANSITIONS, Event, State
+from clarke_core._control.coordinator.touch import Touch
 from clarke_core._errors import ClarkeError
 
 _MOST_QUEUED = 1000
@@ -35,6 +36,9 @@ class Request:
     is_optional: bool = False  # Whether nobody needs to know that it was refused.
     has_priority: bool = False  # Whether newer targets from a topic line up behind it.
     remark: str = ""  # How its move differs from what was asked.
+    max_force: float = 0.0  # N at which its move brakes. With 0, no force is watched.
+    failure: str = ""  # Why the force watch has braked it. That is its answer, however it ends.
+    touch: Touch | None = None
     waited: float = 0.0  # s for which it has been due, and the first in the queue.
     state: State = State.NEW
     transitions: int = 0
@@ -157,7 +161,7 @@ class Requests:
     def refuse(self, handle: Any, reason: str) -> None:
         """Answer a goal that has not become a request."""
         self.report(handle, Event.REFUSE, reason)
-        self._answer(handle, Event.REFUSE, reason)
+        self._answer(handle, FAILURES[Event.REFUSE].format(reason))
 
     def report(self, handle: Any, event: Event, reason: str) -> None:
         """Log a failure, and show it if no answer will."""
@@ -170,7 +174,11 @@ class Requests:
         if request is self.active:
             self.active = None
         if event is not Event.REFUSE:
-            self._answer(request.handle, event, reason, request.remark)
+            failure = FAILURES.get(event, "").format(reason)
+            if request.failure:
+                failure = join_remarks(request.failure, reason)
+                self._outputs.warn(failure, is_failure=True)
+            self._answer(request.handle, failure, request.remark, request.touch)
         elif request.is_optional:
             self.skipped += 1
         elif isinstance(request.goal, Nudge):  # The marker will miss, and say so.
@@ -181,6 +189,8 @@ class Requests:
         else:
             self.refuse(request.handle, reason)
 
-    def _answer(self, handle: Any, event: Event, reason: str, remark: str = "") -> None:
+    def _answer(
+        self, handle: Any, failure: str, remark: str = "", touch: Touch | None = None
+    ) -> None:
         if handle is not None:
-            self._outputs.answer(handle, FAILURES.get(event, "").format(reason), remark)
+            self._outputs.answer(handle, failure, remark, touch)

@@ -12,7 +12,7 @@ class State(Enum):
     PLANNING = auto()  # The planning process makes it take over from the running move.
     CHECKING = auto()  # The scene judges that plan.
     MOVING = auto()  # Its move is on the timeline.
-    BRAKING = auto()  # It was canceled, and the robot comes to rest.
+    BRAKING = auto()  # It was canceled or has touched, and the robot comes to rest.
     DONE = auto()  # It has had its one answer.
 
 
