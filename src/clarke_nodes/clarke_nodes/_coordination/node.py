@@ -11,6 +11,7 @@ from rclpy.executors import SingleThreadedExecutor
 from clarke_core import ClarkeError
 from clarke_core._control import coordinator as core
 from clarke_core._control.plant import thresholds
+from clarke_core._planning.trajectories import eased, tension_limit
 from clarke_interfaces.msg import ClarkeCoordinates, MotionStatus, PlantStatus, Tick
 from clarke_nodes._coordination.inputs import Inputs
 from clarke_nodes._coordination.outputs import Outputs
@@ -42,7 +43,8 @@ class CoordinatorNode(RobotNode):
         self._moves = self.setting("moves", 0, "How many goals to ask for. 0 never stops.")
         robot, rate = self.robot, self.robot.control.rate
         limits = thresholds(robot, on_hardware)
-        self._read, self._has_scene = RequestReader(self, limits.noise), bool(declare_scene(self))
+        self._read = RequestReader(self, limits.noise)
+        self._is_checked = bool(declare_scene(self) or tension_limit(robot))
         self._timeout = limits.timeout / rate
         patience = max(_PATIENCE, self._timeout)
         self._steps = steps = Steps(math.inf if self._lockstep else 1 / rate)
@@ -50,7 +52,7 @@ class CoordinatorNode(RobotNode):
         self._paths = PathClient(self, self._resume)
         self._scene = (
             connect_scene(self, steps, patience, self._resume)
-            if self._has_scene
+            if self._is_checked
             else core.ClearScene()
         )
         self._outputs = Outputs(self, steps, self._status, self._on_published)
@@ -108,8 +110,9 @@ class CoordinatorNode(RobotNode):
         if self._poll is None or not self._poll.claims(message.header):
             self._core.submit_part(self.robot._parts[index][2], coordinates)
         elif (q := self._poll.collect(index, coordinates)) is not None:
+            q = eased(self.robot, q, self._poll.skips)
             goal = core.Target(profile=self.robot.profile, q=q)
-            self._core.submit(core.Request(goal, is_optional=self._has_scene))
+            self._core.submit(core.Request(goal, is_optional=self._is_checked))
             self._go_on()
 
     def _on_tick(self, tick: Tick) -> None:

@@ -3,12 +3,15 @@
 import numpy as np
 from std_msgs.msg import Header
 
+from clarke_core._planning.trajectories import MOST_SKIPS
 from clarke_core._robot import Array
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.node import RobotNode
 
-_MOST_SKIPS = 300  # In a row.
-NO_RANDOM_GOAL = f"none of {_MOST_SKIPS} random goals could be reached among the obstacles"
+NO_RANDOM_GOAL = (
+    f"none of {MOST_SKIPS} random goals could be reached among the obstacles, "
+    "or within limits.tension"
+)
 
 
 class PlannerPoll:
@@ -18,7 +21,7 @@ class PlannerPoll:
         self._request: Header | None = None
         self._answers: dict[int, Array] = {}
         self._open = False
-        self._collected = 0
+        self._collected = self.skips = 0  # Skips are those in a row.
         self._skipped_before = (0, 0)  # Goals that were run, and those skipped up to the last.
         node.every(0.2, self._publish)
 
@@ -37,7 +40,8 @@ class PlannerPoll:
         """Tell, while the robot rests, whether many goals in a row were skipped."""
         if self.count(skipped) != self._skipped_before[0]:
             self._skipped_before = self.count(skipped), skipped
-        return skipped - self._skipped_before[1] >= _MOST_SKIPS
+        self.skips = skipped - self._skipped_before[1]
+        return self.skips >= MOST_SKIPS
 
     def abandon(self) -> None:
         self._open = False

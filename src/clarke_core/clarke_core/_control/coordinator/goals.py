@@ -31,7 +31,8 @@ class Verdict:
 
     obstruction: str = ""  # Why the move is not clear. Empty if it is.
     goal_is_clear: bool = True
-    share: float = 1.0  # Of a jog's rates, which leaves it room to stop.
+    # Of a jog's rates, which leaves it room to stop. For another move, 0 near the tension limit.
+    share: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

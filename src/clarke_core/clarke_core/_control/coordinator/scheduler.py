@@ -146,7 +146,9 @@ class Scheduler:
     def _on_verdict(self, request: Request, plan: Plan, verdict: Verdict) -> None:
         goal = request.goal
         self._took[type(goal)] = self._tick - self._begun
-        if not verdict.obstruction:
+        if request.is_optional and not verdict.share:
+            self._requests.fire(request, Event.REFUSE, "it comes near the tension limit")
+        elif not verdict.obstruction:
             self.timeline.add(self.timeline.plan + 1, self._start, plan.move)
             if not (plan.sequel or isinstance(goal, Brake | Nudge)):
                 self._is_following = isinstance(goal, Follow)
