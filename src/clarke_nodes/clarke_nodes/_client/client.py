@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from clarke_core._planning.trajectories import GOAL_TOLERANCE, even_path
 from clarke_interfaces.action import Move
 from clarke_nodes._client import requests
+from clarke_nodes._client.following import follow_goal, retract_goal
 from clarke_nodes._client.goals import MOVE_TIMEOUT
 from clarke_nodes._client.link import Link, Result, Steps, connect
 from clarke_nodes._client.mover import Mover
@@ -157,7 +158,7 @@ class Client:
         `frame` is as in `move_tip`. With `wait`, return a remark that gives the planned deviation.
         """
         requests.check_frame(frame)
-        request = requests.follow_goal(path, speed, tolerance, frame)
+        request = follow_goal(path, speed, tolerance, frame)
         return self._mover.move(lambda: request, wait, timeout, max_force)
 
     def retract(
@@ -169,7 +170,7 @@ class Client:
         max_force: float | None = None,
     ) -> str:
         """Back out through the shapes that the robot came by, from any point on its way."""
-        request = requests.retract_goal(speed)
+        request = retract_goal(speed)
         return self._mover.move(lambda: request, wait, timeout, max_force)
 
     def wait(self, timeout: float = MOVE_TIMEOUT) -> str | None:

@@ -1,15 +1,12 @@
-"""Goals of the actions, from a caller's arguments. In a goal, 0 stands for None."""
+"""Goals of the action `move`, from a caller's arguments."""
 
-from array import array
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core import ClarkeError
-from clarke_core._planning.follow_the_leader import as_tolerance
-from clarke_core._planning.trajectories import as_speed
-from clarke_core._robot import as_finite, as_points
-from clarke_interfaces.action import Follow, Move
+from clarke_core._robot import as_finite
+from clarke_interfaces.action import Move
 from clarke_interfaces.msg import Configuration
 
 
@@ -24,19 +21,6 @@ def configuration_goal(
 
 def joints_goal(joints: ArrayLike) -> Move.Goal:
     return Move.Goal(joints=_flat(joints, "joints"))
-
-
-def follow_goal(path: ArrayLike, speed: object, tolerance: object, frame: str) -> Follow.Goal:
-    return Follow.Goal(
-        points=array("d", as_points(path, "path").tobytes()),
-        frame=frame,
-        speed=0.0 if speed is None else as_speed(speed),
-        tolerance=0.0 if tolerance is None else as_tolerance(tolerance),
-    )
-
-
-def retract_goal(speed: object) -> Follow.Goal:
-    return Follow.Goal(retract=True, speed=0.0 if speed is None else as_speed(speed))
 
 
 def check_frame(frame: object) -> None:
