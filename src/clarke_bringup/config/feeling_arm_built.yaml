@@ -11,7 +11,6 @@ segments:
     max_bend: 60 deg
     mass: 10 g
     home_tension: 12 N
-    pretension: 2.4 mm
     stiffness: {bending: 0.0095 N m^2, torsion: 0.006 N m^2, joints: 5 N/mm}
   - <<: *segment
     angles: [40 deg, 160 deg, 280 deg]

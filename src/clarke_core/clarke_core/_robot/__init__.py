@@ -8,6 +8,7 @@ from clarke_core._robot.actuators import (
     motor_joints,
     offsets,
     pretensions,
+    tendon_actuators,
     to_actuators,
 )
 from clarke_core._robot.arrays import (
@@ -24,10 +25,20 @@ from clarke_core._robot.arrays import (
     check_robot,
     common_batch,
 )
+from clarke_core._robot.balance import (
+    balanced_tensions,
+    compliance,
+    levers,
+    paired_tendons,
+    pushing_tendons,
+    springs,
+    tendon_slices,
+    without_home_tension,
+)
 from clarke_core._robot.blocks import FIRST, HIGH, LOW, MIDDLE, OWNER, PERIOD, SIZE, SPREAD, Block
 from clarke_core._robot.holes import OPPOSITE
 from clarke_core._robot.lengths import from_joint_lengths, joint_lengths
-from clarke_core._robot.limits import check_limits, clamp, furthest, home, middle
+from clarke_core._robot.limits import can_advance, check_limits, clamp, furthest, home, middle
 from clarke_core._robot.matrices import clarke_matrix, inverse_clarke_matrix
 from clarke_core._robot.pairs import Pairs, tendon_pairs
 from clarke_core._robot.representations import (

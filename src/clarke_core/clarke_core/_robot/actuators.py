@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from clarke_core._robot.balance import home_displacements
 from clarke_core._robot.blocks import Block
 from clarke_core._robot.limits import home
 from clarke_core._robot.pairs import tendon_pairs
@@ -42,6 +43,12 @@ def motor_joints(robot: Robot) -> tuple[str, ...]:
     if robot.hardware and tendon_pairs(robot):
         return tuple(actuator.joint for actuator in robot.hardware.actuators)
     return actuated_joints(robot)
+
+
+def tendon_actuators(robot: Robot) -> tuple[Array, int]:
+    """Return the tendons' places in an actuator vector, and the sign with which they pull."""
+    is_tendon = [robot._joint_blocks[name].kind == "bend" for name in actuated_joints(robot)]
+    return np.flatnonzero(is_tendon), -1 if robot.actuation == "lengths" else 1
 
 
 @lru_cache(maxsize=16)
@@ -124,7 +131,8 @@ def offsets(robot: Robot) -> Array:
 def pretensions(robot: Robot) -> Array:
     """Return the joint vector that is added to every command: each segment's and actuator's.
 
-    That of a pair is set by hand, and is in both of its tendons.
+    That of a pair is set by hand, and is in both of its tendons. In an elastic segment a
+    `home_tension` replaces all that, since homing makes the zero the place of that tension.
     """
     values = [0.0] * len(robot.stage)
     for segment in robot.segments:
@@ -132,4 +140,9 @@ def pretensions(robot: Robot) -> Array:
     for actuator in robot.hardware.actuators if robot.hardware else ():
         for joint in filter(None, (actuator.joint, actuator.opposite)):
             values[robot.joint_names.index(joint)] += actuator.pretension
-    return np.array(values)
+    found = np.array(values)
+    if robot.is_elastic and any(segment.home_tension for segment in robot.segments):
+        if (homed := robot._memo.get("home displacements")) is None:
+            homed = robot._memo["home displacements"] = home_displacements(robot)
+        found[robot._is_tendon] = np.where(np.isnan(homed), found[robot._is_tendon], homed)
+    return found

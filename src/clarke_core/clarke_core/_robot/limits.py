@@ -33,3 +33,8 @@ def middle(robot: Robot) -> Array:
 def home(robot: Robot) -> Array:
     """Return the straight configuration, with all else as near zero as it may be."""
     return clamp(robot, np.zeros(robot.dof))
+
+
+def can_advance(robot: Robot) -> bool:
+    """Tell whether it has a stage that slides, or a segment that extends."""
+    return any(block.shift and block.high > block.low for block in robot._blocks)

@@ -133,6 +133,7 @@ class Safety:
     residual_tolerance: float | None = None
     timeout: float | None = None
     release_distance: float | None = None
+    slack_tolerance: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What every plant shares, and the simulated one."""
 
+from clarke_core._control.homing import Procedure, closed_switches
 from clarke_core._control.plant.gearing import actuator_map
 from clarke_core._control.plant.guard import GuardState, PlantGuard
 from clarke_core._control.plant.guard_limits import (

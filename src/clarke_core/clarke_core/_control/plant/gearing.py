@@ -6,7 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._robot import Array, Pairs, Robot, actuation, offsets, pretensions, tendon_pairs
+from clarke_core._robot import (
+    Array,
+    Pairs,
+    Robot,
+    actuation,
+    offsets,
+    pretensions,
+    tendon_actuators,
+    tendon_pairs,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +65,7 @@ def actuator_map(robot: Robot) -> ActuatorMap:
         raise ClarkeError("the robot file has no hardware section")
     actuators, joints = robot.hardware.actuators, actuation(robot)
     order = np.array([joints.names.index(actuator.joint) for actuator in actuators])
-    pull = -1 if robot.actuation == "lengths" else 1
+    _, pull = tendon_actuators(robot)
     pairs = tendon_pairs(robot)
     tension = pretensions(robot)[[robot.joint_names.index(name) for name in joints.names]]
     places = {joint: i for i, a in enumerate(actuators) for joint in (a.joint, a.opposite)}

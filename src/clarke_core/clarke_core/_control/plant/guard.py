@@ -1,29 +1,26 @@
 """The guard between the graph and every plant: the only source of what actuators are sent."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from clarke_core._control.homing import Procedure, Release, told_shift
 from clarke_core._control.law import control_loop
 from clarke_core._control.plant.delivery import Delivery
-from clarke_core._control.plant.guard_limits import amount, check_tensioning, thresholds
+from clarke_core._control.plant.guard_limits import check_tensioning, thresholds
+from clarke_core._control.plant.limiter import Limiter
+from clarke_core._control.plant.liveness import Liveness
 from clarke_core._control.plant.monitor import Monitor
+from clarke_core._control.plant.procedures import Procedures
+from clarke_core._control.plant.tensions import Tensions
 from clarke_core._errors import ClarkeError
-from clarke_core._robot import (
-    Array,
-    Robot,
-    Transmission,
-    actuation,
-    all_finite,
-    any_true,
-    encode,
-    largest,
-)
+from clarke_core._robot import Array, Robot, Transmission, actuation, all_finite, encode, largest
 
 _PRETENSION_SPEED = 0.1  # As a share of the velocity limit.
-_SECONDS_AT_TRAVEL = 1.0  # A high gain may touch the end of travel briefly.
 _ABSURD = 1e6  # Commands are clipped to this, lest they overflow on their way to the rate limit.
+_RELEASED = "the tendons were released: call home, or resume and then pretension"
 
 
 class GuardState(IntEnum):
@@ -44,9 +41,13 @@ class PlantGuard:
     In a tick in which it `waits`, call `keep`, and let no time pass for the move.
 
     All arrays but the argument of `command` are actuator vectors. Time is counted in ticks.
+    What the plant passes in and gets back is raw. All else counts from `zero`, which homing finds.
+    A `procedure` runs in a hold, and `keep` returns its commands.
     """
 
-    def __init__(self, robot: Robot, on_hardware: bool, first_epoch: int = 0) -> None:
+    def __init__(
+        self, robot: Robot, on_hardware: bool, first_epoch: int = 0, zero: Array | None = None
+    ) -> None:
         self.state = _WAITING
         self.reason = "waiting for the first measurement"
         self.epoch = first_epoch
@@ -57,25 +58,32 @@ class PlantGuard:
         self._actuators = actuation(robot)
         self._transmission = Transmission(robot)
         self._tick = 0
-        self._heard: dict[str, int] = {}
-        self._paused, self._paused_until = "", -1  # Who was last silent, and until when it counts.
-        self._measured_at = 0
+        self._liveness = Liveness(self.limits, self._loop.rate)
+        self._limiter = Limiter(robot, self.limits)
+        self._tensions = Tensions(robot, self.limits) if robot._cells else None
+        self._procedures = Procedures(robot, on_hardware, self.limits, self._tensions)
+        self.procedure: Procedure | None = None
+        self.zero = np.zeros(len(self._actuators.names)) if zero is None else np.array(zero, float)
+        self._has_zero = bool(self.zero.any())
+        self._measured_at, self._discarded_at = 0, -1
         self._problem = "no measurement"
         self._trusted = False  # Whether the actuators are known to be near the last command.
         self._delivery = Delivery(self.limits) if on_hardware else None
         self._tensioning = False
-        self._at_travel = 0
         self.measured = self._sent = self._held = self._tension = np.zeros(0)
 
     def observe(self, measured: Array | None, problem: str = "no measurement") -> None:
         """Begin a tick. Without a new measurement, `problem` says why."""
         self._tick += 1
+        if self._tensions:
+            self._tensions.cells.tick()
         if measured is not None and not all_finite(measured):
             name = self._actuators.names[int(np.argmin(np.isfinite(measured)))]
             measured, problem = None, f"{name} is not finite"
         self._problem = problem
         if measured is not None:
-            self.measured, self._measured_at = measured, self._tick
+            self.measured = measured - self.zero if self._has_zero else measured
+            self._measured_at = self._tick
         if self.state == _WAITING:
             self.reason = f"waiting for the first measurement: {problem}"
             if measured is not None:
@@ -86,27 +94,38 @@ class PlantGuard:
         self._monitor.advance(self._sent)
         if self._delivery:
             self._delivery.observe(measured is not None)
-        if self.is_stale:
-            self.hold(f"stale measurements: {problem}", trusted=False)
-        elif measured is not None and (fault := self._monitor.check(measured)):
-            self._hold_astray(fault)
-        elif self.waits:  # Nobody is asked for anything new, so nobody's silence counts.
-            self._heard = {source: tick + 1 for source, tick in self._heard.items()}
-        elif self._heard and self._tick - min(self._heard.values()) > self.limits.staleness:
-            self._note_silence(min(self._heard, key=self._heard.__getitem__))
+        if not isinstance(self.procedure, Release):  # No fault is a reason to keep the tension.
+            self._check(measured is not None)
+        if self.procedure:
+            self._proceed(self.procedure)
 
     def hear(self, source: str) -> None:
         """Note a sign of life. From its first, `source` may not fall silent."""
-        self._heard[source] = self._tick
+        self._liveness.heard[source] = self._tick
+
+    def feel(self, sensor: str, tensions: ArrayLike | None, problem: str = "") -> None:
+        """Take a new reading (tendons,) [N] of a tension sensor, or why there is none."""
+        if not self._tensions:
+            raise ClarkeError("the robot file has no sensor of the kind tension")
+        moves = self._may_move
+        at = self._monitor.expected + self.zero if moves else None
+        overload = self._tensions.read(sensor, tensions, problem, at)
+        if overload and moves and (not isinstance(job := self.procedure, Release) or job.may_pull):
+            expected = self._monitor.expected
+            measured = expected if self.is_stale else self.measured
+            self._begin(_HOLD, overload, self._tensions.gentler(expected, measured))
+
+    def sense_switch(self, axis: str, is_closed: bool) -> None:
+        self._procedures.sense_switch(axis, is_closed, self._tick)
 
     def adopt(self, position: Array) -> None:
         """Take `position` as the present command, with whatever tension it has."""
-        self._take_as_sent(position)
-        self.measured, self._measured_at, self._trusted = position, self._tick, True
-        self._monitor = Monitor(self._robot, self._loop, self.limits, position)
-        self._begin(_READY, "waiting for the controllers", position)
-        if problem := self._beyond_travel(position):
+        self.measured, self._measured_at = position - self.zero, self._tick
+        self._restart(self.measured, self.measured)
+        if problem := self._limiter.beyond_travel(self.measured):
             self.hold(problem, trusted=False)
+        elif self._tensions and (overload := self._tensions.overload):
+            self.hold(overload)
 
     def command(self, joints: Array | Sequence[float]) -> Array | None:
         """Return what to send for a joint vector before routing. None sends nothing."""
@@ -123,10 +142,21 @@ class PlantGuard:
         if self._tensioning and not self.waits:
             self._ease_tension()
         target = self._transmission.to_actuators(alone) + self._tension
-        if self._tick <= self._paused_until and (abs(target - self._sent) > self.limits.step).any():
+        if (
+            self._tick <= self._liveness.paused_until
+            and (abs(target - self._sent) > self.limits.step).any()
+        ):
             # The move went on without the robot, which would race to catch up.
-            self.hold(f"paused node: {self._paused} fell silent in mid-move")
+            self.hold(f"paused node: {self._liveness.paused} fell silent in mid-move")
             return None
+        if self._tensions:
+            is_safe, fault = self._tensions.admits(target, self._monitor.expected, self._held)
+            if fault:
+                self.hold(fault)
+                return self.keep()
+            if awaited := self._tensions.awaited:
+                self.state, self.reason = _READY, awaited
+            target = target if is_safe else self._sent
         return self._approach(target)
 
     def keep(self) -> Array | None:
@@ -141,7 +171,7 @@ class PlantGuard:
         """Latch a hold with its first reason. Unless `trusted`, send nothing until `resume`."""
         if self.state == _WAITING:
             self.state, self.reason = _HOLD, reason
-        elif self.state != _HOLD:
+        elif self._may_move:
             # Neither the last command, which feedback makes noisy, nor the measurement, which lags.
             self._begin(_HOLD, reason, self._monitor.expected)
         self._trusted &= trusted
@@ -149,6 +179,7 @@ class PlantGuard:
     def discard_measurements(self, reason: str) -> None:
         """Hold, because what was measured so far no longer tells where the actuators are."""
         self.hold(reason, trusted=False)
+        self._discarded_at = self._tick
         self._measured_at = self._tick - self.limits.staleness - 1
 
     def forget_commands(self) -> None:
@@ -157,31 +188,111 @@ class PlantGuard:
         Otherwise it takes up its last command, which such a driver would see as a step.
         """
         if self.state == _HOLD and not self._trusted:
-            self._held = np.zeros(0)
+            self._held = self._sent = np.zeros(0)
 
     def resume(self) -> None:
         """Leave a hold, from where the robot is. The old goal is gone."""
         if self.state != _HOLD:
             return
-        if self.is_stale:
-            raise ClarkeError(f"cannot resume without fresh measurements: {self._problem}")
-        if not self._trusted and self._delivery and self._held.size:
-            # What took the measurements may have taken the commands too: find the last one through.
-            self._held = self._sent = self._delivery.last_delivered(self.measured)
-        stayed = self._held.size > 0 and self._is_near(self.measured, 1)
-        position = self._held if stayed else self.measured
-        if problem := self._beyond_travel(position):
+        position, last = self._origin("resume")
+        fault = self._tensions.cells.fault() if self._tensions else ""
+        if problem := self._limiter.beyond_travel(position) or fault:
             raise ClarkeError(f"cannot resume: {problem}")
-        last = self._sent if self._trusted or stayed else position
-        self.adopt(position)
-        self._take_as_sent(last)
+        self.measured = position
+        self._restart(position, last)
+
+    def home(self, positions: Mapping[str, float] | None = None) -> Procedure:
+        """Begin to find the zeros. `positions` tells where axes, extensions and twists are now."""
+        position, last = self._origin("home")
+        try:
+            job = self._procedures.home(position, positions or {}, self._tick)
+        except ClarkeError as error:
+            raise ClarkeError(f"cannot home: {error}") from None
+        return self._start(job, position, last)
+
+    def release(self) -> Procedure:
+        """Begin to slacken every tendon. Without measurements, it goes by the last command."""
+        if isinstance(self.procedure, Release):
+            return self.procedure
+        if self.procedure:
+            self.hold("release was called")
+        is_blind = self.is_stale and self._sent.size and self._discarded_at < self._measured_at
+        position, last = (self._sent, self._sent) if is_blind else self._origin("release")
+        job = self._procedures.release(position, None if is_blind else self.measured, self._tick)
+        return self._start(job, position, last)
+
+    def set_position(self, joint: str, position: float) -> None:
+        """Change the zero of an axis, an extension or a twist, so that it is at `position` now."""
+        now, last = self._origin("set a position")
+        shift = told_shift(self._robot, now, {joint: position})
+        reason, trusted = self.reason if self.state == _HOLD else "", self._trusted
+        self._rezero(shift, now, last)
+        if reason:
+            self.hold(reason, trusted=trusted)
 
     def pretension(self) -> None:
         """Ease from the adopted tension to that of the robot file."""
         if self.state != _RUNNING:
             raise ClarkeError(f"cannot change the tension: {self.reason}")
         check_tensioning(self._robot)
-        self._tensioning = True
+        self._tensioning, self._procedures.is_released = True, False
+
+    def _check(self, is_measured: bool) -> None:
+        if self.is_stale:
+            self.hold(f"stale measurements: {self._problem}", trusted=False)
+        elif is_measured and (fault := self._monitor.check(self.measured)):
+            self._hold_astray(fault)
+        elif self.waits or self.procedure:
+            self._liveness.excuse()
+        elif fault := self._liveness.check(self._tick):
+            self.hold(fault)
+        if self._tensions and self._may_move:
+            at = None if self.procedure else self._monitor.expected + self.zero
+            if fault := self._tensions.check(at):
+                self.hold(fault)
+
+    def _origin(self, action: str) -> tuple[Array, Array]:
+        """Return the position from which to go on, and the command that the driver has."""
+        if self.procedure:
+            raise ClarkeError(f"cannot {action} while {self.procedure.name}: call stop first")
+        if self.is_stale:
+            raise ClarkeError(f"cannot {action} without fresh measurements: {self._problem}")
+        if self.state == _RUNNING:
+            return self._monitor.expected, self._sent
+        if not self._trusted and self._delivery and self._held.size:
+            # What took the measurements may have taken the commands too: find the last one through.
+            self._held = self._sent = self._delivery.last_delivered(self.measured)
+        stayed = self._held.size > 0 and self._is_near(self.measured, 1)
+        position = self._held if stayed else self.measured
+        return position, self._sent if self._trusted or stayed else position
+
+    def _restart(self, position: Array, last: Array) -> None:
+        self._take_as_sent(last)
+        self._monitor, self._trusted = Monitor(self._robot, self._loop, self.limits, position), True
+        self._begin(_READY, "waiting for the controllers", position)
+
+    def _rezero(self, shift: Array, position: Array, last: Array) -> None:
+        self.zero, self.measured, self._has_zero = self.zero + shift, self.measured - shift, True
+        self._restart(position - shift, last - shift)
+
+    def _start(self, job: Procedure, position: Array, last: Array) -> Procedure:
+        self._restart(position, last)
+        self.state, self.reason, self.procedure = _HOLD, job.name, job
+        if self._tensions:
+            self._tensions.slack.restart()
+        return job
+
+    def _proceed(self, job: Procedure) -> None:
+        if self._delivery and self.is_stale:  # A blind release would wait for ever.
+            self._delivery.restart(self._sent)
+        if not (self._delivery and self._delivery.waits):
+            measured = None if self.is_stale else self.measured
+            self._procedures.step(job, self._monitor.expected, measured, self._tick)
+            self._held = job.rig.position
+        if job.is_done and (job.error or isinstance(job, Release)):
+            self._begin(_HOLD, job.error or _RELEASED, self._held)
+        elif job.is_done:
+            self._rezero(job.shift, self._held, self._sent)
 
     def _ease_tension(self) -> None:
         reach = _PRETENSION_SPEED * self._actuators.velocity / self._loop.rate
@@ -195,50 +306,43 @@ class PlantGuard:
 
     def _hold_astray(self, reason: str) -> None:
         """Hold, because the actuators are not where they should be."""
-        if self.state != _HOLD and self._delivery and self._monitor.is_frozen:
+        if self._may_move and self._delivery and self._monitor.is_frozen:
             # Take back what was not followed, or the hardware would jump to it when it wakes.
             lead = self._coordinates(self._sent) - self._coordinates(self.measured)
             self._begin(_HOLD, reason, self._sent - self._actuators.matrix @ lead)
         else:
-            self.hold(reason, trusted=self.state != _HOLD or self._is_near(self.measured, 2))
+            self.hold(reason, trusted=self._may_move or self._is_near(self.measured, 2))
 
     def _begin(self, state: GuardState, reason: str, position: Array) -> None:
         self.state, self.reason, self._held = state, reason, position
         self.epoch += 1
         self.anchor = self._coordinates(position)
         self._tension = position - self._actuators.straight - self._actuators.matrix @ self.anchor
-        self._tensioning, self._at_travel, self._paused_until = False, 0, -1
-        self._heard = dict.fromkeys(self._heard, self._tick)
+        self._tensioning, self._limiter.at_travel = False, 0
+        self._liveness.restart(self._tick)
+        if self._tensions:
+            self._tensions.restart(position)
+        if job := self.procedure:
+            self.procedure = None
+            job.end(f"{job.name} was stopped: {reason}")
+            if state == _HOLD and self._limiter.beyond_travel(position):
+                self._trusted = False
+            if isinstance(job, Release) and not job.is_followed:  # So go on from a measurement.
+                self._trusted, self._held = False, np.zeros(0)
 
     def _coordinates(self, position: Array) -> Array:
         return encode(self._robot, self._transmission.to_joints(position))
 
-    def _note_silence(self, source: str) -> None:
-        self._paused, self._paused_until = source, self._tick + self.limits.staleness
-        if self._tick - self._heard[source] > self.limits.timeout:
-            seconds = self.limits.timeout / self._loop.rate
-            self.hold(f"dead node: nothing from {source} for {seconds:.3g} s")
-
     def _approach(self, target: Array) -> Array:
-        """Step toward `target`. All actuators are slowed alike, so that none fights the others."""
-        step = target - self._sent
-        limits = self.limits
-        excess = largest(abs(step) / limits.step)
-        if excess > 1:
-            step = step / excess
-            target = self._sent + step
-        if any_true(target > limits.high) or any_true(target < limits.low):
-            self._at_travel += 1
-            if self._at_travel > _SECONDS_AT_TRAVEL * self._loop.rate:
-                self.hold(f"a command was stopped: {self._beyond_travel(target)}")
-            inside = np.clip(target, limits.low, limits.high)
-            cut = inside != target
-            share = ((inside - self._sent)[cut] / step[cut]).min()
-            target = np.clip(self._sent + share * step, limits.low, limits.high)
-        else:
-            self._at_travel = 0
+        target, fault = self._limiter.step(self._sent, target, has_travel=not self.procedure)
+        if fault:
+            self.hold(fault)
         self._sent = self._delivery.admit(target) if self._delivery else target
-        return self._sent
+        return self._sent + self.zero if self._has_zero else self._sent
+
+    @property
+    def _may_move(self) -> bool:
+        return self.state in (_READY, _RUNNING) or self.procedure is not None
 
     @property
     def waits(self) -> bool:
@@ -252,10 +356,3 @@ class PlantGuard:
 
     def _is_near(self, measured: Array, tolerances: float) -> bool:
         return bool((np.abs(measured - self._held) <= tolerances * self.limits.tracking).all())
-
-    def _beyond_travel(self, position: Array) -> str:
-        excess = np.maximum(position - self.limits.high, self.limits.low - position)
-        name = self._actuators.names[int(excess.argmax())]
-        if not excess.max() > 0:
-            return ""
-        return f"{name} is {amount(self._robot, name, excess.max())} beyond its travel"

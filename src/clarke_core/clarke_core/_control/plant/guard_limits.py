@@ -26,6 +26,7 @@ class Thresholds:
     high: Array
     tracking: Array
     noise: Array
+    jitter: Array  # The most that feedback on that noise moves a command.
     residual: float
     staleness: int  # Ticks for which a measurement may be missing, while the robot moves blind.
     timeout: int  # Ticks for which a node may be silent.
@@ -70,6 +71,7 @@ def thresholds(robot: Robot, on_hardware: bool) -> Thresholds:
         high,
         tracking,
         noise=loop.noise * actuators.scale,
+        jitter=jitter,
         residual=safety.residual_tolerance or max(5e-4, 2 * loop.noise),
         staleness=ticks(_STALENESS if on_hardware else _SILENCE),
         timeout=ticks(_SILENCE),

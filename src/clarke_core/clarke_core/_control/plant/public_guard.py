@@ -70,16 +70,20 @@ class Guard:
         """Whether a measurement is overdue, so that your move must not advance in this tick."""
         return self._guard.waits
 
-    def observe(self, positions: ArrayLike | None) -> None:
+    def observe(self, positions: ArrayLike | None, *, tensions: ArrayLike | None = None) -> None:
         """Begin a tick with the measured positions (actuators,), or None if there are no new ones.
 
-        Positions that are not finite count as none.
+        Positions that are not finite count as none. Pass `tensions` (tendons,) [N] whenever the
+        cells have a new reading. They need a sensor of the kind `tension` in the robot file.
         """
-        if positions is None:
-            self._guard.observe(None)
-        else:
-            values = as_vector(positions, "positions", self._names)
-            self._guard.observe(self._map.from_driver(values) if self._map else values.copy())
+        values = None if positions is None else as_vector(positions, "positions", self._names)
+        if tensions is not None:
+            # Without a sensor, `feel` says so.
+            for name in {cell.name for cell in self._robot._cells.values()} or {""}:
+                self._guard.feel(name, tensions)
+        if values is not None:
+            values = self._map.from_driver(values) if self._map else values.copy()
+        self._guard.observe(values)
         self._is_due = True
 
     def command(self, q: ArrayLike | None) -> Array | None:

@@ -24,6 +24,7 @@ _USB_LATENCY = 0.001  # s for each read, with the adapter's latency timer at its
 _BITS_PER_BYTE = 10
 _REQUEST, _REPLY = 14, 11  # Bytes of a packet beside its ids and data.
 _POSITION = 4
+_FROM_CURRENT = 10  # Present Current, Velocity and Position are read in one piece.
 _SPOT_CHECK = (35, 3)  # The sizes of its reads, which ask one servo.
 
 
@@ -35,24 +36,30 @@ def check_baud_rate(baud_rate: int) -> None:
         )
 
 
-def bytes_per_tick(servos: int) -> float:
+def bytes_per_tick(servos: int, reads_current: bool = False) -> float:
     """Return the mean traffic of a running robot, in both directions."""
-    read = _REQUEST + servos * (1 + _REPLY + _POSITION)
+    read = _REQUEST + servos * (1 + _REPLY + (_FROM_CURRENT if reads_current else _POSITION))
     write = _REQUEST + servos * (1 + _POSITION)
     spot_check = sum(_REQUEST + 1 + _REPLY + size for size in _SPOT_CHECK)
     return read + write + spot_check / TICKS_PER_SPOT_CHECK
 
 
-def carried_rate(servos: int, baud_rate: int, return_delay: float = 0.0) -> float:
+def carried_rate(
+    servos: int, baud_rate: int, return_delay: float = 0.0, reads_current: bool = False
+) -> float:
     """Return the most ticks a second, if each servo waits `return_delay` [s] before it answers."""
     spot_reads = len(_SPOT_CHECK) / TICKS_PER_SPOT_CHECK
-    sending = bytes_per_tick(servos) * _BITS_PER_BYTE / baud_rate
+    sending = bytes_per_tick(servos, reads_current) * _BITS_PER_BYTE / baud_rate
     return 1 / (sending + (1 + spot_reads) * _USB_LATENCY + (servos + spot_reads) * return_delay)
 
 
-def delay_is_in_the_way(servos: int, baud_rate: int, return_delay: float, rate: float) -> bool:
+def delay_is_in_the_way(
+    servos: int, baud_rate: int, return_delay: float, rate: float, reads_current: bool = False
+) -> bool:
     """Return whether the bus would leave less than half of each tick to the rest of the loop."""
-    return return_delay > 0 and carried_rate(servos, baud_rate, return_delay) < 2 * rate
+    return (
+        return_delay > 0 and carried_rate(servos, baud_rate, return_delay, reads_current) < 2 * rate
+    )
 
 
 def speed_limits(robot: Robot) -> Array:

@@ -17,6 +17,9 @@ from clarke_core._robot import (
     actuation,
     generator,
     home_actuators,
+    pretensions,
+    pushing_tendons,
+    tendon_actuators,
     tendon_pairs,
 )
 
@@ -46,6 +49,12 @@ class SimulatedActuators:
         self._due = deque(sorted(self._settings.faults, key=lambda fault: fault.time))
         self._faults: dict[int, str] = {}
         self._silent = False
+        # A tendon with a cell fails beyond its encoder, and hangs loose in every shape.
+        tendons, pull = tendon_actuators(robot)
+        has_cell = np.isin(robot._tendon_names, list(robot._cells))
+        self._felt = set(tendons[has_cell & ~pushing_tendons(robot)].tolist())
+        bends = sum(2 * s.max_bend * s.radius for s in robot.segments if s.joints)
+        self._loose = pull * (_SLACK + np.abs(pretensions(robot)).sum() + bends)
 
     def inject(self, kind: str, joint: str = "") -> None:
         """Begin a fault. `none` ends them all."""
@@ -67,6 +76,9 @@ class SimulatedActuators:
         if self._silent:
             return None
         measured, pairs = self.position + noise, self._pairs
+        for i in self._faults:
+            if self._is_loose(i):
+                measured[i] = self._played[i] + noise[i]
         # A pair has one encoder, on its motor, which sees no slack or broken tendon.
         return pairs.mirrored(measured, (self._played + noise)[pairs.joints]) if pairs else measured
 
@@ -108,7 +120,12 @@ class SimulatedActuators:
                 "slack": slack,
                 "broken": self._actuators.straight[i],
             }[kind]
+            if self._is_loose(i):
+                position[i] = healthy[i] - self._loose
         return position
+
+    def _is_loose(self, index: int) -> bool:
+        return index in self._felt and self._faults[index] != "stuck"
 
 
 def _noise(rng: np.random.Generator, amplitude: Array) -> Iterator[Array]:

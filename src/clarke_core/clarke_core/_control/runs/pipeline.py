@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from clarke_core._control.law import ControlLaw
 from clarke_core._control.plant import GuardState, PlantGuard, SimulatedActuators
 from clarke_core._control.runs.record import Recording, Run
 from clarke_core._errors import ClarkeError
-from clarke_core._planning.trajectories import Move, Timeline, redirect, rest
+from clarke_core._planning.trajectories import Move, Timeline, overload, random_move
 from clarke_core._robot import (
     Array,
     Robot,
@@ -31,10 +32,9 @@ def random_moves(robot: Robot, count: int, seed: int) -> Iterator[Move]:
     """Yield the moves that the planners and the coordinator make of `seed`."""
     start = home(robot)
     planners = [random_goals(robot, index, seed) for index in range(len(robot._parts))]
+    goals = map(np.concatenate, zip(*planners, strict=True))
     for _ in range(count):
-        move = redirect(
-            robot, rest(start), np.concatenate([next(p) for p in planners]), robot.profile
-        )
+        move = random_move(robot, start, goals)
         start = move.goal
         yield move
 
@@ -87,7 +87,7 @@ def _run(
         raise ClarkeError("moves is empty, but a run needs at least one")
     remaining = itertools.chain([first], remaining)
     plant = SimulatedActuators(robot, seed, first.position(0))
-    guard = PlantGuard(robot, on_hardware=False)
+    guard = PlantGuard(replace(robot, sensors=()), on_hardware=False)  # No cell is simulated.
     guard.adopt(plant.position)
     timeline = Timeline(guard.anchor, rate)
     stages = [(SegmentTransform(part), joints, own) for part, joints, own in robot._parts]
@@ -162,5 +162,7 @@ def _chained(robot: Robot, moves: Move | Iterable[Move]) -> Iterator[Move]:
                 f"moves[{index}] begins with {name} at {start[worst]:.9g}, "
                 f"but the move before it ends at {goal[worst]:.9g}"
             )
+        if found := overload(robot, move):
+            raise ClarkeError(f"moves[{index}] is refused: {found}")
         goal = move.goal
         yield move

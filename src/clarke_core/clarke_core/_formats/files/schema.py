@@ -198,6 +198,7 @@ _SECTIONS: dict[str, dict[str, tuple[Field, str]]] = {
         "tracking_tolerance": (SIZE, "Largest distance of an actuator from its command."),
         "residual_tolerance": (SIZE, "Largest residual off the manifold."),
         "timeout": (Quantity("time", 1e-3, 100), "Longest silence of a driver or a node."),
+        "slack_tolerance": (_TENSION, "Tension that a segment may lose without a fault."),
         "release_distance": (SIZE, "The slack that release gives each tendon."),
     },
 }

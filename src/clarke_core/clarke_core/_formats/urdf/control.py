@@ -81,7 +81,8 @@ def add_actuators(robot: Robot, prefix: str, plugin: Plugin, model: Element) -> 
         _add_parameters(joint, actuator.parameters)
         _add_position(joint, "command_interface", min=low, max=high)
         _add_position(joint, "state_interface", initial_value=start)
-        for interface in hardware.ros2_control.state_interfaces:
+        effort = ("effort",) if actuator.tension_scale else ()
+        for interface in dict.fromkeys(hardware.ros2_control.state_interfaces + effort):
             if interface != "position":
                 add(joint, "state_interface", name=interface)
     for gpio in hardware.ros2_control.gpios:
