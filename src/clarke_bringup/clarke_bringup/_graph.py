@@ -55,6 +55,9 @@ class Options:
     ros2_control: bool = False  # The launch file starts the controller manager.
     model: str = ""  # A lab's own, as package.module:make.
     load_at: str = ""  # The arc length at which the estimator takes a force to act.
+    truth_scene: str = (
+        ""  # Obstacles that the robot in MuJoCo meets, and the planner does not know.
+    )
     follower: str = ""  # The role of a further node that lockstep waits for.
 
 
@@ -99,8 +102,8 @@ def build_graph(options: Options) -> list[NodeSpec]:
     as_frame(options.world_frame, "world_frame")
     followers = _followers(robot, options)
     place = _load_at(robot, options.load_at)
-    if options.scene:
-        read_scene(options.scene)  # The node `scene` shows its warnings.
+    for file in filter(None, (options.scene, options.truth_scene)):
+        read_scene(file)  # The node `scene` shows its warnings.
     if options.teleop:
         load_mapping(options.teleop)
     scene = ("scene",) if options.scene else ()
@@ -143,7 +146,8 @@ def build_graph(options: Options) -> list[NodeSpec]:
         if options.mock:
             add("mock_driver", "actuator_prefix")
     if "simulated_tracker" in followers:
-        add("simulated_tracker", "truth", "physics", "seed", "lockstep", *shape, alone=True)
+        world = ("truth_scene", *scene) if options.physics == "mujoco" else ()
+        add("simulated_tracker", "truth", "physics", "seed", "lockstep", *world, *shape, alone=True)
     if "tracker" in followers:
         add("tracker", "lockstep", *shape, alone=True)
     if "estimator" in followers:
@@ -169,6 +173,8 @@ def _followers(robot: Robot, options: Options) -> list[str]:
     is_simulated = options.mock or not options.hardware
     if is_asked and not is_simulated:
         raise ClarkeError("truth and physics are for a simulated robot: add --simulate or --mock")
+    if options.truth_scene and options.physics != "mujoco":
+        raise ClarkeError("only a robot in MuJoCo collides with truth_scene: add --physics mujoco")
     if is_simulated:
         truth = load_robot(options.truth) if options.truth else robot
         check_truth(robot, truth, options.physics)

@@ -63,6 +63,7 @@ _SIMULATION = _SHARED | {
     "lockstep": (False, "Step when every command has arrived, not in real time."),
     "truth": ("", "The robot that simulated sensors measure: a file, or a shipped one's name."),
     "physics": ("model", "What moves that robot: model, which is Clarke's own, or mujoco."),
+    "truth_scene": ("", "Obstacles that the robot in MuJoCo meets, and the planner does not know."),
 }
 _HARDWARE = _SHARED | {
     "ros2_control": (False, "Start robot_state_publisher, the controller manager and controllers."),
@@ -103,8 +104,8 @@ def describe(hardware: bool) -> LaunchDescription:
         }
         if values.get("truth"):
             values["truth"] = find_robot(given["truth"])
-        if values["scene"]:
-            values["scene"] = find_scene(given["scene"])
+        for name in filter(values.get, ("scene", "truth_scene")):
+            values[name] = find_scene(given[name])
         if values["teleop"]:
             values |= {"teleop": find_pad(given["teleop"]), "planner": False}
         if values.get("ros2_control"):

@@ -18,11 +18,12 @@ _SHAPING = {
     "scene": "use --scene",
     "model": "use --model",
     "truth": "use --truth",
+    "truth_scene": "use --truth-scene",
     "physics": "use --physics",
     "followers": "it follows from the robot file, --truth and --physics",
     "segment": "each segment and axis has nodes of its own",
 }
-_FILES = {"robot": find_robot, "scene": find_scene}
+_FILES = {"robot": find_robot, "scene": find_scene, "truth_scene": find_scene}
 
 
 def read_given(specs: list[NodeSpec], ros_arguments: list[str]) -> dict[str, dict[str, object]]:

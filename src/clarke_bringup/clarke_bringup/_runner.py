@@ -64,6 +64,11 @@ def add_graph_options(parser: argparse.ArgumentParser) -> None:
         help="what moves that robot; default: model, which is Clarke's own",
     )
     parser.add_argument(
+        "--truth-scene",
+        metavar="FILE",
+        help="obstacles that the robot in MuJoCo meets, and the planner does not know",
+    )
+    parser.add_argument(
         "--load-at",
         default="",
         metavar="LENGTH",
@@ -89,6 +94,7 @@ def graph_options(arguments: argparse.Namespace) -> Options:
         robot=find_robot(arguments.robot),
         scene=find_scene(scene) if scene else "",
         truth=find_robot(arguments.truth) if arguments.truth else "",
+        truth_scene=find_scene(arguments.truth_scene) if arguments.truth_scene else "",
         physics=arguments.physics,
         model=arguments.model,
         load_at=arguments.load_at,

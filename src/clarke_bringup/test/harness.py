@@ -136,8 +136,8 @@ class Lab(contextlib.ExitStack):
         """Start a robot's graph. The nodes named in `apart` get processes of their own."""
         self.file = self.write_robot(robot)
         self.robot = load_robot(self.file)
-        if scene := options.get("scene"):
-            options["scene"] = self.write_scene(scene)
+        for name in filter(options.get, ("scene", "truth_scene")):
+            options[name] = self.write_scene(options[name], f"{name}.yaml")
         specs = build_graph(Options(self.file, **{"kinematics": False, **options}))
         self.specs = {spec.name: spec for spec in specs}
         shared = [spec for spec in specs if spec.name not in (*apart, *without)]

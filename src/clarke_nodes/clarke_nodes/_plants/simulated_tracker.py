@@ -17,6 +17,7 @@ from clarke_nodes._plants.simulated_sensors.outlets import (
     TrackerOutlet,
     TruthOutlet,
 )
+from clarke_nodes._plants.simulated_sensors.surroundings import Surroundings
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import OK, WARN, Diagnostic
 from clarke_nodes._ros.lockstep import Follower, sample_stride
@@ -44,6 +45,7 @@ class SimulatedTrackerNode(RobotNode):
         self._sensors = SimulatedSensors(robot, seen, physics, seed, self._time, joints, tracks)
         self._stamps: deque[tuple[float, int]] = deque(maxlen=10_000)  # With their times.
         Loads(self, self._sensors.body)
+        self._surroundings = Surroundings(self, self._sensors.body, frames.is_mounted)
         self._outlets: dict[str, Outlet] = {
             sensor.name: SensorOutlet(self, frames, sensor) for sensor in robot.sensors
         }
@@ -89,12 +91,14 @@ class SimulatedTrackerNode(RobotNode):
 
     def _measure(self, joints: Array, is_gap: bool) -> None:
         try:
+            self._surroundings.update()
             readings = self._sensors.advance(self._time, joints, is_gap)
             self._truth.publish(self._stamps[-1][1])
         except ClarkeError as error:
-            self._diagnostic.set(WARN, f"no marker to see: {error}")
+            self._diagnostic.set(WARN, f"nothing to measure: {error}")
             return
-        self._diagnostic.set(OK, self._state)
+        warning = self._surroundings.warning
+        self._diagnostic.set(WARN if warning else OK, warning or self._state)
         for reading in readings:
             if outlet := self._outlets.get(reading.name):
                 outlet.publish(self._stamp_at(reading.time), reading.value)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from clarke_core._control.tracking.marker import Marker
 from clarke_core._errors import ClarkeError
 from clarke_core._models import Shape, check_shape
-from clarke_core._models.mujoco import MujocoRobot, as_push, check_mujoco
+from clarke_core._models.mujoco import Contact, Fixture, MujocoRobot, as_push, check_mujoco
 from clarke_core._models.rod import Equilibrium, Load, equilibrium
+from clarke_core._planning.scene import Obstacle, Scene, obstacles_of
 from clarke_core._robot import Array, Robot, actuated_joints, pretensions, tendon_pairs
 
 PHYSICS = ("model", "mujoco")
@@ -77,6 +78,17 @@ class TrueRobot:
         """Push with a force [N] in the base frame, by default at the tip. It ends the last."""
         self._body.push(force, arc_length)
 
+    def surround(self, scene: Scene) -> list[str]:
+        """Collide with a scene from now on. Return sentences on the obstacles that are left out."""
+        if not isinstance(self._body, MujocoRobot):
+            raise ClarkeError("only a robot in MuJoCo collides: add --physics mujoco")
+        return self._body.surround([_fixture(obstacle) for obstacle in obstacles_of(scene)])
+
+    @property
+    def contacts(self) -> list[Contact]:
+        """Where obstacles press on the body, in the truth's base frame."""
+        return self._body.contacts if isinstance(self._body, MujocoRobot) else []
+
 
 class _RestingRobot:
     """Clarke's own model in the part of a `MujocoRobot`. It is at rest at every instant."""
@@ -134,6 +146,13 @@ class _RestingRobot:
         joints = self._joints + pretensions(robot)
         shape = equilibrium(robot, joints, self._loads, start=last)
         return shape if shape.success else equilibrium(robot, joints, self._loads)
+
+
+def _fixture(obstacle: Obstacle) -> Fixture:
+    parts = (obstacle.geometry.vertices, obstacle.geometry.faces) if obstacle.geometry else ()
+    return Fixture(
+        obstacle.name, obstacle.shape, obstacle.pose, obstacle.size, obstacle.radius, *parts
+    )
 
 
 def _shift(robot: Robot, truth: Robot) -> Array:

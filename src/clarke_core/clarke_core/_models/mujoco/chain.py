@@ -1,13 +1,25 @@
-"""Reads MuJoCo's chain of links as a backbone, and puts a force on it."""
+"""Reads MuJoCo's chain of links as a backbone, with its contacts, and puts a force on it."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from clarke_core._models.arcs import as_arc_lengths
+from clarke_core._models.arcs import as_arc_lengths, transformed
 from clarke_core._models.mujoco.links import cut
+from clarke_core._models.mujoco.obstacles import Fixture
 from clarke_core._robot import Array, Robot, segment_edges
+
+
+@dataclass(frozen=True, eq=False)
+class Contact:
+    obstacle: str
+    point: Array  # (3,), on the body's surface.
+    force: Array  # (3,) in N, which acts on the robot.
+    arc_length: float  # m
+    depth: float  # m by which the body has sunk in.
 
 
 class Chain:
@@ -57,3 +69,24 @@ class Chain:
         self._mujoco.mj_applyFT(
             self._model, data, force, np.zeros(3), point, body, data.qfrc_applied
         )
+
+    def contacts(self, data: Any, fixtures: Sequence[Fixture], world: Array) -> list[Contact]:
+        """Return those of the last step, in a frame in which the world has the pose `world`."""
+        model, found, wrench = self._model, [], np.zeros(6)
+        for index, contact in enumerate(data.contact):
+            # The normal points from the first of the two to the second. Only ours have a contype.
+            ours = int(contact.geom[0] < 0 or not model.geom_contype[contact.geom[0]])
+            kind, other = self._mujoco.mjtObj.mjOBJ_GEOM, contact.geom[1 - ours]
+            if other < 0:
+                kind, other = self._mujoco.mjtObj.mjOBJ_FLEX, contact.flex[1 - ours]
+            name = fixtures[int(self._mujoco.mj_id2name(model, kind, other).split("/")[0])].name
+            self._mujoco.mj_contactForce(model, data, index, wrench)
+            force = world[:3, :3] @ contact.frame[:3] * wrench[0] * (2 * ours - 1)
+            link = np.searchsorted(self._bodies, model.geom_bodyid[contact.geom[ours]], "right") - 1
+            near, far = data.xpos[self._bodies[link : link + 2]]
+            share = (contact.pos - near) @ (far - near) / ((far - near) @ (far - near))
+            place = float(np.interp(share, (0, 1), self._starts[link : link + 2]))
+            found.append(
+                Contact(name, transformed(world, contact.pos), force, place, -contact.dist)
+            )
+        return found

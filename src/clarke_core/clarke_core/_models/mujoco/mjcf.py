@@ -1,6 +1,7 @@
 """A robot with mechanics as a MuJoCo model in MJCF. Writing it needs no MuJoCo."""
 
 from collections import Counter
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
@@ -12,6 +13,7 @@ from clarke_core._models.mujoco.bodies import Mount, add_links, add_mass
 from clarke_core._models.mujoco.dynamics import stepping, tip_drag
 from clarke_core._models.mujoco.elements import add, as_text
 from clarke_core._models.mujoco.links import cut
+from clarke_core._models.mujoco.obstacles import Fixture, add_obstacles
 from clarke_core._models.mujoco.pairs import SharedMotors
 from clarke_core._models.mujoco.solids import Solid, widest
 from clarke_core._models.mujoco.stage import add_stage
@@ -29,7 +31,7 @@ DRAGS = ("drag_x", "drag_y", "drag_z")
 _MOST_BODIES = 480  # MuJoCo reads no XML that is nested 500 deep.
 
 
-def to_mjcf(robot: Robot) -> str:
+def to_mjcf(robot: Robot, fixtures: Sequence[Fixture] = ()) -> str:
     """Return the text of the model, which docs/mujoco.md describes."""
     check_elastic(robot, "a MuJoCo model")
     links = cut(robot)
@@ -44,7 +46,7 @@ def to_mjcf(robot: Robot) -> str:
     add(model, "compiler", angle="radian", eulerseq="XYZ", inertiafromgeom="false")
     gravity = robot.gravity or (0, 0, 0)
     option = add(model, "option", timestep=steps.seconds, integrator="Euler", gravity=gravity)
-    add(option, "flag", contact="disable")
+    add(option, "flag", contact="enable" if fixtures else "disable")
     _add_scene(robot, model)
 
     world = add(model, "worldbody")
@@ -65,6 +67,8 @@ def to_mjcf(robot: Robot) -> str:
     key = add(add(model, "keyframe"), "key", name="home", ctrl=controls)
     if axes := len(robot.stage):
         key.set("qpos", as_text(np.pad(joints[:axes], (0, len(world.findall(".//joint")) - axes))))
+    if fixtures:
+        add_obstacles(robot, built, fixtures, model, steps.seconds)
     _check_names(model)
     indent(model, " ")
     return tostring(model, encoding="unicode") + "\n"

@@ -3,6 +3,7 @@
 import importlib.util
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, ClarkeWarning, require
 from clarke_core._models.arcs import as_arc_lengths, base_pose
-from clarke_core._models.mujoco.chain import Chain
+from clarke_core._models.mujoco.chain import Chain, Contact
 from clarke_core._models.mujoco.dynamics import splits_per_newton, tip_drag
 from clarke_core._models.mujoco.links import cut
 from clarke_core._models.mujoco.mjcf import DRAGS, to_mjcf
 from clarke_core._models.mujoco.notes import other_shapes
+from clarke_core._models.mujoco.obstacles import Fixture
 from clarke_core._robot import (
     Array,
     Robot,
@@ -22,6 +24,7 @@ from clarke_core._robot import (
     as_finite,
     as_joints,
     as_vector,
+    body_radii,
     check_elastic,
     total_length,
 )
@@ -32,6 +35,7 @@ _GLANCE, _PATIENCE = 0.1, 120.0  # s: between two looks at a settling robot, and
 _STILL = 1e-6  # Of the length: a robot is at rest if no link moves further between two looks.
 _MOST_SPLITS = 32  # Of a time step.
 _MOST_TURN = 0.15  # rad in one part of it, summed over the joints.
+_DEEPEST = 0.5  # Of the body's radius, by which a new obstacle may overlap it.
 _FOLDED = 1.2  # rad. Toward a right angle, a tendon loses its lever on a hinge.
 
 
@@ -63,23 +67,17 @@ class MujocoRobot:
         # By default a warning goes to a log file in the working folder. `_check` reports them.
         if self._mujoco.get_mju_user_warning() is None:
             self._mujoco.set_mju_user_warning(lambda message: None)
-        text = to_mjcf(replace(robot, hardware=None))  # With an actuator for each joint.
-        try:
-            model = self._model = self._mujoco.MjModel.from_xml_string(text)
-        except ValueError as error:
-            raise ClarkeError(f"MuJoCo cannot load the robot's model: {error}") from None
-        self._data = self._mujoco.MjData(model)
-        self._chain, self._base = Chain(robot, self._mujoco, model), base_pose(robot.base)
+        self._base, self._payload = base_pose(robot.base), 0.0
         self._push: tuple[Array, float] | None = None
+        self._fixtures: Sequence[Fixture] = ()
+        self._load(self._text_with(()))
+        model, axes = self._model, len(robot.stage)
         self._time_step = float(model.opt.timestep)
         self._splits = splits_per_newton(robot, cut(robot), self._time_step)
         self._own_mass = float(model.body("tip").mass[0])
-        self._marker, self._warnings = self._data.site("marker"), self._data.warning.number
-        axes = len(robot.stage)
         self._hinges = axes + np.flatnonzero(model.jnt_axis[axes:, 2] == 0)
         self._targets = np.zeros(model.nu)
         self._targets[:axes] = self._data.qpos[:axes] = self._read(joints)[:axes]
-        model.actuator_ctrllimited[:] = False  # An actuator may overshoot its range.
         self._ahead = 0.0  # s that have passed, but are too few for a time step.
 
         # A loaded robot may have several shapes. Ours is the one that the unloaded shape sags to.
@@ -119,7 +117,7 @@ class MujocoRobot:
         """Carry a further `mass` [kg] at the tip from now on, in place of an earlier one."""
         if not (math.isfinite(mass) and mass >= 0):
             raise ClarkeError(f"the payload is {mass} kg, but must be finite, and 0 or more")
-        model = self._model
+        model, self._payload = self._model, mass
         model.body("tip").mass[0] = self._own_mass + mass
         for name in DRAGS:
             model.tendon_damping[model.tendon(name).id] = tip_drag(self._robot, mass)
@@ -132,6 +130,25 @@ class MujocoRobot:
         force, place = as_push(self._robot, force, arc_length)
         self._push = (self._base[:3, :3] @ force, place) if force.any() else None
         self._data.qfrc_applied[:] = 0.0
+
+    def surround(self, fixtures: Sequence[Fixture]) -> list[str]:
+        """Collide with only these from now on. Return what is left out, and why.
+
+        One that appears deep in the body would fling the robot away, or trap it.
+        """
+        reasons = {fixture.name: fixture.excess for fixture in fixtures if fixture.excess}
+        self._collide([fixture for fixture in fixtures if fixture.name not in reasons])
+        thinnest = min(min(body_radii(segment)) for segment in self._robot.segments)
+        for contact in self._contacts():
+            if contact.depth > _DEEPEST * thinnest:
+                reasons[contact.obstacle] = f"the robot is {contact.depth * 1e3:.3g} mm deep in it"
+        self._collide([fixture for fixture in fixtures if fixture.name not in reasons])
+        return [f"MuJoCo leaves out the obstacle {n!r}: {why}" for n, why in reasons.items()]
+
+    @property
+    def contacts(self) -> list[Contact]:
+        """Where obstacles press on the body, in the base frame."""
+        return [contact for contact in self._contacts() if contact.force.any()]
 
     @property
     def tensions(self) -> Array:
@@ -150,6 +167,38 @@ class MujocoRobot:
         pose[:3, :3], pose[:3, 3] = self._marker.xmat.reshape(3, 3), self._marker.xpos
         return pose
 
+    def _contacts(self) -> list[Contact]:
+        return self._chain.contacts(self._data, self._fixtures, np.linalg.inv(self._base))
+
+    def _text_with(self, fixtures: Sequence[Fixture]) -> str:
+        return to_mjcf(replace(self._robot, hardware=None), fixtures)  # An actuator for each joint.
+
+    def _load(self, text: str) -> None:
+        try:
+            model = self._model = self._mujoco.MjModel.from_xml_string(text)
+        except ValueError as error:
+            raise ClarkeError(f"MuJoCo cannot load the robot's model: {error}") from None
+        model.actuator_ctrllimited[:] = False  # An actuator may overshoot its range.
+        self._text, self._data = text, self._mujoco.MjData(model)
+        self._chain = Chain(self._robot, self._mujoco, model)
+        self._armatures = model.dof_armature.copy()
+        self._marker, self._warnings = self._data.site("marker"), self._data.warning.number
+
+    def _collide(self, fixtures: Sequence[Fixture]) -> None:
+        """MuJoCo's geoms are fixed in number, so the robot goes on in a new model."""
+        text, self._fixtures = self._text_with(fixtures), fixtures
+        if text != self._text:
+            old = self._data
+            self._load(text)
+            self._data.qpos[:], self._data.qvel[:], self._data.ctrl[:] = (
+                old.qpos,
+                old.qvel,
+                old.ctrl,
+            )
+            self._set_step(self._time_step)
+            self.hang(self._payload)
+            self._mujoco.mj_forward(self._model, self._data)
+
     def _read(self, joints: Array) -> Array:
         return as_vector(as_joints(self._robot, joints), "joints", self._robot.joint_names).copy()
 
@@ -158,10 +207,21 @@ class MujocoRobot:
         turn = np.abs(self._data.qvel).sum() * self._time_step
         needed = self._splits @ np.abs(self._data.actuator_force) + turn / _MOST_TURN
         parts = 1 + int(needed) if needed < _MOST_SPLITS else _MOST_SPLITS
-        self._model.opt.timestep = self._time_step / parts
+        self._set_step(self._time_step / parts)
         if self._push:
             self._chain.apply(self._data, *self._push)
         self._mujoco.mj_step(self._model, self._data, parts)
+
+    def _set_step(self, seconds: float) -> None:
+        """MuJoCo's contacts do not know of its implicit dampers, and a light robot would sink in.
+
+        An explicit damper does the same, if its joint has one step's damping as a further inertia.
+        """
+        model = self._model
+        model.opt.timestep = seconds
+        if self._fixtures:
+            model.opt.disableflags |= int(self._mujoco.mjtDisableBit.mjDSBL_EULERDAMP)
+            model.dof_armature[:] = self._armatures + seconds * model.dof_damping
 
     def _rest(self) -> None:
         """Two still looks in a row are needed, since one may straddle the turn of a swing."""

@@ -4,14 +4,14 @@ from collections import deque
 from contextlib import suppress
 
 import numpy as np
-from geometry_msgs.msg import PointStamped, PoseStamped
+from geometry_msgs.msg import Point, PointStamped, PoseStamped, WrenchStamped
 from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
 from clarke_core._control.sensing import in_frame
 from clarke_core._control.tracking import TrueRobot
-from clarke_core._models.arcs import base_pose, to_poses
+from clarke_core._models.arcs import base_pose, to_poses, transformed
 from clarke_core._robot import Array, Sensor, total_length
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.frames import fill_transforms, transforms_message
@@ -23,6 +23,8 @@ from clarke_nodes._ros.tf.listener import Stamps
 from clarke_nodes._ros.topic import Topic
 
 TRUE_TIP_POSE = Topic("truth/tip_pose", PoseStamped)
+TRUE_FORCE = Topic("truth/force", WrenchStamped)
+TRUE_CONTACT_POINT = Topic("truth/contact_point", PointStamped)
 
 
 class Outlet:
@@ -110,9 +112,23 @@ class TruthOutlet:
         self._body, self._frame = body, frames.base_link
         self._base = np.linalg.inv(base_pose(node.robot.base)) @ base_pose(body.truth.base)
         self._tips = TRUE_TIP_POSE.publisher(node)
+        self._forces, self._points = TRUE_FORCE.publisher(node), TRUE_CONTACT_POINT.publisher(node)
 
     def publish(self, stamp: int) -> None:
         header = Header(stamp=stamp_message(stamp), frame_id=self._frame)
         if self._tips.get_subscription_count():
             tip = self._base @ self._body.frames(total_length(self._body.truth))[0]
             self._tips.publish(PoseStamped(header=header, pose=pose_message(tip)))
+        if self._forces.get_subscription_count() or self._points.get_subscription_count():
+            self._publish_contacts(header)
+
+    def _publish_contacts(self, header: Header) -> None:
+        """The sum of their forces, and the place of the hardest."""
+        contacts, wrench = self._body.contacts, WrenchStamped(header=header)
+        total = self._base[:3, :3] @ sum((contact.force for contact in contacts), np.zeros(3))
+        wrench.wrench.force.x, wrench.wrench.force.y, wrench.wrench.force.z = total.tolist()
+        self._forces.publish(wrench)
+        if contacts:
+            hardest = max(contacts, key=lambda contact: float(contact.force @ contact.force))
+            x, y, z = transformed(self._base, hardest.point).tolist()
+            self._points.publish(PointStamped(header=header, point=Point(x=x, y=y, z=z)))
