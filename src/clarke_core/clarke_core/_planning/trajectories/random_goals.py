@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+
 from clarke_core._errors import ClarkeError
 from clarke_core._planning.trajectories.move import Move, rest
 from clarke_core._planning.trajectories.overload import RESERVE, overload, tension_limit
@@ -19,7 +21,7 @@ def eased(robot: Robot, q: Array, skips: int) -> Array:
         return q
     goal, axes = home(robot) + _EASING**skips * (q - home(robot)), len(robot.stage)
     goal[:axes] = q[:axes]
-    return goal
+    return np.asarray(goal)
 
 
 def random_move(robot: Robot, start: Array, goals: Iterator[Array]) -> Move:
