@@ -32,9 +32,9 @@ from clarke_core import (
     path_deviation,
     sample,
 )
-from clarke_core._planning.follow_the_leader import Threader, can_advance
+from clarke_core._planning.follow_the_leader import Threader
 from clarke_core._planning.follow_the_leader.bounded_step import bounded_step
-from clarke_core._robot import home, total_length
+from clarke_core._robot import can_advance, home, total_length
 
 ARM, FREE = arm(), arm(SIX_AXES)
 TIP = np.array([0, 0, 0.3])

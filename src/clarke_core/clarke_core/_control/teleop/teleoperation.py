@@ -6,8 +6,7 @@ import numpy as np
 
 from clarke_core._control.teleop.controls import Controls, Speeds
 from clarke_core._control.teleop.rates import home_rates, part_rates
-from clarke_core._planning.follow_the_leader import can_advance
-from clarke_core._robot import Array, Robot, home, total_length
+from clarke_core._robot import Array, Robot, can_advance, home, total_length
 
 PERIOD = 0.025  # s between steps.
 _ANSWER = 8  # Steps after which a refusal is that of this jog, and not of an earlier move.

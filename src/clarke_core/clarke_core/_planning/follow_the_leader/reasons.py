@@ -5,13 +5,9 @@ import math
 import numpy as np
 
 from clarke_core._errors import ClarkeError, in_mm
-from clarke_core._robot import Array, Robot, check_robot
+from clarke_core._robot import Array, Robot, can_advance, check_robot
 
 _REACHED = 0.99  # Of a limit.
-
-
-def can_advance(robot: Robot) -> bool:
-    return any(block.shift and block.high > block.low for block in robot._blocks)
 
 
 def check_advance(robot: Robot) -> None:
