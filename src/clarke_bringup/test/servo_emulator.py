@@ -10,9 +10,9 @@ import tty
 HEADER = b"\xff\xff\xfd\x00"
 DELAY, DRIVE, MODE, OFFSET, PWM_LIMIT, STARTUP = 9, 10, 11, 20, 36, 60
 TORQUE, ERROR, WATCHDOG, PWM, PROFILE, GOAL, POSITION = 64, 70, 98, 100, 112, 116, 132
-INDIRECT = 168
+CURRENT, INDIRECT = 126, 168
 _FORMATS = {DELAY: "B"} | dict.fromkeys((OFFSET, PROFILE, GOAL, POSITION), "<i")
-_FORMATS |= dict.fromkeys((PWM_LIMIT, PWM, *range(INDIRECT, 208, 2)), "<h")
+_FORMATS |= dict.fromkeys((PWM_LIMIT, PWM, CURRENT, *range(INDIRECT, 208, 2)), "<h")
 _BACKED_UP = (slice(76, 92), slice(108, 116), slice(INDIRECT, 208))  # Gains, profile, addresses.
 
 

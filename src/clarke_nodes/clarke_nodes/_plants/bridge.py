@@ -10,11 +10,12 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, Sources
+from clarke_core._control.plant import GuardState, Procedure, Sources, closed_switches
 from clarke_core._robot import Array
 from clarke_nodes._plants.controller_watch import ControllerWatch
 from clarke_nodes._plants.hardware import HardwareNode
 from clarke_nodes._plants.joint_names import declare_joint_names
+from clarke_nodes._plants.tensions import effort_sensors
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.intra_process import unpacking
 from clarke_nodes._ros.messages import nanoseconds
@@ -24,9 +25,14 @@ class Bridge(HardwareNode):
     def __init__(self, **options: Any) -> None:
         super().__init__("bridge", **options)
         self._names = declare_joint_names(self)
+        self._is_mock = self.setting("mock", False, "The driver is a mock: keep no zeros.")
+        if not self._is_mock:
+            self.load_zeros(self._names)
+        self.tensions.connect(() if self._is_mock else effort_sensors(self.robot))
         self._wanted = set(self._names)
         self._reporters = Sources(self.robot, self._names)
         self._fresh: dict[str, float] = {}
+        self._efforts: dict[str, float | None] = {}  # Those that came with the positions.
         self._driver_stamps: dict[str, int] = {}
         self._problems: dict[str, str] = {}
         commands = topics.DRIVER_COMMANDS[self.hardware.command_type]
@@ -55,6 +61,25 @@ class Bridge(HardwareNode):
             return self._controller.problem
         return "listening for a second source" if self._reporters.is_listening else positions
 
+    def read_tensions(self) -> Array | str:
+        efforts = np.full(len(self._names), np.nan)
+        for i, (name, actuator) in enumerate(
+            zip(self._names, self.hardware.actuators, strict=True)
+        ):
+            if actuator.tension_scale:
+                if (effort := self._efforts.get(name)) is None:
+                    return f"driver/joint_states has no effort for {name}"
+                efforts[i] = effort
+        self._efforts = {}
+        return self.map.tensions(efforts)
+
+    def actual(self, measured: Array) -> Array | None:
+        if not self._is_mock:
+            return None
+        for switch in closed_switches(self.robot, measured).items():
+            self.guard.sense_switch(*switch)
+        return measured
+
     def write(self, positions: Array) -> None:
         message, values = self._command, array("d", positions.tobytes())
         if isinstance(message, JointState):
@@ -65,9 +90,27 @@ class Bridge(HardwareNode):
         self._commands.publish(message)
 
     def resume(self) -> None:
-        if self._controller.problem and self.guard.state == GuardState.HOLD:
-            raise ClarkeError(f"cannot resume: {self._controller.problem}")
+        if self.guard.state == GuardState.HOLD:
+            self._check_controller("resume")
         super().resume()
+
+    def begin_home(self) -> Procedure:
+        self._check_controller("home")
+        return super().begin_home()
+
+    def begin_release(self) -> Procedure | str:
+        self._check_controller("release")
+        return super().begin_release()
+
+    def store_zeros(self) -> None:
+        """A mock driver may also have been started by hand."""
+        sources = self.get_publishers_info_by_topic(self._states.topic_name)
+        if all(source.node_name != "mock_driver" for source in sources):
+            super().store_zeros()
+
+    def _check_controller(self, action: str) -> None:
+        if self._controller.problem:
+            raise ClarkeError(f"cannot {action}: {self._controller.problem}")
 
     def _on_loss(self, reason: str) -> None:
         if self.guard.state != GuardState.WAITING:
@@ -96,7 +139,8 @@ class Bridge(HardwareNode):
         if len(message.name) != len(message.position):
             self._problems = dict.fromkeys(self._wanted, "no position that matches the name")
             return
-        for name, position in zip(message.name, message.position, strict=True):
+        has_efforts = len(message.effort) == len(message.name)
+        for i, (name, position) in enumerate(zip(message.name, message.position, strict=True)):
             if name not in self._wanted:
                 continue
             if not math.isfinite(position):
@@ -108,3 +152,4 @@ class Bridge(HardwareNode):
                 self._problems[name] = "a frozen stamp"
             else:
                 self._fresh[name], self._driver_stamps[name] = position, stamp
+                self._efforts[name] = message.effort[i] if has_efforts else None

@@ -1,6 +1,8 @@
 """The base class for a plant of the user's own."""
 
+import traceback
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 
 import numpy as np
@@ -8,8 +10,10 @@ from numpy.typing import ArrayLike
 from rclpy.node import Node
 
 from clarke_core import ClarkeError, Robot
+from clarke_core._errors import unknown
 from clarke_core._robot import Array
 from clarke_nodes._plants.hardware import HardwareNode
+from clarke_nodes._plants.tensions import tension_sensors
 from clarke_nodes._ros.running import run_node
 
 _DEVICE_ERRORS = (ClarkeError, OSError, ValueError)
@@ -25,20 +29,35 @@ class Driver(ABC):
     node: Node  # For parameters, topics and the log.
     robot: Robot
     names: tuple[str, ...]  # Of the file's `hardware.actuators`.
+    tendons: tuple[str, ...]  # The joints that `read_tensions` is about, if you define that.
 
     def open(self) -> None:  # noqa: B027
-        """Connect, without moving anything. `node`, `robot` and `names` are set by now."""
+        """Connect, without moving anything. The attributes above are set by now."""
 
     @abstractmethod
     def read(self) -> ArrayLike | None:
         """Return the positions (actuators,), or None if there are no new ones. Called each tick.
 
-        A ClarkeError, OSError or ValueError counts as None, and its text explains the hold.
+        An exception counts as None, and its text explains the hold.
         """
 
     @abstractmethod
     def write(self, positions: Array) -> None:
-        """Command the positions (actuators,). One of the errors above holds the robot at once."""
+        """Command the positions (actuators,). An exception holds the robot at once."""
+
+    def read_tensions(self) -> ArrayLike | None:
+        """Return the tensions (tendons,) in N, or None if there are no new ones. Optional.
+
+        Called after each `read`, and with its rule for exceptions. NaN stands for no cell.
+        """
+        return None
+
+    def read_switches(self) -> Mapping[str, bool] | None:
+        """Return whether each home switch is closed, by the name of its axis. Optional.
+
+        Called after each `read`. None, or an exception, leaves them unknown.
+        """
+        return None
 
     def close(self) -> None:  # noqa: B027
         """Disconnect. Called after the last `write`, also after an exception."""
@@ -62,7 +81,15 @@ class _DriverNode(HardwareNode):
                 f"hardware.driver is {self.hardware.driver}, but must be custom for your own driver"
             )
         self._driver, self._opened = driver, opened
+        self.load_zeros(self.map.names)
+        self._switches = [axis.name for axis in self.robot.stage if axis.home_switch is not None]
         driver.node, driver.robot, driver.names = self, self.robot, self.map.names
+        has_cells = type(driver).read_tensions is not Driver.read_tensions
+        if has_cells:  # Any other driver may have its own use for this name.
+            driver.tendons = self.robot._tendon_names
+        self.tensions.connect(tension_sensors(self.robot) if has_cells else ())
+        if has_cells and not self.tensions.own:
+            self.complain("read_tensions is not used: the robot file has no tension sensor")
         try:
             driver.open()
         except _DEVICE_ERRORS as error:
@@ -70,22 +97,51 @@ class _DriverNode(HardwareNode):
         opened.callback(driver.close)
 
     def read(self) -> Array | str:
-        try:
-            if (answer := self._driver.read()) is None:
-                return "the driver has no new positions"
-            positions = np.array(answer, dtype=float)
-        except _DEVICE_ERRORS as error:
-            return f"the driver cannot read: {error}"
-        if positions.shape != (count := len(self.map.names),):
-            return f"the driver read positions of shape {positions.shape}, for {count} actuators"
+        positions = self._vector(self._driver.read, "positions", self.map.names, "actuators")
+        if self._switches:
+            self._read_switches()
         return positions
+
+    def read_tensions(self) -> Array | str:
+        tendons = self.robot._tendon_names
+        return self._vector(self._driver.read_tensions, "tensions", tendons, "tendons")
 
     def write(self, positions: Array) -> None:
         try:
             self._driver.write(positions)
-        except _DEVICE_ERRORS as error:
-            self.guard.hold(f"the driver cannot write: {error}", trusted=False)
+        except Exception as error:
+            self.guard.hold(f"the driver cannot write: {self._explain(error)}", trusted=False)
 
     def close(self) -> None:
         with self._opened:
             super().close()
+
+    def _vector(
+        self, read: Callable[[], ArrayLike | None], what: str, names: tuple[str, ...], kind: str
+    ) -> Array | str:
+        try:
+            if (answer := read()) is None:
+                return f"the driver has no new {what}"
+            values = np.array(answer, dtype=float)
+        except Exception as error:
+            return f"the driver cannot read: {self._explain(error)}"
+        if values.shape != (len(names),):
+            return f"the driver read {what} of shape {values.shape}, for {len(names)} {kind}"
+        return values
+
+    def _read_switches(self) -> None:
+        try:
+            for axis, is_closed in (self._driver.read_switches() or {}).items():
+                if axis not in self._switches:
+                    raise ClarkeError(unknown("home switch", axis, self._switches))
+                self.guard.sense_switch(axis, bool(is_closed))
+        except Exception as error:
+            self.complain(f"the driver cannot read its switches: {self._explain(error)}")
+
+    def _explain(self, error: Exception) -> str:
+        """A bug in the driver must not end the plant, since nothing could then `release`."""
+        if isinstance(error, _DEVICE_ERRORS):
+            return str(error)
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        self.complain(text := f"{error!r} in {place.filename}, line {place.lineno}")
+        return text

@@ -11,11 +11,14 @@ from typing import Any
 from builtin_interfaces.msg import Time
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, PlantGuard
+from clarke_core._control.plant import GuardState, PlantGuard, Procedure
 from clarke_core._robot import Array, Transmission, tendon_pairs
 from clarke_interfaces.msg import MotionStatus, PlantStatus, SegmentDisplacements, Tick
+from clarke_interfaces.srv import SetPosition
 from clarke_nodes._plants.command_tracker import CommandTracker
+from clarke_nodes._plants.procedure_service import ProcedureService
 from clarke_nodes._plants.rate_meter import RateMeter
+from clarke_nodes._plants.tensions import Tensions
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.diagnostics import ERROR, OK, WARN, Diagnostic
 from clarke_nodes._ros.lockstep import sample_stride
@@ -32,7 +35,7 @@ _LEVELS = {
 
 
 class PlantNode(RobotNode):
-    """A plant calls `tick` once a period, and implements `send`."""
+    """A plant connects its `tensions`, calls `tick` once a period, and implements `send`."""
 
     def __init__(self, name: str, on_hardware: bool, **options: Any) -> None:
         super().__init__(name, **options)
@@ -74,6 +77,12 @@ class PlantNode(RobotNode):
         self.trigger("stop", lambda: self.guard.hold("the stop service was called"))
         self.trigger("resume", self.resume)
         self.trigger("pretension", self._pretension)
+        self.serve(SetPosition, topics.SET_POSITION, self._set_position)
+        self._procedures = (
+            ProcedureService(self, "home", self.begin_home, self._end_home),
+            ProcedureService(self, "release", self.begin_release, self.end_release),
+        )
+        self.tensions = Tensions(self, lambda *reading: self.guard.feel(*reading))
         self.every(0.25, self._check_alone)
         self._diagnostic = Diagnostic(self, self._figures)
         self._warning = ""
@@ -90,6 +99,21 @@ class PlantNode(RobotNode):
     def resume(self) -> None:
         self.guard.resume()
 
+    def begin_home(self) -> Procedure:
+        return self.guard.home()
+
+    def begin_release(self) -> Procedure | str:
+        return self.guard.release()
+
+    def end_release(self, release: Procedure) -> str:
+        """Return the remark for the caller, or raise."""
+        if release.error:
+            raise ClarkeError(release.error)
+        return release.progress
+
+    def store_zeros(self) -> None:
+        """Keep the guard's `zero` for the next start, if the actuators are real."""
+
     def on_commanded(self) -> None:
         """Called when every decoder has answered the present tick."""
 
@@ -102,6 +126,8 @@ class PlantNode(RobotNode):
         self.guard.observe(measured, problem)
         self._update_status()
         self._pass_on(self.guard.keep())
+        if self.is_outdated:  # Homing has ended, say, and the measurement counts from new zeros.
+            self._update_status()
         if self.guard.waits:  # Moves run on the index. A repeat shows that the plant lives.
             self.repeat()
             return
@@ -120,6 +146,7 @@ class PlantNode(RobotNode):
             for publisher, own in self._measured:
                 publisher.publish(tick.header, alone[own])
         self._publish(tick, not self.index % self._stride)
+        self._answer_calls()
 
     def repeat(self) -> None:
         for publisher, _ in self._measured if self._tick.measured else ():
@@ -132,6 +159,21 @@ class PlantNode(RobotNode):
         self.guard.hold("the plant has shut down")
         self._pass_on(self.guard.keep())
         self._update_status(quietly=True)
+        self._answer_calls()
+
+    def _answer_calls(self) -> None:
+        for service in self._procedures:
+            service.poll()
+
+    def _end_home(self, homing: Procedure) -> str:
+        if homing.error:
+            raise ClarkeError(homing.error)
+        self.store_zeros()
+        return homing.progress
+
+    def _set_position(self, request: SetPosition.Request, _: SetPosition.Response) -> None:
+        self.guard.set_position(request.axis, request.position)
+        self.store_zeros()
 
     def _publish(self, tick: Tick, is_sampled: bool) -> None:
         self._ticks.publish(tick)
@@ -176,7 +218,7 @@ class PlantNode(RobotNode):
                 self.get_logger().warning(warning, throttle_duration_sec=60.0)
 
     def _report(self, quietly: bool = False) -> None:
-        level = WARN if quietly else _LEVELS[self.guard.state]
+        level = WARN if quietly or self.guard.procedure else _LEVELS[self.guard.state]
         text = "; ".join(filter(None, (self.guard.reason, self._warning)))
         self._diagnostic.set(max(level, WARN if self._warning else OK), text or "running")
 

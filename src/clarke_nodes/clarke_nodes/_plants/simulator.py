@@ -5,7 +5,7 @@ from typing import Any
 
 from rosgraph_msgs.msg import Clock
 
-from clarke_core._control.plant import SimulatedActuators
+from clarke_core._control.plant import SimulatedActuators, closed_switches
 from clarke_core._robot import Array
 from clarke_interfaces.srv import InjectFault
 from clarke_nodes._plants.pacer import Pacer
@@ -31,6 +31,7 @@ class Simulator(PlantNode):
         self.guard.adopt(self._actuators.position)
         roles = self.setting("followers", "", "Further nodes that lockstep waits for, with commas.")
         self._followers = Followers(self, roles if self._lockstep else "", self.on_coordinated)
+        self.tensions.connect(lossless=self._lockstep)
         self._repeated = -1
         self._goes_on = False
         self.serve(InjectFault, "inject_fault", self._inject)
@@ -95,6 +96,8 @@ class Simulator(PlantNode):
             stamp = self.get_clock().now().to_msg()
         if self._clocks:
             self._clocks.publish(Clock(clock=stamp))
+        for switch in closed_switches(self.robot, self._actuators.position).items():
+            self.guard.sense_switch(*switch)
         self.tick(
             stamp, self._actuators.measure(), "the sensors are silent", self._actuators.position
         )

@@ -17,7 +17,7 @@ class Tensions:
         stiffness = np.linalg.inv(compliance(robot))
         self._tendons, self._pull = tendon_actuators(robot)
         self._pairs, self._limits = tendon_pairs(robot), limits
-        self._is_needed = False
+        self._is_needed = bool(robot.limits.tension)
         self.cells = Cells(robot, limits.staleness, stiffness)
         self.slack = Slack(robot, stiffness)
         jitter = float(limits.jitter[self._tendons].max())

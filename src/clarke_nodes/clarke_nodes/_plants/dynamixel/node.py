@@ -1,15 +1,14 @@
 """The plant of Dynamixel X-series servos."""
 
-import time
 from typing import Any
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, PlantGuard, check_turns, zeroing_positions
-from clarke_core._formats.files import zero_file
+from clarke_core._control.plant import GuardState, Procedure, check_turns, zeroing_positions
 from clarke_core._robot import Array
 from clarke_nodes._plants.dynamixel.bus import Bus
 from clarke_nodes._plants.dynamixel.servos import ServoFault, Servos
 from clarke_nodes._plants.hardware import HardwareNode
+from clarke_nodes._plants.tensions import effort_sensors
 
 
 class Dynamixel(HardwareNode):
@@ -20,18 +19,25 @@ class Dynamixel(HardwareNode):
         check_turns(self.robot)
         ids = [actuator.id or 0 for actuator in self.hardware.actuators]
         self._bus = Bus(self.hardware.dynamixel.port, self.hardware.dynamixel.baud_rate, ids)
-        zeros = zero_file(self.robot, self.robot_file)
-        self._servos = Servos(self._bus, self.robot, zeros, self._warn_once)
+        self._servos = Servos(self._bus, self.robot, self.zero_file, self._warn_once)
+        self.load_zeros(self.map.names)
+        self.tensions.connect(effort_sensors(self.robot))
+        self._problem = ""  # Why the last read has failed.
         self._noted = ""
         self._warned: set[str] = set()
         self.trigger("zero", self._zero)
 
     def read(self) -> Array | str:
+        self._problem = ""
         try:
             return self._servos.read()
         except ClarkeError as error:
             self._note(error)
-            return str(error)
+            self._problem = str(error)
+            return self._problem
+
+    def read_tensions(self) -> Array | str:
+        return self._problem or self.map.tensions(self._servos.currents)
 
     def write(self, positions: Array) -> None:
         try:
@@ -39,13 +45,35 @@ class Dynamixel(HardwareNode):
         except ClarkeError as error:
             self._note(error)
 
+    def begin_release(self) -> Procedure | str:
+        return self._switch_off() if self.guard.is_stale else super().begin_release()
+
+    def end_release(self, release: Procedure) -> str:
+        return self._switch_off() if self.guard.is_stale else super().end_release(release)
+
     def close(self) -> None:
         try:
             super().close()
         finally:
-            self._release()
+            self._disarm()
 
-    def _release(self) -> None:
+    def _switch_off(self) -> str:
+        """Slacken the tendons of servos that cannot be driven. A stage would drop, so it holds."""
+        actuators = zip(self._bus.ids, self.hardware.actuators, strict=True)
+        if not (ids := [servo for servo, a in actuators if a.joint in self.robot._tendon_names]):
+            raise ClarkeError("cannot release: the robot has no tendons")
+        self.guard.discard_measurements("release has switched the torque off")
+        self.guard.forget_commands()
+        try:
+            self._servos.switch_off(ids)
+        except ClarkeError as error:
+            raise ClarkeError(f"cannot release: {error}") from None
+        return (
+            f"the tendons' servos could not be driven, so their torque is off ({self._problem}); "
+            "their gears may keep some tension"
+        )
+
+    def _disarm(self) -> None:
         try:
             self._servos.release()
         except ClarkeError as error:
@@ -69,8 +97,10 @@ class Dynamixel(HardwareNode):
         state = self.guard.state
         if state not in (GuardState.WAITING, GuardState.HOLD):
             raise ClarkeError("cannot zero a running robot: call stop first")
+        if self.guard.procedure:
+            raise ClarkeError(f"cannot zero while {self.guard.reason}: call stop first")
         self._servos.zero(zeroing_positions(self.robot))
         # Every position that the old guard remembers counts from the old zeros.
-        self.guard = PlantGuard(self.robot, on_hardware=True, first_epoch=time.time_ns())
+        self.load_zeros(self.map.names)
         if state == GuardState.HOLD:
             self.guard.hold("the servos were zeroed")

@@ -27,6 +27,7 @@ class Demands:
     watchdog: int
     speeds: dict[int, int]  # Profile Velocity, by id.
     efforts: dict[int, float]  # Shares of the PWM Limit, of the servos that have one.
+    reads_current: bool
 
 
 def demands_of(robot: Robot, ids: Sequence[int]) -> Demands:
@@ -40,6 +41,7 @@ def demands_of(robot: Robot, ids: Sequence[int]) -> Demands:
         # Rounded up, since 0 means no limit, and a lower one would hold back what the guard allows.
         speeds={servo: min(math.ceil(speed / _SPEED_UNIT), _FASTEST) for servo, speed in speeds},
         efforts={servo: a.effort_limit for servo, a in actuators if a.effort_limit is not None},
+        reads_current=any(actuator.tension_scale for actuator in robot.hardware.actuators),
     )
 
 
@@ -55,7 +57,7 @@ def prepare(bus: Bus, demands: Demands, token: int, warn: Warn) -> Replies:
     bus.write(reg.PROFILE_VELOCITY, demands.speeds)
     efforts = demands.efforts.items()
     bus.write(reg.GOAL_PWM, {s: round(share * settings[s][reg.PWM_LIMIT]) for s, share in efforts})
-    _shorten_delays(bus, settings, status, demands.rate, warn)
+    _shorten_delays(bus, settings, status, demands, warn)
     return settings
 
 
@@ -98,19 +100,22 @@ def _refuse_unsafe(settings: Replies, status: Replies) -> None:
             )
 
 
-def _shorten_delays(bus: Bus, settings: Replies, status: Replies, rate: float, warn: Warn) -> None:
+def _shorten_delays(
+    bus: Bus, settings: Replies, status: Replies, demands: Demands, warn: Warn
+) -> None:
     """The delay is in EEPROM, and a slow adapter may need it, so it goes only where it must."""
-    count = len(bus.ids)
+    count, rate, reads_current = len(bus.ids), demands.rate, demands.reads_current
     delays = {s: reply[reg.RETURN_DELAY] * _DELAY_UNIT / count for s, reply in settings.items()}
-    if not delay_is_in_the_way(count, bus.baud_rate, sum(delays.values()), rate):
+    if not delay_is_in_the_way(count, bus.baud_rate, sum(delays.values()), rate, reads_current):
         return
     slow = [servo for servo in bus.ids if delays[servo]]
     locked = [servo for servo in slow if status[servo][reg.TORQUE]]
     bus.write(reg.RETURN_DELAY, {servo: 0 for servo in slow if servo not in locked})
     left = sum(delays[servo] for servo in locked)
-    if delay_is_in_the_way(count, bus.baud_rate, left, rate):
+    if delay_is_in_the_way(count, bus.baud_rate, left, rate, reads_current):
         warn(
             f"the Return Delay Time of servo {', '.join(map(str, locked))} holds the bus to "
-            f"{carried_rate(count, bus.baud_rate, left):.0f} Hz, and Clarke can set it to 0 only "
-            "while the torque is off: support the robot, and power the servos off and on"
+            f"{carried_rate(count, bus.baud_rate, left, reads_current):.0f} Hz, and Clarke can "
+            "set it to 0 only while the torque is off: support the robot, and power the servos "
+            "off and on"
         )

@@ -23,6 +23,7 @@ WATCHDOG = Register("Bus Watchdog", 98, 1)
 GOAL_PWM = Register("Goal PWM", 100, 2)
 PROFILE_VELOCITY = Register("Profile Velocity", 112, 4)
 GOAL = Register("Goal Position", 116, 4)
+CURRENT = Register("Present Current", 126, 2)  # Present Load, on a servo that senses no current.
 POSITION = Register("Present Position", 132, 4)
 # These say where the bytes of MARK lead. An X330 up to firmware 52 has the second set.
 MARK_ADDRESSES = Register("Indirect Address 1 to 3", 168, 6)
@@ -37,7 +38,8 @@ SETTINGS: Block = (RETURN_DELAY, DRIVE_MODE, OPERATING_MODE, HOMING_OFFSET, PWM_
 STATUS: Block = (TORQUE, HARDWARE_ERROR, WATCHDOG)
 GOALS: Block = (GOAL_PWM, PROFILE_VELOCITY, GOAL)
 INDIRECTION: Block = (MARK_ADDRESSES, X330_MARK_ADDRESSES)
-BLOCKS = (SETTINGS, STATUS, GOALS, INDIRECTION, (POSITION,), (MARK,))
+LOADED_POSITION: Block = (CURRENT, POSITION)
+BLOCKS = (SETTINGS, STATUS, GOALS, INDIRECTION, LOADED_POSITION, (POSITION,), (MARK,))
 
 EXTENDED_POSITION = 4  # An Operating Mode.
 REVERSE = 1  # A bit of Drive Mode.

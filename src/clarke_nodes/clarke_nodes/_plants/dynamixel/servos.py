@@ -21,7 +21,7 @@ from clarke_nodes._plants.dynamixel.preparation import (
     hold,
     prepare,
 )
-from clarke_nodes._plants.dynamixel.zeros import Zeros, load_zeros, save_zeros
+from clarke_nodes._plants.zeros import Zeros, load_zeros, save_zeros
 
 _ERRORS = {
     1: "input voltage",
@@ -40,26 +40,33 @@ class ServoFault(ClarkeError):
 
 
 class Servos:
-    """Torque is never switched off, since that would drop the robot."""
+    """Only `switch_off` ends the torque, since that drops the robot."""
 
     def __init__(self, bus: Bus, robot: Robot, zero_file: Path, warn: Warn) -> None:
         self._bus, self._zero_file, self._warn = bus, zero_file, warn
         self._demands = demands_of(robot, bus.ids)
         self._advice = f"{zeroing_pose(robot)}, and call the zero service"
-        self._zeros = load_zeros(zero_file) or Zeros({}, 0)
+        self._zeros = load_zeros(zero_file)
         self._settings: Replies = {}  # Empty while the servos need preparing.
         self._healthy = False  # The last read found nothing wrong.
         self._engaged = False
         self._driven = False  # Engaging has begun at some time, so there is something to release.
         self._ticks = np.zeros(len(bus.ids))
         self._reads, self._read_at = 0, 0.0
+        self._block = reg.LOADED_POSITION if self._demands.reads_current else (reg.POSITION,)
+        self._replies: Replies = {}
+
+    @property
+    def currents(self) -> Array:
+        """Those of the last `read`, in the servos' own counts, if the file has a tension_scale."""
+        return np.array([reply[reg.CURRENT] for reply in self._replies.values()], dtype=float)
 
     def read(self) -> Array:
         """Read the positions alone, and the rest when in doubt, or from one servo in turn."""
         was_healthy, self._healthy = self._healthy, False
         if not self._settings:
             self._prepare()
-        replies = self._bus.read_once((reg.POSITION,))
+        self._replies = replies = self._bus.read_once(self._block)
         ticks = np.array([reply[reg.POSITION] for reply in replies.values()])
         now = monotonic()
         may_have_tripped = now - self._read_at > self._demands.watchdog * WATCHDOG_UNIT / 2
@@ -119,6 +126,18 @@ class Servos:
         self._bus.write(reg.WATCHDOG, dict.fromkeys(self._bus.ids, 0))  # A trip locks the goal.
         self._bus.write(reg.PROFILE_VELOCITY, {s: self._demands.speeds[s] for s in tripped})
         hold(self._bus, self._bus.ids)
+
+    def switch_off(self, ids: Sequence[int]) -> None:
+        """End the torque of these servos, one by one, since a silent one ends a read of all."""
+        self._engaged = self._healthy = False
+        failures = {}
+        for servo in ids:
+            try:
+                self._bus.write(reg.TORQUE, {servo: 0})
+            except ClarkeError as error:
+                failures[servo] = error
+        for cause in failures.values():
+            raise ClarkeError(f"servo {', '.join(map(str, failures))} may still pull: {cause}")
 
     def _prepare(self) -> None:
         self._settings = {}
