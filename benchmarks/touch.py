@@ -119,9 +119,9 @@ def replay(recording: Recording, with_joints: bool) -> Replay:
         readings = {name: recording[name][tick] for name in ("cells", "coil")}
         joints = recording["joints"][tick] if with_joints else None
         estimate = estimator.step(tick * TICK, readings, joints)
-        if (felt := estimate._felt) is not None and estimate.force_covariance is not None:
+        if (felt := estimate._felt) is not None:
             forces[row] = felt
-            touches[row] = detector.step(estimate.time, felt, estimate.force_covariance, THRESHOLD)
+            touches[row] = detector.step(estimate.time, felt, estimate._surest, THRESHOLD)
     return Replay(ticks, forces, touches)
 
 
@@ -131,7 +131,7 @@ def push_errors(recording: Recording, with_joints: bool) -> Array:
     is_scored = found.ticks % (REST + PUSH) >= REST + PUSH - SETTLED
     ticks = found.ticks[is_scored]
     errors = np.nan_to_num(found.forces[is_scored]) - recording["force"][ticks]
-    return np.einsum("ni,nij->nj", errors, recording["tip"][ticks, :3, :3]) / FORCE
+    return np.asarray(np.einsum("ni,nij->nj", errors, recording["tip"][ticks, :3, :3]) / FORCE)
 
 
 def touch_delays(recording: Recording, with_joints: bool) -> tuple[float, float, float]:
@@ -154,7 +154,7 @@ def kept(folder: Path | None, make: "partial[Recording]") -> Recording:
     path = folder / f"{'_'.join(map(str, (make.func.__name__, *make.args)))}.npz"
     if not path.exists():
         folder.mkdir(parents=True, exist_ok=True)
-        np.savez(path, **make())
+        np.savez(path, **make())  # type: ignore[arg-type]
     return dict(np.load(path))
 
 

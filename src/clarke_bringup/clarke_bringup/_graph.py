@@ -179,6 +179,8 @@ def _followers(robot: Robot, options: Options) -> list[str]:
         truth = load_robot(options.truth) if options.truth else robot
         check_truth(robot, truth, options.physics)
         check_sensors(robot, truth, options.physics)
+        if robot._cells and options.model and not is_asked:
+            raise ClarkeError("a model of your own has no tensions for the cells: add --truth")
     wanted = {
         "simulated_tracker": is_simulated and (is_asked or robot.tracker or robot.sensors),
         "tracker": robot.tracker,

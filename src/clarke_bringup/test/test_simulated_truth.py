@@ -81,6 +81,7 @@ def test_a_robot_with_sensors_gets_the_truth_and_the_estimator():
         (QUICK | {"sensors": [CELLS]}, {}, "cells measures tensions"),
         ("feeling_arm", {"truth_scene": find_scene("shelf")}, "add --physics mujoco"),
         ("feeling_arm", {"load_at": "1 m"}, "must be from 0 to 0.24 m"),
+        ("feeling_arm", {"model": "lab.model:make"}, "add --truth"),
         ("four_segment", {"load_at": "0.1"}, "has no sensors"),
     ],
 )

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from clarke_core import ClarkeError, decode, equilibrium, load_robot
+from clarke_core._control.plant import SimulatedActuators
 from clarke_core._control.sensing import SimulatedSensors
 from clarke_core._models.arcs import to_rotation_vectors
 
@@ -116,3 +117,18 @@ def test_what_cannot_be_simulated_is_refused():
         Bench(robot_with(CELLS))
     with pytest.raises(ClarkeError, match="kind pose, but tilt in the truth"):
         Bench(*(robot_with({"name": "s", "kind": kind}) for kind in ("pose", "tilt")))
+
+
+@pytest.mark.parametrize("fault", ["slack", "broken"])
+@pytest.mark.parametrize("physics", ["model", "mujoco"])
+def test_a_loose_tendon_reads_nothing_even_if_it_bore_the_bend(fault, physics):
+    if physics == "mujoco":
+        pytest.importorskip("mujoco")
+    robot = robot_with(CELLS, keys=SPRINGS)
+    plant = SimulatedActuators(robot, 0, np.array([0.01, 0]))
+    sensors = SimulatedSensors(robot, robot, physics, 0, 0.0, plant.position, tracker=False)
+    assert sensors.advance(0.02, plant.position)[-1].value[0] > 6
+    plant.inject(fault, "segment_1_joint_1")
+    plant.step()
+    readings = [r for n in range(2, 30) for r in sensors.advance(n / 50, plant.position)]
+    assert abs(readings[-1].value[0]) < 0.2

@@ -77,7 +77,7 @@ class SimulatedTrackerNode(RobotNode):
             self._diagnostic.set(OK, self._state)
 
     def _on_tick(self, tick: Tick) -> None:
-        if tick.index % sample_stride(self.robot):
+        if tick.index % sample_stride(self.robot) or self._awaits_plant():
             return
         joints = np.array(tick.actual or tick.measured)
         is_usable = len(joints) == len(self.robot.joint_names) and np.isfinite(joints).all()
@@ -88,6 +88,13 @@ class SimulatedTrackerNode(RobotNode):
             self._stamps.append((self._time, nanoseconds(tick.header.stamp)))
             self._measure(joints, ticks > (_MOST_MISSED + 1) * sample_stride(self.robot))
         self._follower.done(tick.header.stamp)
+
+    def _awaits_plant(self) -> bool:
+        """So that every run in lockstep is the same, the guard must hear the first tensions."""
+        if self._index >= 0 or not self.get_parameter("lockstep").value:
+            return False
+        outlets = (self._outlets.get(sensor.name) for sensor in self.robot._cells.values())
+        return not all(outlet.is_read for outlet in outlets if outlet)
 
     def _measure(self, joints: Array, is_gap: bool) -> None:
         try:

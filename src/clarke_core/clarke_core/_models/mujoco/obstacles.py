@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from clarke_core._models.arcs import to_quaternions, transformed
 from clarke_core._models.mujoco.bodies import Built
-from clarke_core._models.mujoco.elements import add
+from clarke_core._models.mujoco.elements import add, as_text
 from clarke_core._models.mujoco.solids import body_at
 from clarke_core._robot import Array, Robot, segment_edges
 
-MOST_POINTS, MOST_TRIANGLES = 2000, 50_000  # Of one obstacle.
+_MOST_POINTS, _MOST_TRIANGLES = 2000, 50_000  # Of one obstacle.
 _MOUNTED = 2.0  # Body radii from the base that touch nothing, since the robot may stand on a table.
 _TAPER = 0.02  # Of the radius, by which one capsule may be off a cone.
 _THINNEST = 1e-6  # m. MuJoCo takes no point or triangle without a radius.
@@ -35,14 +36,10 @@ class Fixture:
     @property
     def excess(self) -> str:
         """Why MuJoCo cannot hold it, or nothing."""
-        if self.faces is not None:
-            count, most, what = len(self.faces), MOST_TRIANGLES, "triangles"
-        else:
-            count, most, what = (
-                0 if self.vertices is None else len(self.vertices),
-                MOST_POINTS,
-                "points",
-            )
+        parts, most, what = self.faces, _MOST_TRIANGLES, "triangles"
+        if parts is None:
+            parts, most, what = self.vertices, _MOST_POINTS, "points"
+        count = 0 if parts is None else len(parts)
         return f"it has {count:,} {what}, and {most:,} are the most" if count > most else ""
 
 
@@ -53,14 +50,14 @@ def add_obstacles(
 
     Contacts have no friction, and are as hard as the time `step` [s] allows.
     """
-    surface = {"condim": 1, "solref": (2 * step, 1), "solimp": _HARDNESS}
+    surface: dict[str, ArrayLike] = {"condim": 1, "solref": (2 * step, 1), "solimp": _HARDNESS}
     for part in built:
         _add_skin(robot, part, {"contype": 1, "group": 3, **surface})
     world, meshes = add(model, "worldbody"), add(model, "deformable")
     for index, fixture in enumerate(fixtures):
-        keys, radius = {"contype": 0, "conaffinity": 1, **surface}, max(fixture.radius, _THINNEST)
+        keys, radius = surface | {"contype": 0, "conaffinity": 1}, max(fixture.radius, _THINNEST)
         if fixture.vertices is None:
-            sizes = {
+            sizes: dict[str, ArrayLike] = {
                 "box": np.divide(fixture.size, 2),
                 "cylinder": (radius, fixture.size[2] / 2),
                 "plane": (0, 0, 1),
@@ -76,11 +73,12 @@ def add_obstacles(
             continue
         # As a geom, a mesh would be its convex hull. A flex that is fixed has its own triangles.
         faces = fixture.faces[(fixture.faces != np.roll(fixture.faces, 1, axis=1)).all(axis=1)]
-        mesh = {"body": "world", "dim": 2, "vertex": points, "element": faces, "radius": radius}
-        add(add(meshes, "flex", name=f"{index}/0", **mesh), "contact", selfcollide="none", **keys)
+        mesh = add(meshes, "flex", name=f"{index}/0", body="world", dim=2, radius=radius)
+        mesh.attrib |= {"vertex": as_text(points), "element": as_text(faces)}
+        add(mesh, "contact", selfcollide="none", **keys)
 
 
-def _add_skin(robot: Robot, part: Built, keys: dict[str, object]) -> None:
+def _add_skin(robot: Robot, part: Built, keys: dict[str, ArrayLike]) -> None:
     """Capsules make the body that the planner knows: a sphere, swept along the backbone."""
     link, segment = part.link, robot.segments[part.link.segment]
     mounted = _MOUNTED * body_at(robot.segments[0], 0) - segment_edges(robot)[link.segment]

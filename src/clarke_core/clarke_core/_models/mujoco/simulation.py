@@ -186,18 +186,15 @@ class MujocoRobot:
 
     def _collide(self, fixtures: Sequence[Fixture]) -> None:
         """MuJoCo's geoms are fixed in number, so the robot goes on in a new model."""
-        text, self._fixtures = self._text_with(fixtures), fixtures
+        old, text = self._data, self._text_with(fixtures)
         if text != self._text:
-            old = self._data
             self._load(text)
-            self._data.qpos[:], self._data.qvel[:], self._data.ctrl[:] = (
-                old.qpos,
-                old.qvel,
-                old.ctrl,
-            )
+        self._fixtures = fixtures
+        if (new := self._data) is not old:
+            new.qpos[:], new.qvel[:], new.ctrl[:] = old.qpos, old.qvel, old.ctrl
             self._set_step(self._time_step)
             self.hang(self._payload)
-            self._mujoco.mj_forward(self._model, self._data)
+            self._mujoco.mj_forward(self._model, new)
 
     def _read(self, joints: Array) -> Array:
         return as_vector(as_joints(self._robot, joints), "joints", self._robot.joint_names).copy()
