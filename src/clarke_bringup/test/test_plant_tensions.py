@@ -164,6 +164,8 @@ def test_the_bridge_takes_tensions_from_efforts(lab):
         motors.efforts = efforts
         plant.says(words)
         assert plant.ticks[-1].status.state == PlantStatus.HOLD
+    overloaded = next(cells.header.stamp for cells in plant.cells if cells.effort[2] > 10)
+    assert "20 N" in next(t.status.reason for t in plant.ticks if t.header.stamp == overloaded)
     plant.call("release")
     assert (motors.positions[1:] <= SLACK + NEAR).all()
 
@@ -309,8 +311,15 @@ def test_servos_home_on_their_currents_and_release_whatever_their_state(lab):
     assert "their torque is off" in plant.call("release")
     assert [servo[TORQUE] for servo in servos.values()] == [0, 0, 0, 1]
     with bus.lock:
-        servos[3][TORQUE] = 1
+        servos[2][ERROR] = 0
+    plant.joints()
+    until(lambda: plant.probe.call(Trigger, "zero").success)
+    assert_allclose(plant.joints(), 0, atol=1e-5)  # So the homed zeros are gone.
+    plant.call("resume")
+    until(lambda: all(servo[TORQUE] for servo in servos.values()))
+    with bus.lock:
         del servos[1]
+    until(lambda: not plant.ticks[-1].measured)
     with pytest.raises(ClarkeError, match="servo 1 may still pull"):
         plant.call("release")
     assert not servos[3][TORQUE]

@@ -63,10 +63,8 @@ class Bridge(HardwareNode):
 
     def read_tensions(self) -> Array | str:
         efforts = np.full(len(self._names), np.nan)
-        for i, (name, actuator) in enumerate(
-            zip(self._names, self.hardware.actuators, strict=True)
-        ):
-            if actuator.tension_scale:
+        for i, name in enumerate(self._names):
+            if self.hardware.actuators[i].tension_scale:
                 if (effort := self._efforts.get(name)) is None:
                     return f"driver/joint_states has no effort for {name}"
                 efforts[i] = effort

@@ -97,37 +97,40 @@ class _DriverNode(HardwareNode):
         opened.callback(driver.close)
 
     def read(self) -> Array | str:
-        positions = self._vector(self._driver.read, "positions", self.map.names, "actuators")
+        positions = self._vector(self._driver.read, "positions", len(self.map.names), "actuators")
         if self._switches:
             self._read_switches()
         return positions
 
     def read_tensions(self) -> Array | str:
-        tendons = self.robot._tendon_names
-        return self._vector(self._driver.read_tensions, "tensions", tendons, "tendons")
+        count = len(self.robot._tendon_names)
+        return self._vector(self._driver.read_tensions, "tensions", count, "tendons")
 
     def write(self, positions: Array) -> None:
         try:
             self._driver.write(positions)
         except Exception as error:
-            self.guard.hold(f"the driver cannot write: {self._explain(error)}", trusted=False)
+            self.guard.hold(f"the driver cannot write: {_explain(error)}", trusted=False)
 
     def close(self) -> None:
         with self._opened:
             super().close()
 
     def _vector(
-        self, read: Callable[[], ArrayLike | None], what: str, names: tuple[str, ...], kind: str
+        self, read: Callable[[], ArrayLike | None], what: str, count: int, kind: str
     ) -> Array | str:
         try:
             if (answer := read()) is None:
                 return f"the driver has no new {what}"
             values = np.array(answer, dtype=float)
         except Exception as error:
-            return f"the driver cannot read: {self._explain(error)}"
-        if values.shape != (len(names),):
-            return f"the driver read {what} of shape {values.shape}, for {len(names)} {kind}"
-        return values
+            problem = f"the driver cannot read: {_explain(error)}"
+        else:
+            if values.shape == (count,):
+                return values
+            problem = f"the driver read {what} of shape {values.shape}, for {count} {kind}"
+        self.complain(problem)  # It may end in no hold, and so show nowhere else.
+        return problem
 
     def _read_switches(self) -> None:
         try:
@@ -136,12 +139,12 @@ class _DriverNode(HardwareNode):
                     raise ClarkeError(unknown("home switch", axis, self._switches))
                 self.guard.sense_switch(axis, bool(is_closed))
         except Exception as error:
-            self.complain(f"the driver cannot read its switches: {self._explain(error)}")
+            self.complain(f"the driver cannot read its switches: {_explain(error)}")
 
-    def _explain(self, error: Exception) -> str:
-        """A bug in the driver must not end the plant, since nothing could then `release`."""
-        if isinstance(error, _DEVICE_ERRORS):
-            return str(error)
-        place = traceback.extract_tb(error.__traceback__)[-1]
-        self.complain(text := f"{error!r} in {place.filename}, line {place.lineno}")
-        return text
+
+def _explain(error: Exception) -> str:
+    """A bug in the driver must not end the plant, since nothing could then `release`."""
+    if isinstance(error, _DEVICE_ERRORS):
+        return str(error)
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{error!r} in {place.filename}, line {place.lineno}"

@@ -16,7 +16,7 @@ from clarke_core._robot import Array, Transmission, tendon_pairs
 from clarke_interfaces.msg import MotionStatus, PlantStatus, SegmentDisplacements, Tick
 from clarke_interfaces.srv import SetPosition
 from clarke_nodes._plants.command_tracker import CommandTracker
-from clarke_nodes._plants.procedure_service import ProcedureService
+from clarke_nodes._plants.procedure_service import ProcedureService, remark_of
 from clarke_nodes._plants.rate_meter import RateMeter
 from clarke_nodes._plants.tensions import Tensions
 from clarke_nodes._ros import topics
@@ -106,10 +106,7 @@ class PlantNode(RobotNode):
         return self.guard.release()
 
     def end_release(self, release: Procedure) -> str:
-        """Return the remark for the caller, or raise."""
-        if release.error:
-            raise ClarkeError(release.error)
-        return release.progress
+        return remark_of(release)
 
     def store_zeros(self) -> None:
         """Keep the guard's `zero` for the next start, if the actuators are real."""
@@ -166,10 +163,9 @@ class PlantNode(RobotNode):
             service.poll()
 
     def _end_home(self, homing: Procedure) -> str:
-        if homing.error:
-            raise ClarkeError(homing.error)
+        remark = remark_of(homing)
         self.store_zeros()
-        return homing.progress
+        return remark
 
     def _set_position(self, request: SetPosition.Request, _: SetPosition.Response) -> None:
         self.guard.set_position(request.axis, request.position)

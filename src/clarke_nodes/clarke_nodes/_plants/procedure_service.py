@@ -10,6 +10,13 @@ from clarke_core._control.plant import Procedure
 from clarke_nodes._ros.node import RobotNode
 
 
+def remark_of(procedure: Procedure) -> str:
+    """Return what a procedure that has ended tells its caller, or raise why it has failed."""
+    if procedure.error:
+        raise ClarkeError(procedure.error)
+    return procedure.progress
+
+
 class ProcedureService:
     """`begin` returns the procedure, or the answer's remark if the work is done already.
 
