@@ -7,11 +7,12 @@ from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
 from clarke_bringup._graph import Options, build_graph, find_robot, find_scene
-from clarke_core import ClarkeError, Load, decode, equilibrium
+from clarke_core import ClarkeError, Load, decode, equilibrium, load_scene
 from clarke_core._robot import pretensions
 from clarke_interfaces.srv import InjectFault
 from clarke_nodes._plants.simulated_sensors import outlets
 from clarke_nodes._ros.sensors import read_reading, sensor_topic
+from clarke_nodes._ros.shared_scene import ScenePublisher
 
 CELLS = {"name": "cells", "kind": "tension", "noise": 0.001}
 SEGMENT = {"length": 0.1, "joints": 3, "radius": 0.008, "body_radius": 0.01, "pretension": 0.003}
@@ -47,6 +48,18 @@ def test_the_cells_feel_a_wall_that_the_planner_does_not_know_and_a_push(lab):
         InjectFault, "sensors/inject_fault", kind="nan", joint="segment_1_joint_2"
     ).success
     until(lambda: np.isnan(readings[-1].effort).tolist() == [False, True, False])
+
+
+def test_the_true_robot_meets_the_known_scene_as_that_changes(lab):
+    options = {"physics": "mujoco", "scene": {"obstacles": [WALL]}}
+    lab.graph(QUICK | {"segments": [SEGMENT]}, without=["scene", "kinematics"], **options)
+    probe = lab.probe()
+    forces = probe.record(outlets.TRUE_FORCE)
+    until(lambda: forces)
+    assert forces[-1].wrench.force.x == 0
+    ball = {"shape": "sphere", "position": [0.019, 0, 0.1], "radius": 0.01}
+    ScenePublisher(probe.node).publish(load_scene({"obstacles": [ball]}))
+    until(lambda: forces[-1].wrench.force.x < -0.01)
 
 
 def test_a_simulated_sensor_yields_to_the_users_own_and_the_others_go_on(lab):
