@@ -8,7 +8,7 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.clocks import Clock, read_times
-from clarke_core._formats.logs.columns import NotFound, Source, find_exactly
+from clarke_core._formats.logs.columns import NotFound, Source, find_exactly, listed
 from clarke_core._formats.logs.lost import HUGE
 from clarke_core._formats.logs.measures import Measured, Report, _columns, measure
 from clarke_core._formats.logs.pairs import with_file_tension
@@ -34,6 +34,10 @@ class SensorLog:
     units: dict[str, str]  # In which each stream's lengths were read, by its name.
 
 
+class _Unusable(ClarkeError):
+    """One sensor has no readings, though others may have."""
+
+
 def read_sensor_log(
     robot: Robot, request: Request, names: Sequence[str] | None, with_joints: bool, report: Report
 ) -> SensorLog:
@@ -46,13 +50,18 @@ def read_sensor_log(
             + ", ".join(list(strangers)[:12])
         )
     sensors = [robot._sensors[name] for name in names or robot._sensors]
-    places = {sensor: place for sensor in sensors if (place := finder.find(sensor))}
-    if missing := ", no ".join(finder.wanted(own) for own in sensors if own not in places):
-        if names or not places:
-            raise ClarkeError(f"{source.where}: the log has no {missing}")
-        report(f"the log has no {missing}")
-    reader = _Reader(robot, request, source, report)
-    readings = {sensor.name: reader.sensor(sensor, place) for sensor, place in places.items()}
+    places = {sensor: finder.find(sensor) for sensor in sensors}
+    lacks = [f"the log has no {finder.wanted(own)}" for own in sensors if not places[own]]
+    reader, readings = _Reader(robot, request, source, report), {}
+    for sensor, place in places.items():
+        try:
+            readings |= {sensor.name: reader.sensor(sensor, place)} if place else {}
+        except _Unusable as error:
+            lacks.append(str(error))
+    if lacks and (names or not readings):
+        raise ClarkeError(f"{source.where}: {'; '.join(lacks)}")
+    for lack in lacks:
+        report(lack)
     return SensorLog(readings, reader.joints() if with_joints else None, reader.units)
 
 
@@ -80,24 +89,24 @@ class _Reader:
         group = Group(source, place.columns)
         columns, unit = _columns(group, column_kinds(robot, sensor), self._request, self._report)
         self.units[name], values = unit, source.read(place.columns, columns)
-        if isinstance(source, Bag):  # A pose is a point and a quaternion.
-            parts = [slice(3), slice(3, 7)] if sensor.kind == "pose" else [slice(None)]
+        if isinstance(source, Bag) and sensor.kind in ("pose", "position"):
+            parts = [slice(3), slice(3, 7)][: 1 + (sensor.kind == "pose")]
             vectors = [Measured(Group(source, place.columns[p]), values[:, p], unit) for p in parts]
-            if sensor.kind != "curvature":
-                values = np.hstack([own.values for own in in_world(vectors, None, self._report)])
+            values = np.hstack([own.values for own in in_world(vectors, None, self._report)])
         rows = ~np.isnan(values).all(axis=1) if place.rows is None else place.rows
+        if sensor.kind == "position" and sensor.at:  # Trackers send zeros for a lost marker.
+            values = np.where(values.any(axis=1, keepdims=True), values, np.inf)
+        if np.isnan(as_sensor_readings(robot, sensor, values[rows])).all():
+            is_empty = np.isnan(values[rows]).all(axis=0)
+            empty = listed(source, np.compress(is_empty, place.columns).tolist())
+            cause = "its quaternions are not of length 1" if sensor.angle_noise else "all are lost"
+            raise _Unusable(
+                f"{name} has no reading, since {f'column {empty} is empty' if empty else cause}"
+            )
         stream = self._stream(name, self._times(place.clock), values, rows)
         if isinstance(source, Table) and place.rows is None and place.clock is None:
             stream = self._without_held(stream, max(_LONGEST_HOLD, 1.5 / sensor.rate))
-        if sensor.kind == "position" and sensor.at:  # Trackers send zeros for a lost marker.
-            stream = stream.without(~stream.values.any(axis=1))
-        readings = as_sensor_readings(robot, sensor, stream.values)
-        if np.isnan(readings).all():
-            cause = ": its quaternions are not of length 1" * (
-                readings.ndim == 3 and bool(np.isfinite(stream.values).all(axis=1).any())
-            )
-            raise ClarkeError(f"{source.path}: {name} has no whole reading{cause}")
-        return replace(stream, values=readings)
+        return replace(stream, values=as_sensor_readings(robot, sensor, stream.values))
 
     def joints(self) -> Stream | None:
         robot, request, source = self._robot, self._request, self._source

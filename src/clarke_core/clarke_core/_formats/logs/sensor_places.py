@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clarke_core._errors import ClarkeError
-from clarke_core._formats.files.tables import Column
+from clarke_core._formats.files.tables import Column, column_key
 from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.columns import Source, find, find_exactly
 from clarke_core._formats.logs.measures import Report
@@ -35,9 +35,10 @@ class SensorPlaces:
     def __init__(self, robot: Robot, source: Source, report: Report) -> None:
         self._robot, self._source, self._report = robot, source, report
         column = find_exactly(source, ["sensor"])
-        self._names = np.array(
-            source.words(column[0]) if column and isinstance(source, Table) else [], dtype=str
-        )
+        words = source.words(column[0]) if column and isinstance(source, Table) else []
+        known = {column_key(name): name for name in robot._sensors}
+        spelled = {word: known.get(column_key(word), word) for word in {*words} - {*robot._sensors}}
+        self._names = np.array([spelled.get(word, word) for word in words], dtype=str)
 
     def find(self, sensor: Sensor) -> Place | None:
         """Return nothing if the log does not know the sensor, and raise if it lacks a column."""

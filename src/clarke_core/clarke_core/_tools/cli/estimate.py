@@ -10,13 +10,14 @@ from clarke_core._errors import ClarkeError, require, unknown
 from clarke_core._estimation.calibration import check_replay
 from clarke_core._estimation.estimator import Estimator
 from clarke_core._estimation.offline import check_agreement, check_reach, estimate_log, summary
-from clarke_core._formats.files import check_outputs, load_robot, parse_quantity, write_csv
+from clarke_core._formats.files import check_outputs, load_robot, write_csv
 from clarke_core._formats.files.tables import SCALES
 from clarke_core._formats.logs import TIME_UNITS, Request, read_sensor_log
 from clarke_core._models.arcs import as_arc_lengths
 from clarke_core._models.own import with_named_model
 from clarke_core._robot import Robot, total_length
 from clarke_core._tools.cli.log_options import LENGTH_UNITS, inputs, names, read_in
+from clarke_core._tools.cli.path_options import quantity
 from clarke_core._tools.plots import estimate_figure, save
 from clarke_core._tools.shell import Progress, compile_notice, warn
 
@@ -24,7 +25,7 @@ _FIGURES = (".png", ".svg", ".pdf")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
+    add, length = parser.add_argument, partial(quantity, "length")
     add("robot", help="the robot file, which names the sensors")
     add("logs", nargs=1, metavar="log", help="a text file, an xlsx workbook or a ROS 2 bag")
     add(
@@ -38,13 +39,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--sensors", type=names, metavar="A,B,..", help="use only these; default: all in the log")
     add(
         "--load-at",
-        type=_length,
+        type=length,
         metavar="S",
         help="the arc length at which a force may act, such as 120mm; default: the tip",
     )
     add(
         "--at",
-        type=lambda text: [_length(part) for part in names(text)],
+        type=lambda text: [length(part) for part in names(text)],
         metavar="S,S,..",
         help="the arc lengths of the points to write beside the tip; default: each quarter",
     )
@@ -118,10 +119,3 @@ def _request(arguments: argparse.Namespace) -> Request:
         recorded_with=load_robot(arguments.recorded_with) if arguments.recorded_with else None,
         tension_unit=arguments.tension_unit,
     )
-
-
-def _length(text: str) -> float:
-    try:
-        return parse_quantity(text, "length")
-    except ClarkeError as error:
-        raise argparse.ArgumentTypeError(f"it {error}") from None

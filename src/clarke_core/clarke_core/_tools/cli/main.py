@@ -26,7 +26,7 @@ COMMANDS = (
 )
 _MODULES = {name: importlib.import_module(f"clarke_core._tools.cli.{name}") for name in COMMANDS}
 # The arguments that may name a shipped file, and its kind.
-_FILES = {"robot": "robot", "recorded_with": "robot", "scene": "scene", "path": "path"}
+_FILES = {"robot": "robot", "recorded_with": "robot", "scene": "scene"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
