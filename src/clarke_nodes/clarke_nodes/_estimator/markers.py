@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 _STATIONS = 24
 _BODY, _FORCE, _TEXT = (0.8, 0.2, 0.7), (0.95, 0.35, 0.0), (0.9, 0.9, 0.9)
-_OPACITY = 0.25
+_OPACITY = 0.3
 
 
 def estimate_markers(
@@ -52,7 +52,7 @@ def estimate_markers(
             place = estimate.frames([load_at])[0, :3, 3]
             markers += _force(robot, frame, place, estimate._felt, bool(len(estimate._blind)))
         else:
-            lines.append(("force", "the force cannot be told", _TEXT))
+            lines.append(("notes", "the force cannot be told", _TEXT))
     for row, (name, text, colour) in enumerate(lines, start=1):
         markers.append(_text(frame, name, text, (0, 0, -row * length / 20), length, colour))
     for number, marker in enumerate(markers):
@@ -67,10 +67,13 @@ def _body(frame: str, estimate: Estimate, length: float) -> Iterator[Marker]:
     points, covariances = estimate.frames(arc_lengths)[:, :3, 3], estimate.covariance(arc_lengths)
     if not (np.isfinite(points).all() and np.isfinite(covariances).all()):
         return
-    line = new_marker(frame, "body", Marker.LINE_STRIP, (length / 100, 0, 0), (*_BODY, 1))
+    line = new_marker(frame, "body", Marker.LINE_STRIP, (length / 150, 0, 0), (*_BODY, 1))
     line.points = marker_points(points)
     yield line
-    radii, axes = region(covariances)
+    # Each region is nearly a disk, which cannot be seen from the side. So the inner ones are
+    # lengthened along the body, until they merge into a tube.
+    steps = np.pad((points[2:] - points[:-2]) / 2, ((1, 1), (0, 0)))
+    radii, axes = region(covariances + steps[:, :, None] * steps[:, None] / 8)
     widths = np.maximum(2 * radii, length / 2000)  # rviz warns of a scale of zero.
     for point, turn, width in zip(points, axes, widths, strict=True):
         pose = np.eye(4)

@@ -12,12 +12,12 @@ from std_msgs.msg import Header
 
 from clarke_core import ClarkeError
 from clarke_core._models.arcs import transformed
-from clarke_core._planning.follow_the_leader import can_advance
-from clarke_core._robot import Array
+from clarke_core._robot import Array, can_advance
 from clarke_interfaces.msg import Configuration, MotionStatus
 from clarke_interfaces.srv import ChangeScene, InverseKinematics
 from clarke_nodes._display.planned_path import PathWatch
 from clarke_nodes._display.view.buttons import Buttons
+from clarke_nodes._display.view.estimate import EstimateView
 from clarke_nodes._display.view.link import Link
 from clarke_nodes._display.view.marker import MarkerView
 from clarke_nodes._display.view.notes import WARN, Note, Reports
@@ -75,6 +75,7 @@ class Viewer(RobotNode):
         TrackerInput(self, self._frames, self._marker.observe)
         self._panel = Panel(self._server, self.robot)
         self._track, self._steering = TrackView(self, self._server.scene), None
+        self._estimate = EstimateView(self, self._server, self._panel.below_plot)
         if can_advance(self.robot):
             self._steering = SteeringControls(self, self._server.gui, self._panel, self._buttons)
         if declare_scene(self):
@@ -131,6 +132,7 @@ class Viewer(RobotNode):
         steering = self._steering.note if self._steering else ""
         warnings = {self._answer, self._fault, self._buttons.hold, steering} - {""}
         own = [Note(WARN, text) for text in warnings] + self._marker_notes + self._track.notes
+        own += self._estimate.show()
         self._link.send(
             notes=self._reports.notes(self._miss, own),
             values=[sliders.texts for sliders in self._panel.sliders],
