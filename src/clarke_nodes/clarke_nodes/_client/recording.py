@@ -1,4 +1,4 @@
-"""`clarke-client record`: drives the robot through a pattern, and logs it for a calibration."""
+"""`clarke-client record`: drives the robot through a pattern, and logs all that measures it."""
 
 import itertools
 import math
@@ -12,6 +12,7 @@ import numpy as np
 from clarke_core import ClarkeError, Robot, plan_move
 from clarke_core._control.tracking import POSES_A_SEGMENT, calibration_pattern
 from clarke_core._formats.files import check_outputs, write_csv
+from clarke_core._formats.logs import column_stem, sensor_columns
 from clarke_core._robot import (
     Array,
     actuated_joints,
@@ -22,11 +23,13 @@ from clarke_core._robot import (
 )
 from clarke_core._tools.shell import Progress
 from clarke_nodes._client.client import Client
-from clarke_nodes._client.sampling import NoSample, Sample, TrackerFeed, sample_at_rest
+from clarke_nodes._client.sampling import Feed, NoSample, Sample, sample_at_rest
 from clarke_nodes._client.tip_goals import read_setting
 
 _MOST_MISSED = 3  # Poses in a row. A marker may be hidden in fewer.
 _REST = 0.8  # s that a pose takes beside its move, about.
+_BLOCKED = "to keep clear in the scene and within the tension limit"
+_REFUSALS = ("obstacle", "itself", "would pull", "would push", "no stable shape")
 _TIP = ("tip_x", "tip_y", "tip_z")
 _TURN = ("tip_qx", "tip_qy", "tip_qz", "tip_qw")
 
@@ -35,11 +38,12 @@ def record(client: Client, path: Path, poses: int | None, reach: float, timeout:
     """Whatever ends it, every row so far is in the file."""
     check_outputs([path])
     setting = client._ask(read_setting)
-    robot, take = setting.robot, partial(sample_at_rest, feed=TrackerFeed(setting))
+    robot, feed = setting.robot, Feed(setting)
+    take = partial(sample_at_rest, feed=feed)
     pattern = calibration_pattern(robot, poses or POSES_A_SEGMENT * len(robot._parts), reach)
     costs = _costs(robot, np.vstack([setting.start, pattern]))
     client.wait(timeout)
-    client._ask(take)  # Without a tracker, nothing moves.
+    _check_heard(client, feed)
     log, progress, missed, begun = _Log(robot, path), Progress(), 0, time.monotonic()
     blocked = 0
     _say(f"recording {len(pattern)} poses, in about {_clock(costs[-1])}; Ctrl-C keeps the rows")
@@ -51,7 +55,9 @@ def record(client: Client, path: Path, poses: int | None, reach: float, timeout:
                 _say(f"pose {index + 1} is skipped: {refusal}")
                 continue
             try:
-                log.add(client._ask(take), q)
+                for problem in log.add(client._ask(take), q):
+                    progress.clear()
+                    _say(f"pose {index + 1} has empty cells: {problem}")
                 missed = 0
             except NoSample as error:
                 if (missed := missed + 1) == _MOST_MISSED:
@@ -65,17 +71,32 @@ def record(client: Client, path: Path, poses: int | None, reach: float, timeout:
         progress.clear()
         print(f"wrote {len(log.rows)} rows to {path}" if log.rows else "no row was recorded")
         if blocked:
-            print(f"skipped {blocked} of {len(pattern)} poses, to keep clear in the scene")
+            print(f"skipped {blocked} of {len(pattern)} poses, {_BLOCKED}")
     if not log.rows and blocked:
-        raise ClarkeError("the scene leaves no pose to record: try a smaller --reach")
+        raise ClarkeError(f"every pose is skipped, {_BLOCKED}: try a smaller --reach")
+
+
+def _check_heard(client: Client, feed: Feed) -> None:
+    """Nothing moves until every sensor is heard. A robot without sensors needs a tracker."""
+    take = partial(sample_at_rest, feed=feed)
+    try:
+        sample = client._ask(take)
+    except NoSample as error:
+        if feed.robot.tracker or not feed.robot.sensors:
+            raise
+        _say(f"the log will have no tip: {error}")
+        feed.has_tracker = False
+        sample = client._ask(take)
+    if problems := [rest.problem for rest in sample.sensors.values() if rest.problem]:
+        raise NoSample("; ".join(problems))
 
 
 def _move_unless_blocked(client: Client, q: Array, timeout: float) -> str:
-    """Return the refusal, if the scene is in the way."""
+    """Return the refusal, if the scene or the tension limit is in the way."""
     try:
         client.move_to(q, timeout=timeout)
     except ClarkeError as error:
-        if not any(word in str(error) for word in ("obstacle", "itself")):
+        if not any(word in str(error) for word in _REFUSALS):
             raise
         return str(error)
     return ""
@@ -87,9 +108,14 @@ class _Log:
         self._samples: list[tuple[Sample, Array]] = []
         self.rows: list[Array] = []
 
-    def add(self, sample: Sample, q: Array) -> None:
-        """Log the joints as the motors have them, with the file's offsets and pretension."""
-        robot = self._robot
+    def add(self, sample: Sample, q: Array) -> list[str]:
+        """Log the joints as the motors have them, with the file's offsets and pretension.
+
+        Return what is wrong with the sensors that have no part in the row.
+        """
+        robot, problems = self._robot, self._sensor_problems(sample)
+        if np.isnan(sample.point).all() and len(problems) == len(robot.sensors):
+            raise NoSample("; ".join(problems.values()))
         if self._samples:
             self._check(sample, q)
         else:
@@ -97,10 +123,29 @@ class _Log:
         self._samples.append((sample, q))
         readings = to_actuators(robot, sample.joints + pretensions(robot)) + offsets(robot)
         seconds = round(sample.time - self._samples[0][0].time, 3)
-        self.rows.append(np.concatenate([[seconds], readings, sample.point, sample.quaternion]))
-        header, rows = ["time", *actuated_joints(robot), *_TIP], np.array(self.rows)
-        header += _TURN if np.isfinite(rows[:, -1]).any() else ()
-        write_csv(self._path, header, rows[:, : len(header)])
+        header = ["time", *actuated_joints(robot), *_TIP, *_TURN]
+        cells = [[seconds], readings, sample.point, sample.quaternion]
+        for sensor in robot.sensors:
+            header += sensor_columns(robot, sensor)
+            cells.append(
+                sample.sensors[sensor.name].mean * (np.nan if sensor.name in problems else 1)
+            )
+            if sensor.delay:  # Its stamp, so that the estimator pairs it with this row's joints.
+                header.append(f"{column_stem(robot, sensor)}_time")
+                cells.append([seconds + sensor.delay])
+        self.rows.append(np.concatenate(cells))
+        rows = np.array(self.rows)
+        is_kept = np.isfinite(rows).any(axis=0) | ~np.isin(header, _TIP + _TURN)
+        write_csv(self._path, list(itertools.compress(header, is_kept)), rows[:, is_kept])
+        return list(problems.values())
+
+    def _sensor_problems(self, sample: Sample) -> dict[str, str]:
+        problems = {}
+        for name, rest in sample.sensors.items():
+            was_noisy = any(earlier.sensors[name].is_noisy for earlier, _ in self._samples)
+            if rest.problem or (was_noisy and not rest.is_noisy):
+                problems[name] = rest.problem or f"{name} is frozen: it repeats one reading"
+        return problems
 
     def _check(self, sample: Sample, q: Array) -> None:
         (last, last_q), length = self._samples[-1], farthest_reach(self._robot)
@@ -124,7 +169,7 @@ class _Log:
 
 def _costs(robot: Robot, points: Array) -> Array:
     """Return the seconds until each of the points after the first has been logged."""
-    moves = (plan_move(robot, *pair) for pair in itertools.pairwise(points))
+    moves = (plan_move(robot.ideal, *pair) for pair in itertools.pairwise(points))
     return np.cumsum([move.duration + _REST for move in moves])
 
 
