@@ -16,7 +16,7 @@ from clarke_core import ClarkeError
 
 # These know nothing but their files and what they hear. The others would lose the scene's changes,
 # what the tracker has learned, or the state of a plant.
-_STATELESS = ("fk_publisher", "kinematics", "scene_display", "teleop", "viewer")
+_STATELESS = ("estimator", "fk_publisher", "kinematics", "scene_display", "teleop", "viewer")
 _MOST_RESTARTS = 3
 _RESTART_WINDOW = 60.0  # s
 
