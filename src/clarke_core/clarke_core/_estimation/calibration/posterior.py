@@ -23,11 +23,25 @@ def noise_factor(jacobian: Array) -> float:
     return float(np.sqrt(high))
 
 
-def covariance(jacobian: Array, misses: Array, poses: Array) -> Array:
-    """Return that of the parameters, in prior spreads, given the tip's weighted misses."""
-    # Neighbours and repeats of a pose miss alike, so they are worth fewer independent rows.
+def row_worth(misses: Array, poses: Array) -> float:
+    """Return the share of an independent row that each is worth, given weighted misses (rows, n).
+
+    Neighbours and repeats of a pose miss alike where the model is at fault, and not the noise.
+    """
     misses = misses[np.argsort(poses, kind="stable")]
     size = max(np.sum(misses**2), len(misses))  # Smaller misses are only rounding.
     alike = np.clip(np.sum(misses[1:] * misses[:-1]) / size, 0, 0.95)
-    strengths, directions = np.linalg.eigh(jacobian.T @ jacobian * (1 - alike) / (1 + alike))
+    return float((1 - alike) / (1 + alike))
+
+
+def channel_worth(misses: Array) -> float:
+    """Do the same for channels (rows, channels, 3), such as markers that all miss one bend."""
+    columns = np.swapaxes(misses, 0, 1).reshape(misses.shape[1], -1)
+    units = columns / np.linalg.norm(columns, axis=1, keepdims=True).clip(1e-100)
+    return float(len(units) / max(np.sum((units @ units.T) ** 2), len(units)))
+
+
+def covariance(jacobian: Array, worth: float) -> Array:
+    """Return that of the parameters, in prior spreads, if each number has that `worth`."""
+    strengths, directions = np.linalg.eigh(jacobian.T @ jacobian * worth)
     return np.asarray(directions / (1 + strengths.clip(0)) @ directions.T)

@@ -1,11 +1,14 @@
 """The tip positions that a robot's model predicts for logged actuator values."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from clarke_core._estimation.calibration.loads import Loading
 from clarke_core._formats.logs import tendon_places
 from clarke_core._models import ideal_tips
 from clarke_core._models.arcs import base_pose, transformed
-from clarke_core._models.rod import Equilibrium, equilibrium
+from clarke_core._models.rod import Equilibrium, Load, equilibrium
 from clarke_core._robot import Array, Robot, from_actuators, offsets
 
 _BLOCK = 8192  # Rows. The whole shapes of a long log would fill the memory.
@@ -16,18 +19,30 @@ def logged_joints(robot: Robot, readings: Array) -> Array:
     return from_actuators(robot, readings - offsets(robot))
 
 
-def predict_tips(robot: Robot, readings: Array, are_tensions: bool = False) -> Array:
+def predict_tips(
+    robot: Robot, readings: Array, are_tensions: bool = False, loading: Loading | None = None
+) -> Array:
     """Return tip positions (rows, 3) in the world. They are NaN where a shape fails."""
     if are_tensions and not robot.is_elastic:  # Then nothing says how far a force bends it.
         return np.full((len(readings), 3), np.nan)
-    shapes = (
-        settled(robot, rows, True)
-        if are_tensions
-        else robot._model.at_joints(logged_joints(robot, rows))
-        for rows in np.array_split(readings, 1 + len(readings) // _BLOCK)
-    )
-    tips = np.concatenate([marked(robot, shape.tip) for shape in shapes])
-    return transformed(base_pose(robot.base), tips)
+    tips = []
+    for rows in _blocks(readings):
+        loads = loading.part(rows).on(robot) if loading and robot.is_elastic else []
+        if are_tensions or loads:
+            tips.append(settled(robot, readings[rows], are_tensions, loads=loads).tip)
+        else:
+            tips.append(robot._model.at_joints(logged_joints(robot, readings[rows])).tip)
+    return transformed(base_pose(robot.base), marked(robot, np.concatenate(tips)))
+
+
+def predict_tensions(robot: Robot, readings: Array, are_tensions: bool = False) -> Array:
+    """Return an elastic robot's tensions (rows, tendons) likewise."""
+    shapes = (settled(robot, readings[rows], are_tensions) for rows in _blocks(readings))
+    return np.concatenate([shape.tensions[:, robot._is_tendon] for shape in shapes])
+
+
+def _blocks(readings: Array) -> list[Array]:
+    return np.array_split(np.arange(len(readings)), 1 + len(readings) // _BLOCK)
 
 
 def settled(
@@ -36,14 +51,16 @@ def settled(
     are_tensions: bool,
     start: Equilibrium | None = None,
     pieces: int | None = None,
+    loads: Sequence[Load] = (),
 ) -> Equilibrium:
     """Return an elastic robot's shapes, for rows that may have tensions in the tendons' places."""
     joints = logged_joints(robot, readings)
     if not are_tensions:
-        return equilibrium(robot, joints, start=start, pieces=pieces)
+        return equilibrium(robot, joints, loads, start=start, pieces=pieces)
     is_tendon = tendon_places(robot)
     others = None if is_tendon.all() else joints
-    return equilibrium(robot, others, start=start, pieces=pieces, tensions=readings[:, is_tendon])
+    tensions = readings[:, is_tendon]
+    return equilibrium(robot, others, loads, start=start, pieces=pieces, tensions=tensions)
 
 
 def local_tips(robot: Robot, q: Array) -> Array:

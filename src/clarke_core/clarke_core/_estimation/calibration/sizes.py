@@ -6,6 +6,7 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._estimation.calibration.first_guess import first_guess
+from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.prediction import local_tips, logged_joints
 from clarke_core._estimation.calibration.wrong_size import WrongSize, likely_unit
 from clarke_core._formats.logs import bends, joint_changes, reach
@@ -28,6 +29,25 @@ def check_replay(robot: Robot, readings: Array, unit: str) -> None:
         _check_moves(robot, readings)
 
 
+def check_log(robot: Robot, log: Log, least_travel: float) -> list[str]:
+    """Raise if the robot cannot have this log, and return notes of doubt."""
+    tips, notes = log.near_tip(robot), []
+    if tips and log.forces is None:
+        notes = check_calibration(robot, *tips, least_travel)
+    elif tips:
+        check_pulled(robot, *tips)
+    elif log.forces is None:
+        changes = _sample(log.readings) - np.median(log.readings, axis=0)
+        _check_joints(robot, _sample(log.readings), joint_changes(robot, changes))
+    for own in (own for own in log.channels if own.sensor and own.kind == "position"):
+        if (travel := np.quantile(_distances(own.values[own.seen]), 0.95)) > _MARGIN * reach(robot):
+            raise ClarkeError(
+                f"the positions of {own.name} spread over {travel:.3g} m, but the robot is "
+                f"{reach(robot):.3g} m long: check their unit"
+            )
+    return notes
+
+
 def check_calibration(robot: Robot, readings: Array, tips: Array, least_travel: float) -> list[str]:
     """Raise if the robot cannot have these readings and tips, and return notes of doubt.
 
@@ -37,10 +57,7 @@ def check_calibration(robot: Robot, readings: Array, tips: Array, least_travel: 
     joints = joint_changes(robot, readings - np.median(readings, axis=0))
     seen = _distances(tips)
     try:
-        _check_chambers(robot, readings)
-        _check_travel(robot, joints)
-        if robot.actuation != "lengths":
-            _check_moves(robot, joints)
+        _check_joints(robot, readings, joints)
     except WrongSize as error:  # The tips are in the same unit, if that suits the robot better.
         spread = max(float(np.quantile(seen, 0.8)), 1e-12) / (size / 3)
         if abs(math.log(spread * error.joints)) < abs(math.log(spread)):
@@ -95,6 +112,13 @@ def _distances(points: Array) -> Array:
 
 def _sample(values: Array) -> Array:
     return values[:: 1 + len(values) // _SAMPLE_ROWS]
+
+
+def _check_joints(robot: Robot, readings: Array, changes: Array) -> None:
+    _check_chambers(robot, readings)
+    _check_travel(robot, changes)
+    if robot.actuation != "lengths":
+        _check_moves(robot, changes)
 
 
 def _check_chambers(robot: Robot, readings: Array) -> None:

@@ -10,10 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from clarke_core._errors import rounded
+from clarke_core._estimation.calibration.channels import describe_errors
 from clarke_core._estimation.calibration.least_squares import OUTLIER
 from clarke_core._estimation.calibration.log import Fit, Log
 from clarke_core._estimation.calibration.poses import folds, quantile_by_pose, shares
-from clarke_core._robot import Array, total_length
+from clarke_core._robot import Array
 
 _FOLDS, _STRETCHES = 4, 5  # Each fold takes several stretches, so that it is like the whole log.
 _TESTED = 40  # Poses, after which no further fold is worth its time.
@@ -22,8 +23,8 @@ _RARE = 0.1  # Of the poses.
 
 def held_out_error(
     fit: Fit, refit: Callable[[Log], Fit], log: Log, poses: Array, report: Callable[[str], None]
-) -> tuple[float, list[str]]:
-    """Return the tip's RMS error [m], and notes on rare misses and on the other things measured.
+) -> tuple[float | None, list[str]]:
+    """Return the tip's RMS error [m], if any, and notes on rare misses and on the other channels.
 
     `fit` has seen all of `log`, and only tells which rows are outliers. Those do not count.
     """
@@ -33,17 +34,21 @@ def held_out_error(
     unseen = np.full_like(seen, np.nan)
     for fold in range(count):
         report(f"testing on unseen poses, fit {fold + 1} of {count}")
-        misses = refit(log.part(numbers != fold)).misses(log.part(numbers == fold))
-        unseen[numbers == fold] = np.linalg.norm(misses, axis=2)
+        tested = refit(log.part(numbers != fold)).misses(log.part(numbers == fold))
+        unseen[numbers == fold] = np.linalg.norm(tested, axis=2)
     weights = shares(poses)
-    tip, *others = (
+    misses = [
         _Misses(own[is_tested], held[is_tested], weights[is_tested])
         for own, held, is_tested in zip(
             seen.T, unseen.T, log.seen.T & (numbers < count), strict=True
         )
-    )
-    also = _describe_others([other.rms() for other in others], log, total_length(fit.robot))
-    return tip.rms(), [*tip.describe_rare(), *also]
+    ]
+    first = int(log.has("tip"))
+    others = describe_errors(log.channels[first:], [own.rms() for own in misses[first:]])
+    notes = [f"{'also ' * first}held out: {others}"] * bool(others)
+    if not first or math.isnan(error := misses[0].rms()):
+        return None, notes
+    return error, [*misses[0].describe_rare(), *notes]
 
 
 def outlier_limit(misses: Array, weights: Array) -> float:
@@ -74,15 +79,3 @@ class _Misses:
             f"more than the held-out error, up to {rounded(self._sizes.max() * 1e3, 2):g} mm: "
             "a longer log may mend such poses"
         ]
-
-
-def _describe_others(held_out: list[float], log: Log, length: float) -> list[str]:
-    """Give the held-out errors of the markers and of the tip's orientation."""
-    errors = [
-        f"{error * 1e3:.3f} mm at the marker at {place * 1e3:g} mm"
-        for place, error in zip(log.places, held_out, strict=False)
-        if math.isfinite(error)
-    ]
-    if log.rotations is not None and math.isfinite(held_out[-1]):
-        errors.append(f"{math.degrees(held_out[-1] / length):.2f} deg in orientation")
-    return [f"also held out: {', '.join(errors)}"] if errors else []

@@ -9,6 +9,7 @@ from clarke_core._models.rod import MOST_JOINTS, attained_share
 from clarke_core._robot import Robot, Segment, Stiffness, body_radius, correction_terms, heaviest
 
 _NEED_STIFFNESS = ("mass", "rest_bend", "correction")
+_MASSES = ("mass", "payload")
 _STEEL = 210e9  # Pa
 
 
@@ -26,9 +27,12 @@ def segment_mechanics(values: Values, joints: int) -> dict[str, Any]:
 def check_mechanics(robot: Robot, values: Values) -> None:
     parts: list[Values] = values["segments"]
     pairs = list(zip(robot.segments, parts, strict=True))
+    # Masses under gravity may wait for their stiffness, which a calibration finds from the sag.
+    waits = not robot.is_elastic and any(robot.gravity or ())
     keys = ("stiffness", *_NEED_STIFFNESS)
     reasons = [p.place(key) for s, p in pairs for key in keys if key in p and not s.rigid]
     reasons += ["payload"] * ("payload" in values)
+    needs = [key for key in reasons if not (waits and key.endswith(_MASSES))]
     for segment, part in pairs:
         _check_mass(part, "mass", heaviest(segment))
         if segment.stiffness is None and not segment.end.is_uniform:
@@ -42,9 +46,11 @@ def check_mechanics(robot: Robot, values: Values) -> None:
     if all(segment.rigid for segment in robot.segments):
         raise values.problem("payload", "has no meaning, since every segment is rigid")
     for segment, part in pairs:
-        if segment.stiffness is None and not segment.rigid:
+        if needs and segment.stiffness is None and not segment.rigid:
+            is_weight = not robot.is_elastic and all(key.endswith(_MASSES) for key in needs)
+            hint = ", or else gravity: clarke calibrate then fits the stiffness" * is_weight
             raise part.problem(
-                "stiffness", f"is missing, but {reasons[0]} needs one in each segment"
+                "stiffness", f"is missing, but {needs[0]} needs one in each segment{hint}"
             )
         if segment.mass is None and any(robot.gravity or ()):
             raise part.problem("mass", "is missing, but gravity needs one in each segment, or 0")
@@ -57,7 +63,7 @@ def check_mechanics(robot: Robot, values: Values) -> None:
                 f"needs {terms} weights in a row for {len(parts)} segments: calibrate again",
             )
     _check_mass(values, "payload", math.fsum(map(heaviest, robot.segments)))
-    if (count := sum(segment.joints for segment in robot.segments)) > MOST_JOINTS:
+    if (count := sum(segment.joints for segment in robot.segments)) > MOST_JOINTS and needs:
         raise values.problem(
             "segments", f"have {count} joints, but with a stiffness the limit is {MOST_JOINTS}"
         )

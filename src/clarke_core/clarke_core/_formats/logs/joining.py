@@ -13,7 +13,7 @@ from clarke_core._formats.logs.lost import lost_points
 from clarke_core._formats.logs.measures import Measured, Report, as_readings
 from clarke_core._formats.logs.motion import as_lengths
 from clarke_core._formats.logs.offset import choose_offset
-from clarke_core._formats.logs.selection import Request
+from clarke_core._formats.logs.request import Request
 from clarke_core._formats.logs.streams import Stream, as_stream, check_overlap, check_units, slower
 from clarke_core._robot import Array, Robot
 
@@ -42,6 +42,7 @@ class Joiner:
         return joints.values if is_all else np.asarray(joints.values[joints.is_present])
 
     def rows(self, robot: Robot, joints: Measured, tip: Measured) -> "SameRows | TimedRows":
+        """`tip` may be any measurement that stands in for it."""
         source, tracker = joints.group.source, tip.group.source
         has_one_clock = (source, self._clocks[source, _JOINTS]) == (
             tracker,
@@ -61,6 +62,15 @@ class Joiner:
                 self._report(f"{count} rows of {stream.name} are skipped for having no time")
         if not (is_known or has_one_clock):
             check_units(readings, tips)
+        offset = self._offset(robot, readings, tips, is_point=tip.is_point)
+        check_overlap(readings, tips, offset)
+        return TimedRows(self, readings, slower(readings, tips.shifted(offset)), {tracker: offset})
+
+    def _offset(self, robot: Robot, readings: Stream, tips: Stream, is_point: bool) -> float:
+        if not is_point:
+            if self._request.time_offset is None:
+                self._report("time offset: only positions tell it, so give any with --time-offset")
+            return self._request.time_offset or 0.0
         # Only the joints at the same time would tell a frozen marker, so none are given.
         unknown = np.full((len(tips.times), readings.values.shape[1]), np.nan)
         pulls = as_readings(robot, self._request, readings.values)
@@ -70,8 +80,7 @@ class Joiner:
             self._request.time_offset,
         )
         self._report(line)
-        check_overlap(readings, tips, offset)
-        return TimedRows(self, readings, slower(readings, tips.shifted(offset)), {tracker: offset})
+        return offset
 
     def stream(self, own: Measured, role: int, rows: Array | None = None) -> Stream:
         """Return `rows`, or all that are not another instrument's, with their times."""
@@ -123,9 +132,14 @@ class SameRows:
         return self.joints.values, np.ones(len(self.joints.values), dtype=bool)
 
     def tracked(
-        self, own: Measured, find_lost: FindLost, is_quaternion: bool = False
+        self, own: Measured, find_lost: FindLost, delay: float = 0.0
     ) -> tuple[Array, Array, Array]:
         """Return a tracker's values, in which rows they have a partner, and where they are lost."""
+        if own.group.source is not self.joints.group.source:
+            raise ClarkeError(
+                f"{own.group.source.path} cannot be joined to rows that have both joints and tips: "
+                "copy its columns into those"
+            )
         readings, everywhere = self.readings()
         lost = find_lost(np.where(np.isinf(readings), np.nan, readings), own.values)
         return np.where(lost[:, None], np.nan, own.values), everywhere, lost
@@ -144,13 +158,13 @@ class TimedRows:
         return self.joints.at(self.base.times)
 
     def tracked(
-        self, own: Measured, find_lost: FindLost, is_quaternion: bool = False
+        self, own: Measured, find_lost: FindLost, delay: float = 0.0
     ) -> tuple[Array, Array, Array]:
         # A sentinel must go before anything is interpolated from it.
         offset, times = self.offsets.get(own.group.source, 0.0), self.base.times
-        stream = self.joiner.stream(own, _TRACKER).shifted(offset)
+        stream = self.joiner.stream(own, _TRACKER).shifted(offset - delay)
         lost = find_lost(self.joints.roughly_at(stream.times), stream.values)
-        values, is_covered = stream.without(lost).at(times, is_quaternion)
+        values, is_covered = stream.without(lost).at(times, own.is_quaternion)
         flags = replace(stream, values=1.0 * lost[:, None])
         return values, is_covered, flags.at(times)[0][:, 0] > 0
 

@@ -29,10 +29,10 @@ def lost_points(robot: Robot, readings: Array, points: Array, place: float = np.
     return np.asarray(lost)
 
 
-def lost_turns(robot: Robot, readings: Array, turns: Array) -> Array:
-    """Return which orientations of the tip (rows, components) are frozen."""
+def lost_turns(robot: Robot, readings: Array, turns: Array, place: float = np.inf) -> Array:
+    """Return which orientations (rows, components) at the arc length `place` are frozen."""
     lost, rows = np.zeros(len(turns), dtype=bool), np.isfinite(turns).all(axis=1)
-    lost[rows] = _is_frozen(robot, readings[rows], turns[rows], reach(robot), False)
+    lost[rows] = _is_frozen(robot, readings[rows], turns[rows], min(place, reach(robot)), False)
     return lost
 
 
@@ -67,7 +67,7 @@ def _is_frozen(robot: Robot, readings: Array, values: Array, place: float, is_po
     """A value is frozen if it repeats to the last digit while the joints before it move."""
     repeats = np.append(False, ~np.diff(values, axis=0).any(axis=1))[: len(values)]
     known = np.isfinite(readings).all(axis=1)
-    if not repeats.any() or not known.any():
+    if not (repeats.any() and known.any() and place):  # Nothing bends before the base.
         return np.zeros(len(values), dtype=bool)
 
     def moves(changes: Array) -> Array:

@@ -10,13 +10,8 @@ from clarke_core._formats.files.tables import SCALES, Column
 from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.columns import find, listed
 from clarke_core._formats.logs.pairs import for_each_joint
-from clarke_core._formats.logs.selection import (
-    Group,
-    Request,
-    Selection,
-    column_joints,
-    is_graph_state,
-)
+from clarke_core._formats.logs.request import Group, Request, Selection
+from clarke_core._formats.logs.selection import column_joints, is_graph_state
 from clarke_core._formats.logs.tensions import like_readings
 from clarke_core._robot import (
     Array,
@@ -42,6 +37,14 @@ class Measured:
     def is_present(self) -> Array:
         return np.asarray(~np.isnan(self.values).all(axis=1))
 
+    @property
+    def is_point(self) -> bool:
+        return len(self.group.places) == 3 and "force" not in self.group.kinds
+
+    @property
+    def is_quaternion(self) -> bool:
+        return len(self.group.places) == 4 and "force" not in self.group.kinds
+
 
 def measure(robot: Robot, request: Request, found: Selection, report: Report) -> list[Measured]:
     """Return the numbers of `found.groups`. Each log is read once."""
@@ -55,6 +58,7 @@ def measure(robot: Robot, request: Request, found: Selection, report: Report) ->
     columns, units = {}, {}
     for group in found.groups:
         kinds = ["number" if group is found.orientation else "length"] * len(group.places)
+        kinds = list(group.kinds) or kinds
         if group is found.joints:
             kinds = [_kind(robot._joint_blocks[joint], request) for joint in joints]
         own = replace(request, tip_unit=None) if group is found.joints else request
@@ -95,6 +99,7 @@ def _columns(
     source, given = group.source, request.tip_unit or request.unit
     columns, lengths, overruled = [], given or "m", []
     defaults = {"length": lengths, "angle": "rad", "force": request.tension_unit or "N"}
+    defaults["mass"] = request.payload_unit or "kg"
     for place, kind in zip(group.places, kinds, strict=True):
         heading = source.headings[place]
         name = heading.name or f"column {place + 1}"
@@ -104,9 +109,11 @@ def _columns(
         unit = heading.unit or defaults[kind]
         stated = f"{source.where}: the log says that column {listed(source, [place])} is in {unit}"
         if unit not in SCALES[kind]:
-            raise ClarkeError(f"{stated}, but it must hold {kind}s")
+            raise ClarkeError(f"{stated}, but it must hold {kind}{'e' * (kind == 'mass')}s")
         if kind == "force" and request.tension_unit not in (None, unit):
             raise ClarkeError(f"{stated}, but --tension-unit says {request.tension_unit}")
+        if kind == "mass" and request.payload_unit not in (None, unit):
+            raise ClarkeError(f"{stated}, but --payload-unit says {request.payload_unit}")
         if kind == "length":
             if request.tip_unit not in (None, unit):
                 raise ClarkeError(f"{stated}, but --tip-unit says {request.tip_unit}")

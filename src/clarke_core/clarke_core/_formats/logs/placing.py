@@ -99,6 +99,8 @@ def _carried_base(tf: BagFrames, world: str, report: Report) -> str | None:
 
 def _vector_name(bag: Bag, own: Measured) -> str:
     """Return the field whose axes the columns are, in their order, or nothing."""
+    if not (own.is_point or own.is_quaternion):
+        return ""
     names = [bag.headings[place].name for place in own.group.places]
     field = names[0].removesuffix("/x")
     return field if names == [f"{field}/{axis}" for axis in "xyzw"[: len(names)]] else ""

@@ -1,36 +1,38 @@
 """Logs as rows of joints, with what a tracker saw at the same time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.logs.columns import is_prediction, listed
-from clarke_core._formats.logs.joining import Joiner
+from clarke_core._formats.logs.joining import Joiner, SameRows, TimedRows
 from clarke_core._formats.logs.lost import HUGE, lost_points, lost_turns
 from clarke_core._formats.logs.measures import Measured, Report, as_readings, measure
 from clarke_core._formats.logs.pairs import with_file_tension
 from clarke_core._formats.logs.placing import in_world
-from clarke_core._formats.logs.selection import (
-    TIP,
-    Request,
-    open_logs,
-    select_joints,
-    select_tracked,
-)
+from clarke_core._formats.logs.request import Request
+from clarke_core._formats.logs.selection import TIP, open_logs, select_joints, select_tracked
+from clarke_core._formats.logs.sensed import select_payload, select_sensed, with_cells
+from clarke_core._formats.logs.sensors import as_sensor_readings
 from clarke_core._formats.logs.tensions import pulling_only
 from clarke_core._robot import Array, Robot
 
 
 @dataclass(frozen=True, eq=False)
 class Tracked:
-    """The complete rows of a log, in SI. Only `quaternions` and `markers` may hold NaN."""
+    """The rows of a log that have their joints and a measurement, in SI. The rest may be NaN."""
 
-    readings: Array  # With tensions in the tendons' places, if those were asked for.
+    readings: Array  # With tensions in the tendons' places, if `is_pulled`.
     tips: Array
     quaternions: Array | None  # x, y, z, w
     markers: dict[float, Array]
     units: tuple[str, str]  # In which the joints and the tips were read.
+    is_pulled: bool = False
+    sensed: dict[str, Array] = field(default_factory=dict)  # By the sensors' names.
+    tensions: Array | None = None  # Those that were measured in columns that an option names.
+    payloads: Array | None = None
 
 
 def read_joints(robot: Robot, request: Request, report: Report) -> tuple[Array, str]:
@@ -49,27 +51,48 @@ def read_joints(robot: Robot, request: Request, report: Report) -> tuple[Array, 
     return readings, joints.unit
 
 
-def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: Report) -> Tracked:
-    """If `looks_for_more`, an orientation and markers are also found by their usual names."""
+def read_tracked(
+    robot: Robot, request: Request, looks_for_more: bool | None, report: Report
+) -> Tracked:
+    """If `looks_for_more`, sensors, an orientation and markers are found by their usual names.
+
+    If it is None, they are only in a log that has a sensor's readings, or no tip.
+    """
     logs = open_logs(robot, request, with_tip=True, report=report)
-    found = select_tracked(robot, request, logs, looks_for_more)
-    joints, *tracked = measure(robot, request, found, report)
-    tip, *others = in_world(tracked, request.world_frame, report)
-    source, places = tip.group.source, tip.group.places
-    if not request.tip and source.headings[places[0]].name.lower() != TIP[0]:
-        report(f"the tip is taken from column {listed(source, places)}")
-    if is_prediction(source.headings[places[0]].name):
-        report("tip_pose is where Clarke's model puts the tip, and no measurement")
+    sources = [source for log in logs for source in log]
+    request = with_cells(robot, request, sources, report)
+    sensors = select_sensed(robot, request, sources, report)
+    payload = select_payload(request, sources)
+    if looks_for_more is False:
+        sensors = {sensor: groups for sensor, groups in sensors.items() if not sensor.name}
+    more = [group for groups in sensors.values() for group in groups]
+    more += [payload] if payload else []
+    found = select_tracked(robot, request, logs, bool(sensors) or looks_for_more, more)
+    joints, *others = measure(robot, request, found, report)
+    measured = {own.group: own for own in in_world(others, request.world_frame, report)}
+    filled = [
+        own for group, own in measured.items() if own.is_present.any() and group is not payload
+    ]
+    tip = measured[found.tip] if found.tip else None
+    if tip and filled and tip not in filled and not request.tip:  # As without a tracker.
+        tip = None
+    _describe_tip(request, tip, report)
     joints.values[np.abs(joints.values) >= HUGE] = np.inf
 
-    rows = Joiner(request, logs, report).rows(robot, joints, tip)
-    readings, has_joints = rows.readings()
-    tips, has_tip, is_lost = rows.tracked(
-        tip, lambda q, points: lost_points(robot, as_readings(robot, request, q), points)
-    )
-    complete = _is_complete(readings) & _is_complete(tips)
-    is_alone = ~(has_joints & has_tip)
-    is_lost &= ~is_alone
+    first = tip or (filled or others)[0]
+    rows = _Rows(robot, request, Joiner(request, logs, report).rows(robot, joints, first))
+    readings, has_joints = rows.joined.readings()
+    tips, has_first, is_lost = rows.values(first)
+    sensed = {
+        sensor: np.hstack([rows.values(measured[g], sensor.at, sensor.delay)[0] for g in groups])
+        for sensor, groups in sensors.items()
+    }
+    has_any = _is_complete(tips)
+    for values in sensed.values() if tip else [rows.values(own)[0] for own in filled]:
+        has_any |= (np.abs(values) < HUGE).any(axis=1)
+    complete = _is_complete(readings) & has_any
+    is_alone = ~(has_joints & has_first) & ~complete
+    is_lost &= ~(is_alone | complete)
     reasons = {
         "missing values": ~(complete | is_alone | is_lost),
         "a lost marker": is_lost,
@@ -78,21 +101,65 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
     if not complete.any():
         report(_count(complete, reasons))
         cause = ", since the tip's marker is lost: check --tip" * bool(is_lost.mean() > 0.5)
-        cause = _empty(joints) or _empty(tip) or cause
+        cause = _empty(joints) or _empty(first) or cause
         raise ClarkeError(f"{' and '.join(request.paths)}: no row has all of its values{cause}")
     counts = [_count(complete, reasons)]
+    optional = partial(rows.optional, complete=complete, counts=counts)
+    markers = {place: optional(measured[group], place) for place, group in found.markers.items()}
+    turns = optional(measured[found.orientation], None) if found.orientation else None
+    report("; ".join(counts))
+    by_name = {}
+    for sensor, values in sensed.items():
+        own = as_sensor_readings(robot, sensor, values[complete])
+        if np.isfinite(own).any() or not sensor.name:
+            by_name[sensor.name] = own
+        else:
+            report(f"{sensor.name} has no reading in these rows")
+    tensions = by_name.pop("", None)
+    return Tracked(
+        _as_driven(robot, request, readings[complete]),
+        tips[complete] if tip else np.full((complete.sum(), 3), np.nan),
+        turns,
+        {place: own for place, own in markers.items() if own is not None},
+        (joints.unit, first.unit),
+        request.tensions is not None,
+        by_name,
+        tensions,
+        rows.values(measured[payload])[0][complete, 0] if payload else None,
+    )
 
-    def optional(own: Measured, place: float | None) -> Array | None:
-        def find_lost(q: Array, values: Array) -> Array:
-            q = as_readings(robot, request, q)
-            if place is None:
-                return _lost_quaternions(robot, q, values, own)
-            return lost_points(robot, q, values, place)
 
-        # Columns that nobody has asked for may be empty.
-        if not own.group.is_asked_for and not own.values[_is_complete(own.values)].any():
+@dataclass(frozen=True, eq=False)
+class _Rows:
+    """Brings measurements into the joints' rows, without what a sensor wrote when it was lost."""
+
+    robot: Robot
+    request: Request
+    joined: SameRows | TimedRows
+
+    def values(
+        self, own: Measured, place: float | None = None, delay: float = 0.0
+    ) -> tuple[Array, Array, Array]:
+        def find_lost(joints: Array, values: Array) -> Array:
+            q, at = (
+                as_readings(self.robot, self.request, joints),
+                np.inf if place is None else place,
+            )
+            if own.is_point:
+                return lost_points(self.robot, q, values, at)
+            if own.is_quaternion and not _is_blank(own):
+                return _lost_quaternions(self.robot, q, values, own, at)
+            return np.zeros(len(values), dtype=bool)
+
+        return self.joined.tracked(own, find_lost, delay)
+
+    def optional(
+        self, own: Measured, place: float | None, complete: Array, counts: list[str]
+    ) -> Array | None:
+        """Return a marker's or the orientation's `complete` rows, and count the lost ones."""
+        if _is_blank(own):
             return None
-        values, _, lost = rows.tracked(own, find_lost, is_quaternion=place is None)
+        values, _, lost = self.values(own, place)
         name = "the orientation" if place is None else f"the marker at {place * 1e3:g} mm"
         if count := int(lost[complete].sum()):
             counts.append(f"{name} is lost in {count} of those read")
@@ -102,12 +169,23 @@ def read_tracked(robot: Robot, request: Request, looks_for_more: bool, report: R
             raise ClarkeError(f"{name} is lost or frozen throughout the log, in column {columns}")
         return values[complete] if is_seen or own.group.is_asked_for else None
 
-    pairs = zip(found.markers, others, strict=False)
-    markers = {place: seen for place, own in pairs if (seen := optional(own, place)) is not None}
-    turns = optional(others[-1], None) if found.orientation else None
-    report("; ".join(counts))
-    readings = _as_driven(robot, request, readings[complete])
-    return Tracked(readings, tips[complete], turns, markers, (joints.unit, tip.unit))
+
+def _is_blank(own: Measured) -> bool:
+    """Columns that nobody has asked for may be empty."""
+    return not (own.group.is_asked_for or own.values[_is_complete(own.values)].any())
+
+
+def _describe_tip(request: Request, tip: Measured | None, report: Report) -> None:
+    if tip is None:
+        report(
+            "the log has no tip positions (--tip names them), so its other measurements are fitted"
+        )
+        return
+    source, places = tip.group.source, tip.group.places
+    if not request.tip and source.headings[places[0]].name.lower() != TIP[0]:
+        report(f"the tip is taken from column {listed(source, places)}")
+    if is_prediction(source.headings[places[0]].name):
+        report("tip_pose is where Clarke's model puts the tip, and no measurement")
 
 
 def _as_driven(robot: Robot, request: Request, rows: Array) -> Array:
@@ -127,7 +205,9 @@ def _is_complete(values: Array) -> Array:
     return np.asarray((np.abs(values) < HUGE).all(axis=1))
 
 
-def _lost_quaternions(robot: Robot, readings: Array, quaternions: Array, own: Measured) -> Array:
+def _lost_quaternions(
+    robot: Robot, readings: Array, quaternions: Array, own: Measured, place: float
+) -> Array:
     """One that is far from a unit quaternion, such as all zeros, has lost its rotation."""
     sizes = np.linalg.norm(np.clip(quaternions, -HUGE, HUGE), axis=1)
     is_good = np.abs(sizes - 1) < 0.05
@@ -136,7 +216,7 @@ def _lost_quaternions(robot: Robot, readings: Array, quaternions: Array, own: Me
         columns = listed(own.group.source, own.group.places)
         raise ClarkeError(f"the columns {columns} do not hold unit quaternions")
     good = np.where(is_good[:, None], quaternions, np.nan)
-    return np.asarray((~is_good & ~np.isnan(sizes)) | lost_turns(robot, readings, good))
+    return np.asarray((~is_good & ~np.isnan(sizes)) | lost_turns(robot, readings, good, place))
 
 
 def _count(read: Array, skipped: dict[str, Array]) -> str:

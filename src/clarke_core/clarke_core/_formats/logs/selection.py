@@ -1,8 +1,8 @@
-"""What is asked of one or two logs, and which of their columns answer it."""
+"""Finding the columns of joints and of a tracker, in one or two logs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import permutations
 
 from clarke_core._errors import ClarkeError
@@ -17,55 +17,15 @@ from clarke_core._formats.logs.columns import (
     is_joint_state,
     listed,
 )
+from clarke_core._formats.logs.request import Group, Request, Selection
+from clarke_core._formats.logs.sensors import sensor_columns
 from clarke_core._formats.logs.storage import is_bag
 from clarke_core._formats.logs.table import open_tables
-from clarke_core._formats.logs.tensions import pulled_columns, tendon_places
+from clarke_core._formats.logs.tensions import pulled_columns, tendon_places, tension_columns
 from clarke_core._robot import Robot, actuated_joints, motor_joints, segment_edges
 
 TIP = ("tip_x", "tip_y", "tip_z")
 ORIENTATION = ("tip_qx", "tip_qy", "tip_qz", "tip_qw")
-
-
-@dataclass(frozen=True)
-class Request:
-    """Columns by name or by number from 1. A single name is that of a topic, a body or a frame."""
-
-    paths: Sequence[str]
-    joints: Sequence[str] = ()
-    tip: Sequence[str] = ()
-    orientation: Sequence[str] = ()
-    markers: Mapping[float, Sequence[str]] = field(default_factory=dict)
-    unit: str | None = None
-    tip_unit: str | None = None
-    time: Sequence[str] = ()  # One for all logs, or one for each. So is `time_unit`.
-    time_unit: Sequence[str] = ()
-    time_offset: float | None = None  # s, added to the tracker's times. None estimates it.
-    recorded_with: Robot | None = None
-    world_frame: str | None = None
-    tensions: Sequence[str] | None = None  # If any, `joints` are only those that are no tendons.
-    tension_unit: str | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Group:
-    """Columns that are measured together."""
-
-    source: Source
-    places: list[int]
-    is_asked_for: bool = True
-
-
-@dataclass(frozen=True, eq=False)
-class Selection:
-    joints: Group
-    tip: Group | None = None
-    orientation: Group | None = None
-    markers: dict[float, Group] = field(default_factory=dict)
-
-    @property
-    def groups(self) -> list[Group]:
-        every = [self.joints, self.tip, *self.markers.values(), self.orientation]
-        return [group for group in every if group]
 
 
 def open_logs(
@@ -78,8 +38,9 @@ def open_logs(
     tip = [f"{request.tip[0]} {axis}" for axis in "xyz"] if len(request.tip) == 1 else request.tip
     joints = request.joints or motor_joints(robot)
     if request.tensions is not None:
-        joints = pulled_columns(robot, request.tensions, request.joints)
-    wanted = [*joints, *((tip or TIP) if with_tip else ())]
+        joints = [*joints, *tension_columns(robot, request.tensions)]
+    sensed = [name for sensor in robot.sensors for name in sensor_columns(robot, sensor)]
+    wanted = [*joints, *([*(tip or TIP), *sensed] if with_tip else ())]
     return [
         [Bag(path, robot, report)] if is_bag(path) else [*open_tables(path, wanted)]
         for path in request.paths
@@ -90,32 +51,66 @@ def select_joints(robot: Robot, request: Request, logs: list[list[Source]]) -> S
     errors = []
     for source in (source for log in logs for source in log):
         try:
-            return _checked(Selection(_joints(robot, request, source)))
+            return _checked(Selection(joint_columns(robot, request, source)))
         except NotFound as error:
             errors.append(error)
     raise _all_of(errors)
 
 
 def select_tracked(
-    robot: Robot, request: Request, logs: list[list[Source]], looks_for_more: bool
+    robot: Robot,
+    request: Request,
+    logs: list[list[Source]],
+    looks_for_more: bool | None,
+    others: Sequence[Group] = (),
 ) -> Selection:
-    """Where the columns fit two logs either way round, the first has the joints."""
+    """Where the columns fit two logs either way round, the first has the joints.
+
+    If `looks_for_more`, an orientation and markers are also found by their usual names, and then
+    the log needs no tip. If that is None, they are looked for only where there is none.
+    """
     if len(logs) == 2:
         pairs = [(a, b) for first, second in permutations(logs) for a in first for b in second]
     else:
         pairs = [*((source, source) for source in logs[0]), *permutations(logs[0], 2)]
     errors: dict[bool, list[NotFound]] = {False: [], True: []}
+    tipless = []
     for motors, tracker in pairs:
         joints = None
         try:
-            joints = _joints(robot, request, motors)
+            joints = joint_columns(robot, request, motors)
             tip = _tip(request, tracker)
         except NotFound as error:
             errors[joints is not None].append(error)
+            tipless += [(joints, tracker)] if joints and not request.tip else []
             continue
-        found = _with_more(Selection(joints, tip), request, [tracker, motors])
+        found = _with_more(Selection(joints, tip, others=others), request, [tracker, motors])
         return _checked(_with_usual(robot, found, tracker) if looks_for_more else found)
+    for joints, tracker in tipless:
+        found = _with_more(Selection(joints, others=others), request, [tracker, joints.source])
+        found = _with_usual(robot, found, tracker)
+        if any(group.kinds != ("mass",) for group in found.groups[1:]):
+            if looks_for_more is False:
+                raise ClarkeError(
+                    f"{tracker.where}: the log has no tip positions, which an ideal fit needs: "
+                    "--model elastic fits what else it has"
+                )
+            return _checked(found)
     raise _all_of(errors[True] or errors[False])
+
+
+def find_in(sources: Sequence[Source], names: Sequence[str], axes: str = "") -> Group:
+    """Return columns from the first log that has them all. With `axes`, one name is a vector's."""
+    errors = []
+    for source in sources:
+        try:
+            is_vector = axes and len(names) == 1
+            return Group(
+                source, _named(source, names[0], axes) if is_vector else find(source, names)
+            )
+        except NotFound as error:
+            errors.append(error)
+    raise _all_of(errors)
 
 
 def is_graph_state(robot: Robot, source: Source, places: Sequence[int]) -> bool:
@@ -133,7 +128,7 @@ def column_joints(robot: Robot, count: int) -> tuple[str, ...]:
     return joints if count == len(joints) else motor_joints(robot)
 
 
-def _joints(robot: Robot, request: Request, source: Source) -> Group:
+def joint_columns(robot: Robot, request: Request, source: Source) -> Group:
     if request.tensions is not None:
         try:
             return Group(
@@ -168,24 +163,13 @@ def _joints(robot: Robot, request: Request, source: Source) -> Group:
 
 def _tip(request: Request, source: Source) -> Group:
     if request.tip:
-        return _vector([source], request.tip, "xyz")
+        return find_in([source], request.tip, "xyz")
     try:
         return Group(source, find_tip(source), False)
     except NotFound as error:
         if isinstance(source, Bag) and (frames := source.frames.measured):
             raise NotFound(f"{error}, or name a frame of TF: {', '.join(frames)}") from None
         raise
-
-
-def _vector(sources: Sequence[Source], names: Sequence[str], axes: str) -> Group:
-    errors = []
-    for source in sources:
-        try:
-            places = _named(source, names[0], axes) if len(names) == 1 else find(source, names)
-            return Group(source, places)
-        except NotFound as error:
-            errors.append(error)
-    raise _all_of(errors)
 
 
 def _named(source: Source, name: str, axes: str) -> list[int]:
@@ -206,8 +190,8 @@ def _named(source: Source, name: str, axes: str) -> list[int]:
 
 
 def _with_more(found: Selection, request: Request, sources: list[Source]) -> Selection:
-    turn = _vector(sources, request.orientation, "xyzw") if request.orientation else None
-    markers = {place: _vector(sources, names, "xyz") for place, names in request.markers.items()}
+    turn = find_in(sources, request.orientation, "xyzw") if request.orientation else None
+    markers = {place: find_in(sources, names, "xyz") for place, names in request.markers.items()}
     return replace(found, orientation=turn, markers=markers)
 
 
@@ -234,6 +218,12 @@ def _with_usual(robot: Robot, found: Selection, tracker: Source) -> Selection:
 
 
 def _checked(found: Selection) -> Selection:
+    for cells in (own for own in found.others if own.source is found.joints.source):
+        if "force" in cells.kinds and set(cells.places) & set(found.joints.places):
+            raise ClarkeError(
+                f"{cells.source.where}: the log has tensions, but not all of the joints. Name "
+                "those with --joints, or the tensions with --tensions if they alone drive the robot"
+            )
     seen = set()
     for source, place in ((g.source, place) for g in found.groups for place in g.places):
         if (source, place) in seen:

@@ -13,7 +13,8 @@ from clarke_core._formats.logs.lost import HUGE
 from clarke_core._formats.logs.measures import Measured, Report, _columns, measure
 from clarke_core._formats.logs.pairs import with_file_tension
 from clarke_core._formats.logs.placing import in_world
-from clarke_core._formats.logs.selection import Group, Request, select_joints
+from clarke_core._formats.logs.request import Group, Request
+from clarke_core._formats.logs.selection import select_joints
 from clarke_core._formats.logs.sensor_places import Place, SensorPlaces
 from clarke_core._formats.logs.sensors import as_sensor_readings, column_kinds, sensor_columns
 from clarke_core._formats.logs.storage import is_bag

@@ -24,19 +24,26 @@ def tendon_places(robot: Robot) -> Array:
     return robot._is_tendon
 
 
+def tension_columns(robot: Robot, named: Sequence[str] = ()) -> list[str]:
+    """Return a column for each tendon: those `named`, or the usual."""
+    count = tendon_places(robot).sum()
+    if named and len(named) != count:
+        raise ClarkeError(
+            f"--tensions names {len(named)} columns, but the robot has {count} tendons"
+        )
+    return list(named or (f"tension_{i + 1}" for i in range(count)))
+
+
 def pulled_columns(robot: Robot, named: Sequence[str], joints: Sequence[str]) -> list[str]:
     """Return a column for each joint: those `named` for tensions and `joints`, or the usual."""
-    is_tendon = tendon_places(robot)
-    count, others = is_tendon.sum(), list(compress(robot.joint_names, ~is_tendon))
-    tensions = list(named or (f"tension_{i + 1}" for i in range(count)))
-    if len(tensions) != count:
-        raise ClarkeError(
-            f"--tensions names {len(tensions)} columns, but the robot has {count} tendons"
-        )
+    is_tendon, tensions = tendon_places(robot), tension_columns(robot, named)
+    others = list(compress(robot.joint_names, ~is_tendon))
     if len(joints or others) != len(others):
         raise ClarkeError(
-            "beside --tensions, --joints names only the joints that are no tendons, "
-            f"and this robot has {', '.join(others) or 'none'}"
+            "beside --tensions that drive the robot, --joints names "
+            "only the joints that are no tendons, "
+            f"and this robot has {', '.join(others) or 'none'}. To fit measured tensions, "
+            "name the columns of all joints"
         )
     others = list(joints or others)
     return [(tensions if counts else others).pop(0) for counts in is_tendon]

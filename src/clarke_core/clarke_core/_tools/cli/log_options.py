@@ -39,8 +39,9 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         const=[],
         metavar="A,B,..",
-        help="forces drive the tendons, such as hanging weights: a column for each, in place of "
-        "its displacement; default: tension_1, tension_2, ..",
+        help="a column for each tendon; default: tension_1, tension_2, .. They drive the tendons, "
+        "as hanging weights do, unless calibrate finds all joints too: then they are measured, "
+        "and - stands for a tendon without a cell",
     )
     parser.add_argument(
         "--tension-unit",
@@ -72,8 +73,8 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def log_request(arguments: argparse.Namespace) -> Request:
-    if arguments.tension_unit and arguments.tensions is None:
+def log_request(arguments: argparse.Namespace, has_cells: bool = False) -> Request:
+    if arguments.tension_unit and arguments.tensions is None and not has_cells:
         raise ClarkeError("--tension-unit needs --tensions")
     return Request(
         arguments.logs,

@@ -1,4 +1,4 @@
-"""Naming the columns of a log that a tracker has filled."""
+"""Naming the columns of a log that only `calibrate` reads: the tracker's, and the payload's."""
 
 import argparse
 from dataclasses import replace
@@ -7,10 +7,11 @@ import numpy as np
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import parse_quantity
+from clarke_core._formats.files.tables import SCALES
 from clarke_core._formats.logs import ORIENTATION, Request, Tracked
 from clarke_core._formats.transforms import as_frame
 from clarke_core._models.arcs import to_matrices
-from clarke_core._robot import Array
+from clarke_core._robot import Array, Robot
 from clarke_core._tools.cli.log_options import LENGTH_UNITS, log_request, names
 
 
@@ -29,7 +30,7 @@ def add_tracker_options(parser: argparse.ArgumentParser) -> None:
         "--orientation",
         type=names,
         metavar="X,Y,Z,W",
-        help=f"the tip's quaternion, for an elastic fit; default: {','.join(ORIENTATION)}",
+        help=f"the tip's quaternion, which needs no --tip; default: {','.join(ORIENTATION)}",
     )
     parser.add_argument(
         "--marker",
@@ -51,16 +52,38 @@ def add_tracker_options(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="is added to the tracker's times; default: estimated from the motion",
     )
+    parser.add_argument(
+        "--pulled",
+        action="store_true",
+        help="the --tensions drive the robot, although the log has the tendons' displacements too",
+    )
+    parser.add_argument(
+        "--payload",
+        nargs="?",
+        const="payload",
+        metavar="COLUMN",
+        help="the known mass that hangs at the tip in each row, if any; default: payload",
+    )
+    parser.add_argument(
+        "--payload-unit", choices=list(SCALES["mass"]), help="unless the log states it; default: kg"
+    )
 
 
-def tracker_request(arguments: argparse.Namespace) -> Request:
+def tracker_request(robot: Robot, arguments: argparse.Namespace) -> Request:
+    if arguments.pulled and arguments.tensions is None:
+        raise ClarkeError("--pulled needs --tensions")
+    if arguments.payload_unit and not arguments.payload:
+        raise ClarkeError("--payload-unit needs --payload")
     markers, world = dict(arguments.marker or ()), arguments.world_frame
     _check_count("--tip", arguments.tip, 3)
     _check_count("--orientation", arguments.orientation, 4)
     if len(markers) < len(arguments.marker or ()):
         raise ClarkeError("--marker gives one arc length twice")
     return replace(
-        log_request(arguments),
+        log_request(arguments, any(sensor.kind == "tension" for sensor in robot.sensors)),
+        is_pulled=arguments.pulled,
+        payload=arguments.payload,
+        payload_unit=arguments.payload_unit,
         tip=arguments.tip or (),
         orientation=arguments.orientation or (),
         markers=markers,

@@ -6,18 +6,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from clarke_core._errors import ClarkeError, rounded
-from clarke_core._estimation.calibration.elastic.identifiability import undetermined
+from clarke_core._errors import ClarkeError
+from clarke_core._estimation.calibration.channels import with_mounts
+from clarke_core._estimation.calibration.elastic.identifiability import posterior, undetermined
 from clarke_core._estimation.calibration.elastic.problem import Problem
+from clarke_core._estimation.calibration.elastic.scale import describe_scale, with_scale
 from clarke_core._estimation.calibration.elastic.search import prefers_negated, search
 from clarke_core._estimation.calibration.elastic.selection import select
-from clarke_core._estimation.calibration.elastic.stiffness import scaled
 from clarke_core._estimation.calibration.log import Log
+from clarke_core._estimation.calibration.uncertainty import Figures, figures
 from clarke_core._models.jit import can_compile
-from clarke_core._models.rod import MOST_JOINTS, stiffness
-from clarke_core._robot import Array, Robot, Segment, heaviest, tendon_pairs
-
-_DOUBTFUL = 5.0  # A factor between the fitted stiffness and the file's. Kilograms for N make 9.8.
+from clarke_core._models.rod import MOST_JOINTS
+from clarke_core._robot import Array, Robot, Segment, tendon_pairs
 
 
 class ElasticFit:
@@ -41,26 +41,20 @@ class ElasticFit:
         self._first = search(nominal, log, fit_lengths)
         self._chosen = select(self._first, log, report)
         self._parameters = self._first.problem.parameters
-        robot = self._parameters.robot(self._chosen.values)
-        if not self._parameters.is_pulled:
-            robot = _scaled(robot, self._parameters.file_mass)
-        pairs = zip(robot.segments, nominal.segments, strict=True)
-        self.robot = replace(robot, segments=tuple(_pretensioned(new, old) for new, old in pairs))
+        self._log = log
+        self.robot = self._robot_at(self._chosen.values)
 
     def misses(self, log: Log) -> Array:
         return Problem(self._parameters, log).residuals(self._chosen.values)
 
+    def figures(self) -> Figures:
+        has_scale = self._parameters.forces.fits_scale or bool(self._parameters.forces.file_mass)
+        return figures(self._robot_at, self._chosen.values, *posterior(self._chosen), has_scale)
+
     def notes(self) -> list[str]:
-        robot, notes = self.robot, [_describe(self.robot)]
-        springs = [k for s in robot.segments if s.stiffness for k in s.stiffness.joints]
-        if self._parameters.is_pulled:
-            notes += _describe_pulled(self._parameters.nominal, robot, springs)
-        elif springs and not self._parameters.file_mass:
-            notes.append(
-                "tips tell only ratios of stiffness: every force and mass assumes joints of about "
-                f"{rounded(np.exp(np.mean(np.log(springs))), 2):g} N/m"
-            )
-        if tendon_pairs(robot) and not self._parameters.is_pulled:
+        robot, log = self.robot, self._log
+        notes = [_describe(robot), *describe_scale(self._parameters, robot, log, self.figures())]
+        if tendon_pairs(robot) and not (self._parameters.forces.is_pulled or log.has("tension")):
             notes.append(
                 "no motor varies a pair's common pull, "
                 "so its pretension and its tensions are guesses"
@@ -71,6 +65,13 @@ class ElasticFit:
             notes.append("the log fits far better with its joints negated: a pull must be positive")
         return notes
 
+    def _robot_at(self, values: Array) -> Robot:
+        parameters, nominal = self._parameters, self._parameters.nominal
+        robot = with_scale(parameters, parameters.robot(values))
+        segments = tuple(map(_pretensioned, robot.segments, nominal.segments))
+        mounts = list(values[parameters.at["mount"]].reshape(-1, 3))
+        return with_mounts(nominal, replace(robot, segments=segments), self._log.channels, mounts)
+
 
 def _describe(robot: Robot) -> str:
     is_corrected = any(segment.correction for segment in robot.segments)
@@ -78,38 +79,6 @@ def _describe(robot: Robot) -> str:
     return "chosen: " + ", ".join(
         f"with{'' if is_used else 'out'} {name}" for name, is_used in parts.items()
     )
-
-
-def _describe_pulled(nominal: Robot, robot: Robot, springs: list[float]) -> list[str]:
-    source = "the file's" if nominal.is_elastic else f"a guess of {springs[0]:g} N/m"
-    notes = [
-        f"tensions cannot tell the joints' stiffness ({source}), their offsets or the pretension "
-        "(kept as they were): the errors hold for tensions, and not for displacements"
-    ]
-    pairs = zip(robot.segments, nominal.segments, strict=True)
-    ratios = [stiffness(new).bending / old.stiffness.bending for new, old in pairs if old.stiffness]
-    if ratios and not 1 / _DOUBTFUL < (ratio := float(np.median(ratios))) < _DOUBTFUL:
-        notes.append(
-            f"the bending stiffness is {rounded(ratio, 2):g} times the file's: "
-            "check the unit of the tensions"
-        )
-    return notes
-
-
-def _scaled(robot: Robot, file_mass: float) -> Robot:
-    """Scale all forces, which moves no shape: to the file's mass, or else to a plausible one."""
-    masses = [s.mass or 0.0 for s in robot.segments]
-    if not robot.gravity:
-        return robot
-    fullest = max(
-        (m + robot.payload) / heaviest(s) for m, s in zip(masses, robot.segments, strict=True)
-    )
-    factor = file_mass / (sum(masses) + robot.payload) if file_mass else min(1, 0.3 / fullest)
-    segments = [
-        replace(scaled(segment, factor, factor, factor), mass=factor * mass)
-        for segment, mass in zip(robot.segments, masses, strict=True)
-    ]
-    return replace(robot, segments=tuple(segments), payload=factor * robot.payload)
 
 
 def _pretensioned(new: Segment, old: Segment) -> Segment:

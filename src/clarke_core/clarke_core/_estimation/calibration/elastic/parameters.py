@@ -5,7 +5,10 @@ over the file's or a typical one, and of the axial compliance likewise. `weight`
 world, of the size m g L² / EI. A kind that is common to several joints or segments, such as `turn`
 or `all bending`, is added to each one's own. `taper` and `end radius` change a segment's end alone.
 
-Tensions tell the stiffness and the weight themselves, and nothing of the joints' springs and zeros.
+Tensions that drive the robot tell the stiffness and the weight themselves, and nothing of the
+joints' springs and zeros. Measured ones and known loads tell `force`, the logarithm of a factor of
+every stiffness. If the robot `is_weighed`, `weight` is only a direction, and `mass` the logarithm
+of a factor of its size.
 """
 
 import math
@@ -16,6 +19,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from clarke_core._estimation.calibration.channels import TURNS
+from clarke_core._estimation.calibration.elastic.forces import Forces
 from clarke_core._estimation.calibration.elastic.stiffness import scaled, with_stiffness
 from clarke_core._estimation.calibration.geometry import (
     Holes,
@@ -27,14 +32,13 @@ from clarke_core._estimation.calibration.geometry import (
 )
 from clarke_core._estimation.calibration.least_squares import Prior
 from clarke_core._estimation.calibration.log import Log
-from clarke_core._models.arcs import as_base, base_pose
+from clarke_core._models.arcs import as_base
 from clarke_core._robot import (
     Array,
     Robot,
     Segment,
     correction_terms,
     total_length,
-    weighing_mass,
 )
 
 # What cross-validation may hold nearer to the file.
@@ -47,7 +51,6 @@ _COMMON = {
     "bending": ("all bending", 1),
     "axial": ("all axial", 1),
 }
-_GRAVITY = 9.81
 
 
 class Parameters:
@@ -63,13 +66,7 @@ class Parameters:
         self._holes = Holes(typical)
         self._passes = np.cumsum([0, *(len(s.through) for s in nominal.segments)]).tolist()
         self._bends = np.array([not s.rigid for s in nominal.segments])
-        self.is_pulled = log.forces is not None
-        masses = [s.mass or 0.0 for s in nominal.segments]
-        self.file_mass = weighing_mass(nominal)
-        self._shares = np.array([*masses, nominal.payload])
-        if not self.file_mass:
-            self._shares = np.array([*(s.length for s in nominal.segments), 0.0])
-        self._shares /= self._shares.sum()
+        forces = self.forces = Forces(nominal, log, base)
 
         length, segments = total_length(nominal), [s.name for s in nominal.segments]
         joints = [s.name for s in nominal.segments for _ in range(s.joints)]
@@ -81,16 +78,20 @@ class Parameters:
             [s._tells_offset for s in nominal.segments], np.diff(self._edges)
         )
         common = radii[self._is_common].mean() if self._is_common.any() else 0.0
-        displaced = not self.is_pulled
+        displaced = not forces.is_pulled
 
         def add_each(kind: str, spread: float, has: Callable[[Segment], object]) -> None:
             self._add(kind, segments, [spread * bool(has(s)) for s in self._typical])
 
-        base_spreads = [0.3 * length] * 3 + [1.0] * (base_size(nominal) - 3)
+        # A load in base_link tells how that is turned about its own axis.
+        turns = 3 if log.loading.wrenches.any() else base_size(nominal) - 3
+        is_placed, has_tip = log.has("tip", "position"), log.has("tip")
+        is_turned = is_placed or log.has("orientation", "tilt")
+        base_spreads = [0.3 * length * is_placed] * 3 + [1.0 * is_turned] * turns
         self._add("base", [""] * len(base_spreads), base_spreads)
         self._add("zero", [axis.name for axis in nominal.stage], zero_spreads(nominal))
-        self._add("marker side", [""] * 2, 0.02 * length)
-        self._add("marker height", [""], 0.1 * length * (not fit_lengths))
+        self._add("marker side", [""] * 2, 0.02 * length * has_tip)
+        self._add("marker height", [""], 0.1 * length * has_tip * (not fit_lengths))
         self._add("length", segments, 0.1 * fit_lengths)
         add_each("turn", math.pi, lambda s: s.joints)
         self._add("angle", joints, 0.15 * has_angle)
@@ -110,13 +111,21 @@ class Parameters:
         self._add("all axial", [""], 3.0)
         add_each("axial", 0.7, lambda s: s.stiffness)
         self._add("rest bend", np.repeat(segments, 2).tolist(), np.repeat(0.1 * self._bends, 2))
-        self._add("markers", [""] * 3 * len(log.places), 0.1 * length)
-        self._add("mount", [""] * 3 * (log.rotations is not None), math.pi)
-        self._add("weight", [""] * 3, 0.0)
-        self._add("payload", [""], 0.0)
+        mounts = [_mount_spreads(own.kind, length) for own in log.channels]
+        self._add("mount", [""] * 3 * len(mounts), np.ravel(mounts))
+        self._add("force", [""], 5.0 * (forces.fits_scale and displaced))
+        # Only positions come in a frame that may not be level.
+        self._add("weight", [""] * 3, 1.0 * (forces.is_weighed and is_placed))
+        self._add(
+            "mass", [""], (0.5 * forces.are_known if forces.file_mass else 2.0) * forces.is_weighed
+        )
+        self._add("payload", [""], 1.5 * (forces.is_weighed and not forces.file_mass))
         self._weights = 3 * correction_terms(len(segments))  # Of each segment.
         self._add("correction", np.repeat(segments, self._weights).tolist(), 0.0)
         self.prior = Prior(np.zeros(len(self.owners)), np.array(self._spreads))
+        if forces.is_weighed:
+            self.prior = self.prior.but(self.at["weight"], mean=forces.gravity / forces.pull)
+            self.prior = self.prior.but(self.at["payload"], mean=-2.0)
         # Row i adds up value i and the common ones that act with it.
         self.sums, owners = np.eye(self.at["correction"].start), np.array(self.owners)
         for kind, (common, sign) in _COMMON.items():
@@ -127,6 +136,7 @@ class Parameters:
         is_shared = np.zeros(len(owners), bool)
         for common, _ in _COMMON.values():
             is_shared[self.at[common]] = owners[self.at[common]] == ""
+        is_shared[self.at["force"]] = True
         self._masks = [is_shared | (owners == name) for name in segments]
         self._segment = lru_cache(4 * len(segments))(self._make_segment)
 
@@ -154,11 +164,14 @@ class Parameters:
     def with_weight(self, prior: Prior) -> Prior:
         """Free the weight. The file's is believed, in the direction that it has in the base."""
         weight, payload = self.at["weight"], self.at["payload"]
-        if not self.file_mass:
+        if not self.forces.file_mass:
             return prior.but(weight, 10.0, -1e-3 * self._base[:3, 2]).but(payload, 1.5, -2.0)
-        turn = self._base[:3, :3] @ base_pose(self.nominal.base)[:3, :3].T
-        centre = turn @ self.nominal.gravity * self.file_mass / self._unit(self._typical)
+        centre = self.forces.gravity * self.forces.file_mass / self._unit(self._typical)
         return prior.but(weight, float(np.linalg.norm(centre)), centre)
+
+    def buckling(self, values: Array) -> float:
+        """Return EI / L² [N], about the force at the tip that bends the robot by half a radian."""
+        return self._unit(self.robot(values).segments)
 
     def robot(self, values: Array) -> Robot:
         v = self._by_kind(values)
@@ -166,13 +179,14 @@ class Parameters:
         segments = [self._segment(*key) for key in keys]
         gravity, payload, size = None, 0.0, float(np.linalg.norm(v["weight"]))
         if size:
-            pull = math.hypot(*self.nominal.gravity or ()) or _GRAVITY
-            is_absolute = self.is_pulled and self.file_mass
-            mass = size * self._unit(self._typical if is_absolute else segments) / pull
-            *masses, payload = (mass * self._shares).tolist()
-            payload += mass * _factor(v["payload"][0]) * (not self.file_mass)
+            is_absolute = self.forces.is_pulled and self.forces.file_mass
+            mass = size * self._unit(self._typical if is_absolute else segments) / self.forces.pull
+            if self.forces.is_weighed:
+                mass = self.forces.mass * _factor(v["mass"][0])
+            *masses, payload = (mass * self.forces.shares).tolist()
+            payload += mass * _factor(v["payload"][0]) * (not self.forces.file_mass)
             segments = [self._segment(*key, m) for key, m in zip(keys, masses, strict=True)]
-            gravity = _floats(pull * v["weight"] / size)
+            gravity = _floats(self.forces.pull * v["weight"] / size)
         robot = replace(
             self.nominal,
             stage=with_zeros(self.nominal.stage, v["zero"]),
@@ -216,11 +230,12 @@ class Parameters:
             rest_bend=_floats(old.rest_bend + v["rest bend"][2 * i : 2 * i + 2]),
             correction=tuple(map(_floats, weights)) if weights.any() else (),
         )
+        force = _factor(v["force"][0])
         return scaled(
             new,
-            _factor(v["all bending"][0] + v["bending"][i]),
-            1 / _factor(v["all axial"][0] + v["axial"][i]),
-            np.exp(v["spring"][own].clip(-9, 9)),
+            force * _factor(v["all bending"][0] + v["bending"][i]),
+            force / _factor(v["all axial"][0] + v["axial"][i]),
+            force * np.exp(v["spring"][own].clip(-9, 9)),
             _factor(v["taper"][i]),
         )
 
@@ -228,6 +243,13 @@ class Parameters:
         """Return EI / L² [N], at the base."""
         bending = next(segment.stiffness.bending for segment in segments if segment.stiffness)
         return bending / total_length(self.nominal) ** 2
+
+
+def _mount_spreads(kind: str, length: float) -> Array:
+    """A fibre lies along the backbone, so it can only be turned about that."""
+    if kind in TURNS:
+        return math.pi * np.array([kind != "curvature", kind != "curvature", True])
+    return np.full(3, 0.1 * length * (kind == "position"))
 
 
 def _factor(logarithm: float) -> float:

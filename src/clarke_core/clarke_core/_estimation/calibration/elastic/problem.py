@@ -4,28 +4,24 @@ from functools import cached_property
 
 import numpy as np
 
+from clarke_core._estimation.calibration.channels import missed, predicted
 from clarke_core._estimation.calibration.elastic.parameters import Parameters
 from clarke_core._estimation.calibration.least_squares import Solution, cauchy_weights
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._estimation.calibration.poses import pose_numbers
-from clarke_core._estimation.calibration.prediction import marked, settled
-from clarke_core._models.arcs import (
-    base_pose,
-    exponential,
-    to_matrices,
-    to_rotation_vectors,
-    transformed,
-)
+from clarke_core._estimation.calibration.posterior import channel_worth, row_worth
+from clarke_core._estimation.calibration.prediction import settled
 from clarke_core._models.rod import Equilibrium, correction_inputs, nudged
-from clarke_core._robot import Array, Robot, segment_edges, total_length
+from clarke_core._robot import Array, Robot, total_length
 
 _STEP = 1e-6  # Of a finite difference, in spreads.
 _COARSE = 6  # Pieces of the robot under gravity, where only a slope or a choice is needed.
 _COARSE_TAPER = 16
+_MEDIANS = {1: 0.44, 2: 0.77, 3: 1.0}  # Of the size of so many normal errors, over that of three.
 
 
 class Problem:
-    """Residuals are (rows, things, 3): the tip, each marker, and last the tip's orientation."""
+    """Residuals are (rows, channels, 3)."""
 
     def __init__(self, parameters: Parameters, log: Log, is_coarse: bool = False) -> None:
         self.parameters, self.log = parameters, log
@@ -37,7 +33,8 @@ class Problem:
         self._coarse = self._pieces if self._tapers else coarse
         self._length = total_length(parameters.nominal)
         self.rounding = 1e-5 * self._length  # No tracker tells a smaller miss.
-        self._seen = log.seen
+        # Free mounts would take up a model's own faults, if those counted as so many readings.
+        self._discounts = any(own.sensor for own in log.channels)
 
     @cached_property
     def poses(self) -> Array:
@@ -49,17 +46,35 @@ class Problem:
         return np.nan_to_num(self._compare(values, robot, state), nan=self._length)
 
     def weights(self, residuals: Array) -> Array:
-        things = zip(np.swapaxes(residuals, 0, 1), self._seen.T, strict=True)
-        return np.stack([cauchy_weights(own, self.rounding, seen) for own, seen in things], axis=1)
+        columns = zip(self.log.channels, np.swapaxes(residuals, 0, 1), strict=True)
+        # A slack tendon's cell may be met exactly, which says nothing of its noise.
+        weights = [
+            _MEDIANS[own.freedoms] * cauchy_weights(misses, self.rounding, misses.any(axis=1))
+            for own, misses in columns
+        ]
+        found = np.stack(weights, axis=1)
+        if self._discounts:
+            weighted = found * residuals
+            rows = row_worth(weighted.reshape(len(weighted), -1), self.poses)
+            found *= np.sqrt(rows * channel_worth(weighted))
+        return found
+
+    def worth(self, weighted: Array) -> float:
+        """Return what a weighted miss is worth beside an independent one."""
+        return 1.0 if self._discounts else row_worth(weighted[:, 0], self.poses)
+
+    def readings(self, values: Array) -> list[Array]:
+        """Return what each channel would read."""
+        return self._predict(values, *self._settle(values, self._pieces))
 
     def jacobian(self, values: Array, spread: Array) -> Array:
         robot, state = self._settle(values, self._coarse)
         # Once more, or the solver's last step would be in every difference.
-        if robot.gravity or self._tapers:
+        if self._is_cut(robot):
             robot, state = self._settle(values, self._coarse, state)
         at, sums = self.parameters.at, self.parameters.sums
         here, part = self._compare(values, robot, state), at["correction"]
-        rigid = np.r_[at["marker side"], at["marker height"], at["markers"], at["mount"]].tolist()
+        rigid = np.r_[at["marker side"], at["marker height"], at["mount"]].tolist()
         rigid += range(
             3 if robot.gravity else at["base"].stop
         )  # The base's position, and its tilt.
@@ -87,28 +102,20 @@ class Problem:
         self, values: Array, pieces: int | None, start: Equilibrium | None = None
     ) -> tuple[Robot, Equilibrium]:
         robot = self.parameters.robot(values)
-        if not (robot.gravity or self._tapers):
+        if not self._is_cut(robot):
             return robot, settled(robot, *self.log.inputs)
-        return robot, settled(robot, *self.log.inputs, start, pieces)
+        return robot, settled(robot, *self.log.inputs, start, pieces, self.log.loading.on(robot))
+
+    def _is_cut(self, robot: Robot) -> bool:
+        return bool(robot.gravity or self._tapers or len(self.log.loading.places))
+
+    def _predict(self, values: Array, robot: Robot, state: Equilibrium) -> list[Array]:
+        mounts = values[self.parameters.at["mount"]].reshape(-1, 3)
+        return predicted(self.log.channels, self.parameters.nominal, robot, state, mounts)
 
     def _compare(self, values: Array, robot: Robot, state: Equilibrium) -> Array:
-        log, at, base = self.log, self.parameters.at, base_pose(robot.base)
-        misses = [(transformed(base, marked(robot, state.tip)) - log.tips)[:, None]]
-        if log.places:
-            frames = state.frames(_stretched(self.parameters.nominal, robot, log.places))
-            points = transformed(frames, values[at["markers"]].reshape(-1, 3))
-            misses.append(transformed(base, points) - log.markers)
-        if log.rotations is not None:
-            x, y, z = values[at["mount"]]
-            mount = to_matrices(exponential((x, y, z), 0.0, True)[0])[:3, :3]
-            gaps = base[:3, :3] @ state.tip[:, :3, :3] @ mount @ np.swapaxes(log.rotations, 1, 2)
-            misses.append(self._length * to_rotation_vectors(gaps)[:, None])
-        return np.where(self._seen[..., None], np.concatenate(misses, axis=1), 0.0)
+        readings = self._predict(values, robot, state)
+        return np.stack(list(map(missed, self.log.channels, readings)), axis=1)
 
 
 ElasticSolution = Solution[Problem]
-
-
-def _stretched(nominal: Robot, robot: Robot, places: tuple[float, ...]) -> Array:
-    """A marker stays on its disk as the lengths change."""
-    return np.asarray(np.interp(places, segment_edges(nominal), segment_edges(robot)))

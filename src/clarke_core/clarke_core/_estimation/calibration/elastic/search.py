@@ -5,15 +5,16 @@ from functools import reduce
 
 import numpy as np
 
+from clarke_core._estimation.calibration.elastic.aiming import aimed, centred
 from clarke_core._estimation.calibration.elastic.parameters import Parameters
 from clarke_core._estimation.calibration.elastic.problem import ElasticSolution, Problem
 from clarke_core._estimation.calibration.elastic.ranking import better
-from clarke_core._estimation.calibration.first_guess import first_guess, nearest_rotation
-from clarke_core._estimation.calibration.geometry import without_yaw
+from clarke_core._estimation.calibration.first_guess import Guess, first_guess
+from clarke_core._estimation.calibration.geometry import base_size, moved_base, without_yaw
 from clarke_core._estimation.calibration.least_squares import Prior, least_squares
 from clarke_core._estimation.calibration.log import Log
-from clarke_core._estimation.calibration.prediction import logged_joints, settled
-from clarke_core._models.arcs import base_pose, to_rotation_vectors
+from clarke_core._estimation.calibration.prediction import logged_joints
+from clarke_core._estimation.calibration.rough_guess import rough_guess
 from clarke_core._robot import Array, Robot, Segment, layout, total_length
 
 _ROWS = 240
@@ -25,9 +26,12 @@ _SHORT_LEVER = 0.15  # Of the robot's length. Nearer to the tip, the guess of th
 
 
 def search(nominal: Robot, log: Log, fit_lengths: bool) -> ElasticSolution:
-    """Return a fit without a load or a correction, to some of the rows."""
-    guess = first_guess(nominal.ideal, log.readings, log.tips)
+    """Return a fit to some of the rows, without a correction or a weight that is yet unknown."""
+    tips = log.near_tip(nominal)
+    guess = first_guess(nominal.ideal, *tips) if tips else rough_guess(nominal.ideal, log)
     base = without_yaw(nominal, guess.base)[0]
+    if log.loading.wrenches.any() and base_size(nominal) == 5:
+        base = _as_drawn(nominal, guess, base)
     parameters = Parameters(nominal, log, base, fit_lengths)
     problem, prior = Problem(parameters, log.thinned(_ROWS), is_coarse=True), parameters.prior
     doubted, beyond = [], total_length(nominal)
@@ -35,14 +39,13 @@ def search(nominal: Robot, log: Log, fit_lengths: bool) -> ElasticSolution:
         beyond -= segment.length
         if not segment.joints:
             continue
-        x, y = (base[:3, :2].T @ guess.base[:3, :2]) @ holes.T
-        angles, is_regular = _regular(segment, np.arctan2(y, x))
+        angles, is_regular = _regular(segment, _angles(holes, guess, base))
         prior = prior.but(parameters.joints_of("angle", index), mean=angles)
         if not is_regular or beyond + segment.length / 2 < _SHORT_LEVER * total_length(nominal):
             doubted.append(index)
 
     best = _from_starts(problem, prior)
-    for index in doubted:
+    for index in doubted if tips else ():
         best = reduce(better, _other_layouts(best, index), best)
     return least_squares(problem, best.prior, best.values, 6)
 
@@ -50,7 +53,7 @@ def search(nominal: Robot, log: Log, fit_lengths: bool) -> ElasticSolution:
 def prefers_negated(fit: ElasticSolution) -> bool:
     """Tell whether the joints explain the tips far better if they are negative when pulled."""
     parameters, log = fit.problem.parameters, fit.problem.log
-    if parameters.nominal.actuation == "lengths" or parameters.is_pulled:
+    if parameters.nominal.actuation == "lengths" or parameters.forces.is_pulled:
         return False
     readings = log.readings.copy()
     readings[:, len(parameters.nominal.stage) :] *= -1
@@ -58,6 +61,18 @@ def prefers_negated(fit: ElasticSolution) -> bool:
     problem = Problem(parameters, replace(log, readings=readings), is_coarse=True)
     negated = _from_starts(problem, fit.prior.but(angles, mean=fit.prior.mean[angles] + np.pi))
     return better(fit, negated, by=1 / 1.5**2) is negated
+
+
+def _angles(holes: Array, guess: Guess, base: Array) -> Array:
+    x, y = (base[:3, :2].T @ guess.base[:3, :2]) @ holes.T
+    return np.asarray(np.arctan2(y, x))
+
+
+def _as_drawn(nominal: Robot, guess: Guess, base: Array) -> Array:
+    """Turn the base so that the holes are where the file has them, since loads are given so."""
+    found = _angles(np.vstack(guess.holes), guess, base)
+    gap = np.mean(np.exp(1j * (found - np.concatenate([s.angles for s in nominal.segments]))))
+    return moved_base(base, np.eye(6)[5] * np.angle(gap)) if abs(gap) > 0.5 else base
 
 
 def _regular(segment: Segment, angles: Array) -> tuple[Array, bool]:
@@ -70,16 +85,14 @@ def _regular(segment: Segment, angles: Array) -> tuple[Array, bool]:
 
 def _from_starts(problem: Problem, prior: Prior) -> ElasticSolution:
     """Try each start with few parameters, and go on from the best with all."""
-    at, rough, fits = problem.parameters.at, problem.parameters.tempered(prior, 0.0), []
-    for values in (_pulled_starts if problem.parameters.is_pulled else _starts)(problem, prior):
-        _aim_mount(problem, values)
-        fits.append(
-            least_squares(problem, rough.but(at["mount"], mean=values[at["mount"]]), values, 5)
-        )
-    best = reduce(better, fits)
-    return least_squares(
-        problem, prior.but(at["mount"], mean=best.values[at["mount"]]), best.values, 6
-    )
+    parameters, fits = problem.parameters, []
+    rough = parameters.tempered(prior, 0.0)
+    for values in (_pulled_starts if parameters.forces.is_pulled else _starts)(problem, prior):
+        fits.append(least_squares(problem, *aimed(problem, rough, values, is_new=True), 5))
+    values = reduce(better, fits).values
+    if parameters.forces.load:  # What the loads do may have been lost among the first misses.
+        values = aimed(problem, rough, values, is_new=False)[1]
+    return least_squares(problem, centred(problem, prior, values), values, 6)
 
 
 def _starts(problem: Problem, prior: Prior) -> list[Array]:
@@ -102,20 +115,12 @@ def _pulled_starts(problem: Problem, prior: Prior) -> list[Array]:
         values = prior.mean.copy()
         values[at["all bending"]], values[at["all axial"]] = bending, -max(bending, 0) - 2
         starts.append(values)
-        miss = np.median(np.linalg.norm(problem.residuals(values)[:, 0], axis=1))
+        turned = aimed(problem, prior, values, is_new=True)[1]
+        misses = np.linalg.norm(problem.residuals(turned)[:, 0], axis=1)
+        miss = np.median(misses[problem.log.channels[0].seen])
         if miss > 1.1 * (least := min(least, miss)):
             break
     return starts[-3:]
-
-
-def _aim_mount(problem: Problem, values: Array) -> None:
-    """Set how the tracked body sits on the tip, from the mean over the rows."""
-    log, robot = problem.log, problem.parameters.robot(values)
-    if log.rotations is not None:
-        tips = base_pose(robot.base) @ settled(robot, *log.inputs).tip
-        mounts = np.swapaxes(tips[:, :3, :3], 1, 2) @ log.rotations
-        mount = nearest_rotation(np.nansum(mounts, axis=0))
-        values[problem.parameters.at["mount"]] = to_rotation_vectors(mount)
 
 
 def _other_layouts(fit: ElasticSolution, index: int) -> list[ElasticSolution]:

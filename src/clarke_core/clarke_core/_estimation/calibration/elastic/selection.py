@@ -36,10 +36,13 @@ def select(first: ElasticSolution, log: Log, report: Callable[[str], None]) -> E
         pose_numbers(parameters.nominal, log).max() + 1 >= poses_needed(parameters.nominal) * 2 / 3
     )
     best = first
-    if can_add or parameters.file_mass:
+    if parameters.forces.is_weighed:
+        found = first.prior.but(at["weight"], mean=first.values[at["weight"]])
+        best = _levelled(first, found, first.problem)
+    elif can_add or parameters.forces.file_mass:
         report("trying the robot's weight")
         best = _with_weight(first, log.thinned(_LOADED_ROWS))
-    rows = _LOADED_ROWS if best.prior.spread[at["weight"]].any() else _ROWS
+    rows = _LOADED_ROWS if best.values[at["weight"]].any() or parameters.forces.load else _ROWS
     problem = Problem(parameters, log.thinned(rows))
 
     report("choosing how near to keep to the file")
@@ -109,7 +112,7 @@ def _best_of(fit: ElasticSolution, priors: list[Prior]) -> tuple[Prior, Array]:
 
 
 def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
-    """A weight that the file gives is kept. Trackers are mostly level, so an axis is preferred."""
+    """A weight that the file gives is kept."""
     parameters = first.problem.parameters
     problem, weight = Problem(parameters, log, is_coarse=True), parameters.at["weight"]
     prior, values = parameters.with_weight(first.prior), first.values.copy()
@@ -117,20 +120,27 @@ def _with_weight(first: ElasticSolution, log: Log) -> ElasticSolution:
         values[parameters.at[kind]] = prior.mean[parameters.at[kind]]
     few = Problem(parameters, first.problem.log, is_coarse=True)
     best = least_squares(few, prior, values, 12)
-    if not parameters.file_mass:
+    if not parameters.forces.file_mass:
         values[weight] = _SECOND_WEIGHT
         best = better(best, least_squares(few, prior, values, 24))
     weightless = first
     if len(log) > len(first.problem.log):
         best, weightless = (least_squares(problem, f.prior, f.values, 3) for f in (best, first))
-    misses = _held_out(best)
-    if not parameters.file_mass and (
-        _vagueness(best) > _VAGUE or not earns(problem, misses, _held_out(weightless))
+    if not parameters.forces.file_mass and (
+        _vagueness(best) > _VAGUE or not earns(problem, _held_out(best), _held_out(weightless))
     ):
         return weightless
+    return _levelled(best, prior, problem)
+
+
+def _levelled(best: ElasticSolution, prior: Prior, problem: Problem) -> ElasticSolution:
+    """Trackers are mostly level, so gravity along an axis is preferred."""
+    weight = problem.parameters.at["weight"]
+    if not prior.spread[weight].any():
+        return best
     axis = np.arange(3) == np.abs(best.values[weight]).argmax()
     level = prior.but(weight, prior.spread[weight] * axis, prior.mean[weight] * axis)
-    if earns(problem, misses, _held_out(best, level)):
+    if earns(problem, _held_out(best), _held_out(best, level)):
         return best
     return least_squares(problem, level, best.values, 12)
 
@@ -140,6 +150,6 @@ def _vagueness(fit: ElasticSolution) -> float:
     weight, spread = fit.problem.parameters.at["weight"], fit.prior.spread
     own, found = np.count_nonzero(spread[: weight.start]) + np.arange(3), fit.values[weight]
     jacobian = fit.jacobian.reshape(-1, fit.jacobian.shape[-1])
-    known = covariance(jacobian, (fit.residuals * fit.weights)[:, 0], fit.problem.poses)
+    known = covariance(jacobian, fit.problem.worth(fit.residuals * fit.weights))
     across = np.cross(found, np.eye(3)) * spread[weight] / (found @ found)
     return math.sqrt(np.trace(across @ known[np.ix_(own, own)] @ across.T))

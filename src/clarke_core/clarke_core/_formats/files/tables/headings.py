@@ -18,6 +18,7 @@ SCALES = {
     "angle": {"rad": 1.0, "deg": math.pi / 180},
     "time": TIME_UNITS,
     "force": _FORCE_UNITS,
+    "mass": {unit: force / _GRAVITY for unit, force in _FORCE_UNITS.items()},
 }
 _SPELLINGS = {
     "m": "m|met(er|re)s?",
