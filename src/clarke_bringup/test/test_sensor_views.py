@@ -54,11 +54,11 @@ def test_a_late_and_a_slow_sensor_are_logged_at_their_poses_and_estimated(rig, t
     assert_allclose(columns(path, *(f"sensor_tip_{a}" for a in "xyz")), poses[:, :3, 3], atol=2e-4)
     turns = Rotation.from_quat(columns(path, *(f"imu_q{a}" for a in "xyzw")))
     assert_allclose(turns.as_matrix(), poses[:, :3, :3], atol=0.005)
-    assert_allclose(np.diff(columns(path, "time", "sensor_tip_time")), 0.5)
 
     out = tmp_path / "estimate.csv"
     assert main(["estimate", str(rig.file), str(path), "--out", str(out)]) == 0
-    assert_allclose(columns(out, "tip_x", "tip_y", "tip_z")[::2], poses[:, :3, 3], atol=1e-3)
+    assert_allclose(columns(out, "tip_x", "tip_y", "tip_z"), poses[:, :3, 3], atol=3e-4)
+    assert columns(out, "tip_uncertainty").max() < 5e-4
 
 
 def test_a_frozen_sensor_leaves_empty_cells_and_a_silent_one_lets_nothing_begin(rig, tmp_path):

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from lab_logs import write, write_messages
 from numpy.testing import assert_allclose
+from own_models import sagging
 from robots import elastic_robot
 from scenes import needs_numba
 
-from clarke_core import Load, decode, equilibrium, load_robot, save_robot
+from clarke_core import Load, decode, equilibrium, load_robot, sample, save_robot
 from clarke_core._formats.logs import Request, read_sensor_log
 from clarke_core._tools.cli.main import main
 
@@ -121,6 +122,37 @@ def test_later_rows_change_no_earlier_estimate(tmp_path):
         assert estimate(tmp_path, wide(tmp_path, times=TIMES[:rows])) == 0
         texts.append((tmp_path / "out.csv").read_text())
     assert texts[1].startswith(texts[0])
+
+
+def test_a_logs_delay_replaces_that_of_the_robot_file(tmp_path):
+    robot = load_robot(FILE | {"sensors": [{"name": "coil", "kind": "pose", "delay": 0.3}]})
+    header, coil = ",".join(["time", *COIL, "coil_delay [ms]"]), seen(TIMES, 0.1)
+    log = write(tmp_path / "log.csv", header, TIMES, coil, np.zeros(40))
+    assert estimate(tmp_path, log, robot=robot) == 0
+    assert_allclose(result(tmp_path, "tip_x", "tip_y", "tip_z"), coil[:, :3], atol=1e-3)
+    late, _ = read(write(tmp_path / "log.csv", header, TIMES, coil, np.full(40, 100)), robot)
+    assert late.with_delays(robot).sensors[0].delay == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_the_joints_of_any_robot_are_read(seed, tmp_path):
+    any_robot = pytest.importorskip("any_robot")
+    data = any_robot.any_robot_data(seed, sensors=[{"name": "a", "kind": "position", "noise": 1.0}])
+    robot = load_robot(data)
+    q = sample(robot, 4, seed)
+    tips = np.array([any_robot.by_exponentials(data, own)[:3, 3] for own in q])
+    header = ",".join(["time", *robot.joint_names, "a_x", "a_y", "a_z"])
+    log = write(tmp_path / "log.csv", header, 2.5 * np.arange(4), decode(robot, q), tips + 0.01)
+    assert estimate(tmp_path, log, robot=robot) == 0
+    assert_allclose(result(tmp_path, "tip_x", "tip_y", "tip_z"), tips, atol=1e-3)
+
+
+def test_a_model_of_ones_own_is_used(tmp_path):
+    robot = load_robot(FILE | {"sensors": [{"name": "coil", "kind": "position", "noise": 1.0}]})
+    assert estimate(tmp_path, wide(tmp_path), "--model", "own_models:sagging", robot=robot) == 0
+    tips = (BASE @ sagging(robot).frames(coordinates(TIMES), np.array([0.1]))[:, 0])[:, :3, 3]
+    assert np.abs(tips - seen(TIMES, 0.1)[:, :3]).max() > 1e-3
+    assert_allclose(result(tmp_path, "tip_x", "tip_y", "tip_z"), tips, atol=3e-4)
 
 
 def test_outliers_and_gaps_are_counted(tmp_path, capsys):

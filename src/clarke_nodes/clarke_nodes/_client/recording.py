@@ -124,15 +124,15 @@ class _Log:
         readings = to_actuators(robot, sample.joints + pretensions(robot)) + offsets(robot)
         seconds = round(sample.time - self._samples[0][0].time, 3)
         header = ["time", *actuated_joints(robot), *_TIP, *_TURN]
-        cells = [[seconds], readings, sample.point, sample.quaternion]
+        cells: list[Array] = [np.array([seconds]), readings, sample.point, sample.quaternion]
         for sensor in robot.sensors:
             header += sensor_columns(robot, sensor)
             cells.append(
                 sample.sensors[sensor.name].mean * (np.nan if sensor.name in problems else 1)
             )
-            if sensor.delay:  # Its stamp, so that the estimator pairs it with this row's joints.
-                header.append(f"{column_stem(robot, sensor)}_time")
-                cells.append([seconds + sensor.delay])
+            if sensor.delay:  # Its mean is of the same rest as the joints, so it is not late here.
+                header.append(f"{column_stem(robot, sensor)}_delay")
+                cells.append(np.zeros(1))
         self.rows.append(np.concatenate(cells))
         rows = np.array(self.rows)
         is_kept = np.isfinite(rows).any(axis=0) | ~np.isin(header, _TIP + _TURN)

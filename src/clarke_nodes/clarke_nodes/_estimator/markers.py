@@ -45,7 +45,7 @@ def estimate_markers(
     frame, length = header.frame_id, total_length(robot)
     gauges = tension_gauges(robot, measured, estimate.tensions if estimate else None)
     lines = [("tensions", f"{gauge.tendon}: {gauge.text}", gauge.colour) for gauge in gauges]
-    markers = []
+    markers: list[Marker] = []
     if estimate:
         markers += _body(frame, estimate, length)
         if estimate._felt is not None:

@@ -76,7 +76,9 @@ def estimate_log(
             best = estimate
         rows.append(_row(estimate, places, base))
         on_step(index / len(times))
-    notes = tuple(note for note in (best.notes if best else ()) if "force" in note)
+    assert best, "a log has readings"
+    when = f"at {best.time:.2f} s, in the base frame, " * (best._felt is not None)
+    notes = tuple(when + note for note in best.notes if "be told" in note)
     points, uncertainties, quaternions, forces, felt, tensions = map(
         np.array, zip(*rows, strict=True)
     )

@@ -9,7 +9,7 @@ from clarke_core._estimation.calibration import likely_unit
 from clarke_core._estimation.offline.history import History
 from clarke_core._formats.logs import SensorLog, Stream
 from clarke_core._models.arcs import base_pose
-from clarke_core._robot import Array, Robot, farthest_reach, total_length
+from clarke_core._robot import Array, Robot, farthest_reach
 
 _TOO_FAR, _TOO_NEAR = 1.5, 0.02  # Of the distance that a sensor can have from the base.
 _GAP_PERIODS, _SHORT_GAP = 5, 0.2  # A gap is longer than both. [s]
@@ -55,7 +55,7 @@ def check_agreement(log: SensorLog, history: History) -> list[str]:
     ]
 
 
-def summary(robot: Robot, log: SensorLog, history: History, load_at: float) -> Iterator[str]:
+def summary(robot: Robot, log: SensorLog, history: History, load_at: float | None) -> Iterator[str]:
     times = history.times
     yield f"{len(times)} estimates over {times[-1] - times[0]:.2f} s"
     for name, stream in log.readings.items():
@@ -70,7 +70,7 @@ def summary(robot: Robot, log: SensorLog, history: History, load_at: float) -> I
     yield from _tensions(robot, log, history)
     if (is_told := np.isfinite(history.felt)).any():
         worst = int(np.nanargmax(history.felt))
-        place = "the tip" if load_at == total_length(robot) else f"{load_at * 1e3:g} mm"
+        place = "the tip" if load_at is None else f"{load_at * 1e3:g} mm"
         yield (
             f"force at {place}: {np.nanmedian(history.felt):.3f} N usually, "
             f"{history.felt[worst]:.3f} N at most, at {times[worst]:.2f} s"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from clarke_core._errors import ClarkeError
+from clarke_core._formats.files.tables import TIME_UNITS, Column
 from clarke_core._formats.logs.bag import Bag
 from clarke_core._formats.logs.clocks import Clock, read_times
 from clarke_core._formats.logs.columns import NotFound, Source, find_exactly, listed
@@ -33,6 +34,12 @@ class SensorLog:
     readings: dict[str, Stream]  # As `Estimator.step` takes them.
     joints: Stream | None  # As a driver reads them, with offsets and pretension.
     units: dict[str, str]  # In which each stream's lengths were read, by its name.
+    delays: dict[str, float]  # Of the sensors for which the log states one.
+
+    def with_delays(self, robot: Robot) -> Robot:
+        """Return the robot whose sensors are as late as they are in this log."""
+        sensors = (replace(s, delay=self.delays.get(s.name, s.delay)) for s in robot.sensors)
+        return replace(robot, sensors=tuple(sensors))
 
 
 class _Unusable(ClarkeError):
@@ -53,7 +60,8 @@ def read_sensor_log(
     sensors = [robot._sensors[name] for name in names or robot._sensors]
     places = {sensor: finder.find(sensor) for sensor in sensors}
     lacks = [f"the log has no {finder.wanted(own)}" for own in sensors if not places[own]]
-    reader, readings = _Reader(robot, request, source, report), {}
+    reader = _Reader(robot, request, source, report)
+    readings: dict[str, Stream] = {}
     for sensor, place in places.items():
         try:
             readings |= {sensor.name: reader.sensor(sensor, place)} if place else {}
@@ -63,7 +71,8 @@ def read_sensor_log(
         raise ClarkeError(f"{source.where}: {'; '.join(lacks)}")
     for lack in lacks:
         report(lack)
-    return SensorLog(readings, reader.joints() if with_joints else None, reader.units)
+    joints = reader.joints() if with_joints else None
+    return SensorLog(readings, joints, reader.units, reader.delays)
 
 
 def _open(robot: Robot, request: Request, report: Report) -> Source:
@@ -81,6 +90,7 @@ class _Reader:
     def __init__(self, robot: Robot, request: Request, source: Source, report: Report) -> None:
         self._robot, self._request, self._source, self._report = robot, request, source, report
         self.units: dict[str, str] = {}
+        self.delays: dict[str, float] = {}
         self._is_cut = isinstance(source, Table) and source.is_cut_short
         if self._is_cut:
             report(f"{source.path} seems to be cut short, so its last row is skipped")
@@ -94,7 +104,7 @@ class _Reader:
             parts = [slice(3), slice(3, 7)][: 1 + (sensor.kind == "pose")]
             vectors = [Measured(Group(source, place.columns[p]), values[:, p], unit) for p in parts]
             values = np.hstack([own.values for own in in_world(vectors, None, self._report)])
-        rows = ~np.isnan(values).all(axis=1) if place.rows is None else place.rows
+        rows = np.asarray(~np.isnan(values).all(axis=1)) if place.rows is None else place.rows
         if sensor.kind == "position" and sensor.at:  # Trackers send zeros for a lost marker.
             values = np.where(values.any(axis=1, keepdims=True), values, np.inf)
         if np.isnan(as_sensor_readings(robot, sensor, values[rows])).all():
@@ -104,6 +114,8 @@ class _Reader:
             raise _Unusable(
                 f"{name} has no reading, since {f'column {empty} is empty' if empty else cause}"
             )
+        if place.delay is not None:
+            self.delays[name] = self._delay(place.delay)
         stream = self._stream(name, self._times(place.clock), values, rows)
         if isinstance(source, Table) and place.rows is None and place.clock is None:
             stream = self._without_held(stream, max(_LONGEST_HOLD, 1.5 / sensor.rate))
@@ -133,6 +145,16 @@ class _Reader:
         stream = self._stream("the joints", self._times(None), joints.values, rows)
         self.units[stream.name] = joints.unit
         return replace(stream, values=with_file_tension(robot, stream.values))
+
+    def _delay(self, column: int) -> float:
+        scale = TIME_UNITS.get(self._source.headings[column].unit or "s", np.nan)
+        delays = self._source.read([column], [Column("the delay", "time", scale)])
+        if len(known := np.unique(delays[np.isfinite(delays)])) != 1 or not 0 <= known[0] <= 1:
+            raise ClarkeError(
+                f"{self._source.where}: column {listed(self._source, [column])} "
+                "must hold one delay, from 0 to 1 s"
+            )
+        return float(known[0])
 
     def _times(self, own: int | None) -> Array:
         """Return each row's, from a sensor's `own` column or else from the log's."""

@@ -29,6 +29,7 @@ class Place:
     columns: list[int]
     rows: Array | None = None  # Those that name the sensor, if it shares its columns.
     clock: int | None = None  # The column of its own times.
+    delay: int | None = None  # That of a delay which replaces the robot file's.
 
 
 class SensorPlaces:
@@ -66,8 +67,9 @@ class SensorPlaces:
         for stem in stems:
             names = [f"{stem}_{field}" for field in sensor_fields(self._robot, sensor)]
             if any(find_exactly(self._source, [name]) for name in names):
-                clock = find_exactly(self._source, [f"{stem}_time"])
-                return Place(self._all(sensor, names), clock=clock[0] if clock else None)
+                extras = (find_exactly(self._source, [f"{stem}_{x}"]) for x in ("time", "delay"))
+                clock, delay = (own[0] if own else None for own in extras)
+                return Place(self._all(sensor, names), None, clock, delay)
         return None
 
     def _named_rows(self, sensor: Sensor) -> Place | None:

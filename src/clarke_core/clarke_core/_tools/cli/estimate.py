@@ -13,8 +13,8 @@ from clarke_core._estimation.offline import check_agreement, check_reach, estima
 from clarke_core._formats.files import check_outputs, load_robot, write_csv
 from clarke_core._formats.files.tables import SCALES
 from clarke_core._formats.logs import TIME_UNITS, Request, read_sensor_log
+from clarke_core._models import with_named_model
 from clarke_core._models.arcs import as_arc_lengths
-from clarke_core._models.own import with_named_model
 from clarke_core._robot import Robot, total_length
 from clarke_core._tools.cli.log_options import LENGTH_UNITS, inputs, names, read_in
 from clarke_core._tools.cli.path_options import quantity
@@ -61,14 +61,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    robot = with_named_model(load_robot(arguments.robot), arguments.model)
+    robot = load_robot(arguments.robot)
     _check(robot, arguments)
     length, report = total_length(robot), partial(warn, "clarke")
     places = as_arc_lengths(arguments.at or np.arange(1, 4) * length / 4, length)
-    estimator, progress = Estimator(robot, arguments.load_at), Progress()
     log = read_sensor_log(
         robot, _request(arguments), arguments.sensors, not arguments.no_joints, report
     )
+    robot = with_named_model(log.with_delays(robot), arguments.model)
+    estimator, progress = Estimator(robot, arguments.load_at), Progress()
     check_reach(robot, log)
     if log.joints:
         with read_in(unit := log.units[log.joints.name]):
@@ -82,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
         progress.clear()
     for doubt in check_agreement(log, history):
         report(doubt)
-    print(*summary(robot, log, history, estimator.load_at), sep="\n")
+    print(*summary(robot, log, history, arguments.load_at), sep="\n")
     for path in arguments.out:
         if path.suffix.lower() in _FIGURES:
             save(estimate_figure(robot, history), path)

@@ -75,7 +75,7 @@ class EstimateView:
         if ellipsoids := named("uncertainty", Marker.SPHERE):
             drawn.add(self._ellipsoids(ellipsoids))
         for arrow in named("force", Marker.ARROW):
-            drawn.add(self._lines("force", _arrow(*_points(arrow), arrow.scale.z), arrow))
+            drawn.add(self._lines("force", _arrow(arrow), arrow))
         self._force = [f"force: {label.text}" for label in named("force", Marker.TEXT_VIEW_FACING)]
         for name, handle in self._shown.items():
             handle.visible = name in drawn
@@ -138,8 +138,9 @@ def _rgb(marker: Marker) -> Array:
     return np.array([255 * marker.color.r, 255 * marker.color.g, 255 * marker.color.b], np.uint8)
 
 
-def _arrow(start: Array, end: Array, head: float) -> Array:
+def _arrow(marker: Marker) -> Array:
     """Return its shaft and four barbs, as pairs of points."""
+    (start, end), head = _points(marker), marker.scale.z
     along, *across = np.linalg.svd((end - start)[None])[2]
     neck = end - head * along * np.sign(along @ (end - start))
     barbs = [neck + side * head / 2.5 * axis for axis in across for side in (-1, 1)]
