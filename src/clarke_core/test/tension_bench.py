@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from clarke_core import decode, equilibrium, load_robot
+from clarke_core import decode, encode, equilibrium, load_robot
 from clarke_core._control.plant import PlantGuard, SimulatedActuators, closed_switches
 from clarke_core._robot import from_actuators, home, pretensions, total_length, unroute
 
@@ -48,6 +48,7 @@ class Bench:
         self.stage_error = np.zeros(len(robot.stage))  # The true position less the motor's.
         self.q, self.loads = home(robot) if start is None else np.array(start, float), []
         self.edit, self.is_measured, self.is_delivered = lambda reading: reading, True, True
+        self.gain = 0 if on_hardware else robot.control.kp
         self.sent, self.peak, self.ticks = [], 0.0, 0
         self._rng, self._played = np.random.default_rng(seed), self.motors.position
         self._late = deque(maxlen=3)  # 40 ms at 50 Hz.
@@ -92,7 +93,9 @@ class Bench:
         self.ticks += 1
 
     def goal(self):
-        return self.guard.anchor if self.q is None else self.q
+        q = self.guard.anchor if self.q is None else self.q
+        measured = encode(self.robot, from_actuators(self.robot, self.guard.measured))
+        return q + self.gain * (q - measured)
 
     def run(self, seconds):
         for _ in range(round(seconds * self.robot.control.rate)):

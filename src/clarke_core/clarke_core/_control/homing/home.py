@@ -9,7 +9,7 @@ import numpy as np
 from clarke_core._control.homing.procedure import Procedure
 from clarke_core._control.homing.rig import Rig, Ticks
 from clarke_core._control.homing.switches import find_switch
-from clarke_core._control.homing.targets import home_tensions
+from clarke_core._control.homing.targets import check_homing, home_tensions
 from clarke_core._control.homing.winding import Winding
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._robot import (
@@ -97,13 +97,7 @@ class Home(Procedure):
 
 
 def _check_tendons(rig: Rig) -> None:
-    robot = rig.robot
+    check_homing(robot := rig.robot)
     for name, tension in zip(robot._tendon_names, rig.tensions.tolist(), strict=True):
-        if name not in robot._cells:
-            raise ClarkeError(f"{name} has no cell: each tendon needs a sensor of the kind tension")
         if math.isnan(tension):
             raise ClarkeError(f"the sensor {robot._cells[name].name} has no reading of {name}")
-    if robot.actuation == "lengths" and (own := [s.name for s in robot.segments if s.extension]):
-        raise ClarkeError(
-            f"the chambers of {own[0]} set its length, so no tension tells their zero"
-        )

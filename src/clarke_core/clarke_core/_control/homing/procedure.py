@@ -12,13 +12,21 @@ from clarke_core._errors import ClarkeError
 class Procedure(ABC):
     """A constructor raises if it cannot begin. Once it `is_done`, `error` is empty or says why."""
 
-    name: ClassVar[str]  # The reason of the hold meanwhile.
+    name: ClassVar[str]  # The reason of the hold meanwhile,
+    then_holds: ClassVar[str] = ""  # and that after its success, if the robot is not ready then.
+    heeds_faults: ClassVar[bool] = True
+    may_pull = True  # Whether it can raise a tension, so that the limit must end it.
 
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
         self.is_done, self.error, self.progress = False, "", self.name
         self.shift = np.zeros(len(rig.position))  # What its success adds to the zeros.
         self._ticks = self._run()
+
+    @property
+    def is_followed(self) -> bool:
+        """Whether the actuators are where they should be. While faults are heeded, they are."""
+        return True
 
     def step(self) -> None:
         """Set the rig's command for this tick, or end."""

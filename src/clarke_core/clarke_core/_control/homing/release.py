@@ -29,6 +29,8 @@ class Release(Procedure):
     """
 
     name = "releasing"
+    then_holds = "the tendons were released: call home, or resume and then pretension"
+    heeds_faults = False  # None is a reason to keep the tension.
 
     def __init__(self, rig: Rig, is_again: bool) -> None:
         super().__init__(rig)
@@ -44,7 +46,6 @@ class Release(Procedure):
 
     @property
     def is_followed(self) -> bool:
-        """Whether the actuators are seen to be where the commands should have taken them."""
         return not self._doubt()
 
     def _run(self) -> Ticks:

@@ -25,6 +25,16 @@ def cell_noise(robot: Robot) -> Array:
     return np.array([(cell and cell.noise) or np.nan for cell in cells])
 
 
+def check_homing(robot: Robot) -> None:
+    """Raise unless tensions can tell the zero of every tendon."""
+    for name in robot._tendon_names:
+        if name not in robot._cells:
+            raise ClarkeError(f"{name} has no cell: each tendon needs a sensor of the kind tension")
+    for segment in robot.segments if robot.actuation == "lengths" else ():
+        if segment.extension:
+            raise ClarkeError(f"the chambers of {segment.name} set its length, and not a tension")
+
+
 def home_tensions(robot: Robot, q: Array) -> tuple[Array, Array]:
     """Return the tensions (tendons,) at the unbent `q`, and the lift that makes them all taut.
 

@@ -22,9 +22,10 @@ _STIFF = 2e4  # N/m. The speed allows for such tendons where the file has no sti
 _PATIENCE = 120.0  # s that the tendons may fight each other, beyond the time for their travel.
 _FIRST_STEP, _LEAST_STEP, _LARGEST_STEP = 2e-5, 1e-6, 1e-3  # m
 _GROWTH, _DECAY = 1.4, 0.5
+_COOLING = 0.7  # Of the largest step, at each flip. Steps that grow within backlash would hunt.
 _READINGS = 8  # Of each trial.
 _WINDOW, _MOST_TRIALS = 12, 150  # The answer is the mean of the later half, or of so many.
-_STILL = 1e-6  # m for each trial, by which backlash may spread a mode's trials.
+_STILL = 1.5e-6  # m for each trial, by which backlash may spread a mode's trials.
 _BACKLASH, _CREEP = 2e-4, 1e-5  # m
 
 
@@ -77,6 +78,7 @@ class Winding:
         """
         rig, modes = self._rig, self._modes
         steps, last = np.full(len(modes), _FIRST_STEP), np.zeros(len(modes))
+        largest = np.full(len(modes), _LARGEST_STEP)
         noise = np.sqrt(modes**2 @ self._noise**2 / (_READINGS * _WINDOW))
         tolerance = 2 * noise + 0.001 * np.abs(target).max()
         trials = []
@@ -94,7 +96,8 @@ class Winding:
                 return np.asarray(places.mean(axis=0))
             way = np.sign(errors[-1])
             steps = steps * np.where(way * last < 0, _DECAY, _GROWTH)
-            steps, last = np.clip(steps, _LEAST_STEP, _LARGEST_STEP), way
+            largest = np.where(way * last < 0, np.maximum(_COOLING * largest, _FIRST_STEP), largest)
+            steps, last = np.clip(steps, _LEAST_STEP, largest), way
             yield from self._go(rig.wound + way * steps @ modes, target)
         raise self._unsettled(target - misses.mean(axis=0), target)
 

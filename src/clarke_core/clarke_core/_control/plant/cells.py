@@ -7,19 +7,20 @@ from numpy.typing import ArrayLike
 
 from clarke_core._control.homing import cell_noise
 from clarke_core._errors import ClarkeError, unknown
-from clarke_core._robot import Array, Robot, all_finite, as_vector, tendon_slices
+from clarke_core._robot import Array, Robot, all_finite, as_vector, compliance, tendon_slices
 
 _MISSED = 5  # Readings that a slow sensor may miss.
+_JITTER = 0.05  # s by which a reading may be later than two periods, and not be overdue.
 _REPEATS = 25  # Of one value, before a cell may count as stuck.
 _LIVELY = 0.35  # White noise turns about in half of the readings, and a motion in hardly any.
 _LEAST_WAY = 0.001  # m. Backlash may swallow less.
 
 
 class Cells:
-    """Vectors are the tendons'. `stiffness` is their tension for each displacement."""
+    """Vectors are the tendons'."""
 
-    def __init__(self, robot: Robot, staleness: int, stiffness: Array) -> None:
-        self._robot, self._names, self._stiffness = robot, robot._tendon_names, stiffness
+    def __init__(self, robot: Robot, staleness: int) -> None:
+        self._robot, self._names, self._compliance = robot, robot._tendon_names, compliance(robot)
         self._noise, count = cell_noise(robot), len(self._names)
         sensors = dict.fromkeys(robot._cells.values())
         self._own = {s.name: np.isin(self._names, s.joints or self._names) for s in sensors}
@@ -27,6 +28,7 @@ class Cells:
             s.name: max(staleness, math.ceil(_MISSED * robot.control.rate / s.rate))
             for s in sensors
         }
+        self._usual = {s.name: (2 / s.rate + _JITTER) * robot.control.rate for s in sensors}
         self._ages: dict[str, int] = {}  # In ticks, of those that were heard.
         self._problems = dict.fromkeys(self._own, "")
         self._values = np.full(count, np.nan)
@@ -40,7 +42,7 @@ class Cells:
         self._repeats, self._is_stuck = np.zeros(count), np.zeros(count, dtype=bool)
         self._change, self._liveliness = np.zeros(count), np.zeros(count)
         self._quantum = np.full(count, np.inf)  # The least change that was seen.
-        self._changed_at = np.full((count, count), np.nan)  # The displacements then, for each.
+        self._then = np.zeros((count, 2, count))  # The displacements and tensions at its last.
         # Without a stiffness, only a large bend is sure to change a tension.
         bend = 0.1 if robot.is_elastic else 0.5
         radii = [s.radius for s, _ in tendon_slices(robot) for _ in range(s.joints)]
@@ -54,6 +56,14 @@ class Cells:
             if age > self._patience[sensor]:
                 values[self._own[sensor]] = np.nan
         return values
+
+    @property
+    def is_overdue(self) -> Array:
+        """Whether each tension is too old to act on, though it may not be stale yet."""
+        late = [
+            self._own[sensor] for sensor, age in self._ages.items() if age > self._usual[sensor]
+        ]
+        return np.asarray(np.any(late, axis=0))
 
     @property
     def unheard(self) -> str:
@@ -78,8 +88,8 @@ class Cells:
         own, self._ages[sensor] = self._own[sensor], 0
         values = np.where(own, np.where(np.isfinite(values), values, np.nan), self._values)
         self._is_due |= np.isfinite(values)
-        self._note_repeats(own, values - self._values, wound)
-        self._values = values
+        change, self._values = values - self._values, values
+        self._note_repeats(own, change, wound)
 
     def fault(self) -> str:
         for sensor, age in self._ages.items():
@@ -113,16 +123,31 @@ class Cells:
         self._is_stuck &= ~is_new
         if wound is None:
             return
-        self._changed_at[self._repeats <= 1] = wound
-        if (
-            is_suspect := (self._repeats >= _REPEATS) & (abs(self._values) > 10 * self._noise)
-        ).any():
-            was_noisy = (self._liveliness > _LIVELY) & (self._quantum < self._noise / 5)
-            way = wound - self._changed_at
-            least = np.maximum(20 * self._noise, 3 * np.nan_to_num(self._quantum, posinf=0))
-            has_moved = np.abs((self._stiffness * way).sum(axis=1)) > least
-            has_moved &= np.abs(way).max(axis=1) > self._least_way
-            self._is_stuck |= is_suspect & (was_noisy | has_moved)
+        self._then[self._repeats <= 1] = wound, self._values
+        is_suspect = (self._repeats >= _REPEATS) & (abs(self._values) > 10 * self._noise)
+        was_noisy = (self._liveliness > _LIVELY) & (self._quantum < self._noise / 5)
+        for i in np.flatnonzero(is_suspect).tolist():
+            self._is_stuck[i] |= was_noisy[i] or self._ignores_move(i, wound)
+
+    def _ignores_move(self, index: int, wound: Array) -> bool:
+        way, changes = np.nan_to_num([wound, self._values] - self._then[index])
+        if np.abs(way).max() < self._least_way[index]:
+            return False
+        quantum = self._quantum[index] if self._quantum[index] < np.inf else 0.0
+        least = max(20 * self._noise[index], 3 * quantum)
+        if not self._robot.is_elastic:
+            # The compliance is a guess, too poor to doubt one cell that has worked among others.
+            if changes.any() and (quantum or np.abs(changes).max() < 2 * least):
+                return False
+            least = self._least_way[index] / self._compliance[index, index] / 2
+        # Which tendons were taut on the way is unknown, so take the milder of two guesses.
+        is_taut = ~(self._values < 4 * self._noise)
+        for kept in (is_taut, np.ones(len(way), dtype=bool)):
+            swings = np.abs(np.linalg.solve(self._compliance[kept][:, kept], way[kept]))
+            # A small share may be the model's error, where the segments' effects cancel.
+            if swings[kept[:index].sum()] < max(least, 0.8 * swings.max()):
+                return False
+        return True
 
     def _listed(self, flags: Array) -> str:
         names = [name for name, flag in zip(self._names, flags, strict=True) if flag]

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from clarke_core._control.homing import Procedure, Release, told_shift
 from clarke_core._control.law import control_loop
-from clarke_core._control.plant.delivery import Delivery
 from clarke_core._control.plant.guard_limits import check_tensioning, thresholds
 from clarke_core._control.plant.limiter import Limiter
+from clarke_core._control.plant.link import Link
 from clarke_core._control.plant.liveness import Liveness
 from clarke_core._control.plant.monitor import Monitor
 from clarke_core._control.plant.procedures import Procedures
@@ -20,7 +20,6 @@ from clarke_core._robot import Array, Robot, Transmission, actuation, all_finite
 
 _PRETENSION_SPEED = 0.1  # As a share of the velocity limit.
 _ABSURD = 1e6  # Commands are clipped to this, lest they overflow on their way to the rate limit.
-_RELEASED = "the tendons were released: call home, or resume and then pretension"
 
 
 class GuardState(IntEnum):
@@ -63,39 +62,29 @@ class PlantGuard:
         self._tensions = Tensions(robot, self.limits) if robot._cells else None
         self._procedures = Procedures(robot, on_hardware, self.limits, self._tensions)
         self.procedure: Procedure | None = None
-        self.zero = np.zeros(len(self._actuators.names)) if zero is None else np.array(zero, float)
-        self._has_zero = bool(self.zero.any())
-        self._measured_at, self._discarded_at = 0, -1
-        self._problem = "no measurement"
+        self._link = Link(robot, self.limits, on_hardware, zero)
         self._trusted = False  # Whether the actuators are known to be near the last command.
-        self._delivery = Delivery(self.limits) if on_hardware else None
         self._tensioning = False
-        self.measured = self._sent = self._held = self._tension = np.zeros(0)
+        self._held = self._tension = np.zeros(0)
 
     def observe(self, measured: Array | None, problem: str = "no measurement") -> None:
         """Begin a tick. Without a new measurement, `problem` says why."""
         self._tick += 1
         if self._tensions:
             self._tensions.cells.tick()
-        if measured is not None and not all_finite(measured):
-            name = self._actuators.names[int(np.argmin(np.isfinite(measured)))]
-            measured, problem = None, f"{name} is not finite"
-        self._problem = problem
-        if measured is not None:
-            self.measured = measured - self.zero if self._has_zero else measured
-            self._measured_at = self._tick
+        is_measured = self._link.observe(measured, problem)
         if self.state == _WAITING:
-            self.reason = f"waiting for the first measurement: {problem}"
-            if measured is not None:
-                self.adopt(measured)
+            self.reason = f"waiting for the first measurement: {self._link.problem}"
+            if is_measured:
+                self._adopt()
             return
         if not self._held.size:  # Stopped before the first measurement, or with a new driver.
             return
-        self._monitor.advance(self._sent)
-        if self._delivery:
-            self._delivery.observe(measured is not None)
-        if not isinstance(self.procedure, Release):  # No fault is a reason to keep the tension.
-            self._check(measured is not None)
+        self._monitor.advance(self._link.sent)
+        if self._link.delivery:
+            self._link.delivery.observe(is_measured)
+        if not self.procedure or self.procedure.heeds_faults:
+            self._check(is_measured)
         if self.procedure:
             self._proceed(self.procedure)
 
@@ -110,7 +99,7 @@ class PlantGuard:
         moves = self._may_move
         at = self._monitor.expected + self.zero if moves else None
         overload = self._tensions.read(sensor, tensions, problem, at)
-        if overload and moves and (not isinstance(job := self.procedure, Release) or job.may_pull):
+        if overload and moves and (not self.procedure or self.procedure.may_pull):
             expected = self._monitor.expected
             measured = expected if self.is_stale else self.measured
             self._begin(_HOLD, overload, self._tensions.gentler(expected, measured))
@@ -120,12 +109,8 @@ class PlantGuard:
 
     def adopt(self, position: Array) -> None:
         """Take `position` as the present command, with whatever tension it has."""
-        self.measured, self._measured_at = position - self.zero, self._tick
-        self._restart(self.measured, self.measured)
-        if problem := self._limiter.beyond_travel(self.measured):
-            self.hold(problem, trusted=False)
-        elif self._tensions and (overload := self._tensions.overload):
-            self.hold(overload)
+        self._link.observe(position, self._link.problem)
+        self._adopt()
 
     def command(self, joints: Array | Sequence[float]) -> Array | None:
         """Return what to send for a joint vector before routing. None sends nothing."""
@@ -142,27 +127,24 @@ class PlantGuard:
         if self._tensioning and not self.waits:
             self._ease_tension()
         target = self._transmission.to_actuators(alone) + self._tension
-        if (
-            self._tick <= self._liveness.paused_until
-            and (abs(target - self._sent) > self.limits.step).any()
-        ):
+        is_paused = self._tick <= self._liveness.paused_until
+        if is_paused and (abs(target - self._link.sent) > self.limits.step).any():
             # The move went on without the robot, which would race to catch up.
             self.hold(f"paused node: {self._liveness.paused} fell silent in mid-move")
             return None
         if self._tensions:
-            is_safe, fault = self._tensions.admits(target, self._monitor.expected, self._held)
+            target, fault = self._tensions.admit(self._link.sent, target, self._monitor.expected)
             if fault:
                 self.hold(fault)
                 return self.keep()
             if awaited := self._tensions.awaited:
                 self.state, self.reason = _READY, awaited
-            target = target if is_safe else self._sent
         return self._approach(target)
 
     def keep(self) -> Array | None:
         """Return what to send while ready, holding or waiting. None sends nothing."""
         if self.waits:
-            return self._approach(self._sent)
+            return self._approach(self._link.sent)
         if self.state in (_READY, _HOLD) and self._trusted:
             return self._approach(self._held)
         return None
@@ -179,8 +161,7 @@ class PlantGuard:
     def discard_measurements(self, reason: str) -> None:
         """Hold, because what was measured so far no longer tells where the actuators are."""
         self.hold(reason, trusted=False)
-        self._discarded_at = self._tick
-        self._measured_at = self._tick - self.limits.staleness - 1
+        self._link.discard()
 
     def forget_commands(self) -> None:
         """Note that the driver starts afresh, so that a silent hold resumes from the measurement.
@@ -188,7 +169,7 @@ class PlantGuard:
         Otherwise it takes up its last command, which such a driver would see as a step.
         """
         if self.state == _HOLD and not self._trusted:
-            self._held = self._sent = np.zeros(0)
+            self._held = self._link.sent = np.zeros(0)
 
     def resume(self) -> None:
         """Leave a hold, from where the robot is. The old goal is gone."""
@@ -198,7 +179,7 @@ class PlantGuard:
         fault = self._tensions.cells.fault() if self._tensions else ""
         if problem := self._limiter.beyond_travel(position) or fault:
             raise ClarkeError(f"cannot resume: {problem}")
-        self.measured = position
+        self._link.measured = position
         self._restart(position, last)
 
     def home(self, positions: Mapping[str, float] | None = None) -> Procedure:
@@ -216,8 +197,8 @@ class PlantGuard:
             return self.procedure
         if self.procedure:
             self.hold("release was called")
-        is_blind = self.is_stale and self._sent.size and self._discarded_at < self._measured_at
-        position, last = (self._sent, self._sent) if is_blind else self._origin("release")
+        is_blind, sent = self._link.is_blind, self._link.sent
+        position, last = (sent, sent) if is_blind else self._origin("release")
         job = self._procedures.release(position, None if is_blind else self.measured, self._tick)
         return self._start(job, position, last)
 
@@ -237,9 +218,16 @@ class PlantGuard:
         check_tensioning(self._robot)
         self._tensioning, self._procedures.is_released = True, False
 
+    def _adopt(self) -> None:
+        self._restart(self.measured, self.measured)
+        if problem := self._limiter.beyond_travel(self.measured):
+            self.hold(problem, trusted=False)
+        elif self._tensions and (overload := self._tensions.overload):
+            self.hold(overload)
+
     def _check(self, is_measured: bool) -> None:
         if self.is_stale:
-            self.hold(f"stale measurements: {self._problem}", trusted=False)
+            self.hold(f"stale measurements: {self._link.problem}", trusted=False)
         elif is_measured and (fault := self._monitor.check(self.measured)):
             self._hold_astray(fault)
         elif self.waits or self.procedure:
@@ -256,23 +244,23 @@ class PlantGuard:
         if self.procedure:
             raise ClarkeError(f"cannot {action} while {self.procedure.name}: call stop first")
         if self.is_stale:
-            raise ClarkeError(f"cannot {action} without fresh measurements: {self._problem}")
+            raise ClarkeError(f"cannot {action} without fresh measurements: {self._link.problem}")
         if self.state == _RUNNING:
-            return self._monitor.expected, self._sent
-        if not self._trusted and self._delivery and self._held.size:
+            return self._monitor.expected, self._link.sent
+        if not self._trusted and self._link.delivery and self._held.size:
             # What took the measurements may have taken the commands too: find the last one through.
-            self._held = self._sent = self._delivery.last_delivered(self.measured)
+            self._held = self._link.sent = self._link.delivery.last_delivered(self.measured)
         stayed = self._held.size > 0 and self._is_near(self.measured, 1)
         position = self._held if stayed else self.measured
-        return position, self._sent if self._trusted or stayed else position
+        return position, self._link.sent if self._trusted or stayed else position
 
     def _restart(self, position: Array, last: Array) -> None:
-        self._take_as_sent(last)
+        self._link.take_as_sent(last)
         self._monitor, self._trusted = Monitor(self._robot, self._loop, self.limits, position), True
         self._begin(_READY, "waiting for the controllers", position)
 
     def _rezero(self, shift: Array, position: Array, last: Array) -> None:
-        self.zero, self.measured, self._has_zero = self.zero + shift, self.measured - shift, True
+        self._link.shift(shift)
         self._restart(position - shift, last - shift)
 
     def _start(self, job: Procedure, position: Array, last: Array) -> Procedure:
@@ -283,33 +271,28 @@ class PlantGuard:
         return job
 
     def _proceed(self, job: Procedure) -> None:
-        if self._delivery and self.is_stale:  # A blind release would wait for ever.
-            self._delivery.restart(self._sent)
-        if not (self._delivery and self._delivery.waits):
+        if self.is_stale:  # A blind release would wait for ever.
+            self._link.take_as_sent(self._link.sent)
+        if not self._link.waits:
             measured = None if self.is_stale else self.measured
             self._procedures.step(job, self._monitor.expected, measured, self._tick)
             self._held = job.rig.position
-        if job.is_done and (job.error or isinstance(job, Release)):
-            self._begin(_HOLD, job.error or _RELEASED, self._held)
+        if job.is_done and (reason := job.error or job.then_holds):
+            self._begin(_HOLD, reason, self._held)
         elif job.is_done:
-            self._rezero(job.shift, self._held, self._sent)
+            self._rezero(job.shift, self._held, self._link.sent)
 
     def _ease_tension(self) -> None:
         reach = _PRETENSION_SPEED * self._actuators.velocity / self._loop.rate
         ticks_left = max(1.0, largest(abs(self._tension) / reach))
         self._tension, self._tensioning = self._tension * (1 - 1 / ticks_left), ticks_left > 1
 
-    def _take_as_sent(self, command: Array) -> None:
-        self._sent = command
-        if self._delivery:
-            self._delivery.restart(command)
-
     def _hold_astray(self, reason: str) -> None:
         """Hold, because the actuators are not where they should be."""
-        if self._may_move and self._delivery and self._monitor.is_frozen:
+        if self._may_move and self._link.delivery and self._monitor.is_frozen:
             # Take back what was not followed, or the hardware would jump to it when it wakes.
-            lead = self._coordinates(self._sent) - self._coordinates(self.measured)
-            self._begin(_HOLD, reason, self._sent - self._actuators.matrix @ lead)
+            lead = self._coordinates(self._link.sent) - self._coordinates(self.measured)
+            self._begin(_HOLD, reason, self._link.sent - self._actuators.matrix @ lead)
         else:
             self.hold(reason, trusted=self._may_move or self._is_near(self.measured, 2))
 
@@ -327,18 +310,17 @@ class PlantGuard:
             job.end(f"{job.name} was stopped: {reason}")
             if state == _HOLD and self._limiter.beyond_travel(position):
                 self._trusted = False
-            if isinstance(job, Release) and not job.is_followed:  # So go on from a measurement.
+            if not job.is_followed:  # So go on from a measurement.
                 self._trusted, self._held = False, np.zeros(0)
 
     def _coordinates(self, position: Array) -> Array:
         return encode(self._robot, self._transmission.to_joints(position))
 
     def _approach(self, target: Array) -> Array:
-        target, fault = self._limiter.step(self._sent, target, has_travel=not self.procedure)
+        target, fault = self._limiter.step(self._link.sent, target, has_travel=not self.procedure)
         if fault:
             self.hold(fault)
-        self._sent = self._delivery.admit(target) if self._delivery else target
-        return self._sent + self.zero if self._has_zero else self._sent
+        return self._link.send(target)
 
     @property
     def _may_move(self) -> bool:
@@ -347,12 +329,20 @@ class PlantGuard:
     @property
     def waits(self) -> bool:
         """Whether the move must not advance in this tick, since a measurement is overdue."""
-        return self.state == _RUNNING and self._delivery is not None and self._delivery.waits
+        return self.state == _RUNNING and self._link.waits
 
     @property
     def is_stale(self) -> bool:
         """Whether `measured`, the newest good measurement, is missing or too old to use."""
-        return not self.measured.size or self._tick - self._measured_at > self.limits.staleness
+        return self._link.is_stale
+
+    @property
+    def measured(self) -> Array:
+        return self._link.measured
+
+    @property
+    def zero(self) -> Array:
+        return self._link.zero
 
     def _is_near(self, measured: Array, tolerances: float) -> bool:
         return bool((np.abs(measured - self._held) <= tolerances * self.limits.tracking).all())

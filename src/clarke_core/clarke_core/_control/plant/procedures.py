@@ -51,6 +51,10 @@ class Procedures:
             measured,
             *self._felt(tick),
         )
+        if self._tensions and (is_overdue := self._tensions.cells.is_overdue).any():
+            if isinstance(procedure, Home):  # It waits for the reading, or for the fault.
+                return
+            rig.tensions = np.where(is_overdue, np.nan, rig.tensions)
         procedure.step()
         if isinstance(procedure, Release) and procedure.is_done and procedure.is_followed:
             self.is_released = True

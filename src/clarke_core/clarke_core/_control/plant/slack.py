@@ -45,12 +45,11 @@ class _Sum:
 
 
 class Slack:
-    """Vectors are the tendons'. `stiffness` is their tension for each displacement."""
+    """Vectors are the tendons'."""
 
-    def __init__(self, robot: Robot, stiffness: Array) -> None:
+    def __init__(self, robot: Robot) -> None:
         self._names, self._noise = robot._tendon_names, cell_noise(robot)
         self._springs, self._compliance = springs(robot), compliance(robot)
-        self._slopes = stiffness / np.linalg.norm(stiffness, axis=1, keepdims=True)
         self._tolerance, self._pulls = robot.safety.slack_tolerance, ~pushing_tendons(robot)
         self._segments, matrix = tendon_slices(robot), levers(robot)
         seconds = max(_BLOCK, *(5 / cell.rate for cell in robot._cells.values()))
@@ -122,21 +121,27 @@ class Slack:
             self._loaded[i] = self._past[0][0], tensions  # A reading is older than its position.
         for segment, own in self._segments:
             for i in (i for i in range(own.start, own.stop) if i in self._loaded):
+                if not all(past[i] < _SLACK * self._noise[i] for _, past in list(self._past)[-2:]):
+                    continue
                 then, before = self._loaded[i]
-                is_still = np.abs(wound - then).max() < 10 * _STILL
-                pulled = self._slopes[i] @ (wound - then)
-                if (
-                    all(past[i] < _SLACK * self._noise[i] for _, past in list(self._past)[-2:])
-                    and pulled > (-_STILL if is_still else 0.05 * segment.radius)
-                    and not (tensions - before > 2 * self._noise)[own].any()  # None took its load.
-                ):
-                    return self._blame(own, wound - then, tensions, before)
+                moved, change = wound - then, np.nan_to_num(tensions - before)
+                is_still = np.abs(moved).max() < 10 * _STILL and moved[i] > -_STILL
+                # The other tendons may have bent the robot toward this one.
+                bends = self._compliance[i] * change
+                is_wound = (
+                    moved[i] > 0.05 * segment.radius and bends[bends > 0].sum() < -bends[i] / 2
+                )
+                if (is_still or is_wound) and not (change > 2 * self._noise)[own].any():
+                    return self._blame(own, moved, tensions, before)
         return ""
 
     def _lost(self, suspects: list[int], tensions: Array, before: Array) -> str:
+        who, first = " or ".join(self._names[i] for i in suspects), suspects[0]
+        if tensions[first] > max(before[first] - self._noise[first], _SLACK * self._noise[first]):
+            return f"{who} is stuck at {tensions[first]:.2f} N while others fall: check its cell"
         return (
-            f"{' or '.join(self._names[i] for i in suspects)} is slack or broken: its tension fell "
-            f"from {before[suspects[0]]:.2f} to {max(tensions[suspects[0]], 0):.2f} N, "
+            f"{who} is slack or broken: its tension fell "
+            f"from {before[first]:.2f} to {max(tensions[first], 0):.2f} N, "
             "and no other tendon took that up"
         )
 

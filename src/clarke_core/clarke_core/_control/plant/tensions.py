@@ -7,21 +7,20 @@ from clarke_core._control.plant.cells import Cells
 from clarke_core._control.plant.guard_limits import Thresholds
 from clarke_core._control.plant.overload import Overload
 from clarke_core._control.plant.slack import Slack
-from clarke_core._robot import Array, Robot, compliance, tendon_actuators, tendon_pairs
+from clarke_core._robot import Array, Robot, tendon_actuators, tendon_pairs
 
 
 class Tensions:
     """For a robot with cells. It takes actuator vectors, and returns reasons to hold."""
 
     def __init__(self, robot: Robot, limits: Thresholds) -> None:
-        stiffness = np.linalg.inv(compliance(robot))
         self._tendons, self._pull = tendon_actuators(robot)
         self._pairs, self._limits = tendon_pairs(robot), limits
         self._is_needed = bool(robot.limits.tension)
-        self.cells = Cells(robot, limits.staleness, stiffness)
-        self.slack = Slack(robot, stiffness)
+        self.cells = Cells(robot, limits.staleness)
+        self.slack = Slack(robot)
         jitter = float(limits.jitter[self._tendons].max())
-        self._overload = Overload(robot, robot.limits.tension or np.inf, stiffness, jitter)
+        self._overload = Overload(robot, robot.limits.tension or np.inf, jitter)
 
     @property
     def awaited(self) -> str:
@@ -53,14 +52,19 @@ class Tensions:
         gradient[self._tendons] = self._pull * self._overload.gradient
         return np.where(self._pairs.tied(gradient) * (measured - expected) < 0, measured, expected)
 
-    def admits(self, target: Array, expected: Array, held: Array) -> tuple[bool, str]:
-        """Return whether a command may be sent, and a reason to hold, if there is one."""
+    def admit(self, sent: Array, target: Array, expected: Array) -> tuple[Array, str]:
+        """Return what may follow `sent` on the way to `target`, and a reason to hold, if any."""
         if awaited := self.awaited:
-            leaves = np.abs(target - held) > self._limits.jitter + self._limits.step / 10
-            return False, f"a move was stopped: {awaited}" if leaves.any() else ""
-        if self._overload.is_strained:
-            return self._overload.admits(self._wound(target), self._wound(expected))
-        return True, ""
+            leaves = np.abs(target - sent) > self._limits.jitter + self._limits.step / 10
+            return sent, f"a move was stopped: {awaited}" if leaves.any() else ""
+        if not self._overload.is_strained:
+            return target, ""
+        wound, fault = self._overload.admit(self._wound(target), self._wound(expected))
+        if wound is None:
+            return sent, fault
+        target = target.copy()
+        target[self._tendons] = self._pull * wound
+        return self._pairs.tied(target), fault
 
     def _wound(self, position: Array) -> Array:
         return np.asarray(self._pull * position[self._tendons])

@@ -127,5 +127,6 @@ def _simulation(robot: Robot, values: Values) -> Simulation:
             check_joint(fault, actuated_joints(robot))
     faults = tuple(Fault(**fault) for fault in values.pop("faults", ()))
     tracker = TrackerSimulation(**values.pop("tracker")) if "tracker" in values else None
-    slack = one_each(values, "slack", len(robot._tendon_names), "the robot has {} tendons")
-    return Simulation(**(values | {"slack": slack}), faults=faults, tracker=tracker)
+    tendons = len(robot._tendon_names)
+    values["slack"] = one_each(values, "slack", tendons, "the robot has {} tendons")
+    return Simulation(**values, faults=faults, tracker=tracker)

@@ -22,6 +22,7 @@ from clarke_core._tools.cli.check_mechanics import describe_mechanics
 from clarke_core._tools.cli.check_pairs import describe_pairs
 from clarke_core._tools.cli.check_parts import describe_parts
 from clarke_core._tools.cli.check_scene import describe_scene, is_scene_file
+from clarke_core._tools.cli.check_sensors import describe_sensors
 from clarke_core._tools.shell import compile_notice
 
 
@@ -71,7 +72,7 @@ def _describe_robot(robot: Robot) -> None:
         _describe_loop(robot, f"hardware ({robot.hardware.driver})", on_hardware=True)
     if servos:
         _describe_servos(robot, servos)
-        _describe_bus(len(servos.actuators), servos.dynamixel.baud_rate, robot.control.rate)
+        _describe_bus(servos, robot.control.rate)
     if tendon_pairs(robot):
         describe_pairs(robot)
     if robot.is_elastic:
@@ -79,6 +80,7 @@ def _describe_robot(robot: Robot) -> None:
             describe_mechanics(robot)
     elif any(robot.gravity or ()):
         print("warning: gravity has no effect, since the segments have no stiffness")
+    describe_sensors(robot)
 
 
 def _describe_loop(robot: Robot, title: str, on_hardware: bool) -> None:
@@ -123,14 +125,16 @@ def _describe_servos(robot: Robot, hardware: Hardware) -> None:
         print(f"  servo {', '.join(ids)}: {limits}")
 
 
-def _describe_bus(servos: int, baud_rate: int, rate: float) -> None:
+def _describe_bus(hardware: Hardware, rate: float) -> None:
+    servos, baud_rate = len(hardware.actuators), hardware.dynamixel.baud_rate
+    reads_current = any(actuator.tension_scale for actuator in hardware.actuators)
     delay = FACTORY_RETURN_DELAY
-    most, delayed = (carried_rate(servos, baud_rate, d) for d in (0, delay))
+    most, delayed = (carried_rate(servos, baud_rate, d, reads_current) for d in (0, delay))
     print(
         f"  the bus carries up to {math.floor(most)} Hz with {servos} servos at {baud_rate} baud, "
         f"or {math.floor(delayed)} Hz with the factory's Return Delay Time"
     )
-    if delay_is_in_the_way(servos, baud_rate, delay, rate):
+    if delay_is_in_the_way(servos, baud_rate, delay, rate, reads_current):
         print("  the driver sets that delay to 0 in servos whose torque is off")
     if rate > most:
         print(

@@ -11,7 +11,7 @@ from clarke_core._models.rod import (
     taut_pretension,
     with_pretension,
 )
-from clarke_core._robot import Robot, home, weighing_mass
+from clarke_core._robot import Robot, home, weighing_mass, without_home_tension
 
 
 def describe_mechanics(robot: Robot) -> None:
@@ -36,6 +36,7 @@ def describe_mechanics(robot: Robot) -> None:
         return
     if now.slack_share:
         print(f"  a tendon is slack in {now.slack_share:.1%} of the workspace")
+    robot = without_home_tension(robot)
     if (needed := taut_pretension(robot)) is None:
         print("  no pretension was found that keeps every tendon taut")
         return

@@ -14,4 +14,5 @@ def describe_pairs(robot: Robot) -> None:
             f"with a pretension of {tension * 1e3:.3g} mm"
         )
     print("  no motor can pretension a pair: tighten both of its tendons by hand")
-    print("  a slack or broken tendon of a pair is not detected")
+    if any(names[joint] not in robot._cells for joint in (*pairs.joints, *pairs.opposites)):
+        print("  a slack or broken tendon of a pair is not detected")

@@ -28,6 +28,11 @@ segments:                   # from the base; named segment_1, segment_2, ... unl
 limits:                     # of each actuator
   velocity: 10 mm/s
   acceleration: 20 mm/s^2
+  # tension: 20 N           # the guard holds beyond it, if the tendons have load cells
+
+# With load cells, and a `home_tension: 2 N` in each segment, the robot finds its own zero.
+# sensors:
+#   - {name: cells, kind: tension, noise: 0.05 N}
 
 control:                    # `clarke tune FILE` proposes gains
   rate: 100 Hz
