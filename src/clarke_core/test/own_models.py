@@ -41,3 +41,15 @@ class Sagging(Arcs):
 
 def sagging(robot):
     return Sagging(robot, gain=0.8)
+
+
+class Wrapped(Model):
+    """The file's shapes, pushed along the world's x toward the tip, by so much a square metre."""
+
+    def __init__(self, robot, sag=0.0):
+        self.arcs, self.sag = robot.model, sag
+
+    def frames(self, q, arc_lengths):
+        poses = self.arcs.frames(q, arc_lengths)
+        poses[..., 0, 3] += self.sag * arc_lengths**2
+        return poses

@@ -6,12 +6,12 @@ from any_robot import any_robot, any_robot_data, by_exponentials
 from meshes import mesh, tube
 from motions import load
 from numpy.testing import assert_allclose
+from own_models import Wrapped
 from scenes import ball, dense, needs_numba, room_among_balls, scene_of, spheres
 from scipy.spatial import KDTree
 
 from clarke_core import (
     ClarkeError,
-    Model,
     backbone,
     backbone_jacobian,
     clearance,
@@ -25,18 +25,6 @@ from clarke_core._robot import total_length
 
 pytestmark = needs_numba
 MARGIN = 0.001
-
-
-class Wrapped(Model):
-    """The file's shapes, pushed along the world's x toward the tip, by so much a square metre."""
-
-    def __init__(self, robot, sag=0.0):
-        self.arcs, self.sag = robot.model, sag
-
-    def frames(self, q, arc_lengths):
-        poses = self.arcs.frames(q, arc_lengths)
-        poses[..., 0, 3] += self.sag * arc_lengths**2
-        return poses
 
 
 def blocked(robot, rng):

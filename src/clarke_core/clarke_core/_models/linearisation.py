@@ -17,6 +17,7 @@ class Linearisation(ABC):
     """
 
     force_scale = 0.0  # N that bend the robot by about half a radian. 0 if no force moves it.
+    loaded = 0  # The force acts at the end of so many pieces.
     tension_scales: Array = np.zeros(0)  # N with which each tendon bends its segment by a radian.
 
     def __init__(self, robot: Robot, owners: Array, lengths: Array) -> None:

@@ -17,9 +17,9 @@ MEAN, BEST, RELIEF = -10, -9, -8
 VARIANCE, LEARNED = -5, -4
 PLACE, SCRATCH = -3, -2  # PLACE is the configuration, less the jitter of the joints.
 NUMBERS = -1
-# In that row: the force [N] when it was last evident, or 0; and distances [rad] since the last
-# reading: how far the robot has moved, and how much of that the errors have drifted by.
-LOAD, MOVED, DRIFTED = range(3)
+# In that row: the force [N] when it was last evident, or 0, and whether joints come. Then, since
+# the last reading: the time [s], the way [rad], and the exponent by which the errors have drifted.
+LOAD, IS_DRIVEN, WAITED, MOVED, DRIFTED = range(5)
 
 _EVIDENT, _ABSENT = 16.0, 6.0  # χ² of a force, with three degrees of freedom.
 

@@ -1,7 +1,7 @@
 """The robot's sensors as the channels of `sensing.py`, and the checks of what they read."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._estimation.estimator import sensing
 from clarke_core._models import Linearisation
-from clarke_core._models.arcs import as_stations, base_pose, cross, dot, minus, norm
+from clarke_core._models.arcs import Vector, as_stations, base_pose, cross, dot, minus
 from clarke_core._robot import READINGS, Array, Base, Robot, Sensor, as_floats, total_length
 
 _LEAST_NOISE = 1e-5  # rad, and of the robot's length. Less would drown in rounding.
@@ -21,7 +21,7 @@ class Channels:
 
     def __init__(self, robot: Robot, model: Linearisation) -> None:
         self._robot, self._from_world = robot, np.linalg.inv(base_pose(robot.base))
-        sensors = robot._sensors.values()
+        self._is_moved, sensors = robot.base != Base(), robot._sensors.values()
         on_disks = [sensor for sensor in sensors if sensor.kind != "tension"]
         tendons = robot._tendon_names[: len(model.tension_scales)]
         cells = [
@@ -44,27 +44,36 @@ class Channels:
         least = _LEAST_NOISE * model.tension_scales
         noises = [max(sensor.noise or 0.0, least[i]) for sensor, i in cells]
         self.table[self.cells, sensing.TENSION] = np.reciprocal(noises)
-        # Each sensor's channels, which follow each other.
-        firsts = {sensor.name: [*self.sensors, sensor].index(sensor) for sensor in sensors}
-        self._own = {
-            s.name: slice(firsts[s.name], firsts[s.name] + self.sensors.count(s)) for s in sensors
-        }
+        # Each sensor's channels, which follow each other, and the places of its cells in a reading.
+        self._own: dict[str, tuple[Sensor, slice, Array]] = {}
+        for sensor in sensors:
+            first = [*self.sensors, sensor].index(sensor)
+            own = slice(first, first + self.sensors.count(sensor))
+            places = np.array([i for other, i in cells if other is sensor], dtype=int)
+            self._own[sensor.name] = sensor, own, places
 
     def read(self, readings: Mapping[str, ArrayLike]) -> dict[float, Array]:
-        """Return the user's readings as `sense` takes them, by their delay."""
+        """Return the user's readings as `sense` takes them, by their delay, of which one is 0."""
         if not isinstance(readings, Mapping):
             kind = type(readings).__name__
             raise ClarkeError(f"readings is a {kind}, but must map names of sensors to readings")
-        by_delay: dict[float, Array] = {}
+        by_delay = {0.0: np.zeros(self.mounts.shape)}
         for name, reading in readings.items():
-            if (sensor := self._robot._sensors.get(name)) is None:
-                if not self._robot._sensors:
+            if name not in self._own:
+                if not self._own:
                     raise ClarkeError(f"{name!r} is read, but the robot file has no sensors")
-                raise ClarkeError(unknown("sensor", name, self._robot._sensors))
-            if reading is not None:
-                if sensor.delay not in by_delay:
-                    by_delay[sensor.delay] = np.zeros_like(self.mounts)
-                self._place(sensor, self._checked(sensor, reading), by_delay[sensor.delay])
+                raise ClarkeError(unknown("sensor", name, self._own))
+            sensor, own, places = self._own[name]
+            if reading is None:
+                continue
+            if sensor.delay not in by_delay:
+                by_delay[sensor.delay] = np.zeros(self.mounts.shape)
+            values, slots = self._checked(sensor, reading), by_delay[sensor.delay][own]
+            if sensor.kind == "tension":
+                slots[:, 0, 0] = values = values[places]
+                slots[:, 3, 3] = np.isfinite(values)
+            else:
+                self._place(sensor, values, slots[0])
         return by_delay
 
     def _describe(self, sensor: Sensor, model: Linearisation, row: Array) -> None:
@@ -89,33 +98,27 @@ class Channels:
                 f"the reading of {sensor.name} has shape {values.shape}, "
                 f"but that of a {sensor.kind} sensor must have shape {shape}{each}"
             )
-        if values.ndim == 2 and _skew(values) > _SKEW:
-            raise ClarkeError(
-                f"the reading of {sensor.name} is not a {sensor.kind} matrix: its rotation "
-                "must be orthonormal and right-handed, and a position is in the last column"
-            )
         return values
 
-    def _place(self, sensor: Sensor, values: Array, readings: Array) -> None:
+    def _place(self, sensor: Sensor, values: Array, slot: Array) -> None:
         """What is not finite is a lost reading."""
-        own = self._own[sensor.name]
-        if sensor.kind == "tension":
-            cells = values[self.tendons[own.start - self.cells.start : own.stop - self.cells.start]]
-            readings[own, 0, 0], readings[own, 3, 3] = cells, np.isfinite(cells)
-        elif math.isfinite(values.sum()):
-            reading = readings[own.start]
-            reading[3, 3] = 1.0
-            if sensor.kind == "curvature":
-                reading[0, :2] = values
-                return
-            reading[:3, 3 if sensor.kind == "position" else slice(len(values))] = values[:3]
-            reading[:] = self._from_world @ reading
+        if not math.isfinite(sum(values.ravel().tolist())):
+            return
+        if values.ndim == 2 and not _skew(*values.tolist()) < _SKEW:
+            raise ClarkeError(
+                f"the reading of {sensor.name} is no {sensor.kind} matrix: its rotation must be "
+                "orthonormal and right-handed, and a position belongs in the last column"
+            )
+        slot[3, 3] = 1.0
+        if sensor.kind == "curvature":
+            slot[0, :2] = values
+            return
+        slot[:3, 3 if sensor.kind == "position" else slice(len(values))] = values[:3]
+        if self._is_moved:
+            slot[:] = self._from_world @ slot
 
 
-def _skew(matrix: Array) -> float:
-    """Return how far a rotation or a pose is from being one, or 0 if it is not finite."""
-    x, y, z, *last = matrix.tolist()
-    skews = [dot(x, x) - 1, dot(y, y) - 1, dot(x, y), norm(minus(cross(x, y), z))]
-    for row in last:
-        skews += [norm(row), row[3] - 1]
-    return math.hypot(*skews) if math.isfinite(sum(skews)) else 0.0
+def _skew(x: Vector, y: Vector, z: Vector, last: Sequence[float] = (0, 0, 0, 1)) -> float:
+    """Return how far the rows of a rotation or a pose are from being those of one."""
+    skews = dot(x, x) - 1, dot(y, y) - 1, dot(x, y), *minus(cross(x, y), z)
+    return math.hypot(*skews, last[0], last[1], last[2], last[3] - 1)

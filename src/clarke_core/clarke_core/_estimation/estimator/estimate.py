@@ -18,7 +18,8 @@ from clarke_core._models.arcs import (
 )
 from clarke_core._robot import Array, Robot, as_finite, as_vector, total_length
 
-_TOLD = 0.5  # Force scales. A force that is less sure than this is not told.
+_TOLD = 0.75  # Force scales. A force that is less sure than this is not told.
+_ASKEW = 0.5  # The most of an untold direction in one that is told: it is at least 60° away.
 _ADRIFT = 0.3  # rad along the body.
 
 
@@ -37,9 +38,8 @@ class Estimate:
     @cached_property
     def tip(self) -> Array:
         """The tip's pose (4, 4)."""
-        return self._with_offsets(self._fit.tip, np.array([self._robot._model.length])).reshape(
-            4, 4
-        )
+        end = np.array([self._robot._model.length])
+        return self._with_offsets(self._fit.tip, end).reshape(4, 4)
 
     def frames(self, arc_lengths: ArrayLike) -> Array:
         """Return the frames (n, 4, 4) at arc lengths [m] of the unextended robot."""
@@ -83,7 +83,7 @@ class Estimate:
         vector = as_vector(as_finite(direction, "direction"), "direction", "xyz")
         if not (size := np.linalg.norm(vector)):
             raise ClarkeError("direction is zero, but it must point somewhere")
-        if self._felt is None or vector @ self._surest @ vector >= self._most_variance * size**2:
+        if self._felt is None or np.linalg.norm(self._blind @ vector) > _ASKEW * size:
             return None
         return float(self._felt @ vector / size)
 
@@ -122,7 +122,7 @@ class Estimate:
     def _blind(self) -> Array:
         """The unit directions (k, 3) in which no force can be told."""
         variances, directions = np.linalg.eigh(self._surest)
-        return np.asarray(directions.T[variances >= self._most_variance])
+        return np.asarray(directions.T[variances >= (_TOLD * self._model.force_scale) ** 2])
 
     @cached_property
     def _felt(self) -> Array | None:
@@ -135,10 +135,6 @@ class Estimate:
         """The force's least covariance of late. Between two readings it does not become untold."""
         fits = (instant.fit for instant in self._recent)
         return min((_force_covariance(fit.belief) for fit in fits if fit), key=np.trace)
-
-    @property
-    def _most_variance(self) -> float:
-        return (_TOLD * self._model.force_scale) ** 2
 
     @cached_property
     def _arcs(self) -> Array:

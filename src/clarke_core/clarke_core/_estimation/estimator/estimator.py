@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
-from clarke_core._estimation.estimator.belief import BEST
 from clarke_core._estimation.estimator.channels import Channels
 from clarke_core._estimation.estimator.estimate import Estimate
 from clarke_core._estimation.estimator.health import Health
 from clarke_core._estimation.estimator.states import States
-from clarke_core._estimation.estimator.update import Instant, Updater
+from clarke_core._estimation.estimator.update import Instant, Linear, Updater
 from clarke_core._robot import Array, Robot, as_joints, as_vector, check_robot, total_length
 
 _LATEST = 1.0  # s by which a step may be older than the newest.
@@ -69,10 +68,8 @@ class Estimator:
         if joints is not None:
             joints = as_vector(as_joints(self._robot, joints), "joints", self._robot.joint_names)
             self._joints_at = max(time, self._joints_at)
-        now = by_delay.pop(0.0) if 0.0 in by_delay else np.zeros_like(self._channels.mounts)
         for delay in sorted(by_delay, reverse=True):
-            self._insert(self._instant(time - delay, by_delay[delay], None))
-        self._insert(self._instant(time, now, joints))
+            self._insert(self._instant(time - delay, by_delay[delay], None if delay else joints))
 
         newest = self._times[-1]
         old = max(bisect_right(self._times, newest - self._kept) - 1, 0)
@@ -98,13 +95,13 @@ class Estimator:
         self._instants[index:], self._health = done, health
         self._times.insert(index, instant.time)
 
-    def _prior(self, before: Instant | None, instant: Instant) -> tuple[Array, Array]:
-        """Return the belief without the instant's readings, and states that have a shape."""
+    def _prior(self, before: Instant | None, instant: Instant) -> tuple[Array, Linear | None]:
+        """Return the belief without the instant's readings, and the linearisation before it."""
         if before and before.fit and not instant.is_restart:
             belief, seconds, last = before.fit.belief, instant.time - before.time, before.fit.linear
-            return self._updater.predict(belief, seconds, instant), last.point
+            return self._updater.predict(belief, seconds, instant), last
         belief = self._states.prior(_WIDENING if instant.is_restart else 1.0)
-        return self._updater.predict(belief, 0.0, instant), belief[BEST]
+        return self._updater.predict(belief, 0.0, instant), None
 
     def _judge(self, before: Instant | None, instant: Instant) -> tuple[Instant, Health]:
         """Return it with its fit, and without outliers. Where they last, the past may be wrong."""

@@ -2,48 +2,73 @@
 
 import numpy as np
 
-from clarke_core._estimation.estimator.belief import BEST, absorb, choose_best, inner
-from clarke_core._estimation.estimator.process import learn, predict
+from clarke_core._estimation.estimator.belief import BEST, absorb, add_to, choose_best, inner
+from clarke_core._estimation.estimator.damping import add_damping
+from clarke_core._estimation.estimator.process import learn, loosen, predict
 from clarke_core._estimation.estimator.sensing import MOST_ROWS, sense
 from clarke_core._models.arcs import tip
 from clarke_core._robot import Array
 
 
-def predicted(
-    belief: Array, table: Array, seconds: float, joints: Array, is_read: bool, is_driven: bool
-) -> Array:
+def predicted(belief: Array, table: Array, seconds: float, joints: Array, is_driven: bool) -> Array:
     """Return the belief after `predict`."""
     later = belief.copy()
-    predict(later, table, seconds, joints, is_read, is_driven)
+    predict(later, table, seconds, joints, is_driven)
     return later
 
 
 def sensed(
+    point: Array,
+    answer: Array,
+    selector: Array,
+    errors: Array,
+    table: Array,
     pieces: Array,
+    loaded: int,
     channels: Array,
     mounts: Array,
     readings: Array,
-    linear: tuple[Array, Array, Array],
-) -> Array:
-    """Return the rows of `sense`."""
-    size, count = linear[2].shape
+    is_driven: bool,
+) -> tuple[Array, Array, Array]:
+    """Return the outputs at the states `point`, their rates, and the rows of `sense`.
+
+    `answer` is the model's there. `selector`, `errors` and `table` are those of `States`.
+    """
+    (size, count), outputs, rates = errors.shape, answer[0].copy(), errors.copy()
+    for j in range(size):
+        outputs[j] += inner(errors[j], point)
+    for k in range(len(selector)):
+        for i in range(count):
+            if selector[k, i]:
+                add_to(rates[:, i], selector[k, i], answer[1 + k])
     rows = np.zeros((MOST_ROWS * len(channels), count + 2))
     work = np.empty(size), np.empty((6, size)), np.empty((6, count))
-    return rows[: sense(pieces, channels, mounts, readings, linear, work, rows)]
+    if is_driven:  # Only joints tell the speed well enough.
+        add_damping(table, pieces, loaded, answer, (point, outputs, rates), work)
+    used = sense(pieces, channels, mounts, readings, (point, outputs, rates), work, rows)
+    return outputs, rates, rows[:used]
 
 
 def corrected(
-    prior: Array, table: Array, rows: Array, pieces: Array, linear: tuple[Array, Array, Array]
-) -> tuple[Array, float, Array, Array]:
-    """Return the belief after the rows, their χ², and the outputs and the tip at its BEST."""
-    belief = prior.copy()
-    misfit = absorb(belief, rows)
+    prior: Array,
+    table: Array,
+    pieces: Array,
+    turns: Array,
+    point: Array,
+    outputs: Array,
+    rates: Array,
+    rows: Array,
+) -> tuple[Array, float, Array, Array, float]:
+    """Return what a `Fit` holds but its `Linear`, whose fields are the last arguments."""
+    belief, misfit = prior.copy(), absorb(prior.copy(), rows)
     if len(rows):
+        loosen(belief, table)
+        absorb(belief, rows)
         choose_best(belief, True)
         learn(belief, table)
-    point, outputs, rates = linear
-    change, moved, pose = belief[BEST] - point, outputs.copy(), np.empty((4, 4))
+    change, moved, pose, stretch = belief[BEST] - point, outputs.copy(), np.empty((4, 4)), 0.0
     for j in range(len(moved)):
         moved[j] += inner(rates[j], change)
+        stretch += turns[j] * abs(moved[j] - outputs[j])
     tip(pieces, pieces, moved, pose)
-    return belief, misfit, moved, pose
+    return belief, misfit, moved, pose, stretch

@@ -8,6 +8,7 @@ import math
 from clarke_core._estimation.estimator.belief import (
     BEST,
     DRIFTED,
+    IS_DRIVEN,
     LEARNED,
     LOAD,
     MEAN,
@@ -16,6 +17,7 @@ from clarke_core._estimation.estimator.belief import (
     PLACE,
     RELIEF,
     VARIANCE,
+    WAITED,
     absorb,
     add_to,
     choose_best,
@@ -29,41 +31,50 @@ from clarke_core._robot import Array
 # learned size, which begins at their USUAL variance.
 MIDDLE, RATE, PER_UNIT, JITTER, GROUP, USUAL = range(6)
 GROUPS = 4
+UNGROUPED = 5  # The last states: those of `damping.py`, and the force.
 
 _REACH = 2.0  # rad of motion, after which the model's errors are others.
 _CREEP = 60.0  # s after which they are others at rest.
-# Without joints, readings cannot tell an error from a motion. An error that was remembered would
-# creep along what they do not see, so it is forgotten within so many seconds.
+# An error may look like a force, and without joints like a motion. If it were remembered, it would
+# creep along what the readings do not see. So while they come, it is forgotten in so many seconds.
 _FLEETING = 0.3
-_SWAY = 0.1  # Of the errors' drift, for the inputs then. It allows for a robot that swings.
 _LEARNING = 1.0  # Change of the logarithm of a variance, for each rad of motion.
 _LEAST, _MOST = 1e-6, 100.0  # Of the usual variance.
 
 
-def predict(
-    belief: Array, table: Array, seconds: float, joints: Array, is_read: bool, is_driven: bool
-) -> None:
+def predict(belief: Array, table: Array, seconds: float, joints: Array, is_driven: bool) -> None:
     """Let time pass, and take in the rows of the `joints`. They are never outliers.
 
-    `is_read` tells whether readings follow, and `is_driven` whether joints have come of late.
+    The robot `is_driven` if joints have come of late. Its errors change smoothly as it moves.
     """
-    count, inputs = belief.shape[1], _inputs(table)
-    unseen = 0.0
+    inputs, numbers, unseen = _inputs(table), belief[NUMBERS], 0.0
     for i in range(inputs):
         unseen += _coast(belief, table, i, i + inputs, seconds) * table[PER_UNIT, i] ** 2
     if _misfit(belief, joints) > most_misfit(len(joints)):  # The robot has jumped.
         for i in range(2 * inputs):
             forget(belief, i, 0.0)
     absorb(belief, joints)
-    drift, unseen = _drift(belief, table, is_read), unseen / _REACH**2
-    kept = math.exp(-_SWAY * drift - unseen - seconds / _CREEP)
-    for i in range(0 if is_driven else inputs):
-        forget(belief, i, kept)
-        belief[MEAN, i] += (1 - kept) * table[MIDDLE, i]
-    kept = math.exp(-drift - unseen - seconds / (_CREEP if is_driven else _FLEETING))
-    for i in range(2 * inputs, count):
-        forget(belief, i, kept if table[GROUP, i] else math.exp(-table[RATE, i] * seconds))
+    for i in range(belief.shape[1] - UNGROUPED, belief.shape[1]):
+        forget(belief, i, math.exp(-table[RATE, i] * seconds))
+    numbers[IS_DRIVEN] = is_driven
+    numbers[WAITED] += seconds
+    numbers[MOVED] += _distance(belief, table)
+    way = numbers[MOVED] / _REACH
+    drift = min(way, way * way) - numbers[DRIFTED] + unseen / _REACH**2 + seconds / _CREEP
+    numbers[DRIFTED] = min(way, way * way)
+    _drift(belief, table, drift, 0.0)
     choose_best(belief, False)
+
+
+def loosen(belief: Array, table: Array) -> None:
+    """Prepare for readings: make the errors' smooth drift up to that of a random walk.
+
+    A filter that took them as smooth from one reading to the next would lag behind them.
+    """
+    numbers = belief[NUMBERS]
+    is_confounded = not numbers[IS_DRIVEN] or table[RATE, -1] > 0
+    fading = is_confounded * numbers[WAITED] / _FLEETING
+    _drift(belief, table, numbers[MOVED] / _REACH - numbers[DRIFTED], fading)
 
 
 def learn(belief: Array, table: Array) -> None:
@@ -82,13 +93,13 @@ def learn(belief: Array, table: Array) -> None:
                     left -= belief[RELIEF + k, i] ** 2
                 seen += belief[BEST, i] ** 2 / belief[VARIANCE, i]
                 known += 1 - left / belief[VARIANCE, i]
-        excess = min((seen - known) / max(known, 1.0), 10.0)
+        excess = min((seen - known) / max(known, 0.2), 10.0)
         growth = math.exp(pace * (max(excess, 0.0) if belief[NUMBERS, LOAD] else excess))
         for i in range(belief.shape[1]):
             if table[GROUP, i] == group:
                 share = min(max(growth * belief[LEARNED, i] / table[USUAL, i], _LEAST), _MOST)
                 belief[LEARNED, i] = share * table[USUAL, i]
-    belief[NUMBERS, MOVED] = belief[NUMBERS, DRIFTED] = 0.0
+    belief[NUMBERS, WAITED] = belief[NUMBERS, MOVED] = belief[NUMBERS, DRIFTED] = 0.0
 
 
 def _inputs(table: Array) -> int:
@@ -125,23 +136,26 @@ def _misfit(belief: Array, joints: Array) -> float:
     return misfit
 
 
-def _drift(belief: Array, table: Array, has_readings: bool) -> float:
-    """Note how far the robot has moved, and return the exponent by which the errors have drifted.
+def _drift(belief: Array, table: Array, exponent: float, more: float) -> None:
+    """Forget the errors by both exponents, and inputs that no joints tell by the first."""
+    inputs, kept = _inputs(table), math.exp(-exponent)
+    for i in range(0 if belief[NUMBERS, IS_DRIVEN] else inputs):
+        forget(belief, i, kept)
+        belief[MEAN, i] += (1 - kept) * table[MIDDLE, i]
+    kept *= math.exp(-more)
+    for i in range(2 * inputs, belief.shape[1] - UNGROUPED):
+        forget(belief, i, kept)
 
-    From one reading to the next they may drift as a random walk. That lets the filter follow them,
-    but overstates how far they get in a short way, so until a reading comes they drift smoothly.
-    """
-    place, numbers, distance, jitter = belief[PLACE], belief[NUMBERS], 0.0, 0.0
+
+def _distance(belief: Array, table: Array) -> float:
+    """Drag PLACE after the configuration, and return how far [rad]."""
+    place, distance, jitter = belief[PLACE], 0.0, 0.0
     for i in range(len(place)):
         distance += ((belief[MEAN, i] - place[i]) * table[PER_UNIT, i]) ** 2
         jitter += table[JITTER, i] ** 2
     moved = math.sqrt(distance) - math.sqrt(jitter)
-    if moved > 0:
-        share = moved / math.sqrt(distance)
-        add_to(place, -share, place)
-        add_to(place, share, belief[MEAN])
-        numbers[MOVED] += moved
-    way = numbers[MOVED] / _REACH
-    before, numbers[DRIFTED] = numbers[DRIFTED], way if has_readings else min(way, way * way)
-    drift: float = numbers[DRIFTED] - before
-    return drift
+    if moved <= 0:
+        return 0.0
+    add_to(place, -moved / math.sqrt(distance), place)
+    add_to(place, moved / math.sqrt(distance), belief[MEAN])
+    return moved

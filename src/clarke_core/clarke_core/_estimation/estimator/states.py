@@ -2,7 +2,7 @@
 
 In order, the states are: the model's inputs as the motors have them; their rates, each over its
 RATE; the inputs' errors, such as play and wrong zeros; errors of the shape that no joint feels;
-each tension's error, such as friction; and the force.
+each tension's error, such as friction; two of damping; and the force.
 """
 
 import numpy as np
@@ -18,6 +18,8 @@ _IDEAL_ERROR, _ELASTIC_ERROR = 0.1, 0.02
 _AXIS_ERROR, _STRETCH = 0.02, 0.05  # Of that: for an axis, and for a segment's length.
 _OFFSET = 0.25  # rad. Where cells tell the tendons' common offset, the joints need not.
 _FORCE, _FORCE_SECONDS = 3.0, 5.0  # A force's size in force scales, and how long it lasts.
+# s: the usual ratio of damping to stiffness, and how long one value of it holds.
+_DAMPING, _DAMPING_SECONDS = 0.05, 1.0
 _LEAST_NOISE = 1e-5  # rad
 
 
@@ -25,45 +27,51 @@ class States:
     """`selector` turns states into the model's inputs, and `errors` into what its outputs gain."""
 
     def __init__(self, robot: Robot, model: Linearisation) -> None:
-        inputs, tendons = len(model.encoding), len(model.tension_scales)
-        modes = _modes(robot, model)
-        count = self.count = 3 * inputs + len(modes) + tendons + 3
-        errors, shapes = slice(2 * inputs, 3 * inputs), slice(3 * inputs, count - tendons - 3)
-        self.selector = np.zeros((inputs + 3, count))
-        self.selector[:inputs, :inputs] = self.selector[:inputs, errors] = np.eye(inputs)
-        self.selector[inputs:, -3:] = np.eye(3) * bool(model.force_scale)
-        self.errors = np.zeros((modes.shape[1] + tendons, count))
-        self.errors[: modes.shape[1], shapes] = modes.T
-        self.errors[modes.shape[1] :, shapes.stop : -3] = np.diag(model.tension_scales)
-        # The rad that a change of each output is worth.
-        self.turns = np.zeros(len(self.errors))
-        self.turns[: modes.shape[1]] = np.tile(
-            [1, 1, 1 / total_length(robot), 1], len(model.owners)
+        modes, inputs, tendons = (
+            _modes(robot, model),
+            len(model.encoding),
+            len(model.tension_scales),
         )
+        ends = np.cumsum([0, inputs, inputs, inputs, len(modes), tendons, 2, 3]).tolist()
+        motors, rates, errors, shapes, tensions, damping, force = map(slice, ends[:-1], ends[1:])
+        self.count, arcs = ends[-1], modes.shape[1]
+        self.selector = np.zeros((inputs + 3, self.count))
+        self.selector[:inputs, motors] = self.selector[:inputs, errors] = np.eye(inputs)
+        self.selector[inputs:, force] = np.eye(3) * bool(model.force_scale)
+        self.errors = np.zeros((arcs + tendons, self.count))
+        self.errors[:arcs, shapes] = modes.T
+        self.errors[arcs:, tensions] = np.diag(model.tension_scales)
+        # The rad that a change of each output is worth.
+        self.turns = np.pad(np.resize([1, 1, 1 / total_length(robot), 1], arcs), (0, tendons))
 
         dof, error = robot.dof, _ELASTIC_ERROR if tendons else _IDEAL_ERROR
         bends = [block.unit for block in robot._blocks if block.kind == "bend"]
         units = np.append(robot._units, [max(bends, default=1.0)] * (inputs - dof))
-        noise = self._measure_joints(robot, model, units)
-        table = self.table = np.zeros((process.USUAL + 1, count))
-        table[process.MIDDLE, :dof], table[process.PER_UNIT, :dof] = middle(robot), 1 / units[:dof]
-        table[process.JITTER, :dof] = 2 * noise[:dof] / units[:dof]
         spans = [(block.high - block.low) / 3 for block in robot._blocks for _ in block.names]
-        spreads = np.append(spans, units[dof:])
-        speeds = np.append(_speeds(robot), [robot.limits.velocity] * (inputs - dof))
-        table[process.RATE, :inputs], table[process.RATE, -3:] = (
-            speeds / spreads,
-            1 / _FORCE_SECONDS,
-        )
-        table[process.GROUP, errors] = [_BENDS] * dof + [_OFFSETS] * (inputs - dof)
-        table[process.GROUP, shapes], table[process.GROUP, shapes.stop : -3] = _SHAPE, _TENSIONS
-        sizes = np.full(count, error)
-        sizes[: 2 * inputs], sizes[errors] = np.tile(spreads, 2), error * units
+        sizes = np.full(self.count, error)
+        sizes[motors] = sizes[rates] = np.append(spans, units[dof:])
+        sizes[errors] *= units
         sizes[errors][: len(robot.stage)] *= _AXIS_ERROR
-        if any(sensor.kind == "tension" for sensor in robot.sensors):
+        if robot._cells:
             sizes[errors][dof:] = _OFFSET * units[dof:]
-        sizes[-3:] = _FORCE * model.force_scale or 1.0
-        table[process.USUAL] = sizes**2
+        spring = 3 * model.force_scale / total_length(robot)  # N/m, of a tip that no tendon holds.
+        sizes[damping], sizes[force] = (
+            (_DAMPING, _DAMPING * spring),
+            _FORCE * model.force_scale or 1.0,
+        )
+
+        self.table = np.zeros((process.USUAL + 1, self.count))
+        middles, speeds, per_unit, jitters, groups, variances = self.table
+        middles[:dof], per_unit[:dof], variances[:] = middle(robot), 1 / units[:dof], sizes**2
+        jitters[:dof] = 2 * self._measure_joints(robot, model, units)[:dof] / units[:dof]
+        fastest = np.append(_speeds(robot), [robot.limits.velocity] * (inputs - dof))
+        speeds[motors] = fastest / sizes[motors]
+        speeds[damping], speeds[force] = (
+            1 / _DAMPING_SECONDS,
+            bool(model.force_scale) / _FORCE_SECONDS,
+        )
+        groups[errors] = [_BENDS] * dof + [_OFFSETS] * (inputs - dof)
+        groups[shapes], groups[tensions] = _SHAPE, _TENSIONS
 
     def prior(self, widening: float = 1.0) -> Array:
         """Return the belief before any reading, with errors so many times the usual."""

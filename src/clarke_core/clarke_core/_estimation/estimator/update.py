@@ -32,11 +32,11 @@ class Linear(NamedTuple):
 
 
 class Fit(NamedTuple):
+    linear: Linear
     belief: Array
     misfit: float
     outputs: Array  # At the belief's BEST, as is the tip.
     tip: Array
-    linear: Linear
     stretch: float  # rad between the linearisation and BEST.
 
 
@@ -73,28 +73,34 @@ class Updater:
         )
 
     def predict(self, belief: Array, seconds: float, instant: Instant) -> Array:
-        is_read = bool(np.count_nonzero(instant.readings[:, 3, 3]))
-        given = self.states.table, seconds, instant.joints, is_read, instant.is_driven
+        given = self.states.table, seconds, instant.joints, instant.is_driven
         prior: Array = self._predicted(belief, *given)
         return prior
 
-    def _begin(self, prior: Array, instant: Instant, last: Array) -> Fit:
-        """Take all readings in about the prior. If it has no shape, go toward the states `last`."""
+    def _begin(self, prior: Array, instant: Instant, last: Linear | None) -> Fit:
+        """Take all readings in about the prior, or about the `last` point if that is near.
+
+        A point that jittered with the noise would seem to show what no sensor sees.
+        """
         if instant.fit:
             return self._correct(prior, instant.fit.linear)
-        for share in (1.0, 0.5, 0.0):
-            if linear := self._linearise(last + share * (prior[BEST] - last), instant):
-                return self._correct(prior, linear)
-        raise NoShapeError("the robot's model has no stable shape at these joints")
+        linear = None
+        if (
+            last is None
+            or np.abs(last.rates @ (prior[BEST] - last.point)) @ self.states.turns > _NEAR / 2
+        ):
+            linear = self._linearise(prior[BEST], instant)
+        if not (linear := linear or (last and self._linearise(last.point, instant))):
+            raise NoShapeError("the robot's model has no stable shape at these joints")
+        return self._correct(prior, linear)
 
     def _correct(self, prior: Array, linear: Linear) -> Fit:
         states = self.states
-        given = prior, states.table, linear.rows, self._pieces, linear[:3]
-        belief, misfit, outputs, tip = self._corrected(*given)
-        stretch = float(np.abs(outputs - linear.outputs) @ states.turns)
-        return Fit(belief, misfit, outputs, tip, linear, stretch)
+        return Fit(
+            linear, *self._corrected(prior, states.table, self._pieces, states.turns, *linear)
+        )
 
-    def fit(self, instant: Instant, prior: Array, last: Array) -> Fit:
+    def fit(self, instant: Instant, prior: Array, last: Linear | None) -> Fit:
         """Take all readings in, and linearise again until the result is near: Gauss and Newton."""
         fit, stride, before = self._begin(prior, instant, last), _STRIDE, np.inf
         for _ in range(_ITERATIONS):
@@ -109,7 +115,7 @@ class Updater:
                 stride = min(stride, fit.stretch) / 2
         return fit
 
-    def judge(self, instant: Instant, prior: Array, last: Array) -> Instant:
+    def judge(self, instant: Instant, prior: Array, last: Linear | None) -> Instant:
         """Return the instant with its fit, and with only the readings that agree with the prior."""
         while True:
             fit = self.fit(instant, prior, last)
@@ -131,13 +137,19 @@ class Updater:
         inputs, mounts = states.selector @ point, channels.mounts
         if (answer := self.model.at(inputs, instant.taut)) is None:
             return None
-        rates = answer[1:].T @ states.selector + states.errors
-        linear = point, answer[0] + states.errors @ point, rates
         places = channels.arc_lengths
         if len(places) and (offsets := self.model.offsets(inputs, places)) is not None:
             mounts = offsets @ mounts
-        rows = self._sensed(self._pieces, channels.table, mounts, instant.readings, linear)
-        return Linear(*linear, rows)
+        sensors = (
+            self._pieces,
+            self.model.loaded,
+            channels.table,
+            mounts,
+            instant.readings,
+            instant.is_driven,
+        )
+        tables = states.selector, states.errors, states.table
+        return Linear(point, *self._sensed(point, answer, *tables, *sensors))
 
 
 def _worst_channel(prior: Array, rows: Array) -> int:

@@ -25,6 +25,7 @@ class RodLinearisation(Linearisation):
         self._wrench, self._strains = np.zeros((1, 6)), np.full((len(pieces), 4), np.nan)
         self._size = (len(self.encoding) + 4, 4 * len(pieces) + len(rod.joints))
 
+        self.loaded = int(rod.loaded[0]) + 1
         levers = np.maximum(load_at - np.cumsum(self.lengths) + self.lengths / 2, 0.0)
         if give := float(pieces[:, COMPLIANCE] @ levers**2):
             self.force_scale = load_at / (3 * give)
