@@ -226,9 +226,9 @@ class PlantGuard:
             self.hold(overload)
 
     def _check(self, is_measured: bool) -> None:
-        if self.is_stale:
+        if not is_measured and self.is_stale:
             self.hold(f"stale measurements: {self._link.problem}", trusted=False)
-        elif is_measured and (fault := self._monitor.check(self.measured)):
+        elif is_measured and (fault := self._monitor.check(self._link.measured)):
             self._hold_astray(fault)
         elif self.waits or self.procedure:
             self._liveness.excuse()
@@ -273,7 +273,7 @@ class PlantGuard:
     def _proceed(self, job: Procedure) -> None:
         if self.is_stale:  # A blind release would wait for ever.
             self._link.take_as_sent(self._link.sent)
-        if not self._link.waits:
+        if not (self._link.delivery and self._link.delivery.waits):
             measured = None if self.is_stale else self.measured
             self._procedures.step(job, self._monitor.expected, measured, self._tick)
             self._held = job.rig.position
@@ -317,7 +317,7 @@ class PlantGuard:
         return encode(self._robot, self._transmission.to_joints(position))
 
     def _approach(self, target: Array) -> Array:
-        target, fault = self._limiter.step(self._link.sent, target, has_travel=not self.procedure)
+        target, fault = self._limiter.step(self._link.sent, target, not self.procedure)
         if fault:
             self.hold(fault)
         return self._link.send(target)
@@ -329,7 +329,8 @@ class PlantGuard:
     @property
     def waits(self) -> bool:
         """Whether the move must not advance in this tick, since a measurement is overdue."""
-        return self.state == _RUNNING and self._link.waits
+        delivery = self._link.delivery
+        return self.state == _RUNNING and delivery is not None and delivery.waits
 
     @property
     def is_stale(self) -> bool:

@@ -32,10 +32,6 @@ class Link:
         """Whether only the last command tells where the actuators are."""
         return self.is_stale and self.sent.size > 0 and not self._is_discarded
 
-    @property
-    def waits(self) -> bool:
-        return self.delivery is not None and self.delivery.waits
-
     def observe(self, raw: Array | None, problem: str) -> bool:
         """Begin a tick, and return whether it has a good measurement."""
         self._age += 1
