@@ -188,6 +188,17 @@ def test_the_robot_brakes_when_the_force_is_lost(said, cause):
     assert not bench.machine.is_moving and bench.q[0] < FIRST[0] / 2 and not bench.touches[handle]
 
 
+def test_a_moment_without_a_force_is_ridden_out_and_told():
+    bench = Feeling(wall=1.0)
+    handle = bench.begin()
+    bench.said = {"problem": "cells has been silent", "felt": (), "felt_covariance": ()}
+    bench.run(10)
+    bench.said = {}
+    bench.settle()
+    ((failure, remark, _),) = bench.answers[handle]
+    assert not failure and remark.endswith("% of the move, no force could be told")
+
+
 @pytest.mark.parametrize(
     ("said", "remark"),
     [

@@ -11,6 +11,7 @@ from clarke_core._control.coordinator.goals import join_remarks
 from clarke_core._control.coordinator.requests import Request
 from clarke_core._control.coordinator.states import FAILURES, Event, State
 from clarke_core._control.coordinator.touch import Touch, TouchDetector, resolution
+from clarke_core._control.plant import Thresholds
 from clarke_core._errors import ClarkeError, dead_node
 from clarke_core._robot import Array, Robot
 
@@ -48,7 +49,8 @@ class _GuardedMove:
             is_news = math.hypot(*force) > math.hypot(*request.touch.force)
         elif request.state is State.MOVING:
             self._note_gaps(report)
-            is_news = self._detector.step(report.time, force, report.felt_covariance, limit)
+            noise = report.felt_covariance
+            is_news = not report.problem and self._detector.step(report.time, force, noise, limit)
         else:
             return
         if is_news:
@@ -68,6 +70,12 @@ class _GuardedMove:
         return join_remarks(*remarks)
 
     def _note_gaps(self, report: ForceReport) -> None:
+        self._count += 1
+        gaps = {"no force": (np.zeros(3), 0.0)} if report.problem else self._weak_axes(report)
+        self._gaps.update(gaps.keys())
+        self._examples |= gaps
+
+    def _weak_axes(self, report: ForceReport) -> dict[str, tuple[Array, float]]:
         blind, (least, axes) = np.reshape(report.blind, (-1, 3)), resolution(report.felt_covariance)
         gaps = {}
         if len(blind) == 1:
@@ -76,23 +84,23 @@ class _GuardedMove:
             gaps["only a force along {}"] = np.cross(blind[0], blind[1]), 0.0
         if least[-1] > self.request.max_force:
             gaps["along {} only a force above {:.2g} N"] = axes[-1], least[-1]
-        self._count += 1
-        self._gaps.update(gaps.keys())
-        self._examples |= gaps
+        return gaps
 
 
 class ForceWatch:
-    """The estimator node, whose estimate is stale after `timeout` ticks."""
+    """A move goes without a force for as long as the guard goes without a measurement."""
 
-    def __init__(self, robot: Robot, timeout: int) -> None:
-        self._robot, self._timeout, self._detector = robot, timeout, TouchDetector()
+    def __init__(self, robot: Robot, limits: Thresholds) -> None:
+        self._robot, self._limits, self._detector = robot, limits, TouchDetector()
         self._report: ForceReport | None = None
         self._news: deque[ForceReport] = deque(maxlen=100)
         self._heard = self._renewed = 0  # The ticks of the last report, and of the last estimate.
         self._move: _GuardedMove | None = None
 
     def on_report(self, report: ForceReport, tick: int) -> None:
-        if not report.problem and (self._report is None or report.time != self._report.time):
+        if report.problem:
+            self._news.append(report)
+        elif self._report is None or report.time != self._report.time:
             self._renewed = tick
             self._news.append(report)
         self._report, self._heard = report, tick
@@ -123,7 +131,8 @@ class ForceWatch:
             self._move.feel(self._news.popleft())
         if active.state is not State.MOVING:
             return False
-        if not active.failure and (problem := self._problem(tick)):
+        is_stale = tick - self._renewed > self._limits.staleness
+        if not active.failure and is_stale and (problem := self._problem(tick)):
             active.failure = FAILURES[Event.ABORT].format(_unwatched(problem))
         return bool(active.failure)
 
@@ -135,7 +144,7 @@ class ForceWatch:
         if request.state is State.BRAKING and (not request.touch or self._problem(tick)):
             return True
         move.rested = min(move.rested, report.time)
-        if report.time < move.rested + _AFTERMATH:
+        if report.problem or report.time < move.rested + _AFTERMATH:
             return False
         request.remark = join_remarks(request.remark, move.remark)
         return True
@@ -143,9 +152,9 @@ class ForceWatch:
     def _problem(self, tick: int) -> str:
         if self._report is None:
             return _UNHEARD
-        if tick - self._heard > self._timeout:
+        if tick - self._heard > self._limits.timeout:
             return dead_node("estimator")
-        if not self._report.problem and tick - self._renewed > self._timeout:
+        if not self._report.problem and tick - self._renewed > self._limits.timeout:
             return "the estimator has had no new reading from any sensor"
         return self._report.problem
 

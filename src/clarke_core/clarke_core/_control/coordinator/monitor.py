@@ -23,7 +23,7 @@ class Monitor:
         self._outputs, self._rate = outputs, robot.control.rate
         self._actuators = actuation(robot).matrix
         limits = thresholds(robot, on_hardware)
-        self._tolerance, self.force = limits.tracking, ForceWatch(robot, limits.timeout)
+        self._tolerance, self.force = limits.tracking, ForceWatch(robot, limits)
         self._encoding = encode(robot, np.eye(len(robot.joint_names))).T  # It is linear.
         lag = control_loop(robot, on_hardware).time_constant
         self._settling_time = math.ceil((2 + 5 * lag) * self._rate)
