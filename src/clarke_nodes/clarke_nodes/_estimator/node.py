@@ -21,6 +21,7 @@ from clarke_nodes._ros.tf.frames import Frames
 from clarke_nodes._ros.tf.waiting import Lookups
 
 _PERIOD = 0.02  # s between two turns, in each of which it takes in what has come.
+_LONGEST_PAUSE = 0.05  # s
 _SHARE = 0.5  # Of a period, beyond which a turn leaves out all but the newest readings.
 
 
@@ -50,11 +51,11 @@ class EstimatorNode(RobotNode):
         self._lookups = Lookups(self, PATIENCE)
         self._epoch: int | None = None
         self._stamp = self._time = 0.0  # Of the last tick, and when the clock was last read.
-        self._most = MOST
+        self._most, self._pause_end = MOST, 0.0
         SensorInput(self, self._frames, self._on_reading)
         topics.SAMPLED_TICK.subscribe(self, self._on_tick)
         if not self._lockstep:
-            self._timer = self.every(_PERIOD, self._on_timer)
+            self.every(_PERIOD, self._on_timer)
 
     def _compile(self) -> None:
         """The first step loads or compiles its code, which must not happen in mid-move."""
@@ -94,13 +95,18 @@ class EstimatorNode(RobotNode):
         self._lookups.submit(lambda: self._fusion.add(name, stamp, value, base(then), now), refuse)
 
     def _on_timer(self) -> None:
-        """A slow estimator skips readings, and pauses to hear newer ones, so it never lags."""
-        begun, now = time.monotonic(), self._now()
+        """A slow estimator skips readings, and pauses to hear newer ones, so it never lags.
+
+        The events executor queues a timer's calls during a turn, and they must cost nothing.
+        """
+        if (begun := time.monotonic()) < self._pause_end:
+            return
+        now = self._now()
         self._turn(now, math.nextafter(now, math.inf))
-        is_slow = time.monotonic() - begun > _SHARE * _PERIOD
+        took = time.monotonic() - begun
+        is_slow = took > _SHARE * _PERIOD
         self._most = max(self._most // 2, 1) if is_slow else min(self._most + 1, MOST)
-        if is_slow:
-            self._timer.reset()
+        self._pause_end = begun + took + min(max(took, _PERIOD / 4), _LONGEST_PAUSE)
 
     def _turn(self, now: float, before: float) -> None:
         for batch in self._fusion.inbox.take(before, self._most):
