@@ -18,6 +18,7 @@ SENSORS = {"sensors": [{"name": "cells", "kind": "tension"}]}
 STIFFNESS = {"stiffness": {"bending": 0.002, "torsion": 0.002, "joints": 2000}}
 ELASTIC = {"segments": [segment | STIFFNESS for segment in FILE["segments"]]}
 WALL, SPRING, NOISE, LIMIT = 0.006, 200.0, 0.005, 0.2  # Of the first coordinate: m, N/m, N, N.
+COARSE = {"felt_covariance": np.diag([0.2, 0.3, 0]) ** 2, "blind": (0, 0, 1)}
 HOME = np.zeros(4)
 
 
@@ -150,6 +151,7 @@ def test_a_force_at_the_very_end_is_not_missed():
         (FILE | SENSORS, {}, "the robot is ideal"),
         (FILE | SENSORS | ELASTIC, None, "the estimator node does not answer"),
         (FILE | SENSORS | ELASTIC, {"problem": "cells has not been heard"}, "cells has not been"),
+        (FILE | SENSORS | ELASTIC, COARSE, "the sensors can tell only a force above 0.8 N"),
     ],
 )
 def test_a_goal_that_cannot_be_watched_moves_nothing(file, said, cause):
@@ -176,6 +178,7 @@ def test_a_goal_waits_for_an_estimator_that_is_starting():
         (None, "dead node: nothing from the estimator node"),
         ({"time": 0.0}, "the estimator has had no new reading from any sensor"),
         ({"problem": "cells has been silent"}, "cells has been silent"),
+        (COARSE, "the sensors can tell only a force above 0.8 N"),
     ],
 )
 def test_the_robot_brakes_when_the_force_is_lost(said, cause):

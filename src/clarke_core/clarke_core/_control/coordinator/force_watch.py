@@ -18,6 +18,7 @@ from clarke_core._robot import Array, Robot
 _DISCOVERY = 8.0  # s for which a goal waits for an estimator that has never been heard.
 _PATIENCE = 2.0  # s for which it waits for a force, as after the estimator has begun afresh.
 _AFTERMATH = 0.1  # s for which the force is still watched at rest, since estimates lag.
+_COARSEST = 2.0  # Times max_force, beyond which the least force that can be told is of no use.
 _UNHEARD = "the estimator node does not answer: it does not run, or its first start takes a while"
 
 
@@ -33,18 +34,28 @@ class ForceReport:
     point: Sequence[float] = ()
     arc_length: float = 0.0
 
+    def fault(self, max_force: float) -> str:
+        """Say why it could not tell of that force, in any direction."""
+        if self.problem:
+            return self.problem
+        least = resolution(self.felt_covariance)[0][np.size(self.blind) // 3]
+        is_coarse = least > _COARSEST * max_force
+        return f"the sensors can tell only a force above {least:.2g} N" if is_coarse else ""
+
 
 class _GuardedMove:
     """What has been felt since the move of `request` began."""
 
-    def __init__(self, request: Request, detector: TouchDetector) -> None:
+    def __init__(self, request: Request, detector: TouchDetector, watched: int) -> None:
         self.request, self._detector = request, detector
+        self.watched = watched  # The tick of the last estimate that could have told of a touch.
         self.rested = math.inf  # The estimates' time when the robot came to rest.
         self._count, self._gaps = 0, Counter[str]()
         self._examples: dict[str, tuple[Array, float]] = {}
 
-    def feel(self, report: ForceReport) -> None:
+    def feel(self, report: ForceReport, tick: int) -> None:
         request, limit, force = self.request, self.request.max_force, report.felt
+        self.watched = self.watched if report.fault(limit) else tick
         if request.touch:
             is_news = math.hypot(*force) > math.hypot(*request.touch.force)
         elif request.state is State.MOVING:
@@ -113,7 +124,7 @@ class ForceWatch:
             raise _unwatched("the robot file has no sensors")
         if not self._robot.is_elastic:
             raise _unwatched("the robot is ideal, so no force bends it: give it a stiffness")
-        problem = self._problem(tick)
+        problem = self._problem(request, tick)
         if problem and request.waited > (_PATIENCE if self._report else _DISCOVERY):
             raise _unwatched(problem)
         return not problem
@@ -126,13 +137,13 @@ class ForceWatch:
             self._news.clear()
             return False
         if self._move is None or self._move.request is not active:
-            self._move = _GuardedMove(active, self._detector)
+            self._move = _GuardedMove(active, self._detector, self._renewed)
         while self._news:
-            self._move.feel(self._news.popleft())
+            self._move.feel(self._news.popleft(), tick)
         if active.state is not State.MOVING:
             return False
-        is_stale = tick - self._renewed > self._limits.staleness
-        if not active.failure and is_stale and (problem := self._problem(tick)):
+        is_stale = tick - self._move.watched > self._limits.staleness
+        if not active.failure and is_stale and (problem := self._problem(active, tick)):
             active.failure = FAILURES[Event.ABORT].format(_unwatched(problem))
         return bool(active.failure)
 
@@ -141,7 +152,7 @@ class ForceWatch:
         move, report = self._move, self._report
         if not (move and report and move.request is request):
             return not request.max_force
-        if request.state is State.BRAKING and (not request.touch or self._problem(tick)):
+        if request.state is State.BRAKING and (not request.touch or self._problem(request, tick)):
             return True
         move.rested = min(move.rested, report.time)
         if report.problem or report.time < move.rested + _AFTERMATH:
@@ -149,14 +160,14 @@ class ForceWatch:
         request.remark = join_remarks(request.remark, move.remark)
         return True
 
-    def _problem(self, tick: int) -> str:
+    def _problem(self, request: Request, tick: int) -> str:
         if self._report is None:
             return _UNHEARD
         if tick - self._heard > self._limits.timeout:
             return dead_node("estimator")
         if not self._report.problem and tick - self._renewed > self._limits.timeout:
             return "the estimator has had no new reading from any sensor"
-        return self._report.problem
+        return self._report.fault(request.max_force)
 
 
 def _unwatched(problem: str) -> ClarkeError:
