@@ -45,19 +45,18 @@ def test_the_robot_stops_at_a_wall_tells_where_and_how_hard_and_backs_away(lab):
     with pytest.raises(TouchError, match="move stopped by a touch of") as raised:
         client.move_to(BEYOND, duration=8, max_force=LIMIT)
     touch, pressed = raised.value, xyz(true_force.get().wrench.force)
-    print(touch, touch.force, pressed, force.get(), touch.point, true_tip.get().pose.position)
     assert LIMIT < -pressed[0] < 1.6 * LIMIT and touch.arc_length == 0.1
     assert_allclose(touch.point, xyz(true_tip.get().pose.position), atol=5e-4)
     assert_allclose(xyz(tip.get().pose.position), touch.point, atol=5e-4)
-    across = np.cross([0, 1, 0], forward_kinematics(lab.robot, client.state().q)[:3, 2])
+    across = np.cross([0, 1, 0], client.sensed().tip[:3, 2])
     assert touch.force @ across == pytest.approx(pressed @ across, rel=0.15)
 
-    assert "along" in client.move_to(FREE, max_force=LIMIT)
+    assert "along" in client.move_to(FREE, duration=3, max_force=LIMIT)
     until(lambda: not xyz(true_force.get().wrench.force).any())
     free, beyond = forward_kinematics(lab.robot, [FREE, BEYOND])[:, :3, 3]
-    with pytest.raises(TouchError):
+    with pytest.raises(TouchError) as raised:
         client.move_along([free, beyond], 0.01, frame="world", max_force=LIMIT)
-    client.move_tip(free, frame="world", max_force=LIMIT)
+    client.move_along([raised.value.point, free], 0.01, frame="world", max_force=LIMIT)
     until(lambda: np.allclose(xyz(true_tip.get().pose.position), free, atol=1e-3))
 
     client.move_to(BEYOND)  # No limit is left over.

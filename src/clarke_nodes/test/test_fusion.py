@@ -26,7 +26,7 @@ VALUE = np.ones(3)
 
 
 def turn(fusion, now):
-    for batch in fusion.inbox.take(now + 1e-9):
+    for batch in fusion.inbox.take(now):
         fusion.step(batch, now)
     return status_message(ROBOT, fusion, now)
 

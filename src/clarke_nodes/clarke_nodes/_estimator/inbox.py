@@ -42,13 +42,13 @@ class Inbox:
         if len(waiting) > _BACKLOG:
             waiting.popleft()
 
-    def take(self, before: float, most: int = MOST) -> list[Batch]:
-        """Return the `most` newest readings of each source, in order, and drop the older ones."""
+    def take(self, now: float, most: int = MOST) -> list[Batch]:
+        """Return the `most` newest due readings of each source, in order. Older ones are lost."""
         due = []
         for source, waiting in self._waiting.items():
-            own = sorted((item for item in waiting if item[0] < before), key=lambda item: item[0])
+            own = sorted((item for item in waiting if item[0] <= now), key=lambda item: item[0])
             due += [(time, source, value) for time, value in own[-most:]]
-            self._waiting[source] = deque(item for item in waiting if item[0] >= before)
+            self._waiting[source] = deque(item for item in waiting if item[0] > now)
         batches: list[Batch] = []
         for time, source, value in sorted(due, key=lambda item: item[:2]):
             if not batches or batches[-1][0] != time or source in batches[-1][1]:

@@ -1,10 +1,10 @@
 """The estimator's node: it hears the joints and the sensors, and publishes the shape and force."""
 
-import math
 import time
 from typing import Any
 
 import numpy as np
+from std_msgs.msg import Header
 
 from clarke_core import ClarkeError, decode
 from clarke_core._robot import home, total_length
@@ -14,7 +14,7 @@ from clarke_nodes._estimator.inbox import JOINTS, MOST, is_ours
 from clarke_nodes._estimator.outputs import Outputs, status_message
 from clarke_nodes._ros import topics
 from clarke_nodes._ros.lockstep import Follower
-from clarke_nodes._ros.messages import nanoseconds
+from clarke_nodes._ros.messages import nanoseconds, stamp_message
 from clarke_nodes._ros.node import RobotNode
 from clarke_nodes._ros.sensor_input import PATIENCE, Reading, SensorInput
 from clarke_nodes._ros.tf.frames import Frames
@@ -28,8 +28,8 @@ _SHARE = 0.5  # Of a period, beyond which a turn leaves out all but the newest r
 class EstimatorNode(RobotNode):
     """It compiles and solves, so it has a process of its own.
 
-    In lockstep its clock is the ticks' stamp, and each sampled tick is a turn. That takes in the
-    readings of earlier ticks only, since the tick's own may still be on their way.
+    In lockstep its clock is the ticks' stamp, and each sampled tick is a turn. That waits for the
+    simulated sensors, if there are any, so that every run takes in the same readings.
     """
 
     asks_model = True
@@ -51,10 +51,14 @@ class EstimatorNode(RobotNode):
         self._lookups = Lookups(self, PATIENCE)
         self._epoch: int | None = None
         self._stamp = self._time = 0.0  # Of the last tick, and when the clock was last read.
+        self._sensed: float | None = None  # The last stamp that the simulated sensors answered.
+        self._turned = -1.0
         self._most, self._pause_end = MOST, 0.0
         SensorInput(self, self._frames, self._on_reading)
         topics.SAMPLED_TICK.subscribe(self, self._on_tick)
-        if not self._lockstep:
+        if self._lockstep:
+            topics.TICK_DONE.subscribe(self, self._on_done)
+        else:
             self.every(_PERIOD, self._on_timer)
 
     def _compile(self) -> None:
@@ -71,15 +75,26 @@ class EstimatorNode(RobotNode):
         return now
 
     def _on_tick(self, tick: Tick) -> None:
-        before, self._stamp = self._stamp, nanoseconds(tick.header.stamp) / 1e9
+        self._stamp = nanoseconds(tick.header.stamp) / 1e9
         if self._epoch not in (None, tick.status.epoch):  # The joints' zeros may have shifted.
             self._fusion = Fusion(self.robot, self._load_at)
         self._epoch, now = tick.status.epoch, self._now()
         if tick.measured:
             self._fusion.inbox.add(JOINTS, self._stamp, np.array(tick.measured), now)
-        if self._lockstep and self._stamp != before:
-            self._turn(now, now)
-        self._follower.done(tick.header.stamp)
+        if self._lockstep:
+            self._answer()
+
+    def _on_done(self, message: Header) -> None:
+        if message.frame_id == "simulated_tracker":
+            self._sensed = nanoseconds(message.stamp) / 1e9
+            self._answer()
+
+    def _answer(self) -> None:
+        if self._sensed in (None, self._stamp):
+            if self._turned != self._stamp:
+                self._turned = self._stamp
+                self._turn()
+            self._follower.done(stamp_message(round(1e9 * self._stamp)))
 
     def _on_reading(self, reading: Reading) -> None:
         name, value, now = reading.name, reading.value, self._now()
@@ -101,14 +116,14 @@ class EstimatorNode(RobotNode):
         """
         if (begun := time.monotonic()) < self._pause_end:
             return
-        now = self._now()
-        self._turn(now, math.nextafter(now, math.inf))
+        self._turn()
         took = time.monotonic() - begun
         is_slow = took > _SHARE * _PERIOD
         self._most = max(self._most // 2, 1) if is_slow else min(self._most + 1, MOST)
         self._pause_end = begun + took + min(max(took, _PERIOD / 4), _LONGEST_PAUSE)
 
-    def _turn(self, now: float, before: float) -> None:
-        for batch in self._fusion.inbox.take(before, self._most):
+    def _turn(self) -> None:
+        now = self._now()
+        for batch in self._fusion.inbox.take(now, self._most):
             self._fusion.step(batch, now)
         self._outputs.publish(self._fusion, now)
