@@ -61,6 +61,7 @@ def test_the_robot_stops_at_a_wall_tells_where_and_how_hard_and_backs_away(lab):
     state = lab.spawn(*command, "state", ros=False)
     assert state.wait(300) == 0
     sensed = json.loads(state.output())["sensed"]
+    assert sensed["felt_force"][0] < -LIMIT and sensed["force"][2] is None
     assert_allclose(sensed["measured_tensions"], sensed["tensions"], atol=0.2)
 
 

@@ -40,6 +40,14 @@ def test_readings_are_taken_in_the_order_of_their_stamps_and_none_before_its_tim
     assert [time for time, _ in inbox.take(NOW + 1)] == [NOW + 0.1]
 
 
+def test_joints_wait_a_little_for_the_readings_of_their_time():
+    inbox = Inbox()
+    for source, age in (("a", 0.02), (JOINTS, 0.02), (JOINTS, 0.0)):
+        inbox.add(source, NOW - age, VALUE, NOW)
+    assert [(time, *values) for time, values in inbox.take(NOW)] == [(NOW - 0.02, "a", JOINTS)]
+    assert [(time, *values) for time, values in inbox.take(NOW + 0.1)] == [(NOW, JOINTS)]
+
+
 def test_a_backlog_costs_no_more_than_the_newest_readings():
     inbox = Inbox()
     for k in range(500):

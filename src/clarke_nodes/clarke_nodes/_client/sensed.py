@@ -20,6 +20,7 @@ class Sensed:
     tip: Array | None  # (4, 4), as estimated from the sensors.
     tip_covariance: Array | None  # (3, 3), of its position.
     force: Array | None  # (3,), on the robot. NaN in a component that cannot be told.
+    felt_force: Array | None  # The same without the untold directions, as max_force takes it.
     tensions: Array | None  # One for each tendon, as estimated.
     measured_tensions: Array | None  # The same from the cells. NaN where none is heard.
     notes: tuple[str, ...]
@@ -27,15 +28,13 @@ class Sensed:
 
 def sensed_if_any(link: Link) -> Steps[Sensed | None]:
     """The coordinator listens for an estimator if the robot has sensors."""
-    readers = link.node.get_subscriptions_info_by_topic(
-        link.node.resolve_topic_name(topics.ESTIMATOR_STATUS.name)
-    )
-    if not any(reader.node_name == "coordinator" for reader in readers):
+    name = topics.ESTIMATOR_STATUS.name
+    if not (link.node.count_subscribers(name) or link.node.count_publishers(name)):
         return None
     try:
         return (yield from read_sensed(link, _BRIEFLY))
     except ClarkeError as error:
-        return Sensed(None, None, None, None, None, (str(error),))
+        return Sensed(None, None, None, None, None, None, (str(error),))
 
 
 def read_sensed(link: Link, timeout: float | None = None) -> Steps[Sensed]:
@@ -56,6 +55,7 @@ def read_sensed(link: Link, timeout: float | None = None) -> Steps[Sensed]:
         known(status.tip, 4, 4),
         known(status.tip_covariance, 3, 3),
         known(status.force, 3),
+        known(status.felt, 3),
         known(status.tensions, -1),
         known(status.measured_tensions, -1),
         tuple(status.notes),

@@ -13,6 +13,7 @@ _BACKLOG = 1000
 
 _AHEAD = 0.25  # s by which another host's clock may lead. Its readings wait for that long.
 _OLDEST = 0.9  # s. The estimator takes readings that are up to 1 s late.
+_HELD = 0.06  # s for which joints wait for the readings of their time.
 _NOTED = 2.0  # s for which a fault is told.
 
 Batch = tuple[float, dict[str, Array]]  # Readings of one time [s], by their sources.
@@ -43,12 +44,17 @@ class Inbox:
             waiting.popleft()
 
     def take(self, now: float, most: int = MOST) -> list[Batch]:
-        """Return the `most` newest due readings of each source, in order. Older ones are lost."""
+        """Return the `most` newest due readings of each source, in order. Older ones are lost.
+
+        Joints that ran ahead of the sensors would make the force seem less sure than it is.
+        """
         due = []
+        read_at = max((own[0] for name, own in self._last.items() if name != JOINTS), default=0.0)
         for source, waiting in self._waiting.items():
-            own = sorted((item for item in waiting if item[0] <= now), key=lambda item: item[0])
+            until = min(max(read_at, now - _HELD), now) if source == JOINTS and read_at else now
+            own = sorted((item for item in waiting if item[0] <= until), key=lambda item: item[0])
             due += [(time, source, value) for time, value in own[-most:]]
-            self._waiting[source] = deque(item for item in waiting if item[0] > now)
+            self._waiting[source] = deque(item for item in waiting if item[0] > until)
         batches: list[Batch] = []
         for time, source, value in sorted(due, key=lambda item: item[:2]):
             if not batches or batches[-1][0] != time or source in batches[-1][1]:

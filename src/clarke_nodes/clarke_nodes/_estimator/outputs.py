@@ -68,8 +68,7 @@ def status_message(robot: Robot, fusion: Fusion, now: float) -> EstimatorStatus:
         return status
     told = np.eye(3) - estimate._blind.T @ estimate._blind
     status.felt, status.blind = _flat(estimate._felt), _flat(estimate._blind)
-    # The newest covariance would grow while a reading is on its way, but its noise does not.
-    status.felt_covariance = _flat(told @ estimate._surest @ told)
+    status.felt_covariance = _flat(told @ np.asarray(estimate.force_covariance) @ told)
     status.point = _flat(estimate.frames([fusion.load_at])[0, :3, 3])
     if (force := estimate.force) is not None:
         status.force = _flat(force)
