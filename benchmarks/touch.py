@@ -53,15 +53,22 @@ def record(
     return rows | {"joints": measured}
 
 
-def pushes(is_bent: bool, seed: int, count: int = 4) -> Recording:
-    """The robot rests, and is pushed across its tip in one direction after another."""
+def pushes(is_bent: bool, seed: int, count: int = 4, moves: int = 0) -> Recording:
+    """The robot rests, and is pushed across its tip in one direction after another.
+
+    With free `moves` first, it rests where they end.
+    """
     q = sample(ROBOT, 1, seed, distribution="disk")[0] if is_bent else home(ROBOT)
+    moving = np.empty((0, len(ROBOT.joint_names)))
+    if moves:
+        run = simulate(ROBOT, random_moves(ROBOT, moves, seed), seed)
+        q, moving = run.setpoints[-1, 0], run.actual
     random, across = np.random.default_rng(seed), forward_kinematics(ROBOT, q)[:3, :2]
     angles = random.uniform(0, 2 * np.pi) + np.arange(count) * np.pi / 2
-    actual = np.tile(decode(ROBOT, q), (count * (REST + PUSH), 1))
+    actual = np.vstack([moving, np.tile(decode(ROBOT, q), (count * (REST + PUSH), 1))])
 
     def push(body: TrueRobot, tick: int) -> Array:
-        turn, phase = divmod(tick, REST + PUSH)
+        turn, phase = divmod(max(tick - len(moving), 0), REST + PUSH)
         force = FORCE * (phase >= REST) * across @ [np.cos(angles[turn]), np.sin(angles[turn])]
         body.push(force)
         return np.asarray(force)
@@ -119,19 +126,25 @@ def replay(recording: Recording, with_joints: bool) -> Replay:
         readings = {name: recording[name][tick] for name in ("cells", "coil")}
         joints = recording["joints"][tick] if with_joints else None
         estimate = estimator.step(tick * TICK, readings, joints)
-        if (felt := estimate._felt) is not None:
+        if (felt := estimate._felt) is not None and estimate.force_covariance is not None:
             forces[row] = felt
-            touches[row] = detector.step(estimate.time, felt, estimate._surest, THRESHOLD)
+            touches[row] = detector.step(estimate.time, felt, estimate.force_covariance, THRESHOLD)
     return Replay(ticks, forces, touches)
 
 
-def push_errors(recording: Recording, with_joints: bool) -> Array:
-    """Return the single estimates' errors (n, 3) in the tip's frame, as shares of the force."""
-    found = replay(recording, with_joints)
-    is_scored = found.ticks % (REST + PUSH) >= REST + PUSH - SETTLED
-    ticks = found.ticks[is_scored]
-    errors = np.nan_to_num(found.forces[is_scored]) - recording["force"][ticks]
-    return np.asarray(np.einsum("ni,nij->nj", errors, recording["tip"][ticks, :3, :3]) / FORCE)
+def score_pushes(recording: Recording, with_joints: bool) -> tuple[Array, Array]:
+    """Return each push's errors (pushes, n, 3), and the seconds (pushes,) until it is noticed.
+
+    The errors are those of single estimates, in the tip's frame and as shares of the force.
+    """
+    found, errors, delays = replay(recording, with_joints), [], []
+    for start in np.flatnonzero(recording["force"].any(axis=1))[::PUSH]:
+        is_pushed = (found.ticks >= start) & (found.ticks < start + PUSH)
+        is_scored = is_pushed & (found.ticks >= start + PUSH - SETTLED)
+        misses = np.nan_to_num(found.forces[is_scored]) - recording["force"][start]
+        errors.append(misses @ recording["tip"][start + PUSH - 1, :3, :3] / FORCE)
+        delays.append(min((found.ticks[is_pushed & found.touches] - start) * TICK, default=np.inf))
+    return np.array(errors), np.array(delays)
 
 
 def touch_delays(recording: Recording, with_joints: bool) -> tuple[float, float, float]:
@@ -162,14 +175,28 @@ def rms(vectors: Array) -> float:
     return float(np.sqrt(np.mean(np.sum(vectors**2, axis=-1))))
 
 
+def span(delays: Array) -> str:
+    figures = np.median(delays), delays.max()
+    return ", ".join(f"{d * 1e3:.0f} ms" if np.isfinite(d) else "never" for d in figures)
+
+
 def force_rows(folder: Path | None, seed: int) -> Iterator[list[str]]:
-    for pose, count in (("Straight", 2), ("Bent", 6)):
-        runs = [kept(folder, partial(pushes, pose == "Bent", seed + i)) for i in range(count)]
+    for pose, count, moves in (("Straight", 2, 0), ("Bent", 6, 0), ("After 10 moves", 4, 10)):
+        makers = (partial(pushes, pose != "Straight", seed + i, 4, moves) for i in range(count))
+        runs = [kept(folder, make) for make in makers]
         for name, with_joints in JOINTS.items():
-            errors = np.array([push_errors(run, with_joints) for run in runs])
-            worst = max(map(rms, errors[..., :2].reshape(4 * count, -1, 2)))
-            figures = (rms(errors[..., :2]), worst, rms(errors[..., 2:]))
-            yield [f"{pose}, {name}", *(f"{x:.1%}" for x in figures), verdict(figures[0] <= 0.1)]
+            scores = (score_pushes(run, with_joints) for run in runs)
+            errors, delays = map(np.concatenate, zip(*scores, strict=True))
+            across = errors[..., :2]
+            figures = rms(across), np.median(np.linalg.norm(across, axis=-1)), max(map(rms, across))
+            yield [
+                f"{pose}, {name}",
+                ", ".join(f"{figure:.1%}" for figure in figures),
+                f"{rms(errors[..., 2:]):.1%}",
+                verdict(figures[0] <= 0.1),
+                span(delays),
+                verdict(delays.max() <= 0.1 + 1e-9),
+            ]
 
 
 def wall_rows(folder: Path | None, seed: int) -> Iterator[list[str]]:
@@ -177,7 +204,7 @@ def wall_rows(folder: Path | None, seed: int) -> Iterator[list[str]]:
         runs = [kept(folder, partial(wall, pace, seed + i)) for i in range(8)]
         for name, with_joints in JOINTS.items():
             *delays, forces = np.array([touch_delays(run, with_joints) for run in runs]).T
-            spans = [f"{np.median(d) * 1e3:.0f} ms, {d.max() * 1e3:.0f} ms" for d in delays]
+            spans = map(span, delays)
             met = verdict(delays[1].max() <= 0.1 + 1e-9)
             yield [f"At {pace:.0%} of the speed, {name}", *spans, f"{forces.max():.2f} N", met]
 
@@ -198,8 +225,9 @@ def free_rows(folder: Path | None, seed: int, moves: int) -> Iterator[list[str]]
 
 
 def main(folder: Path | None, seed: int, moves: int) -> None:
-    heads = ["Across the tip, RMS", "The worst push", "Along the tip, RMS"]
-    table([f"Error of {FORCE} N", *heads, "10%"], force_rows(folder, seed))
+    heads = ["Error across the tip: RMS, median, worst push", "Along it, RMS", "10%"]
+    heads += ["Noticed after: median, worst", "100 ms"]
+    table([f"A push of {FORCE} N", *heads], force_rows(folder, seed))
     heads = ["After first contact: median, worst", f"After {THRESHOLD} N", "Largest force by then"]
     table(["A touch is noticed", *heads, "100 ms"], wall_rows(folder, seed))
     heads = ["False touches", "Estimated force: median, largest", "Untold"]
