@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "src/clarke_core/test"))
-from tension_bench import CELLS, Bench, shipped  # type: ignore[import-not-found]
+from tension_bench import CELLS, Bench, shipped
 
 MOTORS = {"time_constant": 0.05, "noise": 5e-6}
 

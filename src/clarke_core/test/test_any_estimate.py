@@ -68,11 +68,14 @@ def test_the_rod_s_rates_are_those_of_its_statics(seed):
     model = robot._model.linearisation(place)
     units = np.append(np.full(len(model.encoding), 1e-3), [model.force_scale] * 3)
     inputs = np.append(model.encoding @ decode(robot, q), 0.1 * units[-3:])
-    taut = np.zeros(len(robot._tendon_names), dtype=bool)
-    outputs, *rates = model.at(inputs, taut)
-    true = equilibrium(robot, decode(robot, q) + pretensions(robot), [Load(place, inputs[-3:])])
-    expected = np.append(true._arcs, true.tensions[robot._is_tendon])
-    assert outputs == pytest.approx(expected, abs=1e-7)
+    outputs, *rates = model.at(inputs, np.zeros(len(robot._tendon_names), dtype=bool))
+
+    def statics(at):
+        joints = np.linalg.solve(model.encoding, at[:-3]) + pretensions(robot)
+        true = equilibrium(robot, joints, [Load(place, at[-3:])])
+        return np.append(true._arcs, true.tensions[robot._is_tendon])
+
+    assert outputs == pytest.approx(statics(inputs), abs=1e-7)
     for rate, step in zip(rates, np.diag(1e-3 * units), strict=True):
-        change = (model.at(inputs + step, taut)[0] - model.at(inputs - step, taut)[0]) / 2
+        change = (statics(inputs + step) - statics(inputs - step)) / 2
         assert rate * step.sum() == pytest.approx(change, abs=1e-4 * np.abs(change).max() + 1e-12)

@@ -1,11 +1,14 @@
 """The estimator's shape, against the true robot of a simulation."""
 
+import importlib
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
 from estimator_runs import ARM, COIL, IMU, arm, rms, run
 from own_models import Arcs
+from scenes import needs_numba
 
 from clarke_core import ClarkeError, Estimator, backbone, decode, forward_kinematics, sample
 from clarke_core._models.arcs import about, base_pose
@@ -214,3 +217,12 @@ def test_bad_input_is_refused_and_changes_nothing(arguments, message):
 def test_a_load_must_be_on_the_robot(load_at):
     with pytest.raises(ClarkeError, match=r"load_at is .* but must be from 0 to 0\.2 m"):
         Estimator(arm(), load_at)
+
+
+@needs_numba
+@pytest.mark.parametrize(("name", "most"), [("out_of_bounds", 0.078), ("slow_free_space", 0.045)])
+def test_a_real_robot_s_shape_is_told_from_its_tip(recorded, monkeypatch, name, most):
+    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "benchmarks")
+    shapes = importlib.import_module("shapes")
+    trial = shapes.read(recorded("shapes") / f"{name}.csv")
+    assert shapes.score(shapes.described(is_elastic=True), trial, shapes.SCORED[name]) <= most

@@ -122,3 +122,12 @@ def test_a_force_is_no_longer_told_when_its_sensors_fall_silent_but_the_shape_ke
     assert steps[99].estimate.force is not None and steps[-1].estimate.force is None
     assert "cells has been silent for 0.6 s" in steps[-1].estimate.notes
     assert steps[-1].is_held.all() and np.linalg.norm(steps[-1].misses[-1]) < 0.001
+
+
+def test_tendons_that_are_wound_up_from_slack_get_their_tension():
+    estimator = Estimator(robot := elastic_arm(pretension="0 mm"))
+    for i, pull in enumerate(np.linspace(-0.001, 0.001, 50)):
+        estimate = estimator.step(i / 50, {}, np.full(6, pull))
+    assert estimate.tensions == pytest.approx(
+        equilibrium(robot, np.full(6, pull)).tensions, abs=0.1
+    )

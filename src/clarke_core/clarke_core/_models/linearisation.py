@@ -17,6 +17,7 @@ class Linearisation(ABC):
     """
 
     force_scale = 0.0  # N that bend the robot by about half a radian. 0 if no force moves it.
+    has_offsets = False  # Whether its frames differ from those of its arcs.
     loaded = 0  # The force acts at the end of so many pieces.
     tension_scales: Array = np.zeros(0)  # N with which each tendon bends its segment by a radian.
 
@@ -31,9 +32,9 @@ class Linearisation(ABC):
         The tendons that are known to be `taut` never go slack, but get a negative tension.
         """
 
-    def offsets(self, inputs: Array, arc_lengths: Array) -> Array | None:
-        """Return the model's frames (n, 4, 4) as seen from those of the arcs, where they differ."""
-        return None
+    def offsets(self, inputs: Array, arc_lengths: Array) -> Array:
+        """Return the model's frames (n, 4, 4) as seen from those of the arcs."""
+        raise NotImplementedError
 
 
 class LinearArcs(Linearisation):

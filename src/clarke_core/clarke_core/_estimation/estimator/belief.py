@@ -38,6 +38,19 @@ def fill(target: Array, value: float) -> None:
         target[i] = value
 
 
+def worth(change: Array, moved: Array, turns: Array, gauge: Array) -> float:
+    """Return the rad by which a change of the states has `moved` the outputs, or else an input.
+
+    An input may move no output until its tendon is taut. See `States` for the last arguments.
+    """
+    total = largest = 0.0
+    for j in range(len(moved)):
+        total += turns[j] * abs(moved[j])
+    for i in range(len(gauge)):
+        largest = max(largest, abs(inner(gauge[i], change)))
+    return max(total, largest)
+
+
 def most_misfit(count: int) -> float:
     """Return the χ² that so many honest rows pass once in 300,000 times (Wilson and Hilferty)."""
     spread = 2 / (9 * max(count, 1))

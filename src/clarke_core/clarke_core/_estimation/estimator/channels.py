@@ -34,6 +34,7 @@ class Channels:
         self.names = [s.name for s in on_disks] + [f"{s.name} ({tendons[i]})" for s, i in cells]
         self.cells = slice(len(on_disks), None)
         self.tendons = np.array([i for _, i in cells], dtype=int)  # Of each cell.
+        self.has_cell = np.isin(np.arange(len(tendons)), self.tendons)
         self.arc_lengths = np.array([sensor.at for sensor in on_disks], dtype=float)
         self.mounts = np.zeros((len(self.sensors), 4, 4))
         self.table = np.zeros((len(self.sensors), sensing.COLUMNS))

@@ -96,7 +96,7 @@ class Estimate:
     def notes(self) -> tuple[str, ...]:
         """Sentences on the sensors that are silent or rejected, and on what cannot be told."""
         notes = self._health.notes(self._updater.channels, self.time)
-        if not self._fit.stretch < _ADRIFT:
+        if not self._fit.distance < _ADRIFT:
             notes.append("the model has no stable shape that fits the readings")
         if not self._model.force_scale:
             cause = "nothing bends up to load_at" if len(self._model.tension_scales) else ""
@@ -141,9 +141,10 @@ class Estimate:
         return as_chain(self._fit.outputs[: 4 * len(self._model.owners)].reshape(-1, 4))
 
     def _with_offsets(self, poses: Array, places: Array) -> Array:
+        if not self._model.has_offsets:
+            return poses.copy()
         inputs = self._updater.states.selector @ self._fit.linear.point
-        offsets = self._model.offsets(inputs, places)
-        return poses.copy() if offsets is None else poses @ offsets
+        return np.asarray(poses @ self._model.offsets(inputs, places))
 
 
 def _force_covariance(belief: Array) -> Array:

@@ -5,7 +5,6 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from numbers import Real
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError
@@ -79,9 +78,8 @@ class Estimator:
 
     def _instant(self, time: float, readings: Array, joints: Array | None) -> Instant:
         """Without joints, a slack tendon is as good as one that is just taut."""
-        channels, taut = self._channels, np.zeros(len(self._updater.model.tension_scales), bool)
         is_driven = time - self._joints_at <= _DRIVEN
-        taut[channels.tendons] = not is_driven
+        taut = self._channels.has_cell & (not is_driven)
         return Instant(time, self._states.joint_rows(joints), readings, is_driven, taut)
 
     def _insert(self, instant: Instant) -> None:

@@ -1,6 +1,6 @@
 """Which sensors are heard and trusted, and what there is to say of the others."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,7 @@ _PERIODS = 5  # Of a sensor, for which it may be silent without a word.
 _RESTART_NOTED = 2.0  # s
 
 
-@dataclass(frozen=True, eq=False)
-class Health:
+class Health(NamedTuple):
     """Each array has a time [s] for each channel."""
 
     heard: Array  # Of its newest reading.
@@ -37,10 +36,8 @@ class Health:
         return np.asarray(self.doubted < since)
 
     def after(self, time: float, is_heard: Array, is_trusted: Array) -> "Health":
-        heard, doubted = (
-            self.heard.copy(),
-            np.minimum(self.doubted, np.where(is_heard, time, np.inf)),
-        )
+        heard, doubted = self.heard.copy(), self.doubted.copy()
+        np.minimum(doubted, time, out=doubted, where=is_heard)
         heard[is_heard], doubted[is_trusted] = time, np.inf
         return Health(heard, doubted, self.restarted)
 

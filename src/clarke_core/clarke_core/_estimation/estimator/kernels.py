@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clarke_core._estimation.estimator.belief import BEST, absorb, add_to, choose_best, inner
+from clarke_core._estimation.estimator.belief import BEST, absorb, add_to, choose_best, inner, worth
 from clarke_core._estimation.estimator.damping import add_damping
 from clarke_core._estimation.estimator.process import learn, loosen, predict
 from clarke_core._estimation.estimator.sensing import MOST_ROWS, sense
@@ -15,6 +15,14 @@ def predicted(belief: Array, table: Array, seconds: float, joints: Array, is_dri
     later = belief.copy()
     predict(later, table, seconds, joints, is_driven)
     return later
+
+
+def distance(change: Array, rates: Array, turns: Array, gauge: Array) -> float:
+    """Return what a change of the states is worth in rad."""
+    moved = np.empty(len(rates))
+    for j in range(len(rates)):
+        moved[j] = inner(rates[j], change)
+    return worth(change, moved, turns, gauge)
 
 
 def sensed(
@@ -54,6 +62,7 @@ def corrected(
     table: Array,
     pieces: Array,
     turns: Array,
+    gauge: Array,
     point: Array,
     outputs: Array,
     rates: Array,
@@ -66,9 +75,8 @@ def corrected(
         absorb(belief, rows)
         choose_best(belief, True)
         learn(belief, table)
-    change, moved, pose, stretch = belief[BEST] - point, outputs.copy(), np.empty((4, 4)), 0.0
+    change, moved, pose = belief[BEST] - point, outputs.copy(), np.empty((4, 4))
     for j in range(len(moved)):
         moved[j] += inner(rates[j], change)
-        stretch += turns[j] * abs(moved[j] - outputs[j])
     tip(pieces, pieces, moved, pose)
-    return belief, misfit, moved, pose, stretch
+    return belief, misfit, moved, pose, worth(change, moved - outputs, turns, gauge)

@@ -24,7 +24,10 @@ _LEAST_NOISE = 1e-5  # rad
 
 
 class States:
-    """`selector` turns states into the model's inputs, and `errors` into what its outputs gain."""
+    """`selector` turns states into the model's inputs, and `errors` into what its outputs gain.
+
+    `turns` has the rad that a change of each output is worth, and `gauge` gives the inputs in rad.
+    """
 
     def __init__(self, robot: Robot, model: Linearisation) -> None:
         modes, inputs, tendons = (
@@ -41,12 +44,12 @@ class States:
         self.errors = np.zeros((arcs + tendons, self.count))
         self.errors[:arcs, shapes] = modes.T
         self.errors[arcs:, tensions] = np.diag(model.tension_scales)
-        # The rad that a change of each output is worth.
         self.turns = np.pad(np.resize([1, 1, 1 / total_length(robot), 1], arcs), (0, tendons))
 
         dof, error = robot.dof, _ELASTIC_ERROR if tendons else _IDEAL_ERROR
         bends = [block.unit for block in robot._blocks if block.kind == "bend"]
         units = np.append(robot._units, [max(bends, default=1.0)] * (inputs - dof))
+        self.gauge = self.selector[:inputs] / units[:, None]
         spans = [(block.high - block.low) / 3 for block in robot._blocks for _ in block.names]
         sizes = np.full(self.count, error)
         sizes[motors] = sizes[rates] = np.append(spans, units[dof:])

@@ -1,6 +1,5 @@
 """One instant of the filter: it linearises the model, and takes in the readings that it trusts."""
 
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +24,7 @@ _FORMULAS = "clarke_core._estimation.estimator.compiled"
 class Linear(NamedTuple):
     """The model about the states `point`, and the readings as rows about it."""
 
+    answer: Array  # The model's.
     point: Array
     outputs: Array
     rates: Array  # (outputs, states)
@@ -37,11 +37,10 @@ class Fit(NamedTuple):
     misfit: float
     outputs: Array  # At the belief's BEST, as is the tip.
     tip: Array
-    stretch: float  # rad between the linearisation and BEST.
+    distance: float  # rad between the linearisation and BEST.
 
 
-@dataclass(frozen=True, eq=False)
-class Instant:
+class Instant(NamedTuple):
     """What was measured at one time, and once it has been taken in, the result."""
 
     time: float
@@ -49,27 +48,27 @@ class Instant:
     readings: Array
     is_driven: bool  # Whether joints have come of late.
     taut: Array  # The tendons that count as taut, whatever the joints say.
-    fit: Fit | None = None
     is_restart: bool = False  # Whether it forgets all that came before.
+    fit: Fit | None = None
 
     @property
     def is_read(self) -> Array:
         """Whether each channel has a reading."""
-        return np.asarray(self.readings[:, 3, 3] != 0)
+        return self.readings[:, 3, 3].astype(bool)
 
     def having(self, fit: Fit) -> "Instant":
-        return Instant(
-            self.time, self.joints, self.readings, self.is_driven, self.taut, fit, self.is_restart
-        )
+        return Instant._make((*self[:-1], fit))
 
 
 class Updater:
+    """`last` is the linearisation of the instant before, and `prior` what `predict` returns."""
+
     def __init__(self, model: Linearisation, states: States, channels: Channels) -> None:
         self.model, self.states, self.channels = model, states, channels
         self._pieces = free_table(len(model.owners))
-        self._predicted, self._sensed, self._corrected = (
+        self._predicted, self._distance, self._sensed, self._corrected = (
             kernel(function, _FORMULAS)
-            for function in (kernels.predicted, kernels.sensed, kernels.corrected)
+            for function in (kernels.predicted, kernels.distance, kernels.sensed, kernels.corrected)
         )
 
     def predict(self, belief: Array, seconds: float, instant: Instant) -> Array:
@@ -77,42 +76,20 @@ class Updater:
         prior: Array = self._predicted(belief, *given)
         return prior
 
-    def _begin(self, prior: Array, instant: Instant, last: Linear | None) -> Fit:
-        """Take all readings in about the prior, or about the `last` point if that is near.
-
-        A point that jittered with the noise would seem to show what no sensor sees.
-        """
-        if instant.fit:
-            return self._correct(prior, instant.fit.linear)
-        linear = None
-        if (
-            last is None
-            or np.abs(last.rates @ (prior[BEST] - last.point)) @ self.states.turns > _NEAR / 2
-        ):
-            linear = self._linearise(prior[BEST], instant)
-        if not (linear := linear or (last and self._linearise(last.point, instant))):
-            raise NoShapeError("the robot's model has no stable shape at these joints")
-        return self._correct(prior, linear)
-
-    def _correct(self, prior: Array, linear: Linear) -> Fit:
-        states = self.states
-        return Fit(
-            linear, *self._corrected(prior, states.table, self._pieces, states.turns, *linear)
-        )
-
     def fit(self, instant: Instant, prior: Array, last: Linear | None) -> Fit:
         """Take all readings in, and linearise again until the result is near: Gauss and Newton."""
-        fit, stride, before = self._begin(prior, instant, last), _STRIDE, np.inf
+        linear = instant.fit.linear if instant.fit else self._first_linear(instant, prior, last)
+        fit, stride, before = self._correct(prior, linear), _STRIDE, np.inf
         for _ in range(_ITERATIONS):
-            if not (fit.stretch > _NEAR and stride > _NEAR / 4 and fit.misfit < _ABSURD):
+            if not (fit.distance > _NEAR and stride > _NEAR / 4 and fit.misfit < _ABSURD):
                 break
-            stride *= 0.7 if fit.stretch > before else 1.0  # It goes to and fro.
-            point, before = fit.linear.point, fit.stretch
-            step = (fit.belief[BEST] - point) * min(stride / fit.stretch, 1.0)
-            if linear := self._linearise(point + step, instant):
-                fit = self._correct(prior, linear)
+            stride *= 0.7 if fit.distance > before else 1.0  # It goes to and fro.
+            point, before = fit.linear.point, fit.distance
+            step = (fit.belief[BEST] - point) * min(stride / fit.distance, 1.0)
+            if nearer := self._linearise(point + step, instant):
+                fit = self._correct(prior, nearer)
             else:
-                stride = min(stride, fit.stretch) / 2
+                stride = min(stride, fit.distance) / 2
         return fit
 
     def judge(self, instant: Instant, prior: Array, last: Linear | None) -> Instant:
@@ -123,33 +100,45 @@ class Updater:
                 return instant.having(fit)
             readings = instant.readings.copy()
             readings[_worst_channel(prior, fit.linear.rows), 3, 3] = 0.0
-            instant = replace(instant, readings=readings)
+            instant = instant._replace(readings=readings)
 
     def restarting(self, instant: Instant) -> Instant:
         """Return it as one that forgets the past, and takes the cells' word for what is taut."""
         channels, taut = self.channels, instant.taut.copy()
         pulls = instant.readings[:, 0, 0] * channels.table[:, sensing.TENSION]
         taut[channels.tendons] |= pulls[channels.cells] > _TAUT
-        return replace(instant, taut=taut, is_restart=True)
+        return instant._replace(taut=taut, is_restart=True)
+
+    def _first_linear(self, instant: Instant, prior: Array, last: Linear | None) -> Linear:
+        """Linearise about the prior, or about the last point if that is near or must do.
+
+        A point that jittered with the noise would seem to show what no sensor sees.
+        """
+        if last is None:
+            if linear := self._linearise(prior[BEST], instant):
+                return linear
+            raise NoShapeError("the robot's model has no stable shape at these joints")
+        states = self.states
+        way = self._distance(prior[BEST] - last.point, last.rates, states.turns, states.gauge)
+        linear = self._linearise(prior[BEST], instant) if way > _NEAR / 2 else None
+        return linear or self._with_readings(last.point, last.answer, instant)
 
     def _linearise(self, point: Array, instant: Instant) -> Linear | None:
-        states, channels = self.states, self.channels
-        inputs, mounts = states.selector @ point, channels.mounts
-        if (answer := self.model.at(inputs, instant.taut)) is None:
-            return None
-        places = channels.arc_lengths
-        if len(places) and (offsets := self.model.offsets(inputs, places)) is not None:
-            mounts = offsets @ mounts
-        sensors = (
-            self._pieces,
-            self.model.loaded,
-            channels.table,
-            mounts,
-            instant.readings,
-            instant.is_driven,
-        )
-        tables = states.selector, states.errors, states.table
-        return Linear(point, *self._sensed(point, answer, *tables, *sensors))
+        answer = self.model.at(self.states.selector @ point, instant.taut)
+        return None if answer is None else self._with_readings(point, answer, instant)
+
+    def _with_readings(self, point: Array, answer: Array, instant: Instant) -> Linear:
+        states, channels, model = self.states, self.channels, self.model
+        places, mounts = channels.arc_lengths, channels.mounts
+        if model.has_offsets and len(places):
+            mounts = model.offsets(states.selector @ point, places) @ mounts
+        tables = states.selector, states.errors, states.table, self._pieces, model.loaded
+        read = channels.table, mounts, instant.readings, instant.is_driven
+        return Linear(answer, point, *self._sensed(point, answer, *tables, *read))
+
+    def _correct(self, prior: Array, linear: Linear) -> Fit:
+        tables = self.states.table, self._pieces, self.states.turns, self.states.gauge
+        return Fit(linear, *self._corrected(prior, *tables, *linear[1:]))
 
 
 def _worst_channel(prior: Array, rows: Array) -> int:

@@ -13,6 +13,8 @@ _STEP = 1e-3  # rad. A learned model may have only single precision.
 class DifferencedArcs(Linearisation):
     """A lab's model need not answer beyond the limits, so there it is continued linearly."""
 
+    has_offsets = True
+
     def __init__(self, model: RobotModel) -> None:
         super().__init__(model.robot, model.owners, model.lengths)
         self._model, self._steps = model, _STEP * model.robot._units

@@ -22,8 +22,9 @@ class RodLinearisation(Linearisation):
         self.encoding = np.vstack([self.encoding, unseen.T - unseen.T @ decoding @ self.encoding])
         self._rod = rod._replace(command=np.ascontiguousarray(command))
         self._pulls_only, self._gravity = rod.joints[:, PULLS_ONLY].copy(), own_gravity(robot)[0]
-        self._wrench, self._strains = np.zeros((1, 6)), np.full((len(pieces), 4), np.nan)
-        self._size = (len(self.encoding) + 4, 4 * len(pieces) + len(rod.joints))
+        self._last = np.zeros(len(self.encoding) + 3)
+        self._known = np.full((1 + len(self._last), len(pieces), 4), np.nan)
+        self._size = (len(self._known), 4 * len(pieces) + len(rod.joints))
 
         self.loaded = int(rod.loaded[0]) + 1
         levers = np.maximum(load_at - np.cumsum(self.lengths) + self.lengths / 2, 0.0)
@@ -36,12 +37,12 @@ class RodLinearisation(Linearisation):
         solve = kernel(linearise_rod, "clarke_core._models.rod.compiled")
         rod, outputs = self._rod, np.empty(self._size)
         rod.joints[:, PULLS_ONLY] = self._pulls_only > taut
-        if solve(rod, inputs, self._gravity, self._wrench, self._strains, outputs):
+        if solve(rod, inputs, self._gravity, self._last, self._known, outputs):
             return outputs
-        cold = np.full_like(self._strains, np.nan)  # Where its branch has ended, the robot snaps.
-        if not solve(rod, inputs, self._gravity, self._wrench, cold, outputs):
+        cold = np.full_like(self._known, np.nan)  # Where its branch has ended, the robot snaps.
+        if not solve(rod, inputs, self._gravity, self._last, cold, outputs):
             return None
-        self._strains = cold
+        self._known = cold
         return outputs
 
 

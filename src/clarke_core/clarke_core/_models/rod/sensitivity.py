@@ -1,5 +1,7 @@
 """How the arcs and the tensions of a balance change with each joint, and with a force."""
 
+import numpy as np
+
 from clarke_core._models.arcs import Vector, cross, exponential, multiply, rotate
 from clarke_core._models.rod.backbone import add, dot, respond
 from clarke_core._models.rod.correction import write_arcs
@@ -12,31 +14,33 @@ from clarke_core._robot import Array
 
 
 def linearise_rod(
-    rod: Rod, inputs: Array, gravity: Array, wrench: Array, strains: Array, out: Array
+    rod: Rod, inputs: Array, gravity: Array, last: Array, known: Array, out: Array
 ) -> bool:
     """Fill `out` as `Linearisation.at` returns it, and tell whether the rod has settled.
 
-    The rod has one load, for which `wrench` (1, 6) is room. It starts from `strains`, unless they
-    are NaN, and they get the result.
+    The rod has one load. `known` (1 + inputs, pieces, 4) has the strains and their rates at the
+    inputs `last`, from which it starts unless they are NaN. On success, both are renewed.
     """
     work = new_work(rod)
     shape, pull, output = work
-    count = len(inputs) - 3
+    count, wrench, start = len(inputs) - 3, np.zeros((1, 6)), known[0].copy()
+    for k in range(len(inputs)):
+        for i in range(start.size):
+            start[i // 4, i % 4] += (inputs[k] - last[k]) * known[1 + k, i // 4, i % 4]
     command(rod, inputs[:count], output.joints)
     for i in range(3):
         wrench[0, i] = inputs[count + i]
-    if settle(rod, output.joints, False, gravity, wrench, strains, shape, pull):
+    if settle(rod, output.joints, False, gravity, wrench, start, shape, pull):
         return False
-    for i in range(strains.size):
-        strains[i // 4, i % 4] = shape.strains[i // 4, i % 4]
-    write_arcs(rod, strains, output)
-    _write_row(output.arcs[0], pull.tensions, out[0])
+    write_arcs(rod, shape.strains, output)
+    _write_row(shape.strains, output.arcs[0], pull.tensions, known[0], out[0])
     for k in range(len(inputs)):
+        last[k] = inputs[k]
         if k < count:
             drive(rod, k, work)
         else:
             _push(rod, (1.0 * (k == count), 1.0 * (k == count + 1), 1.0 * (k == count + 2)), work)
-        _write_row(output.arcs[1], pull.gaps, out[1 + k])
+        _write_row(shape.step, output.arcs[1], pull.gaps, known[1 + k], out[1 + k])
     return True
 
 
@@ -64,8 +68,8 @@ def _push(rod: Rod, force: Vector, work: Work) -> None:
     rebalance(rod, work)
 
 
-def _write_row(arcs: Array, tensions: Array, row: Array) -> None:
+def _write_row(strains: Array, arcs: Array, tensions: Array, known: Array, row: Array) -> None:
     for i in range(len(arcs)):
-        row[i] = arcs[i]
+        row[i], known[i // 4, i % 4] = arcs[i], strains[i // 4, i % 4]
     for i in range(len(tensions)):
         row[len(arcs) + i] = tensions[i]
