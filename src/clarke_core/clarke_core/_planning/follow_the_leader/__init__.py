@@ -8,4 +8,3 @@ from clarke_core._planning.follow_the_leader.threader import (
     as_tolerance,
     follow_the_leader,
 )
-from clarke_core._robot import can_advance as can_advance
