@@ -14,6 +14,8 @@ from clarke_bringup._graph import find_robot, find_scene
 from clarke_core import clearance, forward_kinematics, load_path, load_robot, load_scene
 from clarke_core._formats.files import json_schema
 from clarke_core._tools.shipped import find_file
+from clarke_nodes import Client
+from clarke_nodes._plants.simulated_sensors.outlets import TRUE_FORCE
 from clarke_nodes._ros import topics
 
 FOLDER = ROOT / "docs/guides"
@@ -158,3 +160,39 @@ def test_the_arm_of_the_guide_is_the_one_of_the_benchmark():
     arm = yaml.safe_load(files(FOLDER / "calibrate.md")["arm.yaml"])
     with open(find_robot("tracked_arm")) as shipped:
         assert {"version": 1} | arm == yaml.safe_load(shipped)
+
+
+def test_the_feel_guide(lab):
+    page = FOLDER / "feel.md"
+    reader, probe = Reader(lab, page, lockstep=True), lab.probe()
+    up, home, too_hard, record, fit, estimate, by_wall, home_again, touch, release = reader.commands
+    (shown,) = (text for language, text in blocks(page) if language == "text")
+    reader.type(up)
+    reader.type(home)
+    assert_allclose(measured_tensions(), 12, atol=0.3)
+    assert shown in reader.type(too_hard)
+    reader.type(record)
+    reader.interrupt()
+
+    reader.type(fit)
+    fitted, built = load_robot(lab.folder / "fitted.yaml"), load_robot(find_robot(up.words[-1]))
+    for found, true in zip(fitted.segments, built.segments, strict=True):
+        assert found.stiffness.bending == pytest.approx(true.stiffness.bending, rel=0.05)
+    reader.type(estimate)
+    assert (lab.folder / "estimate.png").exists()
+
+    reader.type(by_wall)
+    reader.type(home_again)
+    forces = probe.record(TRUE_FORCE)
+    x, _, _, push, _, _ = numbers(reader.type(touch).partition("stopped at")[2])
+    hardest = min(message.wrench.force.x for message in list(forces))
+    assert x == pytest.approx(0.05, abs=0.003)
+    assert -0.5 < hardest < -0.15 and push == pytest.approx(hardest, abs=0.08)
+    until(lambda: forces[-1].wrench.force.x == 0)
+    reader.type(release)
+    assert_allclose(measured_tensions(), 0, atol=0.3)
+
+
+def measured_tensions():
+    with Client() as client:
+        return client.sensed().measured_tensions
