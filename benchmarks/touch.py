@@ -126,9 +126,9 @@ def replay(recording: Recording, with_joints: bool) -> Replay:
         readings = {name: recording[name][tick] for name in ("cells", "coil")}
         joints = recording["joints"][tick] if with_joints else None
         estimate = estimator.step(tick * TICK, readings, joints)
-        if (felt := estimate._felt) is not None and estimate.force_covariance is not None:
+        if (felt := estimate._felt) is not None:
             forces[row] = felt
-            touches[row] = detector.step(estimate.time, felt, estimate.force_covariance, THRESHOLD)
+            touches[row] = detector.step(estimate.time, felt, estimate._felt_noise, THRESHOLD)
     return Replay(ticks, forces, touches)
 
 

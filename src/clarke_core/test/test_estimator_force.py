@@ -131,3 +131,17 @@ def test_tendons_that_are_wound_up_from_slack_get_their_tension():
     assert estimate.tensions == pytest.approx(
         equilibrium(robot, np.full(6, pull)).tensions, abs=0.1
     )
+
+
+def test_the_noise_that_a_limit_allows_for_is_the_force_s_scatter_at_rest():
+    rng, estimator, joints = np.random.default_rng(0), Estimator(ROBOT), np.zeros(6)
+    true, estimates = equilibrium(ROBOT, pretensions(ROBOT)), []
+    for i in range(200):
+        cells, coil = rng.normal(true.tensions, 0.05), rng.normal(true.tip[:3, 3], 1e-4)
+        estimates.append(estimator.step(i / 50, {"cells": cells, "coil": coil}, joints))
+    scatter = np.std([estimate.force[:2] for estimate in estimates[20:]], axis=0)
+    noise, whole = (
+        np.sqrt(c.diagonal()[:2])
+        for c in (estimates[-1]._felt_noise, estimates[-1].force_covariance)
+    )
+    assert np.all((scatter < noise) & (noise < 2 * scatter) & (2 * noise < whole))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError
 from clarke_core._estimation.estimator.belief import MEAN, RELIEF
 from clarke_core._estimation.estimator.health import Health
+from clarke_core._estimation.estimator.process import GROUP
 from clarke_core._estimation.estimator.update import Instant, Updater
 from clarke_core._models.arcs import (
     as_arc_lengths,
@@ -20,6 +21,7 @@ from clarke_core._robot import Array, Robot, as_finite, as_vector, total_length
 
 _TOLD = 0.75  # Force scales. A force that is less sure than this is not told.
 _ASKEW = 0.5  # The most of an untold direction in one that is told: it is at least 60° away.
+_STEADY = 0.9  # Of the variance due to the model's errors. The rest is noise, as they fade.
 _ADRIFT = 0.3  # rad along the body.
 
 
@@ -129,6 +131,20 @@ class Estimate:
         """The force without its parts in those directions, or None if that leaves nothing."""
         force, blind = self._fit.belief[MEAN, -3:], self._blind
         return None if len(blind) == 3 else force - blind @ force @ blind
+
+    @property
+    def _felt_noise(self) -> Array:
+        """The covariance (3, 3) of `_felt` that a limit on it must allow for: noise and damping.
+
+        It leaves out most of what is due to the model's errors. Those only stop a move early.
+        """
+        belief, is_error = self._fit.belief, self._updater.states.table[GROUP] > 0
+        errors = belief[: len(is_error)][is_error]
+        sizes = np.sqrt(errors[:, is_error].diagonal())[:, None]
+        shared, among = errors[:, -3:] / sizes, errors[:, is_error] / sizes / sizes.T
+        explained = shared.T @ np.linalg.solve(among + 1e-9 * np.eye(len(among)), shared)
+        told = np.eye(3) - self._blind.T @ self._blind
+        return np.asarray(told @ (_force_covariance(belief) - _STEADY * explained) @ told)
 
     @cached_property
     def _surest(self) -> Array:
