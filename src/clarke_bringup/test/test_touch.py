@@ -7,7 +7,7 @@ import pytest
 from harness import QUICK, executable, until
 from numpy.testing import assert_allclose
 
-from clarke_core import ClarkeError
+from clarke_core import ClarkeError, decode
 from clarke_interfaces.action import GuardedMove
 from clarke_nodes import TouchError
 from clarke_nodes._plants.simulated_sensors import outlets
@@ -50,7 +50,7 @@ def test_the_robot_stops_at_a_wall_tells_where_and_how_hard_and_backs_away(lab):
     across = np.cross([0, 1, 0], client.sensed().tip[:3, 2])
     assert touch.force @ across == pytest.approx(pressed @ across, rel=0.15)
 
-    assert "along" in client.move_to(FREE, duration=3, max_force=LIMIT)
+    assert "along" in client.move_joints(decode(lab.robot, FREE), duration=3, max_force=LIMIT)
     until(lambda: not xyz(true_force.get().wrench.force).any())
 
     client.move_to(BEYOND)  # No limit is left over.

@@ -31,7 +31,7 @@ class Client:
     for an answer, and the moves take their own, for the time until they end.
 
     With `max_force` [N], a move brakes on touch and raises TouchError. If it arrives, it returns
-    a remark on any direction in which no force could be told.
+    a remark on any direction in which no force could be told. A longer `duration` [s] slows it.
 
     Any thread may call any method, also while another waits. Ctrl-C in a move, in `wait` or in the
     client's `with` block cancels this client's moves before the KeyboardInterrupt goes on.
@@ -84,9 +84,10 @@ class Client:
         wait: bool = True,
         timeout: float = MOVE_TIMEOUT,
         max_force: float | None = None,
+        duration: float = 0.0,
     ) -> str | None:
         """Move to a joint vector: the stage's axes, then displacements, extension and twist."""
-        request = requests.joints_goal(joints)
+        request = requests.joints_goal(joints, duration)
         return self._mover.move(lambda: request, wait, timeout, max_force) or None
 
     def move_tip(
@@ -101,6 +102,7 @@ class Client:
         orientation_tolerance: float | None = None,
         frame: str = "",
         max_force: float | None = None,
+        duration: float = 0.0,
     ) -> str | None:
         """Move the tip to a pose (4, 4), or to a position (3,) with an optional `direction`.
 
@@ -118,9 +120,11 @@ class Client:
         replace(GOAL_TOLERANCE, **tolerances)  # Refuses bad ones before any wait.
 
         def prepare() -> Move.Goal:
-            if not tolerances:
-                return tip_goal(tip, straight, frame)
-            return self._ask(lambda link: solved_goal(link, tip, straight, frame, tolerances))
+            goal = tip_goal(tip, straight, frame)
+            if tolerances:
+                goal = self._ask(lambda link: solved_goal(link, tip, straight, frame, tolerances))
+            goal.duration = float(duration)
+            return goal
 
         return self._mover.move(prepare, wait, timeout, max_force) or None
 

@@ -54,6 +54,12 @@ def _parser() -> argparse.ArgumentParser:
         help="of --tip, on TF; one like world moves the marker; default: base_link",
     )
     move.add_argument("--straight", action="store_true", help="move the tip on a line")
+    move.add_argument(
+        "--duration",
+        type=partial(quantity, "time"),
+        default=0.0,
+        help="the least time that it takes, such as 5s",
+    )
     for name, kind, default in (
         ("position", "length", "0.1mm"),
         ("orientation", "angle", "0.1deg"),
@@ -194,7 +200,7 @@ def _thread(client: Client, arguments: argparse.Namespace) -> str:
 
 
 def _move(client: Client, arguments: argparse.Namespace) -> str | None:
-    options = _options(arguments)
+    options = _options(arguments) | {"duration": arguments.duration}
     tolerances = {name: value for name, value in vars(arguments).items() if "tolerance" in name}
     if arguments.tip is None:
         if any(value is not None for value in tolerances.values()):

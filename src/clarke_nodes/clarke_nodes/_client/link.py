@@ -141,9 +141,10 @@ class Link:
         """The scene's node may be slow to appear, but the coordinator knows if there is one."""
         either = (topics.CHANGE_SCENE, _COORDINATOR_PARAMETERS)
         yield from self.until(lambda: any(map(self.finds, either)), "no robot has answered")
-        if self.finds(topics.CHANGE_SCENE):
-            return True
-        request = GetParameters.Request(names=["scene"])
+        return self.finds(topics.CHANGE_SCENE) or (yield from self.coordinator_has("scene"))
+
+    def coordinator_has(self, parameter: str) -> Steps[bool]:
+        request = GetParameters.Request(names=[parameter])
         answer = yield from self.call(_COORDINATOR_PARAMETERS, request)
         return any(value.string_value for value in answer.values)
 

@@ -1,6 +1,5 @@
 """Goals of the action `move`, from a caller's arguments."""
 
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,8 +18,8 @@ def configuration_goal(
     return goal
 
 
-def joints_goal(joints: ArrayLike) -> Move.Goal:
-    return Move.Goal(joints=_flat(joints, "joints"))
+def joints_goal(joints: ArrayLike, duration: float) -> Move.Goal:
+    return Move.Goal(joints=_flat(joints, "joints"), duration=float(duration))
 
 
 def check_frame(frame: object) -> None:

@@ -27,9 +27,7 @@ class Sensed:
 
 
 def sensed_if_any(link: Link) -> Steps[Sensed | None]:
-    """The coordinator listens for an estimator if the robot has sensors."""
-    name = topics.ESTIMATOR_STATUS.name
-    if not (link.node.count_subscribers(name) or link.node.count_publishers(name)):
+    if not (yield from link.coordinator_has("sensors")):
         return None
     try:
         return (yield from read_sensed(link, _BRIEFLY))

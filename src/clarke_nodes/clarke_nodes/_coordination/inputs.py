@@ -37,7 +37,9 @@ class Inputs:
             topics.TRACKER_STATUS.subscribe(
                 node, lambda status: machine.on_tracker(_report(TrackerReport, status))
             )
-        if node.robot.sensors:
+        names = ",".join(sensor.name for sensor in node.robot.sensors)
+        node.tell("sensors", names, "Those of the robot file, for clients to read.")
+        if names:
             force = machine.monitor.force
             topics.ESTIMATOR_STATUS.subscribe(
                 node, lambda news: force.on_report(_report(ForceReport, news), machine.tick.index)
