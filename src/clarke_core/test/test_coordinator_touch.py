@@ -67,7 +67,7 @@ def test_a_touch_brakes_at_once_and_the_answer_tells_where_and_how_hard():
     bench.settle()
     bench.assert_smooth()
     _, (start, brake) = bench.plans
-    assert (start - beyond) / bench.rate <= 0.11  # The brake's own lead is 40 ms of it.
+    assert (start - beyond) / bench.rate <= 0.09  # The brake's own lead is 40 ms of it.
     assert brake.duration < 3 * speed / ACCELERATION
     touch = bench.touches[handle]
     assert bench.force < 2.5 * LIMIT
@@ -237,13 +237,13 @@ def test_one_sample_is_no_touch_and_a_lasting_force_is_one_soon(rate):
     detector, covariance = TouchDetector(), NOISE**2 * np.eye(3)
     forces = [0, 0, 9, 0, 9, 0] + [0.21] * rate
     found = [detector.step(k / rate, [0, f, 0], covariance, LIMIT) for k, f in enumerate(forces)]
-    assert 0 < (found.index(True) - 6) / rate <= max(0.04, 1 / rate)
+    assert 0 < (found.index(True) - 6) / rate <= max(0.02, 1 / rate)
 
 
 def test_the_noise_of_one_axis_is_no_touch_but_a_force_beyond_it_is():
     detector, deviations = TouchDetector(), np.array([NOISE, NOISE, 0.3])
     forces = np.random.default_rng(1).normal(0, deviations, (2000, 3))
-    forces[-3:, 2] += 3.0
+    forces[-2:, 2] += 3.0
     found = [detector.step(k / 50, f, np.diag(deviations**2), LIMIT) for k, f in enumerate(forces)]
     assert found.index(True) == len(found) - 1
 

@@ -66,9 +66,8 @@ def status_message(robot: Robot, fusion: Fusion, now: float) -> EstimatorStatus:
     if not estimate or estimate._felt is None or not np.isfinite(estimate._felt).all():
         status.problem = "; ".join(status.notes) or "no force can be told"
         return status
-    told = np.eye(3) - estimate._blind.T @ estimate._blind
     status.felt, status.blind = _flat(estimate._felt), _flat(estimate._blind)
-    status.felt_covariance = _flat(told @ np.asarray(estimate.force_covariance) @ told)
+    status.felt_covariance = _flat(estimate._felt_noise)
     status.point = _flat(estimate.frames([fusion.load_at])[0, :3, 3])
     if (force := estimate.force) is not None:
         status.force = _flat(force)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError
 from clarke_core._robot import Array
 
-_LASTING = 0.03  # s: three estimates at 50 Hz, and never fewer than two.
+_LASTING = 0.015  # s: two estimates at 50 Hz, and never fewer.
 _CERTAIN = 4.0  # Standard deviations that noise does not reach.
 _RISE = 3.0  # The same, by which a force must rise after a touch to be another one.
 _LEAST_RISE = 0.1  # Of max_force.
@@ -46,7 +46,7 @@ def resolution(covariance: ArrayLike) -> tuple[Array, Array]:
 
 
 class TouchDetector:
-    """A touch is a force that stays beyond the limit for 30 ms.
+    """A touch is a force that stays beyond the limit for 15 ms.
 
     Along an axis whose noise could reach the limit, the limit is that axis' `resolution`. After a
     touch, and until the force has gone, only a rise is another one. So the robot can back away, but
