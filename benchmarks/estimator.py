@@ -96,7 +96,7 @@ def cost_rows() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=100, help="the first of three; default: 100")
+    parser.add_argument("--seed", type=int, default=200, help="the first of three; default: 200")
     seed = parser.parse_args().seed
     table(["A step", "Step", "`equilibrium`", "At most 5×"], cost_rows())
     heads = ["RMS in mm at 1/3, 2/3 and the tip", "Held there", f"In the first {LEARNING} s"]

@@ -39,6 +39,9 @@ _CREEP = 60.0  # s after which they are others at rest.
 # creep along what the readings do not see. So while they come, it is forgotten in so many seconds.
 _FLEETING = 0.3
 _LEARNING = 1.0  # Change of the logarithm of a variance, for each rad of motion.
+# A model that is wrong in one way is seldom exact in the others, which the readings may show less.
+# So no group's share of its usual variance falls below this much of another's, the first's aside.
+_ALIKE = 0.1
 _LEAST, _MOST = 1e-6, 100.0  # Of the usual variance.
 
 
@@ -84,6 +87,10 @@ def learn(belief: Array, table: Array) -> None:
     further readings show only the same errors again. Under a load the sizes only grow.
     """
     pace = _LEARNING * min(belief[NUMBERS, MOVED], 0.1)
+    least = _LEAST
+    for i in range(belief.shape[1]):
+        if table[GROUP, i] > 1:
+            least = max(least, _ALIKE * belief[LEARNED, i] / table[USUAL, i])
     for group in range(1, 1 + GROUPS):
         seen = known = 0.0
         for i in range(belief.shape[1]):
@@ -97,7 +104,7 @@ def learn(belief: Array, table: Array) -> None:
         growth = math.exp(pace * (max(excess, 0.0) if belief[NUMBERS, LOAD] else excess))
         for i in range(belief.shape[1]):
             if table[GROUP, i] == group:
-                share = min(max(growth * belief[LEARNED, i] / table[USUAL, i], _LEAST), _MOST)
+                share = min(max(growth * belief[LEARNED, i] / table[USUAL, i], least), _MOST)
                 belief[LEARNED, i] = share * table[USUAL, i]
     belief[NUMBERS, WAITED] = belief[NUMBERS, MOVED] = belief[NUMBERS, DRIFTED] = 0.0
 

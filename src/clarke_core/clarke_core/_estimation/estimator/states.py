@@ -11,7 +11,7 @@ from clarke_core._estimation.estimator import belief, process
 from clarke_core._models import Linearisation
 from clarke_core._robot import Array, Robot, actuation, middle, total_length
 
-_BENDS, _OFFSETS, _SHAPE, _TENSIONS = range(1, 1 + process.GROUPS)
+_OFFSETS, _BENDS, _SHAPE, _TENSIONS = range(1, 1 + process.GROUPS)
 # The usual error of a model, in rad for each segment. A robot with a stiffness has mostly been
 # calibrated. The filter learns the true sizes as the robot moves.
 _IDEAL_ERROR, _ELASTIC_ERROR = 0.1, 0.02
