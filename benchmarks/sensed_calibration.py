@@ -17,7 +17,7 @@ from clarke_core._models.mujoco import MujocoRobot
 from clarke_core._robot import Array, pretensions
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "src/clarke_core/test"))
-from sensed_logs import CASES, scores
+from sensed_logs import CASES, scores  # type: ignore[import-not-found]
 
 DRAWN, BUILT = (
     load_robot(CONFIG / f"{name}.yaml") for name in ("tracked_arm", "tracked_arm_built")
@@ -77,7 +77,7 @@ if __name__ == "__main__":
     parser.add_argument("--seeds", type=int, help="check the stated deviations on so many robots")
     seeds = parser.parse_args().seeds
     # Neither table needs the further fits that give a held-out error.
-    pipeline.held_out_error = lambda *_: (None, [])  # type: ignore[attr-defined]
+    pipeline.held_out_error = lambda *_: (None, [])
     if seeds:
         table(["Log", "Numbers", "Within 1", "Within 2", "Within 4"], deviations(seeds))
     else:

@@ -61,7 +61,7 @@ class Rests:
     tensions: Array  # (rows, 6)
     markers: Array  # (rows, 7, 3)
 
-    def part(self, rows: Array) -> "Rests":
+    def part(self, rows: Array | int) -> "Rests":
         return Rests(*(values[rows] for values in vars(self).values()))
 
     def split(self, share: float, seed: int) -> tuple["Rests", "Rests"]:

@@ -211,7 +211,7 @@ def _inputs(robot: Robot, joints: ArrayLike | None, tensions: Array | None) -> t
         return for_each_joint(robot, as_table(given, "joints", names)), False
     assert tensions is not None
     is_tendon = tendon_places(robot)
-    if empty := list(compress(robot._tendon_names, np.isnan(tensions).all(axis=0))):
+    if empty := list(compress(robot._tendon_names, map(np.all, np.isnan(tensions).T))):
         raise ClarkeError(
             f"the tension of {empty[0]} is missing in every row: without the tendons' "
             "displacements in joints, every tendon needs one"

@@ -104,7 +104,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _plot(drawn: Robot, fitted: Robot, log: Tracked, path: Path) -> None:
     if not (seen := np.isfinite(log.tips).all(axis=1)).any():
         raise ClarkeError("it shows the tip's positions, and the log has none")
-    loading = as_loading(drawn, len(seen), log.payloads, None)
+    loading = as_loading(drawn, len(log.tips), log.payloads, None)
     before, after = (predict_tips(r, log.readings, log.is_pulled, loading) for r in (drawn, fitted))
     save(calibration_figure(log.tips[seen], before[seen], after[seen]), path)
 

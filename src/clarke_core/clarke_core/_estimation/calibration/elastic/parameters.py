@@ -248,7 +248,7 @@ class Parameters:
 def _mount_spreads(kind: str, length: float) -> Array:
     """A fibre lies along the backbone, so it can only be turned about that."""
     if kind in TURNS:
-        return math.pi * np.array([kind != "curvature", kind != "curvature", True])
+        return np.where([kind != "curvature", kind != "curvature", True], math.pi, 0.0)
     return np.full(3, 0.1 * length * (kind == "position"))
 
 
