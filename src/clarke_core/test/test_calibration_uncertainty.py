@@ -62,4 +62,4 @@ def test_tips_alone_leave_every_force_untold(segment, source):
     result = calibrate(arm(segment), joints, tips_of(built, equilibrium(built, joints)))
     assert f"That scale is {source}" in " ".join(result.notes)
     forces = [x for name, x in result.uncertainties.items() if "stiffness" in name]
-    assert len(forces) == 6 and np.isinf(forces).all()
+    assert len(forces) == 5 and np.isinf(forces).all()

@@ -122,8 +122,9 @@ def calibrate(
     remarks: list[str] = []
     if (count := int(poses.max()) + 1) < poses_needed(robot):
         notes.append(
-            f"no held-out error: the log has {count} different poses, and a test on unseen ones "
-            f"needs {poses_needed(robot)}. New poses may be missed by far more than the log's"
+            f"no held-out error: the log has {count} different poses (rows with nearly the same "
+            f"joints count once), and a test on unseen ones needs {poses_needed(robot)}. "
+            "New poses may be missed by far more than the log's"
         )
     else:
         held_out, remarks = held_out_error(

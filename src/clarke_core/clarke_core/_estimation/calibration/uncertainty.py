@@ -10,6 +10,7 @@ import numpy as np
 from clarke_core._robot import Array, Robot
 
 Figures = tuple[dict[str, float], dict[str, float]]  # The values and the deviations, by name.
+_Value = float | tuple[float, ...] | None
 
 _STEP = 1e-5  # Of a finite difference, in prior spreads.
 _UNTOLD = 0.5  # Of a number's uncertainty before the fit, of a stiffness or a mass, or of a rad.
@@ -17,13 +18,13 @@ _MM, _DEG = (1e3, "mm"), (math.degrees(1), "deg")
 # By the last word of a name. All others are lengths.
 _UNITS = {
     **dict.fromkeys(("angles", "rotation", "turn", "rest_bend"), _DEG),
-    **dict.fromkeys(("bending", "torsion"), (1.0, "N m^2")),
+    "bending": (1.0, "N m^2"),
     **dict.fromkeys(("mass", "payload"), (1e3, "g")),
     "joints": (1e-3, "N/mm"),
     "axial": (1.0, "N"),
     "gravity": (1.0, "m/s^2"),
 }
-_FORCES = ("bending", "torsion", "joints", "axial", "mass", "payload")
+_FORCES = ("bending", "joints", "axial", "mass", "payload")
 
 
 def figures(
@@ -89,8 +90,8 @@ def _unit(robot: Robot, name: str) -> tuple[float, str]:
 
 
 def _numbers(robot: Robot) -> Iterator[tuple[str, float]]:
-    """Yield what a fit may change, under its key in the robot file. A correction is left out."""
-    keys: dict[str, float | tuple[float, ...] | None] = {
+    """Yield what a fit may find, by its key. Torsion only follows bending, so it is left out."""
+    keys: dict[str, _Value] = {
         "base.position": robot.base.position,
         "base.rotation": robot.base.rotation,
         "marker": robot.marker,
@@ -99,15 +100,14 @@ def _numbers(robot: Robot) -> Iterator[tuple[str, float]]:
         **{f"{axis.name}.offset": axis.offset for axis in robot.stage},
     }
     for s in robot.segments:
-        own = {"length": s.length, "angles": s.angles, "radius": s.radii}
+        own: dict[str, _Value] = {"length": s.length, "angles": s.angles, "radius": s.radii}
         own |= {f"through.{name}": radii for name, radii in s.through}
-        own |= {key: getattr(s, key) for key in ("offsets", "pretension", "rest_bend", "mass")}
-        own |= {f"stiffness.{key}": getattr(s.stiffness, key, None) for key in _FORCES[:4]}
-        own |= {
-            f"end.{key}": getattr(s.end, key) for key in ("turn", "bending", "torsion", "axial")
-        }
+        own |= {key: getattr(s, key) for key in ("offsets", "rest_bend", "mass")}
+        own |= {f"stiffness.{key}": getattr(s.stiffness, key, None) for key in _FORCES[:3]}
+        own |= {f"end.{key}": getattr(s.end, key) for key in ("turn", "bending")}
+        own["pretension"] = None if s.home_tension else s.pretension
         own["end.radius"] = s.end.radii
-        keys |= {f"{s.name}.{key}": value for key, value in own.items()}  # type: ignore[misc]
+        keys |= {f"{s.name}.{key}": value for key, value in own.items()}
     for sensor in robot.sensors:
         keys[f"sensors.{sensor.name}.position"] = sensor.position
         keys[f"sensors.{sensor.name}.rotation"] = sensor.rotation

@@ -56,7 +56,9 @@ def describe_scale(parameters: Parameters, robot: Robot, log: Log, figures: Figu
     share, what = min(shares, default=math.inf), " and ".join(sources) or "file's masses"
     scale = "true scale" if sources else "scale"
     if math.isfinite(share):
-        notes = [f"the {what} give the forces their {scale}, and the stiffness to {share:.1%}"]
+        notes = [
+            f"the {what} give the forces their {scale}, and the stiffness to {share:.1%} at best"
+        ]
     elif has_tensions:
         notes = [f"the {what} give the forces their {scale}"]
     else:
