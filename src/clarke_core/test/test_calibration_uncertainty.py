@@ -26,7 +26,7 @@ def test_the_truth_is_within_two_deviations_about_as_often_as_it_should(case, se
     found = np.abs(np.concatenate([scores(case, seed) for seed in range(seeds)]))
     assert len(found) > 10 * seeds
     assert np.mean(found < 2) > 0.88
-    assert 0.5 < np.mean(found < 1) < 0.85  # So they are not simply large.
+    assert 0.6 < np.sqrt(np.mean(found**2)) < 1.3  # So they are not simply large.
 
 
 def test_what_the_log_cannot_tell_is_said_so(tmp_path, capsys):

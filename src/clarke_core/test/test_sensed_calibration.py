@@ -199,16 +199,14 @@ def test_bad_arguments_are_named():
 
 
 @pytest.mark.slow
-def test_the_real_robot_under_side_loads_is_predicted_at_unseen_settings(recorded, monkeypatch):
+def test_real_side_loads_are_felt_at_settings_that_the_fit_has_not_seen(recorded, monkeypatch):
     """`benchmarks/side_loads.py` fits far more rows. Its final settings are not touched here."""
     folder, benchmarks = recorded("side_loads"), Path(__file__).parents[3] / "benchmarks"
     monkeypatch.syspath_prepend(benchmarks)
     script = runpy.run_path(str(benchmarks / "side_loads.py"))
     rests = script["from_the_tip"](script["read"](folder))
     seen, unseen = (own.part(slice(None, None, 7)) for own in script["splits"](rests, False))
-    robot = script["fit"](seen).robot
-    misses = [
-        script["marker_misses"](robot, unseen.part(row))[-1] for row in range(len(unseen.places))
-    ]
-    spread = unseen.markers[:, -1].std(axis=0)
-    assert np.sqrt(np.sum(np.mean(np.square(misses), axis=0))) < 0.7 * np.linalg.norm(spread)
+    forces = script["felt"](script["fit"](seen).robot, unseen)
+    assert np.isfinite(forces[:, :2]).mean() > 0.9
+    misses, sizes = np.linalg.norm([np.nan_to_num(forces) - unseen.forces, unseen.forces], axis=2)
+    assert np.median(misses) < 0.4 * np.median(sizes)
