@@ -17,7 +17,7 @@ from clarke_core._models.mujoco import MujocoRobot
 from clarke_core._robot import Array, pretensions
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "src/clarke_core/test"))
-from sensed_logs import CASES, scores  # type: ignore[import-not-found]
+from sensed_logs import CASES, scores
 
 DRAWN, BUILT = (
     load_robot(CONFIG / f"{name}.yaml") for name in ("tracked_arm", "tracked_arm_built")
