@@ -1,5 +1,6 @@
 """The shape and the force at one time, with how sure they are."""
 
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,8 @@ from clarke_core._errors import ClarkeError
 from clarke_core._estimation.estimator.belief import MEAN, RELIEF
 from clarke_core._estimation.estimator.health import Health
 from clarke_core._estimation.estimator.process import GROUP
-from clarke_core._estimation.estimator.update import Instant, Updater
+from clarke_core._estimation.estimator.update import Fit, Instant, Updater
+from clarke_core._models import Linearisation
 from clarke_core._models.arcs import (
     as_arc_lengths,
     as_chain,
@@ -25,17 +27,15 @@ _STEADY = 0.9  # Of the variance due to the model's errors. The rest is noise, a
 _ADRIFT = 0.3  # rad along the body.
 
 
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """Everything is in the base frame, and belongs to `time` [s]."""
 
-    def __init__(
-        self, time: float, robot: Robot, updater: Updater, recent: list[Instant], health: Health
-    ) -> None:
-        self.time = time
-        self._robot, self._updater, self._health = robot, updater, health
-        self._model, self._recent = updater.model, recent
-        assert recent[-1].fit, "the estimator has taken every instant in"
-        self._fit = recent[-1].fit
+    time: float
+    _robot: Robot = field(repr=False)
+    _updater: Updater = field(repr=False)
+    _recent: list[Instant] = field(repr=False)  # Up to the newest.
+    _health: Health = field(repr=False)
 
     @cached_property
     def tip(self) -> Array:
@@ -151,6 +151,16 @@ class Estimate:
         """The force's least covariance of late. Between two readings it does not become untold."""
         fits = (instant.fit for instant in self._recent)
         return min((_force_covariance(fit.belief) for fit in fits if fit), key=np.trace)
+
+    @property
+    def _model(self) -> Linearisation:
+        return self._updater.model
+
+    @property
+    def _fit(self) -> Fit:
+        fit = self._recent[-1].fit
+        assert fit, "the estimator has taken every instant in"
+        return fit
 
     @cached_property
     def _arcs(self) -> Array:
