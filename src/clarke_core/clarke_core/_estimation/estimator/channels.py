@@ -28,7 +28,7 @@ class Channels:
             (sensor, i)
             for sensor in sensors
             for i, name in enumerate(tendons)
-            if sensor.kind == "tension" and name in (sensor.joints or tendons)
+            if robot._cells.get(name) is sensor
         ]
         self.sensors = on_disks + [sensor for sensor, _ in cells]
         self.names = [s.name for s in on_disks] + [f"{s.name} ({tendons[i]})" for s, i in cells]

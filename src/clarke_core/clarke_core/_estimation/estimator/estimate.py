@@ -19,7 +19,7 @@ from clarke_core._models.arcs import (
     frames_along,
     rates_along,
 )
-from clarke_core._robot import Array, Robot, as_finite, as_vector, total_length
+from clarke_core._robot import Array, Robot, as_finite, as_vector, pushing_tendons, total_length
 
 _TOLD = 0.75  # Force scales. A force that is less sure than this is not told.
 _ASKEW = 0.5  # The most of an untold direction in one that is told: it is at least 60° away.
@@ -68,8 +68,7 @@ class Estimate:
         """In N (tendons,), also where there is no cell. NaN if the model has no tensions."""
         if not len(tensions := self._fit.outputs[self._arcs.size :]):
             return np.full(len(self._robot._tendon_names), np.nan)
-        pushes = [segment.push for segment in self._robot.segments for _ in range(segment.joints)]
-        return np.where(pushes, tensions, np.maximum(tensions, 0.0))
+        return np.where(pushing_tendons(self._robot), tensions, np.maximum(tensions, 0.0))
 
     @property
     def force(self) -> Array | None:
