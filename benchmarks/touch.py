@@ -237,7 +237,7 @@ def main(folder: Path | None, seed: int, moves: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--moves", type=int, default=200, help="free ones; default: 200")
-    parser.add_argument("--seed", type=int, default=0, help="default: 0")
+    parser.add_argument("--seed", type=int, default=300, help="default: 300")
     parser.add_argument(
         "--recordings", type=Path, metavar="FOLDER", help="keep MuJoCo's runs, and use them again"
     )

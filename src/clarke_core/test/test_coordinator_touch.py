@@ -151,7 +151,7 @@ def test_a_force_at_the_very_end_is_not_missed():
         (FILE | SENSORS, {}, "the robot is ideal"),
         (FILE | SENSORS | ELASTIC, None, "the estimator node does not answer"),
         (FILE | SENSORS | ELASTIC, {"problem": "cells has not been heard"}, "cells has not been"),
-        (FILE | SENSORS | ELASTIC, COARSE, "the sensors can tell only a force above 0.8 N"),
+        (FILE | SENSORS | ELASTIC, COARSE, "the sensors can tell only a force above 0.9 N"),
     ],
 )
 def test_a_goal_that_cannot_be_watched_moves_nothing(file, said, cause):
@@ -178,7 +178,7 @@ def test_a_goal_waits_for_an_estimator_that_is_starting():
         (None, "dead node: nothing from the estimator node"),
         ({"time": 0.0}, "the estimator has had no new reading from any sensor"),
         ({"problem": "cells has been silent"}, "cells has been silent"),
-        (COARSE, "the sensors can tell only a force above 0.8 N"),
+        (COARSE, "the sensors can tell only a force above 0.9 N"),
     ],
 )
 def test_the_robot_brakes_when_the_force_is_lost(said, cause):
@@ -209,7 +209,7 @@ def test_a_moment_without_a_force_is_ridden_out_and_told():
         ({"blind": (0, 1, 0, 0, 0, 1)}, "only a force along (1.00, 0.00, 0.00)"),
         (
             {"felt_covariance": np.diag([NOISE, NOISE, 0.1]) ** 2},
-            "along (0.00, 0.00, 1.00) only a force above 0.4 N",
+            "along (0.00, 0.00, 1.00) only a force above 0.45 N",
         ),
     ],
 )

@@ -12,7 +12,7 @@ from clarke_core._errors import ClarkeError
 from clarke_core._robot import Array
 
 _LASTING = 0.015  # s: two estimates at 50 Hz, and never fewer.
-_CERTAIN = 4.0  # Standard deviations that noise does not reach.
+_CERTAIN = 4.5  # Standard deviations that noise does not reach.
 _RISE = 3.0  # The same, by which a force must rise after a touch to be another one.
 _LEAST_RISE = 0.1  # Of max_force.
 
