@@ -137,7 +137,7 @@ def test_a_failure_to_show_the_track_does_not_end_the_node(rig):
     class Lost(Threader):
         failures = 0
 
-        def track(self, q):
+        def progress(self, robot, q):
             self.failures += 1
             raise ZeroDivisionError
 
