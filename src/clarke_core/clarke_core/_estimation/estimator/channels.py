@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._estimation.estimator import sensing
+from clarke_core._estimation.estimator.states import LEAST_NOISE
 from clarke_core._models import Linearisation
 from clarke_core._models.arcs import Vector, as_stations, base_pose, cross, dot, minus
 from clarke_core._robot import READINGS, Array, Base, Robot, Sensor, as_floats, total_length
 
-_LEAST_NOISE = 1e-5  # rad, and of the robot's length. Less would drown in rounding.
 _SKEW = 0.01  # By which a rotation may differ from an orthonormal matrix.
 
 
@@ -42,7 +42,7 @@ class Channels:
             self.mounts[c] = base_pose(Base(sensor.position, sensor.rotation))
             self._describe(sensor, model, self.table[c])
         self.table[self.cells, sensing.INDEX] = 4 * len(model.owners) + self.tendons
-        least = _LEAST_NOISE * model.tension_scales
+        least = LEAST_NOISE * model.tension_scales
         noises = [max(sensor.noise or 0.0, least[i]) for sensor, i in cells]
         self.table[self.cells, sensing.TENSION] = np.reciprocal(noises)
         # Each sensor's channels, which follow each other, and the places of its cells in a reading.
@@ -81,11 +81,11 @@ class Channels:
         length = total_length(self._robot)
         row[[sensing.INDEX, sensing.FRACTION]] = as_stations(model.lengths, sensor.at or 0.0)[0]
         if sensor.kind == "curvature":
-            row[sensing.CURVATURE] = 1 / max(sensor.noise or 0.0, _LEAST_NOISE / length)
+            row[sensing.CURVATURE] = 1 / max(sensor.noise or 0.0, LEAST_NOISE / length)
         elif sensor.noise:
-            row[sensing.POSITION] = 1 / max(sensor.noise, _LEAST_NOISE * length)
+            row[sensing.POSITION] = 1 / max(sensor.noise, LEAST_NOISE * length)
         if sensor.angle_noise:
-            row[sensing.ANGLE] = 1 / max(sensor.angle_noise, _LEAST_NOISE)
+            row[sensing.ANGLE] = 1 / max(sensor.angle_noise, LEAST_NOISE)
         if sensor.kind == "tilt":
             row[sensing.UP :] = self._from_world[:3, 2]
 

@@ -26,7 +26,8 @@ from clarke_core._estimation.estimator.belief import (
 )
 from clarke_core._robot import Array
 
-# An input returns to its MIDDLE, and a force to zero, at a RATE [1/s]. A change of a coordinate is
+# An input that is forgotten returns to its MIDDLE. Its speed, the damping and the force are
+# forgotten at a RATE [1/s], which is 0 for a force that cannot act. A change of a coordinate is
 # worth PER_UNIT rad, and up to JITTER rad of it are noise. Errors of one GROUP, from 1 on, share a
 # learned size, which begins at their USUAL variance.
 MIDDLE, RATE, PER_UNIT, JITTER, GROUP, USUAL = range(6)

@@ -20,7 +20,7 @@ _OFFSET = 0.25  # rad. Where cells tell the tendons' common offset, the joints n
 _FORCE, _FORCE_SECONDS = 3.0, 5.0  # A force's size in force scales, and how long it lasts.
 # s: the usual ratio of damping to stiffness, and how long one value of it holds.
 _DAMPING, _DAMPING_SECONDS = 0.05, 1.0
-_LEAST_NOISE = 1e-5  # rad
+LEAST_NOISE = 1e-5  # rad, or of the robot's length. Less would drown in rounding.
 
 
 class States:
@@ -30,11 +30,8 @@ class States:
     """
 
     def __init__(self, robot: Robot, model: Linearisation) -> None:
-        modes, inputs, tendons = (
-            _modes(robot, model),
-            len(model.encoding),
-            len(model.tension_scales),
-        )
+        inputs, tendons = len(model.encoding), len(model.tension_scales)
+        modes = _modes(robot, model)
         ends = np.cumsum([0, inputs, inputs, inputs, len(modes), tendons, 2, 3]).tolist()
         motors, rates, errors, shapes, tensions, damping, force = map(slice, ends[:-1], ends[1:])
         self.count, arcs = ends[-1], modes.shape[1]
@@ -58,10 +55,8 @@ class States:
         if robot._cells:
             sizes[errors][dof:] = _OFFSET * units[dof:]
         spring = 3 * model.force_scale / total_length(robot)  # N/m, of a tip that no tendon holds.
-        sizes[damping], sizes[force] = (
-            (_DAMPING, _DAMPING * spring),
-            _FORCE * model.force_scale or 1.0,
-        )
+        sizes[damping] = _DAMPING, _DAMPING * spring
+        sizes[force] = _FORCE * model.force_scale or 1.0
 
         self.table = np.zeros((process.USUAL + 1, self.count))
         middles, speeds, per_unit, jitters, groups, variances = self.table
@@ -69,10 +64,8 @@ class States:
         jitters[:dof] = 2 * self._measure_joints(robot, model, units)[:dof] / units[:dof]
         fastest = np.append(_speeds(robot), [robot.limits.velocity] * (inputs - dof))
         speeds[motors] = fastest / sizes[motors]
-        speeds[damping], speeds[force] = (
-            1 / _DAMPING_SECONDS,
-            bool(model.force_scale) / _FORCE_SECONDS,
-        )
+        speeds[damping] = 1 / _DAMPING_SECONDS
+        speeds[force] = bool(model.force_scale) / _FORCE_SECONDS
         groups[errors] = [_BENDS] * dof + [_OFFSETS] * (inputs - dof)
         groups[shapes], groups[tensions] = _SHAPE, _TENSIONS
 
@@ -98,7 +91,7 @@ class States:
         amplitude = (robot.hardware or robot.simulation).noise
         travels = np.array([block.travel for block in robot._joint_blocks.values()])
         spread = model.encoding * amplitude / np.sqrt(3) / travels  # It is uniform.
-        covariance = spread @ spread.T + np.diag((_LEAST_NOISE * units) ** 2)
+        covariance = spread @ spread.T + np.diag((LEAST_NOISE * units) ** 2)
         weights = np.linalg.inv(np.linalg.cholesky(covariance))
         self._whitening = weights @ model.encoding
         self._rows = np.pad(np.tril(weights), ((0, 0), (0, self.count + 2 - len(weights))))
