@@ -114,6 +114,13 @@ def test_a_jog_is_slowed_as_the_scene_says_until_it_turns_away():
     assert bench.warnings == ["move refused: too near"]
 
 
+def test_a_single_jog_toward_an_obstacle_is_slowed_too():
+    bench = Bench(has_scene=True).begin_epoch()
+    bench.jog([0.02, 0, 0, 0])
+    bench.run(40, Verdict(share=0.1))
+    assert max(state[1, 0] for state in bench.states) == pytest.approx(0.002, rel=0.02)
+
+
 def test_a_change_of_the_scene_brakes_only_the_move_that_it_blocks(bench):
     handle = bench.target(1.1 * FIRST)
     bench.run(5)

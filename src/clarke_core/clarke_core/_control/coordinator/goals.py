@@ -49,6 +49,10 @@ class Goal(ABC):
         """Return where it leads, if that is known yet, and else the `present` destination."""
         return present
 
+    def may_run(self, verdict: Verdict) -> bool:
+        """Tell whether its move may go on the timeline as it was planned."""
+        return not verdict.obstruction
+
     def alternative(self, move: Move, verdict: Verdict) -> Goal | None:
         """Return what is worth trying after its `move` was found blocked, if anything."""
         return None
@@ -74,6 +78,11 @@ class Jog(Goal):
             limits = trajectories.envelope(robot, self.profile)
             rates = self.share * trajectories.jog_rates(limits, rates)
         return Plan(trajectories.jog(robot, remainder, rates, _JOG_LIFE, self.profile))
+
+    def may_run(self, verdict: Verdict) -> bool:
+        """The first after a pause was planned at full speed, and is slowed even if it is clear."""
+        is_hasty = not self.retries and 0 < verdict.share < self.share / 2
+        return super().may_run(verdict) and not is_hasty
 
     def alternative(self, move: Move, verdict: Verdict) -> Goal | None:
         return replace(self, retries=self.retries + 1) if 0 < verdict.share < self.share else None

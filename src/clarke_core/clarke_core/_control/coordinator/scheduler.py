@@ -148,7 +148,7 @@ class Scheduler:
         self._took[type(goal)] = self._tick - self._begun
         if request.is_optional and not verdict.share:
             self._requests.fire(request, Event.REFUSE, "it comes near the tension limit")
-        elif not verdict.obstruction:
+        elif goal.may_run(verdict):
             self.timeline.add(self.timeline.plan + 1, self._start, plan.move)
             if not (plan.sequel or isinstance(goal, Brake | Nudge)):
                 self._is_following = isinstance(goal, Follow)
