@@ -162,7 +162,15 @@ class Robot:
     def _cells(self) -> dict[str, Sensor]:
         """The sensor of each tendon whose tension is measured, by the tendon's name."""
         cells = (sensor for sensor in self.sensors if sensor.kind == "tension")
-        return {name: sensor for sensor in cells for name in sensor.joints or self._tendon_names}
+        return {name: sensor for sensor in cells for name in self._tendons_of(sensor)}
+
+    def _tendons_of(self, sensor: Sensor) -> tuple[str, ...]:
+        """The tendons that have a cell of this tension sensor, in the sensor's order."""
+        return sensor.joints or self._tendon_names
+
+    def _is_read_by(self, sensor: Sensor) -> Array:
+        """Whether each tendon (tendons,) has a cell of this tension sensor."""
+        return np.isin(self._tendon_names, self._tendons_of(sensor))
 
     @cached_property
     def _limits(self) -> Array:

@@ -13,8 +13,7 @@ def ideal_reading(body: TrueRobot, sensor: Sensor) -> Array:
     """Return the tensions, the curvature, or for any other kind the pose (4, 4) in the world."""
     truth = body.truth
     if sensor.at is None:
-        has_cell = np.isin(truth._tendon_names, sensor.joints or truth._tendon_names)
-        return np.where(has_cell, body.tensions[truth._is_tendon], np.nan)
+        return np.where(truth._is_read_by(sensor), body.tensions[truth._is_tendon], np.nan)
     mount = base_pose(Base(sensor.position, sensor.rotation))
     if sensor.kind != "curvature":
         return np.asarray(base_pose(truth.base) @ body.frames(sensor.at)[0] @ mount)

@@ -100,7 +100,7 @@ def all_tensions(
         tables.append(as_table(tensions, "tensions", names))
     for sensor, values in readings.items():
         if sensor.kind == "tension":
-            tables.append(np.where(np.isin(names, sensor.joints or names), values, np.nan))
+            tables.append(np.where(robot._is_read_by(sensor), values, np.nan))
     if not tables:
         return None
     if len({len(table) for table in tables}) > 1:

@@ -16,7 +16,7 @@ def read_sensors(robot: Robot, values: Values) -> tuple[Sensor, ...]:
     sensors = tuple(_sensor(robot, item) for item in values.get("sensors", ()))
     if repeated := first_repeated([s.name for s in sensors] + [TRACKER] * bool(robot.tracker)):
         raise values.problem("sensors", f"use the name {repeated} twice")
-    cells = (sensor.joints or robot._tendon_names for sensor in sensors if sensor.kind == "tension")
+    cells = (robot._tendons_of(sensor) for sensor in sensors if sensor.kind == "tension")
     if repeated := first_repeated(joint for joints in cells for joint in joints):
         raise values.problem("sensors", f"measure the tension of {repeated} twice: name joints")
     return sensors
