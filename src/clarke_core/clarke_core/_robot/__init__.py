@@ -47,6 +47,7 @@ from clarke_core._robot.representations import (
     virtual_displacement,
 )
 from clarke_core._robot.robot import (
+    EARTH,
     Part,
     Robot,
     correction_terms,

@@ -10,7 +10,7 @@ import numpy as np
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._robot.blocks import Block
 from clarke_core._robot.segment import Segment, body_radii, in_a_row
-from clarke_core._robot.sensors import TRACKER, Sensor
+from clarke_core._robot.sensors import READINGS, TRACKER, Sensor
 from clarke_core._robot.settings import (
     Base,
     Control,
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from clarke_core._models import Model, RobotModel
 
 Part = Segment | Axis  # What has a controller of its own.
+EARTH = (0.0, 0.0, -9.81)  # m/s² in the world. A payload weighs by it if the file has no gravity.
 
 
 @dataclass(frozen=True)
@@ -171,6 +172,9 @@ class Robot:
     def _is_read_by(self, sensor: Sensor) -> Array:
         """Whether each tendon (tendons,) has a cell of this tension sensor."""
         return np.isin(self._tendon_names, self._tendons_of(sensor))
+
+    def _reading_shape(self, sensor: Sensor) -> tuple[int, ...]:
+        return (len(self._tendon_names),) if sensor.kind == "tension" else READINGS[sensor.kind]
 
     @cached_property
     def _limits(self) -> Array:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from clarke_core._robot.settings import Base
+
 # The shape of each kind's reading. Tensions have one value for each tendon.
 READINGS: dict[str, tuple[int, ...]] = {
     "pose": (4, 4),
@@ -35,3 +37,7 @@ class Sensor:
     joints: tuple[str, ...] = ()  # If it names none, every tendon has a cell.
     rate: float = 50.0
     delay: float = 0.0  # s by which a reading is older than its time says.
+
+    @property
+    def _mount(self) -> Base:
+        return Base(self.position, self.rotation)

@@ -4,7 +4,7 @@ import numpy as np
 
 from clarke_core._control.tracking import TrueRobot
 from clarke_core._models.arcs import base_pose, to_rotation_vectors
-from clarke_core._robot import Array, Base, Sensor, total_length
+from clarke_core._robot import Array, Sensor, total_length
 
 _GAUGE = 1e-5  # Of the length: the stretch over which a curvature is taken.
 
@@ -14,7 +14,7 @@ def ideal_reading(body: TrueRobot, sensor: Sensor) -> Array:
     truth = body.truth
     if sensor.at is None:
         return np.where(truth._is_read_by(sensor), body.tensions[truth._is_tendon], np.nan)
-    mount = base_pose(Base(sensor.position, sensor.rotation))
+    mount = base_pose(sensor._mount)
     if sensor.kind != "curvature":
         return np.asarray(base_pose(truth.base) @ body.frames(sensor.at)[0] @ mount)
     gauge = _GAUGE * total_length(truth)

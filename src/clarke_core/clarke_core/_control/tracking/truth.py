@@ -9,12 +9,11 @@ from clarke_core._control.tracking.marker import Marker
 from clarke_core._errors import ClarkeError
 from clarke_core._models import Shape, check_shape
 from clarke_core._models.mujoco import Contact, Fixture, MujocoRobot, as_push, check_mujoco
-from clarke_core._models.rod import Equilibrium, Load, equilibrium
+from clarke_core._models.rod import Load, RodModel
 from clarke_core._planning.scene import Obstacle, Scene, obstacles_of
-from clarke_core._robot import Array, Robot, actuated_joints, pretensions, tendon_pairs
+from clarke_core._robot import EARTH, Array, Robot, actuated_joints, pretensions, tendon_pairs
 
 PHYSICS = ("model", "mujoco")
-_GRAVITY = (0.0, 0.0, -9.81)
 
 
 def check_truth(robot: Robot, truth: Robot, physics: str) -> None:
@@ -120,7 +119,7 @@ class _RestingRobot:
             raise ClarkeError("a payload needs a truth with a stiffness")
         if mass and robot.gravity is None:  # Then the payload alone has a weight.
             segments = tuple(replace(segment, mass=None) for segment in robot.segments)
-            robot = replace(robot, segments=segments, gravity=_GRAVITY, payload=0.0)
+            robot = replace(robot, segments=segments, gravity=EARTH, payload=0.0)
         self._robot, self._shape = replace(robot, payload=robot.payload + mass), None
 
     def push(self, force: ArrayLike, arc_length: float | None = None) -> None:
@@ -131,21 +130,13 @@ class _RestingRobot:
 
     def _settled(self) -> Shape:
         if self._is_stale or self._shape is None:
-            shape = (
-                self._pushed()
-                if self._loads
-                else self._robot._model.driven(self._joints, self._shape)
-            )
+            if isinstance(model := self._robot._model, RodModel):
+                shape: Shape = model.driven(self._joints, self._shape, self._loads)
+            else:
+                shape = model.driven(self._joints, self._shape)
             check_shape(shape, "joints")
             self._shape, self._is_stale = shape, False
         return self._shape
-
-    def _pushed(self) -> Shape:
-        """Where the branch of the last shape has ended, the robot snaps to another."""
-        robot, last = self._robot, self._shape if isinstance(self._shape, Equilibrium) else None
-        joints = self._joints + pretensions(robot)
-        shape = equilibrium(robot, joints, self._loads, start=last)
-        return shape if shape.success else equilibrium(robot, joints, self._loads)
 
 
 def _fixture(obstacle: Obstacle) -> Fixture:

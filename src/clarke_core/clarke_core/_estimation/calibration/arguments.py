@@ -10,7 +10,15 @@ from clarke_core._errors import ClarkeError, unknown
 from clarke_core._estimation.calibration.channels import Channel
 from clarke_core._formats.logs import HUGE, tendon_places
 from clarke_core._models.arcs import as_rotations
-from clarke_core._robot import READINGS, Array, Robot, Sensor, as_floats, as_rows, total_length
+from clarke_core._robot import (
+    Array,
+    Robot,
+    Sensor,
+    as_floats,
+    as_rows,
+    pushing_tendons,
+    total_length,
+)
 
 
 def tip_channels(robot: Robot, tips: ArrayLike | None, rows: int) -> list[Channel]:
@@ -59,8 +67,7 @@ def by_sensor(robot: Robot, readings: Mapping[str, ArrayLike]) -> dict[Sensor, A
             cause = "give the tracker's marker as tips" if name in robot._sensors else cause
             raise ClarkeError(f"readings has {name!r}: {cause}")
         sensor, own = sensors[name], as_floats(values, f"readings[{name!r}]")
-        shape = (len(robot._tendon_names),) if sensor.kind == "tension" else READINGS[sensor.kind]
-        if own.shape[1:] != shape:
+        if own.shape[1:] != (shape := robot._reading_shape(sensor)):
             raise ClarkeError(
                 f"readings[{name!r}] has shape {own.shape}, but a sensor of the kind "
                 f"{sensor.kind} needs {shape} for each row"
@@ -113,14 +120,13 @@ def all_tensions(
 def tension_channels(robot: Robot, tensions: Array) -> tuple[list[Channel], list[str]]:
     """Return the cells that work, in threes, and a note on the others."""
     tensions = np.where(np.abs(tensions) < HUGE, tensions, np.nan)
-    pushing = {s.name for s in robot.segments if s.push}
     used, stuck = [], []
     for i, (name, column) in enumerate(zip(robot._tendon_names, tensions.T, strict=True)):
         if not len(own := column[np.isfinite(column)]):
             continue
         low, high = np.quantile(own, [0.1, 0.9])
         is_negative = low < -max(2 * high, 0.1 * np.nanquantile(np.abs(tensions), 0.9))
-        if is_negative and robot._joint_blocks[name].owner not in pushing:
+        if is_negative and not pushing_tendons(robot)[i]:
             raise ClarkeError(
                 f"the tension of {name} is often below {low:.3g} N, but a tendon cannot push: "
                 "a pull must be positive, and a slack tendon's cell must read 0"

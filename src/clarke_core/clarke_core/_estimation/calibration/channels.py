@@ -55,9 +55,7 @@ class Channel:
     @cached_property
     def drawn(self) -> Array:
         """Its mount (4, 4) on its disk, as the file has it."""
-        return base_pose(
-            Base(self.sensor.position, self.sensor.rotation) if self.sensor else Base()
-        )
+        return base_pose(self.sensor._mount if self.sensor else Base())
 
     def part(self, rows: Array) -> "Channel":
         return replace(self, values=self.values[rows])

@@ -9,17 +9,9 @@ from numpy.typing import ArrayLike
 from clarke_core._errors import ClarkeError
 from clarke_core._estimation.calibration.channels import stretched
 from clarke_core._models.arcs import base_pose
-from clarke_core._models.rod import Load
-from clarke_core._robot import (
-    Array,
-    Robot,
-    as_finite,
-    as_floats,
-    heaviest,
-    total_length,
-)
+from clarke_core._models.rod import Load, read_loads
+from clarke_core._robot import EARTH, Array, Robot, as_floats, heaviest, total_length
 
-EARTH = (0.0, 0.0, -9.81)  # m/s², unless the file has a gravity.
 _MOST_PLACES = 25  # Each one cuts the rod. More are shared out between so many, evenly spaced.
 RowLoads = Sequence[Load | Sequence[Load] | None]
 
@@ -89,22 +81,15 @@ def _listed(robot: Robot, rows: int, loads: RowLoads) -> list[tuple[int, float, 
     """Return the row, the arc length and the wrench of each load that is not zero."""
     if not isinstance(loads, Sequence) or len(loads) != rows:
         raise ClarkeError(f"loads must be a list with a Load, or None, for each of the {rows} rows")
-    found, length = [], total_length(robot)
+    found = []
     for row, own in enumerate(loads):
         name = f"loads[{row}]"
         for load in own if isinstance(own, list | tuple) else [] if own is None else [own]:
             if not isinstance(load, Load):
                 raise ClarkeError(f"{name} is a {type(load).__name__}, but must be a Load or None")
-            place = as_finite(load.arc_length, f"{name}.arc_length")
-            force = as_finite(load.force, f"{name}.force", "xyz")
-            moment = as_finite(load.moment, f"{name}.moment", "xyz")
-            if place.ndim or not 0 <= place <= length * (1 + 1e-9):
-                raise ClarkeError(
-                    f"{name}.arc_length is {load.arc_length}, "
-                    f"but must be one length from 0 to {length:.6g} m"
-                )
-            if force.ndim > 1 or moment.ndim > 1:
+            (place,), (wrench,) = read_loads(robot, [load], row)
+            if wrench.ndim > 1:
                 raise ClarkeError(f"{name} is a batch, but must be the load of that one row")
-            if force.any() or moment.any():
-                found.append((row, float(place), np.append(force, moment)))
+            if wrench.any():
+                found.append((row, place, wrench))
     return found

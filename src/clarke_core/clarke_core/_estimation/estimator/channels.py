@@ -11,7 +11,7 @@ from clarke_core._estimation.estimator import sensing
 from clarke_core._estimation.estimator.states import LEAST_NOISE
 from clarke_core._models import Linearisation
 from clarke_core._models.arcs import Vector, as_stations, base_pose, cross, dot, minus
-from clarke_core._robot import READINGS, Array, Base, Robot, Sensor, as_floats, total_length
+from clarke_core._robot import Array, Base, Robot, Sensor, as_floats, total_length
 
 _SKEW = 0.01  # By which a rotation may differ from an orthonormal matrix.
 
@@ -39,7 +39,7 @@ class Channels:
         self.mounts = np.zeros((len(self.sensors), 4, 4))
         self.table = np.zeros((len(self.sensors), sensing.COLUMNS))
         for c, sensor in enumerate(on_disks):
-            self.mounts[c] = base_pose(Base(sensor.position, sensor.rotation))
+            self.mounts[c] = base_pose(sensor._mount)
             self._describe(sensor, model, self.table[c])
         self.table[self.cells, sensing.INDEX] = 4 * len(model.owners) + self.tendons
         least = LEAST_NOISE * model.tension_scales
@@ -91,9 +91,8 @@ class Channels:
 
     def _checked(self, sensor: Sensor, reading: ArrayLike) -> Array:
         values = as_floats(reading, f"the reading of {sensor.name}")
-        is_cells = sensor.kind == "tension"
-        shape = (len(self._robot._tendon_names),) if is_cells else READINGS[sensor.kind]
-        if values.shape != shape:
+        if values.shape != (shape := self._robot._reading_shape(sensor)):
+            is_cells = sensor.kind == "tension"
             each = ": one value for each tendon, and NaN where there is no cell" * is_cells
             raise ClarkeError(
                 f"the reading of {sensor.name} has shape {values.shape}, "

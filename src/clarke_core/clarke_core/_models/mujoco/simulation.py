@@ -18,6 +18,7 @@ from clarke_core._models.mujoco.mjcf import DRAGS, to_mjcf
 from clarke_core._models.mujoco.notes import other_shapes
 from clarke_core._models.mujoco.obstacles import Fixture
 from clarke_core._robot import (
+    EARTH,
     Array,
     Robot,
     as_duration,
@@ -29,7 +30,6 @@ from clarke_core._robot import (
     total_length,
 )
 
-_EARTH = (0.0, 0.0, -9.81)  # m/s²
 _GENTLE, _RAMP_STEPS = 0.5, 25  # The time [s] of the move in `settle`, and its straight pieces.
 _GLANCE, _PATIENCE = 0.1, 120.0  # s: between two looks at a settling robot, and for all of them.
 _STILL = 1e-6  # Of the length: a robot is at rest if no link moves further between two looks.
@@ -123,7 +123,7 @@ class MujocoRobot:
             model.tendon_damping[model.tendon(name).id] = tip_drag(self._robot, mass)
         self._mujoco.mj_setConst(model, self._mujoco.MjData(model))
         if self._robot.gravity is None:
-            self._data.body("tip").xfrc_applied[:3] = np.multiply(mass, _EARTH)
+            self._data.body("tip").xfrc_applied[:3] = np.multiply(mass, EARTH)
 
     def push(self, force: ArrayLike, arc_length: float | None = None) -> None:
         """Bear a `force` [N] in the base frame from now on, in place of an earlier one."""

@@ -1,5 +1,7 @@
 """The rod as a model. A configuration gives it the decoded joints, and the file's pretension."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,7 +12,7 @@ from clarke_core._models.rod.cutting import own_gravity, own_rod
 from clarke_core._models.rod.linearisation import RodLinearisation
 from clarke_core._models.rod.outputs import COMMANDS, TipModel
 from clarke_core._models.rod.state import Equilibrium
-from clarke_core._models.rod.statics import equilibrium, own_load, settle_batch
+from clarke_core._models.rod.statics import Load, equilibrium, own_load, settle_batch
 from clarke_core._models.rod.tables import REST, SEGMENT
 from clarke_core._models.rod.work import new_work
 from clarke_core._robot import Array, Robot, as_configurations, as_joints, decode, pretensions
@@ -58,14 +60,16 @@ class RodModel(RobotModel):
     def at_joints(self, joints: Array) -> Equilibrium:
         return equilibrium(self.robot, joints)
 
-    def driven(self, joints: Array, last: Shape | None = None) -> Equilibrium:
+    def driven(
+        self, joints: Array, last: Shape | None = None, loads: Sequence[Load] = ()
+    ) -> Equilibrium:
         values = as_joints(self.robot, joints) + pretensions(self.robot)
         # Where the branch of the last shape has ended, the robot snaps to another.
         if isinstance(last, Equilibrium):
-            state = equilibrium(self.robot, values, start=last)
+            state = equilibrium(self.robot, values, loads, start=last)
             if state.success.all():
                 return state
-        return self.at_joints(values)
+        return equilibrium(self.robot, values, loads)
 
     def arcs(self, q: Array) -> Array:
         return as_chain(self.shape(q)._arcs)

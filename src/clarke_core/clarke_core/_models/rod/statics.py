@@ -71,7 +71,7 @@ def equilibrium(
     if not loads and gravity is None and start is None and pieces is None:
         return settle_batch(own_rod(robot), values, kind, own_load(robot), NO_WRENCHES, COLD)
 
-    places, wrenches = _read_loads(robot, loads)
+    places, wrenches = read_loads(robot, loads)
     field = own_gravity(robot)[0] if gravity is None else _read_gravity(robot, gravity)
     is_loaded = bool(places or field.any())
     rod = _rod(robot, is_loaded, _read_pieces(pieces), places)
@@ -125,11 +125,14 @@ def _rod(robot: Robot, is_loaded: bool, count: int | None, places: tuple[float, 
     return rod  # type: ignore[no-any-return]
 
 
-def _read_loads(robot: Robot, loads: Sequence[Load]) -> tuple[tuple[float, ...], list[Array]]:
+def read_loads(
+    robot: Robot, loads: Sequence[Load], first: int = 0
+) -> tuple[tuple[float, ...], list[Array]]:
+    """Return the arc lengths and the wrenches (..., 6). Errors count the loads from `first`."""
     if not isinstance(loads, Sequence) or not all(isinstance(load, Load) for load in loads):
         raise ClarkeError("loads must be a list of Load")
     length, places, wrenches = total_length(robot), [], []
-    for i, load in enumerate(loads):
+    for i, load in enumerate(loads, first):
         place = as_finite(load.arc_length, f"loads[{i}].arc_length")
         if place.ndim or not 0 <= place <= length * (1 + 1e-9):
             raise ClarkeError(

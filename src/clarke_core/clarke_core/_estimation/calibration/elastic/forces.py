@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from clarke_core._estimation.calibration.loads import EARTH
 from clarke_core._estimation.calibration.log import Log
 from clarke_core._models.arcs import base_pose
-from clarke_core._robot import Array, Robot, weighing_mass
+from clarke_core._robot import EARTH, Array, Robot, weighing_mass
 
 _LIGHT = 0.3  # Of the largest payload: the first guess of a mass that the file does not give.
 
