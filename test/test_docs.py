@@ -90,3 +90,15 @@ def test_every_key_function_and_topic_is_documented():
     for page, words in (*files, ("python", public), ("ros", names)):
         text = (ROOT / f"docs/{page}.md").read_text()
         assert [word for word in words if not re.search(rf"[`/.]{word}\b", text)] == []
+
+
+def test_the_troubleshooting_page_quotes_real_messages():
+    """Each quote in a table's first column is in one line of the source, where `…` is anything."""
+    source = "".join(file.read_text() for file in ROOT.glob("src/*/clarke_*/**/*.py"))
+    source = re.sub(r'"\n +f?"', "", source)  # A string may go on in the next line.
+    page = (ROOT / "docs/troubleshooting.md").read_text()
+    cells = re.findall(r"^\| (`.*?) \|", page, re.MULTILINE)
+    quotes = re.findall(r"`(.*?)`", " ".join(cells))
+    patterns = {quote: ".*".join(map(re.escape, quote.split("…"))) for quote in quotes}
+    assert quotes
+    assert [quote for quote in quotes if not re.search(patterns[quote], source)] == []
