@@ -19,14 +19,14 @@ Feel = Callable[[str, Array | None, str], None]
 
 
 def tension_sensors(robot: Robot) -> list[Sensor]:
-    return [sensor for sensor in robot.sensors if sensor.kind == "tension"]
+    return list(dict.fromkeys(robot._cells.values()))
 
 
 def effort_sensors(robot: Robot) -> list[Sensor]:
     """Return the sensors whose readings are the motors' efforts."""
     assert robot.hardware is not None
     scaled = {actuator.joint for actuator in robot.hardware.actuators if actuator.tension_scale}
-    return [s for s in tension_sensors(robot) if scaled & set(s.joints or robot._tendon_names)]
+    return [s for s in tension_sensors(robot) if scaled & set(robot._tendons_of(s))]
 
 
 class Tensions:

@@ -58,8 +58,7 @@ class Home(Procedure):
         if self._winds:
             _check_tendons(rig)
             q = encode(robot, from_actuators(robot, rig.position - self.shift))
-            is_bend = np.array([b.kind == "bend" for b in robot._blocks for _ in b.names])
-            q[is_bend], q[self._axes] = 0.0, home(robot)[self._axes]
+            q[rig.is_bend], q[self._axes] = 0.0, home(robot)[self._axes]
             self._tensions, self._lift = home_tensions(robot, q)
         elif not self._axes and not told:
             raise ClarkeError(

@@ -1,4 +1,4 @@
-"""What `home` and `release` have in common: they take many ticks, and end in one of two ways."""
+"""What the guard's procedures have in common: they take many ticks, and end in one of two ways."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar
@@ -15,7 +15,7 @@ class Procedure(ABC):
     name: ClassVar[str]  # The reason of the hold meanwhile,
     then_holds: ClassVar[str] = ""  # and that after its success, if the robot is not ready then.
     heeds_faults: ClassVar[bool] = True
-    may_pull = True  # Whether it can raise a tension, so that the limit must end it.
+    needs_tensions = True  # Whether it waits while a reading of a cell is overdue.
 
     def __init__(self, rig: Rig) -> None:
         self.rig = rig
@@ -27,6 +27,15 @@ class Procedure(ABC):
     def is_followed(self) -> bool:
         """Whether the actuators are where they should be. While faults are heeded, they are."""
         return True
+
+    @property
+    def has_released(self) -> bool:
+        """Whether it has ended with the tendons paid out."""
+        return False
+
+    def handles(self, fault: str) -> bool:
+        """Return whether it goes on after an overload or a fault that it heeds, with no hold."""
+        return False
 
     def step(self) -> None:
         """Set the rig's command for this tick, or end."""

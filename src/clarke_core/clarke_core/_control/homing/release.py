@@ -31,6 +31,7 @@ class Release(Procedure):
     name = "releasing"
     then_holds = "the tendons were released: call home, or resume and then pretension"
     heeds_faults = False  # None is a reason to keep the tension.
+    needs_tensions = False
 
     def __init__(self, rig: Rig, is_again: bool) -> None:
         super().__init__(rig)
@@ -39,7 +40,6 @@ class Release(Procedure):
             raise ClarkeError("the robot has no tendons")
         self._is_again, self._is_paired = is_again, paired_tendons(robot)
         self._is_free = ~self._is_paired & ~pushing_tendons(robot)
-        self.may_pull = not self._is_free.all()
         self._start = rig.measured
         self._distance = robot.safety.release_distance or _DISTANCE
         self._low, self._high = rig.wound_limits(rig.low, rig.high)
@@ -47,6 +47,14 @@ class Release(Procedure):
     @property
     def is_followed(self) -> bool:
         return not self._doubt()
+
+    @property
+    def has_released(self) -> bool:
+        return self.is_done and self.is_followed
+
+    def handles(self, fault: str) -> bool:
+        """The tension limit ends it only if it can raise a tension."""
+        return bool(self._is_free.all())
 
     def _run(self) -> Ticks:
         rig, noise = self.rig, cell_noise(self.rig.robot)
@@ -74,9 +82,8 @@ class Release(Procedure):
     def _target(self) -> Array:
         rig, robot = self.rig, self.rig.robot
         q = encode(robot, from_actuators(robot, rig.position))
-        is_bend = np.array([b.kind == "bend" for b in robot._blocks for _ in b.names])
-        unbent = rig.wound - rig.pull * rig.actuators.matrix[rig.tendons] @ (q * is_bend)
-        straight = rig.pull * (rig.actuators.straight + rig.actuators.matrix @ (q * ~is_bend))
+        unbent = rig.wound - rig.pull * rig.actuators.matrix[rig.tendons] @ (q * rig.is_bend)
+        straight = rig.pull * (rig.actuators.straight + rig.actuators.matrix @ (q * ~rig.is_bend))
         straight = straight[rig.tendons]
         unloaded = straight - pretensions(robot)[robot._is_tendon] * ~self._is_paired
         # Tendons that were adopted far below their zero may be taut there.

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from clarke_core._robot import Array, Robot, actuation, tendon_actuators
+from clarke_core._robot import Array, Robot, actuation, springs, tendon_actuators
 
 Ticks = Iterator[None]  # It sets `Rig.position`, and yields once for each tick.
+_STIFF = 2e4  # N/m. Speeds allow for such tendons where the file has no stiffness.
 
 
 @dataclass(eq=False)
@@ -29,6 +30,8 @@ class Rig:
     def __post_init__(self) -> None:
         self.rate, self.actuators = self.robot.control.rate, actuation(self.robot)
         self.tendons, self.pull = tendon_actuators(self.robot)
+        # Of the coordinates (dof,).
+        self.is_bend = np.array([b.kind == "bend" for b in self.robot._blocks for _ in b.names])
         cells = self.robot._cells.values()
         self.period = max((1 / cell.rate for cell in cells), default=0.0)
         # From a tension to its reading. A driver's link adds some that no file tells.
@@ -49,6 +52,11 @@ class Rig:
         """Return a travel as `wound` counts it, widened to where the tendons are."""
         least, most = np.sort(self.pull * np.array([low, high])[:, self.tendons], axis=0)
         return np.minimum(least, self.wound), np.maximum(most, self.wound)
+
+    def safe_speeds(self, room: Array) -> Array:
+        """Return the speeds (tendons,) at which tensions rise by `room` before a reading tells."""
+        stiffness = springs(self.robot) if self.robot.is_elastic else _STIFF
+        return np.asarray(room / (stiffness * (self.lag + self.delay)))
 
     def wait(self, seconds: float) -> Ticks:
         for _ in range(math.ceil(seconds * self.rate)):

@@ -12,13 +12,11 @@ from clarke_core._robot import (
     compliance,
     paired_tendons,
     pushing_tendons,
-    springs,
     tendon_pairs,
     tendon_slices,
 )
 
 _FASTEST = 0.001  # m/s
-_STIFF = 2e4  # N/m. The speed allows for such tendons where the file has no stiffness.
 _PATIENCE = 120.0  # s that the tendons may fight each other, beyond the time for their travel.
 _FIRST_STEP, _LEAST_STEP, _LARGEST_STEP = 2e-5, 1e-6, 1e-3  # m
 _GROWTH, _DECAY = 1.4, 0.5
@@ -51,9 +49,7 @@ class Winding:
         most = np.minimum(target + 2 * band, (target + limit) / 2)
         most[self._is_paired] = np.inf
         # What is wound while a reading is under way must fit into the room above `least`.
-        stiffness = springs(rig.robot) if rig.robot.is_elastic else _STIFF
-        room = np.minimum(limit - target, 6 * band)
-        safe = (room / (stiffness * (rig.lag + rig.delay)))[~self._is_paired]
+        safe = rig.safe_speeds(np.minimum(limit - target, 6 * band))[~self._is_paired]
         self._speed = min(self._speed, safe.min(initial=np.inf))
         steps, last = np.full(len(target), self._speed / rig.rate), np.zeros(len(target))
         for _ in rig.wait(_PATIENCE + (self._high - self._low).max() / self._speed):

@@ -11,6 +11,7 @@ from clarke_core._control.plant.guard_limits import (
     thresholds,
 )
 from clarke_core._control.plant.lag import Lag
+from clarke_core._control.plant.one_motor import MotorStatus, MotorTest, furthest_test
 from clarke_core._control.plant.public_guard import Guard
 from clarke_core._control.plant.servo_bus import (
     FACTORY_RETURN_DELAY,

@@ -23,7 +23,7 @@ class Cells:
         self._robot, self._names, self._compliance = robot, robot._tendon_names, compliance(robot)
         self._noise, count = cell_noise(robot), len(self._names)
         sensors = dict.fromkeys(robot._cells.values())
-        self._own = {s.name: np.isin(self._names, s.joints or self._names) for s in sensors}
+        self._own = {s.name: robot._is_read_by(s) for s in sensors}
         self._patience = {
             s.name: max(staleness, math.ceil(_MISSED * robot.control.rate / s.rate))
             for s in sensors
