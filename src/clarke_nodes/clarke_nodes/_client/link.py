@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -128,14 +128,20 @@ class Link:
         return self.trigger(name)
 
     def trigger(self, name: str) -> Steps[None]:
-        return self.demand(name, Trigger.Request())
+        yield from self.demand(name, Trigger.Request())
 
-    def demand(self, name: str, request: object) -> Steps[None]:
-        """Call a service whose response has `success`, and raise its `message` without that."""
+    def add_services(self, kinds: Mapping[str, type]) -> None:
+        """Look for services that most clients never call, and should not have to discover."""
+        for name in kinds.keys() - self._services.keys():
+            self._services[name] = self.node.create_client(kinds[name], name)
+
+    def demand(self, name: str, request: object) -> Steps[str]:
+        """Call a service whose response has `success`. Return its `message`, or else raise it."""
         yield from self.find(name)
         response = yield from self.call(name, request)
         if not response.success:
             raise ClarkeError(response.message)
+        return str(response.message)
 
     def has_scene(self) -> Steps[bool]:
         """The scene's node may be slow to appear, but the coordinator knows if there is one."""

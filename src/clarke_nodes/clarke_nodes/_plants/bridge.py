@@ -10,7 +10,7 @@ from rclpy.subscription import Subscription
 from sensor_msgs.msg import JointState
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, Procedure, Sources, closed_switches
+from clarke_core._control.plant import GuardState, MotorTest, Procedure, Sources, closed_switches
 from clarke_core._robot import Array
 from clarke_nodes._plants.controller_watch import ControllerWatch
 from clarke_nodes._plants.hardware import HardwareNode
@@ -99,6 +99,10 @@ class Bridge(HardwareNode):
     def begin_release(self) -> Procedure | str:
         self._check_controller("release")
         return super().begin_release()
+
+    def begin_motor_test(self, motor: str, distance: float) -> MotorTest:
+        self._check_controller("move a motor")
+        return super().begin_motor_test(motor, distance)
 
     def store_zeros(self) -> None:
         """A mock driver may also have been started by hand."""

@@ -6,15 +6,17 @@ import time
 from array import array
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from builtin_interfaces.msg import Time
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, PlantGuard, Procedure
+from clarke_core._control.plant import GuardState, MotorTest, PlantGuard, Procedure
 from clarke_core._robot import Array, Transmission, tendon_pairs
 from clarke_interfaces.msg import MotionStatus, PlantStatus, SegmentDisplacements, Tick
 from clarke_interfaces.srv import SetPosition
+from clarke_nodes._plants.bringup import BringupServices
 from clarke_nodes._plants.command_tracker import CommandTracker
 from clarke_nodes._plants.procedure_service import ProcedureService, remark_of
 from clarke_nodes._plants.rate_meter import RateMeter
@@ -36,6 +38,8 @@ _LEVELS = {
 
 class PlantNode(RobotNode):
     """A plant connects its `tensions`, calls `tick` once a period, and implements `send`."""
+
+    zero_file: Path  # Only on hardware.
 
     def __init__(self, name: str, on_hardware: bool, **options: Any) -> None:
         super().__init__(name, **options)
@@ -82,6 +86,8 @@ class PlantNode(RobotNode):
             ProcedureService(self, "home", self.begin_home, self._end_home),
             ProcedureService(self, "release", self.begin_release, self.end_release),
         )
+        self._on_hardware = on_hardware
+        BringupServices(self, self.begin_motor_test, self._homed_file)
         self.tensions = Tensions(self, lambda *reading: self.guard.feel(*reading))
         self.every(0.25, self._check_alone)
         self._diagnostic = Diagnostic(self, self._figures)
@@ -104,6 +110,10 @@ class PlantNode(RobotNode):
 
     def begin_release(self) -> Procedure | str:
         return self.guard.release()
+
+    def begin_motor_test(self, motor: str, distance: float) -> MotorTest:
+        self._check_motors()
+        return self.guard.test_motor(motor, distance)
 
     def end_release(self, release: Procedure) -> str:
         return remark_of(release)
@@ -166,6 +176,19 @@ class PlantNode(RobotNode):
         remark = remark_of(homing)
         self.store_zeros()
         return remark
+
+    def _check_motors(self) -> None:
+        if not self._on_hardware:
+            raise ClarkeError(
+                "the simulator has no motors: start a robot file that has a hardware section, "
+                "with --mock to rehearse"
+            )
+        if self.guard.is_stale:
+            raise ClarkeError(f"cannot move a motor: {self.guard.problem}")
+
+    def _homed_file(self) -> str:
+        self._check_motors()
+        return str(self.zero_file) if self.guard.zero.any() else ""
 
     def _set_position(self, request: SetPosition.Request, _: SetPosition.Response) -> None:
         self.guard.set_position(request.axis, request.position)
