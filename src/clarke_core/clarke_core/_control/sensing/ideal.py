@@ -3,7 +3,7 @@
 import numpy as np
 
 from clarke_core._control.tracking import TrueRobot
-from clarke_core._models.arcs import base_pose, to_rotation_vectors
+from clarke_core._models.arcs import base_pose, curvature_between
 from clarke_core._robot import Array, Sensor, total_length
 
 _GAUGE = 1e-5  # Of the length: the stretch over which a curvature is taken.
@@ -18,7 +18,4 @@ def ideal_reading(body: TrueRobot, sensor: Sensor) -> Array:
     if sensor.kind != "curvature":
         return np.asarray(base_pose(truth.base) @ body.frames(sensor.at)[0] @ mount)
     gauge = _GAUGE * total_length(truth)
-    near, far = body.frames(max(sensor.at, gauge) - np.array([gauge, 0.0]))
-    step = np.linalg.inv(near) @ far
-    about_x, about_y, _ = to_rotation_vectors(step) / step[2, 3]
-    return np.asarray([about_y, -about_x, 0.0] @ mount[:3, :2])
+    return curvature_between(body.frames(max(sensor.at, gauge) - np.array([gauge, 0.0])), mount)

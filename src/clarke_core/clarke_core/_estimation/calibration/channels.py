@@ -13,6 +13,7 @@ import numpy as np
 from clarke_core._models.arcs import (
     as_base,
     base_pose,
+    curvature_between,
     exponential,
     to_matrices,
     to_rotation_vectors,
@@ -86,8 +87,9 @@ def predicted(
             found.append(state.tensions[:, own.joints])
         elif own.kind == "curvature":
             assert own.at is not None
-            rates = _turn_rates(robot, state, stretched(nominal, robot, [own.at])[0])
-            found.append((rates @ own.mount(change)[:3, :3])[:, [1, 0]] * [1, -1])
+            step = _SHORT * segment_edges(robot)[-1]
+            end = max(stretched(nominal, robot, [own.at])[0], step)
+            found.append(curvature_between(state.frames([end - step, end]), own.mount(change)))
         elif own.kind in TURNS:
             found.append(base[:3, :3] @ disk[:, :3, :3] @ own.mount(change)[:3, :3])
         else:
@@ -144,11 +146,3 @@ def describe_errors(channels: Sequence[Channel], errors: Sequence[float]) -> str
         where = "in" if kind == "tension" or name == "orientation" else "at"
         parts.append(f"{form.format(factor * math.sqrt(np.mean(own_squares)))} {where} {name}")
     return ", ".join(parts)
-
-
-def _turn_rates(robot: Robot, state: Equilibrium, place: float) -> Array:
-    """Return by how much (rows, 3) [rad/m] the disks turn just before `place`, in their frame."""
-    step = _SHORT * segment_edges(robot)[-1]
-    before, after = np.swapaxes(state.frames(max(place, step) - np.array([step, 0])), 0, 1)
-    turns = np.swapaxes(before[:, :3, :3], 1, 2) @ after[:, :3, :3]
-    return np.asarray(to_rotation_vectors(turns) / step)

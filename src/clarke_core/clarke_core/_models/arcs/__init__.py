@@ -1,6 +1,7 @@
 """Poses, rotations and chains of arcs, which every model builds on."""
 
 from clarke_core._models.arcs.chain import exponential, jacobian, rates, shape, strain, tip
+from clarke_core._models.arcs.curvature import curvature_between
 from clarke_core._models.arcs.frames import as_arc_lengths, as_stations, frames_along, rates_along
 from clarke_core._models.arcs.rigid import (
     NOWHERE,
