@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from functools import cached_property
 from itertools import compress
 from typing import ClassVar
 
@@ -67,14 +68,16 @@ class IdealFit:
     def misses(self, log: Log) -> Array:
         return np.asarray(predict_tips(self.robot, log.readings) - log.tips)[:, None]
 
+    @property
     def figures(self) -> Figures:
         fit = self._solution
-        return figures(self._robot_at, fit.values, fit.prior.spread, self._covariance())
+        return figures(self._robot_at, fit.values, fit.prior.spread, self._covariance)
 
     def _robot_at(self, values: Array) -> Robot:
         robot = _without_yaw(self._nominal, self._solution.problem.robot(values))
         return with_mounts(self._nominal, robot)
 
+    @cached_property
     def _covariance(self) -> Array:
         fit, log = self._solution, self._log
         misses = (fit.residuals * fit.weights)[: log.tips.size].reshape(-1, 3)
@@ -84,7 +87,7 @@ class IdealFit:
         fit = self._solution
         problem, x = fit.problem, fit.values
         # Parameters are in units of their prior spread, so 1 means that the log has told nothing.
-        is_open = (np.sqrt(np.diag(self._covariance())) > 0.3) & problem.is_used
+        is_open = (np.sqrt(np.diag(self._covariance)) > 0.3) & problem.is_used
         bounded = np.minimum(x - fit.prior.low, fit.prior.high - x) < 1e-4
         centred = zip(self.robot.segments, problem.centred, strict=True)
         pulled = [(s.name, is_known) for s, is_known in centred if s._tells_offset]

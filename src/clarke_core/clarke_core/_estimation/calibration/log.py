@@ -105,8 +105,9 @@ class Fit(Protocol):
     def notes(self) -> list[str]:
         """Say what was chosen, and what the log cannot determine."""
 
+    @property
     def figures(self) -> Figures:
-        """Return the fitted numbers of the robot file, and how uncertain they are."""
+        """The fitted numbers of the robot file, and how uncertain they are."""
 
 
 def as_log(

@@ -147,7 +147,7 @@ def calibrate(
         _rms(after[after <= limit]),
         float(covered.mean()),
         everywhere,
-        *fit.figures(),
+        *fit.figures,
     )
 
 

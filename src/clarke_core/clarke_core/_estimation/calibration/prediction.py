@@ -1,4 +1,4 @@
-"""The tip positions that a robot's model predicts for logged actuator values."""
+"""The tip positions and the tensions that a robot's model predicts for logged actuator values."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from clarke_core._estimation.calibration.loads import Loading
 from clarke_core._formats.logs import tendon_places
-from clarke_core._models import ideal_tips
+from clarke_core._models import Shape, ideal_tips
 from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._models.rod import Equilibrium, Load, equilibrium
 from clarke_core._robot import Array, Robot, from_actuators, offsets
@@ -19,30 +19,35 @@ def logged_joints(robot: Robot, readings: Array) -> Array:
     return from_actuators(robot, readings - offsets(robot))
 
 
+def predict(
+    robot: Robot, readings: Array, are_tensions: bool = False, loading: Loading | None = None
+) -> tuple[Array, Array]:
+    """Return tip positions (rows, 3) in the world, and tensions (rows, tendons).
+
+    They are NaN where a shape fails, and so are the tensions of a robot without a stiffness.
+    """
+    tips = np.full((len(readings), 3), np.nan)
+    tensions = np.full((len(readings), len(robot._tendon_names)), np.nan)
+    if are_tensions and not robot.is_elastic:  # Then nothing says how far a force bends it.
+        return tips, tensions
+    for rows in np.array_split(np.arange(len(readings)), 1 + len(readings) // _BLOCK):
+        loads = loading.part(rows).on(robot) if loading and robot.is_elastic else []
+        if are_tensions or loads:
+            shape: Shape = settled(robot, readings[rows], are_tensions, loads=loads)
+        else:
+            shape = robot._model.at_joints(logged_joints(robot, readings[rows]))
+        tips[rows], tensions[rows] = marked(robot, shape.tip), shape.tensions[:, robot._is_tendon]
+    return transformed(base_pose(robot.base), tips), tensions
+
+
 def predict_tips(
     robot: Robot, readings: Array, are_tensions: bool = False, loading: Loading | None = None
 ) -> Array:
-    """Return tip positions (rows, 3) in the world. They are NaN where a shape fails."""
-    if are_tensions and not robot.is_elastic:  # Then nothing says how far a force bends it.
-        return np.full((len(readings), 3), np.nan)
-    tips = []
-    for rows in _blocks(readings):
-        loads = loading.part(rows).on(robot) if loading and robot.is_elastic else []
-        if are_tensions or loads:
-            tips.append(settled(robot, readings[rows], are_tensions, loads=loads).tip)
-        else:
-            tips.append(robot._model.at_joints(logged_joints(robot, readings[rows])).tip)
-    return transformed(base_pose(robot.base), marked(robot, np.concatenate(tips)))
+    return predict(robot, readings, are_tensions, loading)[0]
 
 
-def predict_tensions(robot: Robot, readings: Array, are_tensions: bool = False) -> Array:
-    """Return an elastic robot's tensions (rows, tendons) likewise."""
-    shapes = (settled(robot, readings[rows], are_tensions) for rows in _blocks(readings))
-    return np.concatenate([shape.tensions[:, robot._is_tendon] for shape in shapes])
-
-
-def _blocks(readings: Array) -> list[Array]:
-    return np.array_split(np.arange(len(readings)), 1 + len(readings) // _BLOCK)
+def predict_tensions(robot: Robot, readings: Array) -> Array:
+    return predict(robot, readings)[1]
 
 
 def settled(

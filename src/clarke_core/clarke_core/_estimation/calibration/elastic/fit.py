@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -47,13 +48,14 @@ class ElasticFit:
     def misses(self, log: Log) -> Array:
         return Problem(self._parameters, log).residuals(self._chosen.values)
 
+    @cached_property
     def figures(self) -> Figures:
         has_scale = self._parameters.forces.fits_scale or bool(self._parameters.forces.file_mass)
         return figures(self._robot_at, self._chosen.values, *posterior(self._chosen), has_scale)
 
     def notes(self) -> list[str]:
         robot, log = self.robot, self._log
-        notes = [_describe(robot), *describe_scale(self._parameters, robot, log, self.figures())]
+        notes = [_describe(robot), *describe_scale(self._parameters, robot, log, self.figures)]
         if tendon_pairs(robot) and not (self._parameters.forces.is_pulled or log.has("tension")):
             notes.append(
                 "no motor varies a pair's common pull, "
