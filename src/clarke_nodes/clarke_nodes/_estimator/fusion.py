@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from clarke_core import ClarkeError, Estimate, Estimator, Robot
+from clarke_core._control.sensing import in_frame
 from clarke_core._models.arcs import as_base, base_pose
 from clarke_core._robot import Array
 from clarke_nodes._estimator.inbox import JOINTS, Batch, Inbox
 
 _STALE = 1.0  # s after which an estimate or a cell's tension is no longer told.
 _TILT = math.radians(0.5)
-_IN_WORLD = ("pose", "position", "orientation", "tilt")
 
 
 class Fusion:
@@ -39,10 +39,8 @@ class Fusion:
         if self._needs_vertical and np.linalg.norm(base[2, :3] - self._base[2, :3]) > _TILT:
             self.inbox = Inbox()
             self._stand_at(base)
-        if kind in _IN_WORLD and not np.array_equal(base, self._base):
-            shift = self._base @ np.linalg.inv(base)
-            value = shift[: len(value), : len(value)] @ value
-            value = value + shift[:3, 3] if kind == "position" else value
+        if not np.array_equal(base, self._base):
+            value = in_frame(self._base @ np.linalg.inv(base), kind, value)
         self.inbox.add(name, stamp, value, now)
 
     def step(self, batch: Batch, now: float) -> None:

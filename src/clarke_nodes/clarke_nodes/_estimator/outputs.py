@@ -35,7 +35,7 @@ class Outputs:
     def publish(self, fusion: Fusion, now: float) -> None:
         estimate, status = fusion.estimate(now), status_message(self._robot, fusion, now)
         self._statuses.publish(status)
-        is_faulty = not estimate or any("be told" not in note for note in status.notes)
+        is_faulty = not estimate or estimate._faults or fusion.inbox.faults(now)
         self._diagnostic.set(WARN if is_faulty else OK, "; ".join(status.notes) or "ready")
         if estimate is self._published:
             return

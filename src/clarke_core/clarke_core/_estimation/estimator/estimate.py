@@ -96,20 +96,27 @@ class Estimate:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Sentences on the sensors that are silent or rejected, and on what cannot be told."""
+        return (*self._faults, *self._force_notes)
+
+    @cached_property
+    def _faults(self) -> list[str]:
+        """The notes on what has gone wrong."""
         notes = self._health.notes(self._updater.channels, self.time)
         if not self._fit.distance < _ADRIFT:
             notes.append("the model has no stable shape that fits the readings")
+        return notes
+
+    @property
+    def _force_notes(self) -> list[str]:
+        """The notes on what cannot be told, which is no fault."""
         if not self._model.force_scale:
             cause = "nothing bends up to load_at" if len(self._model.tension_scales) else ""
             cause = cause or f"{self._robot._model.name} does not give way to one"
-            notes.append(f"no force can be told, since {cause}")
-        elif self._felt is None:
-            notes.append("no force can be told from these sensors")
-        else:
-            for blind in self._blind:
-                x, y, z = np.round(blind * np.sign(blind[np.abs(blind).argmax()]), 2) + 0.0
-                notes.append(f"a force along ({x:g}, {y:g}, {z:g}) cannot be told")
-        return tuple(notes)
+            return [f"no force can be told, since {cause}"]
+        if self._felt is None:
+            return ["no force can be told from these sensors"]
+        axes = (np.round(b * np.sign(b[np.abs(b).argmax()]), 2) + 0.0 for b in self._blind)
+        return [f"a force along ({x:g}, {y:g}, {z:g}) cannot be told" for x, y, z in axes]
 
     @property
     def _rejected(self) -> set[str]:

@@ -78,7 +78,7 @@ def estimate_log(
         on_step(index / len(times))
     assert best, "a log has readings"
     when = f"at {best.time:.2f} s, in the base frame, " * (best._felt is not None)
-    notes = tuple(when + note for note in best.notes if "be told" in note)
+    notes = tuple(when + note for note in best._force_notes)
     points, uncertainties, quaternions, forces, felt, tensions = map(
         np.array, zip(*rows, strict=True)
     )
