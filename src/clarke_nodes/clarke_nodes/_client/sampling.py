@@ -12,7 +12,7 @@ from clarke_core._control.tracking import LEAST_SAMPLES, is_steady, lost_marker,
 from clarke_core._robot import Array
 from clarke_interfaces.msg import PlantStatus
 from clarke_nodes._client.link import Link, Steps
-from clarke_nodes._client.sensor_rest import LOST, RESTLESS, WINDOW, SensorRest
+from clarke_nodes._client.sensor_rest import LOST, RESTLESS, SensorRest, newest_window
 from clarke_nodes._client.tip_goals import Setting
 from clarke_nodes._ros.messages import nanoseconds
 from clarke_nodes._ros.sensor_input import Reading, SensorInput
@@ -115,9 +115,9 @@ def _steady(
 ) -> Sample | None:
     """Without a tracker, nothing is `seen`, and the joints alone tell of the rest."""
     times = sorted(joints if seen is None else seen)
-    if len(times) < LEAST_SAMPLES or times[-1] - times[0] < WINDOW:
+    if not (window := newest_window(times)):
         return None
-    start, end = min(times[-1] - WINDOW, times[-LEAST_SAMPLES]), times[-1]
+    start, end = window
     readings = np.array([row for then, row in joints.items() if start <= then <= end])
     if not len(readings):
         return None

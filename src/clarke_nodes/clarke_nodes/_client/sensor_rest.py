@@ -9,10 +9,17 @@ from clarke_core._formats.logs import as_sensor_cells, column_kinds
 from clarke_core._robot import Array, Robot, Sensor
 from clarke_nodes._ros.sensor_input import Reading
 
-WINDOW = 0.4  # s of rest, or what a sensor needs for its least samples.
+_WINDOW = 0.4  # s of rest, or what a sensor needs for its least samples.
 LOST = 3.0  # s without a reading, on the robot's clock and on ours.
 RESTLESS = 10.0  # s
 _SLACK = 0.1  # Of a sensor's noise: by how much it may creep.
+
+
+def newest_window(times: list[float]) -> tuple[float, float] | None:
+    """Return the newest stretch [s] of the sorted `times` that is long enough to judge a rest."""
+    if len(times) < LEAST_SAMPLES or times[-1] - times[0] < _WINDOW:
+        return None
+    return min(times[-1] - _WINDOW, times[-LEAST_SAMPLES]), times[-1]
 
 
 class SensorRest:
@@ -37,7 +44,7 @@ class SensorRest:
             return
         stamp = reading.stamp / 1e9
         # A reading may come before the tick of its time.
-        then = (stamp if is_dated(stamp, now + WINDOW) else now) - self._sensor.delay
+        then = (stamp if is_dated(stamp, now + _WINDOW) else now) - self._sensor.delay
         self._rows[round(then, 6)] = as_sensor_cells(
             self._robot, self._sensor, reading.value[None]
         )[0]
@@ -55,10 +62,9 @@ class SensorRest:
 
     def _settle(self, since: float) -> bool:
         times = sorted(then for then in self._rows if then >= since)
-        if len(times) < LEAST_SAMPLES or times[-1] - times[0] < WINDOW:
+        if not (window := newest_window(times)):
             return False
-        start = min(times[-1] - WINDOW, times[-LEAST_SAMPLES])
-        rows = np.array([self._rows[then] for then in times if then >= start])
+        rows = np.array([self._rows[then] for then in times if then >= window[0]])
         turns = rows[:, self._turn]
         turns *= np.where(turns @ turns[-1] < 0, -1, 1)[:, None]
         columns = [own[np.isfinite(own), None] for own in rows.T]  # Each cell is lost alone.

@@ -31,8 +31,12 @@ class Verdict:
 
     obstruction: str = ""  # Why the move is not clear. Empty if it is.
     goal_is_clear: bool = True
-    # Of a jog's rates, which leaves it room to stop. For another move, 0 near the tension limit.
-    share: float = 1.0
+    share: float = 1.0  # Of a jog's rates, which leaves it room to stop.
+
+    @property
+    def is_near_tension_limit(self) -> bool:
+        """Of a move that is no jog. `MoveVerdict` has no field for it, so it comes as no share."""
+        return not self.share
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

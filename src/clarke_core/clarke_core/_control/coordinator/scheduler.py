@@ -146,7 +146,7 @@ class Scheduler:
     def _on_verdict(self, request: Request, plan: Plan, verdict: Verdict) -> None:
         goal = request.goal
         self._took[type(goal)] = self._tick - self._begun
-        if request.is_optional and not verdict.share:
+        if request.is_optional and verdict.is_near_tension_limit:
             self._requests.fire(request, Event.REFUSE, "it comes near the tension limit")
         elif goal.may_run(verdict):
             self.timeline.add(self.timeline.plan + 1, self._start, plan.move)

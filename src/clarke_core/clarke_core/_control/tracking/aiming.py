@@ -1,8 +1,9 @@
 """How a goal for the marker is planned: the configuration at its end, or the point that leads."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,11 +13,13 @@ from clarke_core._errors import ClarkeError
 from clarke_core._models import POSITION, IKResult, Tolerance, as_targets
 from clarke_core._models.arcs import base_pose, transformed
 from clarke_core._planning.trajectories import NUDGE_ROOM, out_of_reach
-from clarke_core._robot import Array, Robot, clamp, total_length
+from clarke_core._robot import Array, Axis, Limits, Robot, clamp, total_length
 
 _DOUBT = 0.15  # Of the length. So far beyond the model's reach, the robot may still reach.
 _ROOM = 0.85  # Of each max_bend and axis. At the limit itself, a correction could not go on.
 _DETOUR = 3  # Times the shortest way, which that room is worth.
+_RATES = ("velocity", "acceleration", "jerk", "twist_velocity", "twist_acceleration")
+_Limited = TypeVar("_Limited", Limits, Axis)
 
 
 def aim(
@@ -74,15 +77,12 @@ def roomy_solution(
 @lru_cache(maxsize=4)
 def unhurried(robot: Robot) -> Robot:
     """Return the robot with lower limits on its rates. Unlike `with_room`, that keeps a speed."""
-    rates = {name: rate for name, rate in asdict(robot.limits).items() if name != "tension"}
-    limits = {name: rate and NUDGE_ROOM * rate for name, rate in rates.items()}
-    stage = tuple(
-        replace(
-            axis, velocity=NUDGE_ROOM * axis.velocity, acceleration=NUDGE_ROOM * axis.acceleration
-        )
-        for axis in robot.stage
-    )
-    return replace(robot, limits=replace(robot.limits, **limits), stage=stage)
+    return replace(robot, limits=_slowed(robot.limits), stage=tuple(map(_slowed, robot.stage)))
+
+
+def _slowed(own: _Limited) -> _Limited:
+    rates = {name: NUDGE_ROOM * rate for name in _RATES if (rate := getattr(own, name, None))}
+    return replace(own, **rates)
 
 
 @lru_cache(maxsize=4)
