@@ -29,7 +29,9 @@ from clarke_nodes._client.tip_goals import read_setting
 _MOST_MISSED = 3  # Poses in a row. A marker may be hidden in fewer.
 _REST = 0.8  # s that a pose takes beside its move, about.
 _BLOCKED = "to keep clear in the scene and within the tension limit"
-_REFUSALS = ("obstacle", "itself", "would pull", "would push", "no stable shape")
+# A move's result has no code for its cause, so a blocked one is known by these words.
+_OF_THE_SCENE = ("obstacle", "cavity", "itself", "would snap")
+_REFUSALS = (*_OF_THE_SCENE, "would pull", "would push", "no stable shape")
 _TIP = ("tip_x", "tip_y", "tip_z")
 _TURN = ("tip_qx", "tip_qy", "tip_qz", "tip_qw")
 
