@@ -1,6 +1,8 @@
 """First power-on: the dialogue, on the real guard, with motors that are wired wrongly."""
 
+import re
 from dataclasses import asdict
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -386,3 +388,23 @@ def test_a_servos_zero_is_void_if_its_axis_is_reversed_and_not_zeroed_at_0():
     findings = [Finding(a["joint"], -1) for a in actuators]
     (note,) = notes(robot, rewired(robot, findings), "")
     assert "put lift at 10 mm" in note
+
+
+def test_the_manuals_dialogue_is_the_real_one():
+    page = (Path(__file__).parents[3] / "docs/bringup.md").read_text()
+    shown = re.search(r"```text\n(.*?)```", page, re.DOTALL)[1]
+    answers = iter(re.findall(r"(?:\] |^Press .*)(.*)$", shown, re.MULTILINE))
+    motors = [f"    - {{joint: arm_joint_{i}, name: motor_{i}, id: {i}}}\n" for i in (1, 2, 3)]
+    text = (
+        THREE.replace("name: s", "name: arm").replace("    ", "  ").replace("custom", "dynamixel")
+    )
+    bench = Bench(text + "  actuators:\n" + "".join(motors))
+
+    def ask(prompt):
+        bench.said.append((prompt + (answer := next(answers))).strip())
+        return answer
+
+    bench.ask = ask
+    actuators = actuators_text(bench.robot, bench.text, rewired(bench.robot, bench.run()))
+    assert shown.startswith("\n".join(bench.said))
+    assert shown.endswith(f"{actuators}\n")
