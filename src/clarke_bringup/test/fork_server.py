@@ -1,10 +1,13 @@
 """Starts Python programs as forks of a process that has imported the core and the messages.
 
 Those imports are most of a node's start. The program is a process like any other: it has its own
-arguments, environment and signals, and ends through the interpreter's own exit.
+arguments, environment and signals, and ends through the interpreter's own exit. The Python programs
+that it starts in turn, such as the nodes of `clarke up`, are forks too, and are its own children.
 """
 
+import atexit
 import contextlib
+import ctypes
 import functools
 import gc
 import importlib.util
@@ -18,39 +21,45 @@ import socket
 import subprocess
 import sys
 import types
+from pathlib import Path
+
+import forked_children
 
 # Not rclpy: loading it starts threads of Fast DDS, which a fork would lack.
 PRELOADED = [
+    "asyncio",
     "concurrent.futures.thread",
     "importlib.metadata",
-    "numba.np.arraymath",
     "numpy.random",
     *(f"clarke_core.{name}" for name in ("_public", "_control.coordinator", "_tools.cli.main")),
     *(f"clarke_core._control.{name}" for name in ("teleop", "tracking")),
     *(f"clarke_interfaces.{name}" for name in ("action", "msg", "srv")),
-    *(
-        f"{name}_msgs.msg"
-        for name in ("diagnostic", "sensor", "tf2", "trajectory", "visualization")
-    ),
-    "rcl_interfaces.srv",
+    *(f"{name}_msgs.msg" for name in ("diagnostic", "geometry", "rosgraph", "sensor", "std")),
+    *(f"{name}_msgs.msg" for name in ("tf2", "trajectory", "visualization")),
+    *(f"{name}.srv" for name in ("action_msgs", "rcl_interfaces", "std_srvs")),
     "rosidl_generator_py",
 ]
 _READ_AT_START = ("PYTHON", "ROS_PYTHON", "RMW_", "LD_", "OPENBLAS", "NUMBA_")
 _ENVIRONMENT = dict(os.environ)
+_ROOM = 16_384  # Bytes of the server's command line, over which a fork writes its own.
 
 
 def start(command, folder, log, may_fork=True):
     """Start `command` in `folder`, with its output in the open file `log`. Fork if that can be."""
-    changed = {name for name, _ in os.environ.items() ^ _ENVIRONMENT.items()}
-    arguments = _python_arguments([str(part) for part in command]) if may_fork else None
-    if arguments is None or any(name.startswith(_READ_AT_START) for name in changed):
+    arguments = _python_arguments(command, os.environ) if may_fork else None
+    if arguments is None:
         return subprocess.Popen(command, stdout=log, stderr=log, cwd=folder)
     return Fork(arguments, folder, log)
 
 
-def _python_arguments(command):
-    """Return what Python would be given, for a module, a script or code. Otherwise None."""
-    if command[0] == sys.executable:
+def _python_arguments(command, environment):
+    """Return what Python would be given, if a fork can stand for that. Otherwise None."""
+    command = [str(part) for part in command]
+    if any(
+        name.startswith(_READ_AT_START) for name, _ in environment.items() ^ _ENVIRONMENT.items()
+    ):
+        return None
+    if command[0] == sys.executable and command[1:]:
         return command[1:] if command[1] in ("-c", "-m") or command[1][0] != "-" else None
     with contextlib.suppress(OSError), open(command[0], "rb") as file:
         if os.path.isabs(command[0]) and file.readline() == f"#!{sys.executable}\n".encode():
@@ -104,23 +113,37 @@ def _server():
     """Return the socket that takes requests, and the process, which ends when that is closed."""
     ours, far_end = socket.socketpair(type=socket.SOCK_SEQPACKET)
     with far_end:
-        command, ends = [sys.executable, __file__, str(far_end.fileno())], [far_end.fileno()]
+        command = [sys.executable, __file__, str(far_end.fileno()), " " * _ROOM]
         process = subprocess.Popen(
-            command, env=_ENVIRONMENT, stdin=subprocess.DEVNULL, pass_fds=ends
+            command, env=_ENVIRONMENT, stdin=subprocess.DEVNULL, pass_fds=[far_end.fileno()]
         )
     return ours, process
 
 
-def _serve(requests):
-    """Return only in a program's process, with its request."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+def _preload():
+    atexit.register(_spare, "llvmlite", "numba", "scipy")  # The first handler runs last.
     for name in PRELOADED:
-        if importlib.util.find_spec("numba") or not name.startswith("numba."):  # It is optional.
-            importlib.import_module(name)
+        importlib.import_module(name)
+    if importlib.util.find_spec("numba"):  # It is optional.
+        importlib.import_module("clarke_core._planning.search.compiled")
+        # The first kernel that a process loads would fill numba's tables.
+        importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
     assert len(os.listdir("/proc/self/task")) == 1, "a preloaded module has started a thread"
     inspect.getmodule(inspect.currentframe())  # rclpy's first log would index all modules.
     gc.freeze()  # A collection in a fork would copy every page.
+
+
+def _spare(*packages):
+    """Keep the exit from taking these apart, which too would copy their pages."""
+    names = [name for name in list(sys.modules) if name.partition(".")[0] in packages]
+    ctypes.pythonapi.Py_IncRef(ctypes.py_object([sys.modules.pop(name) for name in names]))
+
+
+def _serve(requests):
+    """Return only in a program's process or in that of its child, with Python's arguments."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    _preload()
     while True:
         request, files, *_ = socket.recv_fds(requests, 1 << 20, 2)
         if not request:
@@ -137,19 +160,30 @@ def _serve(requests):
         with contextlib.suppress(OSError):
             os.write(files[0], b"%d" % code)
         os._exit(0)
-    return *json.loads(request), *files
+    reports, log = files
+    for stream in (1, 2):
+        os.dup2(log, stream)
+    os.close(log)
+    if child := forked_children.prepare(_python_arguments, reports):
+        return child
+    return *json.loads(request), reports
 
 
-def _run(arguments, folder, environment, reports, log):
+def _show(command):
+    """Let `ps` and /proc show the program's command in place of the server's."""
+    begin, end = map(int, Path("/proc/self/stat").read_text().rpartition(")")[2].split()[45:47])
+    text = b"\0".join(map(os.fsencode, command))[: end - begin - 1]
+    ctypes.memmove(begin, text.ljust(end - begin, b"\0"), end - begin)
+
+
+def _run(arguments, folder, environment, reports):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
-    for stream in (1, 2):
-        os.dup2(log, stream)
+    _show([sys.executable, *arguments])
     signal.signal(signal.SIGINT, signal.default_int_handler)
     os.write(reports, b"%d" % os.getpid())
     os.close(reports)
-    os.close(log)
     first, *rest = arguments
     if first == "-m":
         sys.argv, sys.path[0] = rest, folder

@@ -92,7 +92,7 @@ def test_a_goal_names_a_dead_planning_process_and_a_hung_one_delays_no_cancel(la
 
 
 def test_up_restarts_a_node_without_state_unless_the_robot_file_has_changed(lab):
-    path = lab.write_robot(QUICK)
+    path, lab.may_fork = lab.write_robot(QUICK), False  # Its nodes start as those of a user.
     up = lab.up(path)
     client, robot = lab.client(timeout=180), load_robot(path)
     assert reaches(client, robot, BENT)
