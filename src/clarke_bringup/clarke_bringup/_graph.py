@@ -20,9 +20,11 @@ from clarke_core._planning.trajectories import tension_limit
 from clarke_core._robot import total_length
 from clarke_core._tools.shipped import find_file
 from clarke_nodes._display.view.server import check_server
+from clarke_nodes._recording.folder import new_folder
 from clarke_nodes._ros.frames import WORLD
 
 LAYOUTS = ("all", "segment", "node")
+_PORT_DRIVERS = ("dynamixel", "serial")  # Each is a node of that name, which owns a port.
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ class Options:
         ""  # Obstacles that the robot in MuJoCo meets, and the planner does not know.
     )
     follower: str = ""  # The role of a further node that lockstep waits for.
+    record: str = ""  # The folder for a bag of the run.
 
 
 @dataclass(frozen=True)
@@ -139,8 +142,8 @@ def build_graph(options: Options) -> list[NodeSpec]:
         roles = ",".join(filter(None, [*followers, options.follower]))
         awaited: dict[str, Any] = {"followers": roles} if roles else {}
         add("simulator", "seed", "lockstep", "clock", **awaited)
-    elif robot.hardware.driver == "dynamixel" and not options.mock:
-        add("dynamixel", alone=True)
+    elif robot.hardware.driver in _PORT_DRIVERS and not options.mock:
+        add(robot.hardware.driver, alone=True)
     elif robot.hardware.driver == "ros2_control" or options.mock:
         add("bridge", "actuator_prefix", "mock")
         if options.mock:
@@ -164,6 +167,9 @@ def build_graph(options: Options) -> list[NodeSpec]:
         add("tip_handle", *shape, alone=True)
     if options.view:
         add("viewer", *shape, *scene, alone=True, host=options.view_host, port=options.view_port)
+    if options.record:
+        add("tap", "generator")  # After the plant, so that it ends after the plant's last hold.
+        add("recorder", *shape, alone=True, record=str(new_folder(options.record)))
     return nodes
 
 
@@ -204,7 +210,8 @@ def _load_at(robot: Robot, text: str) -> dict[str, Any]:
 
 def plant_of(nodes: list[NodeSpec]) -> str:
     """Return the plant's name, or nothing where a driver of the user's own is the plant."""
-    return next((n.name for n in nodes if n.executable in ("simulator", "bridge", "dynamixel")), "")
+    plants = ("simulator", "bridge", *_PORT_DRIVERS)
+    return next((node.name for node in nodes if node.executable in plants), "")
 
 
 def check_view(nodes: list[NodeSpec]) -> None:

@@ -48,6 +48,7 @@ _SHARED = {
     "controller": (True, "False leaves clarke/command to your own node."),
     "description": (False, "Publish robot_description, and the joint states of its chain."),
     "mounted": (False, "An arm's URDF holds the robot, which takes its base's pose from TF."),
+    "record": ("", "Record the run as a ROS 2 bag, to this new folder."),
     "teleop": ("", "Jog by the joy topic, with no planner: a mapping file, xbox or spacemouse."),
     "rviz": (False, "Start rviz2."),
     "view": (False, "Serve the live view."),

@@ -17,6 +17,7 @@ _SHAPING = {
     "planner": "clarke demo has planners, and clarke up has none",
     "scene": "use --scene",
     "model": "use --model",
+    "record": "use --record",
     "truth": "use --truth",
     "truth_scene": "use --truth-scene",
     "physics": "use --physics",

@@ -170,14 +170,16 @@ def _in_turns(
     """Return the children in the groups in which they start, and whether each is waited for.
 
     Only a node can judge its own parameters, or its port. And what compiles does so before the loop
-    runs: side by side with the kinematics, and each kernel once. A plant starts after them.
+    runs: side by side with the kinematics, and each kernel once. A plant starts after them,
+    and after the recorder.
     """
-    plants = [spec for spec in apart if spec.executable == "dynamixel"]
+    plants = [spec for spec in apart if plant_of([spec])]
     is_solved = any(spec.executable == "fk_publisher" for spec in apart)
     first = [
         spec
         for spec in apart
         if _compiles(spec)
+        or spec.executable == "recorder"
         or (is_solved and spec.executable == "kinematics")
         or (given[spec.name].keys() - spec.parameters.keys() and spec not in plants)
     ]

@@ -52,9 +52,21 @@ def main() -> int:
         metavar="FILE",
         help="jog by the joy topic: a mapping file, or xbox or spacemouse",
     )
+    parser.add_argument(
+        "--record",
+        type=_folder,
+        metavar="FOLDER",
+        help="record the run as a ROS 2 bag, to this new folder",
+    )
     own, ros_arguments = split_ros_arguments()
     arguments = parser.parse_args(own)
     return report_errors("up", lambda: _run(arguments, ros_arguments))
+
+
+def _folder(text: str) -> str:
+    if not text:  # As from a shell's unset variable, which must not turn the recording off.
+        raise argparse.ArgumentTypeError("the folder's name is empty")
+    return text
 
 
 def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
@@ -70,12 +82,15 @@ def _run(arguments: argparse.Namespace, ros_arguments: list[str]) -> int:
         mounted=arguments.mounted,
         world_frame=arguments.world_frame,
         teleop=find_pad(arguments.teleop) if arguments.teleop else "",
+        record=arguments.record or "",
     )
     specs = build_graph(options)
     with start_graph("up", specs, ros_arguments) as graph:
         plant = plant_of(specs) or "your own driver"
         print(f"up: {len(specs)} nodes, with {plant} as the plant; Ctrl-C ends them", flush=True)
         print(f"up: {describe_network(os.environ)}", flush=True)
+        if options.record:
+            print(f"up: recording to {options.record}", flush=True)
         for text in network_warnings(os.environ, graph.specs):
             warn("up", text)
         spin(graph.nodes, graph.is_interrupted)

@@ -10,6 +10,7 @@ from rclpy.action.server import ServerGoalHandle
 from clarke_core import ClarkeError
 from clarke_core._control.coordinator import Coordinator, ForceReport, Request, TrackerReport
 from clarke_interfaces.action import Follow, GuardedMove, Move
+from clarke_nodes._coordination.goal_log import GoalLog
 from clarke_nodes._coordination.move_server import MoveServer
 from clarke_nodes._coordination.request_reader import RequestReader
 from clarke_nodes._coordination.steps import Steps
@@ -21,9 +22,9 @@ Message = TypeVar("Message")
 
 class Inputs:
     def __init__(
-        self, node: RobotNode, machine: Coordinator, read: RequestReader, steps: Steps
+        self, node: RobotNode, machine: Coordinator, read: RequestReader, steps: Steps, log: GoalLog
     ) -> None:
-        self._machine = machine
+        self._machine, self._log = machine, log
         readers = {Move: read.action, Follow: read.follow, GuardedMove: read.guarded}
         self._actions = [
             MoveServer(node, action, steps, partial(self._on_action, reader), machine.cancel)
@@ -64,6 +65,7 @@ class Inputs:
             self._machine.submit(request)
 
     def _on_action(self, read: Callable[[Any], Request], handle: ServerGoalHandle) -> None:
+        self._log.goal(handle)
         self._take(read, handle.request, handle)
 
 

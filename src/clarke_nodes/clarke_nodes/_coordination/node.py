@@ -73,7 +73,7 @@ class CoordinatorNode(RobotNode):
         self._report_period = int(min(rate / _STATUS_RATE, limits.staleness / 3))
         self._motion, self._message = topics.MOTION.intra_process_publisher(self), MotionStatus()
         self._diagnostic = Diagnostic(self)
-        self._inputs = Inputs(self, self._core, self._read, steps)
+        self._inputs = Inputs(self, self._core, self._read, steps, self._outputs.goal_log)
         self._subscribe()
         self.trigger("cancel", self._core.brake)
         self.every(_WATCH_PERIOD, self._watch)

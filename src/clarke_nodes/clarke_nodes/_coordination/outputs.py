@@ -10,6 +10,7 @@ from rclpy.action.server import ServerGoalHandle
 from clarke_core._control.coordinator import Aim, Touch
 from clarke_core._planning.trajectories import Timeline
 from clarke_interfaces.msg import MarkerMove, MotionStatus, PlantStatus, Tick, TrackedMove
+from clarke_nodes._coordination.goal_log import GoalLog
 from clarke_nodes._coordination.move_publisher import MovePublisher
 from clarke_nodes._coordination.move_server import finish
 from clarke_nodes._coordination.steps import Steps
@@ -31,6 +32,7 @@ class Outputs:
     ) -> None:
         self._logger, self._steps, self._status = node.get_logger(), steps, status
         self.moves, self.tick = MovePublisher(node, steps, on_published), Tick()
+        self.goal_log = GoalLog(node)
         self._next_warning = {False: 0.0, True: 0.0}
         if node.robot.tracker:
             self._tracked_moves = topics.TRACKED_MOVE.publisher(node)
@@ -69,6 +71,7 @@ class Outputs:
         self._steps.add(
             lambda: finish(handle, failure, self._status().measured.tolist(), remark, touch)
         )
+        self._steps.add(partial(self.goal_log.answer, handle, failure, remark))
 
     def warn(self, text: str, is_failure: bool) -> None:
         """Log one of each kind a second, at most. rclpy's own throttle is as slow as its log."""

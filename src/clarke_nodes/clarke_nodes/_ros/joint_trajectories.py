@@ -1,7 +1,7 @@
 """Moves from and to `JointTrajectory`, in the units of a joint vector."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from rclpy.duration import Duration
@@ -61,11 +61,17 @@ def tip_path_end(message: JointTrajectory) -> Array:
 
 
 def tip_path_message(points: Array, times: Array, frame: str) -> JointTrajectory:
+    return trajectory_message(TIP_NAMES, points, times, frame)
+
+
+def trajectory_message(
+    names: Sequence[str], points: Array, times: Array, frame: str = ""
+) -> JointTrajectory:
     rows = [
         JointTrajectoryPoint(positions=point, time_from_start=Duration(seconds=time).to_msg())
         for point, time in zip(points.tolist(), times.tolist(), strict=True)
     ]
-    return JointTrajectory(header=Header(frame_id=frame), joint_names=TIP_NAMES, points=rows)
+    return JointTrajectory(header=Header(frame_id=frame), joint_names=names, points=rows)
 
 
 def read_trajectory(robot: Robot, message: JointTrajectory) -> Trajectory:

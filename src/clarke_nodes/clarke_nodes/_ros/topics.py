@@ -79,6 +79,10 @@ MOVE_CHECK = Topic("_move_check", msg.MoveCheck, depth=1)
 MOVE_VERDICT = Topic("_move_verdict", msg.MoveVerdict)
 HOLD = Topic("_hold", msg.PlantStatus)  # Holds the plant with `reason`, if it is in that `epoch`.
 TICK_DONE = Topic("_tick_done", Header)
+# For the recorder. One that starts late, or stalls, still gets the last 10 s of ticks.
+TICK_BATCHES = Topic("_tick_batches", UInt8MultiArray, depth=200, latched=True)
+MOTION_CHANGES = Topic("_motion_changes", msg.MotionStatus, depth=100)
+GOAL_LOG = Topic("_goal_log", String, depth=100)
 SET_POSITION = "set_position"  # A service, of the type SetPosition.
 CHANGE_SCENE = "_change_scene"  # A service, of the type ChangeScene.
 LOCATE = "_locate"  # A service, of the type Locate.

@@ -5,7 +5,6 @@ import sys
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, reduce
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.tables import Column, Heading
 from clarke_core._formats.logs.bag_frames import BagFrames
-from clarke_core._formats.logs.extra import require_extra
-from clarke_core._formats.logs.storage import read_bag
+from clarke_core._formats.logs.messages import Messages
+from clarke_core._formats.logs.run import FOR_FITS, RunBag, is_of_run
 from clarke_core._models.arcs import to_quaternions
 from clarke_core._robot import Array, Robot
 
@@ -45,25 +44,25 @@ class Bag:
 
     def __init__(self, path: str, robot: Robot, report: Callable[[str], None]) -> None:
         self.path = self.where = path
-        types = require_extra("rosbags.typesys", "reading a bag")
-        # These messages are the same in every distribution, and older bags do not define them.
-        self._store = types.get_typestore(types.Stores.ROS2_HUMBLE)
-        contents = read_bag(Path(path), {_JOINT_STATE, _TF, *_TRACKERS, *_SENSORS})
-        for note in contents.notes:
-            report(f"{path}: {note}")
-        self._robot, self._topics = robot, contents.topics
+        kinds = {_JOINT_STATE, _TF, *_TRACKERS, *_SENSORS}
+        self._messages = bag = Messages(
+            path, lambda topic, kind: kind in kinds or is_of_run(topic, *FOR_FITS), report
+        )
+        self._robot, self._topics = robot, bag.topics
+        run = RunBag.among(bag)
+        self.recorded_with = run.robot if run else None  # The robot file of our own recorder's.
         self._rows: dict[str, array[int]] = {}
         self._values: dict[str, array[float]] = {}
         self.headings = [Heading(("time",), "s")]
         self.stamps = array("q")  # ns, of each row.
         self.frame_ids: list[str] = []
         self._transforms = []
-        for recorded, topic, kind, data in contents.messages:
+        for recorded, topic, kind, data in run.for_fits(kinds, report) if run else bag.of(kinds):
             is_sensor = "/sensors/" in f"/{topic}"
             if kind in _SENSORS and not is_sensor:
                 continue
             if kind != _TF:
-                message = self._deserialise(topic, kind, data)
+                message = bag.decode(topic, data)
                 stamp = _stamp(message, recorded)
                 fields = _fields(kind, message, is_sensor)
                 self._add_row(topic, stamp, message.header.frame_id, fields)
@@ -79,9 +78,16 @@ class Bag:
     def frames(self) -> BagFrames:
         frames = BagFrames(self._robot)
         for recorded, topic, data in self._transforms:
-            for transform in self._deserialise(topic, _TF, data).transforms:
+            for transform in self._messages.decode(topic, data).transforms:
                 frames.add(transform, _stamp(transform, recorded), topic.endswith("_static"))
         return frames
+
+    @property
+    def tracker_frame(self) -> str:
+        """The frame of TF that the robot file names for its tracker, if the bag has it."""
+        trackers = (robot.tracker for robot in (self._robot, self.recorded_with) if robot)
+        names = (tracker.frame for tracker in trackers if tracker and tracker.frame)
+        return next((name for name in names if name in self.frames.buffer.frames), "")
 
     def means_frame(self, name: str) -> bool:
         """Tell whether `name` is that of a measured frame, and of no part of a topic's name."""
@@ -100,12 +106,6 @@ class Bag:
                 self._add_row(topic, stamp, parent, zip(_FRAME_FIELDS, row, strict=True))
         fields = _FRAME_FIELDS[:3] if axes == "xyz" else _FRAME_FIELDS[3:]
         return [1 + list(self._rows).index(f"{topic}/{field}") for field in fields]
-
-    def _deserialise(self, topic: str, kind: str, data: bytes) -> Any:
-        try:
-            return self._store.deserialize_cdr(data, kind)
-        except Exception as error:  # Its generated code fails in many ways.
-            raise ClarkeError(f"{self.path}: a message on {topic} is damaged: {error}") from None
 
     def _add_row(
         self, topic: str, stamp: int, frame: str, fields: Iterable[tuple[str, float]]

@@ -138,9 +138,10 @@ def _graph(robot: Robot, request: Request, joints: Group, report: Report) -> Rob
                 "--recorded-with is for a bag with the joint_states of Clarke's graph"
             )
         return None
-    if graph:
+    if graph := graph or source.recorded_with:
         if (graph.joint_names, graph.actuation) != (robot.joint_names, robot.actuation):
-            raise ClarkeError("the robot of --recorded-with has other joints than this one")
+            origin = "--recorded-with" if request.recorded_with else source.path
+            raise ClarkeError(f"the robot of {origin} has other joints than this one")
         return graph
     if offsets(robot).any() or pretensions(robot).any():
         report(

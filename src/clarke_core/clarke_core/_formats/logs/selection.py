@@ -164,6 +164,8 @@ def joint_columns(robot: Robot, request: Request, source: Source) -> Group:
 def _tip(request: Request, source: Source) -> Group:
     if request.tip:
         return find_in([source], request.tip, "xyz")
+    if isinstance(source, Bag) and (frame := source.tracker_frame):
+        return Group(source, source.frame_columns(frame, "xyz"), False)
     try:
         return Group(source, find_tip(source), False)
     except NotFound as error:

@@ -69,7 +69,8 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--recorded-with",
         metavar="ROBOT.yaml",
-        help="the robot file of the graph whose joint_states a bag holds; default: robot",
+        help="the robot file of the graph whose joint_states a bag holds; "
+        "default: the one that clarke up --record has stored, or else robot",
     )
 
 
@@ -90,7 +91,11 @@ def log_request(arguments: argparse.Namespace, has_cells: bool = False) -> Reque
 
 def inputs(arguments: argparse.Namespace) -> list[Path]:
     """Return the files that must not be overwritten, with those of a bag's folder."""
-    paths = [Path(p) for p in (arguments.robot, arguments.recorded_with, *arguments.logs) if p]
+    return with_bag_files(arguments.robot, arguments.recorded_with, *arguments.logs)
+
+
+def with_bag_files(*names: str | None) -> list[Path]:
+    paths = [Path(name) for name in names if name]
     return [*paths, *(file for path in paths if path.is_dir() for file in bag_files(path))]
 
 

@@ -1,4 +1,4 @@
-"""Figures of a robot and its workspace."""
+"""Figures of a robot."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from clarke_core._models import DISKS, STEPS, Drawing, colour, disk_size, draw, is_solid
 from clarke_core._models.arcs import transformed
-from clarke_core._robot import Array, Robot, holes_along, sample_evenly
+from clarke_core._robot import Array, Robot, holes_along
 from clarke_core._tools.plots.canvas import figure, fit_space
 
 if TYPE_CHECKING:
@@ -72,18 +72,3 @@ def _draw_holes(section: Axes, robot: Robot, index: int) -> None:
     for other, marker in zip(passed, cycle("x1*")):
         holes = 1e3 * holes_along(segment, other, np.zeros(1))[0]
         plot(*holes.T, marker, label=f"{segment.name} in {other.name}")
-
-
-def workspace_figure(robot: Robot) -> Figure:
-    q = sample_evenly(robot, 8000, seed=0)
-    tips = robot._model.shape(q).tip
-    x, y, z = 1e3 * tips[np.isfinite(tips[:, 0, 3]), :3, 3].T
-    page = figure(11, 5.5)
-    space = page.add_subplot(1, 2, 1, projection="3d", title=f"{len(x)} random tip positions")
-    space.scatter(x, y, z, c=z, s=1)
-    fit_space(space, np.vstack([np.column_stack([x, y, z]), np.zeros(3)]))
-    side = page.add_subplot(1, 2, 2, xlabel="distance from the z axis [mm]", ylabel="z [mm]")
-    side.scatter(np.hypot(x, y), z, c=z, s=1)
-    side.set_aspect("equal", adjustable="datalim")
-    side.grid(alpha=0.3)
-    return page

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,9 +46,15 @@ def tracking_figure(run: Run) -> Figure:
 def joints_figure(
     robot: Robot, time: Array, desired: Array, columns: dict[str, Array], errors: Array
 ) -> Figure:
-    """Draw each of `columns` over the desired displacements, and then the errors."""
+    """Draw each of `columns` over the desired displacements, and then the errors.
+
+    Where nothing is desired, as in a hold, the background is grey.
+    """
     page, rows = _rows(robot, [*columns, "error [mm]"])
+    edges = np.flatnonzero(np.diff(np.isnan(desired).all(axis=1), prepend=False, append=False))
     for row, block, scale in rows:
+        for axis, (start, end) in product(row, time[edges.clip(max=len(time) - 1)].reshape(-1, 2)):
+            axis.axvspan(start, end, color="0.88", lw=0)
         for axis, values in zip(row, columns.values(), strict=False):
             axis.plot(time, scale * values[:, block.joints], lw=1)
             axis.plot(time, scale * desired[:, block.joints], "k--", lw=0.7)

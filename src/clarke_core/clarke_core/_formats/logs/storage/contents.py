@@ -1,6 +1,6 @@
 """What has been read of a bag so far."""
 
-from collections.abc import Collection
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 
@@ -10,7 +10,7 @@ class Damage(Exception):
 
 @dataclass(eq=False)
 class Contents:
-    kinds: Collection[str]  # The types of the messages that are kept.
+    keeps: Callable[[str, str], bool]  # Whether the messages of a topic and a type are wanted.
     topics: dict[str, str] = field(default_factory=dict)  # Each topic's type.
     # The time of recording [ns], the topic, the type and the data.
     messages: list[tuple[int, str, str, bytes]] = field(default_factory=list)

@@ -39,7 +39,7 @@ def _read(records: Iterator[tuple[int, bytes]], contents: Contents) -> None:
         elif opcode == _MESSAGE:
             channel, _, recorded, _ = struct.unpack_from("<HIQQ", body)
             topic, kind = channels[channel]
-            if kind in contents.kinds:
+            if contents.keeps(topic, kind):
                 contents.messages.append((recorded, topic, kind, plain_message(body[22:])))
         elif opcode in (_DATA_END, _FOOTER):
             return

@@ -49,7 +49,7 @@ def _read(uri: str, contents: Contents) -> None:
                 for number, topic, kind in database.execute("SELECT id, name, type FROM topics")
             }
             contents.topics.update(topics.values())
-            kept = [number for number, (_, kind) in topics.items() if kind in contents.kinds]
+            kept = [number for number, topic in topics.items() if contents.keeps(*topic)]
             for number, recorded, data in database.execute(
                 "SELECT topic_id, timestamp, data FROM messages "
                 f"WHERE topic_id IN ({','.join('?' * len(kept))}) ORDER BY id",
