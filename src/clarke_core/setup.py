@@ -7,7 +7,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=["clarke_core*"]),
-    package_data={"clarke_core": ["py.typed", "_tools/cli/*.yaml"]},
+    package_data={"clarke_core": ["py.typed", "_tools/cli/*.yaml", "_formats/firmware/*.ino"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/clarke_core"]),
         ("share/clarke_core", ["package.xml"]),

@@ -70,6 +70,7 @@ from clarke_core._robot.sampling import (
 from clarke_core._robot.segment import Segment, as_in_a_cone, body_radii, body_radius, heaviest
 from clarke_core._robot.sensors import ANGLE_NOISES, NOISES, READINGS, TRACKER, Sensor
 from clarke_core._robot.settings import (
+    BOARD_NAMES,
     DISTRIBUTIONS,
     FAULTS,
     PROFILES,
@@ -84,12 +85,16 @@ from clarke_core._robot.settings import (
     Gpio,
     Hardware,
     Limits,
+    LoadCell,
     Parameters,
+    Pin,
     Ros2Control,
     Safety,
     Sampling,
+    Serial,
     Simulation,
     Stiffness,
+    Switch,
     Tracker,
     TrackerSimulation,
 )

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 Gain = float | tuple[tuple[float, float], tuple[float, float]]
 Range = tuple[float, float]
 Parameters = tuple[tuple[str, str], ...]  # Names and values, which only a plugin understands.
+Pin = int | str  # A number, or a name such as A0.
 
+BOARD_NAMES = ("uno", "nano", "mega", "other")
 PROFILES = ("polynomial", "paper", "time_optimal")
 DISTRIBUTIONS = ("line", "disk", "annulus")
 FAULTS = ("stuck", "slack", "broken", "silent")
@@ -154,6 +156,13 @@ class Actuator:
     parameters: Parameters = ()
     tension_scale: float | None = None  # The tension is this times the effort less `tension_zero`.
     tension_zero: float | None = None
+    step_pin: Pin | None = None
+    direction_pin: Pin | None = None
+    enable_pin: Pin | None = None
+    steps_per_turn: float | None = None
+    servo_pin: Pin | None = None
+    pulse_range: Range | None = None
+    servo_angle: float | None = None
 
 
 @dataclass(frozen=True)
@@ -161,6 +170,36 @@ class Dynamixel:
     port: str = "/dev/ttyUSB0"
     baud_rate: int = 3_000_000
     zero_file: str = ""
+
+
+@dataclass(frozen=True)
+class LoadCell:
+    """The tension is `tension_scale` times its HX711's count less `tension_zero`."""
+
+    joint: str
+    data_pin: Pin
+    clock_pin: Pin
+    tension_scale: float
+    tension_zero: float = 0.0
+
+
+@dataclass(frozen=True)
+class Switch:
+    joint: str
+    pin: Pin
+    at_home: str = "low"
+
+
+@dataclass(frozen=True)
+class Serial:
+    """A board with Clarke's firmware. Its motors' pins are the actuators'."""
+
+    port: str = "/dev/ttyACM0"
+    baud_rate: int = 115_200
+    board: str = "uno"
+    name: str = ""
+    cells: tuple[LoadCell, ...] = ()
+    switches: tuple[Switch, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -193,3 +232,4 @@ class Hardware:
     actuators: tuple[Actuator, ...] = ()
     dynamixel: Dynamixel = Dynamixel()
     ros2_control: Ros2Control = Ros2Control()
+    serial: Serial = Serial()

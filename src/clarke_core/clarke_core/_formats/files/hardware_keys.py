@@ -1,12 +1,14 @@
 """The `hardware` section of a robot file, and the rules that span several of its keys."""
 
 import cmath
+import itertools
 import math
 from typing import Any
 
 from clarke_core._formats.files.fields import Values
 from clarke_core._formats.files.key_checks import check_joint, check_range, first_repeated
 from clarke_core._formats.files.plugin_keys import read_ros2_control
+from clarke_core._formats.files.serial_keys import read_serial
 from clarke_core._robot import (
     OPPOSITE,
     Actuator,
@@ -17,15 +19,20 @@ from clarke_core._robot import (
     actuated_joints,
 )
 
+_NO_EFFORTS = {
+    "custom": "whose read_tensions gives N: drop tension_scale",
+    "serial": "whose motors have no effort: move tension_scale to the load cells in serial.cells",
+}
+
 
 def read_hardware(robot: Robot, values: Values) -> Hardware:
     joints = actuated_joints(robot)
     defaults = values.pop("defaults", Values("", 0))
-    check_range(defaults, "travel")
     listed = values.pop("actuators", ())
+    for item, key in itertools.product((defaults, *listed), ("travel", "pulse_range")):
+        check_range(item, key)
     for item in listed:
         check_joint(item, joints)
-        check_range(item, "travel")
         if item.get("pretension") and item["joint"] in joints[: len(robot.stage)]:
             raise item.problem("pretension", "is for tendons: use zero to shift an axis")
         if "opposite" in item:
@@ -58,6 +65,7 @@ def read_hardware(robot: Robot, values: Values) -> Hardware:
         control=Gains(**values.pop("control", {})),
         dynamixel=Dynamixel(**values.pop("dynamixel", {})),
         ros2_control=read_ros2_control(values.pop("ros2_control", Values("", 0))),
+        serial=read_serial(robot, values.pop("serial", Values("", 0))),
         actuators=actuators,
         **values,
     )
@@ -82,8 +90,8 @@ def _check_scales(robot: Robot, values: Values, actuators: tuple[Actuator, ...])
         if problem := _tension_problem(robot, actuator):
             raise values.problem("actuators", f"give {actuator.joint} {problem}")
     scaled = {actuator.joint for actuator in actuators if actuator.tension_scale}
-    if scaled and values["driver"] == "custom":
-        raise values.problem("driver", "is custom, whose read_tensions gives N: drop tension_scale")
+    if scaled and (instead := _NO_EFFORTS.get(values["driver"])):
+        raise values.problem("driver", f"is {values['driver']}, {instead}")
     sensors = {robot._cells[joint] for joint in scaled}
     for joint, sensor in robot._cells.items():
         if sensor in sensors and joint not in scaled:

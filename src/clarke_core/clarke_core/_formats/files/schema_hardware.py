@@ -8,20 +8,20 @@ from clarke_core._formats.files.fields import (
     OneOrList,
     Quantity,
     Section,
-    Text,
 )
 from clarke_core._formats.files.plugin_keys import PARAMETERS, ROS2_CONTROL
 from clarke_core._formats.files.schema_values import (
     AMPLITUDE,
     DRIVER_NAME,
     MAX_ACTUATORS,
+    PATH,
     SECONDS,
     SHIFT,
     SIZE,
 )
+from clarke_core._formats.files.serial_keys import MOTOR_KIND, MOTOR_PINS, SERIAL
 
 _GAIN = OneOrList(Quantity("number", 0), ListOf(ListOf(Quantity("number"), 2, 2), 2, 2))
-_PATH = Text(".{1,1000}", "a path")
 
 GAINS: dict[str, tuple[Field, str]] = {
     "kp": (_GAIN, "Proportional gain: a number, or a 2x2 matrix."),
@@ -46,6 +46,7 @@ _GEARING: dict[str, tuple[Field, str]] = {
     "tension_scale": (Quantity("number", -1e9, 1e9), "N for each unit of the driver's effort."),
     "tension_zero": (Quantity("number", -1e9, 1e9), "The effort at no tension."),
     "parameters": (PARAMETERS, "Of its joint in the ros2_control tag."),
+    **MOTOR_KIND,
 }
 
 _ACTUATOR = Section(
@@ -54,6 +55,7 @@ _ACTUATOR = Section(
         "opposite": (DRIVER_NAME, "A joint across the backbone that the same motor pays out."),
         "name": (DRIVER_NAME, "The driver's name for it."),
         "id": (Integer(0, 252), "Its Dynamixel id."),
+        **MOTOR_PINS,
         **_GEARING,
     },
     required=("joint",),
@@ -61,7 +63,10 @@ _ACTUATOR = Section(
 
 HARDWARE = Section(
     {
-        "driver": (Choice(("ros2_control", "dynamixel", "custom")), "What moves the actuators."),
+        "driver": (
+            Choice(("ros2_control", "dynamixel", "serial", "custom")),
+            "What moves the actuators.",
+        ),
         "command_type": (Choice(("Float64MultiArray", "JointState")), "Type of driver/commands."),
         "time_constant": (SECONDS, "Lag of the actuators."),
         "noise": (AMPLITUDE, "Amplitude of the measurement noise."),
@@ -71,13 +76,14 @@ HARDWARE = Section(
         "dynamixel": (
             Section(
                 {
-                    "port": (_PATH, "Serial device."),
+                    "port": (PATH, "Serial device."),
                     "baud_rate": (Integer(9600, 4_500_000), "Speed of the bus."),
-                    "zero_file": (_PATH, "Where the zeros are saved, from this file's folder."),
+                    "zero_file": (PATH, "Where the zeros are saved, from this file's folder."),
                 }
             ),
             "The servo bus.",
         ),
+        "serial": (SERIAL, "The board on a serial port, with its load cells and switches."),
         "ros2_control": (ROS2_CONTROL, "The hardware plugin, for the URDF's ros2_control tag."),
     },
     required=("driver",),

@@ -16,4 +16,5 @@ NAME = Text(
     "(?=.{1,48}$)[A-Za-z](_?[A-Za-z0-9])*",
     "up to 48 letters, digits and single underscores, from a letter to a letter or digit",
 )
+PATH = Text(".{1,1000}", "a path")
 DRIVER_NAME = Text("[A-Za-z][A-Za-z0-9_./-]{0,99}", "a letter, then letters, digits and _ . / -")

@@ -20,7 +20,7 @@ UNITS: dict[str, dict[str, float]] = {
     "length": _LENGTH,
     "angle": _ANGLE,
     "position": _LENGTH | _ANGLE,
-    "time": {"s": 1.0, "ms": 1e-3},
+    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "μs": 1e-6},
     "frequency": {"hz": 1.0, "khz": 1e3},
     "velocity": _per_second(_LENGTH),
     "acceleration": _per_second(_LENGTH, "2"),

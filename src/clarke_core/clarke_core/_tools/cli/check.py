@@ -1,23 +1,13 @@
 """Validate and summarise a robot file, and a scene."""
 
 import argparse
-import math
 
 from clarke_core._control.law import MAX_DELAY, control_loop, tolerated_delay
-from clarke_core._control.plant import (
-    FACTORY_RETURN_DELAY,
-    SERVO_BAUD_RATES,
-    amount,
-    carried_rate,
-    check_baud_rate,
-    check_turns,
-    delay_is_in_the_way,
-    speed_limits,
-    thresholds,
-)
+from clarke_core._control.plant import amount, thresholds
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import load_robot, load_scene
-from clarke_core._robot import Hardware, Robot, actuated_joints, motor_joints, tendon_pairs
+from clarke_core._robot import Robot, actuated_joints, motor_joints, tendon_pairs
+from clarke_core._tools.cli.check_driver import describe_driver
 from clarke_core._tools.cli.check_mechanics import describe_mechanics
 from clarke_core._tools.cli.check_pairs import describe_pairs
 from clarke_core._tools.cli.check_parts import describe_parts
@@ -53,10 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _describe_robot(robot: Robot) -> None:
-    servos = robot.hardware if robot.hardware and robot.hardware.driver == "dynamixel" else None
-    if servos:
-        check_baud_rate(servos.dynamixel.baud_rate)
-        check_turns(robot)
+    # What the driver would refuse is refused before anything is printed.
+    on_driver = describe_driver(robot)
     print(
         f"segments: {len(robot.segments)}, coordinates: {robot.dof}, "
         f"actuators: {len(motor_joints(robot))} ({robot.actuation}), routing: {robot.routing}"
@@ -70,9 +58,8 @@ def _describe_robot(robot: Robot) -> None:
     _describe_loop(robot, "simulation", on_hardware=False)
     if robot.hardware:
         _describe_loop(robot, f"hardware ({robot.hardware.driver})", on_hardware=True)
-    if servos:
-        _describe_servos(robot, servos)
-        _describe_bus(servos, robot.control.rate)
+    for line in on_driver:
+        print(f"  {line}")
     if tendon_pairs(robot):
         describe_pairs(robot)
     if robot.is_elastic:
@@ -112,34 +99,3 @@ def _describe_loop(robot: Robot, title: str, on_hardware: bool) -> None:
     )
     for axis, text in zip(robot.stage, allowed, strict=False):
         print(f"  for {axis.name} it allows {text}")
-
-
-def _describe_servos(robot: Robot, hardware: Hardware) -> None:
-    alike: dict[str, list[str]] = {}
-    for actuator, speed in zip(hardware.actuators, speed_limits(robot), strict=True):
-        share = actuator.effort_limit
-        effort = f"{100 * share:g} % effort" if share else "no effort_limit"
-        limits = f"up to {speed * 30 / math.pi:.3g} rpm, with {effort}"
-        alike.setdefault(limits, []).append(str(actuator.id))
-    for limits, ids in alike.items():
-        print(f"  servo {', '.join(ids)}: {limits}")
-
-
-def _describe_bus(hardware: Hardware, rate: float) -> None:
-    servos, baud_rate = len(hardware.actuators), hardware.dynamixel.baud_rate
-    reads_current = any(actuator.tension_scale for actuator in hardware.actuators)
-    delay = FACTORY_RETURN_DELAY
-    most, delayed = (carried_rate(servos, baud_rate, d, reads_current) for d in (0, delay))
-    print(
-        f"  the bus carries up to {math.floor(most)} Hz with {servos} servos at {baud_rate} baud, "
-        f"or {math.floor(delayed)} Hz with the factory's Return Delay Time"
-    )
-    if delay_is_in_the_way(servos, baud_rate, delay, rate, reads_current):
-        print("  the driver sets that delay to 0 in servos whose torque is off")
-    if rate > most:
-        print(
-            f"  warning: control.rate is {rate:g} Hz, so moves will take at least "
-            f"{rate / most:.3g} times as long: lower it, or raise baud_rate"
-        )
-    if baud_rate not in SERVO_BAUD_RATES:
-        print(f"  warning: X-series servos cannot be set to {baud_rate} baud")

@@ -1,4 +1,4 @@
-"""Write a model of the robot for another program."""
+"""Write a model of the robot for another program, or the firmware for its board."""
 
 import argparse
 import math
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import check_outputs, load_robot, write_text
+from clarke_core._formats.firmware import sketch_files
 from clarke_core._formats.urdf import (
     MOCK_PLUGIN,
     Mounting,
@@ -39,6 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--controllers", type=Path, metavar="OUT.yaml", help="for ros2_control's controller manager"
+    )
+    parser.add_argument(
+        "--firmware", type=Path, metavar="FOLDER", help="the Arduino sketch for driver: serial"
     )
     urdf = parser.add_argument_group("the URDF")
     urdf.add_argument("--prefix", default="", help="of every link: the graph's frame_prefix")
@@ -82,6 +86,10 @@ def run(arguments: argparse.Namespace) -> int:
         texts[arguments.controllers] = to_controllers(
             robot, arguments.prefix, arguments.actuator_prefix
         )
+    if arguments.firmware:
+        sketch = sketch_files(robot, arguments.firmware)
+        check_outputs(sketch, [arguments.robot])
+        texts |= sketch
     notes += _name_notes(arguments)
     for note in dict.fromkeys(notes):
         print(note)
@@ -95,8 +103,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _check_options(arguments: argparse.Namespace) -> None:
     outputs = [path for path in (arguments.mjcf, arguments.urdf, arguments.controllers) if path]
-    if not outputs:
-        raise ClarkeError("export needs a file to write: add --urdf OUT.urdf or --mjcf OUT.xml")
+    if not (outputs or arguments.firmware):
+        raise ClarkeError(
+            "export needs a file to write: add --urdf OUT.urdf or --mjcf OUT.xml, "
+            "or --firmware FOLDER"
+        )
     if len({path.resolve() for path in outputs}) < len(outputs):
         raise ClarkeError("two outputs are the same file: give each a name of its own")
     check_outputs(outputs, [arguments.robot])

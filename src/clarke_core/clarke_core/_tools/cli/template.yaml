@@ -48,6 +48,6 @@ simulation:
 
 # With this section, `clarke up` drives real actuators.
 # hardware:
-#   driver: ros2_control    # or dynamixel
+#   driver: ros2_control    # or dynamixel, or serial for an Arduino
 #   defaults: {pulley_radius: 10 mm, travel: [-25 mm, 25 mm]}
 # With dynamixel, `effort_limit: 50 %` among the defaults bounds how hard the servos pull.
