@@ -105,7 +105,7 @@ if __name__ == "__main__":
         first_use()
         sys.exit()
     table(
-        ["A proven move among 30 spheres", "Elastic", "Ideal", "Ratio", "Target"], planning_rows()
+        ["A checked move among 30 spheres", "Elastic", "Ideal", "Ratio", "Target"], planning_rows()
     )
     table(["An unreachable target", "4 segments", "16", "Ratio", "Target"], miss_rows())
     table(["First use, with no cache", "With the cache"], [first_use_row()])

@@ -29,7 +29,7 @@ def test_zero_names_the_driver_that_has_it_unless_the_user_offers_one(lab, plant
     else:
         lab.graph(QUICK)
     client = lab.client()
-    with pytest.raises(ClarkeError, match="has no zero: only the Dynamixel driver stores zeros"):
+    with pytest.raises(ClarkeError, match="has no zero: only the Dynamixel and serial drivers"):
         client.zero()
     probe = lab.probe()
     probe.node.create_service(Trigger, "zero", lambda *_: Trigger.Response(message="of my own"))

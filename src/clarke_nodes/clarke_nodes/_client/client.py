@@ -198,7 +198,7 @@ class Client:
         self._worker.run(lambda link: link.trigger("pretension"))
 
     def zero(self) -> None:
-        """Store the Dynamixel servos' present positions as straight, with the stage at home."""
+        """Store the motors' present positions as straight, with the stage at home."""
         self._worker.run(lambda link: link.trigger("zero"))
 
     def home(self, timeout: float = WIND_TIMEOUT) -> str:

@@ -48,7 +48,7 @@ _ASK_AGAIN = 1.0  # s
 _DISCOVERY = 1.0  # s within which the services of a plant that ticks have all been found.
 _BYTES_A_SECOND = 2e6  # A large request is given longer before it is sent again.
 _ZERO_ELSEWHERE = (
-    "only the Dynamixel driver stores zeros this way; "
+    "only the Dynamixel and serial drivers store zeros this way; "
     "with any other, call home, or give each of hardware.actuators its zero in the robot file"
 )
 

@@ -1,7 +1,7 @@
 """What the plants of real actuators share."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from std_msgs.msg import Bool
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, PlantGuard, actuator_map
+from clarke_core._control.plant import GuardState, PlantGuard, actuator_map, zeroing_positions
 from clarke_core._formats.files import zero_file
 from clarke_core._robot import Array
 from clarke_nodes._plants.plant import PlantNode
@@ -69,6 +69,13 @@ class HardwareNode(PlantNode):
         if zero.any():
             self.get_logger().info(f"the homed zeros are those of {self.zero_file}")
 
+    def offer_zero(self, zero: Callable[[Array], Array]) -> None:
+        """Serve `zero`, for motors that lose their count.
+
+        The function takes the positions that they are to read now, and returns those that they do.
+        """
+        self.trigger("zero", partial(self._zero, zero))
+
     def store_zeros(self) -> None:
         try:
             if self._zeros:
@@ -79,6 +86,19 @@ class HardwareNode(PlantNode):
     def send(self, actuators: Array) -> None:
         if not self._stalled():
             self.write(self.map.to_driver(actuators))
+
+    def _zero(self, zero: Callable[[Array], Array]) -> None:
+        state = self.guard.state
+        if state not in (GuardState.WAITING, GuardState.HOLD):
+            raise ClarkeError("cannot zero a running robot: call stop first")
+        if self.guard.procedure:
+            raise ClarkeError(f"cannot zero while {self.guard.reason}: call stop first")
+        positions = zero(zeroing_positions(self.robot))
+        # Every position that the old guard remembers counts from the old zeros.
+        self.load_zeros(self.map.names)
+        if state == GuardState.HOLD:
+            self.guard.hold("the motors were zeroed")
+            self.guard.observe(self.map.from_driver(positions))  # `resume` may come at once.
 
     def _stalled(self) -> bool:
         """The guard counts ticks, so it cannot see a pause of this process."""

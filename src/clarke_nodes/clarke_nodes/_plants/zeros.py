@@ -1,4 +1,4 @@
-"""The zero file: where a robot's Dynamixel servos were zeroed, and what homing has found since."""
+"""The zero file: where a robot's motors were zeroed, and what homing has found since."""
 
 import json
 import math
@@ -20,7 +20,7 @@ _VERSIONS = (1, 2)
 @dataclass(frozen=True)
 class Zeros:
     ticks: dict[int, int] = field(default_factory=dict)  # By servo id.
-    token: int = 0  # Gives the mark in each servo's RAM, which lasts as long as its turn count.
+    token: int = 0  # A servo or a board keeps it in its RAM, as long as it keeps its count.
     homed: dict[str, float] = field(default_factory=dict)  # In place of each actuator's `zero`.
     driver: str = ""  # The one that `homed` is in the units of.
 

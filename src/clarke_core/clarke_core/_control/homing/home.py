@@ -42,6 +42,7 @@ class Home(Procedure):
     """Each axis with a switch goes home, and then the tendons. `told` joints stay as they are."""
 
     name = "homing"
+    finds_zeros = True
 
     def __init__(self, rig: Rig, told: Mapping[str, float]) -> None:
         super().__init__(rig)

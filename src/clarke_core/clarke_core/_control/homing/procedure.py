@@ -15,6 +15,7 @@ class Procedure(ABC):
     name: ClassVar[str]  # The reason of the hold meanwhile,
     then_holds: ClassVar[str] = ""  # and that after its success, if the robot is not ready then.
     heeds_faults: ClassVar[bool] = True
+    finds_zeros: ClassVar[bool] = False  # Until it has, the travel is unknown too.
     needs_tensions = True  # Whether it waits while a reading of a cell is overdue.
 
     def __init__(self, rig: Rig) -> None:

@@ -14,6 +14,7 @@ from clarke_core import ClarkeError
 from clarke_core._control.plant import check_baud_rate
 from clarke_core._errors import require
 from clarke_nodes._plants.dynamixel.registers import BLOCKS, Block, Register
+from clarke_nodes._plants.ports import ask_for_low_latency, port_problem
 
 if TYPE_CHECKING:
     from dynamixel_sdk import PortHandler
@@ -143,13 +144,11 @@ class Bus:
                 self._port = self._sdk.PortHandler(self._name)
                 self._port.setBaudRate(self.baud_rate)
                 self._port.ser.write_timeout = 0.05
-                # An FTDI adapter would hold each reply back for 16 ms. Other ports may refuse this.
-                with suppress(ValueError, NotImplementedError):
-                    self._port.ser.set_low_latency_mode(True)
+                ask_for_low_latency(self._port.ser)
             yield self._port
         except (OSError, termios.error) as error:
             self.close()
-            raise ClarkeError(f"cannot use the port {self._name}: {error}") from None
+            raise ClarkeError(port_problem(self._name, error)) from None
 
     def _check_sent(self, result: int) -> None:
         if result != self._sdk.COMM_SUCCESS:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from clarke_core import ClarkeError
-from clarke_core._control.plant import GuardState, Procedure, check_turns, zeroing_positions
+from clarke_core._control.plant import GuardState, Procedure, check_turns
 from clarke_core._robot import Array
 from clarke_nodes._plants.dynamixel.bus import Bus
 from clarke_nodes._plants.dynamixel.servos import ServoFault, Servos
@@ -25,7 +25,7 @@ class Dynamixel(HardwareNode):
         self._problem = ""  # Why the last read has failed.
         self._noted = ""
         self._warned: set[str] = set()
-        self.trigger("zero", self._zero)
+        self.offer_zero(self._servos.zero)
 
     def read(self) -> Array | str:
         self._problem = ""
@@ -92,15 +92,3 @@ class Dynamixel(HardwareNode):
             self.complain(self._noted)
         if isinstance(error, ServoFault) and self.guard.state != GuardState.WAITING:
             self.guard.discard_measurements(str(error))
-
-    def _zero(self) -> None:
-        state = self.guard.state
-        if state not in (GuardState.WAITING, GuardState.HOLD):
-            raise ClarkeError("cannot zero a running robot: call stop first")
-        if self.guard.procedure:
-            raise ClarkeError(f"cannot zero while {self.guard.reason}: call stop first")
-        self._servos.zero(zeroing_positions(self.robot))
-        # Every position that the old guard remembers counts from the old zeros.
-        self.load_zeros(self.map.names)
-        if state == GuardState.HOLD:
-            self.guard.hold("the servos were zeroed")

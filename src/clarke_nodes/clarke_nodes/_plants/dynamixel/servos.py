@@ -97,8 +97,8 @@ class Servos:
         else:
             self._engage(goals)
 
-    def zero(self, positions: Array) -> None:
-        """Save zeros with which the servos now read `positions`."""
+    def zero(self, positions: Array) -> Array:
+        """Save zeros with which the servos now read `positions`, and return those."""
         self._engaged = self._healthy = False
         self._prepare()
         self._check_status(self._bus.read(reg.STATUS))
@@ -114,6 +114,7 @@ class Servos:
         }
         save_zeros(Zeros(ticks, token), self._zero_file)
         self._zeros = Zeros(ticks, token)
+        return positions
 
     def release(self) -> None:
         """Leave the servos holding where they are, with no watchdog to trip."""
