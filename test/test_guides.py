@@ -1,11 +1,14 @@
 """Each guide, from its first command to its last."""
 
+import contextlib
 import json
 import re
 
 import numpy as np
 import pytest
 import yaml
+from atmega import flash_of, needs_simavr
+from board_bench import PATIENT, STEP, RunningBoard
 from harness import TIMEOUT, until
 from numpy.testing import assert_allclose
 from pages import GUIDES, ROOT, Reader, blocks, files
@@ -77,6 +80,32 @@ def test_the_driver_guide(lab):
     (angles,) = re.findall(r"the motors stand at (.*)", reader.interrupt())
     # The last goal pulls 4 mm toward y, on pulleys of 10 mm.
     assert_allclose(numbers(angles), 0.4 * np.sin(np.radians([0, 120, 240])), atol=0.005)
+
+
+@needs_simavr
+def test_the_arduino_guide(lab):
+    reader, file = Reader(lab, FOLDER / "arduino.md"), lab.folder / "robot.yaml"
+    init, check, export, up, zero, *moves = reader.commands
+    reader.type(init)
+    edited = file.read_text().replace("/dev/ttyACM0", str(lab.folder / "port"))
+    file.write_text(f"{edited}safety: {PATIENT}\n")
+    robot, page = load_robot(file), (FOLDER / "arduino.md").read_text()
+    for a in robot.hardware.actuators:
+        assert f"| `{a.joint}` | {a.step_pin} | {a.direction_pin} | {a.enable_pin} |" in page
+    assert "steps of 0.0196 mm" in reader.type(check)
+    reader.type(export)
+    board = RunningBoard(robot, flash_of(robot, lab.folder / "arm"))
+    lab.enter_context(contextlib.closing(board))
+    statuses = lab.probe().record(topics.STATUS)
+    reader.type(up)
+    until(lambda: statuses and "does not know where it is" in statuses[-1].reason)
+    reader.type(zero)
+    until(lambda: statuses[-1].state == statuses[-1].RUNNING)
+    for command in moves:
+        reader.type(command)
+    pulls = 0.0005 + 0.004 * np.cos(np.radians([0, 120, 240, 60, 180, 300]))
+    until(lambda: np.array_equal(board.counts(), np.rint(pulls / STEP)), 60)
+    assert "does not know where it is" in reader.interrupt()
 
 
 def test_the_obstacles_guide(lab):
