@@ -15,9 +15,11 @@ from clarke_core._control.tracking import POSES_A_SEGMENT
 from clarke_core._robot import Base
 from clarke_core._tools.cli import add_path_options, path_from, quantity
 from clarke_core._tools.shell import FAILED, Parser, numbers, report_errors, whole_number
+from clarke_nodes._client.bringup import bringup, configure_bringup
 from clarke_nodes._client.client import Client
 from clarke_nodes._client.goals import MOVE_TIMEOUT
 from clarke_nodes._client.obstacle_command import change_obstacle, configure_obstacle
+from clarke_nodes._client.play import configure_play, play
 from clarke_nodes._client.recording import record
 from clarke_nodes._client.sensed import sensed_if_any
 from clarke_nodes._client.tip_goals import read_setting
@@ -100,6 +102,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_record(commands.add_parser("record", help="drive a pattern, and log it for calibrate"))
     configure_obstacle(commands.add_parser("obstacle", help="add, move or remove an obstacle"))
+    configure_play(commands.add_parser("play", help="move through a recorded run again"))
+    configure_bringup(
+        commands.add_parser("bringup", help="find out which motor pulls which tendon, and how")
+    )
     for name, text in (
         ("wait", "wait until the robot rests"),
         ("state", "print the state as JSON"),
@@ -110,7 +116,7 @@ def _parser() -> argparse.ArgumentParser:
         ("pretension", "ease to the robot file's pretension"),
         ("home", "wind each tendon to its home_tension, and take that as zero"),
         ("release", "slacken every tendon, also in a hold"),
-        ("zero", "store the Dynamixel servos' present positions as straight and at home"),
+        ("zero", "tell Dynamixel servos or a serial board that the robot is straight and at home"),
     ):
         commands.add_parser(name, help=text)
     return parser
@@ -159,6 +165,10 @@ def _command(client: Client, arguments: argparse.Namespace) -> str | None:
         return _move(client, arguments)
     if arguments.command in ("follow", "retract"):
         return _thread(client, arguments)
+    if arguments.command == "play":
+        return play(client, arguments)
+    if arguments.command == "bringup":
+        return bringup(client, arguments)
     if arguments.command == "state":
         return _state(client)
     if arguments.command in ("wait", *_WINDINGS):
