@@ -101,8 +101,12 @@ uint16_t servoEdge() {
 #if USE_TIMER1  // It counts half microseconds.
 ISR(TIMER1_COMPA_vect) {
   OCR1A += 2 * TICK_MICROSECONDS;
-  interrupts();  // A servo's edge and a received byte must not wait for all the steppers.
+  // A servo's edge and a received byte must not wait for all the steppers, but the next tick must.
+  TIMSK1 &= ~_BV(OCIE1A);
+  interrupts();
   tick();
+  noInterrupts();
+  TIMSK1 |= _BV(OCIE1A);
 }
 
 ISR(TIMER1_COMPB_vect) { OCR1B += 2 * servoEdge(); }
