@@ -11,7 +11,7 @@ from measure import CONFIG, table
 
 from clarke_core import Robot, calibrate, decode, load_robot, sample
 from clarke_core._control.tracking import calibration_pattern
-from clarke_core._estimation.calibration import pipeline, predict_tensions
+from clarke_core._estimation.calibration import pipeline, predict
 from clarke_core._estimation.calibration.elastic.stiffness import scaled
 from clarke_core._models.mujoco import MujocoRobot
 from clarke_core._robot import Array, pretensions
@@ -61,7 +61,7 @@ def against_mujoco() -> Iterator[list[str]]:
         row = [name]
         for drawn in (DRAWN, with_wrong_stiffness()):
             fitted = calibrate(drawn, joints, points, tensions=cells).robot
-            misses = np.abs(predict_tensions(fitted, new) - true) / np.ptp(true)
+            misses = np.abs(predict(fitted, new)[1] - true) / np.ptp(true)
             row.append(f"{np.sqrt(np.mean(misses**2)):.1%}, {misses.max():.1%}")
         yield row
 

@@ -28,8 +28,9 @@ _PLAN_RATE = 100  # The most plans a second.
 
 
 class Scheduler:
-    """A plan holds only for the start that it was made for, so a slow one needs a longer lead.
+    """Picks the tick at which each new move takes over from the running one.
 
+    A plan is valid only for that tick. If it is not ready in time, a later tick is picked.
     `on_scheduled` is called once the plan of a request is on the timeline.
     """
 

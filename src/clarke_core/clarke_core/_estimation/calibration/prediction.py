@@ -46,10 +46,6 @@ def predict_tips(
     return predict(robot, readings, are_tensions, loading)[0]
 
 
-def predict_tensions(robot: Robot, readings: Array) -> Array:
-    return predict(robot, readings)[1]
-
-
 def settled(
     robot: Robot,
     readings: Array,

@@ -65,7 +65,7 @@ def check_mechanics(robot: Robot, values: Values) -> None:
     _check_mass(values, "payload", math.fsum(map(heaviest, robot.segments)))
     if (count := sum(segment.joints for segment in robot.segments)) > MOST_JOINTS and needs:
         raise values.problem(
-            "segments", f"have {count} joints, but with a stiffness the limit is {MOST_JOINTS}"
+            "segments", f"have {count} tendons, but with a stiffness the limit is {MOST_JOINTS}"
         )
 
 

@@ -49,4 +49,4 @@ def _stops(constraints: Constraints, line: Move) -> Iterator[tuple[float, str]]:
         contact = checker.contact(line.position(obstruction.time))
         yield obstruction.proven, f"{contact.segment} has come as near to {contact.other} as it may"
     if found := overload(robot, line, RESERVE):
-        yield found.proven, f"a jog stops at {RESERVE:.0%} of the limit: further on, {found.reason}"
+        yield found.onset, f"a jog stops at {RESERVE:.0%} of the limit: further on, {found.reason}"

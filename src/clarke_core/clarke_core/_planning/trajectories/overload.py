@@ -27,7 +27,7 @@ def tension_limit(robot: Robot) -> float | None:
 
 @dataclass(frozen=True)
 class Overload:
-    proven: float  # s up to which the move keeps the limit.
+    onset: float  # s up to which the samples of the move keep the limit.
     time: float  # s at which `reason` holds.
     reason: str
 
@@ -64,9 +64,9 @@ def overload(robot: Robot, move: Move, share: float = 1.0, joints: bool = False)
     step = int(is_over.any(axis=1).argmax())
     (before, after), own = sizes[step - 1 : step + 1], is_over[step]
     way = ((allowed[step] - before)[own] / (after - before)[own]).min()
-    proven = times[step - 1] + way * (times[step] - times[step - 1])
+    onset = times[step - 1] + way * (times[step] - times[step - 1])
     reason = _says(robot.joint_names[joint], tensions[row, joint], limit)
-    return Overload(float(proven), float(times[row]), reason)
+    return Overload(float(onset), float(times[row]), reason)
 
 
 def within_tension(robot: Robot, move: Move, joints: bool = False) -> Move:

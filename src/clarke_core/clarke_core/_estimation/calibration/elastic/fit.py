@@ -30,7 +30,7 @@ class ElasticFit:
     ) -> None:
         if (count := sum(segment.joints for segment in nominal.segments)) > MOST_JOINTS:
             raise ClarkeError(
-                f"the robot has {count} joints, but an elastic one's limit is {MOST_JOINTS}"
+                f"the robot has {count} tendons, but an elastic one's limit is {MOST_JOINTS}"
             )
         if all(segment.rigid for segment in nominal.segments):
             raise ClarkeError("every segment is rigid, so only the ideal model fits this robot")
