@@ -46,20 +46,27 @@ def envelope(robot: Robot, profile: str) -> Envelope:
     return Envelope(np.stack([actuators.matrix.T * s for s in shares]), axes, centres, owners)
 
 
-def rate_loads(limits: Envelope, coefficients: Array, spans: Array, *, exact: bool) -> Array:
-    """Return each piece's peak velocity, acceleration and jerk (pieces, 3), over their limits."""
+def rate_loads(
+    limits: Envelope, coefficients: Array, spans: Array, *, exact: bool, least: float = 0.0
+) -> Array:
+    """Return each piece's peak velocity, acceleration and jerk (pieces, 3), over their limits.
+
+    Loads under `least` need not be exact.
+    """
     polynomials = derivatives(coefficients, spans)[:, 1:] @ limits.rates
-    return np.asarray(_peaks(polynomials, exact, only_highest=True).max(axis=-1))
+    return np.asarray(_peaks(polynomials, exact, least, only_highest=True).max(axis=-1))
 
 
-def position_loads(limits: Envelope, coefficients: Array, *, exact: bool) -> Array:
-    """Return each piece's use of every bound of the blocks (pieces, bounds)."""
+def position_loads(
+    limits: Envelope, coefficients: Array, *, exact: bool, least: float = 0.0
+) -> Array:
+    """The same for each piece's use of every bound of the blocks (pieces, bounds)."""
     x, y = coefficients @ limits.axes[0], coefficients @ limits.axes[1]
     x[:, 0] -= limits.centres[0]
     y[:, 0] -= limits.centres[1]
     products = x[:, None] * x[:, :, None] + y[:, None] * y[:, :, None]
     squares = _BY_POWER @ products.reshape(len(x), TERMS**2, x.shape[-1])
-    return np.asarray(np.sqrt(_peaks(squares, exact)))
+    return np.asarray(np.sqrt(_peaks(squares, exact, least**2)))
 
 
 def loads_at(limits: Envelope, q: Array) -> Array:
@@ -91,19 +98,20 @@ def piece_slowdown(limits: Envelope, coefficients: Array, spans: Array) -> Array
     return np.asarray(factors)
 
 
-def _peaks(polynomials: Array, exact: bool, only_highest: bool = False) -> Array:
+def _peaks(polynomials: Array, exact: bool, least: float, only_highest: bool = False) -> Array:
     """Return max |p(u)| on [0, 1] for coefficients (..., terms, n), as (..., n).
 
     The grid alone can miss a peak by a percent. `exact` follows each of its summits to the top,
-    or only those that may be the highest of all n.
+    if it may reach `least`, and with `only_highest` if it may be the highest of all n.
     """
     terms = polynomials.shape[-2]
     powers, differentiating = _tables(terms)
     values = np.abs(powers @ polynomials)
     peaks: Array = values.max(axis=-2)
-    if not exact or not peaks.any():
+    if not exact or not (peaks > 0.8 * least).any():
         return peaks
-    summit = values > 0.8 * (peaks.max(-1, keepdims=True) if only_highest else peaks)[..., None, :]
+    rivals = np.maximum(peaks.max(-1, keepdims=True) if only_highest else peaks, least)
+    summit = values > 0.8 * rivals[..., None, :]
     summit[..., 1:, :] &= values[..., 1:, :] >= values[..., :-1, :]
     summit[..., :-1, :] &= values[..., :-1, :] >= values[..., 1:, :]
     *leading, sample, column = np.nonzero(summit)

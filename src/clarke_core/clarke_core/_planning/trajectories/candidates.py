@@ -51,11 +51,12 @@ def first_feasible(limits: Envelope, coefficients: Array, spans: Array) -> tuple
 
 def inside(limits: Envelope, coefficients: Array, *, exact: bool) -> Array:
     """Tell which pieces stay in the workspace, or as near it as the first one begins."""
-    loads = position_loads(limits, coefficients, exact=exact)
+    loads = position_loads(limits, coefficients, exact=exact, least=1)
     return np.asarray((loads <= allowed_loads(limits, coefficients[0, 0])).all(axis=1))
 
 
 def _within(limits: Envelope, coefficients: Array, spans: Array, *, exact: bool) -> Array:
     pieces = coefficients.reshape(-1, *coefficients.shape[2:])
-    slow = rate_loads(limits, pieces, spans.ravel(), exact=exact).max(axis=1) <= 1 + ROUNDING
+    loads = rate_loads(limits, pieces, spans.ravel(), exact=exact, least=1)
+    slow = loads.max(axis=1) <= 1 + ROUNDING
     return np.asarray((slow & inside(limits, pieces, exact=exact)).reshape(spans.shape).all(axis=1))

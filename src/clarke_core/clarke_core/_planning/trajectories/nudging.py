@@ -39,7 +39,7 @@ def nudge(robot: Robot, move: Move, shift: Array, profile: str) -> Move:
         total = add(move, step)
         own = np.searchsorted(total._times, step.duration)  # The later pieces keep their rates.
         spans = np.diff(total._times)[:own]
-        rates = rate_loads(limits, total._coefficients[:own], spans, exact=True)
+        rates = rate_loads(limits, total._coefficients[:own], spans, exact=True, least=1)
         if rates.max() <= 1 + ROUNDING and _is_inside(limits, total, allowed):
             return total
     return move
@@ -66,7 +66,4 @@ def _share(limits: Envelope, move: Move, step: Move) -> float:
 
 
 def _is_inside(limits: Envelope, move: Move, allowed: Array) -> bool:
-    near = (position_loads(limits, move._coefficients, exact=False) > 0.95).any(axis=1)
-    if not near.any():
-        return True
-    return bool((position_loads(limits, move._coefficients[near], exact=True) <= allowed).all())
+    return bool((position_loads(limits, move._coefficients, exact=True, least=1) <= allowed).all())

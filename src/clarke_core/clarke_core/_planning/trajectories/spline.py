@@ -64,9 +64,7 @@ def spline(knots: Knots, limits: Envelope, spans: Array) -> Array:
 
 def beyond_workspace(limits: Envelope, coefficients: Array, start: Array) -> Array:
     """Tell which pieces pass which of the limits of `position_loads`."""
-    loads = position_loads(limits, coefficients, exact=False)
-    if (near := (loads > 0.9).any(axis=1)).any():
-        loads[near] = position_loads(limits, coefficients[near], exact=True)
+    loads = position_loads(limits, coefficients, exact=True, least=1)
     return np.asarray(loads > allowed_loads(limits, start))
 
 
