@@ -30,7 +30,6 @@ from clarke_core._robot import (
     body_radii,
     holes_along,
     holes_in,
-    layout,
     passed_segments,
     segment_edges,
     weighing_mass,
@@ -64,7 +63,7 @@ def make_rod(
 ) -> Rod:
     """Cut each segment into `count` pieces or its default, and again at the arc lengths `loads`."""
     rows, cuts = [_stage(robot)] if robot.stage else [], []
-    for index, (segment, own, _) in enumerate(layout(robot)):
+    for index, (segment, own) in enumerate(zip(robot.segments, robot.joint_slices, strict=True)):
         edges = np.arange((parts := _count(robot, segment, is_loaded, count)) + 1) / parts
         for place in loads:
             fraction = (place - segment_edges(robot)[index]) / segment.length
@@ -89,7 +88,7 @@ def make_rod(
         holes,
         _coupling(pieces, paths, holes),
         paths,
-        np.zeros((len(robot.joint_names), 0)),
+        np.zeros((robot.joint_slices[-1].stop, 0)),
         _correction(robot),
         np.array([np.abs(nodes - place).argmin() - 1 for place in loads], dtype=np.int64),
     )
@@ -201,7 +200,7 @@ def _paths(robot: Robot, pieces: Array, cuts: list[Array]) -> Array:
 def _joints(robot: Robot, holes: Array) -> Array:
     rows = [
         (1 / stiffness(segment).joints[i], not segment.push, own.start + i)
-        for segment, own, _ in layout(robot)
+        for segment, own in zip(robot.segments, robot.joint_slices, strict=True)
         for i in range(segment.joints)
     ]
     begins, ends = (
