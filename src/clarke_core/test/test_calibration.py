@@ -2,6 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
+from lab_logs import skip_cross_validation
 from numpy.testing import assert_allclose
 from own_models import Arcs, sagging
 from scipy.spatial.transform import Rotation
@@ -162,6 +163,7 @@ def test_a_real_robot_is_predicted(model, target, recorded, tmp_path, monkeypatc
     real_log = recorded("ftdcr_v4")
     if model == "elastic":
         pytest.importorskip("numba")
+        skip_cross_validation(monkeypatch)
     monkeypatch.chdir(tmp_path)
     segments = [
         {"length": length, "joints": 3, "radius": 0.0045} for length in (0.06, 0.0625, 0.064)

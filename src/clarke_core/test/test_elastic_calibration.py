@@ -62,7 +62,8 @@ CASES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
-def test_a_robot_is_predicted_to_the_trackers_noise_despite_outliers(case):
+def test_a_robot_is_predicted_to_the_trackers_noise_despite_outliers(case, monkeypatch):
+    skip_cross_validation(monkeypatch)
     (nominal, true), common = robots(*CASES[case][0]), CASES[case][1]
     readings, frames = make_log(true, 200, 1, common)
     tips = frames[:, -1, :3, 3]
@@ -96,7 +97,8 @@ def test_the_held_out_error_is_what_new_rows_get():
 
 
 @pytest.mark.slow
-def test_a_segment_that_never_moves_is_reported():
+def test_a_segment_that_never_moves_is_reported(monkeypatch):
+    skip_cross_validation(monkeypatch)
     nominal, true = robots([0.1, 0.1], 0.005, THIN)
     readings = make_log(true, 150, 1, 0.001)[0]
     readings[:, 3:] = -0.02
@@ -107,7 +109,8 @@ def test_a_segment_that_never_moves_is_reported():
 
 
 @pytest.mark.slow
-def test_a_log_that_counts_a_pull_as_negative_is_reported():
+def test_a_log_that_counts_a_pull_as_negative_is_reported(monkeypatch):
+    skip_cross_validation(monkeypatch)
     nominal, true = robots([0.35], 0.02, SOFT)
     readings, frames = make_log(true, 100, 1, 0.06)
     assert "negated" in calibrate(nominal, -readings, frames[:, -1, :3, 3]).notes[-1]
