@@ -23,6 +23,15 @@ from clarke_core._planning.search import Constraints, warm_up
 robot = load_robot({"segments": [{"length": 0.1, "joints": 3, "radius": 0.01}]})
 warm_up(Constraints(robot, load_scene({"obstacles": []})), searches=True)
 """
+COMPILE_ESTIMATOR = """
+from clarke_core import Estimator, forward_kinematics, load_robot
+stiffness = {"bending": 0.01, "torsion": 0.01, "joints": 3000}
+segment = {"length": 0.1, "joints": 3, "radius": 0.01, "stiffness": stiffness}
+robot = load_robot({"segments": [segment], "sensors": [{"name": "coil", "kind": "pose"}]})
+estimator = Estimator(robot)
+for time in (0.0, 0.1):
+    estimator.step(time, {"coil": forward_kinematics(robot, [0, 0])}, [0, 0, 0])
+"""
 LONG = ("test_guides", "test_docs", "test_examples", "test_two_hosts", "test_view")
 _compiling = []
 
@@ -36,15 +45,22 @@ def pytest_xdist_auto_num_workers(config):
     """Node tests mostly wait, so a core serves several. One file is not worth their start."""
     if len(config.args) == 1 and not os.path.isdir(config.args[0]):
         return 0
-    return min((1 if config.option.quick else 2) * len(os.sched_getaffinity(0)), 12)
+    cores = len(os.sched_getaffinity(0))
+    return min(cores if config.option.quick else 5 * cores // 2, 12)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    from scheduling import GraphsFirst
+
+    return GraphsFirst(config, log) if config.getvalue("dist") == "loadgroup" else None
 
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     """Fill numba's cache while the workers start. Otherwise each would compile the same."""
-    _compiling.extend(
-        subprocess.Popen([sys.executable, "-c", c]) for c in (COMPILE, COMPILE_CHECKS)
-    )
+    for script in (COMPILE, COMPILE_CHECKS, COMPILE_ESTIMATOR):
+        _compiling.append(subprocess.Popen([sys.executable, "-c", script]))
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -53,9 +69,13 @@ def pytest_xdist_node_collection_finished():
         _compiling.pop().wait()
 
 
-def pytest_collection_finish():
-    """Spare each full collection all that was imported. It would stall a test's own driver."""
-    gc.freeze()
+def pytest_collection_finish(session):
+    gc.freeze()  # A full collection of all that was imported would stall a test's own driver.
+    if hasattr(session.config, "workerinput") and session.config.getvalue("loadgroup"):
+        from scheduling import fills_gaps
+
+        if fills_gaps(session.config.workerinput["workerid"]):
+            os.nice(7)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -65,13 +85,18 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [i for i in items if not (i.get_closest_marker("slow") or _needs_graph(i))]
     if not hasattr(config, "workerinput"):
         return
-    items.sort(key=lambda item: (item.path.stem not in LONG, "lab" not in item.fixturenames))
+    items.sort(key=_haste, reverse=True)
     for item in items:
         fixtures = _fixtures(item)
         shared = {name for name, fixture in fixtures.items() if fixture.scope == "module"}
         for name in sorted(shared):
             if shared.isdisjoint(fixtures[name].argnames):
                 item.add_marker(pytest.mark.xdist_group(f"{item.path.stem}.{name}"))
+
+
+def _haste(item):
+    is_slow = bool(item.get_closest_marker("slow"))
+    return item.path.stem in LONG, "lab" in item.fixturenames, is_slow
 
 
 def _fixtures(item):
