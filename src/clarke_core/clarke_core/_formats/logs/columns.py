@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from clarke_core._errors import ClarkeError, unknown
 from clarke_core._formats.files.tables import Heading, column_key
@@ -61,12 +61,12 @@ def find_vector(source: Source, name: str, axes: str) -> list[int]:
     return find(source, [f"{name} {axis}" for axis in axes])
 
 
-def find_tip(source: Source) -> list[int]:
-    """Return `tip_x,tip_y,tip_z`, our tracker's topic, or else the only point that there is."""
+def find_tip(source: Source, taken: Collection[int] = ()) -> list[int]:
+    """Return `tip_x,tip_y,tip_z`, our tracker's topic, or else the only point not `taken`."""
     if found := find_exactly(source, ["tip_x", "tip_y", "tip_z"]):
         return found
     words = [_words(heading.name) for heading in source.headings]
-    every = [i for i, own in enumerate(words) if own[-1:] in (["x"], ["tx"])]
+    every = [i for i, own in enumerate(words) if own[-1:] in (["x"], ["tx"]) and i not in taken]
     points = [
         i
         for i in every

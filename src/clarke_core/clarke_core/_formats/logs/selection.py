@@ -79,7 +79,7 @@ def select_tracked(
         joints = None
         try:
             joints = joint_columns(robot, request, motors)
-            tip = _tip(request, tracker)
+            tip = _tip(request, tracker, others)
         except NotFound as error:
             errors[joints is not None].append(error)
             tipless += [(joints, tracker)] if joints and not request.tip else []
@@ -161,13 +161,14 @@ def joint_columns(robot: Robot, request: Request, source: Source) -> Group:
         raise NotFound(f"{error}{hint}") from None
 
 
-def _tip(request: Request, source: Source) -> Group:
+def _tip(request: Request, source: Source, others: Sequence[Group]) -> Group:
     if request.tip:
         return find_in([source], request.tip, "xyz")
     if isinstance(source, Bag) and (frame := source.tracker_frame):
         return Group(source, source.frame_columns(frame, "xyz"), False)
+    taken = {place for group in others if group.source is source for place in group.places}
     try:
-        return Group(source, find_tip(source), False)
+        return Group(source, find_tip(source, taken), False)
     except NotFound as error:
         if isinstance(source, Bag) and (frames := source.frames.measured):
             raise NotFound(f"{error}, or name a frame of TF: {', '.join(frames)}") from None
