@@ -43,9 +43,12 @@ def frames_along(arcs: Array, stations: Array) -> Array:
 
 def rates_along(arcs: Array, changes: Array, stations: Array) -> Array:
     """Return the Jacobians (..., n, 6, dof) at `stations`, for the arcs' (..., arcs, 4, dof)."""
-    index, bases = stations[:, 0].astype(int), _bases(arcs)
-    whole = _twists(bases, arcs)[0] @ changes
-    own, places = _twists(bases[..., index, :, :], arcs[..., index, :] * stations[:, 1:])
+    index, count = stations[:, 0].astype(int), arcs.shape[-2]
+    # The whole arcs and the stations' parts go through one call, whose time is mostly overhead.
+    both, shares = np.append(np.arange(count), index), np.append(np.ones(count), stations[:, 1])
+    twists, ends = _twists(_bases(arcs)[..., both, :, :], arcs[..., both, :] * shares[:, None])
+    whole = twists[..., :count, :, :] @ changes
+    own, places = twists[..., count:, :, :], ends[..., count:, :, :]
     total: Array = (np.cumsum(whole, axis=-3) - whole)[..., index, :, :]
     total += own @ changes[..., index, :, :] * stations[:, 1, None, None]
     total[..., :3, :] += np.cross(total[..., 3:, :], places, axis=-2)
@@ -75,8 +78,10 @@ def _twists(bases: Array, arcs: Array) -> tuple[Array, Array]:
     """
     x, y, z, length = np.moveaxis(arcs, -1, 0)
     (_, chord), terms = exponential((x, y, z), 1.0, True)
-    columns = [rates((x, y, z), length, terms, tuple(axis)) for axis in np.eye(3)]
-    local = np.moveaxis(np.array([*columns, (chord, (0 * x,) * 3)]), (0, 1, 2), (-1, 0, -2))
+    columns, axes = np.zeros((2, 3, 4, *x.shape)), np.eye(3).reshape(3, 3, *[1] * x.ndim)
+    columns[:, :, :3] = rates((x, y, z), length, terms, (axes[0], axes[1], axes[2]))
+    columns[0, :, 3] = chord
+    local = np.moveaxis(columns, (1, 2), (-2, -1))
     linear, angular = bases[..., :3, :3] @ local
     ends = bases[..., :3, 3:] + linear[..., 3:] * length[..., None, None]
     return np.concatenate([linear - np.cross(angular, ends, axis=-2), angular], axis=-2), ends
