@@ -25,7 +25,7 @@ from pathlib import Path
 
 import forked_children
 
-# Not rclpy: loading it starts threads of Fast DDS, which a fork would lack.
+# Not rclpy: loading it starts threads, which a fork would lack.
 PRELOADED = [
     "asyncio",
     "concurrent.futures.thread",
@@ -33,11 +33,13 @@ PRELOADED = [
     "numpy.random",
     *(f"clarke_core.{name}" for name in ("_public", "_control.coordinator", "_tools.cli.main")),
     *(f"clarke_core._control.{name}" for name in ("teleop", "tracking")),
+]
+INTERFACES = [
     *(f"clarke_interfaces.{name}" for name in ("action", "msg", "srv")),
     *(f"{name}_msgs.msg" for name in ("diagnostic", "geometry", "rosgraph", "sensor", "std")),
     *(f"{name}_msgs.msg" for name in ("tf2", "trajectory", "visualization")),
     *(f"{name}.srv" for name in ("action_msgs", "rcl_interfaces", "std_srvs")),
-    "rosidl_generator_py",
+    "type_description_interfaces.srv",
 ]
 _READ_AT_START = ("PYTHON", "ROS_PYTHON", "RMW_", "LD_", "OPENBLAS", "NUMBA_")
 _ENVIRONMENT = dict(os.environ)
@@ -55,9 +57,8 @@ def start(command, folder, log, may_fork=True):
 def _python_arguments(command, environment):
     """Return what Python would be given, if a fork can stand for that. Otherwise None."""
     command = [str(part) for part in command]
-    if any(
-        name.startswith(_READ_AT_START) for name, _ in environment.items() ^ _ENVIRONMENT.items()
-    ):
+    changed = {name for name, _ in environment.items() ^ _ENVIRONMENT.items()}
+    if any(name.startswith(_READ_AT_START) for name in changed):
         return None
     if command[0] == sys.executable and command[1:]:
         return command[1:] if command[1] in ("-c", "-m") or command[1][0] != "-" else None
@@ -124,6 +125,10 @@ def _preload():
     atexit.register(_spare, "llvmlite", "numba", "scipy")  # The first handler runs last.
     for name in PRELOADED:
         importlib.import_module(name)
+    for name in INTERFACES:
+        for kind in vars(importlib.import_module(name)).values():
+            if hasattr(type(kind), "__import_type_support__"):
+                type(kind).__import_type_support__()
     if importlib.util.find_spec("numba"):  # It is optional.
         importlib.import_module("clarke_core._planning.search.compiled")
         # The first kernel that a process loads would fill numba's tables.
