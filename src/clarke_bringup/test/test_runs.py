@@ -14,7 +14,7 @@ from rosbags.highlevel import AnyReader
 from scipy.spatial import cKDTree
 
 from clarke_core import ClarkeError, decode, encode, forward_kinematics, load_robot
-from clarke_core._formats.logs import read_run
+from clarke_core._formats.logs import Request, read_joints, read_run
 from clarke_core._tools.cli.main import main
 from clarke_interfaces.msg import Configuration, PlantStatus, SegmentDisplacements
 from clarke_nodes._client.command import _command, _parser
@@ -223,5 +223,7 @@ def test_calibrate_takes_the_stored_robot_file_and_one_set_of_zeros(lab, capfd):
     edited = robot | {"segments": [first | {"pretension": 0.002}, second]}
     assert main(["calibrate", lab.write_robot(edited), str(folder), "--out", str(fitted)]) == 0
     said = capfd.readouterr().out
-    assert "got new zeros during the run" in said and "--recorded-with" not in said
+    assert "that count from other zeros" in said and "--recorded-with" not in said
     assert_allclose(load_robot(fitted).base.position, base, atol=1e-3)
+    every_row = read_joints(lab.robot, Request([str(folder)]), print)[0]  # As `replay` reads it.
+    assert len(every_row) == len(written(folder).ticks)

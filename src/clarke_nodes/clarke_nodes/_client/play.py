@@ -85,7 +85,7 @@ def play(client: Client, arguments: argparse.Namespace) -> str | None:
 
 def _passages(run: RecordedRun, arguments: argparse.Namespace) -> list[Passage]:
     runs = np.isfinite(run.desired).all(axis=1)
-    q = np.full((len(runs), run.robot.dof), np.nan)
+    q = np.full((len(run.ticks), run.robot.dof), np.nan)
     q[runs] = encode(run.robot, run.desired[runs])
     if found := passages(run.ticks, q, run.robot.control.rate, arguments.rest, arguments.speed):
         return found

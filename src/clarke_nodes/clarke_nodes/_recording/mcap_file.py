@@ -59,7 +59,7 @@ class McapFile:
 
     def flush(self) -> None:
         """Write what has been added, which is at least one message."""
-        self._writer.flush()
+        self._writer.flush()  # type: ignore[no-untyped-call]
         self._chunks += 1
         self._write(self._provisional_end())
 
@@ -107,4 +107,4 @@ class McapFile:
         )
         for record in (*self._schemas.values(), *self._channels, statistics, Footer(summary, 0, 0)):
             record.write(records)
-        return bytes(records.end() + MCAP0_MAGIC)
+        return bytes(records.end() + MCAP0_MAGIC)  # type: ignore[no-untyped-call]

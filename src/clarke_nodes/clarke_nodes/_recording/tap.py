@@ -48,12 +48,11 @@ class Tap(RobotNode):
         self._changes = topics.MOTION_CHANGES.publisher(self)
         Samples(self, self._on_sample, paired)
         topics.MOTION.subscribe(self, self._on_motion)
-        self.every(_PERIOD, lambda: self._rows and self._send())
+        self.every(_PERIOD, self._flush)
 
     def close(self) -> None:
-        if self._rows:
-            self._send()
-        self._send()
+        self._flush()
+        self._batches.publish(UInt8MultiArray())
 
     def _on_sample(self, tick: Tick, setpoints: bytes) -> None:
         status, joints = tick.status, tick.measured.tobytes()
@@ -69,6 +68,7 @@ class Tap(RobotNode):
             self._motion = motion
             self._changes.publish(status)
 
-    def _send(self) -> None:
-        self._batches.publish(UInt8MultiArray(data=array("B", b"".join(self._rows))))
-        self._rows.clear()
+    def _flush(self) -> None:
+        if self._rows:
+            self._batches.publish(UInt8MultiArray(data=array("B", b"".join(self._rows))))
+            self._rows.clear()

@@ -1,6 +1,7 @@
 """The tap's rows as messages of common types, which every viewer of bags can plot."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from rclpy.serialization import serialize_message
@@ -48,11 +49,11 @@ class Ticks:
         is_desired = (rows["state"] == PlantStatus.RUNNING) & np.isfinite(setpoints).all((1, 2))
         desired = decode(self._robot, np.where(is_desired[:, None, None], setpoints, 0))
         is_measured = np.isfinite(rows["measured"]).all(axis=1)
-        for i, row in enumerate(rows):
+        for i, row in enumerate(rows.tolist()):
             self._add(row, desired[i] if is_desired[i] else None, is_measured[i])
 
-    def _add(self, row: np.void, desired: Array | None, is_measured: bool) -> None:
-        time, stamp, index, epoch, state, is_homing, measured, _ = row.item()
+    def _add(self, row: tuple[Any, ...], desired: Array | None, is_measured: bool) -> None:
+        time, stamp, index, epoch, state, is_homing, measured, _ = row
         self.count, self.time = self.count + 1, time
         self.lost += 0 if self._index is None else max(index - self._index - 1, 0)
         self._index, self._header.stamp = index, stamp_message(stamp)

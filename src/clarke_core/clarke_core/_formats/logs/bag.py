@@ -13,7 +13,7 @@ from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.tables import Column, Heading
 from clarke_core._formats.logs.bag_frames import BagFrames
 from clarke_core._formats.logs.messages import Messages
-from clarke_core._formats.logs.run import FOR_FITS, RunBag, is_of_run
+from clarke_core._formats.logs.run import ABOUT_RUN, RunBag, is_of_run
 from clarke_core._models.arcs import to_quaternions
 from clarke_core._robot import Array, Robot
 
@@ -42,22 +42,25 @@ class Bag:
     A frame of TF gets its rows and columns only once it is asked for.
     """
 
-    def __init__(self, path: str, robot: Robot, report: Callable[[str], None]) -> None:
+    def __init__(
+        self, path: str, robot: Robot, report: Callable[[str], None], is_for_fit: bool = False
+    ) -> None:
         self.path = self.where = path
         kinds = {_JOINT_STATE, _TF, *_TRACKERS, *_SENSORS}
         self._messages = bag = Messages(
-            path, lambda topic, kind: kind in kinds or is_of_run(topic, *FOR_FITS), report
+            path, lambda topic, kind: kind in kinds or is_of_run(topic, *ABOUT_RUN), report
         )
         self._robot, self._topics = robot, bag.topics
         run = RunBag.among(bag)
-        self.recorded_with = run.robot if run else None  # The robot file of our own recorder's.
+        self.recorded_with = run.robot if run else None  # As our own recorder has stored it.
+        messages = run.for_fit(kinds, report) if run and is_for_fit else bag.of(kinds)
         self._rows: dict[str, array[int]] = {}
         self._values: dict[str, array[float]] = {}
         self.headings = [Heading(("time",), "s")]
         self.stamps = array("q")  # ns, of each row.
         self.frame_ids: list[str] = []
         self._transforms = []
-        for recorded, topic, kind, data in run.for_fits(kinds, report) if run else bag.of(kinds):
+        for recorded, topic, kind, data in messages:
             is_sensor = "/sensors/" in f"/{topic}"
             if kind in _SENSORS and not is_sensor:
                 continue

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,9 @@ from clarke_core._formats.logs.messages import Message, Messages
 from clarke_core._planning.scene import Geometry, Scene, unpack_geometries, unpack_layout
 from clarke_core._robot import Array, Robot
 
-FOR_FITS = (topics.ROBOT_FILE, topics.NEW_ZEROS)
-_ALWAYS = (*FOR_FITS, topics.TICK_TIME, topics.DESIRED, topics.SCENE_LAYOUT)
+ABOUT_RUN = (topics.ROBOT_FILE, topics.NEW_ZEROS)
+_ALWAYS = (*ABOUT_RUN, topics.TICK_TIME, topics.DESIRED, topics.SCENE_LAYOUT)
+_LONGEST_REST = 3.0  # s
 _Report = Callable[[str], None]
 
 
@@ -108,24 +109,27 @@ class RunBag:
         except (ValueError, TypeError, IndexError, EOFError):
             raise ClarkeError(f"{self._bag.path}: its scene is damaged") from None
 
-    def for_fits(self, kinds: Collection[str], report: _Report) -> Iterator[Message]:
-        """Yield the messages of `kinds`, but of the joints only those that one fit can explain.
+    def for_fit(self, kinds: Collection[str], report: _Report) -> Iterator[Message]:
+        """Yield the messages of `kinds`, but of the joints only those that a calibration wants.
 
         They are of a running robot, and count from one set of zeros: the one that it moved most in.
+        A long rest would outweigh every other pose, so only its beginning counts.
         """
         desired, measured = (self._namespace + name for name in (topics.DESIRED, topics.MEASURED))
-        stamps, moves = array("q"), array("b")
-        for message in self.decoded(topics.DESIRED):
-            stamps.append(_ns(message.header.stamp))
-            moves.append(bool(message.velocity.any()))
+        rows = [(_ns(m.header.stamp), m.position.tobytes()) for m in self.decoded(topics.DESIRED)]
+        stamps, rate = np.array([stamp for stamp, _ in rows], np.int64), self.robot.control.rate
+        moves = np.array([a[1] != b[1] for a, b in pairwise([(0, b""), *rows])], bool)
+        places = np.arange(len(rows))
+        is_fresh = places - np.maximum.accumulate(places * moves) <= _LONGEST_REST * rate
         zeros = np.searchsorted(self.new_zeros(), stamps, "right")
-        best = np.bincount(zeros, np.add(moves, 1e-9), minlength=1).argmax()
-        if left_out := np.count_nonzero(zeros != best):
-            report(
-                f"{self._bag.path}: the robot got new zeros during the run, so "
-                f"{left_out / self.robot.control.rate:.1f} s that count from others are left out"
-            )
-        kept = set(np.compress(zeros == best, stamps).tolist())
+        is_chosen = zeros == np.bincount(zeros, moves, minlength=1).argmax()
+        for count, reason in (
+            (np.sum(~is_chosen), "that count from other zeros, as before homing,"),
+            (np.sum(is_chosen & ~is_fresh), f"at rest for over {_LONGEST_REST:g} s"),
+        ):
+            if count:
+                report(f"{self._bag.path}: {count / rate:.1f} s of joints {reason} are left out")
+        kept = set(stamps[is_chosen & is_fresh].tolist())
         for message in self._bag.of(kinds):
             _, topic, _, data = message
             if topic == measured:

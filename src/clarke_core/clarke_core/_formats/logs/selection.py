@@ -42,7 +42,7 @@ def open_logs(
     sensed = [name for sensor in robot.sensors for name in sensor_columns(robot, sensor)]
     wanted = [*joints, *([*(tip or TIP), *sensed] if with_tip else ())]
     return [
-        [Bag(path, robot, report)] if is_bag(path) else [*open_tables(path, wanted)]
+        [Bag(path, robot, report, with_tip)] if is_bag(path) else [*open_tables(path, wanted)]
         for path in request.paths
     ]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -39,7 +39,8 @@ def workspace_figure(robot: Robot, colour: str = COLOURS[0]) -> Figure:
     q = sample_evenly(robot, _SAMPLES, seed=0)
     tips = 1e3 * robot._model.shape(q).tip[:, :3, 3]
     q, tips = (rows[np.isfinite(tips[:, 0])] for rows in (q, tips))
-    values, style = tips[:, 2], {}
+    values = tips[:, 2]
+    style: dict[str, Any] = {}
     if colour == "dexterity":
         values, style = dexterity(robot, q), {"vmin": 0, "cmap": "plasma"}
         order = np.argsort(values)  # Of the shapes that reach one place, the best is seen.
