@@ -5,7 +5,7 @@ import json
 import resource
 import time
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence, Sized
 from contextlib import contextmanager
 
 import numpy as np
@@ -96,6 +96,30 @@ def create_graph(kind: str, path: str, planner: bool, scene: str) -> Iterator[li
             child.join()
 
 
+def spin_and_sample(
+    nodes: Sequence[RobotNode],
+    signals: Sized,
+    seconds: float,
+    counts: Callable[[], tuple[float, ...]],
+    at_end: Callable[[], None] = lambda: None,
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Return the time, this process's CPU time and `counts`, after the warm-up and at the end."""
+    begun = time.monotonic()
+    samples: list[tuple[float, ...]] = []
+
+    def done() -> bool:
+        now = time.monotonic()
+        is_over = bool(signals) or now > begun + WARM_UP + seconds
+        if is_over or (now > begun + WARM_UP and not samples):
+            samples.append((now, time.process_time(), *counts()))
+        if is_over:
+            at_end()
+        return is_over
+
+    running.spin(nodes, done)
+    return samples[0], samples[-1]
+
+
 def measure(kind: str, path: str, seconds: float, planner: bool, scene: str) -> dict[str, float]:
     """Ticks are counted against the periods of the wall clock, so a skipped one is a miss."""
     with (
@@ -103,20 +127,14 @@ def measure(kind: str, path: str, seconds: float, planner: bool, scene: str) -> 
         create_graph(kind, path, planner, scene) as nodes,
     ):
         plant = next(node for node in nodes if isinstance(node, PlantNode | RelayPlant))
-        watch, begun = Stopwatch(plant), time.monotonic()
-        samples: list[tuple[float, ...]] = []
-
-        def done() -> bool:
-            now = time.monotonic()
-            is_over = bool(signals) or now > begun + WARM_UP + seconds
-            if is_over or (now > begun + WARM_UP and not samples):
-                counts = (len(watch.starts), len(watch.latencies), plant.plan)
-                samples.append((now, time.process_time(), stolen_time(), *counts))
-            return is_over
-
-        running.spin(nodes, done)
+        watch = Stopwatch(plant)
+        first, last = spin_and_sample(
+            nodes,
+            signals,
+            seconds,
+            lambda: (stolen_time(), len(watch.starts), len(watch.latencies), plant.plan),
+        )
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    first, last = samples[0], samples[-1]
     wall, cpu, stolen, _, completed, moves = np.subtract(last, first)
     period = 1 / plant.robot.control.rate
     late = lateness(np.array(watch.starts)[int(first[3]) : int(last[3])], period)

@@ -7,13 +7,12 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from graph import Bench, Figures
-from graph_run import NAMESPACE, WARM_UP, Stopwatch, lateness
+from graph_run import NAMESPACE, Stopwatch, lateness, spin_and_sample
 from measure import duration, table, verdict
 
 from clarke_bringup._children import Child
@@ -44,20 +43,17 @@ def measure(way: str, robot: str, seconds: float, folder: Path) -> Figures:
                 child.wait(lambda: False)
             nodes = [create_node(spec) for spec in specs if not spec.alone]
             plant = next(node for node in nodes if isinstance(node, PlantNode))
-            watch, begun = Stopwatch(plant), time.monotonic()
-            samples: list[tuple[float, ...]] = []
+            watch = Stopwatch(plant)
 
-            def done() -> bool:
-                now = time.monotonic()
-                is_over = bool(signals) or now > begun + WARM_UP + seconds
-                if is_over or (now > begun + WARM_UP and not samples):
-                    apart = sum(cpu_time(child._process.pid) for child in children)
-                    samples.append((now, time.process_time(), apart, plant.index, plant.completed))
-                if is_over and children:
-                    children[-1]._process.kill()
-                return is_over
+            def counts() -> tuple[float, ...]:
+                apart = sum(cpu_time(child._process.pid) for child in children)
+                return apart, plant.index, plant.completed
 
-            running.spin(nodes, done)
+            def kill() -> None:
+                for child in children[-1:]:
+                    child._process.kill()
+
+            samples = spin_and_sample(nodes, signals, seconds, counts, kill)
         finally:
             for child in children:
                 child.terminate()

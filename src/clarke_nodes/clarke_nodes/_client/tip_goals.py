@@ -6,14 +6,13 @@ goals of others. So the client has the node find the nearest goal that can be re
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from rcl_interfaces.srv import GetParameters
 
 from clarke_core import ClarkeError, Robot, load_robot
 from clarke_core._errors import dead_node
+from clarke_core._formats.files import parse_mapping
 from clarke_core._models import Tolerance
 from clarke_core._robot import Array
 from clarke_interfaces.action import Move
@@ -101,7 +100,4 @@ def _kinematics_parameters(link: Link, names: list[str]) -> Steps[GetParameters.
 
 @lru_cache(maxsize=4)
 def _robot(text: str) -> Robot:
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "robot.yaml")
-        path.write_text(text, encoding="utf-8")
-        return load_robot(path)
+    return load_robot(parse_mapping(text))

@@ -30,7 +30,7 @@ def reading_message(robot: Robot, sensor: Sensor, header: Header, reading: Array
     """Return the message for a reading as `Estimator.step` takes it."""
     message = _TYPES[sensor.kind](header=header)
     if isinstance(message, JointState):
-        message.name = list(sensor.joints or robot._tendon_names)
+        message.name = list(robot._tendons_of(sensor))
         message.effort = [float(reading[robot._tendon_names.index(n)]) for n in message.name]
     elif isinstance(message, PoseStamped):
         message.pose = pose_message(reading)
@@ -66,7 +66,7 @@ def _pose(point: list[float], turn: Quaternion) -> Array:
 
 def _read_tensions(robot: Robot, sensor: Sensor, message: JointState) -> Array:
     """Cells are matched by name. A message without names has them in the sensor's order."""
-    cells = sensor.joints or robot._tendon_names
+    cells = robot._tendons_of(sensor)
     names = message.name or cells
     if len(message.effort) != len(names):
         raise ClarkeError(f"the message has {len(message.effort)} efforts for {len(names)} joints")

@@ -19,7 +19,7 @@ _UNIT_SLACK = 0.05  # Of a quaternion's length.
 
 def sensor_fields(robot: Robot, sensor: Sensor) -> tuple[str, ...]:
     """Return the names of the numbers in a reading: its axes, or the tendons that have a cell."""
-    return _FIELDS.get(sensor.kind) or sensor.joints or robot._tendon_names
+    return _FIELDS.get(sensor.kind) or robot._tendons_of(sensor)
 
 
 def column_stem(robot: Robot, sensor: Sensor) -> str:

@@ -35,7 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--model",
         choices=list(MODELS),
         help="elastic has tendons that stretch and go slack, and predicts better; "
-        "default: ideal, unless the log has no tip, or has sensors, tensions or a payload",
+        "default: ideal, unless the log has no tip, or has sensors, tensions or a payload, "
+        "or --orientation is given, or the file has masses but no stiffness",
     )
     parser.add_argument(
         "--fit-lengths",
