@@ -52,7 +52,7 @@ def test_it_opens_after_every_write_and_keeps_the_order_of_time(tmp_path):
     say(bag, 15, "late")
     bag.finish()
     bag.close(keep=True)
-    assert read(tmp_path) == [(10, "a"), (20, "b"), (20, "late"), (30, "c")]
+    assert read(tmp_path) == [(10, "a"), (20, "b"), (21, "late"), (30, "c")]
     assert notes(tmp_path) == ""
     assert (tmp_path / "robot.yaml").read_text() == "the robot"
 

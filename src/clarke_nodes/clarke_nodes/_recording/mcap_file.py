@@ -51,8 +51,11 @@ class McapFile:
         return number
 
     def add(self, channel: int, time: int, data: bytes) -> None:
-        """Times never fall, since a reader without an index takes messages in the file's order."""
-        self.last = max(self.last, time)
+        """Each time is later than the one before.
+
+        A reader without an index takes the file's order, and `ros2 bag play` shuffles equal times.
+        """
+        self.last = max(self.last + 1, time)
         self.first = self.first or self.last
         self.counts[channel] += 1
         self._writer.add_message(channel, self.last, data, self.last)
