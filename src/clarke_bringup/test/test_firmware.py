@@ -80,7 +80,7 @@ def test_the_board_limits_speed_and_travel_by_itself(tmp_path, start, board):
 def test_homing_may_seek_beyond_the_travel_and_then_shifts_it(uno):
     uno.zero().hold(-1100 * ONES, 65, is_seeking=True)
     assert_allclose(uno.hold(-1090 * ONES), -1090 * ONES)  # It may come back.
-    assert_allclose(uno.hold(-1150 * ONES, 12, origins=-200 * ONES), -1150 * ONES)
+    assert_allclose(uno.hold(-1150 * ONES, 15, origins=-200 * ONES), -1150 * ONES)
     uno.tick(801 * ONES, origins=-200 * ONES)
     uno.until("beyond the travel")
     assert_array_equal(uno.counts(), -1150 * ONES)
@@ -160,6 +160,26 @@ def test_noise_and_lost_bytes_never_make_a_wrong_step_or_a_wrong_reading(uno, se
     uno.hold(500 * ONES, 15)
     for actuator, sign in zip(uno.robot.hardware.actuators, ONES, strict=True):
         assert_array_equal(uno.chip.steps(actuator)[1], np.full(500, sign))
+
+
+def test_answers_that_come_now_before_and_now_after_the_tick_leave_only_one_tick_empty(uno):
+    random, held = np.random.default_rng(0), [b""]
+
+    def jitter(data):
+        """Half of the answers miss their tick."""
+        if not uno.is_late:
+            data, held[0] = held[0] + data, b""
+            return data
+        held[0] += data
+        return b""
+
+    uno.zero()
+    uno.to_host, reads = jitter, []
+    for tick in range(40):
+        uno.is_late = not held[0] and random.random() < 0.5
+        reads.append(uno.tick(10.0 * tick * ONES))
+    good = [read[0] for read in reads if isinstance(read, np.ndarray)]
+    assert len(good) >= 39 and np.diff(good[5:]).min() > 0
 
 
 def test_every_byte_value_gets_through_both_ways(uno):

@@ -1,5 +1,6 @@
 """Finds the right firmware behind a port, and then matches its answers to the commands."""
 
+from collections import deque
 from collections.abc import Iterator
 from time import monotonic
 
@@ -28,6 +29,10 @@ class BoardFault(ClarkeError):
     """Unlike a lost frame, this means that the motors no longer follow their commands."""
 
 
+class LateAnswer(ClarkeError):
+    """This tick has no answer. The guard decides how long that may last."""
+
+
 class Connection:
     """Call `receive` each tick. Frames can be sent while it `is_up`."""
 
@@ -36,6 +41,9 @@ class Connection:
         self.token = 0  # The board's at the handshake.
         self._port, self._firmware = port, firmware
         self._unanswered: list[Frame] = []  # Oldest first.
+        # A round trip of about a tick leaves one tick empty, and gives the next two answers.
+        # With the second one saved, the next empty tick need not make the move wait.
+        self._answers: deque[tuple[Frame, State]] = deque(maxlen=2)
         self._problem = ""
         self._pauses: Iterator[float] = iter(())
         self._due = self._sent_at = self._answered_at = -float("inf")
@@ -45,7 +53,7 @@ class Connection:
         return f"the board on {self._port.name} does not answer"
 
     def receive(self) -> tuple[Frame, State] | None:
-        """Return the newest answer with its command. Raise while there is no connection."""
+        """Return one new answer with its command. Raise while there is no connection."""
         try:
             if not self._port.is_open:
                 self._open()
@@ -81,12 +89,11 @@ class Connection:
         self._greet(_PAUSES_AFTER_OPENING)
 
     def _receive(self) -> tuple[Frame, State] | None:
-        answer = None
         for frame in self._port.receive():
             if frame.kind == Kind.IDENTITY:
                 self._shake_hands(frame)
             elif frame.kind == Kind.STATE and self.is_up:
-                answer = self._match(frame) or answer
+                self._match(frame)
         if not self.is_up:
             if monotonic() >= self._due:
                 self._say_hello()
@@ -94,7 +101,7 @@ class Connection:
         if self._unanswered and monotonic() - self._answered_at > self._firmware.timeout / 1000:
             self._greet(_PAUSES_AFTER_SILENCE)
             raise self._lose(self.silence)
-        return answer
+        return self._answers.popleft() if self._answers else None
 
     def _greet(self, pauses: tuple[float, ...]) -> None:
         self._pauses, self._due = iter(pauses[1:]), monotonic() + pauses[0]
@@ -120,16 +127,17 @@ class Connection:
             self.is_up, self.token = True, identity.token
             self._unanswered, self._answered_at = [], monotonic()
 
-    def _match(self, frame: Frame) -> tuple[Frame, State] | None:
+    def _match(self, frame: Frame) -> None:
         firmware, numbers = self._firmware, [sent.number for sent in self._unanswered]
         state = read_state(frame.payload, len(firmware.motors), len(firmware.cells))
         if state is None or frame.number not in numbers:
-            return None
+            return
         index = numbers.index(frame.number)
         command, self._unanswered = self._unanswered[index], self._unanswered[index + 1 :]
         self._answered_at = monotonic()
-        return command, state
+        self._answers.append((command, state))
 
     def _lose(self, problem: str) -> BoardFault:
         self.is_up, self._problem = False, problem
+        self._answers.clear()
         return BoardFault(problem)

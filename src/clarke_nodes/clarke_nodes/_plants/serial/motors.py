@@ -10,7 +10,7 @@ from clarke_core import ClarkeError, Robot
 from clarke_core._control.board import Firmware, Kind, State, Status, integers
 from clarke_core._control.plant import zeroing_pose
 from clarke_core._robot import Array
-from clarke_nodes._plants.serial.connection import BoardFault, Connection
+from clarke_nodes._plants.serial.connection import BoardFault, Connection, LateAnswer
 from clarke_nodes._plants.zeros import Zeros, load_zeros, save_zeros
 
 _ZERO_INTERVAL = 0.02  # s between two tries.
@@ -44,7 +44,7 @@ class Motors:
             if not has_sent:
                 self._connection.send(Kind.POLL)
             if answer is None:
-                raise ClarkeError(self.problem or self._connection.silence)
+                raise LateAnswer(self.problem or self._connection.silence)
             command, self.state = answer
             self._check(self.state)
         except ClarkeError as error:

@@ -7,7 +7,7 @@ from clarke_core._control.board import firmware_of
 from clarke_core._control.plant import GuardState
 from clarke_core._robot import Array
 from clarke_nodes._plants.hardware import HardwareNode
-from clarke_nodes._plants.serial.connection import BoardFault, Connection
+from clarke_nodes._plants.serial.connection import BoardFault, Connection, LateAnswer
 from clarke_nodes._plants.serial.load_cells import LoadCells
 from clarke_nodes._plants.serial.motors import Motors
 from clarke_nodes._plants.serial.port import Port
@@ -28,6 +28,8 @@ class SerialNode(HardwareNode):
     def read(self) -> Array | str:
         try:
             positions = self._motors.read()
+        except LateAnswer as error:
+            return str(error)
         except ClarkeError as error:
             self._note(error)
             return str(error)
@@ -57,7 +59,6 @@ class SerialNode(HardwareNode):
             self._connection.close()
 
     def _note(self, error: ClarkeError) -> None:
-        """Lost frames are left to the guard's timeout."""
         problem, state = str(error), self.guard.state
         if isinstance(error, BoardFault) and state != GuardState.WAITING:
             self.guard.discard_measurements(problem)
