@@ -391,8 +391,9 @@ def test_a_servos_zero_is_void_if_its_axis_is_reversed_and_not_zeroed_at_0():
 
 
 def test_the_manuals_dialogue_is_the_real_one():
-    page = (Path(__file__).parents[3] / "docs/bringup.md").read_text()
-    shown = re.search(r"```text\n(.*?)```", page, re.DOTALL)[1]
+    if not (page := Path(__file__).parent / "../../../docs/bringup.md").exists():
+        pytest.skip("needs the manual, which the core alone does not have")
+    shown = re.search(r"```text\n(.*?)```", page.read_text(), re.DOTALL)[1]
     answers = iter(re.findall(r"(?:\] |^Press .*)(.*)$", shown, re.MULTILINE))
     motors = [f"    - {{joint: arm_joint_{i}, name: motor_{i}, id: {i}}}\n" for i in (1, 2, 3)]
     text = (

@@ -45,6 +45,7 @@ def test_a_planar_robot_is_judged_in_its_plane():
 
 
 def test_each_dot_has_its_own_colour_and_the_option_needs_a_workspace(tmp_path, capsys):
+    pytest.importorskip("matplotlib")
     robot = one_segment(joints=3, max_bend="90 deg")
     (dots,) = workspace_figure(robot, "dexterity").axes[1].collections
     aside, height = dots.get_offsets().T
