@@ -29,7 +29,8 @@ def test_zero_names_the_driver_that_has_it_unless_the_user_offers_one(lab, plant
     else:
         lab.graph(QUICK)
     client = lab.client()
-    with pytest.raises(ClarkeError, match="has no zero: only the Dynamixel and serial drivers"):
+    refusal = "has no zero: only the Dynamixel and serial drivers store zeros"
+    with pytest.raises(ClarkeError, match=refusal):
         client.zero()
     probe = lab.probe()
     probe.node.create_service(Trigger, "zero", lambda *_: Trigger.Response(message="of my own"))
