@@ -17,14 +17,13 @@ from clarke_core._formats.transforms import as_frame
 from clarke_core._formats.urdf import check_prefix
 from clarke_core._models.arcs import as_arc_lengths
 from clarke_core._planning.trajectories import tension_limit
-from clarke_core._robot import total_length
+from clarke_core._robot import PORT_DRIVERS, total_length
 from clarke_core._tools.shipped import find_file
 from clarke_nodes._display.view.server import check_server
 from clarke_nodes._recording.folder import new_folder
 from clarke_nodes._ros.frames import WORLD
 
 LAYOUTS = ("all", "segment", "node")
-_PORT_DRIVERS = ("dynamixel", "serial")  # Each is a node of that name, which owns a port.
 
 
 @dataclass(frozen=True)
@@ -142,7 +141,7 @@ def build_graph(options: Options) -> list[NodeSpec]:
         roles = ",".join(filter(None, [*followers, options.follower]))
         awaited: dict[str, Any] = {"followers": roles} if roles else {}
         add("simulator", "seed", "lockstep", "clock", **awaited)
-    elif robot.hardware.driver in _PORT_DRIVERS and not options.mock:
+    elif robot.hardware.driver in PORT_DRIVERS and not options.mock:
         add(robot.hardware.driver, alone=True)
     elif robot.hardware.driver == "ros2_control" or options.mock:
         add("bridge", "actuator_prefix", "mock")
@@ -210,7 +209,7 @@ def _load_at(robot: Robot, text: str) -> dict[str, Any]:
 
 def plant_of(nodes: list[NodeSpec]) -> str:
     """Return the plant's name, or nothing where a driver of the user's own is the plant."""
-    plants = ("simulator", "bridge", *_PORT_DRIVERS)
+    plants = ("simulator", "bridge", *PORT_DRIVERS)
     return next((node.name for node in nodes if node.executable in plants), "")
 
 

@@ -73,6 +73,7 @@ from clarke_core._robot.settings import (
     BOARD_NAMES,
     DISTRIBUTIONS,
     FAULTS,
+    PORT_DRIVERS,
     PROFILES,
     Actuator,
     Base,

@@ -151,6 +151,11 @@ class Robot:
         return tuple(name for name, block in self._joint_blocks.items() if block.kind == "bend")
 
     @cached_property
+    def _switched_axes(self) -> tuple[str, ...]:
+        """The names of the axes that have a home switch."""
+        return tuple(axis.name for axis in self.stage if axis.home_switch is not None)
+
+    @cached_property
     def _sensors(self) -> dict[str, Sensor]:
         """The file's sensors by name, and the tracker, which is one that sees the marker."""
         sensors = {sensor.name: sensor for sensor in self.sensors}

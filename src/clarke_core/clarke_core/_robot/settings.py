@@ -9,6 +9,7 @@ Parameters = tuple[tuple[str, str], ...]  # Names and values, which only a plugi
 Pin = int | str  # A number, or a name such as A0.
 
 BOARD_NAMES = ("uno", "nano", "mega", "other")
+PORT_DRIVERS = ("dynamixel", "serial")  # Each owns a port, and serves `zero`.
 PROFILES = ("polynomial", "paper", "time_optimal")
 DISTRIBUTIONS = ("line", "disk", "annulus")
 FAULTS = ("stuck", "slack", "broken", "silent")

@@ -13,7 +13,7 @@ import numpy as np
 from clarke_core import ClarkeError
 from clarke_core._control.tracking import POSES_A_SEGMENT
 from clarke_core._robot import Base
-from clarke_core._tools.cli import add_path_options, path_from, quantity
+from clarke_core._tools.cli import add_path_options, bounded_quantity, path_from, quantity
 from clarke_core._tools.shell import FAILED, Parser, numbers, report_errors, whole_number
 from clarke_nodes._client.bringup import bringup, configure_bringup
 from clarke_nodes._client.client import Client
@@ -130,14 +130,11 @@ def _add_record(parser: argparse.ArgumentParser) -> None:
         help=f"default: {POSES_A_SEGMENT} a segment or axis",
     )
     parser.add_argument(
-        "--reach", type=_share, default=0.9, help="share of the limits to use; default: 0.9"
+        "--reach",
+        type=partial(bounded_quantity, "share", 0.01, 1),
+        default=0.9,
+        help="share of the limits to use; default: 0.9",
     )
-
-
-def _share(text: str) -> float:
-    if not 0.01 <= (share := quantity("share", text)) <= 1:
-        raise argparse.ArgumentTypeError(f"{text} is not a share from 0.01 to 1")
-    return share
 
 
 def _run(arguments: argparse.Namespace) -> int:

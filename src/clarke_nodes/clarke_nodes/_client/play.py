@@ -11,7 +11,7 @@ from clarke_core import ClarkeError, Robot, encode
 from clarke_core._control.runs import Passage, passages, tip_difference
 from clarke_core._formats.logs import RecordedRun, read_run
 from clarke_core._robot import check_limits, total_length
-from clarke_core._tools.cli import quantity
+from clarke_core._tools.cli import bounded_quantity
 from clarke_interfaces.action import Move
 from clarke_interfaces.srv import PlanPath
 from clarke_nodes._client.client import Client
@@ -19,9 +19,8 @@ from clarke_nodes._client.link import Link, Steps
 from clarke_nodes._client.tip_goals import read_setting
 from clarke_nodes._ros.joint_trajectories import trajectory_message
 
-_SAME_ROBOT = (
-    0.05  # Of its length: so far may a calibration move the tip in the same configuration.
-)
+# Of its length: so far may a calibration move the tip in the same configuration.
+_SAME_ROBOT = 0.05
 _say = partial(print, flush=True)
 
 
@@ -29,13 +28,13 @@ def configure_play(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", help="what clarke up --record has written")
     parser.add_argument(
         "--speed",
-        type=partial(_number, "share", 0.01, 100),
+        type=partial(bounded_quantity, "share", 0.01, 100),
         default=1.0,
         help="as a share of the recorded speed, such as 0.5; the limits still hold; default: 1",
     )
     parser.add_argument(
         "--rest",
-        type=partial(_number, "time", 0, 86_400),
+        type=partial(bounded_quantity, "time", 0, 86_400),
         default=2.0,
         metavar="TIME",
         help="longer rests between moves are cut to this; default: 2s",
@@ -45,12 +44,6 @@ def configure_play(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="play the configurations although the run is of a robot with another shape",
     )
-
-
-def _number(kind: str, low: float, high: float, text: str) -> float:
-    if not low <= (value := quantity(kind, text)) <= high:
-        raise argparse.ArgumentTypeError(f"{text} is not a {kind} from {low:g} to {high:g}")
-    return value
 
 
 def play(client: Client, arguments: argparse.Namespace) -> str | None:

@@ -82,7 +82,7 @@ class _DriverNode(HardwareNode):
             )
         self._driver, self._opened = driver, opened
         self.load_zeros(self.map.names)
-        self._switches = [axis.name for axis in self.robot.stage if axis.home_switch is not None]
+        self._switches = self.robot._switched_axes
         driver.node, driver.robot, driver.names = self, self.robot, self.map.names
         has_cells = type(driver).read_tensions is not Driver.read_tensions
         if has_cells:  # Any other driver may have its own use for this name.

@@ -36,9 +36,8 @@ class HardwareNode(PlantNode):
             Path(given).expanduser() if given else zero_file(self.robot, self.robot_file)
         )
         self._zeros: HomedZeros | None = None
-        for axis in self.robot.stage:
-            if axis.home_switch is not None:
-                HOME_SWITCH.subscribe(self, partial(self._on_switch, axis.name), axis.name)
+        for axis in self.robot._switched_axes:
+            HOME_SWITCH.subscribe(self, partial(self._on_switch, axis), axis)
         self._last_tick = time.monotonic()
         self._stamp = 0
         self.every(1 / self.robot.control.rate, self._on_timer)

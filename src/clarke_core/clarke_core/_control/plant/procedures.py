@@ -24,8 +24,7 @@ class Procedures:
         self.is_released = False  # Whether nothing has tightened the tendons since a release.
 
     def sense_switch(self, axis: str, is_closed: bool) -> None:
-        known = [a.name for a in self._robot.stage if a.home_switch is not None]
-        if axis not in known:
+        if axis not in (known := self._robot._switched_axes):
             raise ClarkeError(unknown("axis with a home_switch", axis, known))
         self._switches[axis] = bool(is_closed), self._latch.tick
 

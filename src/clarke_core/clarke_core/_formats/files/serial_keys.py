@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 
 from clarke_core._errors import unknown
 from clarke_core._formats.files.fields import (
@@ -86,9 +87,8 @@ SERIAL = Section(
 
 
 def read_serial(robot: Robot, values: Values) -> Serial:
-    switched = [axis.name for axis in robot.stage if axis.home_switch is not None]
-    cells = _listed(values, "cells", "tendon with a tension sensor", list(robot._cells))
-    switches = _listed(values, "switches", "axis with a home_switch", switched)
+    cells = _listed(values, "cells", "tendon with a tension sensor", robot._cells)
+    switches = _listed(values, "switches", "axis with a home_switch", robot._switched_axes)
     wired = {cell["joint"] for cell in cells}
     for cell in cells:
         if not cell["tension_scale"]:
@@ -104,7 +104,7 @@ def read_serial(robot: Robot, values: Values) -> Serial:
     )
 
 
-def _listed(values: Values, key: str, what: str, joints: list[str]) -> tuple[Values, ...]:
+def _listed(values: Values, key: str, what: str, joints: Collection[str]) -> tuple[Values, ...]:
     items: tuple[Values, ...] = values.pop(key, ())
     for item in items:
         if not joints:

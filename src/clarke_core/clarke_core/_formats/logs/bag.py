@@ -12,7 +12,7 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files.tables import Column, Heading
 from clarke_core._formats.logs.bag_frames import BagFrames
-from clarke_core._formats.logs.messages import Messages
+from clarke_core._formats.logs.messages import Messages, nanoseconds
 from clarke_core._formats.logs.run import ABOUT_RUN, RunBag, is_of_run
 from clarke_core._models.arcs import to_quaternions
 from clarke_core._robot import Array, Robot
@@ -147,8 +147,7 @@ class Bag:
 
 
 def _stamp(message: Any, recorded: int) -> int:
-    stamp = message.header.stamp
-    return int(stamp.sec * 10**9 + stamp.nanosec or recorded)
+    return nanoseconds(message.header.stamp) or int(recorded)
 
 
 def _fields(kind: str, message: Any, is_sensor: bool) -> Iterator[tuple[str, float]]:

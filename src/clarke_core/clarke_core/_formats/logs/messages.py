@@ -11,6 +11,10 @@ from clarke_core._formats.logs.storage import read_bag
 Message = tuple[int, str, str, bytes]  # The time of recording [ns], the topic, the type, the data.
 
 
+def nanoseconds(stamp: Any) -> int:
+    return int(stamp.sec * 10**9 + stamp.nanosec)
+
+
 class Messages:
     """Those whose topic and type it `keeps`. `topics` has the type of every topic."""
 

@@ -12,7 +12,7 @@ import numpy as np
 from clarke_core._errors import ClarkeError
 from clarke_core._formats.files import load_robot, located, parse_mapping
 from clarke_core._formats.logs import run_topics as topics
-from clarke_core._formats.logs.messages import Message, Messages
+from clarke_core._formats.logs.messages import Message, Messages, nanoseconds
 from clarke_core._planning.scene import Geometry, Scene, unpack_geometries, unpack_layout
 from clarke_core._robot import Array, Robot
 
@@ -46,7 +46,10 @@ def read_run(path: str, report: _Report, only_desired: bool = False) -> Recorded
     run = RunBag.among(Messages(path, lambda topic, _: is_of_run(topic, *names), report))
     if run is None:
         raise ClarkeError(f"{path} is no run of clarke up --record: its bag has no robot_file")
-    clock = [(_ns(m.header.stamp), _ns(m.time_ref)) for m in run.decoded(topics.TICK_TIME)]
+    clock = [
+        (nanoseconds(m.header.stamp), nanoseconds(m.time_ref))
+        for m in run.decoded(topics.TICK_TIME)
+    ]
     if not clock:
         raise ClarkeError(f"{path}: the run has no ticks, since its plant never ran")
     stamps, times = np.array(clock).T
@@ -57,7 +60,7 @@ def read_run(path: str, report: _Report, only_desired: bool = False) -> Recorded
         for message in run.decoded(name):
             if len(message.position) != table.shape[1]:
                 raise ClarkeError(f"{path}: {name} does not have the joints of its robot_file")
-            if (row := rows.get(_ns(message.header.stamp))) is not None:
+            if (row := rows.get(nanoseconds(message.header.stamp))) is not None:
                 table[row] = message.position
         return table
 
@@ -95,7 +98,9 @@ class RunBag:
         return (self._bag.decode(own, data) for _, topic, _, data in self._bag.all if topic == own)
 
     def new_zeros(self) -> Array:
-        return np.array([_ns(header.stamp) for header in self.decoded(topics.NEW_ZEROS)], np.int64)
+        return np.array(
+            [nanoseconds(header.stamp) for header in self.decoded(topics.NEW_ZEROS)], np.int64
+        )
 
     def last_scene(self, layouts: list[str]) -> Scene | None:
         """Geometries and layouts come apart, so the newest of a killed run may not fit together."""
@@ -116,7 +121,10 @@ class RunBag:
         A long rest would outweigh every other pose, so only its beginning counts.
         """
         desired, measured = (self._namespace + name for name in (topics.DESIRED, topics.MEASURED))
-        rows = [(_ns(m.header.stamp), m.position.tobytes()) for m in self.decoded(topics.DESIRED)]
+        rows = [
+            (nanoseconds(m.header.stamp), m.position.tobytes())
+            for m in self.decoded(topics.DESIRED)
+        ]
         stamps, rate = np.array([stamp for stamp, _ in rows], np.int64), self.robot.control.rate
         moves = np.array([a[1] != b[1] for a, b in pairwise([(0, b""), *rows])], bool)
         places = np.arange(len(rows))
@@ -133,11 +141,7 @@ class RunBag:
         for message in self._bag.of(kinds):
             _, topic, _, data = message
             if topic == measured:
-                if _ns(self._bag.decode(topic, data).header.stamp) in kept:
+                if nanoseconds(self._bag.decode(topic, data).header.stamp) in kept:
                     yield message
             elif topic != desired:
                 yield message
-
-
-def _ns(stamp: Any) -> int:
-    return int(stamp.sec * 10**9 + stamp.nanosec)

@@ -6,10 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from clarke_core._control.plant import driver_travel, zeroing_pose, zeroing_positions
-from clarke_core._robot import Actuator, Robot, actuated_joints, offsets
+from clarke_core._robot import PORT_DRIVERS, Actuator, Robot, actuated_joints, offsets
 from clarke_core._tools.bringup.wiring import actuator_of, listed
-
-_ZEROED = ("dynamixel", "serial")  # Their service `zero` replaces all that the zero file holds.
 
 
 def notes(robot: Robot, actuators: Sequence[Actuator], homed: str) -> Iterator[str]:
@@ -45,7 +43,8 @@ def notes(robot: Robot, actuators: Sequence[Actuator], homed: str) -> Iterator[s
     driver = robot.hardware.driver
     if driver == "serial" and not np.allclose(driver_travel(robot), driver_travel(new_robot)):
         yield "The sketch holds the old travel: run clarke export --firmware, and upload it again."
-    if driver in _ZEROED and (
+    # Their service `zero` replaces all that the zero file holds.
+    if driver in PORT_DRIVERS and (
         homed or not np.allclose(zeroing_positions(robot), zeroing_positions(new_robot))
     ):
         yield (

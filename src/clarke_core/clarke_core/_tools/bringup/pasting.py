@@ -41,7 +41,8 @@ def actuators_text(robot: Robot, text: str, actuators: Sequence[Actuator]) -> st
             else:
                 entry[key] = given.get(key, defaults.get(key, value))
         lines.append(f"  - {_flow(entry)}")
-    return "\n".join(_indent(text) + line for line in lines)
+    indent = _indent(text)
+    return "\n".join(indent + line for line in lines)
 
 
 def _indent(text: str) -> str:

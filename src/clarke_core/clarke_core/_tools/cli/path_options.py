@@ -76,6 +76,13 @@ def quantity(kind: str, text: str) -> float:
         raise argparse.ArgumentTypeError(f"it {error}") from None
 
 
+def bounded_quantity(kind: str, low: float, high: float, text: str) -> float:
+    """The same, with bounds in SI units."""
+    if not low <= (value := quantity(kind, text)) <= high:
+        raise argparse.ArgumentTypeError(f"{text} is not a {kind} from {low:g} to {high:g}")
+    return value
+
+
 def _quantities(kind: str, text: str) -> list[float]:
     return [quantity(kind, part) for part in names(text)]
 
